@@ -1,0 +1,1 @@
+"""Frequency-secured scheduling of low-inertia power systems."""

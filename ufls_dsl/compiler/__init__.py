@@ -1,0 +1,1 @@
+"""IR and window to cvxpy, one file for each family of constraints."""

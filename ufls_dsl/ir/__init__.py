@@ -1,0 +1,46 @@
+"""The model as frozen types in fixed units. It knows nothing of text or solvers."""
+
+from ufls_dsl.ir.assets import (
+    Autoregressive,
+    CostPoint,
+    Generator,
+    Provider,
+    Provision,
+    Renewable,
+    StartupCost,
+    Storage,
+)
+from ufls_dsl.ir.base import HOURS_PER_YEAR
+from ufls_dsl.ir.model import Model, Offer
+from ufls_dsl.ir.security import Contingency, Service, Tier, Ufls
+from ufls_dsl.ir.series import DataSource, Series, SeriesFault
+from ufls_dsl.ir.settings import Horizon, Scenarios, SimulationSettings, SolveSettings, System
+from ufls_dsl.ir.study import Case, Study
+
+__all__ = [
+    "HOURS_PER_YEAR",
+    "Autoregressive",
+    "Case",
+    "Contingency",
+    "CostPoint",
+    "DataSource",
+    "Generator",
+    "Horizon",
+    "Model",
+    "Offer",
+    "Provider",
+    "Provision",
+    "Renewable",
+    "Scenarios",
+    "Series",
+    "SeriesFault",
+    "Service",
+    "SimulationSettings",
+    "SolveSettings",
+    "StartupCost",
+    "Storage",
+    "Study",
+    "System",
+    "Tier",
+    "Ufls",
+]

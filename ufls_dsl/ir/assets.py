@@ -1,0 +1,98 @@
+"""The plant: generators, stores, renewables and providers of services."""
+
+from ufls_dsl.ir.base import Frozen, Located
+from ufls_dsl.ir.series import Series
+
+
+class Provision(Located):
+    """`provides SERVICE up to POWER at PRICE`. For a generator the limit is per unit."""
+
+    service: str
+    limit_mw: float
+    price_per_mw_h: float = 0.0
+
+
+class CostPoint(Frozen):
+    output_mw: float
+    cost_per_h: float
+
+
+class StartupCost(Frozen):
+    """The cost of a start after at least `off_h` offline. The first also covers shorter times."""
+
+    off_h: float
+    cost: float
+
+
+class Generator(Located):
+    """A class of identical units. Every figure is per unit."""
+
+    name: str
+    capacity_mw: float
+    units: int = 1
+    min_output_mw: float = 0.0
+    no_load_cost_per_h: float = 0.0
+    marginal_cost_per_mwh: float = 0.0
+    # Convex, from min_output to capacity. With a curve, the two costs above are zero.
+    cost_curve: tuple[CostPoint, ...] = ()
+    # Rising in time and in cost. More than one only for a single unit.
+    startup_costs: tuple[StartupCost, ...] = ()
+    startup_time_h: float = 0.0
+    min_up_h: float = 0.0
+    min_down_h: float = 0.0
+    # Ramps limit the change in output above min_output.
+    ramp_up_mw_per_h: float | None = None
+    ramp_down_mw_per_h: float | None = None
+    # The most output plus reserve in a unit's first step online, and in its last.
+    startup_limit_mw: float | None = None
+    shutdown_limit_mw: float | None = None
+    inertia_s: float = 0.0
+    emissions_t_per_mwh: float = 0.0
+    must_run: bool = False
+    initial_online: int | None = None
+    initial_output_mw: float | None = None
+    # How long the units online have run, and those offline have rested. None is long enough.
+    initial_up_h: float | None = None
+    initial_down_h: float | None = None
+    provides: tuple[Provision, ...] = ()
+
+    @property
+    def inertia_mws(self) -> float:
+        return self.inertia_s * self.capacity_mw
+
+
+class Storage(Located):
+    name: str
+    energy_mwh: float
+    power_mw: float
+    initial_mwh: float
+    final_mwh: float
+    charge_efficiency: float = 1.0
+    discharge_efficiency: float = 1.0
+    provides: tuple[Provision, ...] = ()
+
+
+class Autoregressive(Located):
+    """A forecast of the logit of the capacity factor. Parameters left as None are fitted."""
+
+    order: int = 2
+    mean: float | None = None
+    coefficients: tuple[float, ...] | None = None
+    sigma: float | None = None
+
+
+class Renewable(Located):
+    name: str
+    available_mw: Series
+    min_output_mw: Series | None = None
+    capacity_mw: float | None = None  # always set with a forecast
+    marginal_cost_per_mwh: float = 0.0
+    forecast: Autoregressive | None = None
+
+
+class Provider(Located):
+    """Inertia or response with no energy behind it."""
+
+    name: str
+    inertia_mws: float = 0.0
+    provides: tuple[Provision, ...] = ()

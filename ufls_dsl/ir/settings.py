@@ -1,0 +1,65 @@
+"""The blocks that hold settings rather than plant."""
+
+import math
+from datetime import datetime, timedelta
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from ufls_dsl.ir.base import Located
+
+
+class System(Located):
+    name: str
+    frequency_hz: float
+    max_deviation_hz: float | None = None
+    max_rocof_hz_per_s: float | None = None
+    rocof_window_s: float = 0.0
+    lost_load_cost_per_mwh: float | None = None
+
+
+class Horizon(Located):
+    steps: int = 1
+    step_h: float = 1.0
+    start: datetime | None = None  # of step 0, in UTC; None if the model has no calendar
+    timezone: str = "UTC"  # in which times are written and shown
+
+    def steps_in(self, hours: float) -> int:
+        """A duration in whole steps, rounded up."""
+        return max(math.ceil(hours / self.step_h - 1e-9), 0)
+
+    def time_of(self, step: int) -> datetime | None:
+        if self.start is None:
+            return None
+        time = self.start + timedelta(seconds=round(step * self.step_h * 3600))
+        return time.astimezone(ZoneInfo(self.timezone))
+
+    def label(self, step: int) -> str:
+        """A step as users read it: its date and time, or the time since the start."""
+        time = self.time_of(step)
+        if time is not None:
+            return f"{time:%Y-%m-%d %H:%M}"
+        hours, minutes = divmod(round(step * self.step_h * 60), 60)
+        return f"{hours:02d}:{minutes:02d}"
+
+
+class Scenarios(Located):
+    quantiles: tuple[float, ...] = (0.5,)
+    probabilities: tuple[float, ...] | None = None
+    # Standard deviations at leads of 1, 2, ... steps. The last holds for all later leads.
+    net_demand_error_mw: tuple[float, ...] = ()
+
+
+class SolveSettings(Located):
+    solver: str | None = None  # lower case. None: SCIP for a solve, the fast path for a simulation
+    gap: float = 1e-3
+    time_limit_s: float | None = None
+    integer_window_h: float | None = None  # None: all
+    convexification: Literal["paper", "tight"] = "tight"
+    tolerance: float = 0.01
+
+
+class SimulationSettings(Located):
+    first_step: int = 0  # of the counted period; the warm-up comes before it
+    steps: int | None = None  # None: to the end of the data
+    warm_up_steps: int = 0
+    integer_window_h: float | Literal["all"] | None = None  # None: one step

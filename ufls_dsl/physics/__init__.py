@@ -1,0 +1,1 @@
+"""The swing equation and the geometry of the nadir condition."""

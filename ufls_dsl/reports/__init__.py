@@ -1,0 +1,1 @@
+"""Terminal and HTML reports. They format, and never compute."""

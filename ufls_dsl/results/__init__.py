@@ -1,0 +1,1 @@
+"""Schedules, checks and costs as plain data."""

@@ -1,0 +1,47 @@
+"""The decisions at every node of a window."""
+
+from dataclasses import dataclass
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.scenarios.window import Window
+
+COST_PARTS = ("generation", "startup", "services", "lost_load", "expected_ufls")
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The first axis of each array is the node. The second follows the model's order."""
+
+    window: Window
+    # By generator class. online = the parent's online + started − stopped.
+    online: Floats
+    ordered: Floats  # starts ordered here, which arrive `startup_time` later
+    started: Floats  # starts that arrive here
+    stopped: Floats
+    output_mw: Floats
+    reserve_mw: Floats
+    # By store. Energy is at the step's end.
+    charge_mw: Floats
+    discharge_mw: Floats
+    energy_mwh: Floats
+    renewable_mw: Floats
+    response_mw: Floats  # by entry of `Model.offers`
+    lost_load_mw: Floats  # [node]
+    # By entry of `Model.tiers`: 1 if it is armed, so each row is ones and then zeros.
+    armed: Floats
+    # By contingency.
+    may_shed: Floats  # 1 if it is allowed to reach the relays, and is charged for that
+    nadir_binds: Bools  # the compiled nadir constraint would refuse any less inertia
+    guard_binds: Bools
+    cost: Floats  # by entry of COST_PARTS, for the whole step, not weighted by probability
+    total_cost: float  # the expected cost that the solver claims
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Marginal values at each node. Those of inertia and response are per hour held."""
+
+    relaxed: bool  # from the relaxed problem, rather than with the integers fixed
+    energy_per_mwh: Floats
+    inertia_per_mws: Floats
+    response_per_mw: Floats  # [node, service]

@@ -1,0 +1,37 @@
+"""What the independent check found."""
+
+from dataclasses import dataclass
+
+from ufls_dsl.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Violation:
+    check: str  # the family's name in docs/formulation.md, such as "min_up" or "nadir"
+    node: int | None
+    message: str  # names the subject, time, scenario and amount
+
+
+@dataclass(frozen=True, eq=False)
+class FaultOutcomes:
+    """Each contingency as simulated, by [node, contingency]. NaN or False at relaxed nodes."""
+
+    loss_mw: Floats
+    inertia_mws: Floats  # after the loss
+    response_mw: Floats  # [node, contingency, service], after the loss
+    nadir_hz: Floats  # 0 if the fall is never arrested
+    rocof_hz_per_s: Floats
+    required_inertia_mws: Floats  # exact, for the deviation limit
+    least_deviation_hz: Floats  # the smallest deviation limit that these services could secure
+    sheds: Bools
+    secure: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    violations: tuple[Violation, ...]
+    faults: FaultOutcomes
+
+    @property
+    def secure(self) -> bool:
+        return not self.violations

@@ -1,0 +1,1 @@
+"""Forecasts, the scenario tree and the data of one planning window."""

@@ -1,0 +1,55 @@
+"""What a window inherits from the steps before it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Generator, Model
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The system just before a window's first step. The last axis is the generator or store."""
+
+    online: Floats  # NaN: the optimiser picks the opening count
+    output_mw: Floats  # of the whole class; NaN: unknown, so no ramp applies to the first step
+    reserve_mw: Floats
+    started: Floats  # [k]: units that came online k + 1 steps before the window
+    stopped: Floats  # [k]: units that went offline k + 1 steps before the window
+    under_way: Floats  # [k]: starts already ordered that arrive at the window's step k
+    energy_mwh: Floats
+
+
+def initial_state(model: Model) -> State:
+    generators, horizon = model.generators, model.horizon
+    memory = max((horizon.steps_in(_longest_memory_h(g)) for g in generators), default=0)
+    lead = max((horizon.steps_in(g.startup_time_h) for g in generators), default=0)
+    online = np.array([g.units if g.must_run else g.initial_online for g in generators], float)
+    per_unit = np.array([g.initial_output_mw for g in generators], float)
+    started, stopped = np.zeros((2, memory + 1, len(generators)))
+    for index, generator in enumerate(generators):
+        if np.isnan(online[index]):
+            continue
+        for history, hours, units in (
+            (started, generator.initial_up_h, online[index]),
+            (stopped, generator.initial_down_h, generator.units - online[index]),
+        ):
+            if hours is not None:
+                # Only whole steps count as served, and the state has lasted at least one.
+                age = max(int(hours / horizon.step_h + 1e-9), 1)
+                history[age - 1 : age, index] = units
+    return State(
+        online=online,
+        output_mw=np.where(online == 0, 0.0, online * per_unit),
+        reserve_mw=np.zeros(len(generators)),
+        started=started,
+        stopped=stopped,
+        under_way=np.zeros((lead + 1, len(generators))),
+        energy_mwh=np.array([store.initial_mwh for store in model.storage], float),
+    )
+
+
+def _longest_memory_h(generator: Generator) -> float:
+    times_off = [start.off_h for start in generator.startup_costs]
+    return max(generator.min_up_h, generator.min_down_h, *times_off)

@@ -1,0 +1,21 @@
+"""Everything that one planning problem is given."""
+
+from dataclasses import dataclass
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.scenarios.state import State
+from ufls_dsl.scenarios.tree import Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """The first axis of each array is the node."""
+
+    tree: Tree
+    first_step: int  # the model's step at the root
+    opening: State
+    demand_mw: Floats
+    reserve_mw: Floats
+    available_mw: Floats  # [node, renewable]
+    min_renewable_mw: Floats  # [node, renewable]
+    ends_horizon: bool = True  # False for steps carried out, to which `final_charge` does not apply

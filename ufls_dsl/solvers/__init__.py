@@ -1,0 +1,1 @@
+"""Back ends, limits and honest statuses."""

@@ -1,0 +1,1 @@
+"""Re-checks a schedule from the IR and physics alone."""

@@ -1,0 +1,105 @@
+"""The outcome of studies. Every total is scaled to a year, and money is in the case's currency."""
+
+from pydantic import BaseModel, ConfigDict
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, ser_json_inf_nan="constants")
+
+
+class Conservativeness(_Record):
+    """The smallest deviation limit that the services could secure, where the nadir limit binds."""
+
+    steps: int
+    limit_hz: float
+    least_deviation_hz: tuple[float, ...]  # minimum, quartile, median, quartile, maximum
+    worst: float  # the largest share of the limit that was left unused
+
+
+class Timeline(_Record):
+    """A short case, step by step."""
+
+    step_h: float
+    times: tuple[str, ...]  # as users read them
+    demand_mw: tuple[float, ...]
+    available_mw: tuple[float, ...]  # of all renewables
+    renewable_mw: tuple[float, ...]
+    ufls_mw: tuple[float, ...]
+    online: dict[str, tuple[float, ...]]  # by generator class
+
+
+class CaseFigures(_Record):
+    hours: float  # simulated, without the warm-up
+    total_cost: float
+    cost: dict[str, float]  # by entry of COST_PARTS
+    gap_cost: float  # the solver's gap, as an uncertainty of `total_cost`
+    curtailed_mwh: float
+    emissions_t: float
+    expected_shed_mwh: float
+    lost_load_mwh: float
+    time_at_level: tuple[float, ...]  # shares of the time with 0, 1, ... tiers armed
+    shedding_steps: dict[str, int]  # by contingency: steps at which it would trip the relays
+    worst_nadir_hz: float | None
+    worst_rocof_hz_per_s: float | None
+    conservativeness: Conservativeness | None
+    forced_steps: int  # no schedule met the limits
+    insecure_steps: int  # the verifier found a violation
+    timeline: Timeline | None  # only for one period of at most about a week
+
+
+class Saving(_Record):
+    """The baseline's figures less this case's."""
+
+    cost: float
+    uncertainty: float  # from the solver's gap in both cases
+    curtailed_mwh: float
+    emissions_t: float
+
+    @property
+    def within_gap(self) -> bool:
+        """Whether the saving is too small to tell from the solver's gap."""
+        return abs(self.cost) <= self.uncertainty
+
+
+class CaseOutcome(_Record):
+    name: str
+    varied: dict[str, str]  # setting path → value with its unit
+    currency: str | None
+    baseline: int | None  # the position in `StudyOutcome.cases` of the case it is compared with
+    figures: CaseFigures | None  # None if a run of the case did not finish
+    security_cost: float | None  # the total cost less that without frequency limits
+    saving: Saving | None
+    errors: tuple[str, ...] = ()  # why any of the three above is missing
+
+    @property
+    def label(self) -> str:
+        values = ", ".join(f"{path} = {value}" for path, value in self.varied.items())
+        return f"{self.name} ({values})" if self.name and values else self.name or values
+
+
+class StudyOutcome(_Record):
+    name: str
+    cases: tuple[CaseOutcome, ...]
+
+
+class Comparison(_Record):
+    """All the studies of one file."""
+
+    studies: tuple[StudyOutcome, ...]
+    runs: int  # distinct simulations, each of one period
+    reused_runs: int  # of those, the ones that the folder already held
+    seconds: float
+    interrupted: bool = False
+
+    @property
+    def cases(self) -> tuple[CaseOutcome, ...]:
+        return tuple(case for study in self.studies for case in study.cases)
+
+    @property
+    def complete(self) -> bool:
+        return not any(case.errors for case in self.cases)
+
+    @property
+    def secure(self) -> bool:
+        """Whether every step of every finished case passed verification."""
+        return not any(case.figures and case.figures.insecure_steps for case in self.cases)

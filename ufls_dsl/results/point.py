@@ -1,0 +1,42 @@
+"""One operating point, assessed by the swing equation."""
+
+from dataclasses import dataclass
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import System
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The frequency after a loss, for a plot."""
+
+    time_s: Floats
+    frequency_hz: Floats
+    shed_time_s: float | None  # when the relays trip, if they do
+
+
+@dataclass(frozen=True, eq=False)
+class PointOutcome:
+    """What happens with a given inertia."""
+
+    inertia_mws: float
+    nadir_hz: float  # 0 if the fall is never arrested
+    rocof_hz_per_s: float
+    sheds: bool
+    failures: tuple[str, ...]  # one sentence for each limit that is broken
+    trace: Trace
+
+    @property
+    def secure(self) -> bool:
+        return not self.failures
+
+
+@dataclass(frozen=True, eq=False)
+class PointAssessment:
+    system: System
+    loss_mw: float
+    response_mw: dict[str, float]  # every service of the model, by name
+    shed_mw: float
+    required_inertia_mws: float  # exact, for the deviation limit; inf if no inertia is enough
+    rocof_inertia_mws: float | None  # for the RoCoF limit, if the model has one
+    outcome: PointOutcome | None  # None if no inertia was given

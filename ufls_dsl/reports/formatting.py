@@ -1,0 +1,121 @@
+"""Numbers, units and names as every report writes them."""
+
+import math
+import unicodedata
+from dataclasses import dataclass
+
+MISSING = "–"
+
+COST_LABELS = {
+    "generation": "Generation",
+    "startup": "Start-ups",
+    "services": "Services",
+    "lost_load": "Lost load",
+    "expected_ufls": "Expected UFLS",
+    "total": "Total",
+}
+
+
+def printable(text: object) -> str:
+    """Spell out the characters that a terminal would obey, or that would reorder a line."""
+    return "".join(
+        ascii(character)[1:-1] if _is_control(character) else character for character in str(text)
+    )
+
+
+def _is_control(character: str) -> bool:
+    # The zero-width joiners are part of ordinary spelling in several scripts.
+    hidden = unicodedata.category(character) in ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return hidden and character not in "\u200c\u200d"
+
+
+def fixed(value: float | None, decimals: int = 0) -> str:
+    """A number with thousands separators, and never a negative zero."""
+    if value is None or math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{value:z,.{decimals}f}"
+
+
+def decimals_for(largest: float, digits: int) -> int:
+    """The decimal places that show `largest` to `digits` significant digits."""
+    if not math.isfinite(largest) or abs(largest) < 1e-9:
+        return 0
+    return max(digits - 1 - math.floor(math.log10(abs(largest))), 0)
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """A number to at least `digits` significant digits, with no trailing zeros."""
+    text = fixed(value, decimals_for(value or 0.0, digits))
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    if share is None or math.isnan(share):
+        return MISSING
+    return f"{fixed(100 * share, decimals)} %"
+
+
+def money(amount: float, currency: str | None) -> str:
+    return f"{fixed(amount, 0 if abs(amount) >= 1000 else 2)} {currency or ''}".rstrip()
+
+
+def count(amount: int, singular: str, plural: str = "") -> str:
+    return f"{amount:,} {singular if amount == 1 else plural or singular + 's'}"
+
+
+def elapsed(seconds: float) -> str:
+    if seconds < 60:
+        return f"{seconds:.1f} s" if seconds >= 1 else f"{seconds:.2f} s"
+    minutes, seconds = divmod(round(seconds), 60)
+    return f"{minutes} min {seconds} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def energy(mwh: float) -> str:
+    """An energy in the unit that suits its size."""
+    for size, unit in ((1e6, "TWh"), (1e3, "GWh"), (1.0, "MWh")):
+        if abs(mwh) >= size:
+            return f"{number(mwh / size)} {unit}"
+    return f"{number(mwh * 1e3, 3)} kWh" if abs(mwh) >= 1e-6 else "0 MWh"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The unit and precision that suit a system's size, from an island to a continent."""
+
+    unit: str
+    mw_per_unit: float
+    decimals: int
+
+    @classmethod
+    def for_power(cls, peak_mw: float) -> "Scale":
+        """Show `peak_mw`, and all that is compared with it, to four significant digits."""
+        unit, size = ("GW", 1e3) if peak_mw >= 1e4 else ("MW", 1.0)
+        return cls(unit, size, min(decimals_for(peak_mw / size, 4), 3))
+
+    @property
+    def energy_unit(self) -> str:
+        return f"{self.unit}h"
+
+    @property
+    def inertia_unit(self) -> str:
+        return f"{self.unit}s"
+
+    def figure(self, mw: float) -> str:
+        return fixed(mw / self.mw_per_unit, self.decimals)
+
+    def text(self, mw: float) -> str:
+        return f"{self.figure(mw)} {self.unit}"
+
+
+def inertia(mws: float) -> str:
+    if not math.isfinite(mws):
+        return fixed(mws)
+    return f"{number(mws / 1e3)} GWs" if abs(mws) >= 1e4 else f"{number(mws)} MWs"
+
+
+def power(mw: float) -> str:
+    return (
+        f"{number(mw / 1e3)} GW" if abs(mw) >= 1e4 else f"{number(mw if abs(mw) > 1e-6 else 0)} MW"
+    )

@@ -1,1 +1,7 @@
 """Data files to checked, aligned time series."""
+
+from ufls_dsl.series.column import Column
+from ufls_dsl.series.options import ReadOptions
+from ufls_dsl.series.reader import SeriesReader
+
+__all__ = ["Column", "ReadOptions", "SeriesReader"]

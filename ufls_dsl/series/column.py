@@ -1,0 +1,88 @@
+"""One column of a file as a step function of time, and its means over a model's steps."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir.series import DataSource, Series, SeriesFault
+
+MAX_STEPS = 20_000_000
+
+
+class Hole(NamedTuple):
+    """Why the pieces `first` to `last` of a column have no value."""
+
+    first: int
+    last: int
+    message: str
+    hint: str
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`values[i]` holds from `edges[i]` to `edges[i + 1]`, and is NaN in a hole.
+
+    Edges are in seconds: since 1970 in UTC with the clock "calendar", and since the model's start
+    with "elapsed". With "steps" they count the model's steps.
+    """
+
+    source: DataSource
+    clock: str
+    edges: Ints
+    values: Floats
+    filled: Bools
+    holes: tuple[Hole, ...] = ()
+
+    @property
+    def start(self) -> datetime | None:
+        """When the first row begins, in UTC. None if the file has no times."""
+        if self.clock != "calendar":
+            return None
+        return datetime.fromtimestamp(int(self.edges[0]), UTC)
+
+    def on_grid(self, origin: datetime | None, step_h: float) -> Series:
+        """The mean over every step that the column spans in full. Step 0 begins at `origin`."""
+        step = 1 if self.clock == "steps" else max(round(step_h * 3600), 1)
+        edges = self.edges
+        if self.clock == "calendar":
+            edges = edges - (edges[0] if origin is None else round(origin.timestamp()))
+        first, stop = -int(-edges[0] // step), int(edges[-1] // step)
+        self._check_count(stop - first)
+
+        grid = np.arange(first, stop + 1) * step
+        cuts = np.union1d(grid, edges[(edges > grid[0]) & (edges < grid[-1])])
+        piece = np.searchsorted(edges, cuts[:-1], side="right") - 1
+        slot = cuts[:-1] // step - first
+        means = np.bincount(slot, self.values[piece] * (np.diff(cuts) / step))
+        filled = np.unique(slot[self.filled[piece]]) + first
+        faults = (
+            SeriesFault(
+                first=int(edges[hole.first] // step),
+                last=int((edges[hole.last + 1] - 1) // step),
+                message=hole.message,
+                hint=hole.hint,
+            )
+            for hole in self.holes
+        )
+        return Series(
+            values=means.astype(float),
+            first=first,
+            faults=tuple(faults),
+            sources=(self.source.model_copy(update={"filled_steps": tuple(filled.tolist())}),),
+        )
+
+    def _check_count(self, steps: int) -> None:
+        if steps < 1:
+            raise InputError.of(
+                f"{self.source.path} does not cover one whole step of the model",
+                "use a shorter `step`, or a longer file",
+            )
+        if steps > MAX_STEPS:
+            raise InputError.of(
+                f"{self.source.path} spans {steps:,} steps, and the limit is {MAX_STEPS:,}",
+                "look for a mistyped year in the file, or use a longer `step`",
+            )

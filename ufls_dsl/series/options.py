@@ -1,0 +1,26 @@
+"""The options of `csv(...)`. Each settles something that a file may leave open."""
+
+from typing import Literal
+
+from ufls_dsl.ir.base import Frozen
+
+ColumnKey = str | int  # a name, or a position from 1
+Fill = Literal["interpolate", "previous", "zero"]
+
+
+class ReadOptions(Frozen):
+    """None means that the reader works it out from the file, or says why it cannot."""
+
+    column: ColumnKey | None = None
+    time: ColumnKey | tuple[ColumnKey, ...] | Literal[False] | None = None  # False: no times
+    timezone: str | None = None
+    dayfirst: bool | None = None
+    time_format: str | None = None
+    marks: Literal["start", "end"] | None = None  # which end of its interval a time names
+    interval: float | None = None  # hours that one row covers
+    fill: Fill | None = None
+    decimal: Literal[".", ","] | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+    header: int | Literal[False] | None = None  # the row that names the columns; False: none

@@ -1,0 +1,79 @@
+"""What all the checks of one schedule share: tolerances, sums and the list of violations."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.ir import Model
+from ufls_dsl.results.schedule import Schedule
+from ufls_dsl.results.verification import Violation
+from ufls_dsl.verifier.lineage import Lineage
+from ufls_dsl.verifier.wording import amount, place
+
+POWER_TOLERANCE = 1e-6  # of the system's size
+COUNT_TOLERANCE = 1e-5  # of one unit or tier
+
+
+def column(values: Iterable[float | None]) -> Floats:
+    """One figure for each asset. None becomes NaN, so that an absent limit is never exceeded."""
+    return np.array(list(values), dtype=float)
+
+
+class Audit:
+    def __init__(self, model: Model, schedule: Schedule) -> None:
+        self.model, self.schedule, self.window = model, schedule, schedule.window
+        self.violations: list[Violation] = []
+        self.lineage = Lineage(self.window.tree)
+        self.whole = self.window.tree.whole_units
+        self.offers = model.offers
+        self.tolerance_mw = POWER_TOLERANCE * _size_mw(model, self.window.demand_mw)
+        self._tolerances = {
+            "MW": self.tolerance_mw,
+            "MWh": self.tolerance_mw * max(model.horizon.step_h, 1.0),
+            "units": COUNT_TOLERANCE,
+            "": COUNT_TOLERANCE,
+        }
+        self.demand_mw = np.maximum(self.window.demand_mw, 0.0)  # that can be shed or lost
+        shares = column(tier.demand_share for tier in model.tiers)
+        sizes = column(tier.size_mw for tier in model.tiers) + self.demand_mw[:, None] * shares
+        self.armed_mw = schedule.armed * sizes  # [node, tier]
+
+    def steps_in(self, hours: Iterable[float]) -> Ints:
+        return np.array([self.model.horizon.steps_in(h) for h in hours], dtype=np.int64)
+
+    def response_by_owner(self, kind: str, owners: int, weights: Floats | None = None) -> Floats:
+        """[node, owner]: the sum over services of the response held, each times its weight."""
+        matrix = np.zeros((len(self.offers), owners))
+        for index, offer in enumerate(self.offers):
+            if offer.kind == kind:
+                matrix[index, offer.owner] = 1.0 if weights is None else weights[offer.service]
+        return self.schedule.response_mw @ matrix
+
+    def limit(
+        self, check: str, subjects: Sequence[str], excess: Floats, unit: str, fault: str
+    ) -> None:
+        """Record each `excess` [node, subject] above the tolerance. `fault` has {} for its size."""
+        broken = excess > self._tolerances[unit]
+        if broken.any():
+            excess = excess.reshape(len(excess), -1)
+            for node, index in np.argwhere(broken.reshape(excess.shape)).tolist():
+                self.record(
+                    check, node, subjects[index], fault.format(amount(excess[node, index], unit))
+                )
+
+    def whole_numbers(self, subjects: Sequence[str], values: Floats, what: str) -> None:
+        fraction = np.abs(values - np.rint(values)) * self.whole[:, None]
+        self.limit("whole_units", subjects, fraction, "", f"has {what} {{}} off a whole number")
+
+    def record(self, check: str, node: int, subject: str, fault: str) -> None:
+        message = f"{subject} {place(self.model, self.window, node)} {fault}"
+        self.violations.append(Violation(check, node, message))
+
+
+def _size_mw(model: Model, demand_mw: Floats) -> float:
+    """The installed capacity, kept near peak demand so that a vast spare unit loosens nothing."""
+    peak = float(np.abs(demand_mw).max())
+    capacity = sum(generator.units * generator.capacity_mw for generator in model.generators)
+    capacity += sum(store.power_mw for store in model.storage)
+    return min(max(capacity, peak), 3 * peak) or capacity or 1.0

@@ -1,0 +1,50 @@
+"""Whether a schedule can be checked at all: NaN passes every comparison, so it is refused first."""
+
+import math
+
+import numpy as np
+
+from ufls_dsl.ir import Model
+from ufls_dsl.results.schedule import COST_PARTS, Schedule
+from ufls_dsl.results.verification import Violation
+from ufls_dsl.verifier.wording import place
+
+
+def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
+    window = schedule.window
+    units = [generator.name for generator in model.generators]
+    stores = [store.name for store in model.storage]
+    renewables = [renewable.name for renewable in model.renewables]
+    layout: list[tuple[object, str, list[str] | None]] = [
+        (schedule, "online ordered started stopped output_mw reserve_mw", units),
+        (schedule, "charge_mw discharge_mw energy_mwh", stores),
+        (schedule, "renewable_mw", renewables),
+        (schedule, "response_mw", [offer.owner_name for offer in model.offers]),
+        (schedule, "lost_load_mw", None),
+        (schedule, "armed", [f"tier {index + 1}" for index in range(len(model.tiers))]),
+        (schedule, "may_shed", [contingency.name for contingency in model.contingencies]),
+        (schedule, "cost", list(COST_PARTS)),
+        (window, "demand_mw reserve_mw", None),
+        (window, "available_mw min_renewable_mw", renewables),
+        (window.tree, "probability", None),
+    ]
+    found = []
+    for holder, fields, subjects in layout:
+        shape = (window.tree.size,) if subjects is None else (window.tree.size, len(subjects))
+        for field in fields.split():
+            values = getattr(holder, field)
+            if values.shape != shape:
+                message = f"`{field}` has shape {values.shape}, but this model needs {shape}"
+                found.append(Violation("form", None, message))
+            elif not np.isfinite(values).all():
+                for at in np.argwhere(~np.isfinite(values)):
+                    subject = f"`{field}`" + (f" of {subjects[at[1]]}" if subjects else "")
+                    message = f"{subject} {place(model, window, at[0])} is {values[tuple(at)]}"
+                    found.append(Violation("form", int(at[0]), message))
+    # The opening count and output may be NaN, which means free.
+    for field in ("reserve_mw", "started", "stopped", "under_way", "energy_mwh"):
+        if not np.isfinite(getattr(window.opening, field)).all():
+            found.append(Violation("form", 0, f"`{field}` of the opening state is not a number"))
+    if not math.isfinite(schedule.total_cost):
+        found.append(Violation("form", None, f"`total_cost` is {schedule.total_cost}"))
+    return tuple(found)

@@ -1,0 +1,56 @@
+"""Every contingency at every whole-unit node, against the frequency limits."""
+
+import numpy as np
+
+from ufls_dsl.ir import Model
+from ufls_dsl.results.verification import FaultOutcomes
+from ufls_dsl.verifier.audit import Audit
+from ufls_dsl.verifier.judgement import judge
+from ufls_dsl.verifier.losses import faults_at_whole_nodes
+
+
+def unknown_outcomes(model: Model, nodes: int) -> FaultOutcomes:
+    shape = (nodes, len(model.contingencies))
+    return FaultOutcomes(
+        loss_mw=np.full(shape, np.nan),
+        inertia_mws=np.full(shape, np.nan),
+        response_mw=np.full((*shape, len(model.services)), np.nan),
+        nadir_hz=np.full(shape, np.nan),
+        rocof_hz_per_s=np.full(shape, np.nan),
+        required_inertia_mws=np.full(shape, np.nan),
+        least_deviation_hz=np.full(shape, np.nan),
+        sheds=np.zeros(shape, dtype=bool),
+        secure=np.zeros(shape, dtype=bool),
+    )
+
+
+def check_frequency(audit: Audit) -> FaultOutcomes:
+    model, whole, contingencies = audit.model, audit.whole, audit.model.contingencies
+    outcomes = unknown_outcomes(model, len(whole))
+    if not contingencies:
+        return outcomes
+    fault = faults_at_whole_nodes(audit)
+    priced = np.array([contingency.rate_per_h is not None for contingency in contingencies])
+    credible = np.array([contingency.credible for contingency in contingencies])
+    may_shed = priced & (audit.schedule.may_shed[whole] > 0.5)
+    verdict = judge(model, fault, may_shed, credible, audit.tolerance_mw)
+
+    nodes = np.flatnonzero(whole).tolist()
+    for check, broken in verdict.broken.items():
+        for row, case in np.argwhere(broken).tolist():
+            fault_text = verdict.describe(check, (row, case))
+            audit.record(check, nodes[row], contingencies[case].name, fault_text)
+
+    energy = verdict.least_energy_mws
+    with np.errstate(divide="ignore", invalid="ignore"):
+        least_deviation = model.system.frequency_hz * energy / (2 * fault.inertia_mws)
+    outcomes.loss_mw[whole] = fault.loss_mw
+    outcomes.inertia_mws[whole] = fault.inertia_mws
+    outcomes.response_mw[whole] = fault.response_mw
+    outcomes.nadir_hz[whole] = verdict.nadir_hz
+    outcomes.rocof_hz_per_s[whole] = verdict.swing.rocof_hz_per_s
+    outcomes.required_inertia_mws[whole] = verdict.required_inertia_mws
+    outcomes.least_deviation_hz[whole] = np.where(energy > 0, least_deviation, 0.0)
+    outcomes.sheds[whole] = verdict.sheds
+    outcomes.secure[whole] = ~np.any(list(verdict.broken.values()), axis=0)
+    return outcomes

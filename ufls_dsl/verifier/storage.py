@@ -1,0 +1,45 @@
+"""Stores: their energy, power, headroom and the energy behind their response."""
+
+import numpy as np
+
+from ufls_dsl.verifier.audit import Audit, column
+
+
+def check_storage(audit: Audit) -> None:
+    model, schedule, stores = audit.model, audit.schedule, audit.model.storage
+    if not stores:
+        return
+    names = [store.name for store in stores]
+    charge, discharge, energy = schedule.charge_mw, schedule.discharge_mw, schedule.energy_mwh
+    power = column(store.power_mw for store in stores)
+    inward = column(store.charge_efficiency for store in stores)
+    outward = column(store.discharge_efficiency for store in stores)
+
+    before = audit.lineage.at_parent(energy, audit.window.opening.energy_mwh)
+    gain = model.horizon.step_h * (charge * inward - discharge / outward)
+    fault = "holds energy that is {} from what its flows leave"
+    audit.limit("storage_energy", names, np.abs(energy - before - gain), "MWh", fault)
+
+    for verb, flow in (("charges", charge), ("discharges", discharge)):
+        audit.limit("storage_limits", names, flow - power, "MW", f"{verb} {{}} above its power")
+        audit.limit("storage_limits", names, -flow, "MW", f"{verb} {{}} below zero")
+    overfull = energy - column(store.energy_mwh for store in stores)
+    audit.limit("storage_limits", names, overfull, "MWh", "holds {} more than it can")
+    audit.limit("storage_limits", names, -energy, "MWh", "is {} below empty")
+
+    both = np.minimum(charge, discharge) * audit.whole[:, None]
+    audit.limit("storage_mode", names, both, "MW", "charges and discharges {} at once")
+
+    headroom = np.maximum(power - discharge + charge, 0.0)
+    excess = audit.response_by_owner("storage", len(stores)) - headroom
+    audit.limit("storage_headroom", names, excess, "MW", "holds response {} above its headroom")
+
+    hours = column(service.sustain_h for service in model.services)
+    needed = audit.response_by_owner("storage", len(stores), hours)
+    held = outward * np.maximum(np.minimum(before, energy), 0.0)
+    audit.limit("sustain", names, needed - held, "MWh", "is {} short of sustaining its response")
+
+    if audit.window.ends_horizon:
+        final = column(store.final_mwh for store in stores)
+        short = (final - energy) * audit.lineage.is_leaf[:, None]
+        audit.limit("final_charge", names, short, "MWh", "ends {} below its `final_charge`")

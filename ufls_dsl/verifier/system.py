@@ -1,0 +1,94 @@
+"""Limits on the system as a whole: its data, balance, reserve, renewables, response and relays."""
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Series
+from ufls_dsl.verifier.audit import Audit, column
+
+
+def check_system(audit: Audit) -> None:
+    _check_data(audit)
+    _check_balance(audit)
+    _check_renewables(audit)
+    _check_response(audit)
+    _check_relays(audit)
+
+
+def _check_data(audit: Audit) -> None:
+    """The root, and every step carried out, must rest on the model's own data, not a forecast."""
+    model, window = audit.model, audit.window
+    carried_out = not window.ends_horizon and window.tree.size == window.tree.steps
+    known = window.tree.size if carried_out else 1
+    used: list[tuple[str, Series | None, Floats]] = [
+        ("demand", model.demand_mw, window.demand_mw),
+        ("the reserve required", model.reserve_mw, window.reserve_mw),
+    ]
+    for index, renewable in enumerate(model.renewables):
+        used.append((renewable.name, renewable.available_mw, window.available_mw[:, index]))
+    for subject, series, values in used:
+        if series is not None:
+            error = np.abs(series.at(window.first_step, known) - values[:known])
+            error[np.isnan(error)] = np.inf
+            audit.limit("data", [subject], error, "MW", "differs from the model's data by {}")
+
+
+def _check_balance(audit: Audit) -> None:
+    schedule, window, lost = audit.schedule, audit.window, audit.schedule.lost_load_mw
+    supply = schedule.output_mw.sum(axis=1) + schedule.renewable_mw.sum(axis=1) + lost
+    surplus = supply + (schedule.discharge_mw - schedule.charge_mw).sum(axis=1) - window.demand_mw
+    audit.limit("balance", ["supply"], surplus, "MW", "is {} above demand")
+    audit.limit("balance", ["supply"], -surplus, "MW", "is {} below demand")
+    audit.limit("lost_load", ["lost load"], -lost, "MW", "is {} below zero")
+    if audit.model.system.lost_load_cost_per_mwh is None:
+        audit.limit("lost_load", ["lost load"], lost, "MW", "is {}, with no `lost_load_cost`")
+    else:
+        audit.limit("lost_load", ["lost load"], lost - audit.demand_mw, "MW", "is {} above demand")
+    short = window.reserve_mw - schedule.reserve_mw.sum(axis=1)
+    audit.limit("reserve", ["reserve"], short, "MW", "is {} short")
+
+
+def _check_renewables(audit: Audit) -> None:
+    names = [renewable.name for renewable in audit.model.renewables]
+    output, window = audit.schedule.renewable_mw, audit.window
+    above, below = output - window.available_mw, window.min_renewable_mw - output
+    audit.limit("renewable_limits", names, above, "MW", "gives {} more than is available")
+    audit.limit("renewable_limits", names, below, "MW", "gives {} less than its minimum")
+
+
+def _check_response(audit: Audit) -> None:
+    response, services = audit.schedule.response_mw, audit.model.services
+    names = [f"{services[offer.service].name} from {offer.owner_name}" for offer in audit.offers]
+    units = np.ones_like(response)
+    for index, offer in enumerate(audit.offers):
+        if offer.kind == "generator":
+            units[:, index] = audit.schedule.online[:, offer.owner]
+    excess = response - units * column(offer.limit_mw for offer in audit.offers)
+    audit.limit("response_limit", names, excess, "MW", "is {} above its limit")
+    audit.limit("response_limit", names, -response, "MW", "is {} below zero")
+
+
+def _check_relays(audit: Audit) -> None:
+    model, armed, may_shed = audit.model, audit.schedule.armed, audit.schedule.may_shed
+    tiers = [f"tier {index + 1}" for index in range(len(model.tiers))]
+    names = [contingency.name for contingency in model.contingencies]
+    priced = column(contingency.rate_per_h is not None for contingency in model.contingencies)
+    audit.whole_numbers(names, may_shed, "its leave to shed")
+    outside = np.maximum(may_shed - 1, -may_shed)
+    audit.limit("ufls", names, outside, "", "has its leave to shed {} outside 0 to 1")
+    audit.limit("ufls", names, may_shed * (1 - priced), "", "may shed, but has no `rate`")
+    if model.ufls is None or not tiers:
+        return
+    audit.whole_numbers(tiers, armed, "its arming")
+    audit.limit("ufls", tiers, np.maximum(armed - 1, -armed), "", "is armed {} outside 0 to 1")
+    audit.limit("ufls", tiers[1:], np.diff(armed), "", "is armed without the tier before it")
+    excess = audit.armed_mw.sum(axis=1) + audit.schedule.lost_load_mw - audit.demand_mw
+    excess = np.minimum(excess, audit.armed_mw.sum(axis=1))
+    audit.limit("ufls", ["armed UFLS"], excess, "MW", "is {} above the demand served")
+    if model.ufls.policy != "always":
+        idle = (armed[:, 0] - may_shed.sum(axis=1)) * audit.whole
+        audit.limit("ufls", tiers, idle, "", "is armed, but no contingency may reach the relays")
+    elif priced.any():
+        audit.limit("ufls", tiers, 1 - armed, "", "is not armed, under `policy = always`")
+        unpaid = (priced - may_shed) * audit.whole[:, None]
+        audit.limit("ufls", names, unpaid, "", "is not charged, under `policy = always`")

@@ -1,0 +1,133 @@
+"""How a model differs from a stored one, in the language's own words."""
+
+from collections.abc import Iterator, Mapping
+from itertools import zip_longest
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from ufls_dsl.ir import Horizon, Model, Series
+
+# The IR's names end in their units. Longer endings come first.
+_UNITS = {
+    "_hz_per_s": "Hz/s",
+    "_t_per_mwh": "t/MWh",
+    "_mw_per_h": "MW/h",
+    "_per_mw_h": "per MW per h",
+    "_per_mwh": "per MWh",
+    "_per_h": "per h",
+    "_steps": "steps",
+    "_mwh": "MWh",
+    "_mws": "MWs",
+    "_mw": "MW",
+    "_hz": "Hz",
+    "_h": "h",
+    "_s": "s",
+}
+_NAMES = {
+    "generators": "generator",
+    "renewables": "renewable",
+    "providers": "provider",
+    "services": "service",
+    "contingencies": "contingency",
+    "tiers": "tier",
+    "startup_costs": "startup_cost",
+    "demand_mw": "demand.power_mw",
+    "initial_mwh": "initial_charge_mwh",
+    "final_mwh": "final_charge_mwh",
+    "steps": "length_steps",
+    "first_step": "start_steps",
+}
+
+
+def model_changes(stored: Model, model: Model) -> list[str]:
+    """Where the files are, and how the text is laid out, is no change."""
+    return list(_compare("", stored, model, stored.horizon))
+
+
+def option_changes(stored: Mapping[str, Any], options: Mapping[str, Any]) -> list[str]:
+    return [
+        _was_now(f"--{name.replace('_', '-')}", stored.get(name), options.get(name))
+        for name in {**stored, **options}
+        if stored.get(name) != options.get(name)
+    ]
+
+
+def _compare(path: str, old: Any, new: Any, horizon: Horizon) -> Iterator[str]:
+    if isinstance(old, Series) and isinstance(new, Series):
+        yield from _compare_series(_split_unit(path)[0], old, new, horizon)
+    elif isinstance(old, BaseModel) and isinstance(new, BaseModel):
+        for name, field in type(old).model_fields.items():
+            if not field.exclude:
+                inner = f"{path}.{_NAMES.get(name, name)}".removeprefix(".")
+                yield from _compare(inner, getattr(old, name), getattr(new, name), horizon)
+    elif isinstance(old, BaseModel) or isinstance(new, BaseModel):
+        yield f"`{_split_unit(path)[0]}` was {'added' if old is None else 'removed'}"
+    elif isinstance(old, tuple) and any(isinstance(item, BaseModel) for item in (*old, *new)):
+        yield from _compare_blocks(path, old, new, horizon)
+    elif old != new:
+        yield _was_now(path, old, new)
+
+
+def _compare_blocks(
+    path: str, old: tuple[Any, ...], new: tuple[Any, ...], horizon: Horizon
+) -> Iterator[str]:
+    before, after = _by_name(old), _by_name(new)
+    for name in {**before, **after}:
+        yield from _compare(f"{path}.{name}", before.get(name), after.get(name), horizon)
+    if before.keys() == after.keys() and list(before) != list(after):
+        yield f"the order of `{path}` changed"
+
+
+def _by_name(blocks: tuple[Any, ...]) -> dict[str, Any]:
+    return {
+        getattr(block, "name", getattr(block, "service", str(number))): block
+        for number, block in enumerate(blocks, start=1)
+    }
+
+
+def _compare_series(path: str, old: Series, new: Series, horizon: Horizon) -> Iterator[str]:
+    if old != new:
+        yield f"the values of `{path}` changed{_first_difference(old, new, horizon)}"
+    for before, after in zip_longest(old.sources, new.sources):
+        if before is None or after is None or before.column != after.column:
+            yield f"`{path}` is read from other columns"
+        elif before.sha256 != after.sha256:
+            # A Windows path splits at either kind of slash.
+            yield f"the data file `{PureWindowsPath(after.path).name}` changed"
+        elif old == new and before.filled_steps != after.filled_steps:
+            yield f"other values of `{path}` are filled"
+
+
+def _first_difference(old: Series, new: Series, horizon: Horizon) -> str:
+    if old.first is None or new.first is None:
+        return ""
+    first = min(old.first, new.first)
+    count = max(old.first + len(old.values), new.first + len(new.values)) - first
+    before, after = old.at(first, count), new.at(first, count)
+    differ = np.flatnonzero((before != after) & ~(np.isnan(before) & np.isnan(after)))
+    return f", first at {horizon.label(first + int(differ[0]))}" if len(differ) else ""
+
+
+def _was_now(path: str, old: Any, new: Any) -> str:
+    name, unit = _split_unit(path)
+    return f"`{name}` was {_shown(old, unit)} and is now {_shown(new, unit)}"
+
+
+def _split_unit(path: str) -> tuple[str, str]:
+    ending = next((ending for ending in _UNITS if path.endswith(ending)), "")
+    return path.removesuffix(ending), _UNITS.get(ending, "")
+
+
+def _shown(value: Any, unit: str) -> str:
+    if value is None:
+        return "not set"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple):
+        return f"[{', '.join(_shown(item, '') for item in value)}] {unit}".strip()
+    if isinstance(value, int | float):
+        return f"{value:.12g} {unit}".strip()
+    return str(value)

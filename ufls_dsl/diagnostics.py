@@ -1,9 +1,13 @@
 """Mistakes in a user's input, with their place in the source."""
 
+import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
+
+_EXCERPT = 100  # characters of a source line that are shown
+_UNPRINTABLE = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 
 
 class Span(BaseModel):
@@ -28,7 +32,22 @@ class Diagnostic(BaseModel):
     severity: Literal["error", "warning"] = "error"
 
     def render(self) -> str:
-        return f"{self.severity}: {self.message}"
+        """The message, the marked source and the hint, as text that is safe for a terminal."""
+        marked = [(self.span, "^")] if self.span else []
+        marked += [(span, "-") for span in self.related]
+        width = max((len(str(span.line)) for span, _ in marked), default=1)
+        margin = " " * width
+        lines = [f"{self.severity}: {printable(self.message)}"]
+        for span, mark in marked:
+            before, inside, after = _excerpt(span)
+            lines += [
+                f"{margin} ┌─ {printable(span.file)}:{span.line}:{span.column}",
+                f"{span.line:>{width}} │ {before}{inside}{after}".rstrip(),
+                f"{margin} │ {' ' * _cells(before)}{mark * max(_cells(inside), 1)}",
+            ]
+        if self.hint:
+            lines.append(f"{margin} = help: {printable(self.hint)}")
+        return "\n".join(lines)
 
 
 class InputError(Exception):
@@ -44,3 +63,33 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return "\n\n".join(diagnostic.render() for diagnostic in self.diagnostics)
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with control characters written as escapes."""
+    return "".join(
+        ascii(character)[1:-1] if unicodedata.category(character) in _UNPRINTABLE else character
+        for character in text.replace("\t", "    ")
+    )
+
+
+def _excerpt(span: Span) -> tuple[str, str, str]:
+    """The line before, inside and after the span, with a long line cut down around it."""
+    start, end = span.column - 1, span.end_column - 1
+    before, inside, after = span.text[:start], span.text[start:end], span.text[end:]
+    if len(span.text) > _EXCERPT:
+        third = _EXCERPT // 3
+        before = before if len(before) <= third else "…" + before[-third:]
+        if len(inside) > third:
+            inside, after = inside[:third] + "…", ""
+        after = after if len(after) <= third else after[:third] + "…"
+    return printable(before), printable(inside), printable(after)
+
+
+def _cells(text: str) -> int:
+    """The columns that `text` takes in a terminal."""
+    return sum(
+        2 if unicodedata.east_asian_width(character) in "WF" else 1
+        for character in text
+        if unicodedata.category(character) not in ("Mn", "Me")
+    )

@@ -1,0 +1,1 @@
+"""Evaluated blocks to the IR, with the checks that span several settings."""

@@ -1,0 +1,123 @@
+"""Warnings: what is valid in a model, but may not be what its author expects."""
+
+from pathlib import Path
+
+from ufls_dsl.ir import Contingency, Generator, Model
+from ufls_dsl.language.assembly.timeline import duration, whole_steps
+from ufls_dsl.language.mistakes import Log
+
+
+def warn_about(model: Model, log: Log) -> None:
+    for generator in model.generators:
+        _generator_times(generator, model, log)
+    for block in (model.solve, model.simulation):
+        if isinstance(window := block.integer_window_h, float):
+            span = block.span_of("integer_window")
+            whole_steps(window, "`integer_window`", model.horizon, span, log)
+    _services(model, log)
+    _uncertainty(model, log)
+    _idle_tiers(model, log)
+
+
+def warn_of_filling(model: Model, first_step: int, steps: int, log: Log) -> None:
+    for series in model.named_series().values():
+        for source in series.sources:
+            filled = sum(first_step <= step < first_step + steps for step in source.filled_steps)
+            if filled:
+                log.warn(
+                    f"`fill` supplied values for {filled:,} of the {steps:,} steps "
+                    f"in column `{source.column}` of {Path(source.path).name}",
+                    "results at those steps rest on filled data",
+                    series.span,
+                )
+
+
+def _generator_times(generator: Generator, model: Model, log: Log) -> None:
+    horizon = model.horizon
+    times = [
+        ("startup_time", generator.startup_time_h),
+        ("min_up", generator.min_up_h),
+        ("min_down", generator.min_down_h),
+        *(("startup_cost", start.off_h) for start in generator.startup_costs[1:]),
+    ]
+    for name, hours in times:
+        what = f"`{name}` of `{generator.name}`"
+        what = f"a time in {what}" if name == "startup_cost" else what
+        whole_steps(hours, what, horizon, generator.span_of(name), log)
+    if horizon.steps_in(generator.startup_time_h) >= horizon.steps and not generator.must_run:
+        log.warn(
+            f"`{generator.name}` can never start: a start takes "
+            f"{duration(generator.startup_time_h)}, and the horizon is "
+            f"{duration(horizon.steps * horizon.step_h)} long",
+            "only units online at the opening can run; lengthen the horizon to allow starts",
+            generator.span_of("startup_time"),
+        )
+
+
+def _services(model: Model, log: Log) -> None:
+    if not model.contingencies:
+        return
+    offered = [0.0] * len(model.services)
+    for offer in model.offers:
+        units = model.generators[offer.owner].units if offer.kind == "generator" else 1
+        offered[offer.service] += units * offer.limit_mw
+    for service, amount in zip(model.services, offered, strict=True):
+        if amount == 0:
+            log.warn(
+                f"nothing provides the service `{service.name}`",
+                f"add `provides {service.name} up to ...` to a generator, a store or a provider",
+                service.span,
+            )
+    for contingency in model.contingencies:
+        loss = _least_loss(contingency, model)
+        if not contingency.credible and contingency.rate_per_h is not None:
+            if any(tier.demand_share for tier in model.tiers):
+                continue
+            loss -= sum(tier.size_mw for tier in model.tiers)
+        if loss > sum(offered) * (1 + 1e-9):
+            log.warn(
+                f"`{contingency.name}` needs {loss:,.6g} MW of response, "
+                f"but only {sum(offered):,.6g} MW is on offer",
+                "no schedule that can suffer this loss is secure; add `provides` lines",
+                contingency.span,
+            )
+
+
+def _least_loss(contingency: Contingency, model: Model) -> float:
+    """The smallest that the loss can be, given that its units are online."""
+    generators = {generator.name: generator for generator in model.generators}
+    tripped = [generators[name] for name in contingency.trips]
+    return contingency.loss_mw + sum(
+        unit.min_output_mw if unit.must_run or unit.units == 1 else unit.capacity_mw
+        for unit in tripped
+    )
+
+
+def _uncertainty(model: Model, log: Log) -> None:
+    scenarios = model.scenarios
+    causes = [("forecast", each.span_of("forecast")) for each in model.renewables if each.forecast]
+    if scenarios.net_demand_error_mw:
+        causes.append(("net_demand_error", scenarios.span_of("net_demand_error")))
+    if "quantiles" not in scenarios.setting_spans:
+        for name, span in causes:
+            log.warn(
+                f"with no `quantiles`, only the median of `{name}` is planned for",
+                "add a block like `scenarios { quantiles = [0.1, 0.5, 0.9] }`",
+                span,
+            )
+    elif len(scenarios.quantiles) > 1 and not causes:
+        log.warn(
+            "every scenario is the same, since nothing is uncertain",
+            "add `net_demand_error`, or a `forecast` on a renewable",
+            scenarios.span_of("quantiles"),
+        )
+
+
+def _idle_tiers(model: Model, log: Log) -> None:
+    rates = {contingency.rate_per_h for contingency in model.contingencies}
+    if model.tiers and rates == {None}:
+        log.warn(
+            "no contingency has a `rate`, so no loss may reach the relays",
+            "add a line like `rate = 1.8 / yr` to each loss for which load may be shed",
+            model.tiers[0].span,
+        )

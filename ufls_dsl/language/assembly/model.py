@@ -1,0 +1,73 @@
+"""Puts the blocks of a document together as a model."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ufls_dsl.ir import Model, Service
+from ufls_dsl.language import syntax
+from ufls_dsl.language.assembly.cautions import warn_about
+from ufls_dsl.language.assembly.data import DataFiles
+from ufls_dsl.language.assembly.generators import build_generator
+from ufls_dsl.language.assembly.planning import build_scenarios, build_solve, check_size
+from ufls_dsl.language.assembly.plant import build_provider, build_storage
+from ufls_dsl.language.assembly.profiles import Profiles
+from ufls_dsl.language.assembly.security import build_contingency, build_system, build_ufls
+from ufls_dsl.language.assembly.timeline import build_horizon, build_simulation
+from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.settings import Context, Settings
+from ufls_dsl.language.values import Formula
+
+
+def build_model(context: Context, files: DataFiles) -> Model:
+    """Raises InputError with every mistake in the log. Warnings are left in the log."""
+    log, document = context.log, context.document
+    # In the order written, so that the first currency in the file is the model's.
+    blocks = [Settings(e, context) for e in document.entries.values() if e.kind != "study"]
+    for name, let in document.lets.items():
+        with log.attempt():
+            context.evaluator.evaluate(syntax.Name(let.name.place, name))
+    parts: dict[str, Any] = {}
+
+    def of_kind(kind: str) -> list[Settings]:
+        found = [block for block in blocks if block.entry.kind == kind]
+        return found or ([context.absent(kind)] if KINDS[kind].single else [])
+
+    def one(field: str, kind: str, build: Callable[[Settings], object]) -> None:
+        with log.attempt():
+            parts[field] = build(of_kind(kind)[0])
+
+    def each(field: str, kind: str, build: Callable[[Settings], object]) -> None:
+        parts[field] = []
+        for settings in of_kind(kind):
+            with log.attempt():
+                parts[field].append(build(settings))
+
+    generators = {block.entry.name: block for block in of_kind("generator")}
+    one("system", "system", build_system)
+    each("services", "service", lambda settings: Service(**settings.fields()))
+    each("generators", "generator", build_generator)
+    each("storage", "storage", build_storage)
+    each("providers", "provider", build_provider)
+    each("contingencies", "contingency", lambda settings: build_contingency(settings, generators))
+    if ("ufls", "") in document.entries:
+        one("ufls", "ufls", build_ufls)
+    one("scenarios", "scenarios", build_scenarios)
+    one("solve", "solve", build_solve)
+
+    (demand,) = of_kind("demand")
+    read = [block[name] for block in blocks for name in block.values]
+    formulas = [value for value in read if isinstance(value, Formula)]
+    one("horizon", "horizon", lambda settings: build_horizon(settings, formulas, files))
+    if "horizon" in parts:
+        profiles = Profiles(files, parts["horizon"])
+        one("demand_mw", "demand", lambda _: profiles.demand(demand))
+        one("reserve_mw", "system", profiles.reserve)
+        each("renewables", "renewable", profiles.renewable)
+        one("simulation", "simulation", lambda block: build_simulation(block, profiles.horizon))
+
+    log.raise_errors()
+    currency = context.evaluator.currency
+    model = Model(currency=currency.text if currency else None, **parts)
+    check_size(model)
+    warn_about(model, log)
+    return model

@@ -1,0 +1,65 @@
+"""Stores and providers, and the `provides` lines that generators share with them."""
+
+import math
+
+from ufls_dsl.ir import Provider, Provision, Storage
+from ufls_dsl.language.readers import Amount
+from ufls_dsl.language.schema import POWER
+from ufls_dsl.language.settings import Settings
+
+_HOLDING_PRICE = Amount("money/MW/h")
+
+
+def build_provisions(settings: Settings) -> tuple[Provision, ...]:
+    """A line whose limit is `none` is left out."""
+    context, provisions = settings.context, []
+    for service, line in settings.entry.provides.items():
+        with context.log.attempt():
+            if ("service", service) not in context.document.entries:
+                context.log.add(context.document.unknown("service", service, line.place))
+            if line.amount is None:
+                raise line.place.error(
+                    f"{settings.entry.title} has a price for `{service}`, but no limit",
+                    f"set `provides.{service}` to a power as well",
+                )
+            price_per_mw_h = 0.0
+            with context.log.attempt():
+                if (price := context.value(line.price)) is not None:
+                    price_per_mw_h = _HOLDING_PRICE(price, "at")
+            if (limit := context.value(line.amount)) is not None:
+                limit_mw = POWER(limit, "up to")
+                provisions.append(
+                    Provision(
+                        service=service,
+                        limit_mw=limit_mw,
+                        price_per_mw_h=price_per_mw_h,
+                        span=line.place.span,
+                    )
+                )
+    return tuple(provisions)
+
+
+def build_storage(settings: Settings) -> Storage:
+    provides = build_provisions(settings)
+    efficiencies = {}
+    if "round_trip_efficiency" in settings:
+        for name in ("charge_efficiency", "discharge_efficiency"):
+            if name in settings:
+                raise settings.error(
+                    "round_trip_efficiency",
+                    f"`round_trip_efficiency` and `{name}` cannot both be given",
+                    "remove one, or set it to `none`",
+                    name,
+                )
+            efficiencies[name] = math.sqrt(settings["round_trip_efficiency"])
+    initial = settings.get("initial_charge", 0.5)
+    return Storage(
+        initial_mwh=initial * settings["energy"],
+        final_mwh=settings.get("final_charge", initial) * settings["energy"],
+        provides=provides,
+        **settings.fields() | efficiencies,
+    )
+
+
+def build_provider(settings: Settings) -> Provider:
+    return Provider(provides=build_provisions(settings), **settings.fields())

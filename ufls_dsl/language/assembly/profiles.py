@@ -1,0 +1,139 @@
+"""Demand, reserve and renewables: the series of a model, with impossible values taken out."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir import Horizon, Renewable, Series
+from ufls_dsl.ir.coverage import series_errors
+from ufls_dsl.language.assembly.data import DataFiles, changed, leaves, runs, with_faults
+from ufls_dsl.language.readers import fits
+from ufls_dsl.language.schema import POWER
+from ufls_dsl.language.settings import Settings
+from ufls_dsl.language.values import FileColumn, Formula
+
+_ROUNDING = 1e-9
+_HIDDEN_ZEROS_H = 24.0
+
+
+@dataclass(frozen=True)
+class Profiles:
+    files: DataFiles
+    horizon: Horizon
+
+    def demand(self, settings: Settings) -> Series:
+        series = self._power(settings, "power")
+        if series.sources:
+            series = with_faults(
+                series,
+                self._zero_stretches(settings["power"], series),
+                lambda step, _: f"demand is zero for a stretch from {self._when(series, step)}",
+                "such rows are often placeholders; choose a `start` and `length` that avoid them",
+            )
+        return self._covering(settings, "power", series)
+
+    def reserve(self, settings: Settings) -> Series | None:
+        if "reserve" not in settings:
+            return None
+        return self._covering(settings, "reserve", self._power(settings, "reserve"))
+
+    def renewable(self, settings: Settings) -> Renewable:
+        with settings.context.log.attempt():
+            if "forecast" in settings and not settings.get("capacity"):
+                message = "a `forecast` needs the renewable's `capacity`, above zero"
+                raise settings.error("forecast", message, "add a line like `capacity = 35 GW`")
+        available = self._covering(settings, "available", self._output(settings, "available"))
+        least = None
+        if "min_output" in settings:
+            least = self._below(self._output(settings, "min_output"), available)
+            least = self._covering(settings, "min_output", least)
+        return Renewable(available_mw=available, min_output_mw=least, **settings.fields())
+
+    def _power(self, settings: Settings, name: str, unit: str = "MW") -> Series:
+        series = self.files.compute(settings[name], unit, self.horizon)
+        series = with_faults(
+            series,
+            series.values < 0,
+            lambda step, _: f"`{name}` is negative{self._at(series, step)}",
+            "it must be zero or more",
+        )
+        return with_faults(
+            series,
+            series.values > POWER.high,
+            lambda step, _: f"`{name}` is above {POWER.high:g} MW{self._at(series, step)}",
+            "check the numbers and their unit",
+        )
+
+    def _output(self, settings: Settings, name: str) -> Series:
+        """A renewable's power, which may be given as a share of its capacity."""
+        capacity = settings.get("capacity")
+        is_share = fits(settings[name].unit, "%")
+        if is_share and capacity is None:
+            raise settings.error(
+                name,
+                f"`{name}` is a share, so the renewable needs a `capacity`",
+                "add `capacity`; or, if these numbers are powers, give their unit",
+            )
+        series = self._power(settings, name, "" if is_share else "MW")
+        if capacity is None:
+            return series
+        full = 1.0 if is_share else capacity
+
+        def too_high(step: int, value: float) -> str:
+            amount = f"{value * 100:.6g} % of" if is_share else f"{value:,.6g} MW, more than"
+            return f"`{name}` is {amount} `capacity`{self._at(series, step)}"
+
+        hint = "a capacity factor cannot pass 100 %; check `capacity`, and the unit of the data"
+        series = with_faults(series, series.values > full * (1 + _ROUNDING), too_high, hint)
+        return changed(
+            series, values=np.minimum(series.values, full) * (capacity if is_share else 1)
+        )
+
+    def _below(self, least: Series, available: Series) -> Series:
+        if least.first is None and available.first is not None:
+            values = np.full(len(available.values), least.values[0])
+            if (values > available.values).any():
+                least = changed(least, values=values, first=available.first)
+        most = available.at(least.first or 0, len(least.values))
+        return with_faults(
+            least,
+            least.values > most * (1 + _ROUNDING),
+            lambda step, _: f"`min_output` is more than `available`{self._at(least, step)}",
+            "lower `min_output`",
+        )
+
+    def _zero_stretches(self, formula: Formula, series: Series) -> Bools:
+        """Where demand is zero for two steps, or the largest column in it is zero for a day.
+
+        The second finds placeholder rows that scaling or adding to the column would hide.
+        """
+        columns = [
+            self.files.series(leaf, self.horizon).at(series.first or 0, len(series.values))
+            for leaf in leaves(formula.term)
+            if isinstance(leaf, FileColumn)
+        ]
+        largest = max(columns, key=lambda values: float(np.nansum(np.abs(values))))
+        bad = np.zeros(len(series.values), bool)
+        day = self.horizon.steps_in(_HIDDEN_ZEROS_H)
+        for values, shortest in ((series.values, min(2, day)), (largest, day)):
+            for start, end in runs(values == 0):
+                bad[start:end] |= end - start >= shortest
+        return bad
+
+    def _covering(self, settings: Settings, name: str, series: Series) -> Series:
+        entry = settings.entry
+        owner = f"renewable.{entry.name}" if entry.kind == "renewable" else entry.kind
+        errors = series_errors(f"{owner}.{name}", series, self.horizon, 0, self.horizon.steps)
+        settings.context.log.add(InputError(errors))
+        return series
+
+    def _at(self, series: Series, step: int) -> str:
+        return "" if series.first is None else f" at {self._when(series, step)}"
+
+    def _when(self, series: Series, step: int) -> str:
+        when = self.horizon.label(step) if self.horizon.start else f"step {step + 1:,}"
+        files = [f"column `{one.column}` of {Path(one.path).name}" for one in series.sources[:3]]
+        return f"{when} ({', '.join(files)})" if files else when

@@ -1,0 +1,232 @@
+"""Expressions to values, with `let` names resolved and dimensions checked."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import datetime
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.language import limits, syntax, units
+from ufls_dsl.language.arithmetic import apply, checked, make_list
+from ufls_dsl.language.functions import call
+from ufls_dsl.language.mistakes import Log, already_reported, brief, closest, one_of
+from ufls_dsl.language.source import Place
+from ufls_dsl.language.tokens import KEYWORDS
+from ufls_dsl.language.values import Flag, Items, Nothing, Quantity, Text, Time, Value, Word
+
+CONSTANTS = ("true", "false", "none", "all")
+_ARGUMENTS_WITH_WORDS = ("column", "time", "fill", "marks", "sheet", "encoding", "timezone")
+
+
+def is_reserved(name: str) -> bool:
+    return name in KEYWORDS or name in CONSTANTS or units.find_unit(name) is not None
+
+
+class Evaluator:
+    """Evaluates the expressions of one model. `excuses` picks out names lost to a mistake."""
+
+    def __init__(
+        self, lets: Mapping[str, syntax.Node], log: Log, excuses: Callable[[str], bool]
+    ) -> None:
+        self.currency: syntax.Name | None = None
+        self._lets, self._log, self._excuses = lets, log, excuses
+        self._known: dict[str, Value | InputError] = {}
+        self._resolving: list[str] = []
+        self._depth = self._operations = 0
+
+    def evaluate(self, node: syntax.Node, words: bool = False) -> Value:
+        """With `words`, a name stands for itself unless a `let` binds it to a name or to text."""
+        if isinstance(node, syntax.Number):
+            return _number(node.place)
+        if self._depth >= limits.EXPRESSION_DEPTH:
+            raise node.place.error(
+                f"this value is nested more than {limits.EXPRESSION_DEPTH} deep",
+                "use fewer `let` names that refer to one another",
+            )
+        self._depth += 1
+        try:
+            return self._evaluate(node, words)
+        finally:
+            self._depth -= 1
+
+    def _evaluate(self, node: syntax.Node, words: bool) -> Value:
+        match node:
+            case syntax.Name():
+                return self._name(node, words)
+            case syntax.String():
+                return Text(node.place, node.text)
+            case syntax.Date():
+                return _date(node.place)
+            case syntax.List():
+                return self._list(node, words)
+            case syntax.WithUnits():
+                return self._with_units(node)
+            case syntax.Signed():
+                sign = Quantity(node.place, -1.0 if node.negative else 1.0, units.BARE)
+                return self._apply("*", sign, self.evaluate(node.value), node.place)
+            case syntax.Chain():
+                value = self.evaluate(node.first, words and not node.rest)
+                for symbol, operand in node.rest:
+                    place = node.place.to(operand.place)
+                    value = self._apply(symbol, value, self.evaluate(operand), place)
+                return value
+            case syntax.Call():
+                arguments = [
+                    (name, self.evaluate(given, bool(name and name.text in _ARGUMENTS_WITH_WORDS)))
+                    for name, given in node.arguments
+                ]
+                return call(node, arguments)
+            case syntax.Pick():
+                return self._pick(node, words)
+            case syntax.Offer():
+                raise node.place.error(
+                    "only a tier or a `provides` line takes an amount with a price",
+                    "give this setting one value",
+                )
+        raise already_reported()
+
+    def _apply(self, symbol: str, left: Value, right: Value, place: Place) -> Value:
+        sizes = [side.size for side in (left, right) if isinstance(side, Items)]
+        if sizes:
+            nested = len(sizes) == 2 and getattr(left, "depth", 1) + getattr(right, "depth", 1) > 2
+            self._operations += sizes[0] * sizes[1] if nested else max(sizes)
+            if self._operations > limits.LIST_OPERATIONS:
+                raise place.error(
+                    f"arithmetic on lists may compute {limits.LIST_OPERATIONS:,} values at most",
+                    "keep long series in data files, and read them with `csv(...)`",
+                )
+        return apply(symbol, left, right, place)
+
+    def _list(self, node: syntax.List, words: bool) -> Items:
+        if node.uneven_comma is not None:
+            self._log.warn(
+                "this comma separates two values",
+                "write one number as `1_500` or `29.5`, and put a space between two",
+                node.uneven_comma.span,
+            )
+        items, errors = [], []
+        for item in node.items:
+            try:
+                items.append(self.evaluate(item, words))
+            except InputError as error:
+                errors.append(error)
+                if len(errors) == limits.ERRORS:
+                    break
+        if errors:
+            raise InputError(dict.fromkeys(one for error in errors for one in error.diagnostics))
+        return make_list(items, node.place)
+
+    def _pick(self, node: syntax.Pick, words: bool) -> Value:
+        values = self.evaluate(node.values, words)
+        if not isinstance(values, Items) or node.index >= len(values.items):
+            raise node.place.error(
+                "`vary` needs a list of values, of the same length in every case",
+                "write `vary PATH = [VALUE, ...]`",
+            )
+        return values.items[node.index]
+
+    def _with_units(self, node: syntax.WithUnits) -> Value:
+        value = self.evaluate(node.value)
+        for name in node.units:
+            unit = self._unit(name)
+            if unit is None:
+                raise self._unknown_unit(name, node)
+            value = self._apply("*", value, unit, node.place)
+        if node.of is not None:
+            if node.of.text != "demand":
+                raise node.of.place.error(
+                    "a share can only be `of demand`", "write `1 % of demand`"
+                )
+            if not node.units and isinstance(value, Quantity) and not value.unit.factors:
+                raise node.place.error("a share of demand needs `%`", "write `1 % of demand`")
+            value = self._apply("*", value, Quantity(node.place, 1.0, units.OF_DEMAND), node.place)
+        return value
+
+    def _unit(self, name: syntax.Name) -> Quantity | None:
+        unit = units.find_unit(name.text)
+        if name.text in units.CURRENCIES:
+            self.currency = self.currency or name
+            if name.text != self.currency.text:
+                raise name.place.error(
+                    f"this is in {name.text}, but the model's currency is {self.currency.text}",
+                    "convert every cost to one currency",
+                    self.currency.place,
+                )
+        return None if unit is None else Quantity(name.place, 1.0, unit)
+
+    def _unknown_unit(self, name: syntax.Name, node: syntax.WithUnits) -> InputError:
+        if name.text in self._lets:
+            hint = f"to multiply, write `* {name.text}`"
+        elif name.text.startswith("_"):
+            hint = f'if this is a name, put it in quotes: `"{brief(node.place.text)}"`'
+        elif intended := units.intended_unit(name.text):
+            hint = f"did you mean `{intended}`?"
+        else:
+            hint = f"use an ISO currency code such as `GBP`, or {one_of(units.UNITS)}"
+        return name.place.error(f"unknown unit `{brief(name.text)}`", hint)
+
+    def _name(self, name: syntax.Name, words: bool) -> Value:
+        text, place = name.text, name.place
+        if text == "none":
+            return Nothing(place)
+        if text in ("true", "false"):
+            return Flag(place, text == "true")
+        if text in self._lets:
+            bound = self._bound(name)
+            if not words or isinstance(bound, Text | Items | Nothing):
+                return bound if isinstance(bound, Text) else replace(bound, place=place)
+        if words or text == "all":
+            return Word(place, text)
+        if (unit := self._unit(name)) is not None:
+            return unit
+        if self._excuses(text):
+            raise already_reported()
+        intended = closest(text, [*self._lets, *CONSTANTS]) or units.intended_unit(text)
+        hint = f"did you mean `{intended}`?" if intended else f"bind it with `let {text} = ...`"
+        raise place.error(f"unknown name `{brief(text)}`", hint)
+
+    def _bound(self, name: syntax.Name) -> Value:
+        if name.text in self._resolving:
+            cycle = [*self._resolving[self._resolving.index(name.text) :], name.text]
+            raise name.place.error(
+                f"`{name.text}` is defined in terms of itself: {' → '.join(cycle)}",
+                "give one of these names a value of its own",
+            )
+        if name.text not in self._known:
+            self._resolving.append(name.text)
+            try:
+                self._known[name.text] = self.evaluate(self._lets[name.text])
+            except InputError as error:
+                self._known[name.text] = error
+            finally:
+                self._resolving.pop()
+        known = self._known[name.text]
+        if isinstance(known, InputError):
+            raise known
+        return known
+
+
+def _number(place: Place) -> Quantity:
+    text = place.text
+    if text[0] == "0" and text[1:2].isdigit():
+        raise place.error(
+            f"the number `{brief(text)}` starts with a zero",
+            "group digits with `_`, not with commas, and write dates as `2030-07-06`",
+        )
+    return Quantity(place, checked(float(text), place), units.BARE)
+
+
+def _date(place: Place) -> Time:
+    try:
+        time = datetime.fromisoformat(re.sub(r"[ T]+(\d:)?", _separator, place.text))
+        if not 1800 <= time.year <= 2999:
+            raise ValueError("the year must be from 1800 to 2999")
+    except ValueError as error:
+        hint = "write `YYYY-MM-DD HH:MM`, with hours from 00 to 23"
+        raise place.error(f"`{place.text}` is not a valid date", hint) from error
+    return Time(place, time)
+
+
+def _separator(match: re.Match[str]) -> str:
+    """`T`, and the zero that an hour of one digit lacks."""
+    return f"T0{match[1]}" if match[1] else "T"

@@ -1,0 +1,27 @@
+"""Limits on what a model may ask for. Each is far above real use; docs/language.md lists them."""
+
+FILE_BYTES = 5_000_000  # a model file and all that it includes
+FILES = 200
+INCLUDE_DEPTH = 20
+BRACKET_DEPTH = 30
+EXPRESSION_DEPTH = 100  # brackets and `let` names together
+LIST_VALUES = 200_000
+LIST_DEPTH = 4
+LIST_OPERATIONS = 2_000_000  # values computed by arithmetic on lists, in the whole model
+SERIES_TERMS = 200
+MAGNITUDE = 1e15
+NAME_LENGTH = 200
+ERRORS = 100
+
+BLOCKS = 5_000
+SERVICES = 20
+CONTINGENCIES = 500
+TIERS = 50
+QUANTILES = 200
+UNITS = 100_000
+FORECAST_ORDER = 48
+HORIZON_STEPS = 20_000
+SIMULATION_STEPS = 2_000_000
+MEMORY_STEPS = 100_000  # the longest of a generator's times
+PROBLEM_SIZE = 2_000_000  # nodes × (plant + `provides` lines + contingencies + tiers)
+STUDY_RUNS = 2_000  # cases × varied values × periods

@@ -1,0 +1,73 @@
+"""The stages in order: text, syntax tree, document, values, IR."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir import Model, Study
+from ufls_dsl.language import limits, readers, syntax
+from ufls_dsl.language.assembly.cautions import warn_of_filling
+from ufls_dsl.language.assembly.data import DataFiles
+from ufls_dsl.language.assembly.model import build_model
+from ufls_dsl.language.evaluation import Evaluator
+from ufls_dsl.language.includes import read_document
+from ufls_dsl.language.mistakes import Log
+from ufls_dsl.language.parser import parse_value
+from ufls_dsl.language.paths import assign, parse_override
+from ufls_dsl.language.settings import Context
+from ufls_dsl.language.source import Source, check_size, read_source
+from ufls_dsl.language.studies import build_study
+
+
+def load_model(path: Path | str, overrides: Iterable[str] = ()) -> Model:
+    """Read a model file. Each override is `PATH=VALUE`, as for `--set`. Studies are ignored."""
+    return _model(read_source(Path(path)), overrides)
+
+
+def parse_model(
+    text: str, overrides: Iterable[str] = (), *, path: Path | str | None = None
+) -> Model:
+    """Read a model from text. Messages name `path`, and files are found relative to it."""
+    name = Path(path or "<model>")
+    check_size(str(name), len(text), limits.FILE_BYTES)
+    return _model(Source(str(name), text, name.parent), overrides)
+
+
+def load_studies(path: Path | str, overrides: Iterable[str] = ()) -> tuple[Study, ...]:
+    """Read every study in a file, and build and check all of their cases."""
+    context, applied = _context(read_source(Path(path)), overrides)
+    log, document, files = context.log, context.document, DataFiles()
+    studies = []
+    for entry in document.of_kind("study"):
+        with log.attempt():
+            studies.append(build_study(entry, context, applied, files))
+    log.raise_errors()
+    if not studies:
+        hint = "add one like `study NAME { vary PATH = [VALUE, ...] }`"
+        raise InputError.of(f"`{path}` has no `study` block", hint)
+    return tuple(studies)
+
+
+def parse_quantity(text: str, unit: str, what: str) -> float:
+    """A command-line value such as `1.8GW`, as a number of `unit`. `what` names the option."""
+    value = Evaluator({}, Log(), lambda _: False).evaluate(parse_value(Source(what, text)))
+    number = readers.signed(unit)(value, what)
+    return number * 100 if unit == "%" else number
+
+
+def _context(source: Source, overrides: Iterable[str]) -> tuple[Context, list[syntax.Setting]]:
+    log = Log()
+    document = read_document(source, log)
+    applied = []
+    for text in [overrides] if isinstance(overrides, str) else overrides:
+        with log.attempt():
+            applied.append(parse_override(text))
+            assign(document, applied[-1].path, applied[-1].value)
+    return Context.of(document, log), applied
+
+
+def _model(source: Source, overrides: Iterable[str]) -> Model:
+    context, _ = _context(source, overrides)
+    model = build_model(context, DataFiles())
+    warn_of_filling(model, 0, model.horizon.steps, context.log)
+    return model.model_copy(update={"warnings": tuple(context.log.warnings)})

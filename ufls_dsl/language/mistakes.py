@@ -1,0 +1,89 @@
+"""Gathers mistakes, so that one run reports them all."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+from ufls_dsl.diagnostics import Diagnostic, InputError, Span
+from ufls_dsl.language import limits
+
+
+class TooManyErrors(InputError):
+    """Ends the search for further mistakes."""
+
+
+def already_reported() -> InputError:
+    """Abandons work that rests on something whose mistake is in the log."""
+    return InputError(())
+
+
+class Log:
+    def __init__(self) -> None:
+        self.errors: dict[Diagnostic, None] = {}  # an ordered set
+        self.warnings: dict[Diagnostic, None] = {}
+
+    def add(self, error: InputError) -> None:
+        for diagnostic in error.diagnostics:
+            if len(self.errors) >= limits.ERRORS:
+                last = Diagnostic(
+                    message=f"stopped after {limits.ERRORS} errors",
+                    hint="mend these, and run again to see the rest",
+                )
+                raise TooManyErrors([*_in_order(self.errors), last])
+            self.errors[diagnostic] = None
+
+    def warn(self, message: str, hint: str, span: Span | None) -> None:
+        self.warnings[Diagnostic(message=message, hint=hint, span=span, severity="warning")] = None
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Log a mistake raised in the body, and go on after it."""
+        try:
+            yield
+        except TooManyErrors:
+            raise
+        except InputError as error:
+            self.add(error)
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(_in_order(self.errors))
+
+
+def _in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    files: dict[str, int] = {}
+
+    def position(diagnostic: Diagnostic) -> tuple[float, int, int]:
+        span = diagnostic.span
+        if span is None:
+            return float("inf"), 0, 0
+        return files.setdefault(span.file, len(files)), span.line, span.column
+
+    return sorted(diagnostics, key=position)
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    spellings = {name.casefold(): name for name in known}
+    matches = get_close_matches(word[:100].casefold(), spellings, n=1, cutoff=0.7)
+    return spellings[matches[0]] if matches else None
+
+
+def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """A hint for a word that is not known: the nearest that is, or else all of them."""
+    names = list(known)
+    if (match := closest(word, names)) is not None:
+        return f"did you mean `{match}`?"
+    return otherwise or f"use {one_of(names)}"
+
+
+def one_of(names: Iterable[str]) -> str:
+    *most, last = (f"`{name}`" for name in names)
+    if len(most) > 24:
+        most, last = most[:24], "another"
+    return f"{', '.join(most)} or {last}" if most else last
+
+
+def brief(text: str) -> str:
+    """A user's text, short enough to quote in a message."""
+    text = " ".join(text[:200].split())
+    return text if len(text) <= 40 else text[:39] + "…"

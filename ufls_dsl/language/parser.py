@@ -1,0 +1,99 @@
+"""Tokens to a syntax tree. A statement with a syntax error is reported and skipped."""
+
+from typing import Any
+
+from lark import Token
+from lark.exceptions import UnexpectedToken
+from lark.parsers.lalr_interactive_parser import InteractiveParser
+
+from ufls_dsl.language import syntax
+from ufls_dsl.language.mistakes import Log
+from ufls_dsl.language.source import Place, Source
+from ufls_dsl.language.syntax_errors import explain
+from ufls_dsl.language.tokens import KEYWORDS, balance_braces, grammar, synthetic, tokenise
+from ufls_dsl.language.tree_builder import name_at
+
+
+def parse_file(source: Source, log: Log) -> list[syntax.Node]:
+    tokens = balance_braces(tokenise(source), log)
+    tokens.append(_end_of(source))
+    parser = grammar().parse_interactive("", start="file")
+    at = 0
+    while True:
+        try:
+            result: list[syntax.Node] = _feed(parser, tokens, at)
+        except UnexpectedToken as error:
+            start = _statement_start(tokens, at)
+            log.add(explain(tokens[start:at], tokens[at], error.expected))
+            at = _statement_end(tokens, start, at)
+            _put_broken(parser, tokens[start : at + 1])
+        else:
+            at += 1
+            if at == len(tokens):
+                return result
+
+
+def parse_value(source: Source, start: int = 0) -> syntax.Node:
+    """The one value that fills `source` from the offset `start`."""
+    tokens = [*tokenise(source, start), _end_of(source)]
+    parser = grammar().parse_interactive("", start="value")
+    for at, token in enumerate(tokens):
+        try:
+            result: syntax.Node = _feed(parser, tokens, at)
+        except UnexpectedToken as error:
+            raise explain(tokens[:at], token, error.expected) from None
+    return result
+
+
+def _end_of(source: Source) -> Token:
+    end = len(source.text.rstrip())
+    return synthetic("$END", Place(source, end, end))
+
+
+def _feed(parser: InteractiveParser, tokens: list[Token], at: int) -> Any:
+    token = tokens[at]
+    if token.type == "NAME" and (word := token.value.text) in KEYWORDS:
+        if _accepts(parser, word.upper()):
+            token.type = word.upper()
+    elif token.type == "STRING" and "\ufffd" in token.value.text:
+        token.type = "STRAY"
+    return parser.feed_token(token)
+
+
+def _accepts(parser: InteractiveParser, terminal: str) -> bool:
+    return terminal in parser.choices()  # type: ignore[no-untyped-call]
+
+
+def _statement_start(tokens: list[Token], at: int) -> int:
+    while at > 0 and tokens[at - 1].type not in ("_END", "_LBRACE", "_RBRACE"):
+        at -= 1
+    return at
+
+
+def _statement_end(tokens: list[Token], start: int, at: int) -> int:
+    """The token that ends a broken statement, past any block or unclosed list in it."""
+    depth = 0
+    unclosed = any(token.type == "UNCLOSED" for token in tokens[start : at + 1])
+    while (kind := tokens[at].type) != "$END":
+        if depth == 0 and kind == "_RBRACE":
+            break
+        if depth == 0 and kind == "_END":
+            runs_on = tokens[at - 1].type in ("COMMA", "UNCLOSED")
+            runs_on |= tokens[at + 1].type in ("NUMBER", "SIGN", "LSQB", "RSQB", "RPAR")
+            if not (unclosed and runs_on):
+                break
+        unclosed |= kind == "UNCLOSED"
+        depth += (kind == "_LBRACE") - (kind == "_RBRACE")
+        at += 1
+    return at
+
+
+def _put_broken(parser: InteractiveParser, tokens: list[Token]) -> None:
+    """Unwind to the start of the statement, and put BROKEN in its place."""
+    state = parser.parser_state
+    while not _accepts(parser, "BROKEN"):
+        state.state_stack.pop()
+        state.value_stack.pop()
+    named = ("NAME", "STRING", *(keyword.upper() for keyword in KEYWORDS))
+    words = tuple(name_at(token.value).text for token in tokens if token.type in named)
+    parser.feed_token(synthetic("BROKEN", syntax.Broken(tokens[0].value, words)))

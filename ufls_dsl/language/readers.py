@@ -1,0 +1,196 @@
+"""Readers turn a value into what a setting needs, or say why they cannot."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo, available_timezones
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.language import limits, units
+from ufls_dsl.language.arithmetic import as_formula
+from ufls_dsl.language.mistakes import brief, one_of, suggest
+from ufls_dsl.language.source import composed
+from ufls_dsl.language.values import Flag, Formula, Items, Quantity, Text, Time, Value, describe
+
+T = TypeVar("T")
+Reader = Callable[[Value, str], Any]  # takes the value, and the setting's name for messages
+
+
+def mismatch(value: Value, what: str, needed: str, hint: str) -> InputError:
+    return value.place.error(f"`{what}` needs {needed}, but this is {describe(value)}", hint)
+
+
+def fits(given: units.Unit, unit: str) -> bool:
+    """Whether `given` can stand for `unit`. A bare number stands only for a bare number."""
+    return given.dimension == units.unit_of(unit).dimension and (bool(given.factors) or not unit)
+
+
+def wrong_unit(value: Value, what: str, unit: str, needed: str = "") -> InputError:
+    needed = needed or (units.describe(units.unit_of(unit)) if unit else "a number with no unit")
+    if isinstance(value, Formula):
+        return value.place.error(
+            f"`{what}` needs {needed}, but this is {units.describe(value.unit)}"
+            if value.unit != units.RATIO
+            else f"`{what}` needs {needed}, but this column has no unit",
+            f"give the unit of the file's numbers: `csv(..., unit = {unit})`",
+        )
+    if not isinstance(value, Quantity):
+        return mismatch(value, what, needed, f"write it like `{f'1 {_mend(None, unit)}'.strip()}`")
+    magnitude = value.magnitude
+    if unit == "%" and not value.unit.factors and abs(magnitude) <= 1:
+        hint = f"write `{magnitude * 100:.12g} %` or `{magnitude:.12g} %`, whichever you mean"
+    else:
+        hint = f"did you mean `{f'{magnitude:.12g} {_mend(value.unit, unit)}'.strip()}`?"
+    return mismatch(value, what, needed, hint)
+
+
+def _mend(written: units.Unit | None, unit: str) -> str:
+    """A right unit that is as near as can be to the one written."""
+    names = [name for name, _ in written.factors] if written else []
+    currency = next((name for name in names if name in units.CURRENCIES), "GBP")
+    for name in names:
+        for near in (name + unit[-1:], name[:-1]):  # GW for GWh or GWs, and the reverse
+            if near in units.UNITS and fits(units.UNITS[near], unit):
+                return near
+    return unit.replace("money", currency)
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A number in `unit`, from `low` to `high`. With `strict`, `low` itself is refused."""
+
+    unit: str
+    low: float = 0.0
+    high: float = limits.MAGNITUDE
+    strict: bool = False
+
+    def __call__(self, value: Value, what: str) -> float:
+        if isinstance(value, Formula):
+            raise mismatch(value, what, "one value", "only series can be read from a file")
+        if not isinstance(value, Quantity) or not fits(value.unit, self.unit):
+            raise wrong_unit(value, what, self.unit)
+        number = units.convert(value.magnitude, value.unit, units.unit_of(self.unit))
+        too_small = number < self.low or (self.strict and number < max(self.low, 1e-9))
+        if too_small or number > self.high:
+            given = f"{value.magnitude:.12g} {value.unit}".strip()
+            if not too_small:
+                limit = f"at most {self._shown(self.high, value)}"
+            elif self.low == 0:
+                limit = "more than zero" if self.strict else "zero or more"
+            else:
+                limit = f"at least {self._shown(self.low, value)}"
+            hint = "check the number and its unit" if self.unit else "check the number"
+            raise value.place.error(f"`{what}` must be {limit}, but this is {given}", hint)
+        return number / 100 if self.unit.startswith("%") else number + 0.0
+
+    def _shown(self, number: float, value: Quantity) -> str:
+        return f"{number:,g} {_mend(value.unit, self.unit)}".strip()
+
+
+def positive(unit: str, high: float = limits.MAGNITUDE) -> Amount:
+    return Amount(unit, high=high, strict=True)
+
+
+def signed(unit: str) -> Amount:
+    return Amount(unit, low=-limits.MAGNITUDE)
+
+
+def count(low: int, high: int) -> Callable[[Value, str], int]:
+    def read(value: Value, what: str) -> int:
+        number = Amount("", low, high)(value, what)
+        if abs(number - round(number)) > 1e-9:
+            raise value.place.error(
+                f"`{what}` needs a whole number, but this is {number:.12g}",
+                f"did you mean `{round(number)}`?",
+            )
+        return round(number)
+
+    return read
+
+
+def flag(value: Value, what: str) -> bool:
+    if not isinstance(value, Flag):
+        raise mismatch(value, what, "true or false", "write `true` or `false`")
+    return value.state
+
+
+def text(value: Value, what: str) -> str:
+    if not isinstance(value, Text):
+        raise mismatch(value, what, "a name or text", 'put it in quotes, as in `"215_CT_5"`')
+    return composed(value.text)
+
+
+def choice(*options: str) -> Callable[[Value, str], str]:
+    def read(value: Value, what: str) -> str:
+        if not isinstance(value, Text):
+            raise mismatch(value, what, one_of(options), "write one of those words")
+        if value.text not in options:
+            message = f"`{what}` cannot be `{brief(value.text)}`"
+            raise value.place.error(message, suggest(value.text, options))
+        return value.text
+
+    return read
+
+
+def time_zone(value: Value, what: str) -> str:
+    name = text(value, what)
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggest(name, sorted(available_timezones()), 'use an IANA name, as "Europe/London"')
+        raise value.place.error(f"unknown time zone `{brief(name)}`", hint) from None
+    return name
+
+
+def date(value: Value, what: str) -> Time:
+    if not isinstance(value, Time):
+        raise mismatch(value, what, "a date", "write it like `2030-07-06 00:00`, with no quotes")
+    return value
+
+
+def list_of(read: Callable[[Value, str], T], most: int) -> Callable[[Value, str], tuple[T, ...]]:
+    """A list of values. One value alone counts as a list of one."""
+
+    def read_all(value: Value, what: str) -> tuple[T, ...]:
+        items = items_of(value)
+        if not 1 <= len(items) <= most:
+            raise value.place.error(
+                f"`{what}` needs from 1 to {most:,} values, but this has {len(items):,}",
+                "remove values from the list" if items else "add a value, or leave the setting out",
+            )
+        return tuple(read(item, what) for item in items)
+
+    return read_all
+
+
+def items_of(value: Value) -> list[Value]:
+    return value.items if isinstance(value, Items) else [value]
+
+
+def pair(first: Amount, second: Amount, form: str) -> Callable[[Value, str], tuple[float, float]]:
+    def read(value: Value, what: str) -> tuple[float, float]:
+        if not isinstance(value, Items) or len(value.items) != 2:
+            raise value.place.error(f"each entry of `{what}` needs two values", f"write `{form}`")
+        return first(value.items[0], what), second(value.items[1], what)
+
+    return read
+
+
+def series(*allowed: str) -> Callable[[Value, str], Formula]:
+    """A constant, a list or a file's column, in one of the `allowed` units."""
+    needed = " or ".join(units.describe(units.unit_of(unit)) for unit in allowed)
+
+    def read(value: Value, what: str) -> Formula:
+        if not isinstance(value, Quantity | Items | Formula):
+            raise wrong_unit(value, what, allowed[0], needed)
+        formula = as_formula(value)
+        if any(fits(formula.unit, unit) for unit in allowed):
+            return formula
+        if isinstance(value, Items):
+            raise value.place.error(
+                f"`{what}` needs {needed}, but each value here is {units.describe(formula.unit)}",
+                f"put {one_of(allowed)} after the list",
+            )
+        raise wrong_unit(value, what, allowed[0], needed)
+
+    return read

@@ -1,0 +1,195 @@
+"""Every block of the language, and what each of its settings takes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ufls_dsl.ir import Autoregressive, CostPoint, StartupCost
+from ufls_dsl.language import limits, readers
+from ufls_dsl.language.functions import FORECAST_OPTIONS
+from ufls_dsl.language.readers import Amount, Reader, count, list_of, positive, signed
+from ufls_dsl.language.values import Forecast, Items, Text, Time, Value
+
+
+class Field(NamedTuple):
+    """`target` is the field of the IR that takes the value as it is, if there is one."""
+
+    target: str | None
+    read: Reader
+    required: str = ""  # an example value, for a setting that must be given
+    words: bool = False  # whether bare names stand for themselves
+
+
+@dataclass(frozen=True)
+class Kind:
+    fields: dict[str, Field]
+    named: bool = True
+    single: bool = False
+    provides: bool = False
+
+
+POWER = Amount("MW", high=1e9)
+HOURS = Amount("h", high=1e7)
+SECONDS = Amount("s", high=3600)
+SHARE = Amount("%", high=100)
+PRICE = Amount("money/MWh")
+_SIZE = positive("MW", 1e9)
+_LENGTH = positive("h", 1e6)
+_EFFICIENCY = positive("%", 100)
+_POWER_SERIES = readers.series("MW")
+
+
+def _window(value: Value, what: str) -> float | str:
+    return readers.choice("all")(value, what) if isinstance(value, Text) else _LENGTH(value, what)
+
+
+def _moment(value: Value, what: str) -> Time | float:
+    """A date, or a time since the horizon's start."""
+    unit = getattr(value, "unit", None)
+    if unit is not None and readers.fits(unit, "h"):
+        return Amount("h", high=1e6)(value, what)
+    return readers.date(value, what)
+
+
+def _cost_curve(value: Value, what: str) -> tuple[CostPoint, ...]:
+    point = readers.pair(POWER, signed("money/h"), "[[100 MW, 2_000 GBP/h], ...]")
+    return tuple(CostPoint(output_mw=p, cost_per_h=c) for p, c in list_of(point, 100)(value, what))
+
+
+def _startup_costs(value: Value, what: str) -> tuple[StartupCost, ...]:
+    if not isinstance(value, Items):
+        cost = Amount("money")(value, what)
+        return (StartupCost(off_h=0.0, cost=cost),) if cost else ()
+    entry = readers.pair(HOURS, Amount("money"), "[[8 h, 450 GBP], ...]")
+    return tuple(StartupCost(off_h=h, cost=c) for h, c in list_of(entry, 100)(value, what))
+
+
+def _forecast(value: Value, what: str) -> Autoregressive:
+    if not isinstance(value, Forecast):
+        raise readers.mismatch(value, what, "a forecast", "write `autoregressive(order = 2)`")
+    given = {key: FORECAST_OPTIONS[key](option, key) for key, option in value.arguments.items()}
+    if "coefficients" in given:
+        number = len(given["coefficients"])
+        if given.setdefault("order", number) != number:
+            raise value.arguments["coefficients"].place.error(
+                f"a forecast of order {given['order']} needs as many coefficients, not {number}",
+                "give one for each past step, or leave `order` out",
+                value.arguments["order"].place,
+            )
+    spans = {key: option.place.span for key, option in value.arguments.items()}
+    return Autoregressive(**given, span=value.place.span, setting_spans=spans)
+
+
+def _solver(value: Value, what: str) -> str:
+    return readers.text(value, what).lower()
+
+
+_GENERATOR = {
+    "units": Field("units", count(0, limits.UNITS)),
+    "capacity": Field("capacity_mw", _SIZE, "500 MW"),
+    "min_output": Field("min_output_mw", POWER),
+    "no_load_cost": Field("no_load_cost_per_h", signed("money/h")),
+    "marginal_cost": Field("marginal_cost_per_mwh", signed("money/MWh")),
+    "cost_curve": Field("cost_curve", _cost_curve),
+    "startup_cost": Field("startup_costs", _startup_costs),
+    "startup_time": Field("startup_time_h", HOURS),
+    "min_up": Field("min_up_h", HOURS),
+    "min_down": Field("min_down_h", HOURS),
+    "ramp_up": Field("ramp_up_mw_per_h", Amount("MW/h")),
+    "ramp_down": Field("ramp_down_mw_per_h", Amount("MW/h")),
+    "startup_limit": Field("startup_limit_mw", POWER),
+    "shutdown_limit": Field("shutdown_limit_mw", POWER),
+    "inertia": Field("inertia_s", Amount("s", high=1000)),
+    "emissions": Field("emissions_t_per_mwh", signed("t/MWh")),
+    "must_run": Field("must_run", readers.flag),
+    "initial_online": Field("initial_online", count(0, limits.UNITS)),
+    "initial_output": Field("initial_output_mw", POWER),
+    "initial_up": Field("initial_up_h", HOURS),
+    "initial_down": Field("initial_down_h", HOURS),
+}
+_STORAGE = {
+    "energy": Field("energy_mwh", Amount("MWh"), "1 GWh"),
+    "power": Field("power_mw", POWER, "300 MW"),
+    "charge_efficiency": Field("charge_efficiency", _EFFICIENCY),
+    "discharge_efficiency": Field("discharge_efficiency", _EFFICIENCY),
+    "round_trip_efficiency": Field(None, _EFFICIENCY),
+    "initial_charge": Field(None, SHARE),
+    "final_charge": Field(None, SHARE),
+}
+_RENEWABLE = {
+    "available": Field(None, readers.series("MW", "%"), "[16, 14] GW"),
+    "min_output": Field(None, readers.series("MW", "%")),
+    "capacity": Field("capacity_mw", POWER),
+    "marginal_cost": Field("marginal_cost_per_mwh", signed("money/MWh")),
+    "forecast": Field("forecast", _forecast),
+}
+_SYSTEM = {
+    "frequency": Field("frequency_hz", Amount("Hz", 1, 1000), "50 Hz"),
+    "max_deviation": Field("max_deviation_hz", positive("Hz")),
+    "max_rocof": Field("max_rocof_hz_per_s", positive("Hz/s")),
+    "rocof_window": Field("rocof_window_s", SECONDS),
+    "lost_load_cost": Field("lost_load_cost_per_mwh", PRICE),
+    "reserve": Field(None, _POWER_SERIES),
+}
+_HORIZON = {
+    "start": Field(None, readers.date),
+    "length": Field(None, _LENGTH),
+    "step": Field(None, Amount("s", 1, 7 * 86400)),
+    "timezone": Field(None, readers.time_zone, words=True),
+}
+_SERVICE = {
+    "delivery": Field("delivery_s", positive("s", 3600), "10 s"),
+    "delay": Field("delay_s", SECONDS),
+    "sustain": Field("sustain_h", HOURS),
+}
+_CONTINGENCY = {
+    "trips": Field("trips", list_of(readers.text, 100), words=True),
+    "loss": Field("loss_mw", _SIZE),
+    "rate": Field("rate_per_h", Amount("/yr")),
+    "credible": Field("credible", readers.flag),
+}
+_UFLS = {
+    "duration": Field("duration_h", _LENGTH, "1 h"),
+    "policy": Field("policy", readers.choice("optimal", "always", "never"), words=True),
+}
+_SCENARIOS = {
+    "quantiles": Field("quantiles", list_of(Amount("", high=1), limits.QUANTILES)),
+    "probabilities": Field("probabilities", list_of(positive("", 1), limits.QUANTILES)),
+    "net_demand_error": Field("net_demand_error_mw", list_of(POWER, limits.HORIZON_STEPS)),
+}
+_SOLVE = {
+    "solver": Field("solver", _solver, words=True),
+    "gap": Field("gap", SHARE),
+    "time_limit": Field("time_limit_s", positive("s", 1e9)),
+    "integer_window": Field(None, _window),
+    "convexification": Field("convexification", readers.choice("paper", "tight"), words=True),
+    "tolerance": Field("tolerance", Amount("%", 0.01, 50)),
+}
+_SIMULATION = {
+    "start": Field(None, _moment),
+    "length": Field(None, _LENGTH),
+    "warm_up": Field(None, Amount("h", high=1e6)),
+    "integer_window": Field("integer_window_h", _window),
+}
+_STUDY = {
+    "baseline": Field(None, readers.text, words=True),
+    "periods": Field(None, list_of(_moment, limits.STUDY_RUNS)),
+    "length": _SIMULATION["length"],
+    "warm_up": _SIMULATION["warm_up"],
+}
+
+KINDS = {
+    "system": Kind(_SYSTEM, single=True),
+    "horizon": Kind(_HORIZON, named=False, single=True),
+    "service": Kind(_SERVICE),
+    "generator": Kind(_GENERATOR, provides=True),
+    "storage": Kind(_STORAGE, provides=True),
+    "renewable": Kind(_RENEWABLE),
+    "provider": Kind({"inertia": Field("inertia_mws", Amount("MWs"))}, provides=True),
+    "demand": Kind({"power": Field(None, _POWER_SERIES, "30 GW")}, named=False, single=True),
+    "contingency": Kind(_CONTINGENCY),
+    "ufls": Kind(_UFLS, named=False, single=True),
+    "scenarios": Kind(_SCENARIOS, named=False, single=True),
+    "solve": Kind(_SOLVE, named=False, single=True),
+    "simulation": Kind(_SIMULATION, named=False, single=True),
+    "study": Kind(_STUDY),
+}

@@ -1,0 +1,105 @@
+"""The settings of one block, evaluated and checked one by one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.language import syntax
+from ufls_dsl.language.document import Document, Entry
+from ufls_dsl.language.evaluation import Evaluator
+from ufls_dsl.language.mistakes import Log, already_reported
+from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.source import Place
+from ufls_dsl.language.values import Nothing, Value
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the building of one model draws on."""
+
+    document: Document
+    evaluator: Evaluator
+    log: Log
+
+    @classmethod
+    def of(cls, document: Document, log: Log) -> "Context":
+        lets = {name: let.value for name, let in document.lets.items()}
+        return cls(document, Evaluator(lets, log, document.excuses), log)
+
+    def absent(self, kind: str) -> "Settings":
+        """The settings of a block that the model does not have."""
+        document = self.document
+        return Settings(Entry(kind, "", document.origin, damaged=document.excuses(kind)), self)
+
+    def value(self, node: syntax.Node | None, words: bool = False) -> Value | None:
+        """None for a value that is not given, or that is `none`."""
+        value = None if node is None else self.evaluator.evaluate(node, words)
+        return None if isinstance(value, Nothing) else value
+
+
+class Settings:
+    """A setting with a mistake is logged and left out, so that the others are still checked."""
+
+    def __init__(self, entry: Entry, context: Context) -> None:
+        self.entry, self.context = entry, context
+        self.values: dict[str, Value] = {}
+        self._read: dict[str, Any] = {}
+        self._fields = KINDS[entry.kind].fields
+        self._failed = set(entry.settings)
+        for name, node in entry.settings.items():
+            with context.log.attempt():
+                field = self._fields[name]
+                if (value := context.value(node, field.words)) is not None:
+                    self._read[name] = field.read(value, name)
+                    self.values[name] = value
+                self._failed.remove(name)
+        for name, field in self._fields.items():
+            if field.required and self.lacks(name):
+                self._failed.add(name)
+                context.log.add(self._missing(name, field.required))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._read
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._read:
+            raise already_reported()
+        return self._read[name]
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """A setting or its default. Raises if a mistake has left its value in doubt."""
+        return default if self.lacks(name) else self[name]
+
+    def lacks(self, name: str) -> bool:
+        """Whether the setting is surely absent, and not merely lost to a mistake."""
+        return name not in self._read and name not in self._failed and not self.entry.damaged
+
+    def place(self, name: str) -> Place:
+        return self.values[name].place if name in self.values else self.entry.place
+
+    def error(self, name: str, message: str, hint: str, *related: str) -> InputError:
+        others = [self.place(other) for other in related if other in self]
+        return self.place(name).error(message, hint, *others)
+
+    def fields(self) -> dict[str, Any]:
+        """The arguments for the block's type in the IR. Raises if any setting had a mistake."""
+        if self._failed or self.entry.damaged:
+            raise already_reported()
+        targets = {name: self._fields[name].target for name in self._read}
+        given = {target: self._read[name] for name, target in targets.items() if target}
+        named = {"name": self.entry.name} if KINDS[self.entry.kind].named else {}
+        return given | named | self.positions()
+
+    def positions(self) -> dict[str, Any]:
+        place = self.entry.place
+        spans = {name: value.place.span for name, value in self.values.items()}
+        span = None if place is self.context.document.origin else place.span
+        return {"span": span, "setting_spans": spans}
+
+    def _missing(self, name: str, example: str) -> InputError:
+        entry, line = self.entry, f"{name} = {example}"
+        if entry.place is not self.context.document.origin:
+            return entry.place.error(f"{entry.title} needs `{name}`", f"add a line like `{line}`")
+        heading = f"{entry.kind} NAME" if KINDS[entry.kind].named else entry.kind
+        hint = f"add one like `{heading} {{ {line} }}`"
+        return entry.place.error(f"the model has no `{entry.kind}` block", hint)

@@ -1,0 +1,120 @@
+"""The text of a model, and places in it."""
+
+import codecs
+import re
+import unicodedata
+from bisect import bisect_right
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from ufls_dsl.diagnostics import Diagnostic, InputError, Span
+from ufls_dsl.language import limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Source:
+    """`name` is what messages call the text. Paths in it are relative to `folder`."""
+
+    def __init__(self, name: str, text: str, folder: Path = Path()) -> None:
+        self.name = name
+        self.text = re.sub(r"\r+\n?", "\n", text.removeprefix("\ufeff").removesuffix("\x1a"))
+        self.folder = folder
+
+    @cached_property
+    def _lines(self) -> tuple[list[int], list[str]]:
+        starts = [0, *(match.end() for match in re.finditer("\n", self.text))]
+        return starts, self.text.split("\n")
+
+    def span(self, start: int, end: int) -> Span:
+        """The stretch from `start` to `end`, or to the end of its first line."""
+        starts, lines = self._lines
+        line = bisect_right(starts, start) - 1
+        column = start - starts[line] + 1
+        end_column = max(min(column + end - start, len(lines[line]) + 1), column + 1)
+        return Span(
+            file=self.name, line=line + 1, column=column, end_column=end_column, text=lines[line]
+        )
+
+    def locate(self, written: str) -> Path:
+        """The file that a path in this text names. Backslashes count as separators."""
+        path = Path(written.replace("\\", "/"))
+        return path.expanduser() if written.startswith("~/") else self.folder / path
+
+
+class Place(NamedTuple):
+    """A stretch of a source. It is cheap to make, and becomes a `Span` only when needed."""
+
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def span(self) -> Span:
+        return self.source.span(self.start, self.end)
+
+    @property
+    def text(self) -> str:
+        return self.source.text[self.start : self.end]
+
+    def to(self, last: "Place") -> "Place":
+        return Place(self.source, self.start, last.end)
+
+    def error(self, message: str, hint: str, *related: "Place") -> InputError:
+        others = tuple(place.span for place in related if place != self)
+        return InputError([Diagnostic(message=message, hint=hint, span=self.span, related=others)])
+
+
+def composed(name: str) -> str:
+    """A name in one spelling, however its accents were typed."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
+
+
+def read_source(
+    path: Path, budget: int = limits.FILE_BYTES, named_at: Span | None = None
+) -> Source:
+    """Read a model file of at most `budget` bytes, in whichever encoding it was saved."""
+    try:
+        if path.is_dir():
+            raise InputError.of(f"`{path}` is a folder", "name a `.ufls` file in it", named_at)
+        with path.open("rb") as file:
+            raw = file.read(budget + 1)
+    except FileNotFoundError:
+        hint = "check the path" + (", which is relative to this file" if named_at else "")
+        raise InputError.of(f"cannot find the file `{path}`", hint, named_at) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        hint = "check the path and its permissions"
+        raise InputError.of(f"cannot read `{path}`: {reason}", hint, named_at) from None
+    check_size(str(path), len(raw), budget, named_at)
+    text = _decode(raw)
+    if "\0" in text:
+        hint = "a model is plain text; spreadsheets and other data are read with `csv(...)`"
+        raise InputError.of(f"`{path}` is not a text file", hint, named_at)
+    return Source(str(path), text, path.parent)
+
+
+def check_size(name: str, size: int, budget: int, named_at: Span | None = None) -> None:
+    if size > budget:
+        raise InputError.of(
+            f"`{name}` takes the model past the limit of {limits.FILE_BYTES // 10**6} MB of text",
+            "keep long series in data files, and read them with `csv(...)`",
+            named_at,
+        )
+
+
+def _decode(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding, "replace")
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if abs(even - odd) > len(raw[:400]) // 8:  # UTF-16 with no mark
+        return raw.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
+    # Bytes of a legacy code page do no harm in comments. Elsewhere the parser refuses them.
+    return raw.decode("utf-8", "replace")

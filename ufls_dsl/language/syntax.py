@@ -1,0 +1,134 @@
+"""The syntax tree: what a file says, before any meaning is given to it."""
+
+from dataclasses import dataclass
+
+from ufls_dsl.language.source import Place
+
+
+@dataclass(slots=True)
+class Node:
+    place: Place
+
+
+@dataclass(slots=True)
+class Number(Node):
+    pass
+
+
+@dataclass(slots=True)
+class Date(Node):
+    pass
+
+
+@dataclass(slots=True)
+class Name(Node):
+    text: str
+
+
+@dataclass(slots=True)
+class String(Node):
+    text: str
+
+
+@dataclass(slots=True)
+class List(Node):
+    items: list[Node]
+    uneven_comma: Place | None = None  # one that may be meant as part of a number
+
+
+@dataclass(slots=True)
+class Call(Node):
+    function: Name
+    arguments: list[tuple[Name | None, Node]]
+
+
+@dataclass(slots=True)
+class WithUnits(Node):
+    """`value` and the units written after it. `of` is the `demand` in `1 % of demand`."""
+
+    value: Node
+    units: list[Name]
+    of: Name | None = None
+
+
+@dataclass(slots=True)
+class Signed(Node):
+    negative: bool
+    value: Node
+
+
+@dataclass(slots=True)
+class Chain(Node):
+    """Operations of one precedence, done from left to right."""
+
+    first: Node
+    rest: list[tuple[str, Node]]
+
+
+@dataclass(slots=True)
+class Offer(Node):
+    """`up to AMOUNT at PRICE`."""
+
+    amount: Node
+    price: Node | None
+
+
+@dataclass(slots=True)
+class Pick(Node):
+    """One of the values of a `vary` line."""
+
+    values: Node
+    index: int
+
+
+@dataclass(slots=True)
+class Broken(Node):
+    """Text with a syntax error. Its words are kept, so that none is then reported as missing."""
+
+    words: tuple[str, ...] = ()
+
+
+@dataclass(slots=True)
+class Setting(Node):
+    path: list[Name]
+    value: Node
+
+
+@dataclass(slots=True)
+class Vary(Node):
+    path: list[Name]
+    values: Node
+
+
+@dataclass(slots=True)
+class Let(Node):
+    name: Name
+    value: Node
+    update: bool = False
+
+
+@dataclass(slots=True)
+class Include(Node):
+    path: str
+
+
+@dataclass(slots=True)
+class Provides(Node):
+    service: Name
+    offer: Offer
+
+
+@dataclass(slots=True)
+class Tier(Node):
+    size: Node
+    price: Node
+
+
+@dataclass(slots=True)
+class Block(Node):
+    """The place is that of the heading."""
+
+    kind: Name
+    name: Name | None
+    body: list[Node]
+    update: bool = False

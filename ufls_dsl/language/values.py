@@ -1,0 +1,120 @@
+"""What expressions evaluate to. Each value keeps the place where it was written."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from ufls_dsl.language import units
+from ufls_dsl.language.source import Place
+from ufls_dsl.language.units import Unit
+from ufls_dsl.series import ReadOptions
+
+
+@dataclass(slots=True)
+class Value:
+    place: Place
+
+
+@dataclass(slots=True)
+class Nothing(Value):
+    """`none`: the setting is absent."""
+
+
+@dataclass(slots=True)
+class Flag(Value):
+    state: bool
+
+
+@dataclass(slots=True)
+class Text(Value):
+    text: str
+
+
+@dataclass(slots=True)
+class Word(Text):
+    """A name that no `let` binds, such as `never` or the name of a generator."""
+
+
+@dataclass(slots=True)
+class Time(Value):
+    time: datetime  # naive unless written with an offset
+
+
+@dataclass(slots=True)
+class Quantity(Value):
+    magnitude: float
+    unit: Unit
+
+
+@dataclass(slots=True)
+class Items(Value):
+    items: list[Value]
+    size: int  # values at every level
+    depth: int
+
+
+@dataclass(slots=True)
+class Forecast(Value):
+    arguments: dict[str, Value]
+
+
+@dataclass(frozen=True)
+class FileColumn:
+    path: Path
+    options: ReadOptions
+    place: Place
+
+
+@dataclass(frozen=True)
+class Operation:
+    operator: str
+    left: "Term"
+    right: "Term"
+
+
+# How to compute a series once the model's steps are known. A tuple has one value a step.
+Term = float | tuple[float, ...] | FileColumn | Operation
+
+
+@dataclass(slots=True)
+class Formula(Value):
+    """A series that draws on a file."""
+
+    term: Term
+    unit: Unit
+    terms: int = 1
+
+
+def describe(value: Value) -> str:
+    match value:
+        case Quantity():
+            return units.describe(value.unit)
+        case Word():
+            return "a name"
+    return {
+        Nothing: "`none`",
+        Flag: "true or false",
+        Text: "text",
+        Time: "a date",
+        Items: "a list",
+        Forecast: "a forecast",
+        Formula: "a series from a file",
+    }[type(value)]
+
+
+def label(value: Value) -> str:
+    """A value as a study's tables show it."""
+    match value:
+        case Quantity():
+            return f"{value.magnitude:.12g} {value.unit}".strip()
+        case Items():
+            return f"[{', '.join(map(label, value.items))}]"
+        case Text():
+            return value.text
+        case Nothing():
+            return "none"
+        case Flag():
+            return str(value.state).lower()
+        case Time():
+            return f"{value.time:%Y-%m-%d %H:%M}"
+    return " ".join(value.place.text.split())

@@ -57,8 +57,12 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return f"{fixed(100 * share, decimals)} %"
 
 
+def money_decimals(largest: float) -> int:
+    return 0 if abs(largest) >= 1e4 else 2
+
+
 def money(amount: float, currency: str | None) -> str:
-    return f"{fixed(amount, 0 if abs(amount) >= 1000 else 2)} {currency or ''}".rstrip()
+    return f"{fixed(amount, money_decimals(amount))} {currency or ''}".rstrip()
 
 
 def count(amount: int, singular: str, plural: str = "") -> str:
@@ -70,6 +74,15 @@ def elapsed(seconds: float) -> str:
         return f"{seconds:.1f} s" if seconds >= 1 else f"{seconds:.2f} s"
     minutes, seconds = divmod(round(seconds), 60)
     return f"{minutes} min {seconds} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def hours(duration_h: float) -> str:
+    return f"{number(duration_h)} h" if duration_h >= 1 else f"{number(60 * duration_h)} min"
+
+
+def mass(tonnes: float) -> str:
+    size, unit = (1e6, "Mt") if tonnes >= 1e6 else (1e3, "kt") if tonnes >= 1e3 else (1.0, "t")
+    return f"{number(tonnes / size)} {unit}"
 
 
 def energy(mwh: float) -> str:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import count
+from ufls_dsl.results.comparison import Comparison
 from ufls_dsl.results.outcome import Result, Run
 
 Tone = Literal["good", "warning", "bad"]
@@ -69,6 +70,21 @@ def run_verdict(run: Run) -> Verdict:
         return Verdict("bad", "Not secure", f"The run ended {after}.{faults}")
     headline, detail = _passed(run.model, _steps(done))
     return Verdict("warning" if forced else "good", headline, detail + faults)
+
+
+def study_verdict(comparison: Comparison) -> Verdict:
+    cases = comparison.cases
+    of_all = f"of {count(len(cases), 'case')}"
+    if not comparison.secure:
+        insecure = sum(1 for case in cases if case.figures and case.figures.insecure_steps)
+        return Verdict("bad", "Not secure", f"{insecure} {of_all} had steps that are not secure.")
+    if comparison.interrupted or not comparison.complete:
+        detail = f"{sum(1 for case in cases if not case.errors)} {of_all} finished."
+        if comparison.interrupted:
+            return Verdict("warning", "Unfinished", detail)
+        return Verdict("bad", "Incomplete", detail)
+    detail = f"{count(len(cases), 'case')} finished, and every step passed an independent check."
+    return Verdict("good", "Complete", detail)
 
 
 def _steps(steps: int) -> str:

@@ -1,0 +1,103 @@
+"""`ufls example`: copy a shipped model, with the files that it names."""
+
+import os
+import re
+from argparse import Namespace
+from difflib import get_close_matches
+from pathlib import Path
+
+from rich.console import RenderableType
+
+from ufls_dsl.cli.exit_codes import ExitCode
+from ufls_dsl.cli.output import Output, shell_line
+from ufls_dsl.diagnostics import Diagnostic, InputError
+from ufls_dsl.reports.terminal.layout import facts, section, text
+from ufls_dsl.shipped_files import shipped_folder
+
+_STRING_OR_COMMENT = re.compile(r'"([^"\n]*)"|#.*')
+
+
+def run(arguments: Namespace, output: Output) -> ExitCode:
+    root = shipped_folder("models")
+    examples = _examples(root)
+    if arguments.name is None:
+        output.show(_listing(examples))
+        return ExitCode.DONE
+    name = arguments.name.removesuffix(".ufls").removeprefix("studies/")
+    if name not in examples:
+        similar = "".join(f"did you mean `{m}`? " for m in get_close_matches(name, examples, n=1))
+        hint = f"{similar}The examples are {', '.join(examples)}"
+        raise InputError.of(f"there is no example called `{arguments.name}`", hint)
+    if arguments.folder is None:
+        raise InputError.of("say where to put the copy", f"for example, `ufls example {name} demo`")
+    model = examples[name]
+    copies = {arguments.folder / file.relative_to(root): file for file in _files_of(model)}
+    _copy(copies)
+    copy = arguments.folder / model.relative_to(root)
+    command = ["ufls-compile", copy, "--report"]
+    if model.parent != root:
+        command = ["ufls", "study", copy, "--out", arguments.folder / f"{name}_results"]
+    output.show(section("Copied", *(text(str(target)) for target in copies)), wrap=False)
+    output.say(f"Next: {shell_line(command)}")
+    return ExitCode.DONE
+
+
+def _examples(root: Path) -> dict[str, Path]:
+    """The files that can be run. The others are parts for them to include."""
+    files = [*sorted(root.glob("*.ufls")), *sorted(root.glob("studies/*.ufls"))]
+    return {
+        file.stem: file
+        for file in files
+        if _declares("demand" if file.parent == root else "study", file)
+    }
+
+
+def _declares(block: str, model: Path) -> bool:
+    sources = (file.read_text("utf-8") for file in _files_of(model) if file.suffix == ".ufls")
+    return any(re.search(rf"^{block}\b", source, re.MULTILINE) for source in sources)
+
+
+def _files_of(model: Path) -> list[Path]:
+    """The model, then every file that a string in it or in its includes names."""
+    files = [model]
+    for file in files:
+        if file.suffix == ".ufls":
+            strings = _STRING_OR_COMMENT.findall(file.read_text("utf-8"))
+            named = dict.fromkeys(Path(os.path.normpath(file.parent / each)) for each in strings)
+            files.extend([path for path in named if path.is_file() and path not in files])
+    return files
+
+
+def _listing(examples: dict[str, Path]) -> RenderableType:
+    rows = [(name, _first_sentence(file)) for name, file in examples.items()]
+    return section("Examples, for `ufls example NAME DIR`", facts(rows))
+
+
+def _first_sentence(model: Path) -> str:
+    comment = re.match(r"(?:# .*\n)*", model.read_text("utf-8"))
+    words = (comment[0] if comment else "").replace("#", "").split()
+    return re.split(r"(?<=\.) ", " ".join(words))[0]
+
+
+def _copy(copies: dict[Path, Path]) -> None:
+    """Copy nothing if any file is in the way. One that is already the same is not."""
+    clashes = [
+        Diagnostic(
+            message=f"`{target}` already exists, and differs from the example's file",
+            hint="nothing was copied; move the file away, or choose another folder",
+        )
+        for target, source in copies.items()
+        if os.path.lexists(target)
+        and not (target.is_file() and target.read_bytes() == source.read_bytes())
+    ]
+    if clashes:
+        raise InputError(clashes)
+    for target, source in copies.items():
+        if not target.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                target.write_bytes(source.read_bytes())
+            except BaseException:
+                # Half a file would stand in the way of the next attempt.
+                target.unlink(missing_ok=True)
+                raise

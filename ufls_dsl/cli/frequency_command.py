@@ -1,0 +1,68 @@
+"""`ufls frequency`: one operating point."""
+
+import math
+from argparse import Namespace
+from collections.abc import Sequence
+
+from ufls_dsl.cli.exit_codes import ExitCode
+from ufls_dsl.cli.loading import load_model
+from ufls_dsl.cli.output import Output
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.language import parse_quantity
+from ufls_dsl.reports.terminal.point import point_report
+from ufls_dsl.results.documents import DOCUMENT_FORMAT, Document, json_safe
+from ufls_dsl.results.point import PointAssessment
+from ufls_dsl.verifier import assess_point
+
+
+def run(arguments: Namespace, output: Output) -> ExitCode:
+    shed, inertia = arguments.shed, arguments.inertia
+    point = assess_point(
+        load_model(arguments, output),
+        loss_mw=parse_quantity(arguments.loss, "MW", "--loss"),
+        response_mw=_response_mw(arguments.response),
+        shed_mw=0.0 if shed is None else parse_quantity(shed, "MW", "--shed"),
+        inertia_mws=None if inertia is None else parse_quantity(inertia, "MWs", "--inertia"),
+    )
+    if arguments.json:
+        output.show_json(_document(point))
+    else:
+        output.show(point_report(point))
+    if point.outcome is not None:
+        return ExitCode.DONE if point.outcome.secure else ExitCode.NOT_SECURE
+    return ExitCode.INFEASIBLE if math.isinf(point.required_inertia_mws) else ExitCode.DONE
+
+
+def _response_mw(options: Sequence[str]) -> dict[str, float]:
+    response: dict[str, float] = {}
+    for option in options:
+        name, equals, value = option.rpartition("=")
+        name = name.strip().removeprefix('"').removesuffix('"')
+        if not (equals and name):
+            message = f"`--response` needs a service and a power, but this is `{option}`"
+            raise InputError.of(message, "write it as `--response fast=0.2GW`")
+        if name in response:
+            raise InputError.of(f"`--response` gives `{name}` twice", "give its total once")
+        response[name] = parse_quantity(value, "MW", "--response")
+    return response
+
+
+def _document(point: PointAssessment) -> Document:
+    document: Document = {
+        "format": DOCUMENT_FORMAT,
+        "loss_mw": point.loss_mw,
+        "response_mw": point.response_mw,
+        "shed_mw": point.shed_mw,
+        "required_inertia_mws": point.required_inertia_mws,
+        "rocof_inertia_mws": point.rocof_inertia_mws,
+    }
+    if outcome := point.outcome:
+        document |= {
+            "inertia_mws": outcome.inertia_mws,
+            "nadir_hz": outcome.nadir_hz,
+            "rocof_hz_per_s": outcome.rocof_hz_per_s,
+            "sheds": outcome.sheds,
+            "secure": outcome.secure,
+            "failures": outcome.failures,
+        }
+    return {key: json_safe(value) for key, value in document.items()}

@@ -1,0 +1,31 @@
+"""The HTML report in a folder of results."""
+
+from pathlib import Path
+
+import ufls_dsl
+from ufls_dsl.cli.output import Output
+from ufls_dsl.results.comparison import Comparison
+from ufls_dsl.results.folder import REPORT
+from ufls_dsl.results.outcome import Result, Run
+from ufls_dsl.results.structure import Structure
+
+
+def write_page(
+    outcome: Result | Run | Comparison,
+    folder: Path,
+    output: Output,
+    structure: Structure | None = None,
+) -> None:
+    """A solve's page also shows its structure, which is compiled again if it is not given."""
+    page = folder / REPORT
+    with output.waiting("Drawing the report"):
+        from ufls_dsl.reports import html  # slow to import
+
+        if isinstance(outcome, Result):
+            structure = structure or ufls_dsl.compile(outcome.model).structure()
+            html.write_solve_report(outcome, structure, page)
+        elif isinstance(outcome, Run):
+            html.write_run_report(outcome, page)
+        else:
+            html.write_study_report(outcome, page)
+    output.say(f"Results are in {folder}. For the charts, open {page}")

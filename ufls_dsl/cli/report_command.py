@@ -1,0 +1,36 @@
+"""`ufls report`: the reports again, from a folder of results."""
+
+from argparse import Namespace
+
+from ufls_dsl.cli.exit_codes import ExitCode, exit_code, study_exit_code
+from ufls_dsl.cli.output import Output
+from ufls_dsl.cli.pages import write_page
+from ufls_dsl.diagnostics import Diagnostic, InputError
+from ufls_dsl.reports.terminal.simulation import run_report
+from ufls_dsl.reports.terminal.solve import solve_report
+from ufls_dsl.reports.terminal.study import study_report
+from ufls_dsl.results.comparison import Comparison
+from ufls_dsl.results.folder import open_folder
+from ufls_dsl.results.outcome import Result
+from ufls_dsl.studies import is_study_folder, open_study
+
+
+def run(arguments: Namespace, output: Output) -> ExitCode:
+    """Exits as the command that wrote the folder did."""
+    folder = arguments.folder
+    with output.waiting("Reading"):
+        outcome = open_study(folder) if is_study_folder(folder) else open_folder(folder)
+    if isinstance(outcome, Comparison):
+        report, code = study_report(outcome), study_exit_code(outcome)
+    else:
+        report = solve_report(outcome) if isinstance(outcome, Result) else run_report(outcome)
+        code = exit_code(outcome.status, outcome.secure)
+    output.show(report)
+    try:
+        write_page(outcome, folder, output)
+    except (InputError, OSError) as error:
+        # Someone else's results can be read where they cannot be written.
+        reason = error.diagnostics[0].message if isinstance(error, InputError) else error.strerror
+        message = f"the HTML report was not written: {reason}"
+        output.diagnose([Diagnostic(message=message, severity="warning")])
+    return code

@@ -1,0 +1,130 @@
+"""What to do now: the root of the tree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from rich.console import Group
+
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.formatting import Scale, count, energy, fixed, inertia, power
+from ufls_dsl.reports.terminal.layout import Column, Figures, aside, facts, section
+from ufls_dsl.results import node_figures as figures
+from ufls_dsl.results.schedule import Schedule
+
+_MOST_ROWS = 14
+_NEGLIGIBLE_MW = 1e-4
+
+
+@dataclass
+class _Plant:
+    name: str
+    output_mw: float | None = None
+    online: str = ""
+    remark: str = ""
+    switches: bool = False
+    response_mw: dict[int, float] = field(default_factory=dict)
+
+
+def decision_section(model: Model, schedule: Schedule) -> Group:
+    plant = _plant(model, schedule)
+    shown = _most_important(plant)
+    hidden = len(plant) - len(shown)
+    scale = Scale.for_power(max((abs(row.output_mw or 0.0) for row in shown), default=0.0))
+    outputs = ["" if row.output_mw is None else scale.figure(row.output_mw) for row in shown]
+    table = Figures(
+        Column(["Plant", ""], [row.name for row in shown], words=True),
+        Column(["Online", "units"], [row.online for row in shown]) if model.generators else None,
+        Column(["Output", scale.unit], outputs),
+        *(_response(service.name, at, shown) for at, service in enumerate(model.services)),
+        Column([""], [row.remark for row in shown], words=True)
+        if any(row.remark for row in shown)
+        else None,
+    )
+    return section(
+        f"Decision for now ({model.horizon.label(schedule.window.first_step)})",
+        facts(_overall(model, schedule)),
+        *(("", table) if shown else ()),
+        aside(f"{hidden:,} more are idle or smaller; --json lists all.") if hidden else None,
+    )
+
+
+def _overall(model: Model, schedule: Schedule) -> list[tuple[str, str]]:
+    rows = [("Demand", power(schedule.window.demand_mw[0]))]
+    if schedule.lost_load_mw[0] > _NEGLIGIBLE_MW:
+        rows.append(("Lost load", power(schedule.lost_load_mw[0])))
+    if model.reserve_mw is not None:
+        rows.append(("Reserve", power(schedule.reserve_mw[0].sum())))
+    if model.ufls is not None:
+        level = int(figures.ufls_level(schedule)[0])
+        tiers = f"{level} of {count(len(model.tiers), 'tier')}"
+        armed = f"{power(figures.armed_mw(model, schedule)[0])} ({tiers})"
+        rows.append(("UFLS armed", armed if level else "none"))
+    if model.contingencies:
+        rows.append(("Inertia", inertia(figures.inertia_mws(model, schedule)[0])))
+    if model.services:
+        held = zip(model.services, figures.service_response_mw(model, schedule)[0], strict=True)
+        rows.append(("Response", ", ".join(f"{power(mw)} {service.name}" for service, mw in held)))
+    return rows
+
+
+def _plant(model: Model, schedule: Schedule) -> list[_Plant]:
+    rows: dict[tuple[str, int], _Plant] = {}
+    for at, generator in enumerate(model.generators):
+        switching = _switching(model, schedule, at)
+        online = f"{fixed(schedule.online[0, at])} of {generator.units:,}"
+        output = schedule.output_mw[0, at]
+        rows["generator", at] = _Plant(generator.name, output, online, switching, bool(switching))
+    for at, renewable in enumerate(model.renewables):
+        curtailed = figures.curtailed_mw(schedule)[0, at]
+        remark = f"curtail {power(curtailed)}" if curtailed > _NEGLIGIBLE_MW else ""
+        rows["renewable", at] = _Plant(renewable.name, schedule.renewable_mw[0, at], remark=remark)
+    for at, store in enumerate(model.storage):
+        output = figures.storage_output_mw(schedule)[0, at]
+        verb = "hold at" if abs(output) < _NEGLIGIBLE_MW else "charge to"
+        verb = "discharge to" if output >= _NEGLIGIBLE_MW else verb
+        remark = f"{verb} {energy(schedule.energy_mwh[0, at])}"
+        rows["storage", at] = _Plant(store.name, output, remark=remark)
+    for at, provider in enumerate(model.providers):
+        remark = f"inertia of {inertia(provider.inertia_mws)}" if provider.inertia_mws else ""
+        rows["provider", at] = _Plant(provider.name, remark=remark)
+    for offer, held in zip(model.offers, schedule.response_mw[0], strict=True):
+        rows[offer.kind, offer.owner].response_mw[offer.service] = held
+    return list(rows.values())
+
+
+def _switching(model: Model, schedule: Schedule, at: int) -> str:
+    started, stopped, ordered = (
+        round(units[0, at]) for units in (schedule.started, schedule.stopped, schedule.ordered)
+    )
+    actions = [
+        f"{verb} {units}" for verb, units in (("start", started), ("stop", stopped)) if units
+    ]
+    lead = model.horizon.steps_in(model.generators[at].startup_time_h)
+    if ordered and lead:
+        arrival = model.horizon.label(schedule.window.first_step + lead).split()[-1]
+        actions.append(f"order {ordered} for {arrival}")
+    return ", ".join(actions)
+
+
+def _most_important(plant: Sequence[_Plant]) -> Sequence[_Plant]:
+    """All of a small fleet. Of a large one, every unit to be switched and then the largest."""
+    if len(plant) <= _MOST_ROWS:
+        return plant
+
+    def size(row: _Plant) -> float:
+        return abs(row.output_mw or 0.0) + sum(row.response_mw.values())
+
+    ranked = sorted(plant, key=lambda row: (not row.switches, -size(row)))
+    return [
+        row
+        for rank, row in enumerate(ranked)
+        if row.switches or (rank < _MOST_ROWS and size(row) > _NEGLIGIBLE_MW)
+    ]
+
+
+def _response(name: str, service: int, plant: Sequence[_Plant]) -> Column:
+    held = [row.response_mw.get(service) for row in plant]
+    scale = Scale.for_power(
+        max((mw or 0.0 for row in plant for mw in row.response_mw.values()), default=0.0)
+    )
+    return Column([name, scale.unit], ["" if mw is None else scale.figure(mw) for mw in held])

@@ -1,0 +1,30 @@
+"""What went wrong, and what else the user should know."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+
+from rich.console import Group
+
+from ufls_dsl.reports.formatting import count
+from ufls_dsl.reports.terminal.layout import bullets
+from ufls_dsl.results.outcome import Shortfall
+from ufls_dsl.results.verification import Verification
+
+
+def failure_sections(
+    verification: Verification | None, shortfalls: Sequence[Shortfall]
+) -> list[Group | None]:
+    violations = verification.violations if verification else ()
+    return [
+        bullets("Limits that cannot be met", [short.message for short in shortfalls], "bad"),
+        bullets("Violations", [f"{found.check}: {found.message}" for found in violations], "bad"),
+    ]
+
+
+def notes_section(notes: Sequence[str], filled: Mapping[tuple[str, str], int]) -> Group | None:
+    """`filled` counts the steps that came from a `fill`, by file and column."""
+    fills = [
+        f"`fill` supplied {count(steps, 'step')} of column `{column}` in {PurePath(path).name}"
+        for (path, column), steps in filled.items()
+    ]
+    return bullets("Notes", [*fills, *notes], "warning")

@@ -1,0 +1,85 @@
+"""Marginal prices, and what each provider would earn at them."""
+
+import numpy as np
+from rich.console import Group
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.formatting import count, decimals_for, fixed, money_decimals, number
+from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section
+from ufls_dsl.reports.terminal.steps import step_section
+from ufls_dsl.results.earnings import earnings
+from ufls_dsl.results.outcome import Result, Run
+from ufls_dsl.results.schedule import Prices, Schedule
+from ufls_dsl.results.spread import by_step
+
+_MOST_EARNERS = 20
+
+
+def prices_section(model: Model, schedule: Schedule, prices: Prices) -> Group:
+    columns = []
+    for name, unit, values in _products(model, prices):
+        expected = by_step(schedule.window.tree, values).expected
+        largest = np.abs(np.nan_to_num(expected)).max()
+        decimals = min(max(decimals_for(largest, 3), 2), 6)
+        columns.append(Column([name, unit], [fixed(price, decimals) for price in expected]))
+    return step_section("Prices", model, schedule, *columns, remark=_origin(model, prices))
+
+
+def price_range_section(model: Model, prices: Prices, steps: Bools) -> Group:
+    products = _products(model, prices)
+    return section(
+        "Prices",
+        Figures(
+            Column(["Product"], [name for name, _, _ in products], words=True),
+            *(
+                Column([header], [number(round(of(values[steps]), 6)) for _, _, values in products])
+                for header, of in (("Lowest", np.min), ("Mean", np.mean), ("Highest", np.max))
+            ),
+            Column([""], [unit for _, unit, _ in products], words=True),
+        ),
+        aside(_origin(model, prices)),
+    )
+
+
+def _products(model: Model, prices: Prices) -> list[tuple[str, str, Floats]]:
+    currency = model.currency or "1"
+    products = [("Energy", f"{currency}/MWh", prices.energy_per_mwh)]
+    if model.contingencies:
+        products.append(("Inertia", f"{currency}/MWs/h", prices.inertia_per_mws))
+    for service, values in zip(model.services, prices.response_per_mw.T, strict=True):
+        products.append((service.name, f"{currency}/MW/h", values))
+    return products
+
+
+def _origin(model: Model, prices: Prices) -> str:
+    if prices.relaxed:
+        return "Marginal values in the relaxed problem, where units and tiers are divisible."
+    origin = "Marginal values with the units online and the tiers armed held fixed."
+    if model.contingencies:
+        origin += " That often prices inertia at zero; compare --prices relaxed."
+    return origin
+
+
+def earnings_section(outcome: Result | Run) -> Group | None:
+    model = outcome.model
+    everyone = sorted(earnings(outcome), key=lambda earning: -abs(earning.total))
+    if not everyone:
+        return None
+    shown, hidden = everyone[:_MOST_EARNERS], len(everyone) - _MOST_EARNERS
+    decimals = money_decimals(shown[0].total)
+
+    def column(header: str, amounts: list[float]) -> Column:
+        return Column([header], [fixed(amount, decimals) for amount in amounts])
+
+    return section(
+        f"Earnings at these prices, before costs{f' ({model.currency})' if model.currency else ''}",
+        Figures(
+            Column(["Provider"], [earning.name for earning in shown], words=True),
+            column("Energy", [earning.energy for earning in shown]),
+            column("Inertia", [e.inertia for e in shown]) if model.contingencies else None,
+            *(column(s.name, [e.response[s.name] for e in shown]) for s in model.services),
+            column("Total", [earning.total for earning in shown]),
+        ),
+        aside(f"and {count(hidden, 'smaller one')}; --json lists all.") if hidden > 0 else None,
+    )

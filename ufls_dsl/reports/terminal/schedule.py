@@ -1,0 +1,90 @@
+"""The schedule by step and by scenario."""
+
+import numpy as np
+from rich.console import Group
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.formatting import Scale, fixed, money_decimals, number, percent
+from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section
+from ufls_dsl.reports.terminal.steps import step_section
+from ufls_dsl.results import node_figures as figures
+from ufls_dsl.results.breakdowns import scenario_totals
+from ufls_dsl.results.schedule import Schedule
+from ufls_dsl.results.spread import by_step
+
+_MOST_CLASSES = 3
+_LONGEST_NAME = 10
+_NEGLIGIBLE = 1e-4
+
+
+def schedule_section(model: Model, schedule: Schedule) -> Group | None:
+    window = schedule.window
+    if window.tree.steps == 1:
+        return None
+    scale = Scale.for_power(window.demand_mw.max())
+
+    def column(header: str, mw: Floats, shown: object = True) -> Column | None:
+        expected = by_step(window.tree, mw).expected
+        cells = [scale.figure(value) for value in expected]
+        return Column([header, scale.unit], cells) if shown else None
+
+    names = [plant.name for plant in model.renewables]
+    renewables = names[0] if len(names) == 1 and len(names[0]) <= _LONGEST_NAME else "Renewable"
+    lost_load = schedule.lost_load_mw
+    return step_section(
+        "Schedule",
+        model,
+        schedule,
+        column("Demand", window.demand_mw),
+        column("Generators", schedule.output_mw.sum(axis=1), model.generators),
+        column("Storage", figures.storage_output_mw(schedule).sum(axis=1), model.storage),
+        column(renewables, schedule.renewable_mw.sum(axis=1), names),
+        column("Curtailed", figures.curtailed_mw(schedule).sum(axis=1), names),
+        column("Lost", lost_load, lost_load.max() > _NEGLIGIBLE),
+        column("UFLS", figures.armed_mw(model, schedule), model.tiers),
+        *_units_online(model, schedule),
+    )
+
+
+def _units_online(model: Model, schedule: Schedule) -> list[Column]:
+    """A column for each class that is committed, or one for them all if there are many."""
+    online = by_step(schedule.window.tree, schedule.online).expected
+    classes = {
+        generator.name: online[:, at]
+        for at, generator in enumerate(model.generators)
+        if not generator.must_run
+    }
+    if len(classes) > _MOST_CLASSES or sum(map(len, classes)) > 2 * _LONGEST_NAME:
+        classes = {"Online": online.sum(axis=1)}
+    decimals = 0 if np.allclose(online, online.round(), atol=_NEGLIGIBLE) else 1
+    return [
+        Column([name, "units"], [fixed(value, decimals) for value in units])
+        for name, units in classes.items()
+    ]
+
+
+def scenarios_section(model: Model, schedule: Schedule) -> Group | None:
+    paths = scenario_totals(model, schedule)
+    if not paths:
+        return None
+
+    def energy(header: str, mwh: list[float]) -> Column:
+        scale = Scale.for_power(max(mwh) if max(mwh) > _NEGLIGIBLE else 0.0)
+        return Column([header, scale.energy_unit], [scale.figure(value) for value in mwh])
+
+    lost_load = [path.lost_load_mwh for path in paths]
+    armed = Column(["UFLS armed", "hours"], [fixed(path.armed_hours, 1) for path in paths])
+    decimals = money_decimals(max(path.cost for path in paths))
+    return section(
+        "Spread over the scenarios",
+        Figures(
+            Column(["Quantile", ""], [number(path.quantile) for path in paths], words=True),
+            Column(["Probability", ""], [percent(path.probability) for path in paths]),
+            energy("Curtailed", [p.curtailed_mwh for p in paths]) if model.renewables else None,
+            energy("Lost load", lost_load) if max(lost_load) > _NEGLIGIBLE else None,
+            armed if model.tiers else None,
+            Column(["Cost", model.currency or ""], [fixed(path.cost, decimals) for path in paths]),
+        ),
+        aside("Each row is the whole horizon. A high quantile is high demand or low wind."),
+    )

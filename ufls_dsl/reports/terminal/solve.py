@@ -1,0 +1,54 @@
+"""One solve: the verdict and the decision for now, and then the detail behind them."""
+
+from rich.console import RenderableType
+
+from ufls_dsl.reports.formatting import count, elapsed, hours, money, percent
+from ufls_dsl.reports.terminal.costs import cost_section
+from ufls_dsl.reports.terminal.decision import decision_section
+from ufls_dsl.reports.terminal.findings import failure_sections, notes_section
+from ufls_dsl.reports.terminal.layout import report, verdict_panel
+from ufls_dsl.reports.terminal.prices import earnings_section, prices_section
+from ufls_dsl.reports.terminal.schedule import scenarios_section, schedule_section
+from ufls_dsl.reports.terminal.security import fault_plot, margins_section, ufls_section
+from ufls_dsl.reports.verdicts import solve_verdict
+from ufls_dsl.results.breakdowns import filled_values
+from ufls_dsl.results.node_figures import expected_cost
+from ufls_dsl.results.outcome import Result
+
+
+def solve_report(result: Result) -> RenderableType:
+    model, schedule, verification = result.model, result.schedule, result.verification
+    horizon = model.horizon
+    subject = f"{model.system.name}: {count(horizon.steps, 'step')} of {hours(horizon.step_h)}"
+    if horizon.start is not None:
+        subject += f" from {horizon.label(0)} {horizon.timezone}"
+    opening = [
+        verdict_panel(solve_verdict(result), subject, _search(result)),
+        *failure_sections(verification, result.shortfalls),
+    ]
+    if schedule is None:
+        return report(*opening, notes_section(result.notes, {}))
+    tree = schedule.window.tree
+    cost = "Expected cost" if tree.size > tree.steps else "Cost"
+    return report(
+        *opening,
+        decision_section(model, schedule),
+        cost_section(cost, model.currency, expected_cost(schedule)),
+        schedule_section(model, schedule),
+        scenarios_section(model, schedule),
+        ufls_section(model, schedule),
+        verification and margins_section(model, schedule, verification),
+        verification and fault_plot(model, schedule, verification),
+        result.prices and prices_section(model, schedule, result.prices),
+        earnings_section(result),
+        notes_section(result.notes, filled_values(model, schedule)),
+    )
+
+
+def _search(result: Result) -> str:
+    search = f"{result.solver}: {result.native_status} in {elapsed(result.seconds)}"
+    if result.schedule is None:
+        return search
+    cost = money(expected_cost(result.schedule)["total"], result.model.currency)
+    gap = "gap unknown" if result.gap is None else f"gap {percent(result.gap, 3)}"
+    return f"Cost {cost}, {gap} ({search})"

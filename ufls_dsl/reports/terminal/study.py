@@ -1,0 +1,145 @@
+"""The cases of each study, side by side."""
+
+from collections.abc import Callable, Sequence
+
+from rich.console import Group, RenderableType
+
+from ufls_dsl.reports.formatting import (
+    MISSING,
+    count,
+    decimals_for,
+    elapsed,
+    fixed,
+    percent,
+)
+from ufls_dsl.reports.terminal.layout import (
+    Column,
+    Figures,
+    aside,
+    bullets,
+    report,
+    section,
+    verdict_panel,
+)
+from ufls_dsl.reports.verdicts import study_verdict
+from ufls_dsl.results.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
+
+Units = Sequence[tuple[float, str]]
+
+_ENERGY: Units = ((1e6, "TWh/yr"), (1e3, "GWh/yr"), (1.0, "MWh/yr"))
+_MASS: Units = ((1e6, "Mt/yr"), (1e3, "kt/yr"), (1.0, "t/yr"))
+
+
+def study_report(comparison: Comparison) -> RenderableType:
+    subject = ", ".join(study.name for study in comparison.studies)
+    runs = f"{count(comparison.runs, 'simulation')} in {elapsed(comparison.seconds)}"
+    if comparison.reused_runs:
+        runs += f", of which {comparison.reused_runs:,} had already been run"
+    return report(
+        verdict_panel(study_verdict(comparison), subject, runs),
+        *(part for study in comparison.studies for part in _study(study)),
+    )
+
+
+def _study(study: StudyOutcome) -> list[Group | None]:
+    names = _names(study.cases)
+    numbers = Column(["#"], [str(index + 1) for index in range(len(study.cases))])
+    faults = [f"{case.label}: {fault}" for case in study.cases for fault in _faults(case)]
+    return [
+        section(
+            f"{study.name}: cost",
+            Figures(numbers, *names, *_cost_columns(study.cases)),
+            aside("* Too small to tell from the solver's gap.")
+            if any(case.saving and case.saving.within_gap for case in study.cases)
+            else None,
+        ),
+        section(f"{study.name}: operation", Figures(numbers, *_operation_columns(study.cases))),
+        bullets(f"{study.name}: faults", faults, "bad"),
+    ]
+
+
+def _names(cases: Sequence[CaseOutcome]) -> list[Column]:
+    """The case's name and each varied setting. A path is split at its dots to keep it narrow."""
+    paths = dict.fromkeys(path for case in cases for path in case.varied)
+    columns = [
+        Column(_split(path), [case.varied.get(path, "") for case in cases], words=True)
+        for path in paths
+    ]
+    if any(case.name for case in cases):
+        columns.insert(0, Column(["Case"], [case.name for case in cases], words=True))
+    return columns
+
+
+def _split(path: str) -> list[str]:
+    block, dot, setting = path.rpartition(".")
+    return [block + dot, setting] if block else [setting]
+
+
+def _cost_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
+    currencies = {case.currency or "" for case in cases}
+    currency = next(iter(currencies)) if len(currencies) == 1 else ""
+    units = [
+        (size, f"{prefix}{currency}/yr") for size, prefix in ((1e6, "m "), (1e3, "k "), (1, ""))
+    ]
+    totals = [case.figures.total_cost if case.figures else None for case in cases]
+    # One unit for all three columns, small enough to show differences between the totals.
+    largest = max((abs(total or 0.0) for total in totals), default=0.0)
+    unit = [next((unit for unit in units if largest >= 100 * unit[0]), units[-1])]
+    savings = _scaled(
+        ["Saving"], [case.saving.cost if case.saving else None for case in cases], unit
+    )
+    if savings is not None:
+        marks = ["*" if case.saving and case.saving.within_gap else "" for case in cases]
+        cells = [f"{mark}{cell}" for mark, cell in zip(marks, savings.cells, strict=True)]
+        savings = Column(savings.header, cells)
+    baselines = [MISSING if case.baseline is None else str(case.baseline + 1) for case in cases]
+    return [
+        Column(["Currency"], [c.currency or "" for c in cases]) if len(currencies) > 1 else None,
+        _scaled(["Total"], totals, unit),
+        _scaled(["Frequency", "security"], [case.security_cost for case in cases], unit),
+        savings,
+        savings and Column(["Against", "#"], baselines),
+    ]
+
+
+def _operation_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
+    def each(figure: Callable[[CaseFigures], float | None]) -> list[float | None]:
+        return [figure(case.figures) if case.figures else None for case in cases]
+
+    lost_load = each(lambda figures: figures.lost_load_mwh)
+    unused = each(
+        lambda figures: figures.conservativeness.worst if figures.conservativeness else None
+    )
+    levels = [
+        "/".join(fixed(100 * share) for share in case.figures.time_at_level[1:])
+        if case.figures
+        else ""
+        for case in cases
+    ]
+    return [
+        _scaled(["Curtailed"], each(lambda figures: figures.curtailed_mwh), _ENERGY),
+        _scaled(["Emissions"], each(lambda figures: figures.emissions_t), _MASS),
+        _scaled(["Expected", "shed"], each(lambda figures: figures.expected_shed_mwh), _ENERGY),
+        _scaled(["Lost load"], lost_load, _ENERGY) if any(lost_load) else None,
+        Column(["Time at each", "UFLS level", "%"], [level or MISSING for level in levels]),
+        Column(["Worst conser-", "vativeness"], [percent(share) for share in unused]),
+    ]
+
+
+def _scaled(header: list[str], values: Sequence[float | None], units: Units) -> Column | None:
+    sizes = [abs(value) for value in values if value is not None]
+    if not sizes:
+        return None
+    size, unit = next((unit for unit in units if max(sizes) >= unit[0]), units[-1])
+    decimals = min(decimals_for(max(sizes) / size, 4), 2)
+    cells = [MISSING if value is None else fixed(value / size, decimals) for value in values]
+    return Column([*header, unit], cells)
+
+
+def _faults(case: CaseOutcome) -> list[str]:
+    faults = list(case.errors)
+    if case.figures and case.figures.insecure_steps:
+        faults.append(f"not secure at {count(case.figures.insecure_steps, 'step')}")
+    if case.figures and case.figures.forced_steps:
+        faults.append(f"no schedule met the limits at {count(case.figures.forced_steps, 'step')}")
+    return faults

@@ -1,8 +1,8 @@
 """One column of a file as a step function of time, and its means over a model's steps."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from typing import NamedTuple
+from datetime import UTC, datetime, tzinfo
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource, Series, SeriesFault
 
-MAX_STEPS = 20_000_000
+MAX_STEPS = 10_000_000
+Clock = Literal["calendar", "daily", "elapsed", "steps"]
 
 
 class Hole(NamedTuple):
@@ -26,20 +27,22 @@ class Hole(NamedTuple):
 class Column:
     """`values[i]` holds from `edges[i]` to `edges[i + 1]`, and is NaN in a hole.
 
-    Edges are in seconds: since 1970 in UTC with the clock "calendar", and since the model's start
-    with "elapsed". With "steps" they count the model's steps.
+    Edges are in seconds: since 1970 in UTC with the clock "calendar", since midnight of the model's
+    first day with "daily", and since its start with "elapsed". With "steps" they count its steps.
     """
 
     source: DataSource
-    clock: str
+    clock: Clock
     edges: Ints
     values: Floats
     filled: Bools
     holes: tuple[Hole, ...] = ()
+    zone: tzinfo = UTC
+    unit_hint: str | None = None  # what the header or the cells say, such as "MW" or "%"
 
     @property
     def start(self) -> datetime | None:
-        """When the first row begins, in UTC. None if the file has no times."""
+        """When the first row begins, in UTC. None if the file has no dates."""
         if self.clock != "calendar":
             return None
         return datetime.fromtimestamp(int(self.edges[0]), UTC)
@@ -47,9 +50,7 @@ class Column:
     def on_grid(self, origin: datetime | None, step_h: float) -> Series:
         """The mean over every step that the column spans in full. Step 0 begins at `origin`."""
         step = 1 if self.clock == "steps" else max(round(step_h * 3600), 1)
-        edges = self.edges
-        if self.clock == "calendar":
-            edges = edges - (edges[0] if origin is None else round(origin.timestamp()))
+        edges = self.edges - self._position_of(origin)
         first, stop = -int(-edges[0] // step), int(edges[-1] // step)
         self._check_count(stop - first)
 
@@ -74,6 +75,14 @@ class Column:
             faults=tuple(faults),
             sources=(self.source.model_copy(update={"filled_steps": tuple(filled.tolist())}),),
         )
+
+    def _position_of(self, origin: datetime | None) -> int:
+        if origin is None or self.clock in ("elapsed", "steps"):
+            return int(self.edges[0])
+        if self.clock == "calendar":
+            return round(origin.timestamp())
+        local = origin.astimezone(self.zone)
+        return local.hour * 3600 + local.minute * 60 + local.second
 
     def _check_count(self, steps: int) -> None:
         if steps < 1:

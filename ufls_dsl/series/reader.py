@@ -1,37 +1,69 @@
-"""Reads columns from data files."""
+"""Reads a column from a data file: bytes → cells → table → times and numbers → column."""
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
-import pandas as pd
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
 from ufls_dsl.series.column import Column
-from ufls_dsl.series.options import ReadOptions
+from ufls_dsl.series.decoding import read_bytes
+from ufls_dsl.series.formats import read_cells
+from ufls_dsl.series.layout import find_table
+from ufls_dsl.series.numbers import read_numbers
+from ufls_dsl.series.options import ColumnKey, ReadOptions
+from ufls_dsl.series.pieces import build_column
+from ufls_dsl.series.table import Table
+from ufls_dsl.series.timeline import Timeline, read_timeline
 
 
 class SeriesReader:
-    """`timezone` is that of times for which neither the file nor the options name one."""
+    """Parses each file once, however many of its columns are read.
+
+    `timezone` is that of times for which neither the file nor the options name one.
+    """
 
     def __init__(self, timezone: str = "UTC") -> None:
         self._timezone = timezone
+        self._files: dict[tuple[Path, ReadOptions], tuple[Table, Timeline, str]] = {}
 
     def read(self, path: Path | str, options: ReadOptions) -> Column:
         path = Path(path)
-        if not path.is_file():
-            raise InputError.of(f"cannot find the file {path}")
-        frame = pd.read_csv(path, comment="#")
-        name = str(options.column or frame.columns[-1])
-        if name not in frame:
-            raise InputError.of(f"{path.name} has no column `{name}`")
-        values = frame[name].to_numpy(float)
-        clock, edges = "steps", np.arange(len(values) + 1)
-        if "time" in frame:
-            times = pd.to_datetime(frame["time"], utc=True).dt.as_unit("s").astype("int64")
-            starts = times.to_numpy()
-            clock, edges = "calendar", np.append(starts, 2 * starts[-1] - starts[-2])
-        digest = hashlib.sha256(path.read_bytes()).hexdigest()
-        source = DataSource(path=str(path), column=name, sha256=digest)
-        return Column(source, clock, edges, values, np.zeros(len(values), bool))
+        table, timeline, digest = self._open(path, options)
+        column = _value_column(table, timeline, options.column)
+        field = table.field(column)
+        numbers = read_numbers(
+            field, options.decimal, table.sample_beside(column), table.cells.dots_are_decimal
+        )
+        source = DataSource(path=str(path), column=field.name, sha256=digest)
+        built = build_column(
+            source, field, numbers.values, table.misaligned_rows(), timeline, options.fill
+        )
+        return replace(built, unit_hint=numbers.unit or table.unit(column))
+
+    def _open(self, path: Path, options: ReadOptions) -> tuple[Table, Timeline, str]:
+        key = path, options.model_copy(update={"column": None, "fill": None})
+        if key not in self._files:
+            data = read_bytes(path)
+            table = find_table(read_cells(path.name, data, options), options.header)
+            timeline = read_timeline(table, options, self._timezone)
+            self._files[key] = table, timeline, hashlib.sha256(data).hexdigest()
+        return self._files[key]
+
+
+def _value_column(table: Table, timeline: Timeline, key: ColumnKey | None) -> int:
+    numbers = [
+        at for at, kind in enumerate(table.kinds) if kind == "number" and at not in timeline.columns
+    ]
+    if key is None and len(numbers) == 1:
+        return numbers[0]
+    choices = f"set `column` to one of {table.listing(numbers)}" if numbers else "add a column"
+    if key is None:
+        raise InputError.of(f"{table.file} has {len(numbers)} columns of numbers", choices)
+    column = table.find(key)
+    if column in timeline.columns:
+        raise InputError.of(
+            f"column `{table.label(column)}` of {table.file} holds its times",
+            f"{choices}, or set `time = false`",
+        )
+    return column

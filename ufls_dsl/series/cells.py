@@ -1,0 +1,73 @@
+"""A file as a rectangle of text, and one column of it."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ufls_dsl.arrays import Bools, Ints
+from ufls_dsl.diagnostics import InputError
+
+MAX_FILE_BYTES = 200_000_000
+MAX_CELLS = 30_000_000
+MAX_COLUMNS = 16_384
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The frame's index is the row's number in the file. A blank cell is the empty string."""
+
+    file: str
+    frame: pd.DataFrame
+    widths: Ints | None = None  # how many cells each row of a text file has
+    header_row: int | None = None  # where the format itself fixes it
+    dots_are_decimal: bool = True  # how to read 1.234 when nothing else decides
+    guessed_encoding: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """The trimmed cells of one column, with what a message needs to point at one."""
+
+    file: str
+    name: str
+    rows: Ints
+    texts: NDArray[np.object_]
+
+    def place(self, first: int, last: int | None = None) -> str:
+        low, high = sorted((self.rows[first], self.rows[first if last is None else last]))
+        rows = f"row {low}" if low == high else f"rows {low} to {high}"
+        return f"{self.file}, {rows}, column `{self.name}`"
+
+    def quote(self, at: int) -> str:
+        text = self.texts[at]
+        return f"`{text[:60]}{'…' * (len(text) > 60)}`" if text else "a blank cell"
+
+    def error(self, at: int, problem: str, hint: str) -> InputError:
+        return InputError.of(f"{self.place(at)}: {self.quote(at)} {problem}", hint)
+
+    def refuse(self, bad: Bools, problem: str, hint: str) -> None:
+        if bad.any():
+            raise self.error(int(bad.argmax()), problem, hint)
+
+    def take(self, index: Ints | Bools | slice) -> Self:
+        return replace(self, rows=self.rows[index], texts=self.texts[index])
+
+
+def check_bytes(file: str, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError.of(
+            f"{file} holds {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB",
+            "keep only the columns and years that the model needs",
+        )
+
+
+def check_shape(file: str, rows: int, columns: int) -> None:
+    if columns > MAX_COLUMNS or rows * max(columns, 1) > MAX_CELLS:
+        raise InputError.of(
+            f"{file} has at least {rows:,} rows of {columns:,} columns, and the limits are "
+            f"{MAX_CELLS:,} cells and {MAX_COLUMNS:,} columns",
+            "keep only the columns and years that the model needs",
+        )

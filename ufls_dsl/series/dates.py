@@ -1,0 +1,165 @@
+"""A column of dates and times to numbers, with one order of day and month for all its rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.series.cells import Field
+from ufls_dsl.series.options import ReadOptions
+from ufls_dsl.series.stamps import MONTH_NUMBERS, Stamp, read_range, stamp_of
+
+DAY = 86_400
+_EPOCH = date(1970, 1, 1)
+_SPREADSHEET_EPOCH_DAYS = 25_569
+_TIGHT_RANGE = re.compile(r"(.*\d:\d\d) ?- ?(\d\d?:\d\d)")
+_DIGIT_FORMATS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+
+
+@dataclass(frozen=True, eq=False)
+class WallTimes:
+    """Times as written, in seconds. NaN stands for a part that a cell does not have."""
+
+    midnight: Floats  # since 1970
+    seconds: Floats  # since midnight
+    offset_s: Floats
+
+    @property
+    def wall(self) -> Floats:
+        return np.nan_to_num(self.midnight) + np.nan_to_num(self.seconds)
+
+
+def read_times(field: Field, options: ReadOptions) -> tuple[WallTimes, WallTimes | None]:
+    """The times in a column, and their ends if it holds ranges."""
+    codes, first_rows = _distinct(field)
+    distinct = field.take(first_rows)
+    ranges = _read_cells(distinct, options.time_format)
+    is_range = np.array([len(stamps) == 2 for stamps in ranges])
+    distinct.refuse(is_range != is_range[0], "is not written like the first time", "use one form")
+
+    stamps = [stamp for stamps in ranges for stamp in stamps]
+    sides = len(ranges[0])
+    owners = distinct.take(np.repeat(np.arange(len(ranges)), sides))
+    parts = (
+        _midnights(owners, stamps, options.dayfirst),
+        np.array([stamp.seconds for stamp in stamps], dtype=float),
+        np.array([stamp.offset_s for stamp in stamps], dtype=float),
+    )
+    starts, *ends = (
+        WallTimes(*(part[side::sides][codes] for part in parts)) for side in range(sides)
+    )
+    return starts, ends[0] if ends else None
+
+
+def as_iso(field: Field) -> Field | None:
+    """Rewrite 20301231 and the like, Unix time or a spreadsheet's day numbers. None if neither."""
+    texts = pd.Series(field.texts, dtype=str)
+    numbers = pd.to_numeric(texts.str.replace(",", "."), errors="coerce").astype(float)
+    if numbers.isna().any():
+        return None
+    pattern = _DIGIT_FORMATS.get(len(field.texts[0]))
+    packed = pd.to_datetime(texts, format=pattern, errors="coerce") if pattern else None
+    if packed is not None and packed.notna().all():
+        iso = packed.dt.strftime("%Y-%m-%d %H:%M:%S")
+    elif numbers.between(20_000, 80_000).all():
+        seconds = ((numbers - _SPREADSHEET_EPOCH_DAYS) * DAY).round()
+        iso = pd.to_datetime(seconds, unit="s").dt.strftime("%Y-%m-%d %H:%M:%S")
+    elif numbers.between(3e8, 5e9).all() or numbers.between(3e11, 5e12).all():
+        seconds = numbers / (1000 if numbers.iloc[0] > 5e9 else 1)
+        iso = pd.to_datetime(seconds.round(), unit="s").dt.strftime("%Y-%m-%d %H:%M:%SZ")
+    else:
+        return None
+    return replace(field, texts=iso.to_numpy(dtype=object))
+
+
+def _distinct(field: Field) -> tuple[np.ndarray, np.ndarray]:
+    codes, _ = pd.factorize(field.texts)
+    return codes, np.unique(codes, return_index=True)[1]
+
+
+def _read_cells(field: Field, time_format: str | None) -> list[tuple[Stamp, ...]]:
+    texts = _with_spaced_ranges(field.texts.tolist())
+    ranges = []
+    for at, text in enumerate(texts):
+        stamps = _read_formatted(text, time_format) if time_format else read_range(text)
+        if stamps is None:
+            raise field.error(
+                at,
+                f"does not fit `{time_format}`" if time_format else "is not a date or a time",
+                'mend the cell, or give its form, as in `time_format = "%d.%m.%Y %H.%M"`',
+            )
+        ranges.append(stamps)
+    return ranges
+
+
+def _read_formatted(text: str, time_format: str) -> tuple[Stamp, ...] | None:
+    try:
+        return (stamp_of(datetime.strptime(text, time_format)),)
+    except (ValueError, re.error):
+        return None
+
+
+def _with_spaced_ranges(texts: list[str]) -> list[str]:
+    """`04:00-05:00` is a range if its end varies from row to row, and otherwise an offset."""
+    if not _TIGHT_RANGE.fullmatch(texts[0]):
+        return texts
+    matches = [match for match in map(_TIGHT_RANGE.fullmatch, texts) if match]
+    ends = {match[2] for match in matches}
+    if len(ends) > 2 or len(ends) == len(texts) > 1:
+        return [_TIGHT_RANGE.sub(r"\1 - \2", text) for text in texts]
+    return texts
+
+
+def _midnights(field: Field, stamps: Sequence[Stamp], dayfirst: bool | None) -> Floats:
+    first_seen: dict[tuple[str, ...], int] = {}
+    for at, stamp in enumerate(stamps):
+        if stamp.date:
+            first_seen.setdefault(stamp.date, at)
+    field = field.take(np.array(list(first_seen.values()), dtype=int))
+    by_day, by_month = (
+        np.array([_days(parts, order) for parts in first_seen]) for order in (True, False)
+    )
+    field.refuse(np.isnan(by_day) & np.isnan(by_month), "is not a possible date", "mend the cell")
+    if dayfirst is None:
+        dayfirst = _detect_order(field, by_day, by_month, stamps[0].dotted)
+    days = by_day if dayfirst else by_month
+    field.refuse(
+        np.isnan(days),
+        f"is not a date with the {'day' if dayfirst else 'month'} first",
+        "write all dates in one order, and set `dayfirst` to match",
+    )
+    midnights = dict(zip(first_seen, days * DAY, strict=True))
+    return np.array([midnights.get(stamp.date, np.nan) for stamp in stamps])
+
+
+def _detect_order(field: Field, by_day: Floats, by_month: Floats, dotted: bool) -> bool:
+    if np.isnan(by_day).any() or np.isnan(by_month).any():
+        return bool(np.isnan(by_day).sum() <= np.isnan(by_month).sum())
+    # Dots go with the day first, which is trusted if it also gives consecutive days.
+    if not (dotted and (np.diff(np.unique(by_day)) == 1).all()):
+        field.refuse(
+            by_day != by_month,
+            "could have the day or the month first, since no day in the file is above 12",
+            "set `dayfirst = true` or `dayfirst = false`",
+        )
+    return True
+
+
+def _days(parts: tuple[str, ...], dayfirst: bool) -> float:
+    """Days since 1970, or NaN if there is no such date."""
+    if len(parts[0]) == 4 and parts[0].isdecimal():
+        year, month, day = parts
+    elif parts[1] in MONTH_NUMBERS or (dayfirst and parts[0] not in MONTH_NUMBERS):
+        day, month, year = parts
+    else:
+        month, day, year = parts
+    try:
+        century = 0 if len(year) != 2 else 1900 if int(year) >= 70 else 2000
+        found = date(century + int(year), MONTH_NUMBERS.get(month) or int(month), int(day))
+    except ValueError:
+        return np.nan
+    return (found - _EPOCH).days if 1900 <= found.year <= 2200 else np.nan

@@ -1,0 +1,76 @@
+"""The bytes of a text file to text."""
+
+import codecs
+from pathlib import Path
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.series.cells import check_bytes
+
+# A code page changes only names, never digits, so this guess cannot change a value.
+FALLBACK = "cp1252"
+OTHER_CODE_PAGES = (
+    *(f"cp125{last}" for last in "01345678"),
+    *("cp932", "gbk", "cp949", "cp950", "cp850", "mac_roman"),
+)
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError.of(f"{path} is a folder", "name a file in it")
+        if not path.is_file():
+            raise InputError.of(f"cannot find the file {path}", "check the name and the folder")
+        check_bytes(path.name, path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError.of(f"cannot read {path}: {error.strerror}") from None
+
+
+def decode(file: str, data: bytes, encoding: str | None = None) -> tuple[str, bool]:
+    """The text with plain line ends, and whether its code page is a guess."""
+    encoding = encoding or _marked_encoding(data)
+    guessed = False
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError.of(
+            f"`{encoding}` is not a known encoding", 'write it like `encoding = "cp1250"`'
+        ) from None
+    except UnicodeError:
+        if encoding:
+            raise InputError.of(
+                f"{file} is not valid {encoding} text", "save it again as UTF-8"
+            ) from None
+        text, guessed = data.decode(FALLBACK, errors="replace"), True
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError.of(f"{file} is not a text file", "save it as plain text in UTF-8")
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return text.replace("\ufeff", ""), guessed
+
+
+def misreadings(name: str) -> set[str]:
+    """What the guess makes of a name that was saved in each other code page."""
+    return {
+        name.encode(page, errors="replace").decode(FALLBACK, errors="replace")
+        for page in OTHER_CODE_PAGES
+    }
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

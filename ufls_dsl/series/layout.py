@@ -1,0 +1,174 @@
+"""Finds the header and the rows of data among titles, comments, units and totals."""
+
+import re
+from collections import Counter
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.series.cells import Cells
+from ufls_dsl.series.numbers import UNIT, is_number
+from ufls_dsl.series.stamps import is_time
+from ufls_dsl.series.table import Kind, Table
+
+SAMPLE_ROWS = 40
+_MISSING = re.compile(r"|[-–—?*.]+|n[/.]?[aen]\.?|nan|null|none|missing|#+|#[a-z/0]+[!?]?", re.I)
+_COMMENT = re.compile(r"//|#(?!#*$|N/A|NV|[A-Z/0]+[!?])")
+_UNITS = re.compile(rf"|{UNIT}|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean|max|min)\b", re.I)
+
+
+def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
+    frame = cells.frame
+    if frame.empty:
+        raise _no_data(cells)
+    is_comment = np.array([bool(_COMMENT.match(text.lstrip())) for text in frame[0]])
+    rows = frame[~is_comment & ~_blank_rows(frame)]
+    known_header = cells.header_row if cells.header_row is not None else header or None
+    if known_header is not None:
+        if known_header not in frame.index:
+            raise InputError.of(f"{cells.file} has no row {header}", "`header` counts from 1")
+        rows = rows[rows.index > known_header]
+    shape = _Shape(rows)
+    first = next((at for at in range(len(rows)) if shape.is_full_data(at)), None)
+    if first is None:
+        raise _no_data(cells)
+    while first > 0 and shape.is_data(first - 1):
+        first -= 1
+    if known_header is not None or (header is False and shape.time is None):
+        first = next(at for at in range(first + 1) if at == first or not shape.is_units(at))
+    stop = len(rows)
+    while stop > first + 1 and (not shape.is_data(stop - 1) or shape.is_total(stop - 1)):
+        stop -= 1
+
+    above = frame[frame.index < rows.index[first]]
+    if known_header is None and header is not False:
+        known_header = _header_row(above, shape, first)
+    names = [""] * frame.shape[1] if known_header is None else _trimmed(frame.loc[known_header])
+    names[0] = names[0].removeprefix("#").strip()
+    units = [shape.row(at) for at in range(first) if shape.is_units(at)]
+    body = _without_interruptions(cells.file, rows.iloc[first:stop], names, shape.time)
+    if sum(kind != "blank" for kind in shape.kinds) == 1 and shape.time is None:
+        body = _with_blank_lines(frame[~is_comment], body)
+    return Table(cells, known_header, names, units[-1] if units else [], shape.kinds, body)
+
+
+class _Shape:
+    """What each column mostly holds, and whether a row fits that."""
+
+    def __init__(self, rows: pd.DataFrame) -> None:
+        self.cells = rows.to_numpy()
+        sample = self.cells[:: max(len(rows) // SAMPLE_ROWS, 1)]
+        self.kinds = [_kind_of_column(column) for column in sample.T]
+        self.numbers = [at for at, kind in enumerate(self.kinds) if kind == "number"]
+        self.time = self.kinds.index("time") if "time" in self.kinds else None
+
+    def row(self, at: int) -> list[str]:
+        return [text.strip() for text in self.cells[at]]
+
+    def is_data(self, at: int) -> bool:
+        row = self.row(at)
+        if self.time is not None:
+            # A mistyped time is still a row of data, so that it is reported and not passed over.
+            return is_time(row[self.time]) or bool(re.match(r"\d+[-/.:]\w+[-/.:]", row[self.time]))
+        values = [row[column] for column in self.numbers]
+        return all(is_number(text) or _MISSING.fullmatch(text) for text in values) and (
+            any(values) and not self.is_units(at)
+        )
+
+    def is_full_data(self, at: int) -> bool:
+        row = self.row(at)
+        numbers = sum(is_number(row[column]) for column in self.numbers)
+        enough = 1 if self.time is not None else (len(self.numbers) + 1) / 2
+        return numbers >= min(enough, max(len(self.numbers), 1)) and self.is_data(at)
+
+    def is_units(self, at: int) -> bool:
+        row = self.row(at)
+        values = [row[column] for column in self.numbers]
+        return (
+            at > 0
+            and any(map(str.isalpha, "".join(values).replace("%", "p")))
+            and all(map(_UNITS.fullmatch, values))
+        )
+
+    def is_total(self, at: int) -> bool:
+        return self.time is None and any(
+            _TOTAL.match(text) and text != above
+            for text, above in zip(self.row(at), self.row(at - 1), strict=True)
+        )
+
+
+def _kind_of_column(texts: np.ndarray) -> Kind:
+    trimmed = [text.strip() for text in texts]
+    votes = Counter(
+        "number" if is_number(text) else "time" if is_time(text) else "text"
+        for text in trimmed
+        if not _MISSING.fullmatch(text)
+    )
+    if not votes:
+        return "blank"
+    # Titles and headers are text, and in a short file they can outnumber the data.
+    if max(votes["time"], votes["number"]) * 4 < votes["text"]:
+        return "text"
+    return "time" if votes["time"] > votes["number"] else "number"
+
+
+def _header_row(above: pd.DataFrame, shape: _Shape, first: int) -> int | None:
+    """The last row above the data that names most columns of numbers. A comment comes second."""
+    units = [shape.row(at) for at in range(first) if shape.is_units(at)]
+    rows = {number: _trimmed(row) for number, row in above.tail(200).iloc[::-1].iterrows()}
+    found = [
+        number
+        for number, row in rows.items()
+        if sum(bool(row[column]) for column in shape.numbers) * 2 > len(shape.numbers) - 0.5
+    ]
+    found.sort(key=lambda number: (bool(_COMMENT.match(rows[number][0])), rows[number] in units))
+    return int(str(found[0])) if found else None
+
+
+def _without_interruptions(
+    file: str, body: pd.DataFrame, names: list[str], time: int | None
+) -> pd.DataFrame:
+    """Drop subtotals, and the header where it comes again in files that were joined."""
+    column = time or 0
+    labelled = body[[text.lstrip()[:1].isalpha() for text in body[column]]]
+    dropped = []
+    for number, texts in zip(labelled.index, labelled.to_numpy(), strict=True):
+        label = texts[column].strip()
+        if label == names[column] and [text.strip() for text in texts] != names:
+            raise InputError.of(
+                f"{file}, row {number}: a second header names other columns than the first",
+                "give every part of the file the same columns in the same order",
+            )
+        if label == names[column] or (time is not None and _TOTAL.match(label)):
+            dropped.append(number)
+    return body.drop(index=dropped)
+
+
+def _with_blank_lines(frame: pd.DataFrame, body: pd.DataFrame) -> pd.DataFrame:
+    """In a lone column with no times, a blank line is a missing value unless all are spaced so."""
+    spacing = np.diff(body.index)
+    if len(spacing) > 1 and (spacing == 2).all():
+        return body
+    inside = frame.loc[body.index[0] : body.index[-1]]
+    return inside[inside.index.isin(body.index) | _blank_rows(inside)]
+
+
+def _blank_rows(frame: pd.DataFrame) -> np.ndarray:
+    cells = frame.to_numpy()
+    blank = np.array([not text.strip() for text in cells[:, 0]], dtype=bool)
+    blank[blank] = [not "".join(row).strip() for row in cells[blank]]
+    return blank
+
+
+def _trimmed(row: "pd.Series[str] | pd.DataFrame") -> list[str]:
+    return [" ".join(str(text).split()) for text in row]
+
+
+def _no_data(cells: Cells) -> InputError:
+    return InputError.of(
+        f"{cells.file} has no rows of numbers",
+        "put each series in a column, with one row for each time; `delimiter` names an unusual one",
+    )

@@ -1,0 +1,151 @@
+"""Rows to an unbroken run of pieces, in which gaps, bad cells and conflicts are holes or filled."""
+
+from datetime import datetime
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir.series import DataSource
+from ufls_dsl.series.cells import Field
+from ufls_dsl.series.column import MAX_STEPS, Column, Hole
+from ufls_dsl.series.options import Fill
+from ufls_dsl.series.spacing import slack
+from ufls_dsl.series.timeline import Timeline
+from ufls_dsl.series.zones import ZONE_HINT
+
+FILL_HINT = 'mend the file, or set `fill` to "interpolate", "previous" or "zero"'
+EDGE_HINT = "mend the file: this `fill` has no value to start from here"
+GOOD, BAD_CELL, MISALIGNED, CONFLICT, GAP = range(5)
+
+
+def build_column(
+    source: DataSource,
+    field: Field,
+    values: Floats,
+    misaligned: Bools,
+    timeline: Timeline,
+    fill: Fill | None,
+) -> Column:
+    values = np.where(misaligned, np.nan, values)
+    skipped = np.isnan(timeline.starts)
+    # Some exports keep an empty row for the hour that the clocks skip.
+    with_value = timeline.order[skipped & (np.nan_to_num(values[timeline.order]) != 0)]
+    if len(with_value) or skipped.all():
+        at = int(with_value[0]) if len(with_value) else 0
+        raise field.error(at, f"is at a time that the clocks skip in {timeline.zone}", ZONE_HINT)
+    by_time = np.argsort(timeline.starts, kind="stable")[: (~skipped).sum()]
+    rows, rivals, kept = _merge_duplicates(
+        timeline.order[by_time], timeline.starts[by_time], values
+    )
+    starts, ends = timeline.starts[by_time][kept], timeline.ends[by_time][kept]
+    states = np.select(
+        [rivals != rows, misaligned[rows], np.isnan(values[rows])],
+        [CONFLICT, MISALIGNED, BAD_CELL],
+        GOOD,
+    )
+
+    lengths = (ends - starts)[:-1]
+    gaps = np.flatnonzero(starts[1:] - ends[:-1] > slack(lengths))
+    edges = np.insert(np.append(starts, ends[-1]), gaps + 1, ends[gaps]).astype(np.int64)
+    states = np.insert(states, gaps + 1, GAP)
+    rivals = np.insert(rivals, gaps + 1, rows[gaps + 1])
+    rows = np.insert(rows, gaps + 1, rows[gaps])
+    pieces = np.where(states == GOOD, values[rows], np.nan)
+
+    if fill == "interpolate":
+        edges, parents = _split_gaps(field, edges, gaps + 1 + np.arange(len(gaps)), lengths[gaps])
+        pieces, states, rows, rivals = (part[parents] for part in (pieces, states, rows, rivals))
+    repaired = _filled(pieces, edges, fill)
+    filled = np.isnan(pieces) & ~np.isnan(repaired)
+    states[filled] = GOOD
+    hint = FILL_HINT if fill is None else EDGE_HINT
+    holes = (
+        Hole(
+            first,
+            last,
+            _describe(
+                field,
+                timeline,
+                states[first],
+                rows[[first, last]],
+                rivals[first],
+                edges[[first, last + 1]],
+            ),
+            hint,
+        )
+        for first, last in _runs(states)
+    )
+    return Column(source, timeline.clock, edges, repaired, filled, tuple(holes), timeline.zone)
+
+
+def _merge_duplicates(rows: Ints, starts: Floats, values: Floats) -> tuple[Ints, Ints, Bools]:
+    """The first row at each time, a row there that disagrees (or itself), and which were first."""
+    is_first = np.diff(starts, prepend=-np.inf) > 0
+    group = np.cumsum(is_first) - 1
+    kept = rows[is_first]
+    ours, theirs = values[kept][group], values[rows]
+    disagrees = (ours != theirs) & ~(np.isnan(ours) & np.isnan(theirs))
+    rivals = kept.copy()
+    rivals[group[disagrees]] = rows[disagrees]
+    return kept, rivals, is_first
+
+
+def _split_gaps(field: Field, edges: Ints, gaps: Ints, lengths: Floats) -> tuple[Ints, Ints]:
+    """Cut each gap into the rows that it lacks. Also gives the old piece of each new one."""
+    if ((edges[gaps + 1] - edges[gaps]) / lengths).sum() > MAX_STEPS:
+        raise InputError.of(f"{field.file} has gaps too long to fill", "look for a mistyped year")
+    cuts = (
+        np.arange(edges[gap], edges[gap + 1], int(length))
+        for gap, length in zip(gaps, lengths, strict=True)
+    )
+    finer = np.unique(np.concatenate([edges, *cuts]))
+    return finer, np.searchsorted(edges, finer[:-1], side="right") - 1
+
+
+def _filled(values: Floats, edges: Ints, fill: Fill | None) -> Floats:
+    known = ~np.isnan(values)
+    if fill == "zero":
+        return np.nan_to_num(values)
+    if fill == "previous":
+        return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), 0))]
+    if fill == "interpolate" and known.any():
+        middles = (edges[:-1] + edges[1:]) / 2
+        between = np.interp(middles, middles[known], values[known], left=np.nan, right=np.nan)
+        return np.where(known, values, between)
+    return values
+
+
+def _runs(states: Ints) -> list[tuple[int, int]]:
+    """The first and last piece of each run with the same fault."""
+    firsts = np.flatnonzero(np.diff(states, prepend=-1))
+    lasts = np.append(firsts[1:], len(states)) - 1
+    faulty = states[firsts] != GOOD
+    return list(zip(firsts[faulty].tolist(), lasts[faulty].tolist(), strict=True))
+
+
+def _describe(
+    field: Field, timeline: Timeline, state: int, rows: Ints, rival: int, span: Ints
+) -> str:
+    first, last = rows
+    if state == GAP:
+        start, end = (_time_text(timeline, edge) for edge in span)
+        return f"{field.place(first, rival)}: the rows from {start} to {end} are missing"
+    if state == CONFLICT:
+        return (
+            f"{field.place(first)}: {field.quote(first)} conflicts with {field.quote(rival)} in "
+            f"row {field.rows[rival]}, which is also for {_time_text(timeline, span[0])}"
+        )
+    if state == MISALIGNED:
+        return (
+            f"{field.place(first, last)}: the cells do not line up with the header; "
+            "look for a missing cell, or a comma in a number that is not quoted"
+        )
+    more = "" if first == last else ", and nor are the other cells"
+    return f"{field.place(first, last)}: {field.quote(first)} is not a number{more}"
+
+
+def _time_text(timeline: Timeline, seconds: int) -> str:
+    if timeline.clock == "calendar":
+        return f"{datetime.fromtimestamp(int(seconds), timeline.zone):%Y-%m-%d %H:%M %Z}"
+    return f"{seconds // 3600 % 24:02d}:{seconds // 60 % 60:02d}"

@@ -1,0 +1,115 @@
+"""The rows of data in a file, with its columns by name and by position."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ufls_dsl.arrays import Bools
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.series.cells import Cells, Field
+from ufls_dsl.series.decoding import misreadings
+from ufls_dsl.series.numbers import UNIT
+from ufls_dsl.series.options import ColumnKey
+
+Kind = Literal["number", "time", "text", "blank"]
+_BRACKETED_END = re.compile(r"\s*[\[(][^\[\]()]*[\])]$")
+_UNIT_IN_NAME = re.compile(rf"[\[(]\s*({UNIT})\s*[\])]|[ _/]({UNIT})$")
+
+
+def words(name: str) -> str:
+    """A name with letter case, spacing and underscores evened out."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    cells: Cells
+    header_row: int | None
+    names: list[str]  # blank where a column has none
+    units: list[str]  # from a row of units under the header, if there is one
+    kinds: list[Kind]
+    body: pd.DataFrame
+
+    @property
+    def file(self) -> str:
+        return self.cells.file
+
+    def label(self, column: int) -> str:
+        return self.names[column] or str(column + 1)
+
+    def listing(self, columns: list[int]) -> str:
+        labels = [f"`{self.label(column)}`" for column in columns[:12]]
+        return ", ".join(labels) + (", …" if len(columns) > 12 else "")
+
+    def field(self, column: int) -> Field:
+        texts = np.array([text.strip() for text in self.body[column].to_numpy()], dtype=object)
+        return Field(self.file, self.label(column), self.body.index.to_numpy(), texts)
+
+    def unit(self, column: int) -> str | None:
+        unit_row = f"[{self.units[column].strip('[]()')}]" if self.units else ""
+        match = _UNIT_IN_NAME.search(self.names[column]) or _UNIT_IN_NAME.search(unit_row)
+        return (match[1] or match[2]) if match else None
+
+    def sample_beside(self, column: int) -> Iterator[str]:
+        others = [at for at, kind in enumerate(self.kinds) if kind == "number" and at != column]
+        sample = self.body.iloc[:: max(len(self.body) // 200, 1), others]
+        return (text.strip() for text in sample.to_numpy().flat)
+
+    def misaligned_rows(self) -> Bools:
+        """Rows whose cells may have slipped sideways, since they have too many or too few."""
+        if self.cells.widths is None:
+            return np.zeros(len(self.body), dtype=bool)
+        widths = self.cells.widths[self.body.index - 1]
+        usual = np.bincount(widths).argmax()
+        numbers = [at for at, kind in enumerate(self.kinds[:usual]) if kind == "number"]
+        short = (widths > 0) & (widths <= max(numbers, default=0))
+        named = max((at + 1 for at, name in enumerate(self.names) if name), default=usual)
+        beyond = self.body.to_numpy()[:, named:]
+        spills = [any(text.strip()[:1].isdigit() for text in row) for row in beyond]
+        return np.asarray(short | spills if beyond.size else short)
+
+    def find(self, key: ColumnKey) -> int:
+        if isinstance(key, int):
+            if not 1 <= key <= len(self.names):
+                raise InputError.of(
+                    f"{self.file} has no column {key}",
+                    f"its columns count from 1 to {len(self.names)}",
+                )
+            return key - 1
+        matches = self._matches(key)
+        if len(matches) > 1:
+            positions = " and ".join(str(column + 1) for column in matches)
+            raise InputError.of(
+                f"{self.file} has more than one column `{key}`: numbers {positions}",
+                f"choose by position, as in `column = {matches[0] + 1}`",
+            )
+        if not matches:
+            raise InputError.of(f"{self.file} has no column `{key}`", self._hint_for(key))
+        return matches[0]
+
+    def _matches(self, key: str) -> list[int]:
+        spellings = {key} | (misreadings(key) if self.cells.guessed_encoding else set())
+        wanted = set(map(words, spellings))
+        named = [(at, name) for at, name in enumerate(self.names) if name]
+        return (
+            [at for at, name in named if name == key]
+            or [at for at, name in named if words(name) in wanted]
+            or [at for at, name in named if words(_BRACKETED_END.sub("", name)) in wanted]
+        )
+
+    def _hint_for(self, key: str) -> str:
+        named = {words(name): at for at, name in enumerate(self.names) if name}
+        if not named:
+            return "it has no header, so choose by position, as in `column = 2`"
+        if close := difflib.get_close_matches(words(key), named, n=1):
+            return f"did you mean `{self.names[named[close[0]]]}`?"
+        hint = f"its columns are {self.listing(list(named.values()))}"
+        if self.header_row is not None and self.header_row > 1:
+            hint += f"; if row {self.header_row} is not the header, set `header` to the right row"
+        return hint

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ufls_dsl.reports.formatting import printable
-
 PRICE_KINDS = ("fixed", "relaxed")
 
 _EXIT_CODES = (
@@ -22,6 +20,8 @@ class Parser(argparse.ArgumentParser):
         super().__init__(**settings, allow_abbrev=False)
 
     def error(self, message: str) -> NoReturn:
+        from ufls_dsl.diagnostics import printable
+
         self.exit(2, f"error: {printable(message)}\n  = help: see `{self.prog} --help`\n")
 
 

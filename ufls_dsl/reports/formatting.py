@@ -1,7 +1,6 @@
 """Numbers, units and names as every report writes them."""
 
 import math
-import unicodedata
 from dataclasses import dataclass
 
 MISSING = "–"
@@ -14,19 +13,6 @@ COST_LABELS = {
     "expected_ufls": "Expected UFLS",
     "total": "Total",
 }
-
-
-def printable(text: object) -> str:
-    """Spell out the characters that a terminal would obey, or that would reorder a line."""
-    return "".join(
-        ascii(character)[1:-1] if _is_control(character) else character for character in str(text)
-    )
-
-
-def _is_control(character: str) -> bool:
-    # The zero-width joiners are part of ordinary spelling in several scripts.
-    hidden = unicodedata.category(character) in ("Cc", "Cf", "Cs", "Zl", "Zp")
-    return hidden and character not in "\u200c\u200d"
 
 
 def fixed(value: float | None, decimals: int = 0) -> str:
@@ -122,13 +108,15 @@ class Scale:
         return f"{self.figure(mw)} {self.unit}"
 
 
-def inertia(mws: float) -> str:
+def inertia(mws: float, digits: int = 4) -> str:
     if not math.isfinite(mws):
         return fixed(mws)
-    return f"{number(mws / 1e3)} GWs" if abs(mws) >= 1e4 else f"{number(mws)} MWs"
+    return (
+        f"{number(mws / 1e3, digits)} GWs"
+        if abs(mws) >= 1e4
+        else f"{number(round(mws, 3), digits)} MWs"
+    )
 
 
 def power(mw: float) -> str:
-    return (
-        f"{number(mw / 1e3)} GW" if abs(mw) >= 1e4 else f"{number(mw if abs(mw) > 1e-6 else 0)} MW"
-    )
+    return f"{number(mw / 1e3)} GW" if abs(mw) >= 1e4 else f"{number(round(mw, 4))} MW"

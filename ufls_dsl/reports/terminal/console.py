@@ -7,8 +7,6 @@ from typing import IO
 from rich.console import Console, RenderableType
 from rich.theme import Theme
 
-from ufls_dsl.reports.formatting import printable
-
 # Wider lines are harder to read, even where there is room.
 MOST_COLUMNS = 100
 
@@ -70,7 +68,3 @@ def rendered(report: RenderableType, console: Console, *, wrap: bool = True) -> 
     with console.capture() as capture:
         console.print(report, soft_wrap=not wrap)
     return "".join(f"{line.rstrip(' ')}\n" for line in capture.get().splitlines())
-
-
-def printable_lines(text: str) -> str:
-    return "\n".join(printable(line) for line in text.split("\n"))

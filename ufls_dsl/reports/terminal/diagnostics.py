@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from rich.text import Text
 
 from ufls_dsl.diagnostics import Diagnostic
-from ufls_dsl.reports.terminal.console import printable_lines
 
 
 def diagnostics_report(diagnostics: Iterable[Diagnostic]) -> Text:
@@ -14,7 +13,7 @@ def diagnostics_report(diagnostics: Iterable[Diagnostic]) -> Text:
 
 
 def _coloured(diagnostic: Diagnostic) -> Text:
-    message = Text(printable_lines(diagnostic.render()))
+    message = Text(diagnostic.render())
     tone = "bad" if diagnostic.severity == "error" else "warning"
     message.highlight_regex(r"\A.*", "bold")
     message.highlight_regex(rf"\A{diagnostic.severity}|(?m:\^+$)", tone)

@@ -11,7 +11,7 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from ufls_dsl.reports.formatting import printable
+from ufls_dsl.diagnostics import printable
 from ufls_dsl.reports.verdicts import Verdict
 
 Cell = str | Text

@@ -11,6 +11,9 @@ from ufls_dsl.reports.terminal.plot import FrequencyPlot
 from ufls_dsl.reports.verdicts import Verdict
 from ufls_dsl.results.point import PointAssessment, PointOutcome
 
+# So that the inertia needed, typed back as --inertia, is within the verifier's allowance.
+_DIGITS = 5
+
 
 def point_report(point: PointAssessment) -> RenderableType:
     outcome = point.outcome
@@ -36,8 +39,8 @@ def _verdict(point: PointAssessment) -> Verdict:
     return Verdict(
         "warning",
         "Not simulated",
-        f"The deviation limit needs {inertia(point.required_inertia_mws)} of inertia after the "
-        "loss. Add --inertia to simulate the fault.",
+        f"The deviation limit needs {inertia(point.required_inertia_mws, _DIGITS)} of inertia "
+        "after the loss. Add --inertia to simulate the fault.",
     )
 
 
@@ -45,7 +48,7 @@ def _given(point: PointAssessment) -> Group:
     rows = [(f"Response, {name}", power(mw)) for name, mw in point.response_mw.items()]
     rows.append(("UFLS armed", power(point.shed_mw) if point.shed_mw else "none"))
     if point.outcome is not None:
-        rows.append(("Inertia", inertia(point.outcome.inertia_mws)))
+        rows.append(("Inertia", inertia(point.outcome.inertia_mws, _DIGITS)))
     return section("Held after the loss", facts(rows))
 
 
@@ -55,7 +58,10 @@ def _needed(point: PointAssessment) -> Group:
     if point.rocof_inertia_mws is not None:
         limit = f"RoCoF within {number(system.max_rocof_hz_per_s)} Hz/s"
         rows.append((limit, point.rocof_inertia_mws))
-    needs = [(limit, "none is enough" if math.isinf(mws) else inertia(mws)) for limit, mws in rows]
+    needs = [
+        (limit, "none is enough" if math.isinf(mws) else inertia(mws, _DIGITS))
+        for limit, mws in rows
+    ]
     return section("Inertia needed", facts(needs))
 
 

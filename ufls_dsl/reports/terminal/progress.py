@@ -16,7 +16,8 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
-from ufls_dsl.reports.formatting import elapsed, printable
+from ufls_dsl.diagnostics import printable
+from ufls_dsl.reports.formatting import elapsed
 
 Advance = Callable[[int, int], None]
 

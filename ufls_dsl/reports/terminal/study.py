@@ -79,7 +79,7 @@ def _cost_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
     currencies = {case.currency or "" for case in cases}
     currency = next(iter(currencies)) if len(currencies) == 1 else ""
     units = [
-        (size, f"{prefix}{currency}/yr") for size, prefix in ((1e6, "m "), (1e3, "k "), (1, ""))
+        (size, f"{currency}{multiple}/yr") for size, multiple in ((1e6, " m"), (1e3, " k"), (1, ""))
     ]
     totals = [case.figures.total_cost if case.figures else None for case in cases]
     # One unit for all three columns, small enough to show differences between the totals.

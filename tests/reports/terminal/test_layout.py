@@ -1,0 +1,44 @@
+import pytest
+
+from ufls_dsl.reports.terminal.layout import Column, Figures, bullets, facts, section
+from ufls_dsl.reports.terminal.progress import ProgressLog
+
+NAME = "[red]a[/red]:smile:\x1b[2J\n"
+SPELLED = r"[red]a[/red]:smile:\x1b[2J\n"
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        section(NAME),
+        facts([(NAME, "")]),
+        facts([("", NAME)]),
+        bullets("", [NAME]),
+        Figures(Column([NAME], ["1"])),
+        Figures(Column([""], [NAME], words=True)),
+    ],
+)
+def test_names_stay_text(shown, report):
+    assert SPELLED in shown(report)
+
+
+@pytest.mark.parametrize("width", [40, 80])
+def test_a_wide_table_goes_on_below_with_every_figure_whole(shown, width):
+    figures = [f"{n},000,000" for n in range(100, 120)]
+    text = shown(Figures(Column(["Time"], ["now"]), *(Column(["MW"], [f]) for f in figures)), width)
+    rows = [line.split() for line in text.splitlines() if "," in line]
+    assert {row[0] for row in rows} == {"now"}
+    assert [figure for row in rows for figure in row[1:]] == figures
+    assert max(map(len, text.splitlines())) <= width
+
+
+def test_a_long_list_says_how_much_is_left_out(shown):
+    assert shown(bullets("Violations", ["fault"] * 1020)).endswith("and 1,000 more\n")
+
+
+def test_time_left_leaves_out_the_steps_before_a_resume():
+    lines = []
+    log = ProgressLog(lines.append, "Simulating", "steps", iter([0, 5, 20, 35, 40]).__next__)
+    for done in (1000, 1050, 1100, 1110):
+        log.advance(done, 1500)
+    assert lines == ["Simulating: 1,100 of 1,500 steps, about 2 min 0 s left"]

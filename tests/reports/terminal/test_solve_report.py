@@ -1,0 +1,101 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ufls_dsl
+from ufls_dsl.language import parse_model
+from ufls_dsl.reports.terminal.solve import solve_report
+from ufls_dsl.results.documents import result_document
+
+
+@pytest.fixture(scope="module")
+def result(cases):
+    overrides = ["solve.integer_window=2h", "solve.solver=highs", "solve.gap=0.1%"]
+    return ufls_dsl.solve(ufls_dsl.load(cases / "three_scenarios.ufls", overrides), prices="fixed")
+
+
+def part(text, title):
+    return text[text.index(f"\n{title}") :].split("\n\n")[0]
+
+
+def row(text, first):
+    return next(line.split() for line in text.splitlines() if line.strip().startswith(first))
+
+
+def test_sections_come_in_order(shown, result):
+    titles = re.findall(r"^(\w+)", shown(solve_report(result)), re.MULTILINE)
+    expected = "Decision Expected Schedule Spread UFLS Frequency Frequency Prices Earnings"
+    assert titles[:9] == expected.split()
+
+
+def test_figures_agree_with_the_json(shown, result):
+    text, document = shown(solve_report(result)), result_document(result)
+    now = document["nodes"][0]
+    assert row(text, "ccgt")[1:4] == [str(now["generators"]["ccgt"]["online"]), "of", "120"]
+    assert row(text, "Total")[1] == f"{document['cost']['total']:,.0f}"
+    assert row(part(text, "Schedule"), "01:00")[1] == "32.40"
+    assert row(part(text, "Prices"), "00:00")[1] == f"{now['prices']['energy_per_mwh']:z,.2f}"
+    faults = [n["contingencies"]["nuclear_trip"] for n in document["nodes"] if n["whole_units"]]
+    worst = max(fault["rocof_hz_per_s"] for fault in faults)
+    assert row(text, "RoCoF")[1:6:2] == [f"{worst:.3f}", "1.000", f"{1 - worst:.3f}"]
+
+
+def test_the_look_ahead_is_not_called_secure(shown, words, result):
+    assert "the first 2 steps, in every scenario. Later steps are a" in words(solve_report(result))
+    schedule = part(shown(solve_report(result)), "Schedule")
+    assert re.findall(r"(\d\d:00) ~", schedule) == ["02:00"]
+
+
+def test_an_unverified_schedule_is_not_called_secure(shown, result):
+    text = shown(solve_report(replace(result, verification=None)))
+    assert "NOT VERIFIED" in text
+    assert "secure" not in text.lower()
+
+
+def test_a_search_that_ended_early_says_so(words, result):
+    assert "NOT PROVEN OPTIMAL" in words(solve_report(replace(result, status="feasible")))
+
+
+@pytest.mark.parametrize("binds", [False, True])
+def test_the_guard_is_explained_when_it_binds(words, result, binds):
+    flags = np.zeros_like(result.schedule.guard_binds)
+    flags[0] = binds
+    report = words(
+        solve_report(replace(result, schedule=replace(result.schedule, guard_binds=flags)))
+    )
+    assert f"the guard at {1 if binds else 'none'}." in report
+    assert ("Where the guard binds" in report) == binds
+
+
+def test_filled_data_and_rounded_times_are_noted(words, tmp_path):
+    (tmp_path / "load.csv").write_text(
+        "time,load\n2030-01-01 00:00,5\n2030-01-01 01:00,\n2030-01-01 02:00,7\n"
+    )
+    model = parse_model(
+        """system gaps { frequency = 50 Hz }
+        horizon { length = 3 h }
+        demand { power = csv("load.csv", column = "load", unit = MW, fill = linear) }
+        generator gas { capacity = 10 MW; min_up = 90 min }""",
+        path=tmp_path / "gaps.ufls",
+    )
+    notes = words(solve_report(ufls_dsl.solve(model))).partition("Notes")[2]
+    assert "`fill` supplied 1 step of column `load` in load.csv" in notes
+    assert "min_up" in notes
+
+
+def test_seventy_classes_stay_readable(shown):
+    fleet = "\n".join(
+        f'generator "[b]{n}_CT" {{ capacity = 10 MW; min_output = 1 MW; '
+        f"no_load_cost = 1 USD/h; marginal_cost = {n + 1} USD/MWh }}"
+        for n in range(70)
+    )
+    source = f"system big {{ frequency = 60 Hz }}\ndemand {{ power = [395, 420] MW }}\n{fleet}"
+    text = shown(solve_report(ufls_dsl.solve(parse_model(source), prices="fixed")))
+    assert "VERIFIED" in text
+    assert "SECURE" not in text
+    assert "[b]0_CT" in text
+    assert "56 more are idle or smaller" in text
+    assert row(part(text, "Schedule"), "01:00") == ["01:00", "420.0", "420.0", "42"]
+    assert len(text.splitlines()) < 90

@@ -1,0 +1,59 @@
+"""The package as users get it: built, installed and run away from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SOURCES = ["ufls_dsl", "grammars", "models"]
+PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+# The dependencies and the build backend are those of this environment.
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, encoding="utf-8", **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def wheel(folder):
+    run(*PIP, "wheel", *OFFLINE, "--wheel-dir", folder, ROOT)
+    return next(folder.glob("*.whl"))
+
+
+def git_url(folder):
+    """A repository of the working tree, so that changes not yet committed are tested too."""
+    if shutil.which("git") is None:
+        pytest.skip("needs git")
+    for name in SOURCES:
+        shutil.copytree(ROOT / name, folder / name)
+    for file in (path for path in ROOT.iterdir() if path.is_file() and path.name != ".git"):
+        shutil.copy(file, folder)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]):
+        run(*git, *command, cwd=folder)
+    return f"git+{folder.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_an_installed_copy_solves_the_example(tmp_path, source):
+    site, home = tmp_path / "site", tmp_path / "home"
+    home.mkdir()
+    run(*PIP, "install", *OFFLINE, "--no-compile", "--target", site, source(tmp_path / "source"))
+    options = {"cwd": home, "env": os.environ | {"PYTHONPATH": str(site), "PYTHONUTF8": "1"}}
+
+    where = (
+        "from ufls_dsl.shipped_files import shipped_folder as f; print(f('models'), f('grammars'))"
+    )
+    assert run(sys.executable, "-c", where, **options).count(str(site.resolve())) == 2
+
+    run(site / "bin" / "ufls", "example", "gb2030", "demo", **options)
+    solve = ["demo/gb2030.ufls", "--report", "--out", "results", "--set", "horizon.length=4h"]
+    report = run(site / "bin" / "ufls-compile", *solve, "--gap", "1%", **options)
+    assert "─ SECURE ─" in report
+    assert "gb2030" in (home / "results" / "report.html").read_text("utf-8")

@@ -74,9 +74,7 @@ class _Shape:
             # A mistyped time is still a row of data, so that it is reported and not passed over.
             return is_time(row[self.time]) or bool(re.match(r"\d+[-/.:]\w+[-/.:]", row[self.time]))
         values = [row[column] for column in self.numbers]
-        return all(is_number(text) or _MISSING.fullmatch(text) for text in values) and (
-            any(values) and not self.is_units(at)
-        )
+        return any(values) and all(is_number(text) or _MISSING.fullmatch(text) for text in values)
 
     def is_full_data(self, at: int) -> bool:
         row = self.row(at)
@@ -87,10 +85,12 @@ class _Shape:
     def is_units(self, at: int) -> bool:
         row = self.row(at)
         values = [row[column] for column in self.numbers]
+        # With no times, dashes alone are missing values.
+        written = "".join(values).strip("-" if self.time is None else "")
         return (
-            at > 0
-            and any(map(str.isalpha, "".join(values).replace("%", "p")))
+            bool(written)
             and all(map(_UNITS.fullmatch, values))
+            and not is_time(row[self.time or 0])
         )
 
     def is_total(self, at: int) -> bool:

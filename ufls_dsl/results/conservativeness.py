@@ -7,6 +7,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.results.schedule import Schedule
+from ufls_dsl.results.structure import LevelCone
 from ufls_dsl.results.verification import Verification
 
 
@@ -41,3 +42,10 @@ def distribution(shares: Floats) -> Conservativeness | None:
     if not len(binding):
         return None
     return Conservativeness(len(binding), *np.quantile(binding, [0, 0.25, 0.5, 0.75, 1]).tolist())
+
+
+def extra_inertia(cone: LevelCone) -> Floats:
+    """The share by which the compiled boundary lies above the true one; NaN where undefined."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        extra = cone.compiled_inertia_mws / cone.exact_inertia_mws - 1
+    return np.where(np.isfinite(extra), extra, np.nan)

@@ -36,3 +36,14 @@ def by_scenario(tree: Tree, values: Floats) -> Floats:
 def expected_total(tree: Tree, values: Floats) -> float:
     """The expected sum over the window, and over any further axes."""
     return float(np.sum(tree.probability @ values))
+
+
+def in_bins(values: Floats, size: int) -> Spread:
+    """Consecutive steps of a chain, `size` at a time. The last bin may be shorter."""
+    starts = np.arange(0, len(values), size)
+    counts = np.diff(starts, append=len(values))
+    return Spread(
+        expected=(np.add.reduceat(values, starts).T / counts).T,
+        low=np.minimum.reduceat(values, starts),
+        high=np.maximum.reduceat(values, starts),
+    )

@@ -1,0 +1,170 @@
+"""The tables and sections that a solve's page and a simulation's page have in common."""
+
+from collections.abc import Iterable, Mapping
+
+from ufls_dsl.arrays import Bools
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.formatting import (
+    COST_LABELS,
+    MISSING,
+    count,
+    energy,
+    fixed,
+    inertia,
+    money,
+    number,
+    percent,
+    power,
+)
+from ufls_dsl.reports.html.fault_charts import frequency_chart, margins_chart
+from ufls_dsl.reports.html.operation_charts import prices_chart
+from ufls_dsl.reports.html.page import Section, Table, Tile, notes
+from ufls_dsl.reports.html.time_axis import TimeAxis
+from ufls_dsl.results.breakdowns import contingency_totals, filled_values, tier_totals
+from ufls_dsl.results.earnings import earnings
+from ufls_dsl.results.margins import Margin, worst_margins
+from ufls_dsl.results.outcome import Result, Run
+from ufls_dsl.results.schedule import COST_PARTS, Prices, Schedule
+from ufls_dsl.results.verification import Verification
+
+
+def span_text(model: Model, first_step: int, steps: int) -> str:
+    horizon = model.horizon
+    text = f"{count(steps, 'step')} of {number(horizon.step_h)} h"
+    if horizon.start is None:
+        return text
+    return f"{text} from {horizon.label(first_step)} {horizon.timezone}"
+
+
+def problems_section(outcome: Result | Run, verification: Verification | None) -> Section:
+    violations = verification.violations if verification else ()
+    return Section(
+        "What is wrong",
+        [
+            notes("Limits that no schedule meets", (s.message for s in outcome.shortfalls), True),
+            notes("Violations", (f"{v.check}: {v.message}" for v in violations), True),
+        ],
+    )
+
+
+def notes_section(outcome: Result | Run, filled: Iterable[str]) -> Section:
+    return Section("Notes", [notes("About this result", [*outcome.notes, *filled])])
+
+
+def filled_notes(model: Model, schedule: Schedule, nodes: Bools | None = None) -> list[str]:
+    return [
+        f"Filled in: {count(steps, 'value')} of column {column} in {path}."
+        for (path, column), steps in filled_values(model, schedule, nodes).items()
+    ]
+
+
+def margin_tiles(model: Model, verification: Verification, nodes: Bools) -> list[Tile]:
+    margins = worst_margins(model, verification, nodes)
+    return [
+        Tile(
+            label,
+            f"{fixed(margin.value, 3)} {unit}",
+            "no limit" if margin.limit is None else f"limit {number(margin.limit)} {unit}",
+        )
+        for label, unit, margin in (
+            ("Lowest nadir", "Hz", margins.nadir_hz),
+            ("Steepest RoCoF", "Hz/s", margins.rocof_hz_per_s),
+        )
+        if margin is not None
+    ]
+
+
+def cost_table(model: Model, title: str, columns: Mapping[str, Mapping[str, float]]) -> Table:
+    """Each column is a cost by part. Shares are those of the first."""
+    first = next(iter(columns.values()))
+    rows = [
+        [
+            COST_LABELS[part],
+            *(money(cost[part], model.currency) for cost in columns.values()),
+            percent(first[part] / first["total"], 2) if first["total"] else MISSING,
+        ]
+        for part in (*COST_PARTS, "total")
+    ]
+    return Table(title, ["Part", *columns, "Share"], rows, total=True)
+
+
+def tier_table(model: Model, schedule: Schedule, nodes: Bools | None = None) -> Table | None:
+    rows = [
+        [
+            str(at),
+            power(tier.size_mw),
+            f"{money(tier.price_per_mwh, model.currency)}/MWh",
+            f"{number(tier.armed_hours)} h",
+            energy(tier.shed_mwh),
+            money(tier.cost, model.currency),
+        ]
+        for at, tier in enumerate(tier_totals(model, schedule, nodes), start=1)
+    ]
+    headings = ["Tier", "Mean size", "Price", "Time armed", "Expected energy shed", "Expected cost"]
+    return Table("UFLS by tier", headings, rows) if rows else None
+
+
+def frequency_section(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools, axis: TimeAxis
+) -> Section:
+    rows = [
+        [
+            totals.name,
+            power(totals.largest_loss_mw),
+            _value(totals.margins.nadir_hz, "Hz"),
+            _value(totals.margins.rocof_hz_per_s, "Hz/s"),
+            _spare_inertia(totals.margins.inertia_mws),
+            *(fixed(n) for n in (totals.sheds, totals.nadir_binds, totals.guard_binds)),
+            fixed(totals.insecure),
+        ]
+        for totals in contingency_totals(model, schedule, verification, nodes)
+    ]
+    headings = ["Contingency", "Largest loss", "Lowest nadir", "Steepest RoCoF"]
+    headings += ["Least spare inertia", "Sheds", "Nadir binds", "Guard binds", "Insecure"]
+    tree = schedule.window.tree
+    simulated = count(int(nodes.sum()), "step" if tree.size == tree.steps else "node")
+    caption = f"The last four columns are counts, out of the {simulated} simulated."
+    return Section(
+        "Frequency",
+        [
+            frequency_chart(model, schedule, verification, nodes),
+            margins_chart(model, schedule, verification, nodes, axis),
+            Table("Each contingency", headings, rows, caption) if rows else None,
+        ],
+    )
+
+
+def prices_section(outcome: Result | Run, prices: Prices | None, axis: TimeAxis) -> Section:
+    if prices is None:
+        return Section("Prices", [])
+    model = outcome.model
+    rows = [
+        [
+            paid.name,
+            paid.kind,
+            *(
+                money(amount, model.currency) if abs(amount) >= 0.005 else MISSING
+                for amount in (paid.energy, paid.inertia, *paid.response.values(), paid.total)
+            ),
+        ]
+        for paid in earnings(outcome)
+    ]
+    headings = ["Provider", "Kind", "Energy", "Inertia", *(s.name for s in model.services), "Total"]
+    source = "the relaxed problem" if prices.relaxed else "the problem with its integers fixed"
+    caveat = "Revenue before costs. A unit is paid for all the inertia and response that it holds, "
+    caveat += "although they do not help when that unit is the one that trips."
+    return Section(
+        "Prices",
+        [
+            prices_chart(model, prices, axis, f"From {source}. Any band is the full range."),
+            Table("What each provider would earn", headings, rows, caveat, text_columns=2),
+        ],
+    )
+
+
+def _value(margin: Margin | None, unit: str) -> str:
+    return MISSING if margin is None else f"{fixed(margin.value, 3)} {unit}"
+
+
+def _spare_inertia(margin: Margin | None) -> str:
+    return MISSING if margin is None or margin.room is None else inertia(round(margin.room, 2))

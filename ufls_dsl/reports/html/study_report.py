@@ -1,0 +1,141 @@
+"""The page for the studies of one file."""
+
+from pathlib import Path
+
+from markupsafe import Markup
+
+from ufls_dsl.reports.formatting import MISSING, count, elapsed, energy, fixed, number, percent
+from ufls_dsl.reports.html.drawing import money_scale
+from ufls_dsl.reports.html.page import Chart, Page, Section, Table, Tile, notes, write_page
+from ufls_dsl.reports.html.savings_chart import case_label, compared_cases, savings_svg
+from ufls_dsl.reports.html.study_charts import conservativeness_chart, levels_chart, timelines_chart
+from ufls_dsl.reports.verdicts import study_verdict
+from ufls_dsl.results.comparison import CaseOutcome, Comparison, StudyOutcome
+
+_MOST_TILES = 8
+
+
+def write_study_report(comparison: Comparison, path: Path | str) -> None:
+    studies = comparison.studies
+    title = studies[0].name if len(studies) == 1 else count(len(studies), "study", "studies")
+    facts = [count(len(comparison.cases), "case"), count(comparison.runs, "simulation")]
+    facts += [elapsed(comparison.seconds), "every total is scaled to a year"]
+    tiles = [tile for study in studies for tile in _tiles(study, alone=len(studies) == 1)]
+    sections = [_section(study, alone=len(studies) == 1) for study in studies]
+    verdict = study_verdict(comparison)
+    write_page(
+        Page("Study", title, " · ".join(facts), verdict, tiles[:_MOST_TILES], sections), path
+    )
+
+
+def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
+    # A saving that was bought with insecure steps is no headline.
+    sound = [pair for pair in compared_cases(study) if not _insecure(pair[0])]
+    if not sound:
+        return []
+    case, saving = max(sound, key=lambda pair: pair[1].cost)
+    detail = case_label(case) + ("; too small to tell from the solver's gap" * saving.within_gap)
+    label = "Largest saving a year" if alone else f"{study.name}: largest saving a year"
+    tiles = [Tile(label, _large_money(saving.cost, case.currency), detail)]
+    if not alone:
+        return tiles
+    baseline = None if case.baseline is None else study.cases[case.baseline]
+    if baseline and baseline.security_cost is not None and case.security_cost is not None:
+        before = f"{_large_money(baseline.security_cost, case.currency)} in its baseline"
+        cost = _large_money(case.security_cost, case.currency)
+        tiles.append(Tile("Its frequency security cost", cost, before))
+    if case.figures is not None:
+        armed = f"UFLS armed {percent(1 - case.figures.time_at_level[0], 0)} of the time"
+        tiles.append(
+            Tile("Its expected energy shed", energy(case.figures.expected_shed_mwh), armed)
+        )
+    return [*tiles, Tile("Curtailment that it avoids", energy(saving.curtailed_mwh), "a year")]
+
+
+def _section(study: StudyOutcome, alone: bool) -> Section:
+    problems = [f"{case.label}: {error}" for case in study.cases for error in case.errors]
+    problems += [
+        f"{case.label}: {count(_insecure(case), 'step')} failed verification."
+        for case in study.cases
+        if _insecure(case)
+    ]
+    svg = savings_svg(study)
+    caption = "Against each case's baseline. The whiskers show the solver's gap in both."
+    return Section(
+        "Results" if alone else study.name,
+        [
+            notes("What is wrong", problems, bad=True),
+            Chart("Savings by case", caption, Markup(svg)) if svg else None,
+            _cost_table(study),
+            _operation_table(study),
+            timelines_chart(study),
+            levels_chart(study),
+            conservativeness_chart(study),
+        ],
+    )
+
+
+def _cost_table(study: StudyOutcome) -> Table:
+    amounts = [abs(case.security_cost or 0.0) for case in study.cases]
+    amounts += [abs(saving.cost) for _, saving in compared_cases(study)]
+    totals = [case.figures.total_cost for case in study.cases if case.figures]
+    largest = max(amounts, default=0.0) or max(totals, default=0.0)
+    size, unit = money_scale(largest, study.cases[0].currency if study.cases else None)
+
+    def amount(value: float | None) -> str:
+        return MISSING if value is None else fixed(value / size, 1)
+
+    baselines = {case.baseline for case in study.cases}
+    rows = []
+    for at, case in enumerate(study.cases):
+        figures, saving = case.figures, case.saving if case.baseline != at else None
+        saved = "baseline" if at in baselines and saving is None else MISSING
+        if saving is not None:
+            saved = amount(saving.cost) + " *" * saving.within_gap
+        rows.append(
+            [
+                case_label(case),
+                amount(figures.total_cost if figures else None),
+                amount(figures.cost["expected_ufls"] if figures else None),
+                amount(case.security_cost),
+                saved,
+                f"± {amount(saving.uncertainty)}" if saving else "",
+            ]
+        )
+    caption = f"In {unit} a year. The frequency security cost is the total less that of the same "
+    caption += "case without frequency limits."
+    if any(saving.within_gap for _, saving in compared_cases(study)):
+        caption += " A saving marked * is too small to tell from the solver's gap."
+    headings = ["Case", "Total", "Expected UFLS", "Frequency security", "Saving", "Solver's gap"]
+    return Table("Cost", headings, rows, caption)
+
+
+def _operation_table(study: StudyOutcome) -> Table | None:
+    rows = [
+        [
+            case_label(case),
+            energy(figures.curtailed_mwh),
+            fixed(figures.emissions_t),
+            energy(figures.expected_shed_mwh),
+            energy(figures.lost_load_mwh),
+            fixed(figures.worst_nadir_hz, 3),
+            fixed(figures.worst_rocof_hz_per_s, 3),
+            percent(figures.conservativeness.worst, 2) if figures.conservativeness else MISSING,
+        ]
+        for case in study.cases
+        if (figures := case.figures)
+    ]
+    headings = ["Case", "Curtailed", "Emissions (t)", "Expected energy shed", "Lost load"]
+    headings += ["Lowest nadir (Hz)", "Steepest RoCoF (Hz/s)", "Worst conservativeness"]
+    return (
+        Table("Operation", headings, rows, "Energy and emissions are per year.") if rows else None
+    )
+
+
+def _insecure(case: CaseOutcome) -> int:
+    return case.figures.insecure_steps if case.figures else 0
+
+
+def _large_money(amount: float, currency: str | None) -> str:
+    size, unit = money_scale(amount, currency)
+    return f"{number(amount / size)} {unit}"

@@ -51,14 +51,14 @@ class Saving(_Record):
     """The baseline's figures less this case's."""
 
     cost: float
-    uncertainty: float  # from the solver's gap in both cases
+    uncertainty: float  # from the solver's gap; zero if the two cases share their runs
     curtailed_mwh: float
     emissions_t: float
 
     @property
     def within_gap(self) -> bool:
         """Whether the saving is too small to tell from the solver's gap."""
-        return abs(self.cost) <= self.uncertainty
+        return abs(self.cost) < self.uncertainty
 
 
 class CaseOutcome(_Record):
@@ -70,6 +70,7 @@ class CaseOutcome(_Record):
     security_cost: float | None  # the total cost less that without frequency limits
     saving: Saving | None
     errors: tuple[str, ...] = ()  # why any of the three above is missing
+    failed_verification: bool = False  # a run stopped because its schedule broke a limit
 
     @property
     def label(self) -> str:
@@ -101,5 +102,8 @@ class Comparison(_Record):
 
     @property
     def secure(self) -> bool:
-        """Whether every step of every finished case passed verification."""
-        return not any(case.figures and case.figures.insecure_steps for case in self.cases)
+        """Whether the verifier found nothing wrong in any case."""
+        return not any(
+            case.failed_verification or (case.figures and case.figures.insecure_steps)
+            for case in self.cases
+        )

@@ -1,0 +1,66 @@
+import pytest
+
+from ufls_dsl.language import load_studies
+from ufls_dsl.studies.plan import Plan
+
+
+def keys_of(studies_of, first, second):
+    (study,) = studies_of(
+        f"study s {{ case a {{ {first} }}; case b {{ {second} }}; length = 2 h }}"
+    )
+    return [Plan().add(case) for case in study.cases]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "same_run", "same_without_limits"),
+    [
+        ("ufls.tier.1.size = 2.1 MW", "ufls.tier.1.size = 0.0021 GW", True, True),
+        ("ufls.policy = never", "ufls.policy = never; ufls.tier.1.size = 1 MW", True, True),
+        ("", "ufls.policy = never", False, True),
+        ("", "ufls.tier.1.price = 2_000.01 EUR/MWh", False, True),
+        ("", "service.fast.delivery = 1 s", False, True),
+        ("", "generator.diesel.inertia = 4 s", False, True),
+        ("", "solve.convexification = paper", False, True),
+        ("", "system.max_rocof = 3 Hz/s", False, True),
+        ("", "generator.diesel.min_output = 2 MW", False, False),
+        ("", "solve.gap = 1 %", False, False),
+        ("", "simulation.start = 2030-01-03", False, False),
+        ("", 'demand.power = 1.001 * csv("data.csv", column = "demand", unit = MW)', False, False),
+    ],
+)
+def test_runs_are_shared_only_where_nothing_that_matters_differs(
+    studies_of, first, second, same_run, same_without_limits
+):
+    a, b = keys_of(studies_of, first, second)
+    assert (a.secured == b.secured) == same_run
+    assert (a.unconstrained == b.unconstrained) == same_without_limits
+    assert a.secured != a.unconstrained
+
+
+def test_keys_do_not_depend_on_where_the_files_are(studies_of):
+    assert keys_of(studies_of, "", "") == keys_of(studies_of, "", "")
+
+
+def test_the_papers_studies_share_their_runs(models):
+    plan, studies = Plan(), load_studies(models / "studies" / "paper.ufls")
+    for study in studies:
+        for case in study.cases:
+            plan.add(case)
+    assert len(plan.models) == 50 * 4 + 3
+
+
+def test_paper_includes_every_study_of_the_synthetic_year(models):
+    text = (models / "studies" / "paper.ufls").read_text()
+    left_out = {p.stem for p in (models / "studies").glob("*.ufls") if f'"{p.name}"' not in text}
+    assert left_out == {"base", "neso", "paper", "quick"}
+
+
+def test_the_quick_study_loads(models):
+    (study,) = load_studies(models / "studies" / "quick.ufls")
+    assert [len(case.periods) for case in study.cases] == [4] * 4
+
+
+def test_the_neso_study_loads(models, shared_data):
+    data = (shared_data / "neso" / "demanddata_2023.csv").as_posix()
+    (study,) = load_studies(models / "studies" / "neso.ufls", [f'let.neso_file="{data}"'])
+    assert [len(case.periods) for case in study.cases] == [4] * 4

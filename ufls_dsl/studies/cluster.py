@@ -1,0 +1,85 @@
+"""Runs on an existing Dask cluster. Models carry their data, so its workers need no files."""
+
+import logging
+import time
+import uuid
+from collections.abc import Generator, Iterator, Mapping
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir import Model
+from ufls_dsl.results.outcome import Run
+from ufls_dsl.studies.task import Event, carry_out
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+CONNECT_TIMEOUT_S = 4.0
+NO_WORKERS_TIMEOUT_S = 300.0  # time for an adaptive cluster to start some
+
+
+def connect(address: str) -> "Client":
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError.of(
+            "a scheduler needs Dask, which is not installed",
+            "install ufls-dsl with its `dask` extra, or leave the scheduler out to run here",
+        ) from None
+    hint = "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
+    if not address.strip():  # Dask would start a cluster of its own
+        raise InputError.of("the scheduler's address is empty", hint)
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks
+    try:
+        return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except Exception as error:
+        raise InputError.of(f"no Dask scheduler answers at {address}: {error}", hint) from None
+
+
+def run_on_cluster(models: Mapping[str, Model], client: "Client") -> Generator[Event]:
+    """Dask itself hands the runs of a lost worker to another."""
+    unfinished = dict.fromkeys(models)
+    trouble = f"the Dask cluster had no workers for {NO_WORKERS_TIMEOUT_S:g} s"
+    try:
+        for event in _events_while_staffed(models, client):
+            if event.key in unfinished:  # progress may arrive after the result
+                if not isinstance(event.news, int):
+                    del unfinished[event.key]
+                yield event
+    except Exception as error:
+        trouble = f"the connection to the Dask scheduler was lost ({error})"
+    yield from (Event(key, trouble) for key in unfinished)
+
+
+def _events_while_staffed(models: Mapping[str, Model], client: "Client") -> Iterator[Event]:
+    topic = f"ufls-{uuid.uuid4().hex}"
+    progress: SimpleQueue[Event] = SimpleQueue()
+    client.subscribe_topic(topic, lambda event: progress.put(Event(*event[1])))
+    running = {
+        key: client.submit(_carry_out_on_worker, key, model, topic, key=f"{topic}-{key}")
+        for key, model in models.items()
+    }
+    staffed = time.monotonic()
+    while running and time.monotonic() - staffed < NO_WORKERS_TIMEOUT_S:
+        try:
+            yield progress.get(timeout=0.2)
+            staffed = time.monotonic()
+        except Empty:
+            staffed = time.monotonic() if client.nthreads() else staffed
+        for key in [key for key, future in running.items() if future.done()]:
+            yield Event(key, _outcome(running.pop(key)))
+
+
+def _outcome(future: "Future[Any]") -> Run | str:
+    try:
+        outcome: Run | str = future.result()
+    except Exception as error:
+        return f"the Dask cluster gave {type(error).__name__}: {error}"
+    return outcome
+
+
+def _carry_out_on_worker(key: str, model: Model, topic: str) -> Run | str:
+    from distributed import get_worker
+
+    return carry_out(model, lambda done: get_worker().log_event(topic, (key, done)))

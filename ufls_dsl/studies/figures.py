@@ -1,0 +1,156 @@
+"""From finished runs to each case's figures, its frequency security cost and its saving."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ufls_dsl.ir import Case, Study
+from ufls_dsl.results import node_figures
+from ufls_dsl.results.comparison import (
+    CaseFigures,
+    CaseOutcome,
+    Conservativeness,
+    Saving,
+    StudyOutcome,
+    Timeline,
+)
+from ufls_dsl.results.outcome import Run
+from ufls_dsl.results.schedule import COST_PARTS
+from ufls_dsl.results.summary import Summary, summarise
+from ufls_dsl.studies.plan import CaseRuns
+
+_LONGEST_TIMELINE_H = 8 * 24
+_ROUNDING = 1e-7  # of a cost, from a solver that claims no gap
+
+
+def compare(
+    study: Study, keys: Sequence[CaseRuns], outcomes: Mapping[str, Run | str]
+) -> StudyOutcome:
+    """`outcomes` holds each run, or why there is none."""
+    secured = [
+        _figures_or_errors(case, runs.secured, outcomes)
+        for case, runs in zip(study.cases, keys, strict=True)
+    ]
+    cases = []
+    for case, runs, (figures, errors) in zip(study.cases, keys, secured, strict=True):
+        security_cost = saving = None
+        if figures is not None:
+            free, free_errors = _figures_or_errors(case, runs.unconstrained, outcomes)
+            errors = [f"without frequency limits, {error}" for error in free_errors]
+            security_cost = None if free is None else figures.total_cost - free.total_cost
+        if figures is not None and case.baseline is not None:
+            baseline = secured[case.baseline][0]
+            if baseline is None:
+                errors.append("its baseline did not finish")
+            else:
+                saving = _saving(figures, baseline, runs.secured == keys[case.baseline].secured)
+        attempts = [outcomes[key] for key in (*runs.secured, *runs.unconstrained)]
+        cases.append(
+            CaseOutcome(
+                name=case.name,
+                varied=case.varied,
+                currency=case.periods[0].currency,
+                baseline=case.baseline,
+                figures=figures,
+                security_cost=security_cost,
+                saving=saving,
+                errors=tuple(errors),
+                failed_verification=any(
+                    isinstance(run, Run) and run.status == "failed_verification" for run in attempts
+                ),
+            )
+        )
+    return StudyOutcome(name=study.name, cases=tuple(cases))
+
+
+def _figures_or_errors(
+    case: Case, keys: Sequence[str], outcomes: Mapping[str, Run | str]
+) -> tuple[CaseFigures | None, list[str]]:
+    runs, errors = [], []
+    for model, key in zip(case.periods, keys, strict=True):
+        outcome = outcomes[key]
+        if isinstance(outcome, Run) and outcome.status == "complete":
+            runs.append(outcome)
+        else:
+            start = model.horizon.label(model.simulation.first_step)
+            errors.append(f"the period from {start} did not finish: {_reason(outcome)}")
+    return (None, errors) if errors else (_figures(runs), [])
+
+
+def _reason(outcome: Run | str) -> str:
+    if isinstance(outcome, str):
+        return outcome
+    details = [shortfall.message for shortfall in outcome.shortfalls]
+    if outcome.status == "failed_verification" and outcome.steps is not None:
+        details += [violation.message for violation in outcome.steps.verification.violations[-1:]]
+    return "; ".join([outcome.status.replace("_", " "), *(details or outcome.notes[-1:])])
+
+
+def _figures(runs: list[Run]) -> CaseFigures:
+    summary, model = summarise(runs), runs[0].model
+    year, nadir, rocof = summary.per_year, summary.worst_nadir_hz, summary.worst_rocof_hz_per_s
+    shedding = np.zeros(len(model.contingencies), dtype=int)
+    for run in runs:
+        assert run.steps is not None
+        counted = node_figures.counted(run.model, run.steps.schedule)
+        shedding += run.steps.verification.faults.sheds[counted].sum(axis=0)
+    short = len(runs) == 1 and summary.hours <= _LONGEST_TIMELINE_H
+    return CaseFigures(
+        hours=summary.hours,
+        total_cost=year.cost["total"],
+        cost={part: year.cost[part] for part in COST_PARTS},
+        gap_cost=year.gap_cost,
+        curtailed_mwh=year.curtailed_mwh,
+        emissions_t=year.emissions_t,
+        expected_shed_mwh=year.expected_shed_mwh,
+        lost_load_mwh=year.lost_load_mwh,
+        time_at_level=tuple(level.share for level in summary.ufls_levels),
+        shedding_steps={c.name: int(n) for c, n in zip(model.contingencies, shedding, strict=True)},
+        worst_nadir_hz=nadir.value if nadir else None,
+        worst_rocof_hz_per_s=rocof.value if rocof else None,
+        conservativeness=_conservativeness(summary, model.system.max_deviation_hz),
+        forced_steps=summary.forced_steps,
+        insecure_steps=summary.insecure_steps,
+        timeline=_timeline(runs[0]) if short else None,
+    )
+
+
+def _conservativeness(summary: Summary, limit_hz: float | None) -> Conservativeness | None:
+    wasted = summary.conservativeness
+    if wasted is None or limit_hz is None:
+        return None
+    shares = wasted.worst, wasted.upper_quartile, wasted.median, wasted.lower_quartile, wasted.least
+    return Conservativeness(
+        steps=wasted.steps,
+        limit_hz=limit_hz,
+        least_deviation_hz=tuple(limit_hz * (1 - share) for share in shares),
+        worst=wasted.worst,
+    )
+
+
+def _timeline(run: Run) -> Timeline:
+    assert run.steps is not None
+    model, schedule = run.model, run.steps.schedule
+    counted = node_figures.counted(model, schedule)
+    steps = node_figures.model_steps(schedule)[counted].tolist()
+    online = schedule.online[counted].T.tolist()
+    return Timeline(
+        step_h=model.horizon.step_h,
+        times=tuple(model.horizon.label(step) for step in steps),
+        demand_mw=schedule.window.demand_mw[counted].tolist(),
+        available_mw=schedule.window.available_mw[counted].sum(axis=1).tolist(),
+        renewable_mw=schedule.renewable_mw[counted].sum(axis=1).tolist(),
+        ufls_mw=node_figures.armed_mw(model, schedule)[counted].tolist(),
+        online={g.name: units for g, units in zip(model.generators, online, strict=True)},
+    )
+
+
+def _saving(case: CaseFigures, baseline: CaseFigures, same_runs: bool) -> Saving:
+    # A gap only ever adds to a cost, so the larger of the two bounds the error in the difference.
+    uncertainty = max(baseline.gap_cost, case.gap_cost, _ROUNDING * abs(baseline.total_cost))
+    return Saving(
+        cost=baseline.total_cost - case.total_cost,
+        uncertainty=0.0 if same_runs else uncertainty,
+        curtailed_mwh=baseline.curtailed_mwh - case.curtailed_mwh,
+        emissions_t=baseline.emissions_t - case.emissions_t,
+    )

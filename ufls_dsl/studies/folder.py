@@ -1,0 +1,97 @@
+"""A study's folder: `study.json`, `results.csv`, and in `runs/` a folder for each simulation."""
+
+import json
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.results.comparison import Comparison
+from ufls_dsl.results.files import locked, write_atomically, writing
+from ufls_dsl.results.folder import REPORT, open_folder, refuse_used
+from ufls_dsl.results.journal import Journal
+from ufls_dsl.results.manifest import reading
+from ufls_dsl.results.outcome import Run
+from ufls_dsl.results.records import DamagedRecord, Record, checked, parse, sealed_line
+from ufls_dsl.studies.table import results_csv
+
+STUDY_FORMAT = 1
+STUDY = "study.json"
+RESULTS = "results.csv"
+RUNS = "runs"
+
+
+def is_study_folder(path: str | Path) -> bool:
+    return (Path(path) / STUDY).is_file()
+
+
+def open_study(path: str | Path) -> Comparison:
+    """The comparison that `run_study` last wrote to a folder."""
+    folder = Path(path)
+    with reading(folder / STUDY):
+        stored = checked(_read_record(folder)).get("comparison")
+        if stored is None:
+            raise InputError.of(
+                f"the study in `{folder}` has not finished",
+                "run it again with the same `--out`: finished runs are kept",
+            )
+        try:
+            return Comparison.model_validate(stored)
+        except ValidationError as error:
+            raise DamagedRecord("it does not hold a whole comparison") from error
+
+
+class StudyFolder:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def stored_runs(self, keys: Iterable[str]) -> Iterator[tuple[str, Run]]:
+        """One that is damaged or unfinished is left out, and so is run again."""
+        for key in keys:
+            with suppress(InputError):
+                run = open_folder(self._path / RUNS / key)
+                if isinstance(run, Run) and run.status == "complete":
+                    yield key, run
+
+    def save_run(self, key: str, run: Run) -> None:
+        folder = self._path / RUNS / key
+        shutil.rmtree(folder, ignore_errors=True)
+        Journal.create(folder, run.model, {"on_infeasible": "continue"}).finish(run)
+
+    def save_comparison(self, comparison: Comparison) -> None:
+        _write_record(self._path, comparison)
+        with writing(self._path / REPORT):
+            (self._path / REPORT).unlink(missing_ok=True)  # it shows the comparison before
+        write_atomically(self._path / RESULTS, results_csv(comparison))
+
+
+@contextmanager
+def take_folder(path: Path) -> Iterator[StudyFolder]:
+    """Hold a new folder, or that of an earlier study, against other writers."""
+    with locked(path):
+        if is_study_folder(path):
+            with reading(path / STUDY), suppress(DamagedRecord):  # it is made again from the runs
+                _read_record(path)
+        else:
+            refuse_used(path)
+            _write_record(path, None)
+        yield StudyFolder(path)
+
+
+def _write_record(folder: Path, comparison: Comparison | None) -> None:
+    stored = None if comparison is None else json.loads(comparison.model_dump_json())
+    write_atomically(folder / STUDY, sealed_line({"format": STUDY_FORMAT, "comparison": stored}))
+
+
+def _read_record(folder: Path) -> Record:
+    record = parse((folder / STUDY).read_bytes())
+    found = record.get("format")
+    if isinstance(found, int) and found > STUDY_FORMAT:
+        raise InputError.of(
+            f"the study in `{folder}` has format {found}, which is newer than this release",
+            "upgrade ufls-dsl to open it",
+        )
+    return record

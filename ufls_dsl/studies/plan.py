@@ -1,0 +1,105 @@
+"""Which simulations the cases need. Models that must give the same run share one."""
+
+import hashlib
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from ufls_dsl.ir import Case, Model
+from ufls_dsl.ir.coverage import end_of_data
+
+
+@dataclass(frozen=True)
+class CaseRuns:
+    """The keys of a case's runs, one for each period."""
+
+    secured: tuple[str, ...]
+    unconstrained: tuple[str, ...]  # without frequency limits
+
+
+class Plan:
+    def __init__(self) -> None:
+        self.models: dict[str, Model] = {}
+
+    def add(self, case: Case) -> CaseRuns:
+        return CaseRuns(
+            secured=tuple(self._key(_essentials(model)) for model in case.periods),
+            unconstrained=tuple(self._key(without_frequency_limits(m)) for m in case.periods),
+        )
+
+    def _key(self, model: Model) -> str:
+        key = _digest(model)
+        self.models.setdefault(key, model)
+        return key
+
+
+def without_frequency_limits(model: Model) -> Model:
+    """Plain unit commitment, with every setting that only frequency uses at its default."""
+    limits = {"max_deviation_hz": None, "max_rocof_hz_per_s": None, "rocof_window_s": 0.0}
+    solve = {
+        name: type(model.solve).model_fields[name].default
+        for name in ("convexification", "tolerance")
+    }
+    changes: dict[str, Any] = {
+        "system": model.system.model_copy(update=limits),
+        "solve": model.solve.model_copy(update=solve),
+        "contingencies": (),
+        "ufls": None,
+        "services": (),
+        "providers": (),
+        "storage": tuple(store.model_copy(update={"provides": ()}) for store in model.storage),
+        "generators": tuple(
+            generator.model_copy(update={"provides": (), "inertia_s": 0.0})
+            for generator in model.generators
+        ),
+    }
+    return model.model_copy(update=changes)
+
+
+def steps_to_run(model: Model) -> int:
+    """The steps of a run, its warm-up included."""
+    period = model.simulation
+    if period.steps is not None:
+        return period.warm_up_steps + period.steps
+    end = end_of_data(model, period.first_step)
+    return period.warm_up_steps + (model.horizon.steps if end is None else end - period.first_step)
+
+
+def _essentials(model: Model) -> Model:
+    if not model.contingencies:
+        return without_frequency_limits(model)
+    return model if model.tiers else model.model_copy(update={"ufls": None})
+
+
+def _digest(model: Model) -> str:
+    """Of the figures alone, so that it survives moving the files or writing 0.6 GW as 600 MW."""
+    digest = hashlib.sha256(_release().encode())
+
+    def feed(value: Any) -> None:
+        if isinstance(value, dict):
+            for name in sorted(value.keys() - {"sources"}):
+                digest.update(f"{name}:".encode())
+                feed(value[name])
+        elif isinstance(value, tuple):
+            for item in value:
+                feed(item)
+        elif isinstance(value, list):  # the values of a series
+            digest.update(np.array(value, dtype="<f8").tobytes())
+        else:
+            digest.update((f"{value:.14g}" if isinstance(value, float) else repr(value)).encode())
+        digest.update(b";")
+
+    feed(model.model_dump())
+    return digest.hexdigest()[:20]
+
+
+@cache
+def _release() -> str:
+    """Another release may schedule differently, so its runs are never mixed with this one's."""
+    with suppress(metadata.PackageNotFoundError):
+        return metadata.version("ufls-dsl")
+    return ""

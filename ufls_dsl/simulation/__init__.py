@@ -1,1 +1,5 @@
 """Rolling operation."""
+
+from ufls_dsl.simulation.rolling import simulate
+
+__all__ = ["simulate"]

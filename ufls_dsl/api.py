@@ -1,0 +1,83 @@
+"""The public functions. Each imports what it needs late, since cvxpy is slow to load."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from ufls_dsl.diagnostics import InputError
+
+if TYPE_CHECKING:
+    from ufls_dsl.ir import Model
+    from ufls_dsl.results.outcome import Result, Run
+    from ufls_dsl.results.schedule import Schedule
+    from ufls_dsl.results.tables import Tables
+    from ufls_dsl.results.verification import Verification
+    from ufls_dsl.solvers.one_window import Compiled
+
+
+def load(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
+    """Read a `.ufls` file. Each override is written as for `--set`. Raises `InputError`."""
+    from ufls_dsl.language import load_model
+
+    return load_model(Path(path), (overrides,) if isinstance(overrides, str) else tuple(overrides))
+
+
+def compile(model: Model) -> Compiled:
+    """Lower a model's horizon to a cvxpy problem, for the solver that the model names."""
+    from ufls_dsl.solvers.one_window import Compiled
+
+    return Compiled(model)
+
+
+def solve(model: Model | Compiled, prices: Literal["fixed", "relaxed"] | None = None) -> Result:
+    """Solve and verify. `Result.secure` is true only if the independent check passes."""
+    from ufls_dsl.solvers.one_window import Compiled, solve_compiled
+
+    _check_choice("prices", prices, (None, "fixed", "relaxed"))
+    return solve_compiled(model if isinstance(model, Compiled) else Compiled(model), prices)
+
+
+def verify(model: Model, schedule: Schedule) -> Verification:
+    """Check a schedule against the model, and simulate each fault, without the compiler."""
+    from ufls_dsl import verifier
+
+    return verifier.verify(model, schedule)
+
+
+def simulate(
+    model: Model,
+    out: str | PathLike[str] | None = None,
+    *,
+    resume: bool = False,
+    on_infeasible: Literal["stop", "continue"] = "stop",
+    prices: Literal["fixed", "relaxed"] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Run:
+    """Re-plan at every step and carry out the first. With `out`, results are kept as they come.
+
+    `progress` is called with the steps done and their total.
+    """
+    from ufls_dsl import simulation
+
+    _check_choice("prices", prices, (None, "fixed", "relaxed"))
+    _check_choice("on_infeasible", on_infeasible, ("stop", "continue"))
+    folder = None if out is None else Path(out)
+    return simulation.simulate(
+        model, folder, resume=resume, on_infeasible=on_infeasible, prices=prices, progress=progress
+    )
+
+
+def tables(outcome: Result | Run) -> Tables:
+    """A solve or a simulation as pandas frames."""
+    from ufls_dsl.results import tables
+
+    return tables.tables(outcome)
+
+
+def _check_choice(name: str, value: object, choices: tuple[str | None, ...]) -> None:
+    if value not in choices:
+        allowed = ", ".join(map(repr, choices))
+        raise InputError.of(f"`{name}` cannot be {value!r}", f"give one of {allowed}")

@@ -1,0 +1,39 @@
+"""Renewables, lost load, and the balance of supply with demand."""
+
+import numpy as np
+
+from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.slack_weights import PHYSICAL
+
+
+def add_renewables(f: Formulation) -> Affine:
+    renewables = f.model.renewables
+    output = f.variable("renewable", len(renewables))
+    available = f.data(lambda window: window.available_mw / f.base_mw)
+    f.at_most("renewable_limits", output, available)
+    has_minimum = [renewable.min_output_mw is not None for renewable in renewables]
+    if any(has_minimum):
+        least = f.data(lambda window: window.min_renewable_mw / f.base_mw)
+        f.at_most("renewable_limits", least, output, has_minimum)
+    prices = np.array([renewable.marginal_cost_per_mwh for renewable in renewables])
+    f.charge("generation", output @ prices * f.model.horizon.step_h)
+    return output
+
+
+def add_balance(f: Formulation, supply: Affine, armed: Affine) -> Affine:
+    """Meet demand, and return the lost load. Load that is lost cannot also be armed."""
+    price = f.model.system.lost_load_cost_per_mwh
+    lost = f.variable("lost_load", upper=0.0 if price is None else np.inf)
+    f.charge("lost_load", lost * (price or 0.0) * f.model.horizon.step_h)
+
+    demand = f.data(lambda window: window.demand_mw / f.base_mw)
+    short = f.slack("balance", "", f.base_mw, PHYSICAL)
+    surplus = f.slack("surplus", "", f.base_mw, PHYSICAL)
+    f.equal("balance", supply + lost + f.probe("energy") + short - surplus, demand)
+
+    if f.model.tiers:
+        armed = armed - f.slack("ufls", "", f.base_mw, PHYSICAL)
+    if f.model.tiers or price is not None:
+        load = f.data(lambda window: np.maximum(window.demand_mw, 0) / f.base_mw)
+        f.at_most("connected_load", lost + armed, load)
+    return lost

@@ -1,0 +1,162 @@
+"""The problem under construction: named variables, named constraints, data and costs.
+
+Variables are matrices of [node, item]. Power is per unit of `base_mw` and money is divided by it,
+so that an island and a continent give a solver numbers of the same size.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import cvxpy as cp
+import numpy as np
+import scipy.sparse as sparse
+from numpy.typing import ArrayLike
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.scenarios.window import Window
+
+# A cvxpy expression, or plain numbers where nothing is left to decide.
+Affine: TypeAlias = Any
+
+ALL_NODES = slice(None)
+
+
+@dataclass(frozen=True)
+class Form:
+    """How a model is to be compiled."""
+
+    chords: bool = False  # replace the cones, for a linear solver
+    reusable: bool = False  # data are parameters, so that later windows need no compiling
+    elastic: bool = False  # limits may be missed, to find out which cannot be met
+
+
+@dataclass(frozen=True, eq=False)
+class Slack:
+    """By how much a limit is missed at each of `nodes`."""
+
+    limit: str
+    subject: str
+    nodes: slice
+    variable: cp.Variable
+    in_user_units: float  # MW, MWh or MWs in one unit of the variable
+    weight: float
+
+
+class Formulation:
+    def __init__(self, model: Model, window: Window, form: Form) -> None:
+        self.model, self.window, self.form = model, window, form
+        self.tree = window.tree
+        self.base_mw = _base_power_mw(model)
+        self.variables: list[cp.Variable] = []
+        self.constraints: defaultdict[str, list[cp.Constraint]] = defaultdict(list)
+        self.parameters: list[tuple[cp.Parameter, Callable[[Window], Floats]]] = []
+        self.costs: defaultdict[str, Affine] = defaultdict(lambda: np.zeros(self.tree.size))
+        self.slacks: list[Slack] = []
+        self.probes: dict[str, cp.Variable] = {}
+
+    def variable(
+        self,
+        name: str,
+        items: int | None = None,
+        *,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        whole: ArrayLike = False,
+        nodes: slice = ALL_NODES,
+    ) -> Affine:
+        """A variable by node and item. Items marked `whole` are integers at whole-unit nodes."""
+        whole_nodes = self.tree.whole_units[nodes]
+        shape = (len(whole_nodes),) if items is None else (len(whole_nodes), items)
+        if 0 in shape:
+            return np.zeros(shape)
+        integer = np.broadcast_to(whole, shape) & whole_nodes.reshape(-1, *[1] * (len(shape) - 1))
+        # Never `boolean`: cvxpy ignores the bounds of such variables with SCIP.
+        variable = cp.Variable(
+            shape,
+            name=name,
+            bounds=[np.broadcast_to(end, shape).astype(float) for end in (lower, upper)],
+            integer=np.nonzero(integer) if integer.any() else False,
+        )
+        self.variables.append(variable)
+        return variable
+
+    def data(self, read: Callable[[Window], Floats], varies: bool = True) -> Affine:
+        """Numbers that come from the window. They must keep their shape in later windows."""
+        values = read(self.window)
+        if not (self.form.reusable and varies and values.size):
+            return values
+        parameter = cp.Parameter(values.shape, value=values)
+        self.parameters.append((parameter, read))
+        return parameter
+
+    def probe(self, name: str, items: int | None = None) -> Affine:
+        """A free supply held at zero. What a unit of it would save is its price."""
+        probe = self.variable(f"extra_{name}", items, upper=0.0)
+        if isinstance(probe, cp.Variable):
+            self.probes[name] = probe
+        return probe
+
+    def slack(
+        self, limit: str, subject: str, unit: float, weight: float, nodes: slice = ALL_NODES
+    ) -> Affine:
+        """The amount by which a limit may be missed: none, unless the form is elastic."""
+        if not self.form.elastic:
+            return np.zeros(len(self.tree.step[nodes]))
+        variable = self.variable(f"{limit}_slack", nodes=nodes)
+        self.slacks.append(Slack(limit, subject, nodes, variable, unit, weight))
+        return variable
+
+    def at_most(self, name: str, left: Affine, right: Affine, where: ArrayLike = True) -> None:
+        if (excess := _entries(left - right, where)) is not None:
+            self.constraints[name].append(excess <= 0)
+
+    def equal(self, name: str, left: Affine, right: Affine, where: ArrayLike = True) -> None:
+        if (excess := _entries(left - right, where)) is not None:
+            self.constraints[name].append(excess == 0)
+
+    def rotated_cone(self, name: str, first: Affine, second: Affine, root: Affine) -> None:
+        """first·second ≥ root², with both factors non-negative."""
+        sides = cp.vstack([2 * root, first - second])
+        self.constraints[name].append(cp.SOC(first + second, sides, axis=0))
+
+    def charge(self, part: str, cost: Affine) -> None:
+        """Add to each node's cost for the whole step, in money divided by `base_mw`."""
+        self.costs[part] = self.costs[part] + cost
+
+
+def scaled(matrix: Affine, factors: ArrayLike) -> Affine:
+    """Multiply each column by its factor."""
+    return matrix @ sparse.diags_array(np.asarray(factors, dtype=float)).tocsc()
+
+
+def membership(groups: ArrayLike, count: int) -> Floats:
+    """[item, group]: a product with it sums items by group. An item of group −1 is in none."""
+    return np.equal.outer(np.asarray(groups), np.arange(count)).astype(float)
+
+
+def row_sums(matrix: Affine, weights: Affine = None) -> Affine:
+    """Sum over items, with weights by item or by node and item."""
+    if weights is not None and len(weights.shape) == 2:
+        return cp.sum(cp.multiply(weights, matrix), axis=1)
+    return matrix @ (np.ones(matrix.shape[1]) if weights is None else weights)
+
+
+def _entries(expression: Affine, where: ArrayLike) -> cp.Expression | None:
+    chosen = np.flatnonzero(np.broadcast_to(where, expression.shape))
+    if not len(chosen):
+        return None
+    flat = cp.vec(expression, order="C")
+    if len(chosen) == flat.size:
+        return flat
+    picker: cp.Expression = sparse.eye_array(flat.size, format="csr")[chosen] @ flat
+    return picker
+
+
+def _base_power_mw(model: Model) -> float:
+    """A power of ten near a thirtieth of peak demand."""
+    peak = np.nanmax(np.abs(model.demand_mw.values), initial=0.0)
+    size = peak or max((generator.capacity_mw for generator in model.generators), default=0.0)
+    return float(10 ** np.round(np.log10(size / 30))) if size else 1.0

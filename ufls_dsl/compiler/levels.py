@@ -1,0 +1,41 @@
+"""UFLS levels. Level k arms the first k tiers."""
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Contingency, Model
+
+
+def always_armed(model: Model) -> bool:
+    return bool(model.tiers) and model.ufls is not None and model.ufls.policy == "always"
+
+
+def may_reach_relays(model: Model, contingency: Contingency) -> bool:
+    return bool(model.tiers) and contingency.rate_per_h is not None
+
+
+def usable_levels(model: Model) -> list[int]:
+    top = len(model.tiers)
+    return [top] if always_armed(model) else list(range(1, top + 1))
+
+
+def tracks_demand(model: Model) -> bool:
+    return any(tier.demand_share for tier in model.tiers)
+
+
+def shed_mw(model: Model, demand_mw: Floats) -> Floats:
+    """[node, level − 1]."""
+    return np.cumsum(_tier_sizes_mw(model, demand_mw), axis=1)
+
+
+def event_cost(model: Model, demand_mw: Floats) -> Floats:
+    """[node, level − 1]: the cost of shedding once."""
+    assert model.ufls is not None
+    prices = np.array([tier.price_per_mwh for tier in model.tiers])
+    return np.cumsum(_tier_sizes_mw(model, demand_mw) * prices, axis=1) * model.ufls.duration_h
+
+
+def _tier_sizes_mw(model: Model, demand_mw: Floats) -> Floats:
+    fixed = np.array([tier.size_mw for tier in model.tiers])
+    shares = np.array([tier.demand_share for tier in model.tiers])
+    return fixed + np.outer(np.maximum(demand_mw, 0), shares)

@@ -1,0 +1,84 @@
+"""`convexification = tight`.
+
+With p the slowest service's share of the loss and P the load shed, the exact condition is that
+the energy z left for that service covers a ramp to w = √(p² − P²). The ramp's cone is shared by all
+levels, and each level offers tangents to the concave w(p).
+"""
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.compiler.choice import Segments, add_choice
+from ufls_dsl.compiler.fault_range import FaultRange
+from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.levels import shed_mw
+from ufls_dsl.compiler.ramp_energy import RampEnergy
+from ufls_dsl.compiler.shedding import SlowPart
+from ufls_dsl.ir import Model
+from ufls_dsl.physics.tangents import Pieces, exact_root, place_tangents
+from ufls_dsl.results.structure import Tangent
+
+# The range of p reaches a little below what the offers allow, or its end would set prices.
+RANGE_MARGIN = 0.02
+
+
+class Tight:
+    def __init__(self, model: Model, limits: FaultRange, error: float, quickest_s: float) -> None:
+        self._limits, self._error = limits, error
+        self._least = max(limits.least_slow_share - RANGE_MARGIN, 0.0)
+        # The guard and the inertia that is always there give B ≥ p·t, and R ≥ p.
+        self._floor = 2 * max(quickest_s, limits.guard_s) / limits.slowest.delivery_s
+        # A level has the same number of pieces in every window, so take the most it may need.
+        demand = model.demand_mw.values
+        reach = 3 * max(model.scenarios.net_demand_error_mw, default=0.0)
+        demands = np.linspace(np.nanmin(demand) - reach, np.nanmax(demand) + reach, 64)
+        shed = shed_mw(model, demands) / limits.scale_mw
+        self._counts = [self._place(column, None).low.shape[-1] for column in shed.T]
+        self._may_cover = shed.max(axis=0) > self._least
+        self.least_ramp_share = float(exact_root(np.array(self._least), shed.max()))
+
+    def add(
+        self, f: Formulation, nodes: slice, ramp: RampEnergy, response: Affine, energy: Affine
+    ) -> SlowPart:
+        segments = self._tangents if f.tree.whole_units[nodes].all() else self._hull
+        ends = np.array([self._least, 1.0])
+        choice = add_choice(f, nodes, Segments(ends, ends), segments)
+        root, spent = ramp.add(f, nodes, response, capped=False)
+        f.at_most("nadir_tangent", choice.y, root)
+        return SlowPart(choice.x, spent, choice.x - choice.unarmed_x, choice.level)
+
+    def accepts(
+        self, level: int, shed: Floats, share: Floats, response: Floats, z: Floats, ramp: RampEnergy
+    ) -> Bools:
+        pieces = self._place(shed, self._counts[level - 1])
+        p = np.maximum(share, self._least)[:, None]
+        lines = np.where(p <= pieces.high + 1e-9, pieces.slope * p + pieces.intercept, np.inf)
+        root = np.where(p >= pieces.low - 1e-9, lines, np.inf).min(axis=1)
+        return ramp.value(np.maximum(root, 0), response) <= z
+
+    def describe(self, level: int, shed: float) -> tuple[tuple[Tangent, ...], None]:
+        pieces = self._place(np.array(shed), self._counts[level - 1])
+        scale = self._limits.scale_mw
+        lines = dict.fromkeys(zip(pieces.slope.tolist(), pieces.intercept.tolist(), strict=True))
+        # The tangent at p̂ has g = p̂/ŵ and c = −P²/ŵ.
+        tangents = [Tangent(-g * shed**2 / c * scale, g, c * scale) for g, c in lines if c]
+        return tuple(reversed(tangents)), None
+
+    def _place(self, shed: Floats, count: int | None) -> Pieces:
+        return place_tangents(shed, self._least, self._error, self._floor, count)
+
+    def _tangents(self, level: int, shed_mw: Floats) -> Segments:
+        pieces = self._place(shed_mw / self._limits.scale_mw, self._counts[level - 1])
+        share = np.stack([pieces.low, pieces.high], axis=-1)
+        root = pieces.slope[..., None] * share + pieces.intercept[..., None]
+        return Segments(share, np.maximum(root, 0))
+
+    def _hull(self, level: int, shed_mw: Floats) -> Segments:
+        """A relaxed node can mix the pieces, so only the corners of their hull matter."""
+        shed = shed_mw / self._limits.scale_mw
+        knee = np.clip(shed, self._least, 1.0)
+        corners = [(knee, np.ones_like(knee))]
+        if self._may_cover[level - 1]:
+            corners.append((np.full_like(knee, self._least), knee))
+        share = np.array(corners).transpose(2, 0, 1)
+        return Segments(share, exact_root(share, shed[:, None, None]))

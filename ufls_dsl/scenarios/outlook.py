@@ -1,0 +1,67 @@
+"""What the planner knows at a given step, laid out on the scenario tree."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Model, Series
+from ufls_dsl.scenarios.forecast import Forecast
+from ufls_dsl.scenarios.state import State
+from ufls_dsl.scenarios.tree import Tree, quantile_probabilities
+from ufls_dsl.scenarios.window import Window
+
+
+def whole_steps(model: Model, integer_window_h: float | None) -> int:
+    """How many steps have whole units. The first always has."""
+    horizon = model.horizon
+    return horizon.steps if integer_window_h is None else max(horizon.steps_in(integer_window_h), 1)
+
+
+def scenario_tree(model: Model, steps: int, whole: int) -> Tree:
+    scenarios = model.scenarios
+    probabilities = scenarios.probabilities or quantile_probabilities(scenarios.quantiles).tolist()
+    return Tree.branching(steps, probabilities, whole)
+
+
+class Outlook:
+    """Builds a model's windows. Every source of error takes the branch's quantile at once."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._deviations = ndtri(np.array(model.scenarios.quantiles))
+        self._error_mw = np.array(model.scenarios.net_demand_error_mw or (0.0,))
+        self._forecasts = {
+            index: Forecast.fitted(renewable, model.horizon.steps - 1)
+            for index, renewable in enumerate(model.renewables)
+            if renewable.forecast is not None
+        }
+
+    def window(self, tree: Tree, first_step: int, opening: State) -> Window:
+        model = self._model
+
+        def by_node(series: Series | None) -> Floats:
+            if series is None:
+                return np.zeros(tree.size)
+            return series.at(first_step, tree.steps)[tree.step]
+
+        leads, deviations = tree.step[1:], self._deviations[tree.scenario[1:]]
+        demand = by_node(model.demand_mw)
+        error = self._error_mw[np.minimum(leads, len(self._error_mw)) - 1] * deviations
+        demand[1:] = np.maximum(demand[1:] + error, np.minimum(demand[1:], 0))
+
+        available, least = np.zeros((2, tree.size, len(model.renewables)))
+        for index, renewable in enumerate(model.renewables):
+            available[:, index] = by_node(renewable.available_mw)
+            least[:, index] = by_node(renewable.min_output_mw)
+        for index, forecast in self._forecasts.items():
+            # Quantiles are of net demand, so a high one is low wind.
+            available[1:, index] = forecast.power_mw(first_step, leads, -deviations)
+        return Window(
+            tree=tree,
+            first_step=first_step,
+            opening=opening,
+            demand_mw=demand,
+            reserve_mw=by_node(model.reserve_mw),
+            available_mw=available,
+            min_renewable_mw=np.minimum(least, available),
+        )

@@ -1,0 +1,76 @@
+"""The steps carried out: verified and stored a chunk at a time."""
+
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.ir import Model
+from ufls_dsl.results.journal import Journal
+from ufls_dsl.results.outcome import Steps
+from ufls_dsl.results.schedule import Prices, Schedule
+from ufls_dsl.results.stitching import join_prices, join_schedules, join_steps
+from ufls_dsl.simulation.planner import Planner
+from ufls_dsl.verifier import verify
+
+CHUNK_STEPS = 24
+CHUNK_SECONDS = 5.0  # a slow solver's steps are not kept waiting
+
+
+class Step(NamedTuple):
+    schedule: Schedule
+    gap_cost: float
+    forced: bool
+    look_ahead_short: bool
+    prices: Prices | None
+
+
+class Record:
+    def __init__(
+        self, model: Model, planner: Planner, journal: Journal | None, chunks: list[Steps]
+    ) -> None:
+        self._model, self._planner, self._journal = model, planner, journal
+        self.chunks = chunks
+        self._pending: list[Step] = []
+        self._flushed_at = time.monotonic()
+        self.failed = any(map(fails_unexpectedly, chunks))
+
+    def add(self, step: Step) -> None:
+        self._pending.append(step)
+        waited = time.monotonic() - self._flushed_at
+        if len(self._pending) >= CHUNK_STEPS or waited > CHUNK_SECONDS:
+            self.flush()
+
+    def flush(self) -> None:
+        pending, self._pending, self._flushed_at = self._pending, [], time.monotonic()
+        if not pending:
+            return
+        schedules, gap_cost, forced, short, prices = zip(*pending, strict=True)
+        chain = join_schedules(schedules)
+        verification = verify(self._model, chain)
+        chunk = Steps(
+            schedule=self._planner.mark_binding(chain, verification.faults),
+            verification=verification,
+            gap_cost=np.array(gap_cost),
+            forced=np.array(forced),
+            look_ahead_short=np.array(short),
+            prices=None if prices[0] is None else join_prices(prices),
+        )
+        if self._journal is not None:
+            self._journal.append(chunk)
+        self.chunks.append(chunk)
+        self.failed |= fails_unexpectedly(chunk)
+
+    def stitched(self) -> Steps | None:
+        """Every step, verified afresh as one schedule so that the joins are checked too."""
+        if not self.chunks:
+            return None
+        steps = join_steps(self.chunks)
+        return replace(steps, verification=verify(self._model, steps.schedule))
+
+
+def fails_unexpectedly(steps: Steps) -> bool:
+    """Whether the verifier refuses a step that the solver had passed."""
+    violations = steps.verification.violations
+    return any(found.node is None or not steps.forced[found.node] for found in violations)

@@ -1,0 +1,123 @@
+"""Rolling operation: plan a window, carry out its first step, and move on."""
+
+import time
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir import Model
+from ufls_dsl.results.journal import Journal
+from ufls_dsl.results.outcome import Run, Steps
+from ufls_dsl.results.schedule import Prices
+from ufls_dsl.results.stitching import root_of, root_prices
+from ufls_dsl.scenarios.state import initial_state
+from ufls_dsl.simulation.carry import state_after
+from ufls_dsl.simulation.planner import Planner
+from ufls_dsl.simulation.record import Record, Step, fails_unexpectedly
+from ufls_dsl.simulation.span import SimulatedSpan
+from ufls_dsl.solvers.session import PriceKind
+from ufls_dsl.solvers.shortfalls import unexplained
+
+
+def simulate(
+    model: Model,
+    out: Path | None = None,
+    *,
+    resume: bool = False,
+    on_infeasible: Literal["stop", "continue"] = "stop",
+    prices: PriceKind | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Run:
+    began = time.perf_counter()
+    span, planner = SimulatedSpan.of(model), Planner(model, prices)
+    journal, chunks = _open_journal(model, out, resume, prices)
+    with journal or nullcontext():
+        record = Record(model, planner, journal, chunks)
+        run = Run(model, "complete", planner.back_end.name, 0.0, None, notes=span.notes)
+        try:
+            run = _roll(run, span, planner, record, on_infeasible == "stop", prices, progress)
+            record.flush()
+        except KeyboardInterrupt:
+            run = replace(run, status="interrupted")
+            record.flush()
+
+        steps = record.stitched()
+        if steps is not None and fails_unexpectedly(steps):
+            run = replace(run, status="failed_verification")
+        seconds = time.perf_counter() - began + (journal.earlier_seconds if journal else 0.0)
+        run = replace(run, steps=steps, seconds=seconds)
+        if journal is not None:
+            journal.finish(run)
+    return run
+
+
+def _roll(
+    run: Run,
+    span: SimulatedSpan,
+    planner: Planner,
+    record: Record,
+    stop_if_forced: bool,
+    prices: PriceKind | None,
+    progress: Callable[[int, int], None] | None,
+) -> Run:
+    """Carry out the steps that the record lacks, and say how that ended."""
+    model = run.model
+    done = sum(chunk.schedule.window.tree.size for chunk in record.chunks)
+    state = state_after(model, record.chunks[-1].schedule) if done else initial_state(model)
+    warned = False
+    for step in span.steps[done:]:
+        if record.failed:
+            return replace(run, status="failed_verification")
+        plan = planner.plan(step, span.window_steps(model, step), state)
+        if plan.schedule is None:
+            infeasible = plan.answer.status == "infeasible"
+            why = unexplained(plan.answer) if infeasible else plan.answer.native_status
+            note = f"no schedule for {model.horizon.label(step)}: {why}"
+            run = replace(run, notes=(*run.notes, note))
+            return replace(run, status="infeasible" if infeasible else "no_solution")
+
+        forced = any(shortfall.step == step for shortfall in plan.shortfalls)
+        later = [shortfall for shortfall in plan.shortfalls if shortfall.step > step]
+        if forced and stop_if_forced:
+            return replace(run, status="infeasible", shortfalls=plan.shortfalls)
+        if plan.shortfalls and not warned:
+            seen = f"the first window that missed a limit began at {model.horizon.label(step)}"
+            run, warned = (
+                replace(run, notes=(*run.notes, f"{seen}: {plan.shortfalls[0].message}")),
+                True,
+            )
+
+        root = root_of(plan.schedule)
+        step_prices = prices and (
+            root_prices(plan.prices) if plan.prices else _unknown(model, prices)
+        )
+        record.add(Step(root, plan.gap_cost, forced, bool(later), step_prices))
+        state = state_after(model, root)
+        if progress is not None:
+            progress(step + 1 - span.steps.start, len(span.steps))
+    return run
+
+
+def _open_journal(
+    model: Model, out: Path | None, resume: bool, prices: PriceKind | None
+) -> tuple[Journal | None, list[Steps]]:
+    options = {"prices": prices}
+    if out is not None:
+        return (
+            Journal.resume(out, model, options)
+            if resume
+            else (Journal.create(out, model, options), [])
+        )
+    if resume:
+        raise InputError.of("there is no folder to resume from", "give `out` as well")
+    return None, []
+
+
+def _unknown(model: Model, kind: PriceKind) -> Prices:
+    none = np.full(1, np.nan)
+    return Prices(kind == "relaxed", none, none, np.full((1, len(model.services)), np.nan))

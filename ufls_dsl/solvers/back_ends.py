@@ -1,0 +1,52 @@
+"""Find a solver by its name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import partial
+
+import cvxpy as cp
+from cvxpy.reductions.solvers.defines import MI_SOCP_SOLVERS, MI_SOLVERS
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir import SolveSettings
+from ufls_dsl.solvers.highs import solve_with_highs
+from ufls_dsl.solvers.program import Answer, Limits, Program
+from ufls_dsl.solvers.scip import solve_with_scip
+from ufls_dsl.solvers.through_cvxpy import solve_through_cvxpy
+
+Solver = Callable[[Program, Limits], Answer]
+
+
+@dataclass(frozen=True)
+class BackEnd:
+    name: str
+    solve: Solver
+    linear: bool  # it needs chords in place of cones
+
+
+def back_end(settings: SolveSettings, default: str) -> BackEnd:
+    name = settings.solver or default
+    if name == "scip":
+        return BackEnd(name, solve_with_scip, linear=False)
+    if name == "highs":
+        return BackEnd(name, solve_with_highs, linear=True)
+    installed = [each.lower() for each in cp.installed_solvers() if each in MI_SOLVERS]
+    if name in installed:
+        solve = partial(solve_through_cvxpy, name.upper())
+        return BackEnd(name, solve, linear=name.upper() not in MI_SOCP_SOLVERS)
+
+    if name.upper() in MI_SOLVERS:
+        message = f"the solver `{name}` is not installed"
+    else:
+        message = f"`{name}` is not a mixed-integer solver that cvxpy knows"
+    close = get_close_matches(name, installed, n=1)
+    hint = f"did you mean `{close[0]}`?" if close else f"installed: {', '.join(sorted(installed))}"
+    raise InputError.of(message, hint, settings.span_of("solver"))
+
+
+def solve_continuous(program: Program, limits: Limits) -> Answer:
+    """Solve a problem without integers, with duals. SCIP gives none."""
+    if len(program.cone_sizes):
+        return solve_through_cvxpy(cp.CLARABEL, program, limits)
+    return solve_with_highs(program, limits)

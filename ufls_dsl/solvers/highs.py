@@ -1,0 +1,84 @@
+"""HiGHS, through highspy. It takes linear problems only."""
+
+from threading import Event
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.solvers.interrupts import run_interruptibly
+from ufls_dsl.solvers.program import Answer, Limits, Program
+
+OPTIMAL = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
+INFEASIBLE = (  # every cost is bounded
+    highspy.HighsModelStatus.kInfeasible,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible,
+)
+
+
+def new_highs() -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def pass_program(highs: Any, program: Program) -> None:
+    if len(program.cone_sizes):
+        raise InputError.of(
+            "HiGHS cannot solve a problem with cone constraints",
+            "add only linear constraints, or use the solver `scip`",
+        )
+    matrix = program.matrix
+    highs.passModel(
+        matrix.shape[1],
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        program.integer.astype(np.int32),
+    )
+
+
+def solve_with_highs(program: Program, limits: Limits, start: Floats | None = None) -> Answer:
+    highs = new_highs()
+    pass_program(highs, program)
+    highs.setOptionValue("mip_rel_gap", limits.gap)
+    if limits.time_limit_s is not None:
+        highs.setOptionValue("time_limit", limits.time_limit_s)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    stop = Event()
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    interrupted = run_interruptibly(highs.run, stop.set)
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    native = highs.modelStatusToString(status)
+    if status in INFEASIBLE:
+        return Answer("infeasible", native)
+    # At a limit HiGHS returns values whether or not they are a solution.
+    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    if not (found or status in OPTIMAL):
+        return Answer("no_solution", native, interrupted=interrupted)
+    solution, mixed = highs.getSolution(), program.integer.any()
+    x = np.array(solution.col_value)
+    objective = float(program.cost @ x + program.offset)
+    return Answer(
+        "optimal" if status in OPTIMAL else "feasible",
+        native,
+        x=x,
+        objective=objective,
+        bound=info.mip_dual_bound if mixed else (objective if status in OPTIMAL else np.nan),
+        reduced_costs=None if mixed else np.array(solution.col_dual),
+        interrupted=interrupted,
+    )

@@ -1,0 +1,63 @@
+"""The standard form that every back end takes, and what it answers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sparse
+
+from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.results.outcome import Status
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost·x + offset, within bounds on x and on matrix·x, and inside the cones.
+
+    The rows of cone_matrix·x + cone_offset fall into runs of `cone_sizes`, and in each run the
+    first entry is at least the length of the rest.
+    """
+
+    cost: Floats
+    offset: float
+    matrix: sparse.csc_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    cone_matrix: sparse.csr_array
+    cone_offset: Floats
+    cone_sizes: Ints
+    contradictory: bool  # a row with nothing left to decide fails, or two bounds cross
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def with_integers_at(self, x: Floats) -> "Program":
+        whole = np.round(x)
+        lower, upper = (np.where(self.integer, whole, end) for end in (self.lower, self.upper))
+        return replace(self.relaxed(), lower=lower, upper=upper)
+
+
+@dataclass(frozen=True)
+class Limits:
+    gap: float
+    time_limit_s: float | None = None
+    aim: float | None = None  # a smaller gap, to be pursued only while that is cheap
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    status: Status
+    native_status: str
+    x: Floats | None = None
+    objective: float = np.nan
+    bound: float = np.nan  # no answer is better than this; NaN if the solver does not say
+    reduced_costs: Floats | None = None  # of a problem without integers
+    interrupted: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        if not np.isfinite(self.objective - self.bound):
+            return None
+        return max(self.objective - self.bound, 0.0) / max(abs(self.objective), 1e-9)

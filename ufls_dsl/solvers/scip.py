@@ -1,0 +1,95 @@
+"""SCIP, through PySCIPOpt."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyscipopt
+import scipy.sparse as sparse
+from pyscipopt.scip import Expr, ExprCons, Term
+
+from ufls_dsl.solvers.interrupts import run_interruptibly
+from ufls_dsl.solvers.program import Answer, Limits, Program
+
+
+def solve_with_scip(program: Program, limits: Limits) -> Answer:
+    scip, variables = _build(program)
+    scip.setParam("limits/gap", limits.gap)
+    scip.setParam("misc/catchctrlc", False)
+    # Cuts alone handle these small cones; the nonlinear heuristics only take time.
+    scip.setParam("nlp/disable", True)
+    if limits.time_limit_s is not None:
+        scip.setParam("limits/time", limits.time_limit_s)
+    interrupted = run_interruptibly(scip.optimizeNogil, scip.interruptSolve)
+
+    native = scip.getStatus()
+    if native in ("infeasible", "inforunbd"):  # every cost is bounded
+        return Answer("infeasible", native)
+    if not scip.getNSols():
+        return Answer("no_solution", native, interrupted=interrupted)
+    best = scip.getBestSol()
+    bound = scip.getDualbound()
+    return Answer(
+        "optimal" if native in ("optimal", "gaplimit") else "feasible",
+        native,
+        x=np.array([best[variable] for variable in variables]),
+        objective=scip.getObjVal(),
+        bound=np.nan if scip.isInfinity(abs(bound)) else bound,
+        interrupted=interrupted,
+    )
+
+
+def write_with_scip(program: Program, names: Sequence[str], path: Path) -> None:
+    """The file's suffix picks its format."""
+    scip, _ = _build(program, names)
+    if program.contradictory:
+        scip.addCons(scip.addVar("contradiction", lb=0, ub=0) >= 1)
+    scip.writeProblem(str(path), verbose=False)
+
+
+def _build(program: Program, names: Sequence[str] | None = None) -> tuple[Any, list[Any]]:
+    scip = pyscipopt.Model("schedule")
+    scip.hideOutput()
+    columns = zip(
+        names or [""] * len(program.cost),
+        program.integer,
+        program.lower.tolist(),
+        program.upper.tolist(),
+        program.cost.tolist(),
+        strict=True,
+    )
+    variables = [
+        scip.addVar(name, "I" if whole else "C", lb=_finite(lower), ub=_finite(upper), obj=cost)
+        for name, whole, lower, upper, cost in columns
+    ]
+    scip.addObjoffset(program.offset)
+    terms = [Term(variable) for variable in variables]
+    sides = zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)
+    for row, (lower, upper) in zip(_rows(program.matrix.tocsr(), terms), sides, strict=True):
+        scip.addCons(ExprCons(row, lhs=_finite(lower), rhs=_finite(upper)))
+
+    entries = zip(_rows(program.cone_matrix, terms), program.cone_offset.tolist(), strict=True)
+    for cone, size in enumerate(program.cone_sizes):
+        parts = [scip.addVar(f"cone_{cone}_{at}", lb=None if at else 0) for at in range(size)]
+        for part, (row, offset) in zip(parts, entries, strict=False):
+            scip.addCons(part - row == offset)
+        square = pyscipopt.quicksum(part * part for part in parts[1:])
+        if names is None:
+            # Under the root, SCIP's tolerance is on a length rather than on its square.
+            scip.addCons(pyscipopt.sqrt(square) <= parts[0])
+        else:  # the only form that LP and MPS files can hold
+            scip.addCons(square <= parts[0] * parts[0])
+    return scip, variables
+
+
+def _rows(matrix: sparse.csr_array, terms: list[Any]) -> list[Any]:
+    columns, values, starts = matrix.indices.tolist(), matrix.data.tolist(), matrix.indptr.tolist()
+    return [
+        Expr({terms[columns[at]]: values[at] for at in range(starts[row], starts[row + 1])})
+        for row in range(matrix.shape[0])
+    ]
+
+
+def _finite(bound: float) -> float | None:
+    return None if abs(bound) == np.inf else bound

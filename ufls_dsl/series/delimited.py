@@ -16,7 +16,7 @@ from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.stamps import is_time
 
 ONE_COLUMN = "\x1f"  # a delimiter that no file holds
-DELIMITERS = ("\t", ";", "|", ",", ONE_COLUMN, " ")  # the first wins a tie
+DELIMITERS = ("\t", ";", "|", ",", ONE_COLUMN)  # the first wins a tie
 SAMPLE_LINES = 60
 
 
@@ -78,7 +78,13 @@ def _detect(text: str, options: ReadOptions) -> str:
             len(cell) + 1 for cell in map(str.strip, cells) if is_number(cell) or is_time(cell)
         )
 
-    best = max(DELIMITERS, key=readable_length)
+    def is_common(delimiter: str) -> bool:
+        lines_with_it = sum(delimiter in line for line in sample)
+        return delimiter == ONE_COLUMN or lines_with_it * 3 > len(sample)
+
+    best = max(filter(is_common, DELIMITERS), key=readable_length)
+    if readable_length(best) == 0 and readable_length(" ") > 0:
+        return " "
     return ONE_COLUMN if best == "," and _commas_are_in_numbers(lines, options) else best
 
 

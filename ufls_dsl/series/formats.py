@@ -66,7 +66,8 @@ def _read_workbook(file: str, data: bytes, sheet: str | int | None) -> Cells:
             "does not show which sheet to read" if sheet is None else f"has no sheet `{sheet}`"
         )
         raise InputError.of(f"{file} {problem}", f"set `sheet` to one of {names}")
-    frame = pd.DataFrame(*found.values(), dtype=object).fillna("")
+    (rows,) = found.values()
+    frame = pd.DataFrame(rows, dtype=object)
     frame.index += 1
     return Cells(file, frame)
 
@@ -79,7 +80,7 @@ def _sheet_rows(file: str, page: Any) -> list[list[str]]:
         rows.append([_as_text(value) for value in values])
         width = max(width, len(values))
         check_shape(file, len(rows), width)
-    return rows
+    return [row + [""] * (width - len(row)) for row in rows]
 
 
 def _holds_a_series(rows: Iterable[list[str]]) -> bool:

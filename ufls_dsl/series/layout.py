@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells
 from ufls_dsl.series.numbers import UNIT, is_number
@@ -37,7 +38,7 @@ def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
         raise _no_data(cells)
     while first > 0 and shape.is_data(first - 1):
         first -= 1
-    if known_header is not None or (header is False and shape.time is None):
+    if shape.time is None and (known_header is not None or header is False):
         first = next(at for at in range(first + 1) if at == first or not shape.is_units(at))
     stop = len(rows)
     while stop > first + 1 and (not shape.is_data(stop - 1) or shape.is_total(stop - 1)):
@@ -153,10 +154,10 @@ def _with_blank_lines(frame: pd.DataFrame, body: pd.DataFrame) -> pd.DataFrame:
     if len(spacing) > 1 and (spacing == 2).all():
         return body
     inside = frame.loc[body.index[0] : body.index[-1]]
-    return inside[inside.index.isin(body.index) | _blank_rows(inside)]
+    return inside.loc[inside.index.isin(body.index) | _blank_rows(inside)]
 
 
-def _blank_rows(frame: pd.DataFrame) -> np.ndarray:
+def _blank_rows(frame: pd.DataFrame) -> Bools:
     cells = frame.to_numpy()
     blank = np.array([not text.strip() for text in cells[:, 0]], dtype=bool)
     blank[blank] = [not "".join(row).strip() for row in cells[blank]]

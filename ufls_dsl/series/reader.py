@@ -31,6 +31,8 @@ class SeriesReader:
         path = Path(path)
         table, timeline, digest = self._open(path, options)
         column = _value_column(table, timeline, options.column)
+        if not timeline.columns and options.header is None and not isinstance(options.column, str):
+            table.refuse_doubtful_header(column)
         field = table.field(column)
         numbers = read_numbers(
             field, options.decimal, table.sample_beside(column), table.cells.dots_are_decimal

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ufls_dsl.arrays import Floats
+from ufls_dsl.series.cells import Field
 from ufls_dsl.series.dates import DAY
 
 STEADY_ROWS = 12  # this many equal spacings in a row are a resolution, and not gaps
@@ -33,10 +34,16 @@ def row_lengths(times: Floats, usual: float) -> Floats:
     return np.asarray(steady.to_numpy()[position], dtype=float)
 
 
-def slack(lengths: Floats) -> Floats:
-    """A shortfall that is no gap: long months, long days, and ranges that end at minute 59."""
-    return np.select(
-        [lengths >= 27 * DAY, lengths >= DAY - 3600, lengths >= 240],
-        [3 * DAY + 3600, 3600, 60],
-        0.0,
+def month_ends(field: Field, wall: Floats, marks: str) -> Floats:
+    months = wall.astype("int64").astype("datetime64[s]").astype("datetime64[M]")
+    field.refuse(
+        (months.astype("datetime64[s]").astype(float) != wall) | (marks == "end"),
+        "is in a file of months, but does not start one",
+        "date each month by its first day, or set `interval`",
     )
+    return (months + np.timedelta64(1, "M")).astype("datetime64[s]").astype(float)
+
+
+def slack(lengths: Floats) -> Floats:
+    """A shortfall that is no gap: the long day of a clock change, or a late minute."""
+    return np.select([lengths >= DAY - 3600, lengths >= 300], [3600, 60], 0.0)

@@ -74,6 +74,15 @@ class Table:
         spills = [any(text.strip()[:1].isdigit() for text in row) for row in beyond]
         return np.asarray(short | spills if beyond.size else short)
 
+    def refuse_doubtful_header(self, column: int) -> None:
+        """A spoilt first value under the real header looks like a header under a title."""
+        row, name = self.header_row or 0, self.names[column]
+        if row > 1 and re.search(r"\d", name) and self.cells.frame[column][row - 1].strip():
+            raise InputError.of(
+                f"{self.file}, row {row}: `{name}` could be the header or a mistyped value",
+                f"name the `column`, or set `header = {row}` or `header = {row - 1}`",
+            )
+
     def find(self, key: ColumnKey) -> int:
         if isinstance(key, int):
             if not 1 <= key <= len(self.names):

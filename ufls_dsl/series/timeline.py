@@ -14,7 +14,7 @@ from ufls_dsl.series.dates import DAY, WallTimes, as_iso, read_times
 from ufls_dsl.series.numbers import is_number
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.periods import counter_spacing, period_times
-from ufls_dsl.series.spacing import row_lengths, snapped, usual_spacing
+from ufls_dsl.series.spacing import month_ends, row_lengths, snapped, usual_spacing
 from ufls_dsl.series.table import Table, words
 from ufls_dsl.series.time_columns import END_WORDS, TimeColumns, find_time_columns
 
@@ -89,7 +89,7 @@ class _Reading:
         if counter is not None:
             order, spacing = counter_spacing(counter, self.columns.counts_hours)
             length = length or spacing
-        starts = np.arange(len(order)) * float(length or 1)
+        starts = np.arange(len(order), dtype=np.float64) * (length or 1)
         return Timeline("elapsed" if length else "steps", order, starts, starts + (length or 1))
 
     def _by_period(self, days: WallTimes) -> Timeline:
@@ -144,12 +144,15 @@ class _Reading:
         if ends is not None:
             lengths = _range_lengths(times, ends, zone)[order]
             field.refuse(lengths <= 0, "ends before it starts", "mend the cell")
+            lengths += 60 * (lengths % 300 == 240)  # 00:00 - 00:59 is a whole hour
             return Timeline(clock, order, starts, starts + lengths, zone)
 
         usual = self.interval_s or usual_spacing(starts)
         if usual is None:
             raise field.error(0, "is the only time", "say how long it lasts: `interval = 1 h`")
         marks = marks or self.options.marks or _detect_marks(field, times, wall, usual)
+        if 28 * DAY - 3600 <= usual <= 31 * DAY + 3600 and not self.interval_s:
+            return Timeline(clock, order, starts, in_utc(month_ends(field, wall, marks)), zone)
         if marks == "start":
             lengths = np.full(len(starts), usual) if self.interval_s else row_lengths(starts, usual)
             return Timeline(clock, order, starts, starts + lengths, zone)

@@ -115,10 +115,8 @@ def _result_unit(
             "give both sides a unit of the same kind, or bracket the sum: `(1 + 2) GW`",
             left.place,
         )
-    unit = left.unit if left.unit.factors else right.unit
-    if unit is not left.unit:  # 1 − 5 % is a share
-        return units.RATIO, units.factor(right.unit, left.unit)
-    return unit, units.factor(right.unit, unit)
+    is_share = right.unit.factors and not left.unit.factors  # as in 1 − 5 %
+    return units.RATIO if is_share else left.unit, units.factor(right.unit, left.unit)
 
 
 def _on_lists(symbol: str, left: Value, right: Value, place: Place) -> Items:
@@ -129,6 +127,9 @@ def _on_lists(symbol: str, left: Value, right: Value, place: Place) -> Items:
                 "give both one value for each step",
                 left.place,
             )
+        if max(left.depth, right.depth) > 1:
+            hint = "write the entries out in full"
+            raise place.error("a list of lists can only be combined with one value", hint)
         pairs = zip(left.items, right.items, strict=True)
         items = [apply(symbol, a, b, a.place) for a, b in pairs]
     elif isinstance(left, Items):

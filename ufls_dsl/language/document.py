@@ -32,13 +32,19 @@ class Entry:
     settings: dict[str, syntax.Node] = field(default_factory=dict)
     provides: dict[str, Line] = field(default_factory=dict)
     tiers: list[Line] = field(default_factory=list)
-    varies: list[syntax.Vary] = field(default_factory=list)
-    cases: list[syntax.Block] = field(default_factory=list)
+    varies: dict[tuple[str, ...], syntax.Vary] = field(default_factory=dict)
+    cases: dict[str, syntax.Block] = field(default_factory=dict)
+    implied: bool = False  # a path made it; it was never declared
     damaged: bool = False  # it had a line that could not be used, so a setting may seem missing
 
     @property
     def title(self) -> str:
         return f"{self.kind} `{brief(self.name)}`" if self.name else f"`{self.kind}`"
+
+    @property
+    def is_idle(self) -> bool:
+        """True of the block that `--set ufls.policy=never` makes in a model with no UFLS."""
+        return self.kind == "ufls" and self.implied and not self.tiers
 
     def copy(self) -> "Entry":
         return replace(
@@ -61,6 +67,10 @@ class Document:
     def of_kind(self, kind: str) -> list[Entry]:
         return [entry for entry in self.entries.values() if entry.kind == kind]
 
+    def single(self, kind: str, place: Place) -> Entry:
+        """The one block of a kind. If the model has none, one is made at `place`."""
+        return self.entries.setdefault((kind, ""), Entry(kind, "", place, implied=True))
+
     def excuses(self, name: str) -> bool:
         return self.incomplete or name in self.excused
 
@@ -71,10 +81,10 @@ class Document:
         names = list(self.lets) if kind == "let" else [entry.name for entry in self.of_kind(kind)]
         others = [other for other, named in self.entries if named == name]
         if others and kind != "let":
-            hint = f"`{brief(name)}` is a {others[0]}"
+            hint = f"`{brief(name)}` is a `{others[0]}` block"
         else:
-            hint = suggest(name, names) if names else f"declare it with `{kind} {brief(name)} ...`"
-        return place.error(f"there is no {kind} named `{brief(name)}`", hint)
+            hint = suggest(name, names) if names else "declare it first"
+        return place.error(f"there is no `{kind}` named `{brief(name)}`", hint)
 
     def absorb(
         self, statements: Sequence[syntax.Node], log: Log, where: str = "outside a block"
@@ -136,6 +146,7 @@ class Document:
             )
         if entry is None:
             entry = self.entries[key] = Entry(kind, name, block.place)
+        entry.name = name or entry.name  # `update system NAME` renames the system
         seen: dict[object, Place] = {}
         for statement in block.body:
             was_damaged, entry.damaged = entry.damaged, True
@@ -184,15 +195,13 @@ def _add_statement(entry: Entry, statement: syntax.Node, seen: dict[object, Plac
         case syntax.Vary() if entry.kind == "study":
             path = tuple(part.text for part in statement.path)
             once(("vary", path), f"`vary {brief(statement.place.text)}`", statement.place)
-            others = [old for old in entry.varies if tuple(p.text for p in old.path) != path]
-            entry.varies = [*others, statement]
+            entry.varies[path] = statement
         case syntax.Block(name=name) if (entry.kind, statement.kind.text) == ("study", "case"):
             if name is None or statement.update:
                 raise statement.place.error("a `case` needs a name", "write `case NAME {`")
             check_spelling(name)
             once(("case", name.text), f"`case {brief(name.text)}`", name.place)
-            others_ = [old for old in entry.cases if old.name and old.name.text != name.text]
-            entry.cases = [*others_, statement]
+            entry.cases[name.text] = statement
         case syntax.Broken():
             raise already_reported()
         case _:

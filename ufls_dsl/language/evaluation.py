@@ -10,6 +10,7 @@ from ufls_dsl.language import limits, syntax, units
 from ufls_dsl.language.arithmetic import apply, checked, make_list
 from ufls_dsl.language.functions import call
 from ufls_dsl.language.mistakes import Log, already_reported, brief, closest, one_of
+from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.tokens import KEYWORDS
 from ufls_dsl.language.values import Flag, Items, Nothing, Quantity, Text, Time, Value, Word
@@ -88,8 +89,7 @@ class Evaluator:
     def _apply(self, symbol: str, left: Value, right: Value, place: Place) -> Value:
         sizes = [side.size for side in (left, right) if isinstance(side, Items)]
         if sizes:
-            nested = len(sizes) == 2 and getattr(left, "depth", 1) + getattr(right, "depth", 1) > 2
-            self._operations += sizes[0] * sizes[1] if nested else max(sizes)
+            self._operations += max(sizes)
             if self._operations > limits.LIST_OPERATIONS:
                 raise place.error(
                     f"arithmetic on lists may compute {limits.LIST_OPERATIONS:,} values at most",
@@ -173,7 +173,7 @@ class Evaluator:
             return Flag(place, text == "true")
         if text in self._lets:
             bound = self._bound(name)
-            if not words or isinstance(bound, Text | Items | Nothing):
+            if not words or all(isinstance(item, Text | Nothing) for item in items_of(bound)):
                 return bound if isinstance(bound, Text) else replace(bound, place=place)
         if words or text == "all":
             return Word(place, text)
@@ -182,7 +182,9 @@ class Evaluator:
         if self._excuses(text):
             raise already_reported()
         intended = closest(text, [*self._lets, *CONSTANTS]) or units.intended_unit(text)
-        hint = f"did you mean `{intended}`?" if intended else f"bind it with `let {text} = ...`"
+        hint = (
+            f"did you mean `{intended}`?" if intended else "bind it with `let`, or put it in quotes"
+        )
         raise place.error(f"unknown name `{brief(text)}`", hint)
 
     def _bound(self, name: syntax.Name) -> Value:

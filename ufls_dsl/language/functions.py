@@ -79,12 +79,11 @@ def _csv(node: syntax.Call, named: dict[str, Value]) -> Formula:
         message = f"the option `{key}` cannot be `{brief(named[key].place.text)}`"
         raise named[key].place.error(message, hint) from None
 
-    column = FileColumn(path.place.source.locate(path.text), options, node.place)
-    if unit is None:
-        return Formula(node.place, column, units.RATIO)
+    unit = unit or Quantity(node.place, 1.0, units.RATIO)
     if not isinstance(unit, Quantity) or not unit.unit.factors or unit.magnitude != 1:
         hint = "write `unit = MW`; to scale the column, multiply it"
         raise unit.place.error("`unit` needs a unit alone", hint)
+    column = FileColumn(path.place.source.locate(path.text), options, unit.unit, node.place)
     return Formula(node.place, column, unit.unit)
 
 

@@ -1,13 +1,14 @@
 """Limits on what a model may ask for. Each is far above real use; docs/language.md lists them."""
 
 FILE_BYTES = 5_000_000  # a model file and all that it includes
+TOKENS = 500_000  # in one file
 FILES = 200
 INCLUDE_DEPTH = 20
 BRACKET_DEPTH = 30
 EXPRESSION_DEPTH = 100  # brackets and `let` names together
-LIST_VALUES = 200_000
+LIST_VALUES = 100_000
 LIST_DEPTH = 4
-LIST_OPERATIONS = 2_000_000  # values computed by arithmetic on lists, in the whole model
+LIST_OPERATIONS = 500_000  # values computed by arithmetic on lists, in the whole model
 SERIES_TERMS = 200
 MAGNITUDE = 1e15
 NAME_LENGTH = 200

@@ -9,6 +9,7 @@ from ufls_dsl.language import limits, readers, syntax
 from ufls_dsl.language.assembly.cautions import warn_of_filling
 from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.model import build_model
+from ufls_dsl.language.assembly.studies import build_study
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.includes import read_document
 from ufls_dsl.language.mistakes import Log
@@ -16,7 +17,6 @@ from ufls_dsl.language.parser import parse_value
 from ufls_dsl.language.paths import assign, parse_override
 from ufls_dsl.language.settings import Context
 from ufls_dsl.language.source import Source, check_size, read_source
-from ufls_dsl.language.studies import build_study
 
 
 def load_model(path: Path | str, overrides: Iterable[str] = ()) -> Model:

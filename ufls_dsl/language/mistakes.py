@@ -21,9 +21,14 @@ class Log:
     def __init__(self) -> None:
         self.errors: dict[Diagnostic, None] = {}  # an ordered set
         self.warnings: dict[Diagnostic, None] = {}
+        self._failed = False  # even with no errors: the cause may be in the log of a study
 
     def add(self, error: InputError) -> None:
-        for diagnostic in error.diagnostics:
+        self._failed = True
+        self.extend(error.diagnostics)
+
+    def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
+        for diagnostic in diagnostics:
             if len(self.errors) >= limits.ERRORS:
                 last = Diagnostic(
                     message=f"stopped after {limits.ERRORS} errors",
@@ -46,7 +51,7 @@ class Log:
             self.add(error)
 
     def raise_errors(self) -> None:
-        if self.errors:
+        if self.errors or self._failed:
             raise InputError(_in_order(self.errors))
 
 
@@ -64,7 +69,7 @@ def _in_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
 
 def closest(word: str, known: Iterable[str]) -> str | None:
     spellings = {name.casefold(): name for name in known}
-    matches = get_close_matches(word[:100].casefold(), spellings, n=1, cutoff=0.7)
+    matches = get_close_matches(word[:100].casefold(), spellings, n=1, cutoff=0.66)
     return spellings[matches[0]] if matches else None
 
 

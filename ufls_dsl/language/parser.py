@@ -10,7 +10,14 @@ from ufls_dsl.language import syntax
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.source import Place, Source
 from ufls_dsl.language.syntax_errors import explain
-from ufls_dsl.language.tokens import KEYWORDS, balance_braces, grammar, synthetic, tokenise
+from ufls_dsl.language.tokens import (
+    KEYWORDS,
+    balance_braces,
+    bracket_step,
+    grammar,
+    make_token,
+    tokenise,
+)
 from ufls_dsl.language.tree_builder import name_at
 
 
@@ -36,6 +43,8 @@ def parse_file(source: Source, log: Log) -> list[syntax.Node]:
 def parse_value(source: Source, start: int = 0) -> syntax.Node:
     """The one value that fills `source` from the offset `start`."""
     tokens = [*tokenise(source, start), _end_of(source)]
+    if len(tokens) == 1:
+        raise tokens[0].value.error("the value is missing", "give one, with its unit if it has one")
     parser = grammar().parse_interactive("", start="value")
     for at, token in enumerate(tokens):
         try:
@@ -47,7 +56,7 @@ def parse_value(source: Source, start: int = 0) -> syntax.Node:
 
 def _end_of(source: Source) -> Token:
     end = len(source.text.rstrip())
-    return synthetic("$END", Place(source, end, end))
+    return make_token("$END", Place(source, end, end))
 
 
 def _feed(parser: InteractiveParser, tokens: list[Token], at: int) -> Any:
@@ -65,23 +74,24 @@ def _accepts(parser: InteractiveParser, terminal: str) -> bool:
 
 
 def _statement_start(tokens: list[Token], at: int) -> int:
-    while at > 0 and tokens[at - 1].type not in ("_END", "_LBRACE", "_RBRACE"):
+    while at > 0 and tokens[at - 1].type not in ("_END", "_LBRACE"):
         at -= 1
     return at
 
 
 def _statement_end(tokens: list[Token], start: int, at: int) -> int:
     """The token that ends a broken statement, past any block or unclosed list in it."""
-    depth = 0
+    depth, brackets = 0, sum(map(bracket_step, tokens[start:at]))
     unclosed = any(token.type == "UNCLOSED" for token in tokens[start : at + 1])
     while (kind := tokens[at].type) != "$END":
         if depth == 0 and kind == "_RBRACE":
             break
-        if depth == 0 and kind == "_END":
+        if depth == 0 and kind == "_END" and brackets <= 0:
             runs_on = tokens[at - 1].type in ("COMMA", "UNCLOSED")
             runs_on |= tokens[at + 1].type in ("NUMBER", "SIGN", "LSQB", "RSQB", "RPAR")
             if not (unclosed and runs_on):
                 break
+        brackets += bracket_step(tokens[at])
         unclosed |= kind == "UNCLOSED"
         depth += (kind == "_LBRACE") - (kind == "_RBRACE")
         at += 1
@@ -96,4 +106,4 @@ def _put_broken(parser: InteractiveParser, tokens: list[Token]) -> None:
         state.value_stack.pop()
     named = ("NAME", "STRING", *(keyword.upper() for keyword in KEYWORDS))
     words = tuple(name_at(token.value).text for token in tokens if token.type in named)
-    parser.feed_token(synthetic("BROKEN", syntax.Broken(tokens[0].value, words)))
+    parser.feed_token(make_token("BROKEN", syntax.Broken(tokens[0].value, words)))

@@ -14,6 +14,7 @@ from ufls_dsl.language.source import Place, Source
 from ufls_dsl.language.tree_builder import path_at
 
 Path = Sequence[syntax.Name]
+Words = tuple[str, ...]
 
 _PART = r"""(?:"[^"]*"|'[^']*'|[^."'=\s]+)"""
 _OVERRIDE = re.compile(rf"\s*({_PART}(?:\.{_PART})*)\s*=")
@@ -35,6 +36,19 @@ def parse_override(text: str) -> syntax.Setting:
     if plain and path[-1].text in _TEXT_SETTINGS and not plain[1].isidentifier():
         return syntax.Setting(place, path, syntax.String(Place(source, *plain.span(1)), plain[1]))
     return syntax.Setting(place, path, parse_value(source, match.end()))
+
+
+def targets(path: Path, value: syntax.Node | None = None) -> set[Words]:
+    """What setting `path` changes, spelt one way, so that two paths can be compared."""
+    words = tuple(part.text for part in path)
+    if words[0] == "system" and len(words) == 3:
+        return {(words[0], words[2])}
+    is_tier = words[:2] == ("ufls", "tier") and len(words) == 3
+    if not (is_tier or (len(words) == 4 and words[2] == "provides")):
+        return {words}
+    priced = isinstance(value, syntax.Offer) and value.price is not None
+    parts = ["size" if is_tier else "limit", *(["price"] if priced else [])]
+    return {(*words, part) for part in parts}
 
 
 def takes_words(path: Path) -> bool:
@@ -87,7 +101,7 @@ def _find(document: Document, path: Path) -> tuple[Entry, list[syntax.Name]]:
         if (head.text, rest[0].text) not in document.entries:
             raise document.unknown(head.text, rest[0].text, rest[0].place)
         return document.entries[head.text, rest[0].text], rest[1:]
-    entry = document.entries.setdefault((head.text, ""), Entry(head.text, "", head.place))
+    entry = document.single(head.text, head.place)
     return entry, rest[1:] if len(rest) > 1 and rest[0].text == entry.name else rest
 
 

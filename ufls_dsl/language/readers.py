@@ -66,7 +66,12 @@ class Amount:
 
     def __call__(self, value: Value, what: str) -> float:
         if isinstance(value, Formula):
-            raise mismatch(value, what, "one value", "only series can be read from a file")
+            raise mismatch(
+                value,
+                what,
+                "one value",
+                "only demand, reserve and a renewable's output can change with time",
+            )
         if not isinstance(value, Quantity) or not fits(value.unit, self.unit):
             raise wrong_unit(value, what, self.unit)
         number = units.convert(value.magnitude, value.unit, units.unit_of(self.unit))
@@ -182,7 +187,8 @@ def series(*allowed: str) -> Callable[[Value, str], Formula]:
 
     def read(value: Value, what: str) -> Formula:
         if not isinstance(value, Quantity | Items | Formula):
-            raise wrong_unit(value, what, allowed[0], needed)
+            hint = 'write `30 GW`, `[29, 31] GW` or `csv("FILE", column = "NAME", unit = MW)`'
+            raise mismatch(value, what, needed, hint)
         formula = as_formula(value)
         if any(fits(formula.unit, unit) for unit in allowed):
             return formula

@@ -54,7 +54,7 @@ class Settings:
                     self.values[name] = value
                 self._failed.remove(name)
         for name, field in self._fields.items():
-            if field.required and self.lacks(name):
+            if field.required and self.lacks(name) and not entry.is_idle:
                 self._failed.add(name)
                 context.log.add(self._missing(name, field.required))
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ufls_dsl.diagnostics import Diagnostic, InputError, Span
 from ufls_dsl.language import limits
+from ufls_dsl.language.mistakes import closest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -87,6 +88,8 @@ def read_source(
             raw = file.read(budget + 1)
     except FileNotFoundError:
         hint = "check the path" + (", which is relative to this file" if named_at else "")
+        if (near := closest(path.name, _models_beside(path))) is not None:
+            hint = f"did you mean `{near}`?"
         raise InputError.of(f"cannot find the file `{path}`", hint, named_at) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
@@ -98,6 +101,10 @@ def read_source(
         hint = "a model is plain text; spreadsheets and other data are read with `csv(...)`"
         raise InputError.of(f"`{path}` is not a text file", hint, named_at)
     return Source(str(path), text, path.parent)
+
+
+def _models_beside(path: Path) -> list[str]:
+    return sorted(other.name for other in path.parent.glob("*.ufls") if other.name != path.name)
 
 
 def check_size(name: str, size: int, budget: int, named_at: Span | None = None) -> None:

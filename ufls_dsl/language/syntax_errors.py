@@ -8,6 +8,7 @@ from lark import Token
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language.mistakes import brief, closest
 from ufls_dsl.language.source import Place
+from ufls_dsl.language.tokens import bracket_step
 
 _FORMS = {
     "let": "let NAME = VALUE",
@@ -17,6 +18,7 @@ _FORMS = {
     "tier": "tier POWER at PRICE",
     "vary": "vary PATH = [VALUE, ...]",
 }
+_GENERAL_HINT = "write a block as `kind name { ... }` and a setting as `name = value`"
 _STRAY_HINTS = {
     "£$€¥₹": "write money with its ISO code after the number, as in `47 GBP/MWh`",
     "“”‘’„«»": 'use straight quotes: `"`',
@@ -65,7 +67,7 @@ def _wanted(before: list[Token], expected: Collection[str]) -> str:
         if terminal in expected and not (terminal == "_EQUALS" and "TIMES" in expected):
             return "`=` or `{`" if {"_EQUALS", "_LBRACE"} <= set(expected) else description
     kinds = [token.type for token in before]
-    if kinds.count("LPAR") + kinds.count("LSQB") > kinds.count("RPAR") + kinds.count("RSQB"):
+    if _in_brackets(before):
         return "`,` or a closing bracket"
     if kinds[:1] == ["TIER"] and "AT" not in kinds and len(kinds) > 1:
         return "`at`"
@@ -74,15 +76,19 @@ def _wanted(before: list[Token], expected: Collection[str]) -> str:
     return "a name" if "NAME" in expected else "a file name in quotes"
 
 
+def _in_brackets(before: list[Token]) -> bool:
+    return sum(map(bracket_step, before)) > 0
+
+
 def _hint(before: list[Token], found: Token) -> str:
     place: Place = found.value
-    rest = place.source.text[place.start : place.start + 100]
+    text, rest = place.text, place.source.text[place.start : place.start + 100]
     last = before[-1] if before else None
     words = [token.value.text for token in before]
     if rest.startswith(("//", "/*")) or (words[-1:] == ["/"] and rest.startswith("/")):
         return "a comment starts with `#`"
     if last is None:
-        return "write a block as `kind name { ... }` and a setting as `name = value`"
+        return _GENERAL_HINT
     if last.type == "NUMBER" and re.match(r",\d", rest):
         return "write numbers with a decimal point and no commas, as in `30_000` or `0.8`"
     if found.type in ("NUMBER", "SIGN") and (name := _unquoted_name(before, place)):
@@ -97,9 +103,15 @@ def _hint(before: list[Token], found: Token) -> str:
         return f"write it as `{_FORMS[words[0]]}`"
     if len(words) > 1 and words[1] != "=" and (keyword := closest(words[0], _FORMS)):
         return f"did you mean `{keyword}`?"
+    if text == ";" and _in_brackets(before):
+        return "separate values with commas"
+    if len(words) == 1 and last.type in ("NAME", "PATH") and found.type != "_END":
+        return f"if this is a setting, put `=` after `{brief(words[0])}`"
+    if last.type in ("_EQUALS", "SIGN", "TIMES") and found.type in ("_END", "_RBRACE", "$END"):
+        return "give the value on this line, or put it in brackets to go on to the next"
     if found.type == "PATH":
-        return f'put a file name in quotes: `"{brief(place.text)}"`'
-    return "write a block as `kind name { ... }` and a setting as `name = value`"
+        return f'put a file name in quotes: `"{brief(text)}"`'
+    return _GENERAL_HINT
 
 
 def _unquoted_name(before: list[Token], place: Place) -> str | None:

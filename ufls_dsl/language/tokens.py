@@ -41,21 +41,34 @@ def tokenise(source: Source, offset: int = 0) -> list[Token]:
         kind = str(match.lastgroup)
         if kind in ignored:
             continue
-        token = Token(kind, "")
-        token.value = Place(source, *match.span())
+        token = make_token(kind, Place(source, *match.span()))
+        if len(tokens) == limits.TOKENS:
+            raise token.value.error(
+                f"a file may hold {limits.TOKENS:,} words, numbers and signs at most",
+                "keep long series in data files, and read them with `csv(...)`",
+            )
         if kind in BRACKETS:
             opened.append(len(tokens))
             _check_depth(len(opened), token)
         elif opened and kind == BRACKETS[tokens[opened[-1]].type]:
             start = opened.pop()
-            tokens[start:] = [inner for inner in tokens[start:] if inner.type != "_END"]
+            tokens[start:] = [inner for inner in tokens[start:] if not _is_line_end(inner)]
         elif kind in ("_LBRACE", "_RBRACE"):
             _abandon(opened, tokens)
-            while kind == "_LBRACE" and tokens and tokens[-1].value.text == "\n":
+            while kind == "_LBRACE" and tokens and _is_line_end(tokens[-1]):
                 tokens.pop()
         tokens.append(token)
     _abandon(opened, tokens)
     return tokens
+
+
+def bracket_step(token: Token) -> int:
+    """1 for a bracket that opens a pair, −1 for one that closes, and 0 for any other token."""
+    return (token.type in BRACKETS) - (token.type in BRACKETS.values())
+
+
+def _is_line_end(token: Token) -> bool:
+    return token.type == "_END" and token.value.text == "\n"
 
 
 def _abandon(opened: list[int], tokens: list[Token]) -> None:
@@ -71,7 +84,7 @@ def _check_depth(depth: int, token: Token) -> None:
         )
 
 
-def synthetic(kind: str, value: object) -> Token:
+def make_token(kind: str, value: object) -> Token:
     token = Token(kind, "")
     token.value = value
     return token
@@ -88,7 +101,7 @@ def balance_braces(tokens: list[Token], log: Log) -> list[Token]:
     def close(at: int) -> None:
         place = opened.pop()[0].value
         log.add(place.error("this `{` is never closed", "end the block with `}`"))
-        balanced[at:at] = [synthetic("_RBRACE", place), synthetic("_END", place)]
+        balanced[at:at] = [make_token("_RBRACE", place), make_token("_END", place)]
 
     for token, kind in zip(tokens, kinds, strict=True):
         if kind == "_LBRACE":
@@ -106,11 +119,13 @@ def balance_braces(tokens: list[Token], log: Log) -> list[Token]:
         elif kind == "_END" and surplus < 0 and not opened and _is_heading(balanced[start:]):
             heading = balanced[start].value.to(balanced[-1].value)
             log.add(heading.error("this block has no opening `{`", "add `{` after it"))
-            balanced.append(synthetic("_LBRACE", heading))
+            balanced.append(make_token("_LBRACE", heading))
             opened.append((balanced[-1], balanced[start].value.text in _NESTING_KINDS))
             surplus += 1
         balanced.append(token)
-        if kind in ("_END", "_LBRACE"):
+        if kind == "_RBRACE":  # a block needs no separator after it
+            balanced.append(make_token("_END", token.value))
+        if kind in ("_END", "_LBRACE", "_RBRACE"):
             start = len(balanced)
     while opened:
         close(len(balanced))

@@ -62,6 +62,7 @@ class Forecast(Value):
 class FileColumn:
     path: Path
     options: ReadOptions
+    unit: Unit
     place: Place
 
 

@@ -55,7 +55,7 @@ def _generator_times(generator: Generator, model: Model, log: Log) -> None:
 
 
 def _services(model: Model, log: Log) -> None:
-    if not model.contingencies:
+    if not (model.contingencies or model.generators):  # limits alone, for `ufls frequency`
         return
     offered = [0.0] * len(model.services)
     for offer in model.offers:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ufls_dsl.arrays import Bools
-from ufls_dsl.diagnostics import InputError
+from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.ir import Horizon, Series, SeriesFault
 from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import OPERATORS
@@ -25,6 +25,7 @@ class DataFiles:
     """Reads each column once, and puts it on each grid once, for all the cases of a study."""
 
     def __init__(self) -> None:
+        self.errors: dict[str, Diagnostic] = {}  # by message: a missing file is reported once
         self._readers: dict[str, SeriesReader] = {}
         self._columns: dict[object, Column | InputError] = {}
         self._series: dict[object, Series] = {}
@@ -40,7 +41,7 @@ class DataFiles:
                 self._columns[key] = error
         column = self._columns[key]
         if isinstance(column, InputError):
-            raise _placed(column, term)
+            raise self._placed(column, term)
         return column
 
     def series(self, term: FileColumn, horizon: Horizon) -> Series:
@@ -50,7 +51,7 @@ class DataFiles:
             try:
                 self._series[key] = column.on_grid(horizon.start, horizon.step_h)
             except InputError as error:
-                raise _placed(error, term) from None
+                raise self._placed(error, term) from None
         return self._series[key]
 
     def compute(self, formula: Formula, unit: str, horizon: Horizon) -> Series:
@@ -66,7 +67,9 @@ class DataFiles:
 
     def _term(self, term: Term, horizon: Horizon) -> Series:
         if isinstance(term, FileColumn):
-            return self.series(term, horizon)
+            series = self.series(term, horizon)
+            scale = _stated_scale(term, self.column(term, horizon.timezone))
+            return series if scale == 1 else changed(series, values=series.values * scale)
         if not isinstance(term, Operation):
             return Series(values=np.array(term), first=0 if isinstance(term, tuple) else None)
         sides = [self._term(side, horizon) for side in (term.left, term.right)]
@@ -87,12 +90,27 @@ class DataFiles:
             "check the divisor's column in the data file",
         )
 
+    def _placed(self, error: InputError, term: FileColumn) -> InputError:
+        """The reader's error, pointing at the first `csv(...)` that met it."""
+        placed = (
+            one.model_copy(update={"span": one.span or term.place.span})
+            for one in error.diagnostics
+        )
+        return InputError(self.errors.setdefault(one.message, one) for one in placed)
 
-def _placed(error: InputError, term: FileColumn) -> InputError:
-    """The reader's error, pointing at the `csv(...)` that met it."""
-    span = term.place.span
-    return InputError(
-        one.model_copy(update={"span": one.span or span}) for one in error.diagnostics
+
+def _stated_scale(term: FileColumn, column: Column) -> float:
+    """Hold `unit` to the one that the file states. Percentages need no `unit`, and are scaled."""
+    stated = units.UNITS.get(column.unit_hint or "")
+    if stated is None or (stated.scale, stated.dimension) == (term.unit.scale, term.unit.dimension):
+        return 1.0
+    if term.unit == units.RATIO and stated == units.UNITS["%"]:
+        return units.factor(stated, term.unit)
+    is_energy = stated.dimension == units.UNITS["MWh"].dimension
+    given = "no `unit`" if term.unit == units.RATIO else f"`unit = {term.unit}`"
+    raise term.place.error(
+        f"the column `{column.source.column}` is in {stated}, but this has {given}",
+        f"write `unit = {stated}`" + (", and divide by the time of one row" if is_energy else ""),
     )
 
 

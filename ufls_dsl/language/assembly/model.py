@@ -49,7 +49,7 @@ def build_model(context: Context, files: DataFiles) -> Model:
     each("storage", "storage", build_storage)
     each("providers", "provider", build_provider)
     each("contingencies", "contingency", lambda settings: build_contingency(settings, generators))
-    if ("ufls", "") in document.entries:
+    if any(not entry.is_idle for entry in document.of_kind("ufls")):
         one("ufls", "ufls", build_ufls)
     one("scenarios", "scenarios", build_scenarios)
     one("solve", "solve", build_solve)
@@ -63,7 +63,8 @@ def build_model(context: Context, files: DataFiles) -> Model:
         one("demand_mw", "demand", lambda _: profiles.demand(demand))
         one("reserve_mw", "system", profiles.reserve)
         each("renewables", "renewable", profiles.renewable)
-        one("simulation", "simulation", lambda block: build_simulation(block, profiles.horizon))
+        if profiles.horizon.start or not files.errors:  # an unread file may hold the calendar
+            one("simulation", "simulation", lambda block: build_simulation(block, profiles.horizon))
 
     log.raise_errors()
     currency = context.evaluator.currency

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from ufls_dsl.arrays import Bools
-from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Horizon, Renewable, Series
 from ufls_dsl.ir.coverage import series_errors
 from ufls_dsl.language.assembly.data import DataFiles, changed, leaves, runs, with_faults
@@ -127,7 +126,7 @@ class Profiles:
         entry = settings.entry
         owner = f"renewable.{entry.name}" if entry.kind == "renewable" else entry.kind
         errors = series_errors(f"{owner}.{name}", series, self.horizon, 0, self.horizon.steps)
-        settings.context.log.add(InputError(errors))
+        settings.context.log.extend(errors)
         return series
 
     def _at(self, series: Series, step: int) -> str:

@@ -43,7 +43,7 @@ def studies_of(tmp_path_factory):
         folder = tmp_path_factory.mktemp("study")
         rows = [
             f"2030-01-{1 + hour // 24:02} {hour % 24:02}:00,"
-            f"{36 + 4 * math.sin(hour / 4):.2f},{18 + 6 * math.cos(hour / 7):.2f}"
+            f"{36 + 4 * math.sin(hour / 4):.2f},{26 + 6 * math.cos(hour / 7):.2f}"
             for hour in range(24 * 20)
         ]
         (folder / "data.csv").write_text("\n".join(["time,demand,wind", *rows]))

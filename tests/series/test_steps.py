@@ -59,6 +59,8 @@ def test_times_of_day_alone_belong_to_the_first_day(read):
         ("x\n1\n3\n", {}, [1, 3]),
         ("x\n1\n3\n", {"interval": 0.25}, [2]),
         ("hour,x\n0,1\n1,3\n", {}, [1, 1, 3, 3]),
+        ("Time (h),x\n0,1\n0.25,3\n", {}, [2]),
+        ("minute,x\n0,1\n15,3\n", {}, [2]),
         (table([0, 600], [1, 3]), {"time": False}, [1, 3]),
     ],
 )

@@ -48,12 +48,14 @@ FORMS = {
     "end, by its name": ("interval_end", lambda t: f"{t + HOUR:%Y-%m-%d %H:%M}"),
     "end, by 24:00": ("time", lambda t: f"{t:%Y-%m-%d} {t.hour + 1:02d}:00"),
     "off the grid": ("time", lambda t: f"{t + timedelta(seconds=(-1) ** t.hour * 7):%F %T}"),
+    "further off the grid": ("time", lambda t: f"{t + timedelta(seconds=t.hour % 2 * 45):%F %T}"),
+    "date and hour named time": ("date,time", lambda t: f"{t:%Y-%m-%d},{t.hour}"),
     "zone in the header": ("Time (CET/CEST)", lambda t: f"{local(t):%F %R}"),
     "offset in the header": ("Time (UTC+2)", lambda t: f"{t + 2 * HOUR:%F %R}"),
     "local beside utc": ("local,utc_timestamp", lambda t: f"{local(t):%F %R},{t:%F %R}"),
     "beside a constant": ("published,time", lambda t: f"2030-02-01 09:00,{t:%F %R}"),
     "unix": ("timestamp", lambda t: int(t.timestamp())),
-    "unix in ms": ("timestamp", lambda t: int(t.timestamp()) * 1000),
+    "unix in ms": ("stamp_ms", lambda t: int(t.timestamp()) * 1000),
     "spreadsheet days": ("datetime", lambda t: f"{t.timestamp() / 86400 + 25569:.5f}"),
 }
 
@@ -117,6 +119,12 @@ def test_row_for_the_skipped_hour_must_be_empty(hourly, refusal):
     assert "row 3, column `x`" in refusal(content.format(5), timezone="Europe/Berlin")
 
 
+def test_zone_written_only_in_the_repeated_hour(hourly):
+    rows = ["01:00 - 02:00 (CEST)", "02:00 (CEST) - 02:00 (CET)", "02:00 (CET) - 03:00"]
+    content = "MTU (CET/CEST),x\n" + "".join(f"27/10/2030 {r},{x}\n" for x, r in enumerate(rows))
+    assert hourly(content) == ("2030-10-26 23:00:00", [0, 1, 2])
+
+
 def test_days_of_twelve_or_less_need_dayfirst(hourly, refusal):
     content = "time,x\n01/02/2030 00:00,1\n01/02/2030 01:00,2\n"
     message = refusal(content)
@@ -142,6 +150,8 @@ def test_days_of_twelve_or_less_need_dayfirst(hourly, refusal):
         ("time,x\n2030-01-01 25:00,1\n2030-01-01 01:00,2\n2030-01-01 02:00,3\n", "row 2"),
         ("time,x\n,1\n2030-01-01 01:00,2\n2030-01-01 02:00,3\n", "row 2"),
         ("date,x\n2030-01-31,1\n2030-02-28,2\n2030-03-31,3\n", "by its first day"),
+        ("when,x\n12 Jan 2030 kl 03,1\n12 Jan 2030 kl 05,2\n", "time_format"),
+        ("month,x\n2030-01,1\n2030-02,2\n", "time_format"),
         ("time,x\nmorning,1\nnoon,2\n", "time_format"),
         ("step,x\n1,5\n2,5\n3,5\n5,5\n", "row 5, column `step`: `5` does not follow"),
         ("SETTLEMENT_DATE,SETTLEMENT_PERIOD,x\n2030-03-31,47,1\n", "past the end of its day"),

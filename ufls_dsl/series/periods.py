@@ -7,8 +7,9 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.dates import DAY
 from ufls_dsl.series.options import ReadOptions
+from ufls_dsl.series.spacing import snapped
 from ufls_dsl.series.table import words
-from ufls_dsl.series.time_columns import END_WORDS
+from ufls_dsl.series.time_columns import END_WORDS, counter_unit
 
 PERIODS_IN_A_DAY = (24, 48, 96, 144, 288)
 
@@ -32,8 +33,8 @@ def period_times(
     return (numbers - 1) * length, length
 
 
-def counter_spacing(counter: Field, hours: bool) -> tuple[Ints, float | None]:
-    """The rows in order of a counter with no date, and their spacing if it counts hours."""
+def counter_spacing(counter: Field) -> tuple[Ints, float | None]:
+    """The rows in order of a counter with no date, and their spacing if it has a unit."""
     numbers = _numbers(counter)
     order = np.arange(len(numbers))
     if np.sign(np.diff(numbers)).sum() < 0:
@@ -49,7 +50,10 @@ def counter_spacing(counter: Field, hours: bool) -> tuple[Ints, float | None]:
         "does not follow from the row before",
         "mend the rows, or set `time = false` to take one row for each step",
     )
-    return order, 60.0 * round(usual * 60) if hours else None
+    unit_s = counter_unit(counter.name)
+    if unit_s is None:
+        return order, None
+    return order, float(snapped(np.array([0, usual * unit_s]))[1]) or None
 
 
 def _numbers(field: Field) -> Floats:

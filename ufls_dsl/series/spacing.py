@@ -11,12 +11,14 @@ STEADY_ROWS = 12  # this many equal spacings in a row are a resolution, and not 
 
 
 def snapped(times: Floats) -> Floats:
-    """Round to the minute where rows are whole minutes apart, give or take some seconds."""
+    """Move times that are some seconds off onto the grid, where rows are whole minutes apart."""
     steps = np.abs(np.diff(times))
     typical = np.median(steps[steps > 0]) if (steps > 0).any() else 60.0
-    to_minutes = typical >= 50 and abs(typical - 60 * round(typical / 60)) < min(typical / 6, 29)
-    grid = 60 if to_minutes else 1
-    return np.round(times / grid) * grid
+    if typical < 50 or (typical < 600 and abs(typical - 60 * round(typical / 60)) > 20):
+        return np.round(times)
+    on_five_minutes = np.round(times / 300) * 300
+    near = (np.abs(times - on_five_minutes) < 60) & (typical >= 280)
+    return np.where(near, on_five_minutes, np.round(times / 60) * 60)
 
 
 def usual_spacing(times: Floats) -> float | None:

@@ -16,7 +16,8 @@ _TIME_WORDS = re.compile(
 )
 _PERIOD_WORDS = re.compile(r"(settlement ?|trading ?)?(period|interval)( ?id)?|sp|hh")
 _HOUR_WORDS = re.compile(r"hours?( ?(ending|beginning|of day))?|hr|he|h|stunde|heure|hora")
-_COUNTER_WORDS = re.compile(r"step|time ?step|t")
+_COUNTER_WORDS = re.compile(r"step|time ?step|t|minutes?|seconds?|(time|t) \W?(h|hours|min|s)\W?")
+_LIKE_A_TIME = re.compile(r"\d:\d\d|\b(19|20)\d\d[-/. ]\d|\d[-/. ]\w+[-/. ](19|20)\d\d")
 
 
 @dataclass(frozen=True)
@@ -70,25 +71,44 @@ def _detect(table: Table, options: ReadOptions) -> TimeColumns:
     date = _calendar_parts(table)
     if dates and not date:
         date = (_choose(table, dates)[0],)
-    elif not date:  # a column named as a time must be read as one, or refused
-        named = [at for at in _named(table, _TIME_WORDS) if at not in clocks]
-        unread = [at for at, kind in enumerate(table.kinds) if kind == "text"]
-        date = tuple((named or (unread if options.time_format else []))[:1])
+    elif not date:
+        date = tuple(at for at in _unread_times(table, options) if at not in clocks)[:1]
     if clocks:
         start, end = _choose(table, clocks)
         return TimeColumns(date, clock=start, end=end)
     counters = _named(table, _HOUR_WORDS) + _named(table, _PERIOD_WORDS)
-    counters += [] if date else _named(table, _COUNTER_WORDS)
-    counters = [at for at in counters if table.kinds[at] == "number"]
+    counters += _named(table, re.compile("time") if date else _COUNTER_WORDS)
+    counters = [at for at in counters if table.kinds[at] == "number" and at not in date]
     if counters:
         minutes = _named(table, re.compile("minutes?|min"))
-        return _counted(table, date, counters[0], minutes[0] if minutes else None)
+        return _counted(table, date, counters[0], minutes[0] if minutes and date else None)
     return TimeColumns(date)
+
+
+def counter_unit(name: str) -> int | None:
+    """The seconds in the unit that a name such as `hour` or `Time (min)` gives."""
+    for pattern, seconds in (("hours?|hr?|he", 3600), ("minutes?|min", 60), ("seconds?|s", 1)):
+        if re.search(rf"\b({pattern})\b", words(name)):
+            return seconds
+    return None
+
+
+def _unread_times(table: Table, options: ReadOptions) -> list[int]:
+    """Columns that seem to hold times. They are read as such or refused, and never passed over."""
+    found = _named(table, _TIME_WORDS)
+    first = words(table.names[0])
+    if re.search(r"\b(date|time|stamp)|stamp\b", first) and not _COUNTER_WORDS.fullmatch(first):
+        found.append(0)
+    return found + [
+        at
+        for at, kind in enumerate(table.kinds)
+        if kind == "text" and (options.time_format or _LIKE_A_TIME.search(table.body[at].iloc[0]))
+    ]
 
 
 def _counted(table: Table, date: tuple[int, ...], count: int, minute: int | None) -> TimeColumns:
     name = words(table.names[count])
-    hours = bool(_HOUR_WORDS.fullmatch(name)) or minute is not None
+    hours = bool(_HOUR_WORDS.fullmatch(name)) or name == "time" or minute is not None
     return TimeColumns(date, count=count, counts_hours=hours, minute=minute)
 
 

@@ -87,7 +87,7 @@ class _Reading:
         order = np.arange(len(self.table.body))
         length = self.interval_s
         if counter is not None:
-            order, spacing = counter_spacing(counter, self.columns.counts_hours)
+            order, spacing = counter_spacing(counter)
             length = length or spacing
         starts = np.arange(len(order), dtype=np.float64) * (length or 1)
         return Timeline("elapsed" if length else "steps", order, starts, starts + (length or 1))
@@ -119,8 +119,9 @@ class _Reading:
         dated = ~np.isnan(times.midnight)
         field.refuse(dated != dated[0], "is not written like the first time", "use one form")
         offsets = times.offset_s
+        zone, named = self._zone(field) if np.isnan(offsets).any() else (UTC, True)
         field.refuse(
-            np.isnan(offsets) & ~np.isnan(offsets).all() & (self.options.timezone is None),
+            np.isnan(offsets) & ~np.isnan(offsets).all() & (not named),
             "has no offset from UTC, though other times have",
             zones.ZONE_HINT,
         )
@@ -131,7 +132,6 @@ class _Reading:
         if not dated[0]:  # times of day alone, which may run on past midnight
             wall = wall + DAY * np.cumsum(np.diff(wall, prepend=wall[0]) < -DAY / 2)
         wall = snapped(wall)
-        zone, named = self._zone(field) if np.isnan(offsets).any() else (UTC, True)
 
         def in_utc(wall: Floats) -> Floats:
             local = zones.to_utc(wall, zone) if dated[0] else wall

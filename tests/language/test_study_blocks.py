@@ -149,10 +149,14 @@ def test_loading_a_model_ignores_its_studies(load):
     assert load("study one { vary generator.gas.units = [-1] }").model_dump() == load().model_dump()
 
 
-@pytest.mark.parametrize("text", ["service fast = 1 s {}", "update system { frequency 50 Hz }"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "service fast = {}; update generator gas { provides fast up to 1 MW }",
+        "update system { frequency 50 Hz }",
+    ],
+)
 def test_a_syntax_error_in_the_model_is_reported_once_for_all_cases(studies, text):
     with pytest.raises(InputError) as caught:
-        studies(f"""{text}
-            study one {{ vary generator.gas.units = [2, 3] }}
-            update generator gas {{ provides {"fast" if "fast" in text else "slow"} up to 1 MW }}""")
+        studies(text + "\nstudy one { vary generator.gas.units = [2, 3] }")
     assert [error.span.line for error in caught.value.diagnostics] == [5]

@@ -102,14 +102,17 @@ class Document:
                         self.incomplete |= statement.words[:1] == ("include",)
                     case _:
                         raise misplaced(statement, where)
-        if len(self.entries) > limits.BLOCKS:
-            raise list(self.entries.values())[limits.BLOCKS].place.error(
-                f"a model may have {limits.BLOCKS:,} blocks at most",
+        places = [entry.place for entry in self.entries.values()]
+        places += [let.place for let in self.lets.values()]
+        if len(places) > limits.BLOCKS:
+            raise places[limits.BLOCKS].error(
+                f"a model may have {limits.BLOCKS:,} blocks and `let` names at most",
                 "group identical units in one generator with `units`",
             )
 
     def _let(self, let: syntax.Let) -> None:
         name = let.name
+        check_spelling(name)
         if is_reserved(name.text):
             raise name.place.error(
                 f"`{name.text}` is a unit or a keyword, so `let` cannot bind it",

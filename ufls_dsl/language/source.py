@@ -1,6 +1,5 @@
 """The text of a model, and places in it."""
 
-import codecs
 import re
 import unicodedata
 from bisect import bisect_right
@@ -11,13 +10,7 @@ from typing import NamedTuple
 from ufls_dsl.diagnostics import Diagnostic, InputError, Span
 from ufls_dsl.language import limits
 from ufls_dsl.language.mistakes import closest
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+from ufls_dsl.series.decoding import decode
 
 
 class Source:
@@ -25,7 +18,7 @@ class Source:
 
     def __init__(self, name: str, text: str, folder: Path = Path()) -> None:
         self.name = name
-        self.text = re.sub(r"\r+\n?", "\n", text.removeprefix("\ufeff").removesuffix("\x1a"))
+        self.text = re.sub(r"\r+\n?", "\n", text.removeprefix("\ufeff"))
         self.folder = folder
 
     @cached_property
@@ -96,10 +89,13 @@ def read_source(
         hint = "check the path and its permissions"
         raise InputError.of(f"cannot read `{path}`: {reason}", hint, named_at) from None
     check_size(str(path), len(raw), budget, named_at)
-    text = _decode(raw)
-    if "\0" in text:
-        hint = "a model is plain text; spreadsheets and other data are read with `csv(...)`"
-        raise InputError.of(f"`{path}` is not a text file", hint, named_at)
+    try:
+        text, guessed = decode(f"`{path}`", raw)
+    except InputError as error:
+        (cause,) = error.diagnostics
+        raise InputError.of(cause.message, cause.hint, named_at) from None
+    if guessed:  # a legacy code page does no harm in comments; elsewhere the parser refuses it
+        text = re.sub(r"[^\x00-\x7f]", "\ufffd", text)
     return Source(str(path), text, path.parent)
 
 
@@ -114,14 +110,3 @@ def check_size(name: str, size: int, budget: int, named_at: Span | None = None) 
             "keep long series in data files, and read them with `csv(...)`",
             named_at,
         )
-
-
-def _decode(raw: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding, "replace")
-    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
-    if abs(even - odd) > len(raw[:400]) // 8:  # UTF-16 with no mark
-        return raw.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
-    # Bytes of a legacy code page do no harm in comments. Elsewhere the parser refuses them.
-    return raw.decode("utf-8", "replace")

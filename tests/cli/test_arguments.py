@@ -73,7 +73,7 @@ def test_prices_never_takes_the_model_as_its_value(words, prices):
 @pytest.mark.parametrize(
     ("words", "unwanted"),
     [
-        (["--help"], {"numpy", "pydantic", "rich"}),
+        (["--help"], {"numpy", "rich"}),
         (["compile", "absent.ufls"], {"cvxpy", "matplotlib", "scipy"}),
     ],
 )

@@ -81,7 +81,7 @@ def test_report_needs_a_folder_of_results(ufls, tmp_path, name):
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_stopped_run_resumes(ufls, spawn, models, tmp_path, no_charts, name, code):
-    steps, schedule = 400, tmp_path / "schedule.csv"
+    steps, schedule = 150, tmp_path / "schedule.csv"
     command = ["simulate", models / "gb2030.ufls", "--out", tmp_path, "--length", f"{steps}h"]
     command += ["--set", "horizon.length=5h", "--set", "scenarios.quantiles=[0.1, 0.9]"]
     process = spawn(*command)

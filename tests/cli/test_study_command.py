@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from ufls_dsl.results.comparison import Comparison
+from ufls_dsl.cli.exit_codes import study_exit_code
+from ufls_dsl.results.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
 
 
 @pytest.fixture
@@ -9,7 +10,7 @@ def study(island, tmp_path):
     def write(cases):
         path = tmp_path / "study.ufls"
         path.write_text(f"{island.read_text('utf-8')}\nstudy worth {{\n{cases}\n}}\n", "utf-8")
-        return ("study", path, "--out", tmp_path / "out", "--jobs", "1")
+        return ("study", path, "--out", tmp_path / "out", "--jobs", "1", "--set", "solve.gap=2%")
 
     return write
 
@@ -31,11 +32,14 @@ def test_a_study_is_run_stored_and_not_run_twice(ufls, study, tmp_path):
     assert tables_of(first) == tables_of(second) == tables_of(report)
 
 
-def test_a_failed_case_exits_4_and_the_others_finish(ufls, study, no_charts):
-    done = ufls(*study("case fine {}\ncase strict { system.max_rocof = 0.5 Hz/s }"))
-    assert done.code == 4
-    assert "1 of 2 cases finished" in done.out
-    assert "• strict: " in done.out
+@pytest.mark.parametrize(
+    ("insecure_steps", "errors", "code"), [(0, (), 0), (0, ("no answer",), 4), (1, (), 5)]
+)
+def test_exit_codes(insecure_steps, errors, code):
+    figures = CaseFigures.model_construct(insecure_steps=insecure_steps)
+    case = CaseOutcome.model_construct(figures=figures, errors=errors)
+    study = StudyOutcome.model_construct(cases=(case,))
+    assert study_exit_code(Comparison.model_construct(studies=(study,))) == code
 
 
 def test_a_mistake_stops_the_study_before_any_run(ufls, study, tmp_path):

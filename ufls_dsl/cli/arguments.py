@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ufls_dsl import __version__
+from ufls_dsl.diagnostics import printable
+
 PRICE_KINDS = ("fixed", "relaxed")
 
 _EXIT_CODES = (
@@ -20,17 +23,7 @@ class Parser(argparse.ArgumentParser):
         super().__init__(**settings, allow_abbrev=False)
 
     def error(self, message: str) -> NoReturn:
-        from ufls_dsl.diagnostics import printable
-
         self.exit(2, f"error: {printable(message)}\n  = help: see `{self.prog} --help`\n")
-
-
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        import ufls_dsl
-
-        print(f"ufls-dsl {ufls_dsl.__version__}")
-        parser.exit()
 
 
 def ufls_parser() -> Parser:
@@ -176,7 +169,7 @@ def _add_json(parser: Parser) -> None:
 
 
 def _add_version(parser: Parser) -> None:
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"ufls-dsl {__version__}")
 
 
 def _path(word: str) -> Path:

@@ -3,12 +3,11 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
 
 from ufls_dsl.cli.arguments import with_explicit_prices
 from ufls_dsl.cli.exit_codes import ExitCode
-from ufls_dsl.cli.streams import flush_or_discard
+from ufls_dsl.cli.streams import GuardedStream
 
 
 def dispatch(parser: ArgumentParser, argv: Sequence[str]) -> int:
@@ -22,12 +21,11 @@ def dispatch(parser: ArgumentParser, argv: Sequence[str]) -> int:
     except SystemExit as stop:  # from argparse, which has said why
         return int(stop.code or 0)
     except KeyboardInterrupt:
-        with suppress(OSError):
-            print("Interrupted.", file=sys.stderr)
+        GuardedStream(sys.stderr).write("Interrupted.\n")
         return ExitCode.INTERRUPTED.value
     finally:
-        flush_or_discard(sys.stdout)
-        flush_or_discard(sys.stderr)
+        GuardedStream(sys.stdout).flush()
+        GuardedStream(sys.stderr).flush()
 
 
 def _run(arguments: Namespace) -> ExitCode:

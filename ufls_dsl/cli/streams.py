@@ -1,29 +1,44 @@
 """Standard output and standard error, when they are closed, full or shared with a solver."""
 
 import ctypes
+import io
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
-from typing import IO
+from pathlib import Path
+from typing import IO, Any
 
 _STDOUT, _STDERR = 1, 2
 
 
-def flush_or_discard(stream: IO[str] | None) -> None:
-    """Leave nothing in the buffer: Python would fail on it at exit, and change the exit code."""
-    try:
-        if stream is not None:
-            stream.flush()
-    except OSError:
-        assert stream is not None
-        discard(stream)
+class GuardedStream:
+    """A stream that goes quiet once a write has failed.
 
+    A reader that has seen enough, such as `head`, changes neither files nor the exit code. Any
+    other failure is raised if the stream is `essential`.
+    """
 
-def discard(stream: IO[str]) -> None:
-    """Send what is still to be written to `stream` nowhere."""
-    with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-        os.dup2(nowhere.fileno(), stream.fileno())
+    def __init__(self, stream: IO[str] | None, *, essential: bool = False) -> None:
+        self._stream, self._essential = stream or io.StringIO(), essential
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, content: str) -> None:
+        try:
+            if content:
+                self._stream.write(content)
+            self._stream.flush()
+        except OSError as error:
+            # Python would fail again on what is left in the buffer, and change the exit code.
+            with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+            if self._essential and not isinstance(error, BrokenPipeError):
+                raise OSError(error.errno, error.strerror, "standard output") from None
+
+    def flush(self) -> None:
+        self.write("")
 
 
 @contextmanager

@@ -65,7 +65,7 @@ def test_the_guard_is_explained_when_it_binds(words, result, binds):
     report = words(
         solve_report(replace(result, schedule=replace(result.schedule, guard_binds=flags)))
     )
-    assert f"the guard at {1 if binds else 'none'}." in report
+    assert f"guard binds at {1 if binds else 'none'}." in report
     assert ("Where the guard binds" in report) == binds
 
 
@@ -76,7 +76,7 @@ def test_filled_data_and_rounded_times_are_noted(words, tmp_path):
     model = parse_model(
         """system gaps { frequency = 50 Hz }
         horizon { length = 3 h }
-        demand { power = csv("load.csv", column = "load", unit = MW, fill = linear) }
+        demand { power = csv("load.csv", column = "load", unit = MW, fill = previous) }
         generator gas { capacity = 10 MW; min_up = 90 min }""",
         path=tmp_path / "gaps.ufls",
     )

@@ -20,10 +20,10 @@ def point_report(point: PointAssessment) -> RenderableType:
     subject = f"{point.system.name}: a loss of {power(point.loss_mw)}"
     return report(
         verdict_panel(_verdict(point), subject),
-        outcome and bullets("Limits broken", outcome.failures, "bad"),
+        bullets("Limits broken", outcome.failures, "bad") if outcome else None,
         _given(point),
         _needed(point),
-        outcome and _simulated(point.system, outcome),
+        _simulated(point.system, outcome) if outcome else None,
     )
 
 

@@ -33,7 +33,10 @@ def price_range_section(model: Model, prices: Prices, steps: Bools) -> Group:
         Figures(
             Column(["Product"], [name for name, _, _ in products], words=True),
             *(
-                Column([header], [number(round(of(values[steps]), 6)) for _, _, values in products])
+                Column(
+                    [header],
+                    [number(round(float(of(values[steps])), 6)) for _, _, values in products],
+                )
                 for header, of in (("Lowest", np.min), ("Mean", np.mean), ("Highest", np.max))
             ),
             Column([""], [unit for _, unit, _ in products], words=True),
@@ -56,8 +59,8 @@ def _origin(model: Model, prices: Prices) -> str:
     if prices.relaxed:
         return "Marginal values in the relaxed problem, where units and tiers are divisible."
     origin = "Marginal values with the units online and the tiers armed held fixed."
-    if model.contingencies:
-        origin += " That often prices inertia at zero; compare --prices relaxed."
+    if model.contingencies and (np.abs(prices.inertia_per_mws) < 1e-9).any():
+        origin += " That can price inertia at zero; compare --prices relaxed."
     return origin
 
 

@@ -84,7 +84,7 @@ def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figur
     kinds: list[tuple[str, Margin | None, Callable[[float], str]]] = [
         ("Nadir", worst.nadir_hz, lambda hz: f"{fixed(hz, 3)} Hz"),
         ("RoCoF", worst.rocof_hz_per_s, lambda rate: f"{fixed(rate, 3)} Hz/s"),
-        ("Inertia", worst.inertia_mws, inertia),
+        ("Inertia left", worst.inertia_mws, inertia),
     ]
     rows = [(name, margin, written) for name, margin, written in kinds if margin is not None]
 
@@ -111,8 +111,7 @@ def _what_binds(schedule: Schedule, loss: ContingencyTotals) -> str:
     tree = schedule.window.tree
     simulated = count(loss.simulated, "node" if tree.size > tree.steps else "step")
     return (
-        f"Of {simulated}, it sheds load at {sheds}; the nadir limit binds at {nadir} and the "
-        f"guard at {guard}."
+        f"Of {simulated}: sheds at {sheds}, nadir limit binds at {nadir}, guard binds at {guard}."
     )
 
 

@@ -55,7 +55,7 @@ def run_report(run: Run) -> RenderableType:
         _levels(summary) if model.tiers else None,
         margins_section(model, steps.schedule, steps.verification, after_warm_up),
         _conservativeness(summary),
-        steps.prices and price_range_section(model, steps.prices, after_warm_up),
+        price_range_section(model, steps.prices, after_warm_up) if steps.prices else None,
         earnings_section(run),
         notes_section(run.notes, filled_values(model, steps.schedule, after_warm_up)),
     )

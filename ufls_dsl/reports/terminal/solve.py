@@ -37,9 +37,9 @@ def solve_report(result: Result) -> RenderableType:
         schedule_section(model, schedule),
         scenarios_section(model, schedule),
         ufls_section(model, schedule),
-        verification and margins_section(model, schedule, verification),
-        verification and fault_plot(model, schedule, verification),
-        result.prices and prices_section(model, schedule, result.prices),
+        margins_section(model, schedule, verification) if verification else None,
+        fault_plot(model, schedule, verification) if verification else None,
+        prices_section(model, schedule, result.prices) if result.prices else None,
         earnings_section(result),
         notes_section(result.notes, filled_values(model, schedule)),
     )

@@ -119,7 +119,9 @@ def test_workers_that_always_die_fail_their_cases(studies_of, tmp_path, monkeypa
 
     monkeypatch.setattr(local, "_start_process", start)
     comparison = run_study(studies_of(), tmp_path, jobs=2)
-    assert all("worker process died twice" in case.errors[0] for case in comparison.cases)
+    for case in comparison.cases:
+        (error,) = case.errors
+        assert "2030-01-02 00:00 and 1 more did not finish: its worker process died twice" in error
 
 
 def test_ctrl_c_keeps_finished_runs_and_ends_the_workers(studies_of, tmp_path, processes):

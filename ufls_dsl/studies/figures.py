@@ -66,14 +66,19 @@ def compare(
 def _figures_or_errors(
     case: Case, keys: Sequence[str], outcomes: Mapping[str, Run | str]
 ) -> tuple[CaseFigures | None, list[str]]:
-    runs, errors = [], []
+    runs = []
+    starts_by_reason: dict[str, list[str]] = {}
     for model, key in zip(case.periods, keys, strict=True):
         outcome = outcomes[key]
         if isinstance(outcome, Run) and outcome.status == "complete":
             runs.append(outcome)
         else:
             start = model.horizon.label(model.simulation.first_step)
-            errors.append(f"the period from {start} did not finish: {_reason(outcome)}")
+            starts_by_reason.setdefault(_reason(outcome), []).append(start)
+    errors = [
+        f"the period from {first}{f' and {len(more)} more' if more else ''} did not finish: {why}"
+        for why, (first, *more) in starts_by_reason.items()
+    ]
     return (None, errors) if errors else (_figures(runs), [])
 
 

@@ -2,8 +2,9 @@ import json
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -75,10 +76,10 @@ def test_a_cut_at_any_byte_loses_only_the_torn_chunk(model, chunk, stopped, asse
     path = stopped / "steps.jsonl"
     whole = path.read_bytes()
     first_end = whole.index(b"\n") + 1
-    for cut in [*range(0, len(whole), 499), first_end - 1, first_end, len(whole) - 1]:
+    for cut in [*range(0, len(whole), 499), 3, first_end - 2, first_end - 1, first_end]:
         path.write_bytes(whole[:cut])
         journal, chunks = Journal.resume(stopped, model, OPTIONS)
-        assert len(chunks) == (cut >= first_end)
+        assert len(chunks) == (cut >= first_end - 1)
         with journal:
             journal.append(chunk(3, 4) if chunks else chunk(0, 7))
         assert_same(open_folder(stopped).steps, chunk(0, 7))
@@ -89,18 +90,27 @@ def test_a_cut_at_any_byte_loses_only_the_torn_chunk(model, chunk, stopped, asse
     "damage",
     [
         lambda lines: [lines[0].replace(b'"first_step":0', b'"first_step":1'), lines[1]],
+        lambda lines: [lines[0], lines[1].replace(b"<f8", b"<i8")],
+        lambda lines: [line.replace(b"\n", b"\r") for line in lines],
+        lambda lines: [bytes(4096) + b"\n", *lines],
         lambda lines: lines[1:],
         lambda lines: lines[::-1],
         lambda lines: [lines[0], *lines],
     ],
 )
-def test_damage_before_the_end_is_refused_and_nothing_is_cut(model, stopped, damage):
+def test_damage_that_no_crash_explains_is_refused_and_nothing_is_cut(model, stopped, damage):
     path = stopped / "steps.jsonl"
     path.write_bytes(b"".join(damage(path.read_bytes().splitlines(keepends=True))))
     before = contents(stopped)
     with pytest.raises(InputError, match="is damaged: chunk"):
         Journal.resume(stopped, model, OPTIONS)
     assert contents(stopped) == before
+
+
+def test_zeros_left_by_a_power_cut_are_dropped(stopped):
+    path = stopped / "steps.jsonl"
+    path.write_bytes(path.read_bytes()[:-600] + bytes(512) + b"}\n")
+    assert open_folder(stopped).steps.schedule.window.tree.size == 3
 
 
 def test_a_write_that_runs_out_of_room_keeps_what_was_there(model, chunk, stopped):
@@ -114,6 +124,21 @@ def test_a_write_that_runs_out_of_room_keeps_what_was_there(model, chunk, stoppe
             journal.append(chunk(5, 2))
         assert contents(stopped) == before
         journal.append(chunk(5, 2))
+    assert listed_steps(stopped) == list(range(7))
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt, PermissionError])
+def test_a_fault_between_the_two_files_loses_and_repeats_nothing(
+    model, chunk, stopped, monkeypatch, assert_same, fault
+):
+    with Journal.resume(stopped, model, OPTIONS)[0] as journal:
+        next_step = 5
+        with monkeypatch.context() as patch, suppress(KeyboardInterrupt):
+            patch.setattr("ufls_dsl.results.journal.replace_file", Mock(side_effect=fault))
+            journal.append(chunk(5, 1))
+            next_step = 6
+        journal.append(chunk(next_step, 7 - next_step))
+    assert_same(open_folder(stopped).steps, chunk(0, 7))
     assert listed_steps(stopped) == list(range(7))
 
 

@@ -8,6 +8,7 @@ from ufls_dsl.results.outcome import Steps
 from ufls_dsl.results.records import DamagedRecord, checked, decode, encode, parse, sealed_line
 
 CHUNKS = "steps.jsonl"
+_LINE_START = b'{"checksum":'
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +16,7 @@ class StoredChunks:
     chunks: list[Steps]
     size: int  # in bytes, without a torn end
     seconds: float  # spent on them, over every sitting
+    separator: bytes = b""  # a line end, if the last chunk lacks its own
 
 
 def chunk_line(manifest: Manifest, number: int, steps: Steps, seconds: float) -> bytes:
@@ -23,25 +25,31 @@ def chunk_line(manifest: Manifest, number: int, steps: Steps, seconds: float) ->
 
 
 def read_chunks(folder: Path, manifest: Manifest) -> StoredChunks:
-    """A crash can tear only the end, which is dropped. A fault before a sound line is damage."""
+    """A crash can tear only the end, which is dropped. Any other fault is damage."""
     path = folder / CHUNKS
     chunks: list[Steps] = []
-    size, seconds, torn = 0, 0.0, False
+    size, seconds, torn, separator = 0, 0.0, False, b""
     if not path.exists():
         return StoredChunks(chunks, size, seconds)
     with reading(path), path.open("rb") as file:
-        for line in file:
-            if not line.strip():
-                continue
+        for line in filter(bytes.strip, file):
+            fault = DamagedRecord(f"chunk {len(chunks) + 1} is altered or missing")
             try:
                 record = checked(parse(line))
             except DamagedRecord:
+                if not _is_torn(line):
+                    raise fault from None
                 torn = True
                 continue
             if torn or manifest.check_owns(record).get("chunk") != len(chunks):
-                raise DamagedRecord(f"chunk {len(chunks) + 1} is altered or missing")
-            if not line.endswith(b"\n"):
-                break
+                raise fault
             chunks.append(decode(Steps, record["steps"], manifest.model))
             size, seconds = file.tell(), record["seconds"]
-    return StoredChunks(chunks, size, seconds)
+            separator = b"" if line.endswith(b"\n") else b"\n"
+    return StoredChunks(chunks, size, seconds, separator)
+
+
+def _is_torn(line: bytes) -> bool:
+    """A kill leaves the start of a line. A power cut may also leave blocks of zeros."""
+    cut_short = line.startswith(_LINE_START[: len(line)]) and not set(line) & set(b"\r\n")
+    return cut_short or bytes(16) in line

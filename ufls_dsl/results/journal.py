@@ -38,6 +38,9 @@ class _Position(NamedTuple):
     chunks: int
     chunk_bytes: int
     next_step: int | None
+    separator: bytes
+    listed_bytes: int  # of schedule.csv; 0 until this sitting has written it afresh
+    unlisted: tuple[Steps, ...]  # the chunks that it still lacks
 
 
 class Journal:
@@ -52,9 +55,9 @@ class Journal:
         self._manifest = manifest
         self._began = time.monotonic()
         next_step = _step_after(stored.chunks[-1]) if stored.chunks else None
-        self._position = _Position(len(stored.chunks), stored.size, next_step)
-        self._unlisted = list(stored.chunks)  # not yet in this sitting's schedule.csv
-        self._listed_bytes = 0
+        self._position = _Position(
+            len(stored.chunks), stored.size, next_step, stored.separator, 0, tuple(stored.chunks)
+        )
         self._appended = False
 
     @classmethod
@@ -90,22 +93,25 @@ class Journal:
         return cls(folder, lock, manifest, StoredChunks([], 0, 0.0))
 
     def append(self, steps: Steps) -> None:
-        """Add the next chunk. If that fails, the folder keeps every chunk before it."""
-        number, size, next_step = self._position
+        """Add the next chunk. If that fails or is interrupted, it can be tried again."""
+        number, size, next_step, separator, listed_bytes, unlisted = self._position
         if next_step not in (None, steps.schedule.window.first_step):
             raise ValueError(f"the next chunk must begin at step {next_step}")
         seconds = self.earlier_seconds + time.monotonic() - self._began
-        line = chunk_line(self._manifest, number, steps, seconds)
+        line = separator + chunk_line(self._manifest, number, steps, seconds)
         with self._writing(CHUNKS):
             if not self._appended:
-                self._remove(OUTCOME, SUMMARY, REPORT)  # they describe an earlier stop
+                for name in (OUTCOME, SUMMARY, REPORT):  # they describe an earlier stop
+                    (self.folder / name).unlink(missing_ok=True)
                 self._appended = True
             write_at(self.folder / CHUNKS, size, line)
-        self._position = _Position(number + 1, size + len(line), _step_after(steps))
-        self._unlisted.append(steps)
+        unlisted += (steps,)
         # A spreadsheet may hold the file open. The rows then wait for the next chunk.
         with self._writing(SCHEDULE), suppress(PermissionError):
-            self._list_steps()
+            listed_bytes, unlisted = self._list_steps(listed_bytes, unlisted), ()
+        self._position = _Position(
+            number + 1, size + len(line), _step_after(steps), b"", listed_bytes, unlisted
+        )
 
     def finish(self, run: Run) -> None:
         """Write `schedule.csv`, `summary.json` and the outcome, whatever the status; then close."""
@@ -130,15 +136,15 @@ class Journal:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _list_steps(self) -> None:
-        first = self._listed_bytes == 0
-        columns = steps_columns(self._manifest.model, join_steps(self._unlisted))
-        content = schedule_content(columns, header=first)
-        if first:
+    def _list_steps(self, size: int, chunks: tuple[Steps, ...]) -> int:
+        """Add rows to the first `size` bytes of `schedule.csv`, and return its new size."""
+        columns = steps_columns(self._manifest.model, join_steps(chunks))
+        content = schedule_content(columns, header=size == 0)
+        if size == 0:
             replace_file(self.folder / SCHEDULE, content)
         else:
-            write_at(self.folder / SCHEDULE, self._listed_bytes, content)
-        self._listed_bytes, self._unlisted = self._listed_bytes + len(content), []
+            write_at(self.folder / SCHEDULE, size, content)
+        return size + len(content)
 
     def _holds_complete(self) -> bool:
         """Whether an earlier sitting finished the run, and left every file."""
@@ -148,10 +154,6 @@ class Journal:
             return read_outcome(self.folder, self._manifest).status == "complete"
         except InputError:
             return False
-
-    def _remove(self, *names: str) -> None:
-        for name in names:
-            (self.folder / name).unlink(missing_ok=True)
 
     def _writing(self, name: str) -> AbstractContextManager[None]:
         if not self._lock.is_locked:

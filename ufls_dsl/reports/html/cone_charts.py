@@ -75,7 +75,7 @@ def conservativeness_chart(
 
 def _cone_chart(model: Model, cones: list[LevelCone], scale: Scale) -> Chart:
     name = cones[0].contingency
-    with canvas(f"cones {name}", [2.9], columns=2) as drawing:
+    with canvas(f"cones {name}", [2.9], columns=2, share_x=True) as drawing:
         boundary, extra = drawing.panels
         entries: list[tuple[object, str]] = []
         for cone in cones:
@@ -91,10 +91,15 @@ def _cone_chart(model: Model, cones: list[LevelCone], scale: Scale) -> Chart:
         boundary.set(xlabel=f"Loss ({scale.unit})", ylabel=f"Inertia needed ({scale.inertia_unit})")
         extra.set(xlabel=f"Loss ({scale.unit})", ylabel="Extra inertia demanded (%)")
         boundary.set_ylim(bottom=0)
-        extra.set_ylim(top=max(extra.get_ylim()[1], 1.0))
-        extra.set_ylim(bottom=min(extra.dataLim.y0, -0.03 * extra.get_ylim()[1]))
+        # Where almost no inertia is needed, any extra is a huge share and would flatten the rest.
+        wasted = min(max(cone.worst_conservativeness for cone in cones), 0.5)
+        top = max(150 * wasted / (1 - wasted), 1.0)
+        extra.set_ylim(min(extra.dataLim.y0, -0.03 * top), top)
         held = zip(model.services, cones[0].response_mw, strict=True)
         response = ", ".join(f"{power(mw)} of {service.name}" for service, mw in held)
         caption = f"With {response or 'no response'}. Points above the true boundary are secure. "
-        caption += "The compiled constraint lies on it or above it, so it errs on the safe side."
+        caption += "The compiled constraint must lie on it or above it."
+        if extra.dataLim.y1 > top:
+            caption += " The extra inertia leaves the scale at small losses, where the guard binds"
+            caption += " or the loss is below the range for which the tangents were placed."
         return Chart(f"The true boundary beside the cone: {name}", caption, drawing.svg())

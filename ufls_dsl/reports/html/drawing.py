@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ufls_dsl.diagnostics import printable
+from ufls_dsl.reports.formatting import number
 
 INK, SOFT, PALE = "#1c2733", "#5b6876", "#c5ccd4"
 BLUE, LIMIT, UFLS, STORE = "#1f5f99", "#c0362c", "#d9822b", "#e8c14d"
@@ -120,3 +121,8 @@ def money_scale(largest: float, currency: str | None) -> tuple[float, str]:
         if abs(largest) >= 5 * size:
             return size, f"{word}{currency or ''}".strip()
     return 1.0, currency or "money"
+
+
+def large_money(amount: float, currency: str | None) -> str:
+    size, unit = money_scale(amount, currency)
+    return f"{number(amount / size)} {unit}"

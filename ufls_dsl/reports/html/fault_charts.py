@@ -49,7 +49,7 @@ def margins_chart(
 ) -> Chart | None:
     shown = _deepest(verification, nodes)
     points = axis.relaxed_from or len(axis.edge_steps) - 1
-    if not shown or points < 2:
+    if not shown or points < 3:
         return None
     faults, scale = verification.faults, power_scale(schedule)
     whole = replace(axis, edge_steps=axis.edge_steps[: points + 1], relaxed_from=None)

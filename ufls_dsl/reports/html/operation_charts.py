@@ -52,7 +52,7 @@ def operation_chart(
         if model.storage:
             axes, scale = next(panels), power_scale(schedule)
             axis.line_with_range(axes, schedule.energy_mwh.sum(1) / scale.mw_per_unit, "#b8912a")
-            axes.set_ylabel(f"Stored\n({scale.energy_unit})")
+            axes.set_ylabel(f"Stored at end\n({scale.energy_unit})")
             axes.set_ylim(bottom=0)
         axis.finish(drawing.panels)
         return Chart(title, caption, drawing.svg())

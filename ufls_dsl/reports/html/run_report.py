@@ -12,6 +12,7 @@ from ufls_dsl.reports.formatting import (
     elapsed,
     energy,
     fixed,
+    mass,
     money,
     number,
     percent,
@@ -19,6 +20,7 @@ from ufls_dsl.reports.formatting import (
 )
 from ufls_dsl.reports.html import shared_blocks as shared
 from ufls_dsl.reports.html.cone_charts import conservativeness_chart, level_label
+from ufls_dsl.reports.html.drawing import large_money
 from ufls_dsl.reports.html.operation_charts import operation_chart
 from ufls_dsl.reports.html.page import Chart, Page, Section, Table, Tile, write_page
 from ufls_dsl.reports.html.time_axis import TimeAxis
@@ -54,8 +56,8 @@ def write_run_report(run: Run, path: Path | str) -> None:
 
 def _tiles(model: Model, summary: Summary) -> list[Tile]:
     total, yearly = summary.totals.cost["total"], summary.per_year.cost["total"]
-    a_year = f"{money(yearly, model.currency)} a year at this rate"
-    tiles = [Tile("Cost", money(total, model.currency), a_year)]
+    a_year = f"{large_money(yearly, model.currency)} a year at this rate"
+    tiles = [Tile("Cost", large_money(total, model.currency), a_year)]
     if model.tiers:
         shed = f"{energy(summary.totals.expected_shed_mwh)} expected to be shed"
         tiles.append(Tile("Time with UFLS armed", percent(1 - summary.ufls_levels[0].share), shed))
@@ -112,7 +114,7 @@ def _totals_table(model: Model, summary: Summary) -> Table:
         ["Curtailed", *(energy(t.curtailed_mwh) for t in both)],
         ["Expected energy shed", *(energy(t.expected_shed_mwh) for t in both)],
         ["Lost load", *(energy(t.lost_load_mwh) for t in both)],
-        ["Emissions", *(f"{fixed(t.emissions_t)} t" for t in both)],
+        ["Emissions", *(mass(t.emissions_t) for t in both)],
         ["Solver's gap, summed", *(money(t.gap_cost, model.currency) for t in both)],
     ]
     return Table("Energy and emissions", ["", "Simulated", "Per year"], rows)

@@ -54,7 +54,12 @@ def compared_cases(study: StudyOutcome) -> _Compared:
 
 def case_label(case: CaseOutcome, without: str = "") -> str:
     values = [f"{_setting(path)} {value}" for path, value in case.varied.items() if path != without]
-    return ", ".join(filter(None, [case.name, *values]))
+    warning = "NOT SECURE" if insecure_steps(case) else ""
+    return ", ".join(filter(None, [case.name, *values, warning]))
+
+
+def insecure_steps(case: CaseOutcome) -> int:
+    return case.figures.insecure_steps if case.figures else 0
 
 
 def case_rows(axes: Axes, cases: Sequence[CaseOutcome]) -> None:

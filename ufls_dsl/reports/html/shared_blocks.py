@@ -12,6 +12,7 @@ from ufls_dsl.reports.formatting import (
     fixed,
     inertia,
     money,
+    money_decimals,
     number,
     percent,
     power,
@@ -80,12 +81,13 @@ def cost_table(model: Model, title: str, columns: Mapping[str, Mapping[str, floa
     rows = [
         [
             COST_LABELS[part],
-            *(money(cost[part], model.currency) for cost in columns.values()),
+            *(fixed(cost[part], money_decimals(first["total"])) for cost in columns.values()),
             percent(first[part] / first["total"], 2) if first["total"] else MISSING,
         ]
         for part in (*COST_PARTS, "total")
     ]
-    return Table(title, ["Part", *columns, "Share"], rows, total=True)
+    headings = [_in_currency(heading, model) for heading in columns]
+    return Table(title, ["Part", *headings, "Share"], rows, total=True)
 
 
 def tier_table(model: Model, schedule: Schedule, nodes: Bools | None = None) -> Table | None:
@@ -137,17 +139,18 @@ def frequency_section(
 def prices_section(outcome: Result | Run, prices: Prices | None, axis: TimeAxis) -> Section:
     if prices is None:
         return Section("Prices", [])
-    model = outcome.model
+    model, everyone = outcome.model, earnings(outcome)
+    decimals = money_decimals(max((abs(paid.total) for paid in everyone), default=0.0))
     rows = [
         [
             paid.name,
             paid.kind,
             *(
-                money(amount, model.currency) if abs(amount) >= 0.005 else MISSING
+                fixed(amount, decimals)
                 for amount in (paid.energy, paid.inertia, *paid.response.values(), paid.total)
             ),
         ]
-        for paid in earnings(outcome)
+        for paid in everyone
     ]
     headings = ["Provider", "Kind", "Energy", "Inertia", *(s.name for s in model.services), "Total"]
     source = "the relaxed problem" if prices.relaxed else "the problem with its integers fixed"
@@ -157,9 +160,19 @@ def prices_section(outcome: Result | Run, prices: Prices | None, axis: TimeAxis)
         "Prices",
         [
             prices_chart(model, prices, axis, f"From {source}. Any band is the full range."),
-            Table("What each provider would earn", headings, rows, caveat, text_columns=2),
+            Table(
+                _in_currency("What each provider would earn", model),
+                headings,
+                rows,
+                caveat,
+                text_columns=2,
+            ),
         ],
     )
+
+
+def _in_currency(text: str, model: Model) -> str:
+    return f"{text} ({model.currency})" if model.currency else text
 
 
 def _value(margin: Margin | None, unit: str) -> str:

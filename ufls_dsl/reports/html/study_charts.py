@@ -86,11 +86,11 @@ def timelines_chart(study: StudyOutcome) -> Chart | None:
             _steps(online, line, tuple(units), 1.0, colour(index))
             _steps(armed, line, line.ufls_mw, 1.0, colour(index))
         legend(supply, entries)
-        supply.set(ylabel=f"Renewable output ({scale.unit})", ylim=(0, None))
+        supply.set(ylabel=f"Power ({scale.unit})", ylim=(0, None))
         online.set(ylabel="Units online", ylim=(0, None))
         armed.set(ylabel="Armed UFLS\n(MW)", xlabel=f"Time from {first.times[0]} (h)")
         armed.set_xlim(0, len(first.times) * first.step_h)
-        caption = "The same hours in each case: what is committed, armed and used."
+        caption = "For each case: the renewable power used, the units online and the UFLS armed."
         return Chart("Step by step", caption, drawing.svg())
 
 

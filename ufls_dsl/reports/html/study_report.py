@@ -4,13 +4,26 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from ufls_dsl.reports.formatting import MISSING, count, elapsed, energy, fixed, number, percent
-from ufls_dsl.reports.html.drawing import money_scale
+from ufls_dsl.reports.formatting import (
+    MISSING,
+    count,
+    elapsed,
+    energy,
+    fixed,
+    mass,
+    percent,
+)
+from ufls_dsl.reports.html.drawing import large_money, money_scale
 from ufls_dsl.reports.html.page import Chart, Page, Section, Table, Tile, notes, write_page
-from ufls_dsl.reports.html.savings_chart import case_label, compared_cases, savings_svg
+from ufls_dsl.reports.html.savings_chart import (
+    case_label,
+    compared_cases,
+    insecure_steps,
+    savings_svg,
+)
 from ufls_dsl.reports.html.study_charts import conservativeness_chart, levels_chart, timelines_chart
 from ufls_dsl.reports.verdicts import study_verdict
-from ufls_dsl.results.comparison import CaseOutcome, Comparison, StudyOutcome
+from ufls_dsl.results.comparison import Comparison, StudyOutcome
 
 _MOST_TILES = 8
 
@@ -30,19 +43,19 @@ def write_study_report(comparison: Comparison, path: Path | str) -> None:
 
 def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
     # A saving that was bought with insecure steps is no headline.
-    sound = [pair for pair in compared_cases(study) if not _insecure(pair[0])]
+    sound = [pair for pair in compared_cases(study) if not insecure_steps(pair[0])]
     if not sound:
         return []
     case, saving = max(sound, key=lambda pair: pair[1].cost)
     detail = case_label(case) + ("; too small to tell from the solver's gap" * saving.within_gap)
     label = "Largest saving a year" if alone else f"{study.name}: largest saving a year"
-    tiles = [Tile(label, _large_money(saving.cost, case.currency), detail)]
+    tiles = [Tile(label, large_money(saving.cost, case.currency), detail)]
     if not alone:
         return tiles
     baseline = None if case.baseline is None else study.cases[case.baseline]
     if baseline and baseline.security_cost is not None and case.security_cost is not None:
-        before = f"{_large_money(baseline.security_cost, case.currency)} in its baseline"
-        cost = _large_money(case.security_cost, case.currency)
+        before = f"{large_money(baseline.security_cost, case.currency)} in its baseline"
+        cost = large_money(case.security_cost, case.currency)
         tiles.append(Tile("Its frequency security cost", cost, before))
     if case.figures is not None:
         armed = f"UFLS armed {percent(1 - case.figures.time_at_level[0], 0)} of the time"
@@ -55,12 +68,12 @@ def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
 def _section(study: StudyOutcome, alone: bool) -> Section:
     problems = [f"{case.label}: {error}" for case in study.cases for error in case.errors]
     problems += [
-        f"{case.label}: {count(_insecure(case), 'step')} failed verification."
+        f"{case.label}: {count(insecure_steps(case), 'step')} failed verification."
         for case in study.cases
-        if _insecure(case)
+        if insecure_steps(case)
     ]
     svg = savings_svg(study)
-    caption = "Against each case's baseline. The whiskers show the solver's gap in both."
+    caption = "Against each case's baseline. The whiskers show the solver's gap."
     return Section(
         "Results" if alone else study.name,
         [
@@ -115,7 +128,7 @@ def _operation_table(study: StudyOutcome) -> Table | None:
         [
             case_label(case),
             energy(figures.curtailed_mwh),
-            fixed(figures.emissions_t),
+            mass(figures.emissions_t),
             energy(figures.expected_shed_mwh),
             energy(figures.lost_load_mwh),
             fixed(figures.worst_nadir_hz, 3),
@@ -125,17 +138,8 @@ def _operation_table(study: StudyOutcome) -> Table | None:
         for case in study.cases
         if (figures := case.figures)
     ]
-    headings = ["Case", "Curtailed", "Emissions (t)", "Expected energy shed", "Lost load"]
+    headings = ["Case", "Curtailed", "Emissions", "Expected energy shed", "Lost load"]
     headings += ["Lowest nadir (Hz)", "Steepest RoCoF (Hz/s)", "Worst conservativeness"]
     return (
         Table("Operation", headings, rows, "Energy and emissions are per year.") if rows else None
     )
-
-
-def _insecure(case: CaseOutcome) -> int:
-    return case.figures.insecure_steps if case.figures else 0
-
-
-def _large_money(amount: float, currency: str | None) -> str:
-    size, unit = money_scale(amount, currency)
-    return f"{number(amount / size)} {unit}"

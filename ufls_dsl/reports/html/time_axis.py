@@ -44,12 +44,10 @@ class TimeAxis:
 
     @classmethod
     def of_chain(cls, horizon: Horizon, schedule: Schedule, first: int, end: int) -> "TimeAxis":
-        """Nodes `first` up to `end`. Bins are whole days, so that no daily cycle shows as noise."""
-        size = 1
-        if end - first > _MOST_POINTS:
-            day = max(horizon.steps_in(24), 1)
-            size = math.ceil((end - first) / _MOST_POINTS)
-            size = size if end - first < 14 * day else day * math.ceil(size / day)
+        """Nodes `first` up to `end`. Long bins are whole days, lest the daily cycle alias."""
+        size, day = math.ceil((end - first) / _MOST_POINTS), horizon.steps_in(24)
+        if size > 1 and size * horizon.step_h > 3:
+            size = day * math.ceil(size / day)
         edges = schedule.window.first_step + np.append(np.arange(first, end, size), end)
         return cls(horizon, edges * 1.0, lambda values: in_bins(values[first:end], size), size)
 

@@ -1,0 +1,65 @@
+from xml.etree import ElementTree
+
+import pytest
+
+from ufls_dsl.reports.html import savings_svg, write_study_report
+from ufls_dsl.results.comparison import Comparison, StudyOutcome
+
+
+@pytest.fixture
+def page(tmp_path, parsed):
+    def write(*cases):
+        study = StudyOutcome(name="worth", cases=cases)
+        comparison = Comparison(studies=(study,), runs=4, reused_runs=0, seconds=3)
+        write_study_report(comparison, tmp_path / "report.html")
+        return parsed(tmp_path / "report.html")
+
+    return write
+
+
+def svg_texts(svg):
+    return [text.text for text in ElementTree.fromstring(svg).findall(".//{*}text")]
+
+
+def test_the_largest_saving_is_the_headline(page, case):
+    found = page(case("never", None), case("small", 1e6), case("optimal", 135e6))
+    assert "Largest saving a year 135 million GBP optimal" in found.text
+    assert "1.0 *" in found.texts
+    assert "A saving marked * is too small to tell from the solver's gap." in found.text
+    assert found.charts == [
+        "Savings by case",
+        "Step by step",
+        "Time at each UFLS level",
+        "Conservativeness",
+    ]
+
+
+def test_failed_and_insecure_cases_are_named_and_make_no_headline(page, case):
+    lost = {"figures": None, "saving": None, "security_cost": None, "errors": ("infeasible",)}
+    found = page(
+        case("never", None).model_copy(update=lost),
+        case("unsafe", 500e6, insecure_steps=2),
+    )
+    assert "Not secure." in found.texts
+    assert "never: infeasible" in found.texts
+    assert "unsafe: 2 steps failed verification." in found.texts
+    assert "unsafe, NOT SECURE" in found.chart_texts
+    assert "Largest saving" not in found.text
+
+
+def test_a_sweep_is_drawn_along_the_setting_with_most_values(case):
+    cases = [
+        case("", wind * size * 1e6, {"ufls.tier.1.size": f"{size} MW", "let.wind": f"{wind} GW"})
+        for size in (1, 2, 3)
+        for wind in (35, 55)
+    ]
+    svg = savings_svg(StudyOutcome(name="sweep", cases=(case("never", None), *cases)))
+    expected = {"1 MW", "3 MW", "wind 35 GW", "wind 55 GW", "165", "Saving (million GBP a year)"}
+    assert expected <= set(svg_texts(svg))
+
+
+def test_the_savings_chart_is_the_same_each_time_and_keeps_names_as_text(case):
+    study = StudyOutcome(name="s", cases=(case("never", None), case("_$a^$ <b>&\x07", -4e7)))
+    assert savings_svg(study) == savings_svg(study)
+    assert "_$a^$ <b>&\\x07" in svg_texts(savings_svg(study))
+    assert savings_svg(StudyOutcome(name="s", cases=study.cases[:1])) is None

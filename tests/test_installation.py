@@ -13,6 +13,7 @@ SOURCES = ["ufls_dsl", "grammars", "models"]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 # The dependencies and the build backend are those of this environment.
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+QUICK = ["--set", "horizon.length=4h", "--set", "solve.integer_window=1h"]
 
 
 def run(*command, **options):
@@ -53,7 +54,7 @@ def test_an_installed_copy_solves_the_example(tmp_path, source):
     assert run(sys.executable, "-c", where, **options).count(str(site.resolve())) == 2
 
     run(site / "bin" / "ufls", "example", "gb2030", "demo", **options)
-    solve = ["demo/gb2030.ufls", "--report", "--out", "results", "--set", "horizon.length=4h"]
-    report = run(site / "bin" / "ufls-compile", *solve, "--gap", "1%", **options)
+    solve = ["demo/gb2030.ufls", "--report", "--out", "results"]
+    report = run(site / "bin" / "ufls-compile", *solve, *QUICK, **options)
     assert "─ SECURE ─" in report
     assert "gb2030" in (home / "results" / "report.html").read_text("utf-8")

@@ -29,9 +29,14 @@ def test_a_study_comes_with_its_model(ufls, tmp_path, name):
     assert load_studies(tmp_path / "studies" / "quick.ufls")[0].cases
 
 
+@pytest.mark.parametrize(("name", "missing"), [("gb2030", False), ("gb2030_neso", True)])
+def test_data_to_download_is_named(ufls, tmp_path, name, missing):
+    assert (".csv is not shipped" in ufls("example", name, tmp_path).err) == missing
+
+
 def test_the_list_has_what_can_be_run(ufls):
     done = ufls("example")
-    names = {line.split()[0] for line in done.out.splitlines()}
+    names = {line.split()[0] for line in done.out.splitlines() if line}
     assert done.code == 0
     assert names >= {"island", "gb2030", "gb2030_neso", "gb_products", "quick"}
     assert "gb_fleet" not in names

@@ -11,7 +11,7 @@ from rich.console import RenderableType
 from ufls_dsl.cli.exit_codes import ExitCode
 from ufls_dsl.cli.output import Output, shell_line
 from ufls_dsl.diagnostics import Diagnostic, InputError
-from ufls_dsl.reports.terminal.layout import facts, section, text
+from ufls_dsl.reports.terminal.layout import facts, report, section, text
 from ufls_dsl.shipped_files import shipped_folder
 
 _STRING_OR_COMMENT = re.compile(r'"([^"\n]*)"|#.*')
@@ -21,7 +21,7 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
     root = shipped_folder("models")
     examples = _examples(root)
     if arguments.name is None:
-        output.show(_listing(examples))
+        output.show(_listing(examples, root))
         return ExitCode.DONE
     name = arguments.name.removesuffix(".ufls").removeprefix("studies/")
     if name not in examples:
@@ -38,6 +38,10 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
     if model.parent != root:
         command = ["ufls", "study", copy, "--out", arguments.folder / f"{name}_results"]
     output.show(section("Copied", *(text(str(target)) for target in copies)), wrap=False)
+    for target, source in copies.items():
+        for data in (path for path in _named_in(source) if path.suffix == ".csv"):
+            if not (wanted := arguments.folder / data.relative_to(root)).exists():
+                output.say(f"{wanted} is not shipped. The top of {target} says where to get it.")
     output.say(f"Next: {shell_line(command)}")
     return ExitCode.DONE
 
@@ -58,25 +62,35 @@ def _declares(block: str, model: Path) -> bool:
 
 
 def _files_of(model: Path) -> list[Path]:
-    """The model, then every file that a string in it or in its includes names."""
+    """The model, then every file that it or its includes name."""
     files = [model]
     for file in files:
-        if file.suffix == ".ufls":
-            strings = _STRING_OR_COMMENT.findall(file.read_text("utf-8"))
-            named = dict.fromkeys(Path(os.path.normpath(file.parent / each)) for each in strings)
-            files.extend([path for path in named if path.is_file() and path not in files])
+        files.extend([path for path in _named_in(file) if path.is_file() and path not in files])
     return files
 
 
-def _listing(examples: dict[str, Path]) -> RenderableType:
-    rows = [(name, _first_sentence(file)) for name, file in examples.items()]
-    return section("Examples, for `ufls example NAME DIR`", facts(rows))
+def _named_in(file: Path) -> list[Path]:
+    """Every string in a model file, read as a path."""
+    strings = _STRING_OR_COMMENT.findall(file.read_text("utf-8")) if file.suffix == ".ufls" else []
+    return [*dict.fromkeys(Path(os.path.normpath(file.parent / string)) for string in strings)]
+
+
+def _listing(examples: dict[str, Path], root: Path) -> RenderableType:
+    def group(title: str, folder: Path) -> RenderableType:
+        rows = [(name, _first_sentence(f)) for name, f in examples.items() if f.parent == folder]
+        return section(title, facts(rows))
+
+    return report(
+        group("Models", root),
+        group("Studies", root / "studies"),
+        text("To copy one: ufls example NAME DIR"),
+    )
 
 
 def _first_sentence(model: Path) -> str:
     comment = re.match(r"(?:# .*\n)*", model.read_text("utf-8"))
     words = (comment[0] if comment else "").replace("#", "").split()
-    return re.split(r"(?<=\.) ", " ".join(words))[0]
+    return re.split(r"(?<=[.?]) ", " ".join(words))[0]
 
 
 def _copy(copies: dict[Path, Path]) -> None:

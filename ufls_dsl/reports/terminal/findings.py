@@ -7,7 +7,7 @@ from rich.console import Group
 
 from ufls_dsl.reports.formatting import count
 from ufls_dsl.reports.terminal.layout import bullets
-from ufls_dsl.results.outcome import Shortfall
+from ufls_dsl.results.outcome import Result, Run, Shortfall
 from ufls_dsl.results.verification import Verification
 
 
@@ -21,10 +21,11 @@ def failure_sections(
     ]
 
 
-def notes_section(notes: Sequence[str], filled: Mapping[tuple[str, str], int]) -> Group | None:
+def notes_section(outcome: Result | Run, filled: Mapping[tuple[str, str], int]) -> Group | None:
     """`filled` counts the steps that came from a `fill`, by file and column."""
     fills = [
         f"`fill` supplied {count(steps, 'step')} of column `{column}` in {PurePath(path).name}"
         for (path, column), steps in filled.items()
     ]
-    return bullets("Notes", [*fills, *notes], "warning")
+    warnings = [warning.message for warning in outcome.model.warnings]
+    return bullets("Notes", [*dict.fromkeys([*fills, *warnings, *outcome.notes])], "warning")

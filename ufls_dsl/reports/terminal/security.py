@@ -88,15 +88,18 @@ def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figur
     ]
     rows = [(name, margin, written) for name, margin, written in kinds if margin is not None]
 
+    def collapses(margin: Margin) -> bool:
+        return margin is worst.nadir_hz and margin.value == 0
+
     def room(margin: Margin, written: Callable[[float], str]) -> Cell:
-        if margin.room is None:
+        if margin.room is None or collapses(margin):
             return MISSING
         broken = margin.room < 0 and loss.insecure
         return text(written(margin.room), "bad" if broken else "")
 
     return Figures(
         Column([loss.name], [name for name, _, _ in rows], words=True),
-        Column(["Worst"], [written(margin.value) for _, margin, written in rows]),
+        Column(["Worst"], ["collapse" if collapses(m) else show(m.value) for _, m, show in rows]),
         Column(["Limit"], ["none" if m.limit is None else show(m.limit) for _, m, show in rows]),
         Column(["Margin"], [room(margin, written) for _, margin, written in rows]),
         Column(["At"], [node_name(model, schedule, m.node) for _, m, _ in rows], words=True),

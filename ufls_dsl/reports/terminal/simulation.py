@@ -46,7 +46,7 @@ def run_report(run: Run) -> RenderableType:
         *failure_sections(steps.verification if steps else None, run.shortfalls),
     ]
     if steps is None or not summary.steps:
-        return report(*opening, notes_section(run.notes, {}))
+        return report(*opening, notes_section(run, {}))
     after_warm_up = counted(model, steps.schedule)
     return report(
         *opening,
@@ -57,7 +57,7 @@ def run_report(run: Run) -> RenderableType:
         _conservativeness(summary),
         price_range_section(model, steps.prices, after_warm_up) if steps.prices else None,
         earnings_section(run),
-        notes_section(run.notes, filled_values(model, steps.schedule, after_warm_up)),
+        notes_section(run, filled_values(model, steps.schedule, after_warm_up)),
     )
 
 

@@ -27,7 +27,7 @@ def solve_report(result: Result) -> RenderableType:
         *failure_sections(verification, result.shortfalls),
     ]
     if schedule is None:
-        return report(*opening, notes_section(result.notes, {}))
+        return report(*opening, notes_section(result, {}))
     tree = schedule.window.tree
     cost = "Expected cost" if tree.size > tree.steps else "Cost"
     return report(
@@ -41,7 +41,7 @@ def solve_report(result: Result) -> RenderableType:
         fault_plot(model, schedule, verification) if verification else None,
         prices_section(model, schedule, result.prices) if result.prices else None,
         earnings_section(result),
-        notes_section(result.notes, filled_values(model, schedule)),
+        notes_section(result, filled_values(model, schedule)),
     )
 
 

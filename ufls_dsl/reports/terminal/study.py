@@ -32,29 +32,31 @@ _MASS: Units = ((1e6, "Mt/yr"), (1e3, "kt/yr"), (1.0, "t/yr"))
 
 def study_report(comparison: Comparison) -> RenderableType:
     subject = ", ".join(study.name for study in comparison.studies)
-    runs = f"{count(comparison.runs, 'simulation')} in {elapsed(comparison.seconds)}"
+    runs = f"{count(comparison.runs, 'simulation')}"
     if comparison.reused_runs:
         runs += f", of which {comparison.reused_runs:,} had already been run"
+    runs += (
+        f"; {'stopped' if comparison.interrupted else 'ended'} after {elapsed(comparison.seconds)}"
+    )
     return report(
         verdict_panel(study_verdict(comparison), subject, runs),
-        *(part for study in comparison.studies for part in _study(study)),
+        *(part for study in comparison.studies for part in (*_tables(study), _faults(study))),
     )
 
 
-def _study(study: StudyOutcome) -> list[Group | None]:
-    names = _names(study.cases)
-    numbers = Column(["#"], [str(index + 1) for index in range(len(study.cases))])
-    faults = [f"{case.label}: {fault}" for case in study.cases for fault in _faults(case)]
+def _tables(study: StudyOutcome) -> list[Group]:
+    cases = study.cases
+    if not any(case.figures for case in cases):
+        return []
+    numbers = Column(["#"], [str(index + 1) for index in range(len(cases))])
+    too_small = any(case.saving and case.saving.within_gap for case in cases)
     return [
         section(
             f"{study.name}: cost",
-            Figures(numbers, *names, *_cost_columns(study.cases)),
-            aside("* Too small to tell from the solver's gap.")
-            if any(case.saving and case.saving.within_gap for case in study.cases)
-            else None,
+            Figures(numbers, *_names(cases), *_cost_columns(cases)),
+            aside("* Too small to tell from the solver's gap.") if too_small else None,
         ),
-        section(f"{study.name}: operation", Figures(numbers, *_operation_columns(study.cases))),
-        bullets(f"{study.name}: faults", faults, "bad"),
+        section(f"{study.name}: operation", Figures(numbers, *_operation_columns(cases))),
     ]
 
 
@@ -136,7 +138,12 @@ def _scaled(header: list[str], values: Sequence[float | None], units: Units) -> 
     return Column([*header, unit], cells)
 
 
-def _faults(case: CaseOutcome) -> list[str]:
+def _faults(study: StudyOutcome) -> Group | None:
+    faults = [f"{case.label}: {fault}" for case in study.cases for fault in _faults_of(case)]
+    return bullets(f"{study.name}: faults", faults, "bad")
+
+
+def _faults_of(case: CaseOutcome) -> list[str]:
     faults = list(case.errors)
     if case.figures and case.figures.insecure_steps:
         faults.append(f"not secure at {count(case.figures.insecure_steps, 'step')}")

@@ -94,6 +94,16 @@ def test_an_infeasible_solve_names_the_limit(cases, tmp_path, parsed):
     assert page.charts == []
 
 
+def test_a_fall_that_is_never_arrested_stays_in_view(models, tmp_path, parsed):
+    text = (models / "island.ufls").read_text() + "\ncontingency cable { loss = 22 MW }"
+    model = parse_model(text, ["horizon.length=1 h", "simulation.length=3 h"])
+    write_run_report(ufls_dsl.simulate(model, on_infeasible="continue"), tmp_path / "r.html")
+    page = parsed(tmp_path / "r.html")
+    assert "Not secure." in page.texts
+    assert "Lowest nadir not arrested" in page.text
+    assert "A nadir below 48 Hz is drawn at 48 Hz." in page.text
+
+
 def test_a_model_with_only_a_generator_has_only_its_dispatch(tmp_path, parsed):
     text = "system s { frequency = 60 Hz }; demand { power = 5 MW }; generator g {capacity = 9 MW}"
     result = ufls_dsl.solve(parse_model(text.replace("; ", "\n"), QUICK))

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ufls_dsl.diagnostics import printable
-from ufls_dsl.reports.formatting import number
+from ufls_dsl.reports.formatting import money, number
 
 INK, SOFT, PALE = "#1c2733", "#5b6876", "#c5ccd4"
 BLUE, LIMIT, UFLS, STORE = "#1f5f99", "#c0362c", "#d9822b", "#e8c14d"
@@ -117,12 +117,12 @@ def limit_line(axes: Axes, value: float, vertical: bool = False) -> Any:
 
 def money_scale(largest: float, currency: str | None) -> tuple[float, str]:
     """A divisor, and the name of the unit that it gives."""
-    for size, word in ((1e9, "billion "), (1e6, "million "), (1e3, "thousand ")):
-        if abs(largest) >= 5 * size:
-            return size, f"{word}{currency or ''}".strip()
+    for least, size, word in ((5e9, 1e9, "billion"), (1e6, 1e6, "million")):
+        if abs(largest) >= least:
+            return size, f"{word} {currency or ''}".strip()
     return 1.0, currency or "money"
 
 
 def large_money(amount: float, currency: str | None) -> str:
     size, unit = money_scale(amount, currency)
-    return f"{number(amount / size)} {unit}"
+    return money(amount, currency) if size == 1 else f"{number(amount / size)} {unit}"

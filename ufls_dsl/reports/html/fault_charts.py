@@ -53,12 +53,14 @@ def margins_chart(
         return None
     faults, scale = verification.faults, power_scale(schedule)
     whole = replace(axis, edge_steps=axis.edge_steps[: points + 1], relaxed_from=None)
+    floor = _floor_hz(model)
     with canvas("margins", [1.4, 1.4, 1.4], share_x=True) as drawing:
         nadir, rocof, inertia = drawing.panels
         entries = []
         for index, at in enumerate(shown):
             look = {"color": colour(index), "linewidth": axis.line_width}
-            line = whole.line(nadir, axis.reduce(faults.nadir_hz[:, at]).low[:points], **look)
+            lowest = np.maximum(axis.reduce(faults.nadir_hz[:, at]).low[:points], floor)
+            line = whole.line(nadir, lowest, **look)
             whole.line(rocof, axis.reduce(faults.rocof_hz_per_s[:, at]).high[:points], **look)
             entries.append((line, short(model.contingencies[at].name)))
         legend(nadir, [*entries, _frequency_range(nadir, model)])
@@ -75,6 +77,8 @@ def margins_chart(
         over = f"each {number(axis.bin_steps * model.horizon.step_h)} h"
         caption = f"The worst value in {over if axis.bin_steps > 1 else 'each step'}, over all "
         caption += f"that was simulated. Inertia is before the loss.{_left_out(model, shown)}"
+        if (faults.nadir_hz[nodes] < floor).any():
+            caption += f" A nadir below {number(floor)} Hz is drawn at {number(floor)} Hz."
         return Chart("Margins over time", caption, drawing.svg())
 
 
@@ -118,11 +122,16 @@ def _curves(
     axes.margins(x=0)
 
 
+def _floor_hz(model: Model) -> float:
+    """The lowest frequency shown: twice the allowed deviation."""
+    return model.system.frequency_hz - 2 * (model.system.max_deviation_hz or 1.0)
+
+
 def _frequency_range(axes: Axes, model: Model) -> tuple[object, str]:
     """Frame the allowed band. A fall that is never arrested leaves through the bottom."""
     nominal = model.system.frequency_hz
     limit = nadir_limit_hz(model) or nominal - 1
     band = nominal - limit
-    bottom = max(min(axes.dataLim.y0, limit), limit - band)
+    bottom = max(min(axes.dataLim.y0, limit), _floor_hz(model))
     axes.set_ylim(bottom - 0.1 * band, nominal + 0.05 * band)
     return limit_line(axes, limit), f"limit, {number(limit)} Hz"

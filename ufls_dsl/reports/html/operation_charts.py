@@ -26,6 +26,7 @@ from ufls_dsl.results.schedule import Prices, Schedule
 _THERMAL = ("#8a5fb0", "#3f78b0", "#b5485d", "#8c6d46", "#86b9dc", "#e08fb8", "#34495e")
 _RENEWABLE = ("#58b79a", "#a9cf6e", "#2a8577")
 _OTHER_RENEWABLES = "#b9dccd"
+_MOST_COMMITMENT_LINES = 6
 
 _Group = tuple[str, list[int], str]  # label, positions in the model, colour
 
@@ -37,7 +38,9 @@ def power_scale(schedule: Schedule) -> Scale:
 def operation_chart(
     model: Model, schedule: Schedule, axis: TimeAxis, title: str, caption: str
 ) -> Chart:
-    classes = _groups([g.name for g in model.generators], schedule.output_mw, _THERMAL, PALE)
+    classes = _groups(
+        [g.name for g in model.generators], schedule.output_mw, _THERMAL, PALE, "generators"
+    )
     # Must-run and cheap plant lies at the bottom of the stack, as in a merit order.
     classes.sort(key=lambda group: _merit(model, group[1]))
     wanted = (bool(model.generators), bool(model.tiers), bool(model.storage))
@@ -52,7 +55,7 @@ def operation_chart(
         if model.storage:
             axes, scale = next(panels), power_scale(schedule)
             axis.line_with_range(axes, schedule.energy_mwh.sum(1) / scale.mw_per_unit, "#b8912a")
-            axes.set_ylabel(f"Stored at end\n({scale.energy_unit})")
+            axes.set_ylabel(f"Stored\n({scale.energy_unit})")
             axes.set_ylim(bottom=0)
         axis.finish(drawing.panels)
         return Chart(title, caption, drawing.svg())
@@ -103,7 +106,7 @@ def _dispatch(
         return axis.mean(power_mw) / scale.mw_per_unit
 
     names = [plant.name for plant in model.renewables]
-    renewables = _groups(names, schedule.renewable_mw, _RENEWABLE, _OTHER_RENEWABLES)
+    renewables = _groups(names, schedule.renewable_mw, _RENEWABLE, _OTHER_RENEWABLES, "renewables")
     layers = [
         *((name, schedule.output_mw[:, at], {"color": c}) for name, at, c in classes),
         *((name, schedule.renewable_mw[:, at], {"color": c}) for name, at, c in renewables),
@@ -116,15 +119,15 @@ def _dispatch(
         ),
     ]
     demand = shown(schedule.window.demand_mw)
-    top = np.zeros_like(demand)
+    top, least = np.zeros_like(demand), 1e-5 * demand.max()  # less is the solver's noise
     entries: list[tuple[object, str]] = []
     for name, power, look in layers:
         height = shown(power.sum(axis=1))
-        if height.max() > 1e-6:
+        if height.max() > least:
             entries.insert(0, (axis.band(axes, top, top + height, **look), name))
             top = top + height
     charging = shown(schedule.charge_mw.sum(axis=1))
-    if charging.max() > 1e-6:
+    if charging.max() > least:
         entries.append((axis.band(axes, -charging, 0 * top, color=STORE, alpha=0.55), "charging"))
     line = axis.line(axes, demand, color=INK, linewidth=axis.line_width)
     legend(axes, [(line, "demand"), *entries])
@@ -133,25 +136,28 @@ def _dispatch(
 
 
 def _commitment(axes: Axes, schedule: Schedule, axis: TimeAxis, classes: list[_Group]) -> None:
+    if len(classes) > _MOST_COMMITMENT_LINES:
+        classes = [("all generators", list(range(schedule.online.shape[1])), INK)]
     entries = [
         (axis.line_with_range(axes, schedule.online[:, at].sum(axis=1), shade), name)
         for name, at, shade in classes
     ]
-    if len(entries) <= 6:  # more would not fit, and the panel above has the same colours
-        legend(axes, entries[::-1])
+    legend(axes, entries[::-1])
     axes.set_ylabel("Units online")
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     top = axes.get_ylim()[1]
-    axes.set_ylim(-0.03 * top, max(top, 1.1))
+    axes.set_ylim(-0.03 * top, max(1.05 * top, 1.1))
 
 
-def _groups(names: list[str], power: Floats, shades: tuple[str, ...], rest: str) -> list[_Group]:
+def _groups(
+    names: list[str], power: Floats, shades: tuple[str, ...], rest: str, kind: str
+) -> list[_Group]:
     """The largest producers by name, and the others as one."""
     ranked = np.argsort(-power.sum(axis=0), kind="stable").tolist()
     named, others = sorted(ranked[: len(shades)]), ranked[len(shades) :]
     groups = [(short(names[at]), [at], shade) for at, shade in zip(named, shades, strict=False)]
     if others:
-        label = short(names[others[0]]) if len(others) == 1 else f"{len(others)} others"
+        label = short(names[others[0]]) if len(others) == 1 else f"{len(others)} other {kind}"
         groups.append((label, others, rest))
     return groups
 

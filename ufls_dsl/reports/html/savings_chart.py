@@ -53,7 +53,9 @@ def compared_cases(study: StudyOutcome) -> _Compared:
 
 
 def case_label(case: CaseOutcome, without: str = "") -> str:
-    values = [f"{_setting(path)} {value}" for path, value in case.varied.items() if path != without]
+    values = [
+        f"{setting_label(path)} {value}" for path, value in case.varied.items() if path != without
+    ]
     warning = "NOT SECURE" if insecure_steps(case) else ""
     return ", ".join(filter(None, [case.name, *values, warning]))
 
@@ -71,7 +73,7 @@ def case_rows(axes: Axes, cases: Sequence[CaseOutcome]) -> None:
     axes.tick_params(axis="y", length=0, labelcolor=INK)
 
 
-def _setting(path: str) -> str:
+def setting_label(path: str) -> str:
     kinds = ("let", "generator", "renewable", "storage", "provider", "system", "solve", "service")
     kind, _, rest = path.partition(".")
     return rest if kind in kinds else path
@@ -103,7 +105,7 @@ def _grouped_bars(axes: Axes, compared: _Compared, swept: str, size: float) -> N
         entries.append((bars, short(name, 44)))
     legend(axes, entries if any(series) else [])
     axes.set_xticks(range(len(values)), [short(value, 110 // len(values)) for value in values])
-    axes.set_xlabel(short(_setting(swept), 80))
+    axes.set_xlabel(short(setting_label(swept), 80))
     axes.axhline(0, color=SOFT, linewidth=0.8)
     axes.margins(y=0.1)
 

@@ -64,7 +64,7 @@ def margin_tiles(model: Model, verification: Verification, nodes: Bools) -> list
     return [
         Tile(
             label,
-            f"{fixed(margin.value, 3)} {unit}",
+            _value(margin, unit),
             "no limit" if margin.limit is None else f"limit {number(margin.limit)} {unit}",
         )
         for label, unit, margin in (
@@ -176,7 +176,10 @@ def _in_currency(text: str, model: Model) -> str:
 
 
 def _value(margin: Margin | None, unit: str) -> str:
-    return MISSING if margin is None else f"{fixed(margin.value, 3)} {unit}"
+    if margin is None:
+        return MISSING
+    unarrested = unit == "Hz" and margin.value == 0
+    return "not arrested" if unarrested else f"{fixed(margin.value, 3)} {unit}"
 
 
 def _spare_inertia(margin: Margin | None) -> str:

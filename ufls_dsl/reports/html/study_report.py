@@ -1,16 +1,20 @@
 """The page for the studies of one file."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from markupsafe import Markup
 
 from ufls_dsl.reports.formatting import (
     MISSING,
     count,
+    decimals_for,
     elapsed,
     energy,
     fixed,
     mass,
+    number,
     percent,
 )
 from ufls_dsl.reports.html.drawing import large_money, money_scale
@@ -20,19 +24,31 @@ from ufls_dsl.reports.html.savings_chart import (
     compared_cases,
     insecure_steps,
     savings_svg,
+    setting_label,
 )
 from ufls_dsl.reports.html.study_charts import conservativeness_chart, levels_chart, timelines_chart
 from ufls_dsl.reports.verdicts import study_verdict
-from ufls_dsl.results.comparison import Comparison, StudyOutcome
+from ufls_dsl.results.comparison import CaseOutcome, Comparison, StudyOutcome
 
 _MOST_TILES = 8
+_OPERATION_COLUMNS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
+    ("Curtailed", "curtailed_mwh", energy),
+    ("Emissions", "emissions_t", mass),
+    ("Expected energy shed", "expected_shed_mwh", energy),
+    ("Lost load", "lost_load_mwh", energy),
+    ("Lowest nadir (Hz)", "worst_nadir_hz", lambda hz: fixed(hz, 3)),
+    ("Steepest RoCoF (Hz/s)", "worst_rocof_hz_per_s", lambda rate: fixed(rate, 3)),
+)
 
 
 def write_study_report(comparison: Comparison, path: Path | str) -> None:
     studies = comparison.studies
     title = studies[0].name if len(studies) == 1 else count(len(studies), "study", "studies")
     facts = [count(len(comparison.cases), "case"), count(comparison.runs, "simulation")]
-    facts += [elapsed(comparison.seconds), "every total is scaled to a year"]
+    facts.append(elapsed(comparison.seconds))
+    if hours := {case.figures.hours for case in comparison.cases if case.figures}:
+        span = " to ".join(number(h) for h in sorted({min(hours), max(hours)}))
+        facts.append(f"totals are scaled to a year from {span} simulated hours")
     tiles = [tile for study in studies for tile in _tiles(study, alone=len(studies) == 1)]
     sections = [_section(study, alone=len(studies) == 1) for study in studies]
     verdict = study_verdict(comparison)
@@ -95,8 +111,10 @@ def _cost_table(study: StudyOutcome) -> Table:
     largest = max(amounts, default=0.0) or max(totals, default=0.0)
     size, unit = money_scale(largest, study.cases[0].currency if study.cases else None)
 
+    decimals = min(max(decimals_for(largest / size, 4), int(size > 1)), 3)
+
     def amount(value: float | None) -> str:
-        return MISSING if value is None else fixed(value / size, 1)
+        return MISSING if value is None else fixed(value / size, decimals)
 
     baselines = {case.baseline for case in study.cases}
     rows = []
@@ -107,7 +125,7 @@ def _cost_table(study: StudyOutcome) -> Table:
             saved = amount(saving.cost) + " *" * saving.within_gap
         rows.append(
             [
-                case_label(case),
+                *_case_cells(study, case),
                 amount(figures.total_cost if figures else None),
                 amount(figures.cost["expected_ufls"] if figures else None),
                 amount(case.security_cost),
@@ -119,27 +137,36 @@ def _cost_table(study: StudyOutcome) -> Table:
     caption += "case without frequency limits."
     if any(saving.within_gap for _, saving in compared_cases(study)):
         caption += " A saving marked * is too small to tell from the solver's gap."
-    headings = ["Case", "Total", "Expected UFLS", "Frequency security", "Saving", "Solver's gap"]
-    return Table("Cost", headings, rows, caption)
+    names = _case_headings(study)
+    headings = [*names, "Total", "Expected UFLS", "Frequency security", "Saving", "Solver's gap"]
+    return Table("Cost", headings, rows, caption, text_columns=len(names))
 
 
 def _operation_table(study: StudyOutcome) -> Table | None:
-    rows = [
-        [
-            case_label(case),
-            energy(figures.curtailed_mwh),
-            mass(figures.emissions_t),
-            energy(figures.expected_shed_mwh),
-            energy(figures.lost_load_mwh),
-            fixed(figures.worst_nadir_hz, 3),
-            fixed(figures.worst_rocof_hz_per_s, 3),
-            percent(figures.conservativeness.worst, 2) if figures.conservativeness else MISSING,
-        ]
-        for case in study.cases
-        if (figures := case.figures)
+    finished = [(case, case.figures) for case in study.cases if case.figures]
+    columns = [
+        (heading, name, shown)
+        for heading, name, shown in _OPERATION_COLUMNS
+        if any(getattr(figures, name) for _, figures in finished)
     ]
-    headings = ["Case", "Curtailed", "Emissions", "Expected energy shed", "Lost load"]
-    headings += ["Lowest nadir (Hz)", "Steepest RoCoF (Hz/s)", "Worst conservativeness"]
-    return (
-        Table("Operation", headings, rows, "Energy and emissions are per year.") if rows else None
-    )
+    rows = [
+        [*_case_cells(study, case), *(shown(getattr(figures, name)) for _, name, shown in columns)]
+        for case, figures in finished
+    ]
+    names = _case_headings(study)
+    headings = [*names, *(heading for heading, _, _ in columns)]
+    caption = "Energy and emissions are per year. A figure that is zero in every case is left out."
+    return Table("Operation", headings, rows, caption, len(names)) if columns else None
+
+
+def _varied_paths(study: StudyOutcome) -> list[str]:
+    return list(dict.fromkeys(path for case in study.cases for path in case.varied))
+
+
+def _case_headings(study: StudyOutcome) -> list[str]:
+    return ["Case", *(setting_label(path) for path in _varied_paths(study))]
+
+
+def _case_cells(study: StudyOutcome, case: CaseOutcome) -> list[str]:
+    name = case_label(case.model_copy(update={"varied": {}}))
+    return [name, *(case.varied.get(path, "") for path in _varied_paths(study))]

@@ -32,6 +32,15 @@ def test_a_wide_table_goes_on_below_with_every_figure_whole(shown, width):
     assert max(map(len, text.splitlines())) <= width
 
 
+def test_a_last_column_of_words_folds_to_fit(shown):
+    remark = Column([""], ["discharge to 3.874 GWh"], words=True)
+    text = shown(Figures(Column(["Plant"], ["pumped"]), Column(["MW"], ["1,950"]), remark), 30)
+    assert [line.strip() for line in text.splitlines()[2:]] == [
+        "pumped  1,950  discharge to",
+        "3.874 GWh",
+    ]
+
+
 def test_a_long_list_says_how_much_is_left_out(shown):
     assert shown(bullets("Violations", ["fault"] * 1020)).endswith("and 1,000 more\n")
 

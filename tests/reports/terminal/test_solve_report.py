@@ -69,6 +69,21 @@ def test_the_guard_is_explained_when_it_binds(words, result, binds):
     assert ("Where the guard binds" in report) == binds
 
 
+def test_a_collapse_is_not_shown_as_a_frequency(shown, result):
+    schedule = replace(result.schedule, response_mw=0 * result.schedule.response_mw)
+    verification = ufls_dsl.verify(result.model, schedule)
+    text = shown(solve_report(replace(result, schedule=schedule, verification=verification)))
+    assert "NOT SECURE" in text
+    assert row(text, "Nadir")[1] == "collapse"
+
+
+def test_ufls_costs_that_differ_in_the_look_ahead_are_explained(words, result):
+    cost = result.schedule.cost.copy()
+    cost[~result.schedule.window.tree.whole_units, -1] += 1000
+    changed = replace(result, schedule=replace(result.schedule, cost=cost))
+    assert "The optimiser counted" in words(solve_report(changed))
+
+
 def test_filled_data_and_rounded_times_are_noted(words, tmp_path):
     (tmp_path / "load.csv").write_text(
         "time,load\n2030-01-01 00:00,5\n2030-01-01 01:00,\n2030-01-01 02:00,7\n"

@@ -1,7 +1,7 @@
 """The pieces that reports are made of. All text passes through `printable` here."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rich import box
 from rich.cells import cell_len
@@ -18,6 +18,7 @@ Cell = str | Text
 
 _GUTTER = 2
 _WIDEST_NAME = 30
+_NARROWEST_FOLD = 12
 _RULE_UNDER_HEADER = box.Box("    \n    \n ── \n    \n ── \n    \n    \n    \n")
 _PLAIN_RULE_UNDER_HEADER = box.Box("    \n    \n -- \n    \n -- \n    \n    \n    \n", ascii=True)
 
@@ -83,13 +84,14 @@ class Column:
     header: Sequence[str]
     cells: Sequence[Cell]
     words: bool = False
+    fold_at: int = _WIDEST_NAME
 
     @property
     def width(self) -> int:
         def widest(cells: Sequence[Cell]) -> int:
             return max((cell_len(text(cell).plain) for cell in cells), default=0)
 
-        cells = min(widest(self.cells), _WIDEST_NAME) if self.words else widest(self.cells)
+        cells = min(widest(self.cells), self.fold_at) if self.words else widest(self.cells)
         return max(cells, min(widest(self.header), _WIDEST_NAME), 1)
 
 
@@ -112,8 +114,10 @@ class Figures:
     def _pages(self, width: int) -> Iterator[list[Column]]:
         page: list[Column] = []
         for column in self.values:
-            needed = sum(each.width + _GUTTER for each in (*self.keys, *page, column)) - _GUTTER
-            if page and needed > width:
+            room = width - sum(each.width + _GUTTER for each in (*self.keys, *page))
+            if column.words and _NARROWEST_FOLD <= room < column.width:
+                column = replace(column, fold_at=room)
+            if page and column.width > room:
                 yield [*self.keys, *page]
                 page = []
             page.append(column)

@@ -14,14 +14,15 @@ from ufls_dsl.results.schedule import Prices, Schedule
 from ufls_dsl.results.spread import by_step
 
 _MOST_EARNERS = 20
+_MOST_DECIMALS = 6  # beyond this, a price is the solver's noise
 
 
 def prices_section(model: Model, schedule: Schedule, prices: Prices) -> Group:
     columns = []
     for name, unit, values in _products(model, prices):
         expected = by_step(schedule.window.tree, values).expected
-        largest = np.abs(np.nan_to_num(expected)).max()
-        decimals = min(max(decimals_for(largest, 3), 2), 6)
+        largest = np.abs(np.nan_to_num(expected)).max().round(_MOST_DECIMALS)
+        decimals = min(max(decimals_for(largest, 3), 2), _MOST_DECIMALS)
         columns.append(Column([name, unit], [fixed(price, decimals) for price in expected]))
     return step_section("Prices", model, schedule, *columns, remark=_origin(model, prices))
 
@@ -35,7 +36,10 @@ def price_range_section(model: Model, prices: Prices, steps: Bools) -> Group:
             *(
                 Column(
                     [header],
-                    [number(round(float(of(values[steps])), 6)) for _, _, values in products],
+                    [
+                        number(round(float(of(values[steps])), _MOST_DECIMALS))
+                        for _, _, values in products
+                    ],
                 )
                 for header, of in (("Lowest", np.min), ("Mean", np.mean), ("Highest", np.max))
             ),
@@ -59,7 +63,7 @@ def _origin(model: Model, prices: Prices) -> str:
     if prices.relaxed:
         return "Marginal values in the relaxed problem, where units and tiers are divisible."
     origin = "Marginal values with the units online and the tiers armed held fixed."
-    if model.contingencies and (np.abs(prices.inertia_per_mws) < 1e-9).any():
+    if model.contingencies and not prices.inertia_per_mws.round(_MOST_DECIMALS).all():
         origin += " That can price inertia at zero; compare --prices relaxed."
     return origin
 

@@ -1,5 +1,6 @@
 """Armed UFLS, and how near the simulated faults come to their limits."""
 
+import math
 from collections.abc import Callable
 
 from rich.console import Group
@@ -12,6 +13,7 @@ from ufls_dsl.reports.formatting import (
     energy,
     fixed,
     inertia,
+    money,
     money_decimals,
     number,
     percent,
@@ -46,6 +48,13 @@ def ufls_section(model: Model, schedule: Schedule) -> Group | None:
             Column(["Hours", "armed"], [fixed(tier.armed_hours, 1) for tier in totals]),
             Column(["Expected", "shed"], [energy(tier.shed_mwh) for tier in totals]),
             Column(["Expected", f"cost, {model.currency}"], costs),
+        ),
+        None
+        if math.isclose(cost, sum(tier.cost for tier in totals), rel_tol=1e-3, abs_tol=0.01)
+        or schedule.window.tree.whole_units.all()
+        else aside(
+            "Tiers are partly armed in the look-ahead, so these figures are estimates. The "
+            f"optimiser counted {money(cost, model.currency)}."
         ),
     )
 
@@ -107,6 +116,11 @@ def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figur
 
 
 def _what_binds(schedule: Schedule, loss: ContingencyTotals) -> str:
+    if loss.simulated == 1:
+        nadir, guard = (
+            "binds" if n else "does not bind" for n in (loss.nadir_binds, loss.guard_binds)
+        )
+        return f"It sheds {'' if loss.sheds else 'no '}load. The nadir limit {nadir}. The guard {guard}."
     sheds, nadir, guard = (
         f"{nodes:,}" if nodes else "none"
         for nodes in (loss.sheds, loss.nadir_binds, loss.guard_binds)

@@ -33,11 +33,6 @@ def by_scenario(tree: Tree, values: Floats) -> Floats:
     return np.array([values[np.isin(tree.scenario, (-1, branch))] for branch in branches])
 
 
-def expected_total(tree: Tree, values: Floats) -> float:
-    """The expected sum over the window, and over any further axes."""
-    return float(np.sum(tree.probability @ values))
-
-
 def in_bins(values: Floats, size: int) -> Spread:
     """Consecutive steps of a chain, `size` at a time. The last bin may be shorter."""
     starts = np.arange(0, len(values), size)

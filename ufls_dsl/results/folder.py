@@ -72,7 +72,7 @@ def open_folder(path: Path | str) -> Result | Run:
 def refuse_used(folder: Path) -> None:
     used = [name for name in _RESULT_FILES if (folder / name).exists()]
     if used:
-        resume = "add `--resume` to go on with that run, " if (folder / CHUNKS).exists() else ""
+        resume = "go on with `ufls simulate --resume`, " if (folder / CHUNKS).exists() else ""
         raise InputError.of(
             f"`{folder}` already holds results ({', '.join(used)})",
             f"{resume}choose another `--out`, or delete the folder",

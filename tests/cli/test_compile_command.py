@@ -95,7 +95,7 @@ def test_export(ufls, island, tmp_path):
         (["--gap", "0.5"], "┌─ --gap:1:1\n1 │ 0.5\n  │ ^^^"),
         (["--time-limit", "60"], "did you mean `60 s`"),
         (["--set", "generator.disel.units=3"], "did you mean `diesel`"),
-        (["--report", "--solver", "nonesuch"], "nonesuch"),
+        (["--report", "--solver", "nonesuch"], "┌─ --solver:1:1\n1 │ nonesuch"),
         (["--out", "{file}/results"], "file"),
         (["--export", "{file}/problem.lp"], "file"),
         (["--export", "{file}"], "file"),

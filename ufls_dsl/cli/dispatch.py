@@ -7,7 +7,9 @@ from importlib import import_module
 
 from ufls_dsl.cli.arguments import with_explicit_prices
 from ufls_dsl.cli.exit_codes import ExitCode
+from ufls_dsl.cli.overrides import as_typed
 from ufls_dsl.cli.streams import GuardedStream
+from ufls_dsl.diagnostics import InputError
 
 
 def dispatch(parser: ArgumentParser, argv: Sequence[str]) -> int:
@@ -30,7 +32,6 @@ def dispatch(parser: ArgumentParser, argv: Sequence[str]) -> int:
 
 def _run(arguments: Namespace) -> ExitCode:
     from ufls_dsl.cli.output import Output
-    from ufls_dsl.diagnostics import InputError
 
     output = Output()
     try:
@@ -38,7 +39,7 @@ def _run(arguments: Namespace) -> ExitCode:
         code: ExitCode = command.run(arguments, output)
         return code
     except InputError as error:
-        output.diagnose(error.diagnostics)
+        output.diagnose(as_typed(diagnostic, arguments) for diagnostic in error.diagnostics)
     except OSError as error:
         place = f": {error.filename}" if error.filename else ""
         output.diagnose(InputError.of(f"{error.strerror or error}{place}").diagnostics)

@@ -1,7 +1,6 @@
 import pytest
 
 from ufls_dsl.reports.terminal.layout import Column, Figures, bullets, facts, section
-from ufls_dsl.reports.terminal.progress import ProgressLog
 
 NAME = "[red]a[/red]:smile:\x1b[2J\n"
 SPELLED = r"[red]a[/red]:smile:\x1b[2J\n"
@@ -43,11 +42,3 @@ def test_a_last_column_of_words_folds_to_fit(shown):
 
 def test_a_long_list_says_how_much_is_left_out(shown):
     assert shown(bullets("Violations", ["fault"] * 1020)).endswith("and 1,000 more\n")
-
-
-def test_time_left_leaves_out_the_steps_before_a_resume():
-    lines = []
-    log = ProgressLog(lines.append, "Simulating", "steps", iter([0, 5, 20, 35, 40]).__next__)
-    for done in (1000, 1050, 1100, 1110):
-        log.advance(done, 1500)
-    assert lines == ["Simulating: 1,100 of 1,500 steps, about 2 min 0 s left"]

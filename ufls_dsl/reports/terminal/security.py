@@ -120,7 +120,8 @@ def _what_binds(schedule: Schedule, loss: ContingencyTotals) -> str:
         nadir, guard = (
             "binds" if n else "does not bind" for n in (loss.nadir_binds, loss.guard_binds)
         )
-        return f"It sheds {'' if loss.sheds else 'no '}load. The nadir limit {nadir}. The guard {guard}."
+        load = "load" if loss.sheds else "no load"
+        return f"It sheds {load}. The nadir limit {nadir}. The guard {guard}."
     sheds, nadir, guard = (
         f"{nodes:,}" if nodes else "none"
         for nodes in (loss.sheds, loss.nadir_binds, loss.guard_binds)

@@ -94,7 +94,10 @@ def _cost_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
         marks = ["*" if case.saving and case.saving.within_gap else "" for case in cases]
         cells = [f"{mark}{cell}" for mark, cell in zip(marks, savings.cells, strict=True)]
         savings = Column(savings.header, cells)
-    baselines = [MISSING if case.baseline is None else str(case.baseline + 1) for case in cases]
+    baselines = [
+        MISSING if case.baseline in (None, at) else str((case.baseline or 0) + 1)
+        for at, case in enumerate(cases)
+    ]
     return [
         Column(["Currency"], [c.currency or "" for c in cases]) if len(currencies) > 1 else None,
         _scaled(["Total"], totals, unit),
@@ -118,12 +121,14 @@ def _operation_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
         else ""
         for case in cases
     ]
+    tiers = max(len(case.figures.time_at_level) for case in cases if case.figures)
+    numbers = "/".join(map(str, range(1, max(tiers, 2))))
     return [
         _scaled(["Curtailed"], each(lambda figures: figures.curtailed_mwh), _ENERGY),
         _scaled(["Emissions"], each(lambda figures: figures.emissions_t), _MASS),
         _scaled(["Expected", "shed"], each(lambda figures: figures.expected_shed_mwh), _ENERGY),
         _scaled(["Lost load"], lost_load, _ENERGY) if any(lost_load) else None,
-        Column(["Time at each", "UFLS level", "%"], [level or MISSING for level in levels]),
+        Column(["Time at UFLS", f"level {numbers}", "%"], [level or MISSING for level in levels]),
         Column(["Worst conser-", "vativeness"], [percent(share) for share in unused]),
     ]
 

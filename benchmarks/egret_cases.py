@@ -54,7 +54,8 @@ def with_egret(case: Path, gap: float) -> dict:
     from egret.parsers.pglib_uc_parser import create_ModelData
     from pyomo.contrib.appsi.solvers import Highs
 
-    logging.getLogger("egret").setLevel(logging.ERROR)
+    for library in ("egret", "pyomo"):
+        logging.getLogger(library).setLevel(logging.ERROR)
     began = time.perf_counter()
     model = create_tight_unit_commitment_model(
         create_ModelData(str(case)), network_constraints="copperplate_power_flow"

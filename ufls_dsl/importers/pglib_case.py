@@ -22,7 +22,7 @@ def _not_a_flag(value: object) -> object:
     return str(value) if isinstance(value, bool) else value
 
 
-Money = Annotated[float, BeforeValidator(_not_a_flag), Field(allow_inf_nan=False)]
+Money = Annotated[float, BeforeValidator(_not_a_flag), Field(allow_inf_nan=False, le=1e12)]
 Amount = Annotated[Money, Field(ge=0)]
 Problems = Iterator[tuple[str, str]]  # a field, and what is wrong with it
 
@@ -198,8 +198,11 @@ def _explain(error: Mapping[str, Any]) -> str:
     kind = error["type"]
     if kind == "missing":
         return "is missing"
+    if error["input"] != error["input"]:  # NaN
+        kind = "finite_number"
     needs = {
         "greater_than_equal": f"at least {error.get('ctx', {}).get('ge', 0):g}",
+        "less_than_equal": f"at most {error.get('ctx', {}).get('le', 0):g}",
         "greater_than": "above zero",
         "too_short": "a list with at least one point",
         "list": "a list",

@@ -128,6 +128,12 @@ def test_spoilt_first_value_is_not_taken_for_the_header(read, refusal):
     assert "row 2" in read(content, header=1).on_grid(None, 1).faults[0].message
 
 
+def test_spoilt_first_row_among_several_columns_is_data(read):
+    content = "x,y\ninf,1\n2,2\n"
+    assert "row 2, column `x`" in read(content, column="x").on_grid(None, 1).faults[0].message
+    assert read(content, column=2).values.tolist() == [1, 2]
+
+
 def test_equal_duplicates_count_once(hourly):
     assert hourly(table([0, 30, 30, 60, 90], [1, 3, 3, 5, 5]))[1] == [2, 5]
 

@@ -152,6 +152,7 @@ def test_days_of_twelve_or_less_need_dayfirst(hourly, refusal):
         ("date,x\n2030-01-31,1\n2030-02-28,2\n2030-03-31,3\n", "by its first day"),
         ("when,x\n12 Jan 2030 kl 03,1\n12 Jan 2030 kl 05,2\n", "time_format"),
         ("month,x\n2030-01,1\n2030-02,2\n", "time_format"),
+        ("hour,x\n2,1\n1e30,2\n", "too large"),
         ("time,x\nmorning,1\nnoon,2\n", "time_format"),
         ("step,x\n1,5\n2,5\n3,5\n5,5\n", "row 5, column `step`: `5` does not follow"),
         ("SETTLEMENT_DATE,SETTLEMENT_PERIOD,x\n2030-03-31,47,1\n", "past the end of its day"),

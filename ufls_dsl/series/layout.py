@@ -36,7 +36,7 @@ def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
     first = next((at for at in range(len(rows)) if shape.is_full_data(at)), None)
     if first is None:
         raise _no_data(cells)
-    while first > 0 and shape.is_data(first - 1):
+    while first > 0 and (shape.is_data(first - 1) or shape.is_spoilt_data(first - 1)):
         first -= 1
     if shape.time is None and (known_header is not None or header is False):
         first = next(at for at in range(first + 1) if at == first or not shape.is_units(at))
@@ -76,6 +76,15 @@ class _Shape:
             return is_time(row[self.time]) or bool(re.match(r"\d+[-/.:]\w+[-/.:]", row[self.time]))
         values = [row[column] for column in self.numbers]
         return any(values) and all(is_number(text) or _MISSING.fullmatch(text) for text in values)
+
+    def is_spoilt_data(self, at: int) -> bool:
+        """With no times: a row with some numbers, under one that names every column."""
+        if self.time is not None or at == 0:
+            return False
+        row, above = self.row(at), self.row(at - 1)
+        return any(is_number(row[column]) for column in self.numbers) and all(
+            above[column] and not is_number(above[column]) for column in self.numbers
+        )
 
     def is_full_data(self, at: int) -> bool:
         row = self.row(at)

@@ -62,6 +62,7 @@ def _numbers(field: Field) -> Floats:
     field.refuse(
         ~np.isfinite(numbers), "is not a number", "mend the cell, or name other columns in `time`"
     )
+    field.refuse(np.abs(numbers) > 1e8, "is too large to number a row", "mend the cell")
     return numbers
 
 

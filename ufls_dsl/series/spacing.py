@@ -43,7 +43,7 @@ def month_ends(field: Field, wall: Floats, marks: str) -> Floats:
         "is in a file of months, but does not start one",
         "date each month by its first day, or set `interval`",
     )
-    return (months + np.timedelta64(1, "M")).astype("datetime64[s]").astype(float)
+    return np.asarray((months + np.timedelta64(1, "M")).astype("datetime64[s]"), dtype=float)
 
 
 def slack(lengths: Floats) -> Floats:

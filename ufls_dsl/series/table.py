@@ -88,7 +88,7 @@ class Table:
             if not 1 <= key <= len(self.names):
                 raise InputError.of(
                     f"{self.file} has no column {key}",
-                    f"its columns count from 1 to {len(self.names)}; if it has more, set `delimiter`",
+                    f"columns count from 1 to {len(self.names)}; if it has more, set `delimiter`",
                 )
             return key - 1
         matches = self._matches(key)

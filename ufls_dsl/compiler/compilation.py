@@ -30,7 +30,7 @@ class Compilation:
         self.decisions: dict[str, Affine] = assemble(f, self.shapes)
         expected_cost = window.tree.probability @ sum(f.costs.values())
         constraints = [constraint for family in f.constraints.values() for constraint in family]
-        self.problem = cp.Problem(cp.Minimize(expected_cost), constraints)
+        self.problem = cp.Problem(cp.Minimize(expected_cost + f.tie_break), constraints)
         self._uncounted = [not counts_starts(g, model.horizon) for g in model.generators]
 
     @property

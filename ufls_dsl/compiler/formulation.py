@@ -29,7 +29,9 @@ class Form:
     """How a model is to be compiled."""
 
     chords: bool = False  # replace the cones, for a linear solver
-    reusable: bool = False  # data are parameters, so that later windows need no compiling
+    # Data are parameters, so that later windows need no compiling; and since the look-ahead will
+    # be acted on, it errs on the safe side of the nadir condition.
+    rolling: bool = False
     elastic: bool = False  # limits may be missed, to find out which cannot be met
 
 
@@ -51,9 +53,11 @@ class Formulation:
         self.tree = window.tree
         self.base_mw = _base_power_mw(model)
         self.variables: list[cp.Variable] = []
+        self.nodes_of: dict[int, slice] = {}  # by variable's id
         self.constraints: defaultdict[str, list[cp.Constraint]] = defaultdict(list)
         self.parameters: list[tuple[cp.Parameter, Callable[[Window], Floats]]] = []
         self.costs: defaultdict[str, Affine] = defaultdict(lambda: np.zeros(self.tree.size))
+        self.tie_break: Affine = 0.0  # in the objective, but no part of the cost
         self.slacks: list[Slack] = []
         self.probes: dict[str, cp.Variable] = {}
 
@@ -81,12 +85,13 @@ class Formulation:
             integer=np.nonzero(integer) if integer.any() else False,
         )
         self.variables.append(variable)
+        self.nodes_of[variable.id] = nodes
         return variable
 
     def data(self, read: Callable[[Window], Floats], varies: bool = True) -> Affine:
         """Numbers that come from the window. They must keep their shape in later windows."""
         values = read(self.window)
-        if not (self.form.reusable and varies and values.size):
+        if not (self.form.rolling and varies and values.size):
             return values
         parameter = cp.Parameter(values.shape, value=values)
         self.parameters.append((parameter, read))

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.fault_range import FaultRange, tripped_units
 from ufls_dsl.compiler.formulation import Affine, Formulation, membership, row_sums
+from ufls_dsl.compiler.near_steps import near_nodes
+from ufls_dsl.scenarios.window import Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,7 @@ def add_fault(f: Formulation, plant: Plant, limits: FaultRange) -> Fault:
             loss = loss + plant.output[:, index] * share
             tripped, surviving[own] = online * share, 1 - share
         else:
-            tripped = _add_tripped_count(f, online, generator.units, count)
+            tripped = _add_tripped_count(f, index, online, count)
             loss = loss + tripped * generator.capacity_mw / f.base_mw
             if own:
                 surviving[own] = 0.0
@@ -65,21 +68,31 @@ def add_fault(f: Formulation, plant: Plant, limits: FaultRange) -> Fault:
     return Fault(loss * per_unit, inertia_mws * limits.energy_per_mws, response * per_unit)
 
 
-def _add_tripped_count(f: Formulation, online: Affine, units: int, count: int) -> Affine:
+def _add_tripped_count(f: Formulation, index: int, online: Affine, count: int) -> Affine:
     """min(count, online), through an indicator of each unit that may trip."""
     present = f.variable("present", count, upper=1.0, whole=True)
-    tripped = row_sums(present)
-    f.at_most("tripped_units", tripped, online)
+    tripped, units, near = row_sums(present), f.model.generators[index].units, near_nodes(f)
+    f.at_most("tripped_units", tripped, online, ~near)
     f.at_most("tripped_units", online, tripped + (units - count) * present[:, -1])
     if count > 1:
         f.at_most("tripped_units", present[:, 1:], present[:, :-1])
+    if near.any():
+
+        def running(window: Window) -> Floats:
+            opening = window.opening
+            known = np.nan_to_num(opening.online[index], nan=units)
+            return np.clip(known + opening.under_way[:, index].sum() - np.arange(count), 0, 1)[None]
+
+        # A class that is running now is taken to be still there to trip.
+        f.at_most("near_trip", np.ones((f.tree.size, 1)) @ f.data(running), present, near[:, None])
     return tripped
 
 
 def _add_surviving_response(
     f: Formulation, response: Affine, offers: list[int], survivors: Affine
 ) -> Affine:
-    left = f.variable("surviving_response", len(offers))
+    lower = np.where(near_nodes(f), -np.inf, 0.0)[:, None]  # there, more may trip than are online
+    left = f.variable("surviving_response", len(offers), lower=lower)
     f.at_most("surviving_response", left, response[:, offers])
     for column, offer in enumerate(offers):
         limit = f.model.offers[offer].limit_mw / f.base_mw

@@ -13,8 +13,12 @@ from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums
 from ufls_dsl.compiler.levels import shed_mw, tracks_demand
 from ufls_dsl.compiler.losses import Fault
 from ufls_dsl.compiler.nadir_shape import NadirShape
+from ufls_dsl.compiler.near_steps import near_nodes
 from ufls_dsl.compiler.ramp_energy import RampEnergy
+from ufls_dsl.compiler.shedding import SlowPart
 from ufls_dsl.compiler.slack_weights import INERTIA, RESPONSE
+
+PREFER_GUARDED = 1e-4  # a tie-break, so that the search need not try both
 
 
 def add_nadir(f: Formulation, fault: Fault, shape: NadirShape) -> Affine | None:
@@ -54,6 +58,7 @@ def _add_at(
     z = energy + short_of_energy - part.share * delay_s
     f.at_most("nadir", part.energy, z)
     f.at_most("guard", part.armed_share * (limits.guard_s - delay_s), z)
+    _guard_near_steps(f, nodes, part, z, limits.guard_s - delay_s)
 
     relief = np.zeros(slow.shape)
     if not limits.contingency.credible:
@@ -64,3 +69,13 @@ def _add_at(
         relief = row_sums(part.level, shed)
     f.at_most("steady_state", part.share, slow + relief)
     return part.level
+
+
+def _guard_near_steps(f: Formulation, nodes: slice, part: SlowPart, z: Affine, wait: float) -> None:
+    """Either the near steps all keep the whole guard, or they arm nothing."""
+    near = near_nodes(f)[nodes]
+    if wait and near.any():
+        guarded = f.variable("guarded", upper=1.0, whole=True, nodes=slice(1))[0]
+        f.at_most("near_guard", row_sums(part.level), guarded, near)
+        f.at_most("near_guard", (part.share - 1 + guarded) * wait, z, near)
+        f.tie_break += (1 - guarded) * PREFER_GUARDED

@@ -24,13 +24,13 @@ class RampEnergy:
     ) -> tuple[Affine, Affine]:
         """Return the share w and its energy. If `capped`, w ≤ R; rays carry their own cap."""
         if self.rays is None:
-            share = f.variable("ramp_share", nodes=nodes)
-            square = f.variable("ramp_square", nodes=nodes)
-            f.rotated_cone("ramp_cone", response, square, share)
-            f.at_most("ramp_size", share, response, capped)
+            share = f.variable("delivery_share", nodes=nodes)
+            square = f.variable("delivery_square", nodes=nodes)
+            f.rotated_cone("delivery_cone", response, square, share)
+            f.at_most("delivery_size", share, response, capped)
         else:
-            weights = f.variable("ramp_ray", len(self.rays), nodes=nodes)
-            f.at_most("ramp_size", row_sums(weights), response)
+            weights = f.variable("delivery_ray", len(self.rays), nodes=nodes)
+            f.at_most("delivery_size", row_sums(weights), response)
             share, square = weights @ self.rays, weights @ self.rays**2
         return share, square * (self.ramp.delivery_s / 2)
 

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Affine, Formulation, scaled
+from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled
 from ufls_dsl.compiler.paths import at_parent
 from ufls_dsl.compiler.response import offer_owners
 from ufls_dsl.compiler.slack_weights import PHYSICAL
+
+# Without it, stores cycle for nothing whenever wind is being curtailed.
+TIE_BREAK_PER_MWH = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,7 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
     )
     inflow = scaled(charge, into) - scaled(discharge, 1 / out_of)
     f.equal("storage_energy", energy, before + inflow * model.horizon.step_h)
+    f.tie_break += tree.probability @ row_sums(discharge) * TIE_BREAK_PER_MWH * model.horizon.step_h
 
     leaves = slice(int(np.argmax(tree.step)), None)
     for index, store in enumerate(stores):

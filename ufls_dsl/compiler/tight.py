@@ -19,7 +19,9 @@ from ufls_dsl.physics.tangents import Pieces, exact_root, place_tangents
 from ufls_dsl.results.structure import Tangent
 
 # The range of p reaches a little below what the offers allow, or its end would set prices.
-RANGE_MARGIN = 0.02
+RANGE_MARGIN = 0.002
+# How far along that range a single tangent touches. The curve bends most at the low end.
+CAUTIOUS_POINT = 1 / 3
 
 
 class Tight:
@@ -40,7 +42,8 @@ class Tight:
     def add(
         self, f: Formulation, nodes: slice, ramp: RampEnergy, response: Affine, energy: Affine
     ) -> SlowPart:
-        segments = self._tangents if f.tree.whole_units[nodes].all() else self._hull
+        look_ahead = self._one_tangent if f.form.rolling else self._hull
+        segments = self._tangents if f.tree.whole_units[nodes].all() else look_ahead
         ends = np.array([self._least, 1.0])
         choice = add_choice(f, nodes, Segments(ends, ends), segments)
         root, spent = ramp.add(f, nodes, response, capped=False)
@@ -76,9 +79,23 @@ class Tight:
     def _hull(self, level: int, shed_mw: Floats) -> Segments:
         """A relaxed node can mix the pieces, so only the corners of their hull matter."""
         shed = shed_mw / self._limits.scale_mw
-        knee = np.clip(shed, self._least, 1.0)
+        share = self._either_side(level, shed)
+        return Segments(share, exact_root(share, shed[:, None, None]))
+
+    def _one_tangent(self, level: int, shed_mw: Floats) -> Segments:
+        """The hull lies below w(p), so a look-ahead on it orders too few units. This lies above."""
+        shed = np.minimum(shed_mw / self._limits.scale_mw, 1 - 1e-9)
+        touch = np.maximum(shed, self._least) * (1 - CAUTIOUS_POINT) + CAUTIOUS_POINT
+        # From here on, the tangent stays below w = p, so no mix with level 0 falls below it.
+        touch = np.maximum(touch, (1 + shed**2) / 2)
+        share = self._either_side(level, shed**2 / touch)
+        touch, shed = touch[:, None, None], shed[:, None, None]
+        return Segments(share, np.maximum(touch * share - shed**2, 0) / exact_root(touch, shed))
+
+    def _either_side(self, level: int, knee: Floats) -> Floats:
+        """[node, segment, end]: the range of p, split where w leaves zero."""
+        knee = np.clip(knee, self._least, 1.0)
         corners = [(knee, np.ones_like(knee))]
         if self._may_cover[level - 1]:
             corners.append((np.full_like(knee, self._least), knee))
-        share = np.array(corners).transpose(2, 0, 1)
-        return Segments(share, exact_root(share, shed[:, None, None]))
+        return np.array(corners).transpose(2, 0, 1)

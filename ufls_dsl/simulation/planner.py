@@ -77,7 +77,7 @@ class Planner:
 
     def _session(self, window: Window, elastic: bool) -> Session:
         if elastic not in self._sessions:
-            form = Form(chords=self.back_end.linear, reusable=True, elastic=elastic)
+            form = Form(chords=self.back_end.linear, rolling=True, elastic=elastic)
             self._latest = Compilation(self._model, window, form)
             self._sessions[elastic] = Session(
                 self._latest, self.back_end, priced=self._prices is not None

@@ -1,97 +1,79 @@
-"""Branch and bound over a few integers, on a linear program that is kept alive.
+"""The fast path: solve one rolling window after another on a linear program that is kept alive.
 
-A rolling window has whole units only at its root, and differs little from the window before. A
-general MIP solver would presolve and cut it afresh each time; this search costs a few pivots.
+A window has whole units only at its root, and differs little from the window before. Its
+relaxation is a few hundred pivots from the last basis. The integers are then searched for in the
+root alone, which is tiny; each choice is tried on the window, whose duals inform the next.
 """
 
 import time
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.solvers.branching import Found, first_fractional, search, within_gap
 from ufls_dsl.solvers.highs import solve_with_highs
 from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
+from ufls_dsl.solvers.present import Present
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
 MOST_INTEGERS = 100  # with more, cuts and heuristics pay, so HiGHS's own search takes over
-NODES_FOR_AIM = 40  # after so many, the gap will do
-MOST_NODES = 400
-WHOLE = 1e-6
+TRIES_FOR_AIM = 3  # after so many choices, the gap will do
+MOST_TRIES = 30
+MOST_NODES = 300
 
 
 class FastPath:
-    def __init__(self, priority: Floats) -> None:
-        """Of the fractional integers, the search branches on one of the highest `priority`."""
-        self._priority = priority
-        self._lp = KeptAliveLp()
+    def __init__(self, priority: Floats, present: Bools) -> None:
+        """By column: what to branch on first, and what belongs to a whole-unit node."""
+        self._order = np.argsort(-priority, kind="stable")
+        self._present = present
+        self._window_lp, self._present_lp = KeptAliveLp(), KeptAliveLp()
 
     def __call__(self, program: Program, limits: Limits) -> Answer:
-        if program.integer.sum() > MOST_INTEGERS:
+        integers = self._order[program.integer[self._order]]
+        if len(integers) > MOST_INTEGERS:
             return solve_with_highs(program, limits)
-        try:
-            self._lp.load(program)
-            return self._search(program, limits)
-        except SimplexFailure:
-            return solve_with_highs(program, limits)
-
-    def _search(self, program: Program, limits: Limits) -> Answer:
-        columns = np.flatnonzero(program.integer)
-        columns = columns[np.argsort(-self._priority[columns], kind="stable")]
         deadline = time.perf_counter() + (limits.time_limit_s or np.inf)
-        best, best_x, bound = np.inf, None, np.inf
-        stack = [(-np.inf, program.lower[columns], program.upper[columns])]
-        nodes = 0
+        try:
+            x, best, bound = self._solve(program, integers, limits, deadline)
+        except SimplexFailure:
+            x, best, bound = None, np.inf, -np.inf
 
-        def good_enough(value: float) -> bool:
-            gap = limits.gap if limits.aim is None or nodes >= NODES_FOR_AIM else limits.aim
-            return value == np.inf or value >= best - gap * abs(best) - 1e-9
-
-        while stack:
-            value, lower, upper = stack.pop()
-            if not good_enough(value):
-                if nodes == MOST_NODES or time.perf_counter() > deadline:
-                    left = max(deadline - time.perf_counter(), 0.0)
-                    rest = Limits(limits.gap, None if left == np.inf else left)
-                    return solve_with_highs(program, rest, best_x)
-                nodes += 1
-                self._lp.bound(columns, lower, upper)
-                value = self._lp.solve()
-            if good_enough(value):
-                bound = min(bound, value)
-                continue
-            x = self._lp.solution()
-            at = _first_fractional(program, columns, x)
-            if at is None:
-                best, best_x = value, x
-                continue
-            below, above = upper.copy(), lower.copy()
-            below[at], above[at] = np.floor(x[columns[at]]), np.ceil(x[columns[at]])
-            children = [(value, lower, below), (value, above, upper)]
-            stack += children if x[columns[at]] % 1 >= 0.5 else children[::-1]
-
-        if best_x is None:
+        if not within_gap(best, bound, limits.gap):
+            left = max(deadline - time.perf_counter(), 0.0)
+            return solve_with_highs(program, Limits(limits.gap, limits.time_limit_s and left), x)
+        if x is None:
             return Answer("infeasible", "Infeasible")
-        duals = None if len(columns) else self._lp.reduced_costs()
-        return Answer("optimal", "Optimal", best_x, best, min(bound, best), duals)
+        duals = None if len(integers) else self._window_lp.reduced_costs()
+        return Answer("optimal", "Optimal", x, best, min(bound, best), duals)
 
+    def _solve(self, program: Program, integers: Ints, limits: Limits, deadline: float) -> Found:
+        lp = self._window_lp
+        lp.load(program)
+        if (bound := lp.solve()) == np.inf:
+            return Found(None, bound, bound)
+        if first_fractional(program, integers, x := lp.solution()) is None:
+            return Found(x, bound, bound)
 
-def _first_fractional(program: Program, columns: Ints, x: Floats) -> int | None:
-    """The integer to branch on. Those that can be rounded at no cost are, in place."""
-    fractional = np.flatnonzero(abs(x[columns] - np.round(x[columns])) > WHOLE)
-    if not len(fractional):
-        return None
-    matrix = program.matrix
-    activity = matrix @ x
-    for at in fractional:
-        column = columns[at]
-        entries = slice(matrix.indptr[column], matrix.indptr[column + 1])
-        rows, slopes = matrix.indices[entries], matrix.data[entries]
-        for whole in (np.floor(x[column]), np.ceil(x[column])):
-            moved = activity[rows] + slopes * (whole - x[column])
-            excess = np.maximum(program.row_lower[rows] - moved, moved - program.row_upper[rows])
-            if program.cost[column] == 0 and (excess <= 1e-7).all():
-                activity[rows], x[column] = moved, whole
+        present = Present(program, self._present, offset=bound)
+        own_integers = np.searchsorted(present.columns, integers)
+        aim = limits.gap if limits.aim is None else limits.aim
+        best_x, best, value = None, np.inf, bound
+        for tried in range(MOST_TRIES):
+            gap = aim if tried < TRIES_FOR_AIM else limits.gap
+            if within_gap(best, bound, gap) or time.perf_counter() > deadline:
                 break
-        else:
-            return int(at)
-    return None
+            present.cut(lp.duals(), feasible=value < np.inf)
+            small = present.program()
+            self._present_lp.replace(small)
+            choice = search(
+                self._present_lp, small, own_integers, gap=aim, most_nodes=MOST_NODES, cutoff=best
+            )
+            bound = max(bound, choice.bound)
+            if choice.x is None or within_gap(best, bound, gap):
+                break
+            whole = np.round(choice.x[own_integers])
+            lp.bound(integers, whole, whole)
+            if (value := lp.solve()) < best:
+                best_x, best = lp.solution(), value
+        return Found(best_x, best, bound)

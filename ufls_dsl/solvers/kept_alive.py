@@ -8,6 +8,14 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.solvers.highs import INFEASIBLE, OPTIMAL, new_highs, pass_program
 from ufls_dsl.solvers.program import Program
 
+# The compiler has scaled the problem, and a warm start is too short to repay exact edge weights.
+OPTIONS = {
+    "solver": "simplex",
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex
+}
+
 
 class SimplexFailure(Exception):
     """The simplex method ended with neither a solution nor a proof that there is none."""
@@ -16,8 +24,14 @@ class SimplexFailure(Exception):
 class KeptAliveLp:
     def __init__(self) -> None:
         self._highs = new_highs()
-        self._highs.setOptionValue("solver", "simplex")
+        for option, value in OPTIONS.items():
+            self._highs.setOptionValue(option, value)
         self._held: Program | None = None
+
+    def replace(self, program: Program) -> None:
+        """Start afresh, with a program of any layout."""
+        self._held = None
+        self.load(program)
 
     def load(self, program: Program) -> None:
         """Change only what differs from the program before, which must have the same layout."""
@@ -59,10 +73,23 @@ class KeptAliveLp:
         raise SimplexFailure
 
     def solution(self) -> Floats:
-        return np.array(self._highs.getSolution().col_value)
+        return _array(self._highs.getSolution().col_value)
+
+    def duals(self) -> Floats:
+        """Of the rows: at the solution, or the ray that proves that there is none."""
+        if self._highs.getModelStatus() in OPTIMAL:
+            return _array(self._highs.getSolution().row_dual)
+        _, found, ray = self._highs.getDualRay()
+        if not found:
+            raise SimplexFailure
+        return np.array(ray)
 
     def reduced_costs(self) -> Floats:
-        return np.array(self._highs.getSolution().col_dual)
+        return _array(self._highs.getSolution().col_dual)
+
+
+def _array(values: list[float]) -> Floats:
+    return np.fromiter(values, float, len(values))
 
 
 def _differing(*pairs: tuple[Floats, Floats]) -> Ints:

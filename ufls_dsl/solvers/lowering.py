@@ -14,9 +14,7 @@ import scipy.sparse as sparse
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.formulation import Affine
 from ufls_dsl.solvers.cone_tensor import ConeTensor
-from ufls_dsl.solvers.program import Program
-
-FEASIBILITY = 1e-7
+from ufls_dsl.solvers.program import FEASIBILITY, Program
 
 
 class Lowering:
@@ -70,7 +68,7 @@ class Lowering:
         t = self._tensor
         values = np.ones(t.parameter_count)
         for parameter in t.parameters:
-            given = parameters[parameter.id] if parameter.id in parameters else parameter.value
+            given = parameters.get(parameter.id, parameter.value)
             first = t.first_parameter[parameter.id]
             values[first : first + parameter.size] = np.ravel(given, order="F")
         self._entry_values = entries = np.concatenate([[0.0], self._entries @ values])

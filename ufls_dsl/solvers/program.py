@@ -8,6 +8,8 @@ import scipy.sparse as sparse
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.results.outcome import Status
 
+FEASIBILITY = 1e-7
+
 
 @dataclass(frozen=True, eq=False)
 class Program:

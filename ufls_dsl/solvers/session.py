@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import cvxpy as cp
 import numpy as np
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.results.schedule import Prices, Schedule
 from ufls_dsl.scenarios.window import Window
@@ -18,7 +18,7 @@ from ufls_dsl.solvers.program import Answer, Limits, Program
 PriceKind: TypeAlias = Literal["fixed", "relaxed"]
 
 # What to branch on, last first: decisions that move the cost most settle the others.
-BRANCHING_ORDER = ("charging", "ordered", "online", "present", "option", "level")
+BRANCHING_ORDER = ("charging", "ordered", "online", "present", "guarded", "option", "level")
 
 
 class Session:
@@ -37,9 +37,9 @@ class Session:
         )
         self._mixed: Solver = back_end.solve
         self._continuous: Solver = solve_continuous
-        if compilation.form.reusable and back_end.name == "highs":
-            priority = self._priority()
-            self._mixed, self._continuous = FastPath(priority), FastPath(priority)
+        if compilation.form.rolling and back_end.name == "highs":
+            roles = self.column_roles()
+            self._mixed, self._continuous = FastPath(*roles), FastPath(*roles)
 
     def program(self, window: Window) -> Program:
         return self.lowering.program(self.compilation.parameter_values(window))
@@ -81,10 +81,14 @@ class Session:
             kind == "relaxed", price("energy"), price("inertia"), price("response", services)
         )
 
-    def _priority(self) -> Floats:
-        priority = np.zeros(self.lowering.width + 1)  # the last stands for fixed entries
-        for variable in self.compilation.formulation.variables:
+    def column_roles(self) -> tuple[Floats, Bools]:
+        """Each column's priority in branching, and whether it belongs to a whole-unit node."""
+        f = self.compilation.formulation
+        # The spare last entry takes the writes for fixed variables.
+        priority, present = np.zeros((2, self.lowering.width + 1))
+        for variable in f.variables:
+            columns = self.lowering.columns_of(variable)
+            present[columns[f.tree.whole_units[f.nodes_of[variable.id]]]] = True
             if variable.name() in BRANCHING_ORDER:
-                rank = BRANCHING_ORDER.index(variable.name())
-                priority[self.lowering.columns_of(variable)] = rank
-        return priority[:-1]
+                priority[columns] = BRANCHING_ORDER.index(variable.name())
+        return priority[:-1], present[:-1] > 0

@@ -32,12 +32,21 @@ def compile(model: Model) -> Compiled:
     return Compiled(model)
 
 
-def solve(model: Model | Compiled, prices: Literal["fixed", "relaxed"] | None = None) -> Result:
-    """Solve and verify. `Result.secure` is true only if the independent check passes."""
+def solve(
+    model: Model | Compiled,
+    prices: Literal["fixed", "relaxed"] | None = None,
+    *,
+    progress: Callable[[float], None] | None = None,
+) -> Result:
+    """Solve and verify. `Result.secure` is true only if the independent check passes.
+
+    `progress` is called with the gap as it closes, from the solver's thread.
+    """
     from ufls_dsl.solvers.one_window import Compiled, solve_compiled
 
     _check_choice("prices", prices, (None, "fixed", "relaxed"))
-    return solve_compiled(model if isinstance(model, Compiled) else Compiled(model), prices)
+    compiled = model if isinstance(model, Compiled) else Compiled(model)
+    return solve_compiled(compiled, prices, progress)
 
 
 def verify(model: Model, schedule: Schedule) -> Verification:

@@ -50,8 +50,7 @@ def diagnose(name):
     overrides = re.findall(r"^# --set (.*)", path.read_text("utf-8", "replace"), re.MULTILINE)
     try:
         if name.startswith("study"):
-            load_studies(path, overrides)
-            return ()
+            return load_studies(path, overrides)[0].cases[0].periods[0].warnings
         return load_model(path, overrides).warnings
     except InputError as error:
         return error.diagnostics

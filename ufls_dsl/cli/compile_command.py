@@ -28,8 +28,8 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
         output.say("Nothing was solved. Add --report for the schedule.")
         return ExitCode.DONE
 
-    with output.waiting("Solving"):
-        result = ufls_dsl.solve(compiled, prices=arguments.prices)
+    with output.solving(model.solve.gap) as watch:
+        result = ufls_dsl.solve(compiled, prices=arguments.prices, progress=watch)
     try:
         if arguments.out is not None:
             save_result(result, arguments.out)

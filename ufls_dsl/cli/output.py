@@ -4,7 +4,7 @@ import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, cast
 
@@ -15,7 +15,7 @@ from ufls_dsl.diagnostics import Diagnostic
 from ufls_dsl.reports.terminal.console import console_for, rendered, spell_plainly
 from ufls_dsl.reports.terminal.diagnostics import diagnostics_report
 from ufls_dsl.reports.terminal.layout import text
-from ufls_dsl.reports.terminal.progress import Advance, progress_bar, spinner
+from ufls_dsl.reports.terminal.progress import Advance, gap_spinner, progress_bar, spinner
 from ufls_dsl.results.documents import json_text
 
 
@@ -44,6 +44,11 @@ class Output:
     def waiting(self, activity: str) -> Iterator[None]:
         with stdout_to_stderr(), spinner(self._messages, activity):
             yield
+
+    @contextmanager
+    def solving(self, target_gap: float) -> Iterator[Callable[[float], None]]:
+        with stdout_to_stderr(), gap_spinner(self._messages, target_gap, self.say) as watch:
+            yield watch
 
     @contextmanager
     def counting(self, activity: str, unit: str) -> Iterator[Advance]:

@@ -26,7 +26,8 @@ def end_of_data(model: Model, from_step: int) -> int | None:
     ends = []
     for series in model.named_series().values():
         if series.first is not None:
-            known = series.values[from_step - series.first :] if from_step >= series.first else []
+            skipped = from_step - series.first
+            known = series.values[skipped if skipped >= 0 else len(series.values) :]
             ends.append(from_step + int(np.append(np.isnan(known), True).argmax()))
     return min(ends, default=None)
 

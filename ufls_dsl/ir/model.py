@@ -44,6 +44,11 @@ class Model(Frozen):
     warnings: tuple[Diagnostic, ...] = Field(default=(), exclude=True, repr=False)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings, as results carry them."""
+        return tuple(warning.message for warning in self.warnings)
+
+    @property
     def tiers(self) -> tuple[Tier, ...]:
         """The tiers that can be armed."""
         return () if self.ufls is None or self.ufls.policy == "never" else self.ufls.tiers

@@ -6,7 +6,6 @@ from pathlib import Path
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model, Study
 from ufls_dsl.language import limits, readers, syntax
-from ufls_dsl.language.assembly.cautions import warn_of_filling
 from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.model import build_model
 from ufls_dsl.language.assembly.studies import build_study
@@ -69,5 +68,4 @@ def _context(source: Source, overrides: Iterable[str]) -> tuple[Context, list[sy
 def _model(source: Source, overrides: Iterable[str]) -> Model:
     context, _ = _context(source, overrides)
     model = build_model(context, DataFiles())
-    warn_of_filling(model, 0, model.horizon.steps, context.log)
     return model.model_copy(update={"warnings": tuple(context.log.warnings)})

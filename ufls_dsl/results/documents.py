@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ufls_dsl.results.breakdowns import filled_values
 from ufls_dsl.results.earnings import earnings
 from ufls_dsl.results.node_columns import Columns, result_columns, time_text
 from ufls_dsl.results.node_figures import expected_cost
@@ -25,6 +26,8 @@ def result_document(result: Result) -> Document:
         "native_status": result.native_status,
         "gap": result.gap,
         "cost": result.schedule and expected_cost(result.schedule),
+        "filled_values": result.schedule
+        and sum(filled_values(result.model, result.schedule).values()),
         **_findings(result, result.verification, result.prices),
     }
     return {**json_safe(document), "nodes": _nodes(result_columns(result))}

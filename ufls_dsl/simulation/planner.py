@@ -51,12 +51,12 @@ class Planner:
 
         session = self._session(window, elastic=False)
         program = session.program(window)
-        answer = session.solve(program, limits)
+        answer = session.solve(window, program, limits)
         if answer.status == "infeasible":
             session = self._session(window, elastic=True)
-            answer, program = least_shortfall(session, session.program(window), limits)
+            answer, program = least_shortfall(session, window, limits)
             if answer.x is not None and not answer.interrupted:
-                cheapest = session.solve(program, limits)
+                cheapest = session.solve(window, program, limits)
                 answer = cheapest if cheapest.x is not None or cheapest.interrupted else answer
         if answer.interrupted:
             raise KeyboardInterrupt

@@ -38,7 +38,9 @@ def simulate(
     journal, chunks = _open_journal(model, out, resume, prices)
     with journal or nullcontext():
         record = Record(model, planner, journal, chunks)
-        run = Run(model, "complete", planner.back_end.name, 0.0, None, notes=span.notes)
+        run = Run(
+            model, "complete", planner.back_end.name, 0.0, None, notes=model.notes + span.notes
+        )
         try:
             run = _roll(run, span, planner, record, on_infeasible == "stop", prices, progress)
             record.flush()

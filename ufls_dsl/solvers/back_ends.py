@@ -23,6 +23,7 @@ class BackEnd:
     name: str
     solve: Solver
     linear: bool  # it needs chords in place of cones
+    takes_start: bool = True
 
 
 def back_end(settings: SolveSettings, default: str) -> BackEnd:
@@ -34,7 +35,7 @@ def back_end(settings: SolveSettings, default: str) -> BackEnd:
     installed = [each.lower() for each in cp.installed_solvers() if each in MI_SOLVERS]
     if name in installed:
         solve = partial(solve_through_cvxpy, name.upper())
-        return BackEnd(name, solve, linear=name.upper() not in MI_SOCP_SOLVERS)
+        return BackEnd(name, solve, linear=name.upper() not in MI_SOCP_SOLVERS, takes_start=False)
 
     if name.upper() in MI_SOLVERS:
         message = f"the solver `{name}` is not installed"
@@ -43,10 +44,3 @@ def back_end(settings: SolveSettings, default: str) -> BackEnd:
     close = get_close_matches(name, installed, n=1)
     hint = f"did you mean `{close[0]}`?" if close else f"installed: {', '.join(sorted(installed))}"
     raise InputError.of(message, hint, settings.span_of("solver"))
-
-
-def solve_continuous(program: Program, limits: Limits) -> Answer:
-    """Solve a problem without integers, with duals. SCIP gives none."""
-    if len(program.cone_sizes):
-        return solve_through_cvxpy(cp.CLARABEL, program, limits)
-    return solve_with_highs(program, limits)

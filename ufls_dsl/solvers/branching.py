@@ -1,5 +1,6 @@
 """Depth-first branch and bound over a few integers, on a linear program that keeps its basis."""
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -25,13 +26,14 @@ def search(
     gap: float,
     most_nodes: int,
     cutoff: float = np.inf,
+    deadline: float = np.inf,
 ) -> Found:
     """Branch on `integers` in their order. `lp` holds the program's relaxation."""
     best, best_x, bound = cutoff, None, np.inf
     stack = [(-np.inf, program.lower[integers], program.upper[integers])]
     while stack:
         value, lower, upper = stack.pop()
-        if most_nodes and not within_gap(best, value, gap):
+        if most_nodes and time.perf_counter() < deadline and not within_gap(best, value, gap):
             most_nodes -= 1
             lp.bound(integers, lower, upper)
             value = lp.solve()

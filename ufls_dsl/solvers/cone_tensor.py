@@ -100,9 +100,13 @@ def _stuff(problem: cp.Problem) -> Any:
         *([FlipObjective()] if isinstance(problem.objective, cp.Maximize) else []),
         Dcp2Cone(),
         CvxAttr2Constr(reduce_bounds=False),
-        ConeMatrixStuffing(canon_backend=cp.COO_CANON_BACKEND),
     ]
-    return Chain(reductions=reductions).apply(problem)[0]
+    conic = Chain(reductions=reductions).apply(problem)[0]
+    try:
+        return ConeMatrixStuffing(canon_backend=cp.COO_CANON_BACKEND).apply(conic)[0]
+    except ValueError:
+        # That back end is far quicker with many parameters, but cannot scale a zero expression.
+        return ConeMatrixStuffing(canon_backend=cp.SCIPY_CANON_BACKEND).apply(conic)[0]
 
 
 def _flat(indices: Collection[Any]) -> Ints:

@@ -6,10 +6,11 @@ root alone, which is tiny; each choice is tried on the window, whose duals infor
 """
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.arrays import Ints
 from ufls_dsl.solvers.branching import Found, first_fractional, search, within_gap
 from ufls_dsl.solvers.highs import solve_with_highs
 from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
@@ -23,25 +24,23 @@ MOST_NODES = 300
 
 
 class FastPath:
-    def __init__(self, priority: Floats, present: Bools) -> None:
-        """By column: what to branch on first, and what belongs to a whole-unit node."""
-        self._order = np.argsort(-priority, kind="stable")
-        self._present = present
+    def __init__(self, integers: Ints, present: Ints) -> None:
+        """The columns to branch on, in order, and all those of whole-unit nodes."""
+        self._order, self._present = integers, np.sort(present)
         self._window_lp, self._present_lp = KeptAliveLp(), KeptAliveLp()
 
     def __call__(self, program: Program, limits: Limits) -> Answer:
         integers = self._order[program.integer[self._order]]
-        if len(integers) > MOST_INTEGERS:
-            return solve_with_highs(program, limits)
-        deadline = time.perf_counter() + (limits.time_limit_s or np.inf)
+        began = time.perf_counter()
+        deadline = began + (np.inf if limits.time_limit_s is None else limits.time_limit_s)
         try:
             x, best, bound = self._solve(program, integers, limits, deadline)
         except SimplexFailure:
             x, best, bound = None, np.inf, -np.inf
 
         if not within_gap(best, bound, limits.gap):
-            left = max(deadline - time.perf_counter(), 0.0)
-            return solve_with_highs(program, Limits(limits.gap, limits.time_limit_s and left), x)
+            rest = limits.after(time.perf_counter() - began)
+            return solve_with_highs(replace(program, start=x), rest)
         if x is None:
             return Answer("infeasible", "Infeasible")
         duals = None if len(integers) else self._window_lp.reduced_costs()
@@ -56,7 +55,7 @@ class FastPath:
             return Found(x, bound, bound)
 
         present = Present(program, self._present, offset=bound)
-        own_integers = np.searchsorted(present.columns, integers)
+        own_integers = np.searchsorted(self._present, integers)
         aim = limits.gap if limits.aim is None else limits.aim
         best_x, best, value = None, np.inf, bound
         for tried in range(MOST_TRIES):

@@ -6,7 +6,6 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.solvers.interrupts import run_interruptibly
 from ufls_dsl.solvers.program import Answer, Limits, Program
@@ -50,16 +49,22 @@ def pass_program(highs: Any, program: Program) -> None:
     )
 
 
-def solve_with_highs(program: Program, limits: Limits, start: Floats | None = None) -> Answer:
+def solve_with_highs(program: Program, limits: Limits) -> Answer:
     highs = new_highs()
     pass_program(highs, program)
     highs.setOptionValue("mip_rel_gap", limits.gap)
     if limits.time_limit_s is not None:
         highs.setOptionValue("time_limit", limits.time_limit_s)
-    if start is not None:
+    if (start := program.start) is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     stop = Event()
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+
+    def check_in(event: Any) -> None:
+        event.interrupt(stop.is_set())
+        if limits.watch is not None and np.isfinite(event.data_out.mip_gap):
+            limits.watch(event.data_out.mip_gap)
+
+    highs.cbMipInterrupt.subscribe(check_in)
     interrupted = run_interruptibly(highs.run, stop.set)
 
     status, info = highs.getModelStatus(), highs.getInfo()

@@ -1,22 +1,33 @@
 """Let Ctrl-C end a native solver's search without losing what it has found."""
 
+import signal
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
-POLL_S = 0.1  # an endless wait cannot be interrupted on Windows
+POLL_S = 0.1  # Python runs a signal's handler only between such waits on Windows
 
 
 def run_interruptibly(search: Callable[[], object], stop: Callable[[], object]) -> bool:
     """Run `search`, calling `stop` on Ctrl-C. Return whether that happened."""
-    interrupted = False
-    with ThreadPoolExecutor(max_workers=1) as pool:
-        running = pool.submit(search)
-        while not running.done():
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        search()  # Ctrl-C is not ours to handle
+        return False
+
+    presses: list[int] = []
+    signal.signal(signal.SIGINT, lambda number, _: presses.append(number))
+    try:
+        with ThreadPoolExecutor(max_workers=1) as pool:
+            running = pool.submit(search)
             try:
-                if interrupted:
-                    stop()
-                wait([running], timeout=POLL_S)
-            except KeyboardInterrupt:
-                interrupted = True
-        running.result()
-    return interrupted
+                while wait([running], timeout=POLL_S).not_done:
+                    if presses:
+                        stop()
+            except BaseException:  # from another signal's handler; the pool would wait for ever
+                stop()
+                raise
+            running.result()
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    return bool(presses)

@@ -68,7 +68,7 @@ class Lowering:
         t = self._tensor
         values = np.ones(t.parameter_count)
         for parameter in t.parameters:
-            given = parameters.get(parameter.id, parameter.value)
+            given: Affine = parameters.get(parameter.id, parameter.value)
             first = t.first_parameter[parameter.id]
             values[first : first + parameter.size] = np.ravel(given, order="F")
         self._entry_values = entries = np.concatenate([[0.0], self._entries @ values])

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -54,7 +55,7 @@ class Compiled:
         self.problem = cp.Problem(self.problem.objective, [*self.problem.constraints, *constraints])
 
     def structure(self) -> Structure:
-        return describe(self._compilation)
+        return replace(describe(self._compilation), notes=self.model.notes)
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write a file that SCIP can read, with the objective in the model's currency."""
@@ -75,14 +76,18 @@ class Compiled:
             shutil.copyfile(draft, target)
 
 
-def solve_compiled(compiled: Compiled, prices: PriceKind | None) -> Result:
+def solve_compiled(
+    compiled: Compiled, prices: PriceKind | None, progress: Callable[[float], None] | None
+) -> Result:
     began = time.perf_counter()
     model, compilation, solver = compiled.model, compiled._compilation, compiled._back_end
-    window, limits = compilation.window, Limits(model.solve.gap, model.solve.time_limit_s)
+    window = compilation.window
+    limits = Limits(model.solve.gap, model.solve.time_limit_s, watch=progress)
     session = Session(compilation, solver, compiled.problem, priced=prices is not None)
     program = session.program(window)
-    answer = session.solve(program, limits)
+    answer = session.solve(window, program, limits)
     result = Result(model, answer.status, solver.name, answer.native_status, answer.gap, 0.0)
+    notes = list(model.notes)
 
     if answer.x is not None:
         session.lowering.assign(answer.x)
@@ -91,18 +96,17 @@ def solve_compiled(compiled: Compiled, prices: PriceKind | None) -> Result:
         schedule = compilation.mark_binding(schedule, verification.faults)
         result = replace(result, schedule=schedule, verification=verification)
         if prices is not None:
-            found = session.prices(program, answer.x, prices)
-            notes = () if found else ("the problem that gives prices could not be solved",)
-            result = replace(result, prices=found, notes=notes)
+            result = replace(result, prices=session.prices(program, answer.x, prices))
+            if result.prices is None:
+                notes.append("the problem that gives prices could not be solved")
     elif answer.status == "infeasible":
-        elastic = Session(
-            Compilation(model, window, replace(compilation.form, elastic=True)), solver
-        )
-        least, _ = least_shortfall(elastic, elastic.program(window), limits)
-        shortfalls = () if least.x is None else read_shortfalls(elastic, window, least.x)
-        result = replace(
-            result, shortfalls=shortfalls, notes=() if shortfalls else (unexplained(least),)
-        )
+        form = replace(compilation.form, elastic=True)
+        elastic = Session(Compilation(model, window, form), solver)
+        least, _ = least_shortfall(elastic, window, limits)
+        if least.x is not None:
+            result = replace(result, shortfalls=read_shortfalls(elastic, window, least.x))
+        if not result.shortfalls:
+            notes.append(unexplained(least))
     elif answer.interrupted:
         raise KeyboardInterrupt
-    return replace(result, seconds=time.perf_counter() - began)
+    return replace(result, notes=tuple(notes), seconds=time.perf_counter() - began)

@@ -1,5 +1,6 @@
 """The standard form that every back end takes, and what it answers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,9 +32,10 @@ class Program:
     cone_offset: Floats
     cone_sizes: Ints
     contradictory: bool  # a row with nothing left to decide fails, or two bounds cross
+    start: Floats | None = None  # a solution for the search to begin from
 
     def relaxed(self) -> "Program":
-        return replace(self, integer=np.zeros_like(self.integer))
+        return replace(self, integer=np.zeros_like(self.integer), start=None)
 
     def with_integers_at(self, x: Floats) -> "Program":
         whole = np.round(x)
@@ -46,6 +48,12 @@ class Limits:
     gap: float
     time_limit_s: float | None = None
     aim: float | None = None  # a smaller gap, to be pursued only while that is cheap
+    watch: Callable[[float], None] | None = None  # is told the gap as it closes
+
+    def after(self, seconds: float) -> "Limits":
+        if self.time_limit_s is None:
+            return self
+        return replace(self, time_limit_s=max(self.time_limit_s - seconds, 0.0))
 
 
 @dataclass(frozen=True, eq=False)

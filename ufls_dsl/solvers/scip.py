@@ -1,6 +1,8 @@
 """SCIP, through PySCIPOpt."""
 
-from collections.abc import Sequence
+import errno
+import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,9 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from ufls_dsl.solvers.interrupts import run_interruptibly
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
+# With a schedule in hand, what is left is to raise the bound. Plain branching does that soonest.
+WITH_A_START = {"branching/pscost/priority": 100_000, "separating/aggregation/freq": -1}
+
 
 def solve_with_scip(program: Program, limits: Limits) -> Answer:
     scip, variables = _build(program)
@@ -21,6 +26,17 @@ def solve_with_scip(program: Program, limits: Limits) -> Answer:
     scip.setParam("nlp/disable", True)
     if limits.time_limit_s is not None:
         scip.setParam("limits/time", limits.time_limit_s)
+    if limits.watch is not None:
+        _report_gap(scip, limits.watch)
+    if program.start is not None:
+        start = scip.createSol()
+        parts = program.cone_matrix @ program.start + program.cone_offset
+        for variable, value in zip(variables, [*program.start, *parts], strict=True):
+            start[variable] = value
+        scip.addSol(start)
+        for name, value in WITH_A_START.items():
+            scip.setParam(name, value)
+        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
     interrupted = run_interruptibly(scip.optimizeNogil, scip.interruptSolve)
 
     native = scip.getStatus()
@@ -33,7 +49,7 @@ def solve_with_scip(program: Program, limits: Limits) -> Answer:
     return Answer(
         "optimal" if native in ("optimal", "gaplimit") else "feasible",
         native,
-        x=np.array([best[variable] for variable in variables]),
+        x=np.array([best[variable] for variable in variables[: len(program.cost)]]),
         objective=scip.getObjVal(),
         bound=np.nan if scip.isInfinity(abs(bound)) else bound,
         interrupted=interrupted,
@@ -46,9 +62,22 @@ def write_with_scip(program: Program, names: Sequence[str], path: Path) -> None:
     if program.contradictory:
         scip.addCons(scip.addVar("contradiction", lb=0, ub=0) >= 1)
     scip.writeProblem(str(path), verbose=False)
+    # SCIP does not notice a failed write. Every format closes with END or ENDATA.
+    if not path.read_bytes().rstrip().upper().endswith((b"\nEND", b"\nENDATA")):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
+
+
+def _report_gap(scip: Any, watch: Callable[[float], None]) -> None:
+    def report(*_: object) -> None:
+        if not scip.isInfinity(gap := scip.getGap()):
+            watch(gap)
+
+    events = pyscipopt.SCIP_EVENTTYPE
+    scip.attachEventHandlerCallback(report, [events.BESTSOLFOUND, events.NODESOLVED])
 
 
 def _build(program: Program, names: Sequence[str] | None = None) -> tuple[Any, list[Any]]:
+    """The model and its variables: the program's, and then one for each row of a cone."""
     scip = pyscipopt.Model("schedule")
     scip.hideOutput()
     columns = zip(
@@ -74,6 +103,7 @@ def _build(program: Program, names: Sequence[str] | None = None) -> tuple[Any, l
         parts = [scip.addVar(f"cone_{cone}_{at}", lb=None if at else 0) for at in range(size)]
         for part, (row, offset) in zip(parts, entries, strict=False):
             scip.addCons(part - row == offset)
+        variables += parts
         square = pyscipopt.quicksum(part * part for part in parts[1:])
         if names is None:
             # Under the root, SCIP's tolerance is on a length rather than on its square.

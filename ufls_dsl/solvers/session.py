@@ -1,24 +1,29 @@
 """A compiled problem joined to a solver, for one window or for many of the same shape."""
 
+import time
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import cvxpy as cp
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.results.schedule import Prices, Schedule
 from ufls_dsl.scenarios.window import Window
-from ufls_dsl.solvers.back_ends import BackEnd, Solver, solve_continuous
-from ufls_dsl.solvers.fast_path import FastPath
+from ufls_dsl.solvers.back_ends import BackEnd, Solver
+from ufls_dsl.solvers.continuous import solve_continuous
+from ufls_dsl.solvers.fast_path import MOST_INTEGERS, FastPath
+from ufls_dsl.solvers.first_guess import first_guess
 from ufls_dsl.solvers.lowering import Lowering
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
 PriceKind: TypeAlias = Literal["fixed", "relaxed"]
 
-# What to branch on, last first: decisions that move the cost most settle the others.
-BRANCHING_ORDER = ("charging", "ordered", "online", "present", "guarded", "option", "level")
+# Every kind of integer. Those that move the cost most come first, and settle the others.
+BRANCHING_ORDER = ("level", "option", "guarded", "present", "online", "ordered", "charging")
 
 
 class Session:
@@ -30,23 +35,32 @@ class Session:
         priced: bool = False,
     ) -> None:
         """`problem` replaces the compiled one. Only a `priced` session can give prices."""
-        self.compilation = compilation
+        self.compilation, self._back_end = compilation, back_end
         self._probes = compilation.formulation.probes if priced else {}
         self.lowering = Lowering(
             problem or compilation.problem, compilation.decisions, self._probes.values()
         )
         self._mixed: Solver = back_end.solve
         self._continuous: Solver = solve_continuous
-        if compilation.form.rolling and back_end.name == "highs":
-            roles = self.column_roles()
-            self._mixed, self._continuous = FastPath(*roles), FastPath(*roles)
+        self._needs_start = bool(compilation.shapes) and not compilation.form.elastic
+        few = len(self._integers) <= MOST_INTEGERS
+        if compilation.form.rolling and back_end.name == "highs" and few:
+            present = self._columns(self._whole_unit_variables())
+            self._mixed, self._continuous = (FastPath(self._integers, present) for _ in range(2))
+            self._needs_start = False
 
     def program(self, window: Window) -> Program:
         return self.lowering.program(self.compilation.parameter_values(window))
 
-    def solve(self, program: Program, limits: Limits) -> Answer:
+    def solve(self, window: Window, program: Program, limits: Limits) -> Answer:
         if program.contradictory:
             return Answer("infeasible", "a constraint fails whatever is decided")
+        if self._needs_start and self._back_end.takes_start and program.integer.any():
+            began, twin = time.perf_counter(), self._linear_twin
+            linear = program if twin is self else twin.program(window)
+            start = first_guess(linear, twin._integers, program, self._integers, limits)
+            program = replace(program, start=start)
+            limits = limits.after(time.perf_counter() - began)
         answer = self._mixed(program, limits)
         if answer.x is None:
             return answer
@@ -81,14 +95,26 @@ class Session:
             kind == "relaxed", price("energy"), price("inertia"), price("response", services)
         )
 
-    def column_roles(self) -> tuple[Floats, Bools]:
-        """Each column's priority in branching, and whether it belongs to a whole-unit node."""
+    def _columns(self, variables: Iterable[tuple[cp.Variable, Bools]]) -> Ints:
+        """The columns of the given nodes of each variable, leaving out those that are fixed."""
+        parts = [self.lowering.columns_of(variable)[at].ravel() for variable, at in variables]
+        columns = np.concatenate([np.zeros(0, dtype=np.int64), *parts])
+        return columns[columns >= 0]
+
+    def _whole_unit_variables(self) -> list[tuple[cp.Variable, Bools]]:
         f = self.compilation.formulation
-        # The spare last entry takes the writes for fixed variables.
-        priority, present = np.zeros((2, self.lowering.width + 1))
-        for variable in f.variables:
-            columns = self.lowering.columns_of(variable)
-            present[columns[f.tree.whole_units[f.nodes_of[variable.id]]]] = True
-            if variable.name() in BRANCHING_ORDER:
-                priority[columns] = BRANCHING_ORDER.index(variable.name())
-        return priority[:-1], present[:-1] > 0
+        return [(each, f.tree.whole_units[f.nodes_of[each.id]]) for each in f.variables]
+
+    @cached_property
+    def _integers(self) -> Ints:
+        """In branching order."""
+        mixed = [pair for pair in self._whole_unit_variables() if pair[0].name() in BRANCHING_ORDER]
+        return self._columns(sorted(mixed, key=lambda pair: BRANCHING_ORDER.index(pair[0].name())))
+
+    @cached_property
+    def _linear_twin(self) -> "Session":
+        compilation = self.compilation
+        if compilation.form.chords:
+            return self
+        form = replace(compilation.form, chords=True)
+        return Session(Compilation(compilation.model, compilation.window, form), self._back_end)

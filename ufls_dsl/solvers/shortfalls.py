@@ -28,9 +28,9 @@ WORDING = {
 }
 
 
-def least_shortfall(elastic: Session, program: Program, limits: Limits) -> tuple[Answer, Program]:
+def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[Answer, Program]:
     """Miss as little as possible now, and then later. The program returned may miss no more."""
-    tree = elastic.compilation.window.tree
+    tree, program = window.tree, elastic.program(window)
     weight, at_root = np.zeros_like(program.cost), np.zeros_like(program.integer)
     for slack in elastic.compilation.formulation.slacks:
         columns = elastic.lowering.columns_of(slack.variable)
@@ -38,7 +38,7 @@ def least_shortfall(elastic: Session, program: Program, limits: Limits) -> tuple
 
     for stage in (at_root, (weight > 0) & ~at_root)[: tree.steps]:
         least = replace(program, cost=weight * stage, offset=0.0)
-        answer = elastic.solve(least, Limits(SLACK_GAP, limits.time_limit_s))
+        answer = elastic.solve(window, least, Limits(SLACK_GAP, limits.time_limit_s))
         if answer.x is None or answer.interrupted:
             break
         room = answer.x * (1 + NEGLIGIBLE)

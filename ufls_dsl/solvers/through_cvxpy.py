@@ -96,7 +96,7 @@ def _bound(problem: cp.Problem, objective: float) -> float:
     """cvxpy has no common name for the best bound, and keeps the constant cost to itself."""
     if not problem.is_mixed_integer():
         return objective if problem.status == cp.OPTIMAL else np.nan
-    native = problem.solver_stats.extra_stats
+    native: Any = problem.solver_stats.extra_stats
     if hasattr(native, "ObjBound"):  # Gurobi
         return objective - float(native.ObjVal - native.ObjBound)
     if hasattr(native, "attributes") and hasattr(native.attributes, "bestbound"):  # Xpress

@@ -27,5 +27,4 @@ def notes_section(outcome: Result | Run, filled: Mapping[tuple[str, str], int]) 
         f"`fill` supplied {count(steps, 'step')} of column `{column}` in {PurePath(path).name}"
         for (path, column), steps in filled.items()
     ]
-    warnings = [warning.message for warning in outcome.model.warnings]
-    return bullets("Notes", [*dict.fromkeys([*fills, *warnings, *outcome.notes])], "warning")
+    return bullets("Notes", [*fills, *outcome.notes], "warning")

@@ -33,6 +33,27 @@ def spinner(console: Console, activity: str) -> Iterator[None]:
 
 
 @contextmanager
+def gap_spinner(
+    console: Console, target: float, log: Callable[[str], None]
+) -> Iterator[Callable[[float], None]]:
+    """Yield `watch(gap)` for a solve. Without a terminal, `log` gets an occasional line."""
+    last_line = time.monotonic()
+    with _display(console, TimeElapsedColumn()) as display:
+        task = display.add_task("Solving", total=None)
+
+        def watch(gap: float) -> None:
+            nonlocal last_line
+            line = f"Solving: gap {gap * 100:.2f} % (aim {target * 100:g} %); Ctrl-C keeps the best"
+            display.update(task, description=line)
+            waited = time.monotonic() - last_line
+            if not console.is_interactive and waited >= _SECONDS_BETWEEN_LOG_LINES:
+                last_line += waited
+                log(line)
+
+        yield watch
+
+
+@contextmanager
 def progress_bar(
     console: Console, activity: str, unit: str, log: Callable[[str], None]
 ) -> Iterator[Advance]:

@@ -1,0 +1,55 @@
+"""The fast path finds what the general solvers find, window after window."""
+
+import numpy as np
+import pytest
+
+import ufls_dsl
+from ufls_dsl.results.stitching import root_of
+from ufls_dsl.scenarios.state import initial_state
+from ufls_dsl.simulation.carry import state_after
+from ufls_dsl.simulation.planner import Planner
+from ufls_dsl.solvers import fast_path
+
+GAP = 1e-4
+SMALL = ["horizon.length=6 h", "scenarios.quantiles=[0.1, 0.9]", "solve.gap=0.01 %"]
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("gb2030", []),
+        ("gb2030", ["ufls.tier.1.size=2 % of demand"]),
+        ("gb2030", ["solve.convexification=paper"]),
+        ("gb2030", ["ufls.policy=never", "contingency.nuclear_trip.trips=ccgt"]),
+        ("gb_products", []),
+    ],
+)
+def test_window_optimum_is_between_scips(models, name, overrides):
+    def planner(*more):
+        return Planner(ufls_dsl.load(models / f"{name}.ufls", [*SMALL, *overrides, *more]))
+
+    model = ufls_dsl.load(models / f"{name}.ufls", [*SMALL, *overrides])
+    fast, exact = planner(), planner("solve.solver=scip")
+    stricter = planner("solve.solver=scip", "system.max_deviation=0.792 Hz")
+    state = initial_state(model)
+    for step in range(3):
+        plan = fast.plan(step, 6, state)
+        cost, ceiling = plan.schedule.total_cost, stricter.plan(step, 6, state)
+        assert ufls_dsl.verify(model, plan.schedule).secure
+        assert cost >= exact.plan(step, 6, state).schedule.total_cost * (1 - GAP)
+        assert ceiling.shortfalls or cost <= ceiling.schedule.total_cost * (1 + GAP)
+        state = state_after(model, root_of(plan.schedule))
+
+
+def test_the_bound_is_true_and_a_hard_step_is_handed_over(models, monkeypatch):
+    model = ufls_dsl.load(models / "gb2030.ufls", [*SMALL, "generator.ccgt.initial_online=40"])
+    own = Planner(model).plan(0, 6, initial_state(model)).answer
+
+    handed = []
+    solve = fast_path.solve_with_highs
+    monkeypatch.setattr(fast_path, "MOST_TRIES", 0)
+    monkeypatch.setattr(fast_path, "solve_with_highs", lambda *a: handed.append(a) or solve(*a))
+    general = Planner(model).plan(0, 6, initial_state(model)).answer
+    assert handed
+    assert own.bound <= general.objective + 1e-6
+    assert np.isclose(own.objective, general.objective, rtol=GAP)

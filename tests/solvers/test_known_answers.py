@@ -1,0 +1,78 @@
+"""The cases whose optima come from a separate, global solution of the true problem."""
+
+import cvxpy as cp
+import pytest
+
+import ufls_dsl
+
+SOLVER_TOLERANCE = 3e-5
+# The exact optimum, the same with max_deviation 1 % smaller, and the optimum without UFLS.
+OPTIMA = {
+    "one_hour": (734_827, 735_261, 753_755),
+    "percent_of_demand": (688_026, 688_470, 714_538),
+    "half_hours": (1_909_759, 1_912_091, 1_934_616),
+    "three_scenarios": (1_916_508, 1_920_232, 2_369_499),
+}
+every_case = pytest.mark.parametrize("name", OPTIMA)
+every_solver = pytest.mark.parametrize("solver", ["scip", "highs"])
+
+
+@pytest.fixture
+def cost(cases):
+    def solve(name, *overrides):
+        result = ufls_dsl.solve(ufls_dsl.load(cases / f"{name}.ufls", overrides))
+        assert (result.status, result.secure) == ("optimal", True)
+        return result.schedule.total_cost
+
+    return solve
+
+
+def between(low, value, high):
+    return low * (1 - SOLVER_TOLERANCE) <= value <= high * (1 + SOLVER_TOLERANCE)
+
+
+@every_case
+@every_solver
+def test_tight_is_within_its_tolerance(cost, name, solver):
+    exact, stricter, _ = OPTIMA[name]
+    assert between(exact, cost(name, f"solve.solver={solver}"), stricter)
+
+
+@every_case
+@every_solver
+def test_paper_lies_between_the_exact_cost_and_no_ufls(cost, name, solver):
+    exact, _, never = OPTIMA[name]
+    assert between(
+        exact, cost(name, f"solve.solver={solver}", "solve.convexification=paper"), never
+    )
+
+
+@every_case
+def test_never_is_exact_on_a_conic_solver(cost, name):
+    assert cost(name, "ufls.policy=never") == pytest.approx(OPTIMA[name][2], rel=SOLVER_TOLERANCE)
+
+
+@every_case
+def test_chords_add_no_more_than_their_tolerance(cost, cases, name):
+    deviation = ufls_dsl.load(cases / f"{name}.ufls").system.max_deviation_hz
+    stricter = cost(name, "ufls.policy=never", f"system.max_deviation={deviation * 0.99} Hz")
+    assert between(OPTIMA[name][2], cost(name, "ufls.policy=never", "solve.solver=highs"), stricter)
+
+
+def test_response_price(cases):
+    result = ufls_dsl.solve(ufls_dsl.load(cases / "response_price.ufls"), prices="fixed")
+    assert result.schedule.total_cost == pytest.approx(6697.02, abs=0.01)
+    assert result.schedule.output_mw[0] == pytest.approx([100, 202.98, 97.02], abs=0.01)
+    assert result.prices.energy_per_mwh[0] == pytest.approx(18, abs=1e-4)
+    assert result.prices.response_per_mw[0, 0] == pytest.approx(1, abs=1e-4)
+
+
+def test_a_linear_solver_through_cvxpy_gets_chords(cost):
+    assert between(734_827, cost("one_hour", "solve.solver=scipy"), 735_261)
+
+
+@pytest.mark.parametrize("solver", ["XPRESS", "GUROBI"])
+def test_a_commercial_conic_solver_agrees(cost, solver):
+    if solver not in cp.installed_solvers():
+        pytest.skip(f"{solver} is optional, and is not installed")
+    assert between(734_827, cost("one_hour", f"solve.solver={solver.lower()}"), 735_261)

@@ -1,0 +1,56 @@
+"""The examples of each page run in order, in one folder. Blocks tagged `skip` do not."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from ufls_dsl.cli import main
+from ufls_dsl.language import parse_model
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCE = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def examples(page):
+    blocks = FENCE.findall(page.read_text(encoding="utf-8"))
+    return [
+        block for block in blocks if block[0] not in ("text", "math") and "skip" not in block[1]
+    ]
+
+
+@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+def test_examples_run(page, models, tmp_path, monkeypatch):
+    shutil.copytree(models, tmp_path / "models")
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for kind, tags, body in examples(page):
+        if title := re.search(r'title="(.+?)"', tags):
+            Path(title[1]).parent.mkdir(exist_ok=True)
+            Path(title[1]).write_text(body, encoding="utf-8")
+        elif kind == "ufls" and re.search(r"^system ", body, re.MULTILINE):
+            parse_model(body)
+        elif kind == "python":
+            exec(compile(body, page.name, "exec"), names)
+        elif kind == "sh":
+            for line in body.replace("\\\n", " ").splitlines():
+                if line.startswith("ufls"):
+                    line = line.replace("ufls-compile", "ufls compile", 1)
+                    assert main(shlex.split(line, comments=True)[1:]) == 0, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_formulation_names_every_constraint_family():
+    calls = re.compile(r'f\.(?:at_most|equal|rotated_cone)\(\s*"(\w+)"')
+    sources = (ROOT / "ufls_dsl" / "compiler").glob("*.py")
+    in_code = {name for source in sources for name in calls.findall(source.read_text("utf-8"))}
+    page = (ROOT / "docs" / "formulation.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)) == in_code

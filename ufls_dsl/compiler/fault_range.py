@@ -9,7 +9,11 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import membership
 from ufls_dsl.compiler.response import most_response_mw
-from ufls_dsl.ir import Contingency, Model
+from ufls_dsl.ir import Contingency, Generator, Model
+
+# With shed load in its steady state, a loss may ask more of the slowest service than it holds.
+# No finite set of tangents or chords then suits every ratio, so `tolerance` holds up to this one.
+MOST_RARE_RATIO = 10.0
 
 
 class Ramp(NamedTuple):
@@ -37,6 +41,7 @@ class FaultRange:
     scale_mw: float
     energy_per_mws: float  # B = 2·H·Δ/f0: the energy that inertia gives up within the limit
     least_loss: float
+    least_running_loss: float  # with every unit that trips online
     least_energy: float
     most_energy: float
     ramps: tuple[Ramp, ...]  # the slowest is last
@@ -46,13 +51,17 @@ class FaultRange:
     @classmethod
     def of(cls, model: Model, contingency: Contingency) -> "FaultRange":
         trips = tripped_units(model, contingency)
-        least_mw = most_mw = contingency.loss_mw
+        least_mw = running_mw = most_mw = contingency.loss_mw
         least_mws = most_mws = sum(provider.inertia_mws for provider in model.providers)
         for index, generator in enumerate(model.generators):
             left_mws = (generator.units - trips[index]) * generator.inertia_mws
             most_mw += trips[index] * generator.capacity_mw
             most_mws += left_mws
             least_mw += trips[index] * generator.min_output_mw * generator.must_run
+            lightest_mw = (
+                generator.min_output_mw if loses_output(generator) else generator.capacity_mw
+            )
+            running_mw += trips[index] * lightest_mw
             least_mws += left_mws * generator.must_run
 
         offered = most_response_mw(model)
@@ -77,6 +86,7 @@ class FaultRange:
             scale_mw=scale_mw,
             energy_per_mws=energy_per_mws,
             least_loss=least_mw / scale_mw,
+            least_running_loss=running_mw / scale_mw,
             least_energy=least_mws * energy_per_mws,
             most_energy=most_mws * energy_per_mws,
             ramps=tuple(ramps),
@@ -94,6 +104,11 @@ class FaultRange:
         return max(self.least_loss - float(self.most_response[:-1].sum()), 0.0)
 
     @property
+    def most_armed_ratio(self) -> float:
+        """Of the slowest service's share of the loss to its size, where load may be shed."""
+        return 1.0 if self.contingency.credible else MOST_RARE_RATIO
+
+    @property
     def guard_s(self) -> float:
         """When every faster service is complete and the slowest has begun."""
         return max([self.slowest.delay_s, *(ramp.end_s for ramp in self.ramps[:-1])])
@@ -102,6 +117,11 @@ class FaultRange:
         """Whether even all the response on offer cannot arrest the fall before this ramp ends."""
         arrived = delivered(self.ramps, np.array(ramp.end_s)) @ self.most_response
         return bool(arrived <= self.least_loss)
+
+
+def loses_output(generator: Generator) -> bool:
+    """Whether one unit's own output is known. If not, a trip is taken to lose its capacity."""
+    return generator.must_run or generator.units <= 1
 
 
 def tripped_units(model: Model, contingency: Contingency) -> Counter[int]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.fault_range import FaultRange, tripped_units
+from ufls_dsl.compiler.fault_range import FaultRange, loses_output, tripped_units
 from ufls_dsl.compiler.formulation import Affine, Formulation, membership, row_sums
 from ufls_dsl.compiler.near_steps import near_nodes
 from ufls_dsl.scenarios.window import Window
@@ -50,7 +50,7 @@ def add_fault(f: Formulation, plant: Plant, limits: FaultRange) -> Fault:
     for index, count in tripped_units(model, contingency).items():
         generator, online = model.generators[index], plant.online[:, index]
         own = [at for at, o in enumerate(model.offers) if (o.kind, o.owner) == ("generator", index)]
-        if generator.must_run or generator.units <= 1:
+        if loses_output(generator):
             share = count / max(generator.units, 1)
             loss = loss + plant.output[:, index] * share
             tripped, surviving[own] = online * share, 1 - share

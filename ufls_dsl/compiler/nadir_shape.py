@@ -23,8 +23,6 @@ RELAXED_CHORD_SHARE = {"tight": 1.0, "paper": 0.5}
 OWN_ENERGY_SHARE = 0.8
 # The tolerance holds where the loss needs at least this long to use up the allowed deviation.
 QUICKEST_FALL_S = 0.05
-# With shed load in its steady state, a loss may ask this many times the slowest response of it.
-MOST_RARE_RATIO = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +51,7 @@ class NadirShape:
                 if ramp == limits.slowest:
                     share = shedding.least_ramp_share if shedding else limits.least_slow_share
                     least = share / max(limits.most_response[-1], 1.0)
-                    most = MOST_RARE_RATIO if shedding and not contingency.credible else 1.0
+                    most = limits.most_armed_ratio if shedding else 1.0
                 elif limits.completes_before_nadir(ramp):
                     energies.append(RampEnergy(ramp, np.ones(1)))  # used in full, so linear
                     continue
@@ -89,7 +87,8 @@ class NadirShape:
         shares = np.diff(covered, axis=1, prepend=0.0)
         slow_share, slowest = loss - shares.sum(axis=1), self.limits.slowest
         z = energy - self._spent(shares, response) - slow_share * slowest.delay_s
-        cone = self.shedding.accepts(level, shed, slow_share, response[:, -1], z, self.whole[-1])
+        left = np.maximum(z, 0)  # that z is not negative is part of the guard
+        cone = self.shedding.accepts(level, shed, slow_share, response[:, -1], left, self.whole[-1])
         return cone, z >= (self.limits.guard_s - slowest.delay_s) * slow_share
 
     def _spent(self, shares: Floats, response: Floats) -> Floats:

@@ -16,6 +16,7 @@ from ufls_dsl.results.structure import ConstraintFamily, LevelCone, Structure, V
 
 GRID_POINTS = 13
 CURVE_POINTS = 60
+CURVE_START = 0.5  # of the largest loss charted
 
 
 def describe(compilation: Compilation) -> Structure:
@@ -63,7 +64,7 @@ def _level_cone(model: Model, shape: NadirShape, level: int, shed_mw: float) -> 
     # Every operating point that the plant allows and that the level can secure.
     steps = np.linspace(0, 1, GRID_POINTS)
     losses, fast, slow = (axis.ravel() for axis in np.meshgrid(steps, steps, steps))
-    loss = limits.least_loss + losses * (1 - limits.least_loss)
+    loss = limits.least_running_loss + losses * (1 - limits.least_running_loss)
     response = np.outer(fast, limits.most_response)
     needed = np.maximum(loss - response[:, :-1].sum(axis=1), 0)
     response[:, -1] = needed + slow**2 * (limits.most_response[-1] - needed)
@@ -77,7 +78,7 @@ def _level_cone(model: Model, shape: NadirShape, level: int, shed_mw: float) -> 
     # A slice through them, for a chart.
     held = np.minimum(limits.most_response, 0.25 / len(limits.ramps))
     held[-1] = min(limits.most_response[-1], 1.25)
-    curve = np.linspace(0, min(1.0, float(held.sum())), CURVE_POINTS + 1)[1:]
+    curve = np.linspace(CURVE_START, 1, CURVE_POINTS) * min(1.0, float(held.sum()))
     true_curve, compiled_curve, _ = _energies(
         shape, level, shed, curve, np.tile(held, (CURVE_POINTS, 1))
     )

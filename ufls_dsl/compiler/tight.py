@@ -28,8 +28,9 @@ class Tight:
     def __init__(self, model: Model, limits: FaultRange, error: float, quickest_s: float) -> None:
         self._limits, self._error = limits, error
         self._least = max(limits.least_slow_share - RANGE_MARGIN, 0.0)
-        # The guard and the inertia that is always there give B ≥ p·t, and R ≥ p.
-        self._floor = 2 * max(quickest_s, limits.guard_s) / limits.slowest.delivery_s
+        # The guard and the inertia that is always there give B ≥ p·t, and R ≥ p/ratio.
+        least_s = max(quickest_s, limits.guard_s)
+        self._floor = 2 * least_s / limits.slowest.delivery_s / limits.most_armed_ratio
         # A level has the same number of pieces in every window, so take the most it may need.
         demand = model.demand_mw.values
         reach = 3 * max(model.scenarios.net_demand_error_mw, default=0.0)

@@ -57,7 +57,9 @@ def add_commitment(f: Formulation) -> Commitment:
     may_order = counted & arrives_in_time & ~(free_root & (lead == 0))
     online = f.variable("online", count, lower=units * must_run, upper=units, whole=~must_run)
     ordered = f.variable("ordered", count, upper=units * may_order, whole=may_order)
-    stopped = f.variable("stopped", count, upper=units * (counted & ~free_root))
+    may_stop = counted & ~free_root
+    # Stops are whole in any case. Saying so for single units lets solvers find much better cuts.
+    stopped = f.variable("stopped", count, upper=units * may_stop, whole=may_stop & (units == 1))
 
     def orders_before(window: Window) -> Floats:
         under_way = window.opening.under_way

@@ -17,7 +17,7 @@ from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
 from ufls_dsl.solvers.present import Present
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
-MOST_INTEGERS = 100  # with more, cuts and heuristics pay, so HiGHS's own search takes over
+MOST_INTEGERS = 120  # with more, cuts and heuristics pay, so HiGHS's own search takes over
 TRIES_FOR_AIM = 3  # after so many choices, the gap will do
 MOST_TRIES = 30
 MOST_NODES = 300

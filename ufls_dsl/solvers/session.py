@@ -23,7 +23,16 @@ from ufls_dsl.solvers.program import Answer, Limits, Program
 PriceKind: TypeAlias = Literal["fixed", "relaxed"]
 
 # Every kind of integer. Those that move the cost most come first, and settle the others.
-BRANCHING_ORDER = ("level", "option", "guarded", "present", "online", "ordered", "charging")
+BRANCHING_ORDER = (
+    "level",
+    "option",
+    "guarded",
+    "present",
+    "online",
+    "ordered",
+    "charging",
+    "stopped",
+)
 
 
 class Session:

@@ -90,3 +90,22 @@ def test_prices_are_finite_differences_of_the_cost(parsed, solver, kind, convexi
         savings[node, item] = (cost(-change) - cost(change)) / (2 * NUDGES[item] * HOURS[node])
     assert (savings > 0.1).all()
     assert_allclose(prices, savings, rtol=0.01)
+
+
+@pytest.mark.xfail(reason="at zero the dual is not unique, and may be as high as the offer")
+def test_a_service_that_is_not_bought_is_priced_at_what_it_would_save(parsed, solver):
+    text = """
+        system grid { frequency = 50 Hz; max_deviation = 0.8 Hz }
+        demand { power = 1000 MW }
+        renewable wind { available = 2000 MW }
+        service fast { delivery = 1 s }
+        service slow { delivery = 10 s }
+        provider hydro { inertia = 8 GWs; provides slow up to 900 MW at 1 GBP/MW/h }
+        provider battery { provides fast up to 50 MW at 100 GBP/MW/h }
+        contingency link { loss = 100 MW }
+    """
+    model = parsed(text, f"solve.solver={solver}", "solve.tolerance=0.01 %")
+    # B = 256 MWs needs R = 10·(100 − F)²/(2·(B − F/2)) of the slow service. This is −dR/dF at 0.
+    saving = 10 * 100 / 256 - 10 * 100**2 / (4 * 256**2)
+    prices = ufls_dsl.solve(model, prices="fixed").prices
+    assert_allclose(prices.response_per_mw[0], [saving, 1], rtol=0.01)

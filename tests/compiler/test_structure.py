@@ -34,3 +34,9 @@ def test_tight_reports_no_more_than_its_tolerance(models, name):
         assert cone.worst_conservativeness <= 0.01
         assert cone.loss_mw[0] == pytest.approx(cone.loss_mw[-1] / 2)
         assert (cone.compiled_inertia_mws >= cone.exact_inertia_mws * (1 - 1e-9)).all()
+
+
+def test_tangents_cover_only_losses_that_can_happen(models):
+    # A diesel loses 6 MW, of which the battery covers at most 2.
+    for cone in cones(models / "island.ufls", "solve.tolerance=0.01 %"):
+        assert min(tangent.point for tangent in cone.tangents) > 3.9

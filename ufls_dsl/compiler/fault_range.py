@@ -30,7 +30,8 @@ class Ramp(NamedTuple):
 def delivered(ramps: tuple[Ramp, ...], time_s: Floats) -> Floats:
     """[time, ramp]: the share of each ramp that has arrived."""
     delay, delivery = np.array(ramps).T
-    return np.clip((time_s[..., None] - delay) / delivery, 0.0, 1.0)
+    shares: Floats = np.clip((time_s[..., None] - delay) / delivery, 0.0, 1.0)
+    return shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,7 @@ class FaultRange:
     scale_mw: float
     energy_per_mws: float  # B = 2·H·Δ/f0: the energy that inertia gives up within the limit
     least_loss: float
+    least_real_loss: float  # leaving aside that there may be no unit online to trip
     least_running_loss: float  # with every unit that trips online
     least_energy: float
     most_energy: float
@@ -51,18 +53,18 @@ class FaultRange:
     @classmethod
     def of(cls, model: Model, contingency: Contingency) -> "FaultRange":
         trips = tripped_units(model, contingency)
-        least_mw = running_mw = most_mw = contingency.loss_mw
+        least_mw = most_mw = contingency.loss_mw
         least_mws = most_mws = sum(provider.inertia_mws for provider in model.providers)
         for index, generator in enumerate(model.generators):
             left_mws = (generator.units - trips[index]) * generator.inertia_mws
             most_mw += trips[index] * generator.capacity_mw
             most_mws += left_mws
             least_mw += trips[index] * generator.min_output_mw * generator.must_run
-            lightest_mw = (
-                generator.min_output_mw if loses_output(generator) else generator.capacity_mw
-            )
-            running_mw += trips[index] * lightest_mw
             least_mws += left_mws * generator.must_run
+
+        tripped = [model.generators[index] for index in trips.elements()]
+        lightest_mw = [g.min_output_mw if loses_output(g) else g.capacity_mw for g in tripped]
+        always_there = not tripped or any(generator.must_run for generator in tripped)
 
         offered = most_response_mw(model)
         for at, offer in enumerate(model.offers):
@@ -86,7 +88,8 @@ class FaultRange:
             scale_mw=scale_mw,
             energy_per_mws=energy_per_mws,
             least_loss=least_mw / scale_mw,
-            least_running_loss=running_mw / scale_mw,
+            least_real_loss=(least_mw if always_there else min(lightest_mw)) / scale_mw,
+            least_running_loss=(contingency.loss_mw + sum(lightest_mw)) / scale_mw,
             least_energy=least_mws * energy_per_mws,
             most_energy=most_mws * energy_per_mws,
             ramps=tuple(ramps),
@@ -101,7 +104,11 @@ class FaultRange:
     @property
     def least_slow_share(self) -> float:
         """The least of the loss that is left to the slowest service."""
-        return max(self.least_loss - float(self.most_response[:-1].sum()), 0.0)
+        return self.slow_share(self.least_loss)
+
+    def slow_share(self, loss: float) -> float:
+        """What the faster services leave of a loss, at the least."""
+        return max(loss - float(self.most_response[:-1].sum()), 0.0)
 
     @property
     def most_armed_ratio(self) -> float:

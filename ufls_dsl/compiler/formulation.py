@@ -139,7 +139,7 @@ def scaled(matrix: Affine, factors: ArrayLike) -> Affine:
 
 def membership(groups: ArrayLike, count: int) -> Floats:
     """[item, group]: a product with it sums items by group. An item of group −1 is in none."""
-    return np.equal.outer(np.asarray(groups), np.arange(count)).astype(float)
+    return np.asarray(np.equal.outer(np.asarray(groups), np.arange(count)), dtype=float)
 
 
 def row_sums(matrix: Affine, weights: Affine = None) -> Affine:
@@ -153,7 +153,7 @@ def _entries(expression: Affine, where: ArrayLike) -> cp.Expression | None:
     chosen = np.flatnonzero(np.broadcast_to(where, expression.shape))
     if not len(chosen):
         return None
-    flat = cp.vec(expression, order="C")
+    flat: cp.Expression = cp.vec(expression, order="C")
     if len(chosen) == flat.size:
         return flat
     picker: cp.Expression = sparse.eye_array(flat.size, format="csr")[chosen] @ flat

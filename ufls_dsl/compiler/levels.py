@@ -32,10 +32,12 @@ def event_cost(model: Model, demand_mw: Floats) -> Floats:
     """[node, level − 1]: the cost of shedding once."""
     assert model.ufls is not None
     prices = np.array([tier.price_per_mwh for tier in model.tiers])
-    return np.cumsum(_tier_sizes_mw(model, demand_mw) * prices, axis=1) * model.ufls.duration_h
+    hourly: Floats = np.cumsum(_tier_sizes_mw(model, demand_mw) * prices, axis=1)
+    return hourly * model.ufls.duration_h
 
 
 def _tier_sizes_mw(model: Model, demand_mw: Floats) -> Floats:
     fixed = np.array([tier.size_mw for tier in model.tiers])
     shares = np.array([tier.demand_share for tier in model.tiers])
-    return fixed + np.outer(np.maximum(demand_mw, 0), shares)
+    sizes: Floats = fixed + np.outer(np.maximum(demand_mw, 0), shares)
+    return sizes

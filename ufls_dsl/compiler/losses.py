@@ -81,7 +81,8 @@ def _add_tripped_count(f: Formulation, index: int, online: Affine, count: int) -
         def running(window: Window) -> Floats:
             opening = window.opening
             known = np.nan_to_num(opening.online[index], nan=units)
-            return np.clip(known + opening.under_way[:, index].sum() - np.arange(count), 0, 1)[None]
+            coming: Floats = known + opening.under_way[:, index].sum() - np.arange(count)
+            return coming.clip(0, 1)[None]
 
         # A class that is running now is taken to be still there to trip.
         f.at_most("near_trip", np.ones((f.tree.size, 1)) @ f.data(running), present, near[:, None])

@@ -32,7 +32,8 @@ class UnitLimits:
         generators, horizon = f.model.generators, f.model.horizon
 
         def per_unit(values: list[float | None]) -> Floats:
-            return np.nan_to_num(np.array(values, dtype=float), nan=1e30) / f.base_mw
+            limits: Floats = np.nan_to_num(np.array(values, dtype=float), nan=1e30)
+            return limits / f.base_mw
 
         least = per_unit([g.min_output_mw for g in generators])
         span = per_unit([g.capacity_mw for g in generators]) - least

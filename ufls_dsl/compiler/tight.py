@@ -27,7 +27,9 @@ CAUTIOUS_POINT = 1 / 3
 class Tight:
     def __init__(self, model: Model, limits: FaultRange, error: float, quickest_s: float) -> None:
         self._limits, self._error = limits, error
-        self._least = max(limits.least_slow_share - RANGE_MARGIN, 0.0)
+        self._least_unarmed = max(limits.least_slow_share - RANGE_MARGIN, 0.0)
+        # With no unit online to trip nothing is shed, so tangents need not reach down to that.
+        self._least = max(limits.slow_share(limits.least_real_loss) - RANGE_MARGIN, 0.0)
         # The guard and the inertia that is always there give B ≥ p·t, and R ≥ p/ratio.
         least_s = max(quickest_s, limits.guard_s)
         self._floor = 2 * least_s / limits.slowest.delivery_s / limits.most_armed_ratio
@@ -38,14 +40,14 @@ class Tight:
         shed = shed_mw(model, demands) / limits.scale_mw
         self._counts = [self._place(column, None).low.shape[-1] for column in shed.T]
         self._may_cover = shed.max(axis=0) > self._least
-        self.least_ramp_share = float(exact_root(np.array(self._least), shed.max()))
+        self.least_ramp_share = float(exact_root(np.array(self._least_unarmed), shed.max()))
 
     def add(
         self, f: Formulation, nodes: slice, ramp: RampEnergy, response: Affine, energy: Affine
     ) -> SlowPart:
         look_ahead = self._one_tangent if f.form.rolling else self._hull
         segments = self._tangents if f.tree.whole_units[nodes].all() else look_ahead
-        ends = np.array([self._least, 1.0])
+        ends = np.array([self._least_unarmed, 1.0])
         choice = add_choice(f, nodes, Segments(ends, ends), segments)
         root, spent = ramp.add(f, nodes, response, capped=False)
         f.at_most("nadir_tangent", choice.y, root)

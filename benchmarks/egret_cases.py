@@ -1,15 +1,14 @@
 """Standard unit commitment cases, beside Egret's tight formulation on the same solver."""
 
 import logging
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-import highspy
 import pandas as pd
 
 import ufls_dsl
+from benchmarks.common import use_one_thread
 from ufls_dsl.importers.pglib import import_pglib
 
 RECORDED_OPTIMA = {
@@ -19,15 +18,6 @@ RECORDED_OPTIMA = {
 }
 GAP = 1e-4
 RTS_GMLC, RTS_GAP = "rts_gmlc_2020-07-06", 1e-2
-
-
-def use_one_thread():
-    """HiGHS keeps one pool of threads for the process, which its first run sizes."""
-    highspy.Highs.resetGlobalScheduler(True)
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    highs.run()
 
 
 def with_ufls(case: Path, gap: float) -> dict:
@@ -81,7 +71,3 @@ def measure(data_folder: Path, cases=(*RECORDED_OPTIMA, RTS_GMLC)) -> pd.DataFra
             row["above_recorded"] = row["cost"] / RECORDED_OPTIMA[name] - 1
         rows.append(row)
     return pd.DataFrame(rows)
-
-
-if __name__ == "__main__":
-    print(measure(Path(sys.argv[1])).to_string(index=False))

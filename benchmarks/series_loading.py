@@ -64,7 +64,3 @@ def measure() -> pd.DataFrame:
                 seconds.append(min(load_seconds(path, rows) for _ in range(REPEATS)))
             results.append((name, *seconds, seconds[1] / seconds[0]))
     return pd.DataFrame(results, columns=["form", "one_year_s", "ten_years_s", "ratio"])
-
-
-if __name__ == "__main__":
-    print(measure().round(3).to_string(index=False))

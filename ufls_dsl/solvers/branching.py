@@ -1,6 +1,5 @@
 """Depth-first branch and bound over a few integers, on a linear program that keeps its basis."""
 
-import time
 from typing import NamedTuple
 
 import numpy as np
@@ -26,14 +25,13 @@ def search(
     gap: float,
     most_nodes: int,
     cutoff: float = np.inf,
-    deadline: float = np.inf,
 ) -> Found:
     """Branch on `integers` in their order. `lp` holds the program's relaxation."""
     best, best_x, bound = cutoff, None, np.inf
     stack = [(-np.inf, program.lower[integers], program.upper[integers])]
     while stack:
         value, lower, upper = stack.pop()
-        if most_nodes and time.perf_counter() < deadline and not within_gap(best, value, gap):
+        if most_nodes and not within_gap(best, value, gap):
             most_nodes -= 1
             lp.bound(integers, lower, upper)
             value = lp.solve()
@@ -42,14 +40,19 @@ def search(
                 if (at := first_fractional(program, integers, x)) is None:
                     best, best_x = value, x
                 else:
-                    count = x[integers[at]]
-                    below, above = upper.copy(), lower.copy()
-                    below[at], above[at] = np.floor(count), np.ceil(count)
-                    children = [(value, lower, below), (value, above, upper)]
-                    stack += children if count % 1 >= 0.5 else children[::-1]
+                    sides = split(lower, upper, at, x[integers[at]])
+                    stack += [(value, *side) for side in reversed(sides)]
                     continue
         bound = min(bound, value)
     return Found(best_x, best, min(bound, best))
+
+
+def split(lower: Floats, upper: Floats, at: int, value: float) -> list[tuple[Floats, Floats]]:
+    """The bounds on either side of a fractional value, the nearer side first."""
+    below, above = upper.copy(), lower.copy()
+    below[at], above[at] = np.floor(value), np.ceil(value)
+    sides = [(lower, below), (above, upper)]
+    return sides[::-1] if value % 1 >= 0.5 else sides
 
 
 def within_gap(best: float, bound: float, gap: float) -> bool:

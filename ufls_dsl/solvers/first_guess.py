@@ -10,10 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.solvers.branching import search
+from ufls_dsl.solvers.branching import first_fractional, split
 from ufls_dsl.solvers.continuous import solve_continuous
 from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
 from ufls_dsl.solvers.program import Limits, Program
+
+NOTICEABLE = 5e-5  # a rounding that adds this share of the cost is tried the other way too
 
 
 def first_guess(
@@ -23,12 +25,8 @@ def first_guess(
     if linear.contradictory:
         return None
     deadline = time.perf_counter() + (limits.time_limit_s or np.inf) / 2
-    lp = KeptAliveLp()
-    lp.load(linear)
     try:
-        # An endless gap ends the search at its first solution.
-        nodes = 2 * len(integers)
-        found = search(lp, linear, linear_integers, gap=1e9, most_nodes=nodes, deadline=deadline).x
+        found = _dive(linear, linear_integers, deadline)
     except SimplexFailure:
         return None
     if found is None or linear is program:
@@ -37,3 +35,22 @@ def first_guess(
     whole[integers] = found[linear_integers]
     x = solve_continuous(program.with_integers_at(whole), replace(limits, gap=0.0)).x
     return None if x is None else np.where(program.integer, np.round(x), x)
+
+
+def _dive(program: Program, integers: Ints, deadline: float) -> Floats | None:
+    """Round one integer at a time, and never go back."""
+    lp = KeptAliveLp()
+    lp.load(program)
+    bounds = program.lower[integers], program.upper[integers]
+    value, x = lp.solve(), lp.solution()
+    while value < np.inf and time.perf_counter() < deadline:
+        if (at := first_fractional(program, integers, x)) is None:
+            return x
+        tried = []
+        for side in split(*bounds, at, x[integers[at]]):
+            lp.bound(integers, *side)
+            tried.append((lp.solve(), side, lp.solution()))
+            if tried[-1][0] <= value + NOTICEABLE * abs(value):
+                break
+        value, bounds, x = min(tried, key=lambda outcome: outcome[0])
+    return None

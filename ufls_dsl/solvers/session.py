@@ -33,6 +33,8 @@ BRANCHING_ORDER = (
     "charging",
     "stopped",
 )
+# A dive cannot go back, and a tangent chosen first may need more charging than there is room for.
+DIVING_ORDER = ("charging", *BRANCHING_ORDER)
 
 
 class Session:
@@ -52,10 +54,11 @@ class Session:
         self._mixed: Solver = back_end.solve
         self._continuous: Solver = solve_continuous
         self._needs_start = bool(compilation.shapes) and not compilation.form.elastic
-        few = len(self._integers) <= MOST_INTEGERS
+        integers = self._integers(BRANCHING_ORDER)
+        few = len(integers) <= MOST_INTEGERS
         if compilation.form.rolling and back_end.name == "highs" and few:
             present = self._columns(self._whole_unit_variables())
-            self._mixed, self._continuous = (FastPath(self._integers, present) for _ in range(2))
+            self._mixed, self._continuous = (FastPath(integers, present) for _ in range(2))
             self._needs_start = False
 
     def program(self, window: Window) -> Program:
@@ -67,7 +70,8 @@ class Session:
         if self._needs_start and self._back_end.takes_start and program.integer.any():
             began, twin = time.perf_counter(), self._linear_twin
             linear = program if twin is self else twin.program(window)
-            start = first_guess(linear, twin._integers, program, self._integers, limits)
+            theirs, ours = (session._integers(DIVING_ORDER) for session in (twin, self))
+            start = first_guess(linear, theirs, program, ours, limits)
             program = replace(program, start=start)
             limits = limits.after(time.perf_counter() - began)
         answer = self._mixed(program, limits)
@@ -114,11 +118,9 @@ class Session:
         f = self.compilation.formulation
         return [(each, f.tree.whole_units[f.nodes_of[each.id]]) for each in f.variables]
 
-    @cached_property
-    def _integers(self) -> Ints:
-        """In branching order."""
-        mixed = [pair for pair in self._whole_unit_variables() if pair[0].name() in BRANCHING_ORDER]
-        return self._columns(sorted(mixed, key=lambda pair: BRANCHING_ORDER.index(pair[0].name())))
+    def _integers(self, order: tuple[str, ...]) -> Ints:
+        mixed = [pair for pair in self._whole_unit_variables() if pair[0].name() in order]
+        return self._columns(sorted(mixed, key=lambda pair: order.index(pair[0].name())))
 
     @cached_property
     def _linear_twin(self) -> "Session":

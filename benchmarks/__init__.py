@@ -1,0 +1,1 @@
+"""Speed and accuracy, measured beside a peer where there is one. See docs/performance.md."""

@@ -1,0 +1,47 @@
+"""Run the benchmarks one after another, and print a table for each."""
+
+import argparse
+import os
+import platform
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+# By name: the module, and whether it reads the public data.
+BENCHMARKS = {
+    "solve": ("one_solve", False),
+    "pypsa": ("pypsa_rolling", False),
+    "years": ("years", True),
+    "scaling": ("scaling", False),
+    "windows": ("window_optimum", False),
+    "look-ahead": ("look_ahead", False),
+    "jobs": ("study_jobs", False),
+    "egret": ("egret_cases", True),
+    "series": ("series_loading", False),
+}
+PACKAGES = ("cvxpy", "highspy", "pyscipopt", "pypsa", "gridx-egret")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}")
+    parser.add_argument("--data", type=Path, help="the folder that holds neso/ and uc/")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is called {', '.join(sorted(unknown))}")
+
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    print(f"Python {platform.python_version()}", *(f"{p} {version(p)}" for p in PACKAGES), sep=", ")
+    for name in arguments.names or BENCHMARKS:
+        module, reads_data = BENCHMARKS[name]
+        print(f"\n{name}")
+        if reads_data and arguments.data is None:
+            print("skipped: it needs --data")
+            continue
+        measure = import_module(f"benchmarks.{module}").measure
+        table = measure(arguments.data) if reads_data else measure()
+        print(table.to_string(index=False, float_format="{:.9g}".format), flush=True)
+
+
+if __name__ == "__main__":
+    main()

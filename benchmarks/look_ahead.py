@@ -6,23 +6,27 @@ import ufls_dsl
 from benchmarks.common import gb2030
 
 STEPS = 72
-# No open solver proves 0.1 % for 162 whole-unit nodes in a useful time.
-ALL_WHOLE = ["simulation.integer_window=all", "solve.gap=3 %"]
+# By integer window: about the least gap that HiGHS proves in seconds.
+GAPS = {"all": "5 %", "4 h": "0.7 %", "1 h": "0.1 %"}
 
 
 def three_days(*overrides):
     """Demand ends with the run, so that every run must leave the stores equally full."""
-    model = gb2030(*overrides)
+    model = gb2030(*overrides, "solve.time_limit=30 s")
     demand = model.demand_mw.model_copy(update={"first": 0, "values": model.demand_mw.at(0, STEPS)})
     return ufls_dsl.simulate(model.model_copy(update={"demand_mw": demand}))
 
 
 def measure():
-    runs = {"all": three_days(*ALL_WHOLE), "one step": three_days()}
+    runs = {
+        window: three_days(f"simulation.integer_window={window}", f"solve.gap={gap}")
+        for window, gap in GAPS.items()
+    }
     reference = runs["all"].steps.schedule.total_cost
     return pd.DataFrame(
         {
             "integer_window": name,
+            "gap": GAPS[name],
             "secure": run.secure,
             "seconds": run.seconds,
             "realised_cost": run.steps.schedule.total_cost,

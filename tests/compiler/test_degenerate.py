@@ -110,6 +110,5 @@ def test_a_tier_above_demand_cannot_be_always_armed(over_armed):
     assert over_armed["ufls"] == pytest.approx(50)
 
 
-@pytest.mark.xfail(reason="the gap on a heavy slack leaves the light ones unminimised")
 def test_only_the_limit_that_fails_is_named(over_armed):
     assert set(over_armed) == {"ufls"}

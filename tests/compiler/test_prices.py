@@ -92,7 +92,6 @@ def test_prices_are_finite_differences_of_the_cost(parsed, solver, kind, convexi
     assert_allclose(prices, savings, rtol=0.01)
 
 
-@pytest.mark.xfail(reason="at zero the dual is not unique, and may be as high as the offer")
 def test_a_service_that_is_not_bought_is_priced_at_what_it_would_save(parsed, solver):
     text = """
         system grid { frequency = 50 Hz; max_deviation = 0.8 Hz }
@@ -109,3 +108,9 @@ def test_a_service_that_is_not_bought_is_priced_at_what_it_would_save(parsed, so
     saving = 10 * 100 / 256 - 10 * 100**2 / (4 * 256**2)
     prices = ufls_dsl.solve(model, prices="fixed").prices
     assert_allclose(prices.response_per_mw[0], [saving, 1], rtol=0.01)
+
+
+def test_a_service_that_nobody_offers_has_no_price(cases, parsed):
+    text = (cases / "response_price.ufls").read_text() + "service fast { delivery = 1 s }"
+    primary, fast = ufls_dsl.solve(parsed(text), prices="fixed").prices.response_per_mw[0]
+    assert primary == pytest.approx(1, rel=1e-3) and np.isnan(fast)

@@ -14,8 +14,9 @@ from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import State
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.solvers.back_ends import back_end
+from ufls_dsl.solvers.prices import PriceKind
 from ufls_dsl.solvers.program import Answer, Limits
-from ufls_dsl.solvers.session import PriceKind, Session
+from ufls_dsl.solvers.session import Session
 from ufls_dsl.solvers.shortfalls import least_shortfall, read_shortfalls
 
 

@@ -20,7 +20,7 @@ from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
 from ufls_dsl.simulation.record import Record, Step, fails_unexpectedly
 from ufls_dsl.simulation.span import SimulatedSpan
-from ufls_dsl.solvers.session import PriceKind
+from ufls_dsl.solvers.prices import PriceKind
 from ufls_dsl.solvers.shortfalls import unexplained
 
 

@@ -21,9 +21,10 @@ from ufls_dsl.results.structure import Structure
 from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.solvers.back_ends import back_end
+from ufls_dsl.solvers.prices import PriceKind
 from ufls_dsl.solvers.program import Limits
 from ufls_dsl.solvers.scip import write_with_scip
-from ufls_dsl.solvers.session import PriceKind, Session
+from ufls_dsl.solvers.session import Session
 from ufls_dsl.solvers.shortfalls import least_shortfall, read_shortfalls, unexplained
 from ufls_dsl.verifier import verify
 

@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import Literal, TypeAlias
 
 import cvxpy as cp
 import numpy as np
@@ -18,9 +17,8 @@ from ufls_dsl.solvers.continuous import solve_continuous
 from ufls_dsl.solvers.fast_path import MOST_INTEGERS, FastPath
 from ufls_dsl.solvers.first_guess import first_guess
 from ufls_dsl.solvers.lowering import Lowering
+from ufls_dsl.solvers.prices import PriceKind, marginal_prices
 from ufls_dsl.solvers.program import Answer, Limits, Program
-
-PriceKind: TypeAlias = Literal["fixed", "relaxed"]
 
 # Every kind of integer. Those that move the cost most come first, and settle the others.
 BRANCHING_ORDER = (
@@ -47,10 +45,8 @@ class Session:
     ) -> None:
         """`problem` replaces the compiled one. Only a `priced` session can give prices."""
         self.compilation, self._back_end = compilation, back_end
-        self._probes = compilation.formulation.probes if priced else {}
-        self.lowering = Lowering(
-            problem or compilation.problem, compilation.decisions, self._probes.values()
-        )
+        probes = compilation.formulation.probes.values() if priced else ()
+        self.lowering = Lowering(problem or compilation.problem, compilation.decisions, probes)
         self._mixed: Solver = back_end.solve
         self._continuous: Solver = solve_continuous
         self._needs_start = bool(compilation.shapes) and not compilation.form.elastic
@@ -89,24 +85,8 @@ class Session:
         return self.compilation.schedule(window, self.lowering.read(x))
 
     def prices(self, program: Program, x: Floats, kind: PriceKind) -> Prices | None:
-        """What one more unit at each node would save, per hour and given that it is reached."""
         continuous = program.relaxed() if kind == "relaxed" else program.with_integers_at(x)
-        reduced_costs = self._continuous(continuous, Limits(0.0)).reduced_costs
-        if reduced_costs is None:
-            return None
-        model, tree = self.compilation.model, self.compilation.window.tree
-        hours = tree.probability * model.horizon.step_h
-
-        def price(probe: str, *shape: int) -> Floats:
-            if probe not in self._probes:
-                return np.zeros((tree.size, *shape))
-            saving = -reduced_costs[self.lowering.columns_of(self._probes[probe])]
-            return np.asarray((saving.T / hours).T + 0.0)
-
-        services = len(model.services)
-        return Prices(
-            kind == "relaxed", price("energy"), price("inertia"), price("response", services)
-        )
+        return marginal_prices(self.compilation, self.lowering, continuous, self._continuous, kind)
 
     def _columns(self, variables: Iterable[tuple[cp.Variable, Bools]]) -> Ints:
         """The columns of the given nodes of each variable, leaving out those that are fixed."""

@@ -36,13 +36,18 @@ def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[A
         columns = elastic.lowering.columns_of(slack.variable)
         weight[columns], at_root[columns] = slack.weight, tree.step[slack.nodes] == 0
 
-    for stage in (at_root, (weight > 0) & ~at_root)[: tree.steps]:
-        least = replace(program, cost=weight * stage, offset=0.0)
-        answer = elastic.solve(window, least, Limits(SLACK_GAP, limits.time_limit_s))
-        if answer.x is None or answer.interrupted:
-            break
-        room = answer.x * (1 + NEGLIGIBLE)
-        program = replace(program, upper=np.where(stage, room, program.upper))
+    for open_slacks in (at_root, (weight > 0) & ~at_root)[: tree.steps]:
+        while open_slacks.any():
+            least = replace(program, cost=weight * open_slacks, offset=0.0)
+            answer = elastic.solve(window, least, Limits(SLACK_GAP, limits.time_limit_s))
+            if answer.x is None or answer.interrupted:
+                return answer, program
+            # The gap on a heavy slack can hide a light one, so only the heaviest are settled.
+            used = np.unique(weight[open_slacks & (answer.x > NEGLIGIBLE)])
+            settled = open_slacks & (weight >= (used[-1] if len(used) > 1 else 0))
+            room = answer.x * (1 + NEGLIGIBLE)
+            program = replace(program, upper=np.where(settled, room, program.upper))
+            open_slacks = open_slacks & ~settled
     return replace(answer, bound=np.nan), program
 
 

@@ -12,7 +12,7 @@ GAPS = {"all": "5 %", "4 h": "0.7 %", "1 h": "0.1 %"}
 
 def three_days(*overrides):
     """Demand ends with the run, so that every run must leave the stores equally full."""
-    model = gb2030(*overrides, "solve.time_limit=30 s")
+    model = gb2030(*overrides, "solve.time_limit=90 s")
     demand = model.demand_mw.model_copy(update={"first": 0, "values": model.demand_mw.at(0, STEPS)})
     return ufls_dsl.simulate(model.model_copy(update={"demand_mw": demand}))
 
@@ -27,6 +27,7 @@ def measure():
         {
             "integer_window": name,
             "gap": GAPS[name],
+            "status": run.status,
             "secure": run.secure,
             "seconds": run.seconds,
             "realised_cost": run.steps.schedule.total_cost,

@@ -77,6 +77,11 @@ def test_provides(load, override, expected):
     assert [(line.service, line.limit_mw, line.price_per_mw_h) for line in lines] == expected
 
 
+def test_a_service_goes_with_its_last_provider(load):
+    text = "update generator gas { provides slow up to 50 MW }"
+    assert load(text, "generator.gas.provides.slow=none", "service.slow=none").services == ()
+
+
 def test_none_removes_a_setting_or_a_block(load, errors):
     model = load(
         "contingency trip { loss = 1 MW }", "contingency.trip=none", "system.max_deviation=none"

@@ -173,3 +173,15 @@ def test_two_days_of_gb_stay_within_the_tolerance(models):
     binds = steps.schedule.nadir_binds[:, 0]
     assert steps.verification.secure and steps.schedule.armed[binds].any()
     assert (steps.verification.faults.least_deviation_hz[binds] >= 0.8 * 0.99).all()
+
+
+def test_a_fraction_of_a_stop_ahead_does_not_overcharge_a_cost_curve():
+    curve = "[[50 MW, 5000 GBP/h], [75 MW, 5250 GBP/h], [100 MW, 6000 GBP/h]]"
+    schedule = secure(
+        "demand.power=[90, 60] MW",
+        "generator.coal.marginal_cost=none",
+        f"generator.coal.cost_curve={curve}",
+        "generator.coal.shutdown_limit=70 MW",
+        "generator.coal.initial_online=1",
+    )
+    assert schedule.cost[:, 0] == pytest.approx([5700, 5100])

@@ -72,7 +72,10 @@ def test_a_linear_solver_through_cvxpy_gets_chords(cost):
 
 
 @pytest.mark.parametrize("solver", ["XPRESS", "GUROBI"])
-def test_a_commercial_conic_solver_agrees(cost, solver):
+def test_a_commercial_conic_solver_agrees(cases, solver):
     if solver not in cp.installed_solvers():
         pytest.skip(f"{solver} is optional, and is not installed")
-    assert between(734_827, cost("one_hour", f"solve.solver={solver.lower()}"), 735_261)
+    result = ufls_dsl.solve(ufls_dsl.load(cases / "one_hour.ufls", [f"solve.solver={solver}"]))
+    assert (result.status, result.secure) == ("optimal", True)
+    assert result.gap <= 1e-5 if solver == "GUROBI" else result.gap is None
+    assert between(734_827, result.schedule.total_cost, 735_261)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import cvxpy as cp
 import numpy as np
 
 from ufls_dsl.arrays import Floats
@@ -56,7 +57,9 @@ def add_choice(
     weight = f.variable("end_weight", 2 * count, upper=1.0, nodes=nodes)
     chosen = weight @ membership(np.arange(2 * count) // 2, count)
     if f.tree.whole_units[nodes].all():
-        option = f.variable("option", count, upper=1.0, whole=True, nodes=nodes)
+        unshed = f.variable("unarmed", 1, upper=1.0, whole=True, nodes=nodes)
+        tangent = f.variable("tangent", count - 1, upper=1.0, whole=True, nodes=nodes)
+        option = cp.hstack([unshed, tangent])
         f.equal("option_ends", chosen, option)
         chosen = option
     f.equal("one_option", row_sums(chosen), 1.0)

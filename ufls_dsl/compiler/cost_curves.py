@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+import scipy.sparse as sparse
 
 from ufls_dsl.compiler.commitment import Commitment
 from ufls_dsl.compiler.formulation import Formulation, membership
@@ -36,11 +37,15 @@ def add_cost_curves(f: Formulation, commitment: Commitment, generation: Generati
     stop_cut = np.clip(top - unit.last[owners], 0, width) * single
     stop_cut = np.where(unit.stays[owners], stop_cut, np.maximum(stop_cut - start_cut, 0))
 
+    # A fraction of a stop would push a whole unit's output into dearer segments than it needs.
+    alike = at_first_child(f.tree, f.tree.whole_units.astype(float)) == f.tree.whole_units
+    stopping = sparse.diags_array(alike.astype(float)) @ at_first_child(f.tree, commitment.stopped)
+
     segment = f.variable("segment", len(segments))
     room = (
         commitment.online @ (owner.T * width)
         - commitment.started @ (owner.T * start_cut)
-        - at_first_child(f.tree, commitment.stopped) @ (owner.T * stop_cut)
+        - stopping @ (owner.T * stop_cut)
     )
     f.at_most("segment_width", segment, room)
     f.equal("segment_sum", segment @ owner, generation.above_min, owner.any(axis=0))

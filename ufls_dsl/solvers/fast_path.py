@@ -20,7 +20,7 @@ from ufls_dsl.solvers.program import Answer, Limits, Program
 MOST_INTEGERS = 120  # with more, cuts and heuristics pay, so HiGHS's own search takes over
 TRIES_FOR_AIM = 3  # after so many choices, the gap will do
 MOST_TRIES = 30
-MOST_NODES = 300
+MOST_NODES = 2000
 
 
 class FastPath:

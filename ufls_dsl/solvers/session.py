@@ -23,9 +23,10 @@ from ufls_dsl.solvers.program import Answer, Limits, Program
 # Every kind of integer. Those that move the cost most come first, and settle the others.
 BRANCHING_ORDER = (
     "level",
-    "option",
+    "unarmed",
     "guarded",
     "present",
+    "tangent",
     "online",
     "ordered",
     "charging",

@@ -51,7 +51,7 @@ def solve_through_cvxpy(solver: str, program: Program, limits: Limits) -> Answer
         native,
         x=values,
         objective=objective,
-        bound=_bound(problem, objective),
+        bound=objective - _open_gap(problem),
         reduced_costs=None if integers else reduced_costs,
     )
 
@@ -92,13 +92,10 @@ def _options(solver: str, limits: Limits) -> dict[str, Any]:
     return options if group is None else {group: options}
 
 
-def _bound(problem: cp.Problem, objective: float) -> float:
-    """cvxpy has no common name for the best bound, and keeps the constant cost to itself."""
+def _open_gap(problem: cp.Problem) -> float:
+    """How far the best bound is below the objective. Few of cvxpy's interfaces pass it on."""
     if not problem.is_mixed_integer():
-        return objective if problem.status == cp.OPTIMAL else np.nan
+        return 0.0 if problem.status == cp.OPTIMAL else np.nan
     native: Any = problem.solver_stats.extra_stats
-    if hasattr(native, "ObjBound"):  # Gurobi
-        return objective - float(native.ObjVal - native.ObjBound)
-    if hasattr(native, "attributes") and hasattr(native.attributes, "bestbound"):  # Xpress
-        return objective - float(native.attributes.mipobjval - native.attributes.bestbound)
-    return np.nan
+    gurobi = problem.solver_stats.solver_name == cp.GUROBI
+    return float(native.ObjVal - native.ObjBound) if gurobi else np.nan

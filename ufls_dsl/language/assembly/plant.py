@@ -15,8 +15,6 @@ def build_provisions(settings: Settings) -> tuple[Provision, ...]:
     context, provisions = settings.context, []
     for service, line in settings.entry.provides.items():
         with context.log.attempt():
-            if ("service", service) not in context.document.entries:
-                context.log.add(context.document.unknown("service", service, line.place))
             if line.amount is None:
                 raise line.place.error(
                     f"{settings.entry.title} has a price for `{service}`, but no limit",
@@ -26,16 +24,18 @@ def build_provisions(settings: Settings) -> tuple[Provision, ...]:
             with context.log.attempt():
                 if (price := context.value(line.price)) is not None:
                     price_per_mw_h = _HOLDING_PRICE(price, "at")
-            if (limit := context.value(line.amount)) is not None:
-                limit_mw = POWER(limit, "up to")
-                provisions.append(
-                    Provision(
-                        service=service,
-                        limit_mw=limit_mw,
-                        price_per_mw_h=price_per_mw_h,
-                        span=line.place.span,
-                    )
+            if (limit := context.value(line.amount)) is None:
+                continue
+            if ("service", service) not in context.document.entries:
+                context.log.add(context.document.unknown("service", service, line.place))
+            provisions.append(
+                Provision(
+                    service=service,
+                    limit_mw=POWER(limit, "up to"),
+                    price_per_mw_h=price_per_mw_h,
+                    span=line.place.span,
                 )
+            )
     return tuple(provisions)
 
 

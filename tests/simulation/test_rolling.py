@@ -179,6 +179,7 @@ def test_a_fraction_of_a_stop_ahead_does_not_overcharge_a_cost_curve():
     curve = "[[50 MW, 5000 GBP/h], [75 MW, 5250 GBP/h], [100 MW, 6000 GBP/h]]"
     schedule = secure(
         "demand.power=[90, 60] MW",
+        "generator.gas.marginal_cost=1000 GBP/MWh",
         "generator.coal.marginal_cost=none",
         f"generator.coal.cost_curve={curve}",
         "generator.coal.shutdown_limit=70 MW",

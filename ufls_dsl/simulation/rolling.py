@@ -17,7 +17,7 @@ from ufls_dsl.results.schedule import Prices
 from ufls_dsl.results.stitching import root_of, root_prices
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.simulation.carry import state_after
-from ufls_dsl.simulation.planner import Planner
+from ufls_dsl.simulation.planner import Plan, Planner
 from ufls_dsl.simulation.record import Record, Step, fails_unexpectedly
 from ufls_dsl.simulation.span import SimulatedSpan
 from ufls_dsl.solvers.prices import PriceKind
@@ -38,9 +38,8 @@ def simulate(
     journal, chunks = _open_journal(model, out, resume, prices)
     with journal or nullcontext():
         record = Record(model, planner, journal, chunks)
-        run = Run(
-            model, "complete", planner.back_end.name, 0.0, None, notes=model.notes + span.notes
-        )
+        notes = model.notes + span.notes
+        run = Run(model, "complete", planner.back_end.name, 0.0, None, notes=notes)
         try:
             run = _roll(run, span, planner, record, on_infeasible == "stop", prices, progress)
             record.flush()
@@ -79,26 +78,19 @@ def _roll(
         if plan.schedule is None:
             infeasible = plan.answer.status == "infeasible"
             why = unexplained(plan.answer) if infeasible else plan.answer.native_status
-            note = f"no schedule for {model.horizon.label(step)}: {why}"
-            run = replace(run, notes=(*run.notes, note))
+            run = _noted(run, f"no schedule for {model.horizon.label(step)}: {why}")
             return replace(run, status="infeasible" if infeasible else "no_solution")
 
         forced = any(shortfall.step == step for shortfall in plan.shortfalls)
-        later = [shortfall for shortfall in plan.shortfalls if shortfall.step > step]
+        later = any(shortfall.step > step for shortfall in plan.shortfalls)
         if forced and stop_if_forced:
             return replace(run, status="infeasible", shortfalls=plan.shortfalls)
         if plan.shortfalls and not warned:
             seen = f"the first window that missed a limit began at {model.horizon.label(step)}"
-            run, warned = (
-                replace(run, notes=(*run.notes, f"{seen}: {plan.shortfalls[0].message}")),
-                True,
-            )
+            run, warned = _noted(run, f"{seen}: {plan.shortfalls[0].message}"), True
 
         root = root_of(plan.schedule)
-        step_prices = prices and (
-            root_prices(plan.prices) if plan.prices else _unknown(model, prices)
-        )
-        record.add(Step(root, plan.gap_cost, forced, bool(later), step_prices))
+        record.add(Step(root, plan.gap_cost, forced, later, _step_prices(model, plan, prices)))
         state = state_after(model, root)
         if progress is not None:
             progress(step + 1 - span.steps.start, len(span.steps))
@@ -108,18 +100,23 @@ def _roll(
 def _open_journal(
     model: Model, out: Path | None, resume: bool, prices: PriceKind | None
 ) -> tuple[Journal | None, list[Steps]]:
+    if out is None:
+        if resume:
+            raise InputError.of("there is no folder to resume from", "give `out` as well")
+        return None, []
     options = {"prices": prices}
-    if out is not None:
-        return (
-            Journal.resume(out, model, options)
-            if resume
-            else (Journal.create(out, model, options), [])
-        )
     if resume:
-        raise InputError.of("there is no folder to resume from", "give `out` as well")
-    return None, []
+        return Journal.resume(out, model, options)
+    return Journal.create(out, model, options), []
 
 
-def _unknown(model: Model, kind: PriceKind) -> Prices:
-    none = np.full(1, np.nan)
-    return Prices(kind == "relaxed", none, none, np.full((1, len(model.services)), np.nan))
+def _noted(run: Run, note: str) -> Run:
+    return replace(run, notes=(*run.notes, note))
+
+
+def _step_prices(model: Model, plan: Plan, kind: PriceKind | None) -> Prices | None:
+    """If prices were asked for, every step has them, though they may be unknown."""
+    if plan.prices is not None:
+        return root_prices(plan.prices)
+    unknown, by_service = np.full(1, np.nan), np.full((1, len(model.services)), np.nan)
+    return None if kind is None else Prices(kind == "relaxed", unknown, unknown, by_service)

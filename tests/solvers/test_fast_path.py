@@ -41,13 +41,15 @@ def test_window_optimum_is_between_scips(models, name, overrides):
         state = state_after(model, root_of(plan.schedule))
 
 
-def test_the_bound_is_true_and_a_hard_step_is_handed_over(models, monkeypatch):
-    model = ufls_dsl.load(models / "gb2030.ufls", [*SMALL, "generator.ccgt.initial_online=40"])
+@pytest.mark.parametrize("budget", ["MOST_TRIES", "MOST_NODES"])
+def test_the_bound_is_true_and_a_hard_step_is_handed_over(models, monkeypatch, budget):
+    like_sized = ["generator.ocgt.capacity=500 MW", "generator.ccgt.initial_online=40"]
+    model = ufls_dsl.load(models / "gb2030.ufls", [*SMALL, *like_sized])
     own = Planner(model).plan(0, 6, initial_state(model)).answer
 
     handed = []
     solve = fast_path.solve_with_highs
-    monkeypatch.setattr(fast_path, "MOST_TRIES", 0)
+    monkeypatch.setattr(fast_path, budget, 0)
     monkeypatch.setattr(fast_path, "solve_with_highs", lambda *a: handed.append(a) or solve(*a))
     general = Planner(model).plan(0, 6, initial_state(model)).answer
     assert handed

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.formulation import Affine, Formulation, membership
 from ufls_dsl.compiler.paths import at_parent, look_back
 from ufls_dsl.ir import Generator, Horizon
 from ufls_dsl.scenarios.window import Window
@@ -80,4 +80,21 @@ def add_commitment(f: Formulation) -> Commitment:
     f.equal("commitment", online, before + started - stopped, where=counted & ~free_root)
     f.at_most("min_up", young, online, where=counted)
     f.at_most("min_down", online + under_way + resting, np.tile(units, (tree.size, 1)), counted)
+    if f.form.rolling:
+        _count_like_units(f, online, ordered)
     return Commitment(online, ordered, started, stopped, before, started_history, stopped_history)
+
+
+def _count_like_units(f: Formulation, online: Affine, ordered: Affine) -> None:
+    """Totals over classes of one unit size, for the fast path to branch on.
+
+    Rounding one class alone only moves its fraction to the next.
+    """
+    sizes = np.array([np.nan if g.must_run else g.capacity_mw for g in f.model.generators])
+    distinct, group = np.unique(sizes, return_inverse=True, equal_nan=False)
+    like = membership(group, len(distinct))
+    like = like[:, like.sum(axis=0) > 1]
+    whole = slice(int(f.tree.whole_units.sum()))
+    for counts in (online, ordered) if like.size else ():
+        total = f.variable("like_units", like.shape[1], whole=True, nodes=whole)
+        f.equal("like_units", total, counts[whole] @ like)

@@ -20,7 +20,7 @@ from ufls_dsl.solvers.program import Answer, Limits, Program
 MOST_INTEGERS = 120  # with more, cuts and heuristics pay, so HiGHS's own search takes over
 TRIES_FOR_AIM = 3  # after so many choices, the gap will do
 MOST_TRIES = 30
-MOST_NODES = 2000
+MOST_NODES = 300  # of our own search in the root, before HiGHS searches there
 
 
 class FastPath:
@@ -63,11 +63,7 @@ class FastPath:
             if within_gap(best, bound, gap) or time.perf_counter() > deadline:
                 break
             present.cut(lp.duals(), feasible=value < np.inf)
-            small = present.program()
-            self._present_lp.replace(small)
-            choice = search(
-                self._present_lp, small, own_integers, gap=aim, most_nodes=MOST_NODES, cutoff=best
-            )
+            choice = self._choose(present.program(), own_integers, best, aim, limits)
             bound = max(bound, choice.bound)
             if choice.x is None or within_gap(best, bound, gap):
                 break
@@ -76,3 +72,22 @@ class FastPath:
             if (value := lp.solve()) < best:
                 best_x, best = lp.solution(), value
         return Found(best_x, best, bound)
+
+    def _choose(
+        self, small: Program, integers: Ints, best: float, aim: float, limits: Limits
+    ) -> Found:
+        self._present_lp.replace(small)
+        found = search(
+            self._present_lp, small, integers, gap=aim, most_nodes=MOST_NODES, cutoff=best
+        )
+        if within_gap(found.objective, found.bound, limits.gap / 2):
+            return found
+        general = solve_with_highs(
+            replace(small, start=found.x), Limits(limits.gap / 2, limits.time_limit_s)
+        )
+        if general.interrupted:
+            raise KeyboardInterrupt
+        if general.x is None:
+            return found
+        x = general.x if general.objective < best else None
+        return Found(x, min(general.objective, best), max(found.bound, min(general.bound, best)))

@@ -27,6 +27,7 @@ BRANCHING_ORDER = (
     "guarded",
     "present",
     "tangent",
+    "like_units",
     "online",
     "ordered",
     "charging",

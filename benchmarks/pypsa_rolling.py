@@ -100,7 +100,7 @@ def measure():
     ours, theirs = (seconds[-1] - seconds[1]) / WINDOWS, pypsa_seconds_per_window(model)
     figures = {
         "ms per window": (ours * 1e3, theirs * 1e3),
-        "ms per window, compiling included": (seconds[-1] / len(seconds) * 1e3, theirs * 1e3),
+        "ms per window, start-up included": (seconds[-1] / len(seconds) * 1e3, theirs * 1e3),
         "cost of the shared window": (our_cost, their_cost),
     }
     rows = [(name, *pair, pair[1] / pair[0]) for name, pair in figures.items()]

@@ -76,7 +76,7 @@ def study_verdict(comparison: Comparison) -> Verdict:
     cases = comparison.cases
     of_all = f"of {count(len(cases), 'case')}"
     if not comparison.secure:
-        insecure = sum(1 for case in cases if case.figures and case.figures.insecure_steps)
+        insecure = sum(case.insecure for case in cases)
         return Verdict("bad", "Not secure", f"{insecure} {of_all} had steps that are not secure.")
     if comparison.interrupted or not comparison.complete:
         detail = f"{sum(1 for case in cases if not case.errors)} {of_all} finished."

@@ -77,6 +77,15 @@ class CaseOutcome(_Record):
         values = ", ".join(f"{path} = {value}" for path, value in self.varied.items())
         return f"{self.name} ({values})" if self.name and values else self.name or values
 
+    @property
+    def insecure_steps(self) -> int:
+        return self.figures.insecure_steps if self.figures else 0
+
+    @property
+    def insecure(self) -> bool:
+        """Whether the verifier refused a step, in a run that finished or in one that it stopped."""
+        return self.failed_verification or self.insecure_steps > 0
+
 
 class StudyOutcome(_Record):
     name: str
@@ -103,7 +112,4 @@ class Comparison(_Record):
     @property
     def secure(self) -> bool:
         """Whether the verifier found nothing wrong in any case."""
-        return not any(
-            case.failed_verification or (case.figures and case.figures.insecure_steps)
-            for case in self.cases
-        )
+        return not any(case.insecure for case in self.cases)

@@ -45,7 +45,7 @@ def _groups(study: StudyOutcome, case: CaseOutcome) -> list[_Row]:
 def _status(case: CaseOutcome) -> str:
     if case.errors:
         return "failed"
-    return "insecure" if case.figures and case.figures.insecure_steps else "complete"
+    return "insecure" if case.insecure_steps else "complete"
 
 
 def _totals(figures: CaseFigures) -> _Row:

@@ -56,3 +56,10 @@ def test_an_insecure_case_is_named(words):
     report = words(report_of(case("0 GW", 8e9), case("1 GW", 7.5e9, 5e8, insecure_steps=3)))
     assert "NOT SECURE" in report
     assert "ufls.tier.1.size = 1 GW: not secure at 3 steps" in report
+
+
+def test_a_case_that_the_verifier_stopped_counts_as_insecure(words):
+    stopped = case("1 GW").model_copy(update={"failed_verification": True})
+    assert "1 of 2 cases had steps that are not secure" in words(
+        report_of(case("0 GW", 8e9), stopped)
+    )

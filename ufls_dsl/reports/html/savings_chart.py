@@ -56,12 +56,8 @@ def case_label(case: CaseOutcome, without: str = "") -> str:
     values = [
         f"{setting_label(path)} {value}" for path, value in case.varied.items() if path != without
     ]
-    warning = "NOT SECURE" if insecure_steps(case) else ""
+    warning = "NOT SECURE" if case.insecure_steps else ""
     return ", ".join(filter(None, [case.name, *values, warning]))
-
-
-def insecure_steps(case: CaseOutcome) -> int:
-    return case.figures.insecure_steps if case.figures else 0
 
 
 def case_rows(axes: Axes, cases: Sequence[CaseOutcome]) -> None:

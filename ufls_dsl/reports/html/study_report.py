@@ -22,7 +22,6 @@ from ufls_dsl.reports.html.page import Chart, Page, Section, Table, Tile, notes,
 from ufls_dsl.reports.html.savings_chart import (
     case_label,
     compared_cases,
-    insecure_steps,
     savings_svg,
     setting_label,
 )
@@ -59,7 +58,7 @@ def write_study_report(comparison: Comparison, path: Path | str) -> None:
 
 def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
     # A saving that was bought with insecure steps is no headline.
-    sound = [pair for pair in compared_cases(study) if not insecure_steps(pair[0])]
+    sound = [pair for pair in compared_cases(study) if not pair[0].insecure_steps]
     if not sound:
         return []
     case, saving = max(sound, key=lambda pair: pair[1].cost)
@@ -84,9 +83,9 @@ def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
 def _section(study: StudyOutcome, alone: bool) -> Section:
     problems = [f"{case.label}: {error}" for case in study.cases for error in case.errors]
     problems += [
-        f"{case.label}: {count(insecure_steps(case), 'step')} failed verification."
+        f"{case.label}: {count(case.insecure_steps, 'step')} failed verification."
         for case in study.cases
-        if insecure_steps(case)
+        if case.insecure_steps
     ]
     svg = savings_svg(study)
     caption = "Against each case's baseline. The whiskers show the solver's gap."

@@ -150,8 +150,8 @@ def _faults(study: StudyOutcome) -> Group | None:
 
 def _faults_of(case: CaseOutcome) -> list[str]:
     faults = list(case.errors)
-    if case.figures and case.figures.insecure_steps:
-        faults.append(f"not secure at {count(case.figures.insecure_steps, 'step')}")
+    if case.insecure_steps:
+        faults.append(f"not secure at {count(case.insecure_steps, 'step')}")
     if case.figures and case.figures.forced_steps:
         faults.append(f"no schedule met the limits at {count(case.figures.forced_steps, 'step')}")
     return faults

@@ -24,7 +24,7 @@ def run_study(options, jobs):
         )
         seconds = time.perf_counter() - began
         results = pd.read_csv(Path(folder) / "results.csv")
-    return seconds, results.drop(columns="seconds", errors="ignore")
+    return seconds, results
 
 
 def measure():

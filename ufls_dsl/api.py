@@ -22,7 +22,7 @@ def load(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
     """Read a `.ufls` file. Each override is written as for `--set`. Raises `InputError`."""
     from ufls_dsl.language import load_model
 
-    return load_model(Path(path), (overrides,) if isinstance(overrides, str) else tuple(overrides))
+    return load_model(Path(path), overrides)
 
 
 def compile(model: Model) -> Compiled:

@@ -94,7 +94,7 @@ def _count_like_units(f: Formulation, online: Affine, ordered: Affine) -> None:
     distinct, group = np.unique(sizes, return_inverse=True, equal_nan=False)
     like = membership(group, len(distinct))
     like = like[:, like.sum(axis=0) > 1]
-    whole = slice(int(f.tree.whole_units.sum()))
+    whole = slice(f.tree.whole_unit_nodes)
     for counts in (online, ordered) if like.size else ():
         total = f.variable("like_units", like.shape[1], whole=True, nodes=whole)
         f.equal("like_units", total, counts[whole] @ like)

@@ -23,7 +23,7 @@ PREFER_GUARDED = 1e-4  # a tie-break, so that the search need not try both
 
 def add_nadir(f: Formulation, fault: Fault, shape: NadirShape) -> Affine | None:
     """Return, by node and level, whether the fault may shed; None if it never may."""
-    whole = int(f.tree.whole_units.sum())
+    whole = f.tree.whole_unit_nodes
     groups = [(slice(whole), shape.whole), (slice(whole, None), shape.relaxed)]
     levels = [
         _add_at(f, nodes, fault.at(nodes), shape, ramps)

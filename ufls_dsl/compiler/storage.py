@@ -44,7 +44,7 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
         short = f.slack("final_charge", store.name, f.base_mw, PHYSICAL / 4, leaves)
         f.at_most("final_charge", store.final_mwh / f.base_mw, energy[leaves, index] + short)
 
-    whole = slice(int(tree.whole_units.sum()))
+    whole = slice(tree.whole_unit_nodes)
     charging = f.variable("charging", count, upper=1.0, whole=True, nodes=whole)
     f.at_most("storage_mode", charge[whole], scaled(charging, power[0]))
     f.at_most("storage_mode", discharge[whole], scaled(1 - charging, power[0]))

@@ -23,8 +23,9 @@ def describe(compilation: Compilation) -> Structure:
     model, f, tree = compilation.model, compilation.formulation, compilation.window.tree
     sizes: Counter[str] = Counter()
     integers: Counter[str] = Counter()
+    probes = {probe.id for probe in f.probes.values()}
     for variable in f.variables:
-        if variable.id not in {probe.id for probe in f.probes.values()}:
+        if variable.id not in probes:
             sizes[variable.name()] += variable.size
             integers[variable.name()] += len(variable.integer_idx[0]) if variable.integer_idx else 0
     shed = shed_mw(model, compilation.window.demand_mw[:1])[0]
@@ -33,7 +34,7 @@ def describe(compilation: Compilation) -> Structure:
         steps=tree.steps,
         scenarios=max(int(tree.scenario.max()) + 1, 1),
         nodes=tree.size,
-        whole_unit_nodes=int(tree.whole_units.sum()),
+        whole_unit_nodes=tree.whole_unit_nodes,
         convexification=model.solve.convexification,
         chords=compilation.form.chords,
         variables=tuple(VariableFamily(name, size, integers[name]) for name, size in sizes.items()),
@@ -44,7 +45,7 @@ def describe(compilation: Compilation) -> Structure:
             if shape.shedding is not None
             for level in usable_levels(model)
         ),
-        notes=(),
+        notes=model.notes,
     )
 
 

@@ -91,7 +91,7 @@ def _plain(value: Value, what: str) -> Any:
     """A value as Python would write it, for `ReadOptions` to check."""
     match value:
         case Text():
-            return "\t" if what == "delimiter" and value.text == "\\t" else value.text
+            return value.text
         case Flag():
             return value.state
         case Items():

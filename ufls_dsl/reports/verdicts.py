@@ -37,7 +37,7 @@ def solve_verdict(result: Result) -> Verdict:
         look_ahead = " Later steps are a look-ahead with relaxed units, not checked for frequency."
     if not result.model.contingencies:
         look_ahead = look_ahead and " Later steps are a look-ahead with relaxed units."
-    if whole_steps > 1 and tree.size > tree.steps:
+    if whole_steps > 1 and not tree.is_chain:
         span += ", in every scenario"
     headline, detail = _passed(result.model, span)
     if result.status == "feasible":

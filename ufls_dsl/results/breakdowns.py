@@ -56,7 +56,7 @@ class ContingencyTotals:
 def scenario_totals(model: Model, schedule: Schedule) -> tuple[ScenarioTotals, ...]:
     """Empty if the tree has no branches."""
     tree, step_h = schedule.window.tree, model.horizon.step_h
-    if tree.size == tree.steps:
+    if tree.is_chain:
         return ()
     per_node = (
         schedule.cost.sum(axis=1),

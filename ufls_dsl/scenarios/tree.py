@@ -45,6 +45,16 @@ class Tree:
     def steps(self) -> int:
         return int(self.step[-1]) + 1
 
+    @property
+    def is_chain(self) -> bool:
+        """Whether each step has only one node."""
+        return self.size == self.steps
+
+    @property
+    def whole_unit_nodes(self) -> int:
+        """How many nodes have whole units. They come first."""
+        return int(self.whole_units.sum())
+
 
 def quantile_probabilities(quantiles: Sequence[float]) -> Floats:
     """The probability of each branch, by Sturt and Strbac's rule.

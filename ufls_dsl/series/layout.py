@@ -44,12 +44,12 @@ def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
     while stop > first + 1 and (not shape.is_data(stop - 1) or shape.is_total(stop - 1)):
         stop -= 1
 
+    units = [shape.row(at) for at in range(first) if shape.is_units(at)]
     above = frame[frame.index < rows.index[first]]
     if known_header is None and header is not False:
-        known_header = _header_row(above, shape, first)
+        known_header = _header_row(above, shape, units)
     names = [""] * frame.shape[1] if known_header is None else _trimmed(frame.loc[known_header])
     names[0] = names[0].removeprefix("#").strip()
-    units = [shape.row(at) for at in range(first) if shape.is_units(at)]
     body = _without_interruptions(cells.file, rows.iloc[first:stop], names, shape.time)
     if sum(kind != "blank" for kind in shape.kinds) == 1 and shape.time is None:
         body = _with_blank_lines(frame[~is_comment], body)
@@ -125,9 +125,8 @@ def _kind_of_column(texts: np.ndarray) -> Kind:
     return "time" if votes["time"] > votes["number"] else "number"
 
 
-def _header_row(above: pd.DataFrame, shape: _Shape, first: int) -> int | None:
+def _header_row(above: pd.DataFrame, shape: _Shape, units: list[list[str]]) -> int | None:
     """The last row above the data that names most columns of numbers. A comment comes second."""
-    units = [shape.row(at) for at in range(first) if shape.is_units(at)]
     rows = {number: _trimmed(row) for number, row in above.tail(200).iloc[::-1].iterrows()}
     found = [
         number

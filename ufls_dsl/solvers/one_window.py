@@ -56,7 +56,7 @@ class Compiled:
         self.problem = cp.Problem(self.problem.objective, [*self.problem.constraints, *constraints])
 
     def structure(self) -> Structure:
-        return replace(describe(self._compilation), notes=self.model.notes)
+        return describe(self._compilation)
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write a file that SCIP can read, with the objective in the model's currency."""

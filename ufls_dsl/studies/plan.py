@@ -1,14 +1,12 @@
 """Which simulations the cases need. Models that must give the same run share one."""
 
 import hashlib
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from importlib import metadata
 from typing import Any
 
 import numpy as np
 
+from ufls_dsl import __version__
 from ufls_dsl.ir import Case, Model
 from ufls_dsl.ir.coverage import end_of_data
 
@@ -77,7 +75,8 @@ def _essentials(model: Model) -> Model:
 
 def _digest(model: Model) -> str:
     """Of the figures alone, so that it survives moving the files or writing 0.6 GW as 600 MW."""
-    digest = hashlib.sha256(_release().encode())
+    # Another release may schedule differently, so its runs are never mixed with this one's.
+    digest = hashlib.sha256(__version__.encode())
 
     def feed(value: Any) -> None:
         if isinstance(value, dict):
@@ -95,11 +94,3 @@ def _digest(model: Model) -> str:
 
     feed(model.model_dump())
     return digest.hexdigest()[:20]
-
-
-@cache
-def _release() -> str:
-    """Another release may schedule differently, so its runs are never mixed with this one's."""
-    with suppress(metadata.PackageNotFoundError):
-        return metadata.version("ufls-dsl")
-    return ""

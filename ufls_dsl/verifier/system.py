@@ -18,7 +18,7 @@ def check_system(audit: Audit) -> None:
 def _check_data(audit: Audit) -> None:
     """The root, and every step carried out, must rest on the model's own data, not a forecast."""
     model, window = audit.model, audit.window
-    carried_out = not window.ends_horizon and window.tree.size == window.tree.steps
+    carried_out = not window.ends_horizon and window.tree.is_chain
     known = window.tree.size if carried_out else 1
     used: list[tuple[str, Series | None, Floats]] = [
         ("demand", model.demand_mw, window.demand_mw),

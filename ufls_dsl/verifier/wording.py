@@ -11,7 +11,7 @@ def place(model: Model, window: Window, node: int) -> str:
     tree, quantiles = window.tree, model.scenarios.quantiles
     time = f"at {model.horizon.label(window.first_step + int(tree.step[node]))}"
     scenario = int(tree.scenario[node])
-    if scenario < 0 or tree.size == tree.steps:
+    if scenario < 0 or tree.is_chain:
         return time
     if scenario >= len(quantiles):
         return f"{time} in scenario {scenario}"

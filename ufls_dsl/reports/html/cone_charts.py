@@ -46,7 +46,7 @@ def conservativeness_chart(
     groups = [100 * shares[binding & (levels == level)].clip(min=0) for level in used]
     edges = np.linspace(0, 105 * max(found.worst, tolerance), _BINS + 1)
     tree = schedule.window.tree
-    what = "step" if tree.size == tree.steps else "node"
+    what = "step" if tree.is_chain else "node"
     with canvas("conservativeness", [2.0]) as drawing:
         (axes,) = drawing.panels
         entries: list[tuple[object, str]] = []

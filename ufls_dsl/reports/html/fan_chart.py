@@ -25,7 +25,7 @@ def quantile_label(quantile: float) -> str:
 
 def fan_chart(model: Model, schedule: Schedule, axis: TimeAxis) -> Chart | None:
     tree, scale = schedule.window.tree, power_scale(schedule)
-    if tree.size == tree.steps:
+    if tree.is_chain:
         return None
     paths = by_scenario(tree, net_demand_mw(schedule)) / scale.mw_per_unit
     middles = (axis.edges[1:] + axis.edges[:-1]) / 2

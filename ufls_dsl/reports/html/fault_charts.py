@@ -25,7 +25,7 @@ _MOST_CONTINGENCIES = 4
 def node_label(model: Model, schedule: Schedule, node: int) -> str:
     tree = schedule.window.tree
     label = model.horizon.label(int(model_steps(schedule)[node]))
-    if tree.size == tree.steps or tree.scenario[node] < 0:
+    if tree.is_chain or tree.scenario[node] < 0:
         return label
     return f"{label}, quantile {quantile_label(model.scenarios.quantiles[tree.scenario[node]])}"
 

@@ -124,7 +124,7 @@ def frequency_section(
     headings = ["Contingency", "Largest loss", "Lowest nadir", "Steepest RoCoF"]
     headings += ["Least spare inertia", "Sheds", "Nadir binds", "Guard binds", "Insecure"]
     tree = schedule.window.tree
-    simulated = count(int(nodes.sum()), "step" if tree.size == tree.steps else "node")
+    simulated = count(int(nodes.sum()), "step" if tree.is_chain else "node")
     caption = f"The last four columns are counts, out of the {simulated} simulated."
     return Section(
         "Frequency",

@@ -65,7 +65,7 @@ def _sections(result: Result, schedule: Schedule, structure: Structure | None) -
     model, verification, tree = result.model, result.verification, schedule.window.tree
     axis = TimeAxis.of_window(model.horizon, schedule)
     caption = "Power by source, with the demand that it meets."
-    if tree.size > tree.steps:
+    if not tree.is_chain:
         caption = "Expected values over the scenarios. Pale bands span all the scenarios."
     if axis.relaxed_from is not None:
         caption += " In the look-ahead, units and tiers may be fractional."

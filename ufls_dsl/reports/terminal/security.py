@@ -127,7 +127,7 @@ def _what_binds(schedule: Schedule, loss: ContingencyTotals) -> str:
         for nodes in (loss.sheds, loss.nadir_binds, loss.guard_binds)
     )
     tree = schedule.window.tree
-    simulated = count(loss.simulated, "node" if tree.size > tree.steps else "step")
+    simulated = count(loss.simulated, "step" if tree.is_chain else "node")
     return (
         f"Of {simulated}: sheds at {sheds}, nadir limit binds at {nadir}, guard binds at {guard}."
     )

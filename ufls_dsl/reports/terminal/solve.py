@@ -29,7 +29,7 @@ def solve_report(result: Result) -> RenderableType:
     if schedule is None:
         return report(*opening, notes_section(result, {}))
     tree = schedule.window.tree
-    cost = "Expected cost" if tree.size > tree.steps else "Cost"
+    cost = "Cost" if tree.is_chain else "Expected cost"
     return report(
         *opening,
         decision_section(model, schedule),

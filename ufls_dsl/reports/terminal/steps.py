@@ -27,7 +27,7 @@ def step_section(
         return Column(column.header, styled, column.words)
 
     present = [column for column in columns if column is not None]
-    if tree.size > tree.steps:
+    if not tree.is_chain:
         title += ", as the mean over the scenarios"
     hidden = tree.steps - _MOST_STEPS
     return section(
@@ -53,6 +53,6 @@ def step_time(model: Model, schedule: Schedule, step: int) -> str:
 def node_name(model: Model, schedule: Schedule, node: int) -> str:
     tree = schedule.window.tree
     time = step_time(model, schedule, int(tree.step[node]))
-    if node == 0 or tree.size == tree.steps:
+    if node == 0 or tree.is_chain:
         return time
     return f"{time}, quantile {number(model.scenarios.quantiles[tree.scenario[node]])}"

@@ -59,7 +59,7 @@ def with_egret(case: Path, gap: float) -> dict:
 
 def measure(data_folder: Path, cases=(*RECORDED_OPTIMA, RTS_GMLC)) -> pd.DataFrame:
     """One row for each case. `data_folder` holds the pglib-uc files in `uc/`."""
-    import ufls_dsl.solvers.one_window  # noqa: F401  (neither side is timed on its imports)
+    import ufls_dsl.scheduling.one_window  # noqa: F401  (neither side is timed on its imports)
 
     use_one_thread()
     rows = []

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from benchmarks.common import gb2030
-from ufls_dsl.results.stitching import root_of
+from ufls_dsl.results.data.stitching import root_of
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner

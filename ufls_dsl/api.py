@@ -11,11 +11,11 @@ from ufls_dsl.diagnostics import InputError
 
 if TYPE_CHECKING:
     from ufls_dsl.ir import Model
-    from ufls_dsl.results.outcome import Result, Run
-    from ufls_dsl.results.schedule import Schedule
-    from ufls_dsl.results.tables import Tables
-    from ufls_dsl.results.verification import Verification
-    from ufls_dsl.solvers.one_window import Compiled
+    from ufls_dsl.results.data.outcome import Result, Run
+    from ufls_dsl.results.data.schedule import Schedule
+    from ufls_dsl.results.data.verification import Verification
+    from ufls_dsl.results.figures.tables import Tables
+    from ufls_dsl.scheduling.one_window import Compiled
 
 
 def load(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
@@ -27,7 +27,7 @@ def load(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
 
 def compile(model: Model) -> Compiled:
     """Lower a model's horizon to a cvxpy problem, for the solver that the model names."""
-    from ufls_dsl.solvers.one_window import Compiled
+    from ufls_dsl.scheduling.one_window import Compiled
 
     return Compiled(model)
 
@@ -42,7 +42,7 @@ def solve(
 
     `progress` is called with the gap as it closes, from the solver's thread.
     """
-    from ufls_dsl.solvers.one_window import Compiled, solve_compiled
+    from ufls_dsl.scheduling.one_window import Compiled, solve_compiled
 
     _check_choice("prices", prices, (None, "fixed", "relaxed"))
     compiled = model if isinstance(model, Compiled) else Compiled(model)
@@ -81,7 +81,7 @@ def simulate(
 
 def tables(outcome: Result | Run) -> Tables:
     """A solve or a simulation as pandas frames."""
-    from ufls_dsl.results import tables
+    from ufls_dsl.results.figures import tables
 
     return tables.tables(outcome)
 

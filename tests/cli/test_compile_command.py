@@ -6,7 +6,7 @@ import pytest
 
 import ufls_dsl
 from ufls_dsl.cli import compile_main
-from ufls_dsl.results.outcome import Result
+from ufls_dsl.results.data.outcome import Result
 
 
 def test_without_report_nothing_is_solved(ufls, island, monkeypatch):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import ufls_dsl
-from ufls_dsl.results.folder import open_folder
+from ufls_dsl.results.folder.storing import open_folder
 
 # Only the fourth hour needs more than all the plant can give.
 SHORT_AT_THREE = (

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from ufls_dsl.cli.exit_codes import study_exit_code
-from ufls_dsl.results.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
+from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
 
 
 @pytest.fixture

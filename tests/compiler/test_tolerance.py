@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
-from ufls_dsl.compiler.nadir_shape import NadirShape
+from ufls_dsl.compiler.security.nadir_shape import NadirShape
 
 TIMINGS = [(0, 10), (0, 1), (0.5, 0.5), (2, 8), (0.2, 0.3), (1, 25), (0, 4)]
 SEEDED = settings(

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from ufls_dsl.results.schedule import COST_PARTS
+from ufls_dsl.results.data.schedule import COST_PARTS
 
 
 def fleet(demand, settings, extra=""):

@@ -11,7 +11,7 @@ import ufls_dsl
 from benchmarks.egret_cases import RECORDED_OPTIMA
 from ufls_dsl.cli import main
 from ufls_dsl.importers.pglib import import_pglib
-from ufls_dsl.results.folder import open_folder
+from ufls_dsl.results.folder.storing import open_folder
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "import.md"
 

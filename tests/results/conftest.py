@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from ufls_dsl import ir
-from ufls_dsl.results.outcome import Result, Run, Steps
-from ufls_dsl.results.schedule import Prices, Schedule
-from ufls_dsl.results.verification import FaultOutcomes, Verification
+from ufls_dsl.results.data.outcome import Result, Run, Steps
+from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.data.verification import FaultOutcomes, Verification
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.scenarios.tree import Tree
 from ufls_dsl.scenarios.window import Window

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ufls_dsl.results.csv_text import csv_text
-from ufls_dsl.results.documents import json_text, result_document, run_document
-from ufls_dsl.results.outcome import Shortfall
-from ufls_dsl.results.tables import tables
-from ufls_dsl.results.verification import Violation
+from ufls_dsl.results.data.outcome import Shortfall
+from ufls_dsl.results.data.verification import Violation
+from ufls_dsl.results.figures.documents import json_text, result_document, run_document
+from ufls_dsl.results.figures.tables import tables
+from ufls_dsl.results.folder.csv_text import csv_text
 
 
 def strict(document):

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from ufls_dsl import ir
-from ufls_dsl.results import node_figures as figures
-from ufls_dsl.results.breakdowns import contingency_totals, scenario_totals, tier_totals
-from ufls_dsl.results.earnings import earnings
-from ufls_dsl.results.margins import worst_margins
-from ufls_dsl.results.spread import by_scenario, by_step, in_bins
+from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.breakdowns import contingency_totals, scenario_totals, tier_totals
+from ufls_dsl.results.figures.earnings import earnings
+from ufls_dsl.results.figures.margins import worst_margins
+from ufls_dsl.results.figures.spread import by_scenario, by_step, in_bins
 
 
 def test_a_share_of_demand_is_armed_on_top_of_the_tier_before(model, chunk):

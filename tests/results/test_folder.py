@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.results.documents import result_document
-from ufls_dsl.results.folder import claim_folder, open_folder, save_result
-from ufls_dsl.results.outcome import Shortfall
-from ufls_dsl.results.verification import Violation
+from ufls_dsl.results.data.outcome import Shortfall
+from ufls_dsl.results.data.verification import Violation
+from ufls_dsl.results.figures.documents import result_document
+from ufls_dsl.results.folder.storing import claim_folder, open_folder, save_result
 
 
 @pytest.fixture

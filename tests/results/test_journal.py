@@ -11,10 +11,10 @@ import pytest
 
 from ufls_dsl import ir
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.results.folder import open_folder, save_result
-from ufls_dsl.results.journal import Journal
-from ufls_dsl.results.stitching import join_steps
-from ufls_dsl.results.verification import Violation
+from ufls_dsl.results.data.stitching import join_steps
+from ufls_dsl.results.data.verification import Violation
+from ufls_dsl.results.folder.journal import Journal
+from ufls_dsl.results.folder.storing import open_folder, save_result
 
 OPTIONS = {"prices": "fixed"}
 
@@ -134,7 +134,7 @@ def test_a_fault_between_the_two_files_loses_and_repeats_nothing(
     with Journal.resume(stopped, model, OPTIONS)[0] as journal:
         next_step = 5
         with monkeypatch.context() as patch, suppress(KeyboardInterrupt):
-            patch.setattr("ufls_dsl.results.journal.replace_file", Mock(side_effect=fault))
+            patch.setattr("ufls_dsl.results.folder.journal.replace_file", Mock(side_effect=fault))
             journal.append(chunk(5, 1))
             next_step = 6
         journal.append(chunk(next_step, 7 - next_step))
@@ -203,7 +203,7 @@ def test_a_used_folder_is_refused(model, result, stopped, tmp_path):
 
 def test_a_second_process_is_kept_out_until_the_first_is_killed(model, stopped):
     holder = (
-        "import sys, pathlib; from ufls_dsl.results.files import lock_folder;"
+        "import sys, pathlib; from ufls_dsl.results.folder.files import lock_folder;"
         "lock = lock_folder(pathlib.Path(sys.argv[1])); print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

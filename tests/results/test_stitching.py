@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ufls_dsl.results.stitching import join_schedules, join_steps, root_of, root_prices
-from ufls_dsl.results.verification import Violation
+from ufls_dsl.results.data.stitching import join_schedules, join_steps, root_of, root_prices
+from ufls_dsl.results.data.verification import Violation
 
 
 def test_the_root_is_a_chain_of_one_step_with_only_its_own_cost(result):

@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 import ufls_dsl
-from ufls_dsl.results.documents import result_document, run_document
-from ufls_dsl.results.folder import open_folder
-from ufls_dsl.results.journal import Journal
-from ufls_dsl.results.stitching import join_steps
+from ufls_dsl.results.data.stitching import join_steps
+from ufls_dsl.results.figures.documents import result_document, run_document
+from ufls_dsl.results.folder.journal import Journal
+from ufls_dsl.results.folder.storing import open_folder
 
 STORED = Path(__file__).parent / "stored" / "format_1"
 

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from ufls_dsl.results.summary import summarise
-from ufls_dsl.results.verification import Violation
+from ufls_dsl.results.data.verification import Violation
+from ufls_dsl.results.figures.summary import summarise
 
 
 def test_totals_leave_out_the_warm_up_and_scale_with_the_step(run):

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import ufls_dsl
-from ufls_dsl.results.stitching import root_of
+from ufls_dsl.results.data.stitching import root_of
 from ufls_dsl.scenarios.state import initial_state
+from ufls_dsl.search import fast_path
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
-from ufls_dsl.solvers import fast_path
 
 GAP = 1e-4
 SMALL = ["horizon.length=6 h", "scenarios.quantiles=[0.1, 0.9]", "solve.gap=0.01 %"]

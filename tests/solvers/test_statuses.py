@@ -10,10 +10,10 @@ import pyscipopt
 import pytest
 
 import ufls_dsl
+from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.solvers.continuous import solve_continuous
 from ufls_dsl.solvers.highs import solve_with_highs
 from ufls_dsl.solvers.interrupts import run_interruptibly
-from ufls_dsl.solvers.lowering import Lowering
 from ufls_dsl.solvers.program import Limits
 from ufls_dsl.solvers.scip import solve_with_scip
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 import pytest
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.results.folder import open_folder
-from ufls_dsl.results.summary import summarise
+from ufls_dsl.results.figures.summary import summarise
+from ufls_dsl.results.folder.storing import open_folder
 from ufls_dsl.simulation import simulate
 from ufls_dsl.studies import is_study_folder, local, open_study, run_study
 from ufls_dsl.studies.figures import compare

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ufls_dsl.language import parse_model
-from ufls_dsl.results.schedule import Schedule
+from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.scenarios.tree import Tree
 from ufls_dsl.scenarios.window import Window

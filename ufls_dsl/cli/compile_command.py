@@ -9,8 +9,8 @@ from ufls_dsl.cli.output import Output
 from ufls_dsl.cli.pages import write_page
 from ufls_dsl.reports.terminal.solve import solve_report
 from ufls_dsl.reports.terminal.structure import structure_report
-from ufls_dsl.results.documents import result_document
-from ufls_dsl.results.folder import claim_folder, save_result
+from ufls_dsl.results.figures.documents import result_document
+from ufls_dsl.results.folder.storing import claim_folder, save_result
 
 
 def run(arguments: Namespace, output: Output) -> ExitCode:

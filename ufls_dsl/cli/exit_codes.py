@@ -4,7 +4,7 @@ from enum import IntEnum
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ufls_dsl.results.comparison import Comparison
+    from ufls_dsl.results.data.comparison import Comparison
 
 
 class ExitCode(IntEnum):

@@ -16,7 +16,7 @@ from ufls_dsl.reports.terminal.console import console_for, rendered, spell_plain
 from ufls_dsl.reports.terminal.diagnostics import diagnostics_report
 from ufls_dsl.reports.terminal.layout import text
 from ufls_dsl.reports.terminal.progress import Advance, gap_spinner, progress_bar, spinner
-from ufls_dsl.results.documents import json_text
+from ufls_dsl.results.figures.documents import json_text
 
 
 class Output:

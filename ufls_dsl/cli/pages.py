@@ -4,10 +4,10 @@ from pathlib import Path
 
 import ufls_dsl
 from ufls_dsl.cli.output import Output
-from ufls_dsl.results.comparison import Comparison
-from ufls_dsl.results.folder import REPORT
-from ufls_dsl.results.outcome import Result, Run
-from ufls_dsl.results.structure import Structure
+from ufls_dsl.results.data.comparison import Comparison
+from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.data.structure import Structure
+from ufls_dsl.results.folder.storing import REPORT
 
 
 def write_page(

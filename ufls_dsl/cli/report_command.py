@@ -9,9 +9,9 @@ from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.reports.terminal.simulation import run_report
 from ufls_dsl.reports.terminal.solve import solve_report
 from ufls_dsl.reports.terminal.study import study_report
-from ufls_dsl.results.comparison import Comparison
-from ufls_dsl.results.folder import open_folder
-from ufls_dsl.results.outcome import Result
+from ufls_dsl.results.data.comparison import Comparison
+from ufls_dsl.results.data.outcome import Result
+from ufls_dsl.results.folder.storing import open_folder
 from ufls_dsl.studies import is_study_folder, open_study
 
 

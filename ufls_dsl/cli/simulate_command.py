@@ -8,8 +8,8 @@ from ufls_dsl.cli.loading import load_model
 from ufls_dsl.cli.output import Output, shell_line
 from ufls_dsl.cli.pages import write_page
 from ufls_dsl.reports.terminal.simulation import run_report
-from ufls_dsl.results.documents import run_document
-from ufls_dsl.results.manifest import MANIFEST
+from ufls_dsl.results.figures.documents import run_document
+from ufls_dsl.results.folder.manifest import MANIFEST
 
 
 def run(arguments: Namespace, output: Output) -> ExitCode:

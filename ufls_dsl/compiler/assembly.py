@@ -3,21 +3,21 @@
 import cvxpy as cp
 import numpy as np
 
-from ufls_dsl.compiler.balance import add_balance, add_renewables
-from ufls_dsl.compiler.commitment import add_commitment
-from ufls_dsl.compiler.cost_curves import add_cost_curves
 from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums
-from ufls_dsl.compiler.generation import add_generation, add_reserve
-from ufls_dsl.compiler.losses import Plant, add_fault
-from ufls_dsl.compiler.nadir import add_nadir
-from ufls_dsl.compiler.nadir_shape import NadirShape
-from ufls_dsl.compiler.ramps import add_ramps
-from ufls_dsl.compiler.response import add_response
-from ufls_dsl.compiler.rocof import add_rocof
-from ufls_dsl.compiler.startup_costs import add_startup_costs
-from ufls_dsl.compiler.storage import add_storage
-from ufls_dsl.compiler.ufls import Arming, add_ufls
-from ufls_dsl.results.schedule import COST_PARTS
+from ufls_dsl.compiler.plant.balance import add_balance, add_renewables
+from ufls_dsl.compiler.plant.commitment import add_commitment
+from ufls_dsl.compiler.plant.cost_curves import add_cost_curves
+from ufls_dsl.compiler.plant.generation import add_generation, add_reserve
+from ufls_dsl.compiler.plant.ramps import add_ramps
+from ufls_dsl.compiler.plant.response import add_response
+from ufls_dsl.compiler.plant.startup_costs import add_startup_costs
+from ufls_dsl.compiler.plant.storage import add_storage
+from ufls_dsl.compiler.security.losses import Plant, add_fault
+from ufls_dsl.compiler.security.nadir import add_nadir
+from ufls_dsl.compiler.security.nadir_shape import NadirShape
+from ufls_dsl.compiler.security.rocof import add_rocof
+from ufls_dsl.compiler.security.ufls import Arming, add_ufls
+from ufls_dsl.results.data.schedule import COST_PARTS
 
 
 def assemble(f: Formulation, shapes: tuple[NadirShape, ...]) -> dict[str, Affine]:

@@ -7,13 +7,13 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.assembly import assemble
-from ufls_dsl.compiler.commitment import counts_starts
 from ufls_dsl.compiler.formulation import Affine, Form, Formulation
-from ufls_dsl.compiler.levels import shed_mw
-from ufls_dsl.compiler.nadir_shape import NadirShape
+from ufls_dsl.compiler.plant.commitment import counts_starts
+from ufls_dsl.compiler.security.levels import shed_mw
+from ufls_dsl.compiler.security.nadir_shape import NadirShape
 from ufls_dsl.ir import Model
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.verification import FaultOutcomes
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.scenarios.window import Window
 
 COUNTS = ("online", "ordered", "started", "stopped", "armed", "may_shed")

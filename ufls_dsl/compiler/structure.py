@@ -7,12 +7,12 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.compilation import Compilation
-from ufls_dsl.compiler.levels import shed_mw, usable_levels
-from ufls_dsl.compiler.nadir_shape import NadirShape
-from ufls_dsl.compiler.rocof import rocof_energy
+from ufls_dsl.compiler.security.levels import shed_mw, usable_levels
+from ufls_dsl.compiler.security.nadir_shape import NadirShape
+from ufls_dsl.compiler.security.rocof import rocof_energy
 from ufls_dsl.ir import Model, Service
 from ufls_dsl.physics.exact import least_energy
-from ufls_dsl.results.structure import ConstraintFamily, LevelCone, Structure, VariableFamily
+from ufls_dsl.results.data.structure import ConstraintFamily, LevelCone, Structure, VariableFamily
 
 GRID_POINTS = 13
 CURVE_POINTS = 60

@@ -5,8 +5,8 @@ from typing import Literal
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import count
-from ufls_dsl.results.comparison import Comparison
-from ufls_dsl.results.outcome import Result, Run
+from ufls_dsl.results.data.comparison import Comparison
+from ufls_dsl.results.data.outcome import Result, Run
 
 Tone = Literal["good", "warning", "bad"]
 

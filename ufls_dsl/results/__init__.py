@@ -1,1 +1,1 @@
-"""Schedules, checks and costs as plain data."""
+"""Results: the plain data, the figures that follow from it, and the folders that keep it."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
-from ufls_dsl.results.schedule import Schedule
+from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.scenarios.state import State
 
 

@@ -7,17 +7,17 @@ import numpy as np
 from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.compiler.formulation import Form
 from ufls_dsl.ir import Model
-from ufls_dsl.results.outcome import Shortfall
-from ufls_dsl.results.schedule import Prices, Schedule
-from ufls_dsl.results.verification import FaultOutcomes
+from ufls_dsl.results.data.outcome import Shortfall
+from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import State
 from ufls_dsl.scenarios.window import Window
+from ufls_dsl.scheduling.prices import PriceKind
+from ufls_dsl.scheduling.session import Session
+from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
 from ufls_dsl.solvers.back_ends import back_end
-from ufls_dsl.solvers.prices import PriceKind
 from ufls_dsl.solvers.program import Answer, Limits
-from ufls_dsl.solvers.session import Session
-from ufls_dsl.solvers.shortfalls import least_shortfall, read_shortfalls
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.ir import Model
-from ufls_dsl.results.journal import Journal
-from ufls_dsl.results.outcome import Steps
-from ufls_dsl.results.schedule import Prices, Schedule
-from ufls_dsl.results.stitching import join_prices, join_schedules, join_steps
+from ufls_dsl.results.data.outcome import Steps
+from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.data.stitching import join_prices, join_schedules, join_steps
+from ufls_dsl.results.folder.journal import Journal
 from ufls_dsl.simulation.planner import Planner
 from ufls_dsl.verifier import verify
 

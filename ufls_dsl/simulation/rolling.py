@@ -11,17 +11,17 @@ import numpy as np
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
-from ufls_dsl.results.journal import Journal
-from ufls_dsl.results.outcome import Run, Steps
-from ufls_dsl.results.schedule import Prices
-from ufls_dsl.results.stitching import root_of, root_prices
+from ufls_dsl.results.data.outcome import Run, Steps
+from ufls_dsl.results.data.schedule import Prices
+from ufls_dsl.results.data.stitching import root_of, root_prices
+from ufls_dsl.results.folder.journal import Journal
 from ufls_dsl.scenarios.state import initial_state
+from ufls_dsl.scheduling.prices import PriceKind
+from ufls_dsl.scheduling.shortfalls import unexplained
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Plan, Planner
 from ufls_dsl.simulation.record import Record, Step, fails_unexpectedly
 from ufls_dsl.simulation.span import SimulatedSpan
-from ufls_dsl.solvers.prices import PriceKind
-from ufls_dsl.solvers.shortfalls import unexplained
 
 
 def simulate(

@@ -1,1 +1,1 @@
-"""Back ends, limits and honest statuses."""
+"""The back ends, and the standard form that they all take."""

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.results.outcome import Status
+from ufls_dsl.results.data.outcome import Status
 
 FEASIBILITY = 1e-7
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
-from ufls_dsl.results.outcome import Run
+from ufls_dsl.results.data.outcome import Run
 from ufls_dsl.studies.task import Event, carry_out
 
 if TYPE_CHECKING:

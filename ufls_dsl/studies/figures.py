@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ufls_dsl.ir import Case, Study
-from ufls_dsl.results import node_figures
-from ufls_dsl.results.comparison import (
+from ufls_dsl.results.data.comparison import (
     CaseFigures,
     CaseOutcome,
     Conservativeness,
@@ -14,9 +13,10 @@ from ufls_dsl.results.comparison import (
     StudyOutcome,
     Timeline,
 )
-from ufls_dsl.results.outcome import Run
-from ufls_dsl.results.schedule import COST_PARTS
-from ufls_dsl.results.summary import Summary, summarise
+from ufls_dsl.results.data.outcome import Run
+from ufls_dsl.results.data.schedule import COST_PARTS
+from ufls_dsl.results.figures import node_figures
+from ufls_dsl.results.figures.summary import Summary, summarise
 from ufls_dsl.studies.plan import CaseRuns
 
 _LONGEST_TIMELINE_H = 8 * 24

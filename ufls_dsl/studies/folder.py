@@ -9,13 +9,13 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.results.comparison import Comparison
-from ufls_dsl.results.files import locked, write_atomically, writing
-from ufls_dsl.results.folder import REPORT, open_folder, refuse_used
-from ufls_dsl.results.journal import Journal
-from ufls_dsl.results.manifest import reading
-from ufls_dsl.results.outcome import Run
-from ufls_dsl.results.records import DamagedRecord, Record, checked, parse, sealed_line
+from ufls_dsl.results.data.comparison import Comparison
+from ufls_dsl.results.data.outcome import Run
+from ufls_dsl.results.folder.files import locked, write_atomically, writing
+from ufls_dsl.results.folder.journal import Journal
+from ufls_dsl.results.folder.manifest import reading
+from ufls_dsl.results.folder.records import DamagedRecord, Record, checked, parse, sealed_line
+from ufls_dsl.results.folder.storing import REPORT, open_folder, refuse_used
 from ufls_dsl.studies.table import results_csv
 
 STUDY_FORMAT = 1

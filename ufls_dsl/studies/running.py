@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Study
-from ufls_dsl.results.comparison import Comparison
-from ufls_dsl.results.outcome import Run
+from ufls_dsl.results.data.comparison import Comparison
+from ufls_dsl.results.data.outcome import Run
 from ufls_dsl.studies.cluster import connect, run_on_cluster
 from ufls_dsl.studies.figures import compare
 from ufls_dsl.studies.folder import StudyFolder, take_folder

@@ -1,7 +1,7 @@
 """results.csv: one row for each case of each study."""
 
-from ufls_dsl.results.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
-from ufls_dsl.results.csv_text import csv_text
+from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
+from ufls_dsl.results.folder.csv_text import csv_text
 
 _Row = dict[str, object]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
-from ufls_dsl.results.outcome import Run
+from ufls_dsl.results.data.outcome import Run
 
 _PROGRESS_INTERVAL_S = 0.25
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.ir import Model
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.verification import Violation
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.verifier.lineage import Lineage
 from ufls_dsl.verifier.wording import amount, place
 

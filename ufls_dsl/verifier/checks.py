@@ -1,8 +1,8 @@
 """The whole check of one schedule."""
 
 from ufls_dsl.ir import Model
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.verification import Verification
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.commitment import check_commitment
 from ufls_dsl.verifier.costs import check_costs

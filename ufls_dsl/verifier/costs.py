@@ -3,8 +3,8 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.results.schedule import COST_PARTS
-from ufls_dsl.results.verification import Violation
+from ufls_dsl.results.data.schedule import COST_PARTS
+from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.verifier.audit import Audit, column
 from ufls_dsl.verifier.wording import amount
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ufls_dsl.ir import Model
-from ufls_dsl.results.schedule import COST_PARTS, Schedule
-from ufls_dsl.results.verification import Violation
+from ufls_dsl.results.data.schedule import COST_PARTS, Schedule
+from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.verifier.wording import place
 
 

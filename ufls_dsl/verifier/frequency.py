@@ -3,7 +3,7 @@
 import numpy as np
 
 from ufls_dsl.ir import Model
-from ufls_dsl.results.verification import FaultOutcomes
+from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.judgement import judge
 from ufls_dsl.verifier.losses import faults_at_whole_nodes

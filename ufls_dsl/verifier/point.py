@@ -9,9 +9,9 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
 from ufls_dsl.physics.exact import energy_lost
 from ufls_dsl.physics.swing import Fault, deviation_in_time, integrate
-from ufls_dsl.results.point import PointAssessment, PointOutcome, Trace
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.verification import Verification
+from ufls_dsl.results.data.point import PointAssessment, PointOutcome, Trace
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.judgement import ALLOWANCE, judge, settle
 

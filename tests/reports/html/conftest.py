@@ -2,7 +2,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from ufls_dsl.results import comparison as outcomes
+from ufls_dsl.results.data import comparison as outcomes
 
 
 class ParsedPage(HTMLParser):

@@ -11,8 +11,8 @@ from matplotlib.image import imread
 import ufls_dsl
 from ufls_dsl.language import parse_model
 from ufls_dsl.reports.html import write_run_report, write_solve_report
-from ufls_dsl.results.stitching import join_steps
-from ufls_dsl.results.verification import Violation
+from ufls_dsl.results.data.stitching import join_steps
+from ufls_dsl.results.data.verification import Violation
 
 NAMES = {
     "three_scenarios": "</title><script>alert(1)</script>",

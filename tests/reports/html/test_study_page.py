@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 
 from ufls_dsl.reports.html import savings_svg, write_study_report
-from ufls_dsl.results.comparison import Comparison, StudyOutcome
+from ufls_dsl.results.data.comparison import Comparison, StudyOutcome
 
 
 @pytest.fixture

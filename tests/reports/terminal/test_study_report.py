@@ -1,5 +1,5 @@
 from ufls_dsl.reports.terminal.study import study_report
-from ufls_dsl.results.comparison import (
+from ufls_dsl.results.data.comparison import (
     CaseFigures,
     CaseOutcome,
     Comparison,

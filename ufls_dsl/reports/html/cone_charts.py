@@ -11,11 +11,11 @@ from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import Scale, count, number, percent, power
 from ufls_dsl.reports.html.drawing import SOFT, canvas, colour, legend, limit_line
 from ufls_dsl.reports.html.page import Chart
-from ufls_dsl.results.conservativeness import distribution, extra_inertia, wasted_share
-from ufls_dsl.results.node_figures import ufls_level
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.structure import LevelCone, Structure
-from ufls_dsl.results.verification import Verification
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.structure import LevelCone, Structure
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.conservativeness import distribution, extra_inertia, wasted_share
+from ufls_dsl.results.figures.node_figures import ufls_level
 
 _MOST_CHARTS = 4
 _BINS = 40

@@ -11,9 +11,9 @@ from ufls_dsl.reports.html.drawing import BLUE, UFLS, canvas, legend
 from ufls_dsl.reports.html.operation_charts import power_scale
 from ufls_dsl.reports.html.page import Chart
 from ufls_dsl.reports.html.time_axis import TimeAxis
-from ufls_dsl.results.node_figures import armed_mw, net_demand_mw
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.spread import by_scenario
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures.node_figures import armed_mw, net_demand_mw
+from ufls_dsl.results.figures.spread import by_scenario
 
 _MOST_LABELS = 9
 _MOST_VECTOR_CELLS = 1000

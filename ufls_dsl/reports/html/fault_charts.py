@@ -13,10 +13,10 @@ from ufls_dsl.reports.html.fan_chart import quantile_label
 from ufls_dsl.reports.html.operation_charts import power_scale
 from ufls_dsl.reports.html.page import Chart
 from ufls_dsl.reports.html.time_axis import TimeAxis
-from ufls_dsl.results.margins import nadir_limit_hz, worst_margins
-from ufls_dsl.results.node_figures import inertia_mws, model_steps
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.verification import Verification
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.margins import nadir_limit_hz, worst_margins
+from ufls_dsl.results.figures.node_figures import inertia_mws, model_steps
 from ufls_dsl.verifier import trace_fault
 
 _MOST_CONTINGENCIES = 4

@@ -20,8 +20,8 @@ from ufls_dsl.reports.html.drawing import (
 )
 from ufls_dsl.reports.html.page import Chart
 from ufls_dsl.reports.html.time_axis import TimeAxis
-from ufls_dsl.results import node_figures as figures
-from ufls_dsl.results.schedule import Prices, Schedule
+from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.figures import node_figures as figures
 
 _THERMAL = ("#8a5fb0", "#3f78b0", "#b5485d", "#8c6d46", "#86b9dc", "#e08fb8", "#34495e")
 _RENEWABLE = ("#58b79a", "#a9cf6e", "#2a8577")

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from ufls_dsl.diagnostics import printable
 from ufls_dsl.reports.verdicts import Verdict
-from ufls_dsl.results.files import write_atomically, writing
+from ufls_dsl.results.folder.files import write_atomically, writing
 
 _MOST_NOTES = 25
 

@@ -25,10 +25,10 @@ from ufls_dsl.reports.html.operation_charts import operation_chart
 from ufls_dsl.reports.html.page import Chart, Page, Section, Table, Tile, write_page
 from ufls_dsl.reports.html.time_axis import TimeAxis
 from ufls_dsl.reports.verdicts import run_verdict
-from ufls_dsl.results import node_figures as figures
-from ufls_dsl.results.outcome import Run, Steps
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.summary import Summary, summarise
+from ufls_dsl.results.data.outcome import Run, Steps
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.summary import Summary, summarise
 
 _WEEK_H = 168
 _MOST_CLOSE_STEPS = 336

@@ -16,7 +16,7 @@ from ufls_dsl.reports.html.drawing import (
     money_scale,
     short,
 )
-from ufls_dsl.results.comparison import CaseOutcome, Saving, StudyOutcome
+from ufls_dsl.results.data.comparison import CaseOutcome, Saving, StudyOutcome
 
 _MOST_SERIES, _MOST_VALUES, _MOST_LABELLED_BARS = 8, 12, 24
 _ERROR_BARS = {"ecolor": INK, "elinewidth": 0.8, "capsize": 2, "capthick": 0.8}

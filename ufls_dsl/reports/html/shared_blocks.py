@@ -21,12 +21,12 @@ from ufls_dsl.reports.html.fault_charts import frequency_chart, margins_chart
 from ufls_dsl.reports.html.operation_charts import prices_chart
 from ufls_dsl.reports.html.page import Section, Table, Tile, notes
 from ufls_dsl.reports.html.time_axis import TimeAxis
-from ufls_dsl.results.breakdowns import contingency_totals, filled_values, tier_totals
-from ufls_dsl.results.earnings import earnings
-from ufls_dsl.results.margins import Margin, worst_margins
-from ufls_dsl.results.outcome import Result, Run
-from ufls_dsl.results.schedule import COST_PARTS, Prices, Schedule
-from ufls_dsl.results.verification import Verification
+from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.data.schedule import COST_PARTS, Prices, Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.breakdowns import contingency_totals, filled_values, tier_totals
+from ufls_dsl.results.figures.earnings import earnings
+from ufls_dsl.results.figures.margins import Margin, worst_margins
 
 
 def span_text(model: Model, first_step: int, steps: int) -> str:

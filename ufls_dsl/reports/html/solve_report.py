@@ -21,11 +21,11 @@ from ufls_dsl.reports.html.operation_charts import operation_chart, power_scale
 from ufls_dsl.reports.html.page import Block, Page, Section, Table, Tile, write_page
 from ufls_dsl.reports.html.time_axis import TimeAxis
 from ufls_dsl.reports.verdicts import solve_verdict
-from ufls_dsl.results import node_figures as figures
-from ufls_dsl.results.breakdowns import scenario_totals
-from ufls_dsl.results.outcome import Result
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.structure import Structure
+from ufls_dsl.results.data.outcome import Result
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.structure import Structure
+from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.breakdowns import scenario_totals
 
 
 def write_solve_report(result: Result, structure: Structure | None, path: Path | str) -> None:

@@ -9,7 +9,7 @@ from ufls_dsl.reports.html.cone_charts import level_label
 from ufls_dsl.reports.html.drawing import BLUE, INK, canvas, colour, legend, limit_line, short
 from ufls_dsl.reports.html.page import Chart
 from ufls_dsl.reports.html.savings_chart import case_label, case_rows
-from ufls_dsl.results.comparison import StudyOutcome, Timeline
+from ufls_dsl.results.data.comparison import StudyOutcome, Timeline
 
 _MOST_TIMELINES = 4
 

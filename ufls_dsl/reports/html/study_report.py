@@ -27,7 +27,7 @@ from ufls_dsl.reports.html.savings_chart import (
 )
 from ufls_dsl.reports.html.study_charts import conservativeness_chart, levels_chart, timelines_chart
 from ufls_dsl.reports.verdicts import study_verdict
-from ufls_dsl.results.comparison import CaseOutcome, Comparison, StudyOutcome
+from ufls_dsl.results.data.comparison import CaseOutcome, Comparison, StudyOutcome
 
 _MOST_TILES = 8
 _OPERATION_COLUMNS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (

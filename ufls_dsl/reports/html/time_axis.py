@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Horizon
 from ufls_dsl.reports.html.drawing import INK
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.spread import Spread, by_step, in_bins
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures.spread import Spread, by_step, in_bins
 
 dates: Any = matplotlib.dates  # it has no type annotations
 

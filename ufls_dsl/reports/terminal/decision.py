@@ -8,8 +8,8 @@ from rich.console import Group
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import Scale, count, energy, fixed, inertia, power
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, facts, section
-from ufls_dsl.results import node_figures as figures
-from ufls_dsl.results.schedule import Schedule
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures import node_figures as figures
 
 _MOST_ROWS = 14
 _NEGLIGIBLE_MW = 1e-4

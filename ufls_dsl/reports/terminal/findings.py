@@ -7,8 +7,8 @@ from rich.console import Group
 
 from ufls_dsl.reports.formatting import count
 from ufls_dsl.reports.terminal.layout import bullets
-from ufls_dsl.results.outcome import Result, Run, Shortfall
-from ufls_dsl.results.verification import Verification
+from ufls_dsl.results.data.outcome import Result, Run, Shortfall
+from ufls_dsl.results.data.verification import Verification
 
 
 def failure_sections(

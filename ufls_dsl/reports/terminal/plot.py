@@ -9,7 +9,7 @@ from rich.text import Text
 from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import System
 from ufls_dsl.reports.formatting import decimals_for, fixed, number
-from ufls_dsl.results.point import Trace
+from ufls_dsl.results.data.point import Trace
 
 _ROWS = 9
 _MOST_COLUMNS = 60

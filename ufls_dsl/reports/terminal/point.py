@@ -9,7 +9,7 @@ from ufls_dsl.reports.formatting import fixed, inertia, number, power
 from ufls_dsl.reports.terminal.layout import bullets, facts, report, section, verdict_panel
 from ufls_dsl.reports.terminal.plot import FrequencyPlot
 from ufls_dsl.reports.verdicts import Verdict
-from ufls_dsl.results.point import PointAssessment, PointOutcome
+from ufls_dsl.results.data.point import PointAssessment, PointOutcome
 
 # So that the inertia needed, typed back as --inertia, is within the verifier's allowance.
 _DIGITS = 5

@@ -8,10 +8,10 @@ from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import count, decimals_for, fixed, money_decimals, number
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section
 from ufls_dsl.reports.terminal.steps import step_section
-from ufls_dsl.results.earnings import earnings
-from ufls_dsl.results.outcome import Result, Run
-from ufls_dsl.results.schedule import Prices, Schedule
-from ufls_dsl.results.spread import by_step
+from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.figures.earnings import earnings
+from ufls_dsl.results.figures.spread import by_step
 
 _MOST_EARNERS = 20
 _MOST_DECIMALS = 6  # beyond this, a price is the solver's noise

@@ -8,10 +8,10 @@ from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import Scale, fixed, money_decimals, number, percent
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section
 from ufls_dsl.reports.terminal.steps import step_section
-from ufls_dsl.results import node_figures as figures
-from ufls_dsl.results.breakdowns import scenario_totals
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.spread import by_step
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.breakdowns import scenario_totals
+from ufls_dsl.results.figures.spread import by_step
 
 _MOST_CLASSES = 3
 _LONGEST_NAME = 10

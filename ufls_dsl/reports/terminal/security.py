@@ -22,11 +22,11 @@ from ufls_dsl.reports.formatting import (
 from ufls_dsl.reports.terminal.layout import Cell, Column, Figures, aside, section, text
 from ufls_dsl.reports.terminal.plot import FrequencyPlot
 from ufls_dsl.reports.terminal.steps import node_name
-from ufls_dsl.results import node_figures as figures
-from ufls_dsl.results.breakdowns import ContingencyTotals, contingency_totals, tier_totals
-from ufls_dsl.results.margins import Margin, worst_margins
-from ufls_dsl.results.schedule import Schedule
-from ufls_dsl.results.verification import Verification
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.breakdowns import ContingencyTotals, contingency_totals, tier_totals
+from ufls_dsl.results.figures.margins import Margin, worst_margins
 from ufls_dsl.verifier import trace_fault
 
 

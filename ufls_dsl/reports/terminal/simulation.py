@@ -30,10 +30,10 @@ from ufls_dsl.reports.terminal.layout import (
 from ufls_dsl.reports.terminal.prices import earnings_section, price_range_section
 from ufls_dsl.reports.terminal.security import margins_section
 from ufls_dsl.reports.verdicts import run_verdict
-from ufls_dsl.results.breakdowns import filled_values
-from ufls_dsl.results.node_figures import counted
-from ufls_dsl.results.outcome import Run
-from ufls_dsl.results.summary import Summary, summarise
+from ufls_dsl.results.data.outcome import Run
+from ufls_dsl.results.figures.breakdowns import filled_values
+from ufls_dsl.results.figures.node_figures import counted
+from ufls_dsl.results.figures.summary import Summary, summarise
 
 
 def run_report(run: Run) -> RenderableType:

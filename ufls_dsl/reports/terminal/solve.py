@@ -11,9 +11,9 @@ from ufls_dsl.reports.terminal.prices import earnings_section, prices_section
 from ufls_dsl.reports.terminal.schedule import scenarios_section, schedule_section
 from ufls_dsl.reports.terminal.security import fault_plot, margins_section, ufls_section
 from ufls_dsl.reports.verdicts import solve_verdict
-from ufls_dsl.results.breakdowns import filled_values
-from ufls_dsl.results.node_figures import expected_cost
-from ufls_dsl.results.outcome import Result
+from ufls_dsl.results.data.outcome import Result
+from ufls_dsl.results.figures.breakdowns import filled_values
+from ufls_dsl.results.figures.node_figures import expected_cost
 
 
 def solve_report(result: Result) -> RenderableType:

@@ -5,7 +5,7 @@ from rich.console import Group
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import count, number
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section, text
-from ufls_dsl.results.schedule import Schedule
+from ufls_dsl.results.data.schedule import Schedule
 
 _MOST_STEPS = 96
 

@@ -12,7 +12,7 @@ from ufls_dsl.reports.terminal.layout import (
     report,
     section,
 )
-from ufls_dsl.results.structure import LevelCone, Structure, Tangent
+from ufls_dsl.results.data.structure import LevelCone, Structure, Tangent
 
 _KINDS = {"=": "equality", "≤": "inequality"}
 _FORMS = {

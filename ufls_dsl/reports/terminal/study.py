@@ -22,7 +22,7 @@ from ufls_dsl.reports.terminal.layout import (
     verdict_panel,
 )
 from ufls_dsl.reports.verdicts import study_verdict
-from ufls_dsl.results.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
+from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
 
 Units = Sequence[tuple[float, str]]
 

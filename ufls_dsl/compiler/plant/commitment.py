@@ -1,0 +1,100 @@
+"""How many units of each class are online, with start-up time and minimum up and down times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.compiler.formulation import Affine, Formulation, membership
+from ufls_dsl.compiler.plant.tree_paths import at_parent, look_back
+from ufls_dsl.ir import Generator, Horizon
+from ufls_dsl.scenarios.window import Window
+
+
+@dataclass(frozen=True, eq=False)
+class Commitment:
+    online: Affine
+    ordered: Affine
+    started: Affine
+    stopped: Affine
+    online_before: Affine  # at the parent
+    started_history: Affine
+    stopped_history: Affine
+
+
+def counts_starts(generator: Generator, horizon: Horizon) -> bool:
+    """Whether starts and stops matter. Where they do not, they are left out of the problem."""
+    limits = (
+        generator.ramp_up_mw_per_h,
+        generator.ramp_down_mw_per_h,
+        generator.startup_limit_mw,
+        generator.shutdown_limit_mw,
+    )
+    return not generator.must_run and (
+        any(start.cost for start in generator.startup_costs)
+        or generator.startup_time_h > 0
+        or horizon.steps_in(max(generator.min_up_h, generator.min_down_h)) > 1
+        or any(limit is not None for limit in limits)
+    )
+
+
+def add_commitment(f: Formulation) -> Commitment:
+    generators, horizon, tree = f.model.generators, f.model.horizon, f.tree
+    count = len(generators)
+    units = np.array([g.units for g in generators])
+    must_run = np.array([g.must_run for g in generators])
+    counted = np.array([counts_starts(g, horizon) for g in generators])
+    lead = np.array([horizon.steps_in(g.startup_time_h) for g in generators])
+    up = [max(horizon.steps_in(g.min_up_h), 1) for g in generators]
+    down = [
+        max(horizon.steps_in(g.min_down_h), int(steps == 0))
+        for g, steps in zip(generators, lead, strict=True)
+    ]
+
+    # Where the optimiser picks the opening count, nothing starts or stops at the root.
+    free_root: Bools = np.outer(tree.step == 0, np.isnan(f.window.opening.online))
+    arrives_in_time = tree.step[:, None] + lead < tree.steps
+    may_order = counted & arrives_in_time & ~(free_root & (lead == 0))
+    online = f.variable("online", count, lower=units * must_run, upper=units, whole=~must_run)
+    ordered = f.variable("ordered", count, upper=units * may_order, whole=may_order)
+    may_stop = counted & ~free_root
+    # Stops are whole in any case. Saying so for single units lets solvers find much better cuts.
+    stopped = f.variable("stopped", count, upper=units * may_stop, whole=may_stop & (units == 1))
+
+    def orders_before(window: Window) -> Floats:
+        under_way = window.opening.under_way
+        arrival = lead - 1 - np.arange(len(under_way))[:, None]
+        return np.where(arrival >= 0, under_way[arrival, np.arange(count)], 0.0)
+
+    ordered_history = f.data(orders_before)
+    started_history = f.data(lambda window: window.opening.started)
+    stopped_history = f.data(lambda window: window.opening.stopped)
+    opening = f.data(lambda window: np.nan_to_num(window.opening.online)[None])
+
+    before = at_parent(tree, online, opening)
+    started = look_back(tree, ordered, ordered_history, [range(k, k + 1) for k in lead])
+    under_way = look_back(tree, ordered, ordered_history, [range(k) for k in lead])
+    young = look_back(tree, started, started_history, [range(k) for k in up])
+    resting = look_back(tree, stopped, stopped_history, [range(k) for k in down])
+
+    f.equal("commitment", online, before + started - stopped, where=counted & ~free_root)
+    f.at_most("min_up", young, online, where=counted)
+    f.at_most("min_down", online + under_way + resting, np.tile(units, (tree.size, 1)), counted)
+    if f.form.rolling:
+        _count_like_units(f, online, ordered)
+    return Commitment(online, ordered, started, stopped, before, started_history, stopped_history)
+
+
+def _count_like_units(f: Formulation, online: Affine, ordered: Affine) -> None:
+    """Totals over classes of one unit size, for the fast path to branch on.
+
+    Rounding one class alone only moves its fraction to the next.
+    """
+    sizes = np.array([np.nan if g.must_run else g.capacity_mw for g in f.model.generators])
+    distinct, group = np.unique(sizes, return_inverse=True, equal_nan=False)
+    like = membership(group, len(distinct))
+    like = like[:, like.sum(axis=0) > 1]
+    whole = slice(f.tree.whole_unit_nodes)
+    for counts in (online, ordered) if like.size else ():
+        total = f.variable("like_units", like.shape[1], whole=True, nodes=whole)
+        f.equal("like_units", total, counts[whole] @ like)

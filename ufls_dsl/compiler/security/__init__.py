@@ -1,0 +1,1 @@
+"""The frequency limits of each contingency, and the load shedding that helps to meet them."""

@@ -1,0 +1,137 @@
+"""What the model's own limits say about a contingency before anything is decided."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.formulation import membership
+from ufls_dsl.compiler.plant.response import most_response_mw
+from ufls_dsl.ir import Contingency, Generator, Model
+
+# With shed load in its steady state, a loss may ask more of the slowest service than it holds.
+# No finite set of tangents or chords then suits every ratio, so `tolerance` holds up to this one.
+MOST_RARE_RATIO = 10.0
+
+
+class Ramp(NamedTuple):
+    """The timing of one or more services. Those with the same timing act as one."""
+
+    delay_s: float
+    delivery_s: float
+
+    @property
+    def end_s(self) -> float:
+        return self.delay_s + self.delivery_s
+
+
+def delivered(ramps: tuple[Ramp, ...], time_s: Floats) -> Floats:
+    """[time, ramp]: the share of each ramp that has arrived."""
+    delay, delivery = np.array(ramps).T
+    shares: Floats = np.clip((time_s[..., None] - delay) / delivery, 0.0, 1.0)
+    return shares
+
+
+@dataclass(frozen=True, eq=False)
+class FaultRange:
+    """Power is per unit of `scale_mw`, the largest loss. Energy is in those units times seconds."""
+
+    contingency: Contingency
+    scale_mw: float
+    energy_per_mws: float  # B = 2·H·Δ/f0: the energy that inertia gives up within the limit
+    least_loss: float
+    least_real_loss: float  # leaving aside that there may be no unit online to trip
+    least_running_loss: float  # with every unit that trips online
+    least_energy: float
+    most_energy: float
+    ramps: tuple[Ramp, ...]  # the slowest is last
+    ramp_of_service: Floats  # [service, ramp]
+    most_response: Floats  # by ramp
+
+    @classmethod
+    def of(cls, model: Model, contingency: Contingency) -> "FaultRange":
+        trips = tripped_units(model, contingency)
+        least_mw = most_mw = contingency.loss_mw
+        least_mws = most_mws = sum(provider.inertia_mws for provider in model.providers)
+        for index, generator in enumerate(model.generators):
+            left_mws = (generator.units - trips[index]) * generator.inertia_mws
+            most_mw += trips[index] * generator.capacity_mw
+            most_mws += left_mws
+            least_mw += trips[index] * generator.min_output_mw * generator.must_run
+            least_mws += left_mws * generator.must_run
+
+        tripped = [model.generators[index] for index in trips.elements()]
+        lightest_mw = [g.min_output_mw if loses_output(g) else g.capacity_mw for g in tripped]
+        always_there = not tripped or any(generator.must_run for generator in tripped)
+
+        offered = most_response_mw(model)
+        for at, offer in enumerate(model.offers):
+            if offer.kind == "generator":
+                survivors = model.generators[offer.owner].units - trips[offer.owner]
+                offered[at] = min(offered[at], survivors * offer.limit_mw)
+        by_service = offered @ membership([o.service for o in model.offers], len(model.services))
+        timings = [Ramp(service.delay_s, service.delivery_s) for service in model.services]
+        # With nothing on offer, any ramp will do to measure the shortfall.
+        used = {ramp for ramp, most in zip(timings, by_service, strict=True) if most > 0}
+        ramps = sorted(used or timings or [Ramp(0.0, 1.0)], key=lambda r: (r.end_s, r.delivery_s))
+        ramps = list(dict.fromkeys(ramps))
+        grouping = membership([ramps.index(t) if t in ramps else -1 for t in timings], len(ramps))
+
+        system = model.system
+        assert system.max_deviation_hz is not None
+        scale_mw = most_mw or 1.0
+        energy_per_mws = 2 * system.max_deviation_hz / system.frequency_hz / scale_mw
+        return cls(
+            contingency=contingency,
+            scale_mw=scale_mw,
+            energy_per_mws=energy_per_mws,
+            least_loss=least_mw / scale_mw,
+            least_real_loss=(least_mw if always_there else min(lightest_mw)) / scale_mw,
+            least_running_loss=(contingency.loss_mw + sum(lightest_mw)) / scale_mw,
+            least_energy=least_mws * energy_per_mws,
+            most_energy=most_mws * energy_per_mws,
+            ramps=tuple(ramps),
+            ramp_of_service=grouping,
+            most_response=by_service @ grouping / scale_mw,
+        )
+
+    @property
+    def slowest(self) -> Ramp:
+        return self.ramps[-1]
+
+    @property
+    def least_slow_share(self) -> float:
+        """The least of the loss that is left to the slowest service."""
+        return self.slow_share(self.least_loss)
+
+    def slow_share(self, loss: float) -> float:
+        """What the faster services leave of a loss, at the least."""
+        return max(loss - float(self.most_response[:-1].sum()), 0.0)
+
+    @property
+    def most_armed_ratio(self) -> float:
+        """Of the slowest service's share of the loss to its size, where load may be shed."""
+        return 1.0 if self.contingency.credible else MOST_RARE_RATIO
+
+    @property
+    def guard_s(self) -> float:
+        """When every faster service is complete and the slowest has begun."""
+        return max([self.slowest.delay_s, *(ramp.end_s for ramp in self.ramps[:-1])])
+
+    def completes_before_nadir(self, ramp: Ramp) -> bool:
+        """Whether even all the response on offer cannot arrest the fall before this ramp ends."""
+        arrived = delivered(self.ramps, np.array(ramp.end_s)) @ self.most_response
+        return bool(arrived <= self.least_loss)
+
+
+def loses_output(generator: Generator) -> bool:
+    """Whether one unit's own output is known. If not, a trip is taken to lose its capacity."""
+    return generator.must_run or generator.units <= 1
+
+
+def tripped_units(model: Model, contingency: Contingency) -> Counter[int]:
+    """How many units trip, by the position of their class."""
+    names = [generator.name for generator in model.generators]
+    return Counter(names.index(name) for name in contingency.trips)

@@ -1,0 +1,34 @@
+"""What the nadir constraint asks of a convexification."""
+
+from typing import NamedTuple, Protocol
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.security.ramp_energy import RampEnergy
+from ufls_dsl.results.data.structure import Tangent
+
+
+class SlowPart(NamedTuple):
+    """The slowest service's part in arresting a fault, by node."""
+
+    share: Affine  # of the loss
+    energy: Affine  # lost during its ramp
+    armed_share: Affine  # the share where load may be shed; at most zero elsewhere
+    level: Affine  # [node, level − 1]: 1 at the level that this fault may shed
+
+
+class Convexification(Protocol):
+    least_ramp_share: float  # the least that the shared cone may be asked to cover
+
+    def add(
+        self, f: Formulation, nodes: slice, ramp: RampEnergy, response: Affine, energy: Affine
+    ) -> SlowPart:
+        """Add the choice of level, given the slowest response and the energy that others leave."""
+
+    def accepts(
+        self, level: int, shed: Floats, share: Floats, response: Floats, z: Floats, ramp: RampEnergy
+    ) -> Bools:
+        """Whether the constraints of `add` hold at whole-unit nodes, with energy z for the ramp."""
+
+    def describe(self, level: int, shed: float) -> tuple[tuple[Tangent, ...], float | None]:
+        """A level's tangents and big-M, for the structure report."""

@@ -1,0 +1,1 @@
+"""Schedules, checks and outcomes as plain data."""

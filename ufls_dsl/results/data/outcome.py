@@ -1,0 +1,76 @@
+"""How a solve or a simulation ended."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.data.verification import Verification
+
+# optimal: within the gap. feasible: a limit or Ctrl-C ended the search with a schedule in hand.
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+RunStatus = Literal["complete", "interrupted", "infeasible", "no_solution", "failed_verification"]
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A limit that no schedule can meet."""
+
+    limit: str  # such as "rocof", "nadir", "steady_state" or "balance"
+    subject: str  # the contingency or store, or ""
+    step: int  # of the model
+    scenario: int | None
+    amount: float
+    unit: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One solve."""
+
+    model: Model
+    status: Status
+    solver: str
+    native_status: str
+    gap: float | None
+    seconds: float
+    schedule: Schedule | None = None
+    verification: Verification | None = None
+    prices: Prices | None = None
+    shortfalls: tuple[Shortfall, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def secure(self) -> bool:
+        return self.verification is not None and self.verification.secure
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Consecutive steps that were carried out. The schedule's tree is a chain."""
+
+    schedule: Schedule
+    verification: Verification
+    gap_cost: Floats  # how far above its proven bound each step's window was, in money
+    forced: Bools  # no schedule met this step's limits, so the least insecure one was taken
+    look_ahead_short: Bools  # some later node of this step's window could not meet its limits
+    prices: Prices | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One simulation. `steps` begins with the warm-up, and is None if none was carried out."""
+
+    model: Model
+    status: RunStatus
+    solver: str
+    seconds: float
+    steps: Steps | None
+    shortfalls: tuple[Shortfall, ...] = ()  # why it stopped, if infeasible
+    notes: tuple[str, ...] = ()
+
+    @property
+    def secure(self) -> bool:
+        return self.steps is not None and self.steps.verification.secure

@@ -1,0 +1,119 @@
+"""Totals of one schedule by scenario, by tier, by contingency and by source of data.
+
+Where a function takes `nodes`, it counts only those, such as the steps after a warm-up.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.margins import Margins, worst_margins
+from ufls_dsl.results.figures.spread import by_scenario
+
+
+@dataclass(frozen=True)
+class ScenarioTotals:
+    """Along one path from the root to the horizon's end."""
+
+    quantile: float
+    probability: float
+    cost: float
+    lost_load_mwh: float
+    curtailed_mwh: float
+    armed_hours: float
+
+
+@dataclass(frozen=True)
+class TierTotals:
+    """Expected values."""
+
+    size_mw: float  # the mean, for a share of demand
+    price_per_mwh: float
+    armed_hours: float
+    shed_mwh: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class ContingencyTotals:
+    """Over the nodes at which it was simulated. Each count is of nodes."""
+
+    name: str
+    margins: Margins
+    largest_loss_mw: float
+    simulated: int
+    sheds: int
+    insecure: int
+    nadir_binds: int
+    guard_binds: int
+
+
+def scenario_totals(model: Model, schedule: Schedule) -> tuple[ScenarioTotals, ...]:
+    """Empty if the tree has no branches."""
+    tree, step_h = schedule.window.tree, model.horizon.step_h
+    if tree.is_chain:
+        return ()
+    per_node = (
+        schedule.cost.sum(axis=1),
+        schedule.lost_load_mw * step_h,
+        figures.curtailed_mw(schedule).sum(axis=1) * step_h,
+        np.minimum(figures.ufls_level(schedule), 1.0) * step_h,
+    )
+    paths = [by_scenario(tree, values).sum(axis=1).tolist() for values in per_node]
+    probabilities = tree.probability[tree.step == 1].tolist()
+    rows = zip(model.scenarios.quantiles, probabilities, *paths, strict=True)
+    return tuple(ScenarioTotals(*row) for row in rows)
+
+
+def tier_totals(
+    model: Model, schedule: Schedule, nodes: Bools | None = None
+) -> tuple[TierTotals, ...]:
+    weight: Floats = schedule.window.tree.probability * (1.0 if nodes is None else nodes)
+    sizes = weight @ figures.tier_sizes_mw(model, schedule) / (weight.sum() or 1.0)
+    hours = weight @ schedule.armed * model.horizon.step_h
+    shed = weight @ figures.tier_shed_mwh(model, schedule)
+    return tuple(
+        TierTotals(size, tier.price_per_mwh, time, energy, energy * tier.price_per_mwh)
+        for tier, size, time, energy in zip(
+            model.tiers, sizes.tolist(), hours.tolist(), shed.tolist(), strict=True
+        )
+    )
+
+
+def contingency_totals(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools | None = None
+) -> tuple[ContingencyTotals, ...]:
+    faults = verification.faults
+    chosen = schedule.window.tree.whole_units & (True if nodes is None else nodes)
+    return tuple(
+        ContingencyTotals(
+            name=contingency.name,
+            margins=worst_margins(model, verification, chosen, at),
+            largest_loss_mw=float(np.nanmax(faults.loss_mw[chosen, at], initial=0.0)),
+            simulated=int(chosen.sum()),
+            sheds=int(faults.sheds[chosen, at].sum()),
+            insecure=int((~faults.secure[chosen, at]).sum()),
+            nadir_binds=int(schedule.nadir_binds[chosen, at].sum()),
+            guard_binds=int(schedule.guard_binds[chosen, at].sum()),
+        )
+        for at, contingency in enumerate(model.contingencies)
+    )
+
+
+def filled_values(
+    model: Model, schedule: Schedule, nodes: Bools | None = None
+) -> dict[tuple[str, str], int]:
+    """By file and column, the steps whose data came from a `fill`. Sources with none are absent."""
+    steps = figures.model_steps(schedule)
+    used = set((steps if nodes is None else steps[nodes]).tolist())
+    return {
+        (source.path, source.column): len(filled)
+        for series in model.named_series().values()
+        for source in series.sources
+        if (filled := used.intersection(source.filled_steps))
+    }

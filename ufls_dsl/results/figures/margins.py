@@ -1,0 +1,73 @@
+"""Where the simulated faults come closest to their limits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.results.data.verification import Verification
+
+
+@dataclass(frozen=True)
+class Margin:
+    """The worst value of one figure. `room` is negative when it is beyond the limit."""
+
+    node: int
+    contingency: int  # the position in `Model.contingencies`
+    value: float
+    limit: float | None
+    room: float | None
+
+
+@dataclass(frozen=True)
+class Margins:
+    """Each is None if no fault was simulated to which it applies."""
+
+    nadir_hz: Margin | None
+    rocof_hz_per_s: Margin | None  # among credible losses, since the others have no limit
+    inertia_mws: Margin | None  # against the exact inertia that the deviation limit requires
+
+
+def worst_margins(
+    model: Model,
+    verification: Verification,
+    nodes: Bools | None = None,
+    contingency: int | None = None,
+) -> Margins:
+    """The worst margins over the given nodes and contingency, or over all that were simulated."""
+    faults, system = verification.faults, model.system
+    chosen = ~np.isnan(faults.nadir_hz)
+    if nodes is not None:
+        chosen &= nodes[:, None]
+    if contingency is not None:
+        chosen &= np.arange(len(model.contingencies)) == contingency
+    credible = np.array([loss.credible for loss in model.contingencies], bool)
+    limited = credible if contingency is None else True
+    nadir = rocof = inertia = None
+    if at := _least(faults.nadir_hz, chosen):
+        nadir = _margin(at, faults.nadir_hz[at], nadir_limit_hz(model), sign=1)
+    if at := _least(-faults.rocof_hz_per_s, chosen & limited):
+        limit = system.max_rocof_hz_per_s if credible[at[1]] else None
+        rocof = _margin(at, faults.rocof_hz_per_s[at], limit, sign=-1)
+    if at := _least(faults.inertia_mws - faults.required_inertia_mws, chosen):
+        inertia = _margin(at, faults.inertia_mws[at], float(faults.required_inertia_mws[at]), 1)
+    return Margins(nadir, rocof, inertia)
+
+
+def nadir_limit_hz(model: Model) -> float | None:
+    """The lowest frequency allowed, which is also where the relays trip."""
+    system = model.system
+    return system.max_deviation_hz and system.frequency_hz - system.max_deviation_hz
+
+
+def _least(values: Floats, chosen: Bools) -> tuple[int, int] | None:
+    candidates = np.flatnonzero(chosen & ~np.isnan(values))
+    if not len(candidates):
+        return None
+    return divmod(int(candidates[values.ravel()[candidates].argmin()]), int(values.shape[1]))
+
+
+def _margin(at: tuple[int, int], value: float, limit: float | None, sign: int) -> Margin:
+    room = None if limit is None else sign * (float(value) - limit)
+    return Margin(*at, value=float(value), limit=limit, room=room)

@@ -1,0 +1,139 @@
+"""Every figure of every node under its key: the source of the JSON, the CSV and the frames."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.ir import Horizon, Model
+from ufls_dsl.results.data.outcome import Result, Steps
+from ufls_dsl.results.data.schedule import COST_PARTS, Prices, Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures import node_figures as figures
+
+Key = tuple[str, ...]
+Columns = dict[Key, list[Any]]  # plain values, with None where there is none
+_Entries = Iterator[tuple[Key, list[Any]]]
+
+_GROUPS = {"generator": "generators", "storage": "storage", "provider": "providers"}
+
+
+def result_columns(result: Result) -> Columns:
+    if result.schedule is None:
+        return {}
+    return _columns(result.model, result.schedule, result.verification, result.prices)
+
+
+def steps_columns(model: Model, steps: Steps) -> Columns:
+    return _columns(model, steps.schedule, steps.verification, steps.prices) | {
+        ("scenario",): [None] * steps.schedule.window.tree.size,
+        ("warm_up",): (~figures.counted(model, steps.schedule)).tolist(),
+        ("forced",): steps.forced.tolist(),
+        ("look_ahead_short",): steps.look_ahead_short.tolist(),
+        ("gap_cost",): _numbers(steps.gap_cost),
+    }
+
+
+def dotted(columns: Columns) -> dict[str, list[Any]]:
+    return {".".join(key): values for key, values in columns.items()}
+
+
+def time_text(horizon: Horizon, step: int) -> str:
+    """ISO 8601 with the offset, or hours and minutes from the start if there is no calendar."""
+    time = horizon.time_of(step)
+    return horizon.label(step) if time is None else time.isoformat()
+
+
+def _columns(
+    model: Model, schedule: Schedule, verification: Verification | None, prices: Prices | None
+) -> Columns:
+    window, steps = schedule.window, figures.model_steps(schedule).tolist()
+    tree = window.tree
+    secure = [None] * tree.size
+    if verification is not None:
+        secure = _flags(figures.secure_nodes(schedule, verification), tree.whole_units)
+    overall = {
+        "time": [time_text(model.horizon, step) for step in steps],
+        "step": steps,
+        "scenario": [None if branch < 0 else branch for branch in tree.scenario.tolist()],
+        "probability": _numbers(tree.probability),
+        "whole_units": tree.whole_units.tolist(),
+        "secure": secure,
+        "demand_mw": _numbers(window.demand_mw),
+        "lost_load_mw": _numbers(schedule.lost_load_mw),
+        "ufls_mw": _numbers(figures.armed_mw(model, schedule)),
+        "ufls_level": _counts(figures.ufls_level(schedule)),
+        "expected_shed_mwh": _numbers(figures.expected_shed_mwh(model, schedule)),
+        "emissions_t": _numbers(figures.emissions_t(model, schedule)),
+    }
+    columns: Columns = {(name,): values for name, values in overall.items()}
+    columns["cost", "total"] = _numbers(schedule.cost.sum(axis=1))
+    for part, cost in zip(COST_PARTS, schedule.cost.T, strict=True):
+        columns["cost", part] = _numbers(cost)
+    columns.update(_plant(model, schedule))
+    if verification is not None:
+        columns.update(_contingencies(model, schedule, verification))
+    if prices is not None:
+        columns.update(_prices(model, prices))
+    return columns
+
+
+def _plant(model: Model, schedule: Schedule) -> _Entries:
+    for at, generator in enumerate(model.generators):
+        key = ("generators", generator.name)
+        yield (*key, "online"), _counts(schedule.online[:, at])
+        yield (*key, "output_mw"), _numbers(schedule.output_mw[:, at])
+        for name in ("ordered", "started", "stopped"):
+            yield (*key, name), _counts(getattr(schedule, name)[:, at])
+        if model.reserve_mw is not None:
+            yield (*key, "reserve_mw"), _numbers(schedule.reserve_mw[:, at])
+    stored, curtailed = figures.storage_output_mw(schedule), figures.curtailed_mw(schedule)
+    for at, store in enumerate(model.storage):
+        yield ("storage", store.name, "output_mw"), _numbers(stored[:, at])
+        yield ("storage", store.name, "energy_mwh"), _numbers(schedule.energy_mwh[:, at])
+    for at, plant in enumerate(model.renewables):
+        yield ("renewables", plant.name, "output_mw"), _numbers(schedule.renewable_mw[:, at])
+        yield ("renewables", plant.name, "curtailed_mw"), _numbers(curtailed[:, at])
+    for offer, held in zip(model.offers, schedule.response_mw.T, strict=True):
+        service = model.services[offer.service].name
+        yield (_GROUPS[offer.kind], offer.owner_name, "response_mw", service), _numbers(held)
+
+
+def _contingencies(model: Model, schedule: Schedule, verification: Verification) -> _Entries:
+    faults, whole = verification.faults, schedule.window.tree.whole_units
+    for at, contingency in enumerate(model.contingencies):
+        key = ("contingencies", contingency.name)
+        for name in ("loss_mw", "inertia_mws"):
+            yield (*key, name), _numbers(getattr(faults, name)[:, at])
+        for service, held in zip(model.services, faults.response_mw[:, at].T, strict=True):
+            yield (*key, "response_mw", service.name), _numbers(held)
+        for name in ("nadir_hz", "rocof_hz_per_s", "required_inertia_mws", "least_deviation_hz"):
+            yield (*key, name), _numbers(getattr(faults, name)[:, at])
+        for name, flags in (
+            ("sheds", faults.sheds),
+            ("secure", faults.secure),
+            ("may_shed", schedule.may_shed > 0.5),
+            ("nadir_binds", schedule.nadir_binds),
+            ("guard_binds", schedule.guard_binds),
+        ):
+            yield (*key, name), _flags(flags[:, at], whole)
+
+
+def _prices(model: Model, prices: Prices) -> _Entries:
+    yield ("prices", "energy_per_mwh"), _numbers(prices.energy_per_mwh)
+    yield ("prices", "inertia_per_mws"), _numbers(prices.inertia_per_mws)
+    for service, price in zip(model.services, prices.response_per_mw.T, strict=True):
+        yield ("prices", "response_per_mw", service.name), _numbers(price)
+
+
+def _numbers(values: Floats) -> list[Any]:
+    # Adding zero turns −0.0 into 0.0.
+    return [value if math.isfinite(value) else None for value in (values + 0.0).tolist()]
+
+
+def _counts(values: Floats) -> list[Any]:
+    return [int(v) if v is not None and v.is_integer() else v for v in _numbers(values)]
+
+
+def _flags(values: Bools, known: Bools) -> list[Any]:
+    return [v if k else None for v, k in zip(values.tolist(), known.tolist(), strict=True)]

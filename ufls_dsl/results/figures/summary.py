@@ -1,0 +1,163 @@
+"""What one or several simulations add up to. A warm-up is never counted."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.ir import HOURS_PER_YEAR, Model
+from ufls_dsl.results.data.outcome import Run, Steps
+from ufls_dsl.results.data.schedule import COST_PARTS
+from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.breakdowns import filled_values
+from ufls_dsl.results.figures.conservativeness import Conservativeness, distribution, wasted_share
+from ufls_dsl.results.figures.margins import worst_margins
+
+
+@dataclass(frozen=True)
+class Totals:
+    cost: dict[str, float]  # the `total` and then each of its parts
+    gap_cost: float  # the sum of how far each window's cost was above its proven bound
+    demand_mwh: float
+    renewable_mwh: float  # used
+    curtailed_mwh: float
+    emissions_t: float
+    expected_shed_mwh: float
+    lost_load_mwh: float
+
+
+@dataclass(frozen=True)
+class UflsLevel:
+    level: int  # the number of tiers armed
+    mean_armed_mw: float | None  # None if it was never used
+    hours: float
+    hours_per_year: float
+    share: float  # of the time
+
+
+@dataclass(frozen=True)
+class WorstFault:
+    value: float
+    limit: float | None
+    contingency: str
+    step: int
+
+
+@dataclass(frozen=True)
+class Summary:
+    """With no step counted, every total is zero, per year too."""
+
+    complete: bool
+    secure: bool  # every step carried out passed verification, those of the warm-up included
+    steps: int
+    hours: float
+    totals: Totals
+    per_year: Totals
+    ufls_levels: tuple[UflsLevel, ...]
+    worst_nadir_hz: WorstFault | None
+    worst_rocof_hz_per_s: WorstFault | None
+    conservativeness: Conservativeness | None
+    guard_steps: int  # at which the guard binds
+    insecure_steps: int
+    forced_steps: int
+    look_ahead_short_steps: int
+    filled_values: int  # of the data, within the counted steps
+
+
+_Part = tuple[Model, Steps, Bools]
+
+
+def summarise(runs: Run | Sequence[Run]) -> Summary:
+    """Several runs are taken as periods of one case: each hour has the same weight."""
+    runs = [runs] if isinstance(runs, Run) else runs
+    parts = [
+        (run.model, run.steps, figures.counted(run.model, run.steps.schedule))
+        for run in runs
+        if run.steps is not None
+    ]
+    hours = _gather(parts, lambda model, steps: np.full(len(steps.forced), model.horizon.step_h))
+    to_year = HOURS_PER_YEAR / float(hours.sum()) if len(hours) else 0.0
+    nadir, rocof = _worst_faults(parts)
+
+    def count(flag: Callable[[Steps], Bools]) -> int:
+        return sum(int(flag(steps)[counted].sum()) for _, steps, counted in parts)
+
+    return Summary(
+        complete=all(run.status == "complete" for run in runs),
+        secure=bool(runs) and all(run.secure for run in runs),
+        steps=len(hours),
+        hours=float(hours.sum()),
+        totals=_totals(parts, hours, 1.0),
+        per_year=_totals(parts, hours, to_year),
+        ufls_levels=_levels(parts, hours, to_year),
+        worst_nadir_hz=nadir,
+        worst_rocof_hz_per_s=rocof,
+        conservativeness=distribution(
+            _gather(parts, lambda model, s: wasted_share(model, s.schedule, s.verification))
+        ),
+        guard_steps=count(lambda s: np.asarray(s.schedule.guard_binds.any(axis=1))),
+        insecure_steps=count(lambda s: ~figures.secure_nodes(s.schedule, s.verification)),
+        forced_steps=count(lambda s: s.forced),
+        look_ahead_short_steps=count(lambda s: s.look_ahead_short),
+        filled_values=sum(
+            sum(filled_values(model, steps.schedule, counted).values())
+            for model, steps, counted in parts
+        ),
+    )
+
+
+def _gather(parts: list[_Part], figure: Callable[[Model, Steps], Floats]) -> Floats:
+    """One figure at every counted step of every run."""
+    return np.concatenate([[], *(figure(model, steps)[counted] for model, steps, counted in parts)])
+
+
+def _totals(parts: list[_Part], hours: Floats, scale: float) -> Totals:
+    def total(figure: Callable[[Model, Steps], Floats]) -> float:
+        return scale * float(np.nansum(_gather(parts, figure)))
+
+    def energy(power: Callable[[Model, Steps], Floats]) -> float:
+        return scale * float(hours @ _gather(parts, power))
+
+    costs = [figures.expected_cost(steps.schedule, counted) for _, steps, counted in parts]
+    by_part = {part: scale * sum(cost[part] for cost in costs) for part in COST_PARTS}
+    return Totals(
+        cost={"total": sum(by_part.values()), **by_part},
+        gap_cost=total(lambda _, s: s.gap_cost),
+        demand_mwh=energy(lambda _, s: s.schedule.window.demand_mw),
+        renewable_mwh=energy(lambda _, s: s.schedule.renewable_mw.sum(axis=1)),
+        curtailed_mwh=energy(lambda _, s: figures.curtailed_mw(s.schedule).sum(axis=1)),
+        emissions_t=total(lambda model, s: figures.emissions_t(model, s.schedule)),
+        expected_shed_mwh=total(lambda model, s: figures.expected_shed_mwh(model, s.schedule)),
+        lost_load_mwh=energy(lambda _, s: s.schedule.lost_load_mw),
+    )
+
+
+def _levels(parts: list[_Part], hours: Floats, to_year: float) -> tuple[UflsLevel, ...]:
+    level = _gather(parts, lambda _, steps: figures.ufls_level(steps.schedule))
+    armed = _gather(parts, lambda model, steps: figures.armed_mw(model, steps.schedule))
+    levels = []
+    for number in range(max((len(model.tiers) for model, _, _ in parts), default=0) + 1):
+        here = level == number
+        time = float(hours[here].sum())
+        mean = float(hours[here] @ armed[here]) / time if time else None
+        levels.append(
+            UflsLevel(number, mean, time, time * to_year, time * to_year / HOURS_PER_YEAR)
+        )
+    return tuple(levels)
+
+
+def _worst_faults(parts: list[_Part]) -> tuple[WorstFault | None, WorstFault | None]:
+    nadirs: list[WorstFault] = []
+    rocofs: list[WorstFault] = []
+    for model, steps, counted in parts:
+        margins = worst_margins(model, steps.verification, counted)
+        for found, margin in ((nadirs, margins.nadir_hz), (rocofs, margins.rocof_hz_per_s)):
+            if margin is not None:
+                name = model.contingencies[margin.contingency].name
+                step = steps.schedule.window.first_step + margin.node
+                found.append(WorstFault(margin.value, margin.limit, name, step))
+    return (
+        min(nadirs, key=lambda fault: fault.value, default=None),
+        max(rocofs, key=lambda fault: fault.value, default=None),
+    )

@@ -1,0 +1,71 @@
+"""Results as pandas frames."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ufls_dsl.ir import Horizon
+from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.figures.earnings import earnings
+from ufls_dsl.results.figures.node_columns import dotted, result_columns, steps_columns
+from ufls_dsl.results.figures.node_figures import expected_cost
+from ufls_dsl.results.figures.summary import summarise
+
+_PLACE = ["time", "step", "scenario", "probability"]
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """`prices` and `earnings` are None unless prices were asked for."""
+
+    nodes: pd.DataFrame  # a row for each node, or step carried out; the JSON's keys joined by dots
+    cost: "pd.Series[float]"  # the total and each part
+    prices: pd.DataFrame | None  # a row for each node
+    earnings: pd.DataFrame | None  # a row for each kind and name of provider
+
+
+def tables(outcome: Result | Run) -> Tables:
+    """The frames of a solve or a simulation. A warm-up is left out of `cost` and `earnings`."""
+    if isinstance(outcome, Result) and outcome.schedule is not None:
+        columns, cost = result_columns(outcome), expected_cost(outcome.schedule)
+    elif isinstance(outcome, Run) and outcome.steps is not None:
+        columns, cost = steps_columns(outcome.model, outcome.steps), summarise(outcome).totals.cost
+    else:
+        raise ValueError(f"there is no schedule to tabulate: the status is {outcome.status}")
+    nodes = pd.DataFrame({name: _column(values) for name, values in dotted(columns).items()})
+    nodes["scenario"] = nodes["scenario"].astype("Int64")
+    nodes["time"] = _times(outcome.model.horizon, nodes["step"])
+    nodes.index.name = "node"
+    priced = [name for name in nodes if str(name).startswith("prices.")]
+    prices = nodes[_PLACE + priced].rename(columns=lambda name: name.removeprefix("prices."))
+    return Tables(
+        nodes=nodes,
+        cost=pd.Series(cost, name="cost"),
+        prices=prices if priced else None,
+        earnings=_earnings(outcome) if priced else None,
+    )
+
+
+def _column(values: list[object]) -> pd.Series:
+    """Flags are nullable, so that an unchecked node is neither secure nor insecure."""
+    if any(isinstance(value, bool) for value in values):
+        return pd.Series(values, dtype="boolean" if None in values else "bool")
+    return pd.Series(values, dtype=float if None in values else None)
+
+
+def _times(horizon: Horizon, steps: pd.Series) -> pd.Series:
+    elapsed = pd.to_timedelta((steps * horizon.step_h * 3600).round(), unit="s")
+    if horizon.start is None:
+        return elapsed
+    return (elapsed + pd.Timestamp(horizon.start)).dt.tz_convert(horizon.timezone)
+
+
+def _earnings(outcome: Result | Run) -> pd.DataFrame:
+    rows = [
+        {"kind": e.kind, "name": e.name, "total": e.total, "energy": e.energy, "inertia": e.inertia}
+        | {f"response.{service}": paid for service, paid in e.response.items()}
+        for e in earnings(outcome)
+    ]
+    return pd.DataFrame(rows, columns=None if rows else ["kind", "name"]).set_index(
+        ["kind", "name"]
+    )

@@ -1,0 +1,1 @@
+"""One window from end to end: scenarios, compiler, search and verifier in turn."""

@@ -1,0 +1,91 @@
+"""Find which limits cannot be met, by solving again with slacks."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.formulation import Slack
+from ufls_dsl.ir import Model
+from ufls_dsl.results.data.outcome import Shortfall
+from ufls_dsl.scenarios.window import Window
+from ufls_dsl.scheduling.session import Session
+from ufls_dsl.solvers.program import Answer, Limits, Program
+
+NEGLIGIBLE = 1e-6
+SLACK_GAP = 1e-3
+
+# By limit: the unit, and the message.
+WORDING = {
+    "rocof": ("MWs", "RoCoF for {subject} {when} needs {amount} more inertia"),
+    "nadir": ("MWs", "the nadir for {subject} {when} needs {amount} more inertia"),
+    "steady_state": ("MW", "the steady state for {subject} {when} needs {amount} more response"),
+    "balance": ("MW", "demand {when} is {amount} more than can be supplied"),
+    "surplus": ("MW", "output that cannot be turned down {when} is {amount} more than demand"),
+    "reserve": ("MW", "reserve {when} is {amount} short"),
+    "final_charge": ("MWh", "{subject} ends the step {when} {amount} below its final_charge"),
+    "ufls": ("MW", "the UFLS armed {when} is {amount} more than the load connected"),
+}
+
+
+def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[Answer, Program]:
+    """Miss as little as possible now, and then later. The program returned may miss no more."""
+    tree, program = window.tree, elastic.program(window)
+    weight, at_root = np.zeros_like(program.cost), np.zeros_like(program.integer)
+    for slack in elastic.compilation.formulation.slacks:
+        columns = elastic.lowering.columns_of(slack.variable)
+        weight[columns], at_root[columns] = slack.weight, tree.step[slack.nodes] == 0
+
+    for open_slacks in (at_root, (weight > 0) & ~at_root)[: tree.steps]:
+        while open_slacks.any():
+            least = replace(program, cost=weight * open_slacks, offset=0.0)
+            answer = elastic.solve(window, least, Limits(SLACK_GAP, limits.time_limit_s))
+            if answer.x is None or answer.interrupted:
+                return answer, program
+            # The gap on a heavy slack can hide a light one, so only the heaviest are settled.
+            used = np.unique(weight[open_slacks & (answer.x > NEGLIGIBLE)])
+            settled = open_slacks & (weight >= (used[-1] if len(used) > 1 else 0))
+            room = answer.x * (1 + NEGLIGIBLE)
+            program = replace(program, upper=np.where(settled, room, program.upper))
+            open_slacks = open_slacks & ~settled
+    return replace(answer, bound=np.nan), program
+
+
+def read_shortfalls(elastic: Session, window: Window, x: Floats) -> tuple[Shortfall, ...]:
+    """In order of time."""
+    model, nodes = elastic.compilation.model, np.arange(window.tree.size)
+    found = [
+        _shortfall(model, window, slack, int(node), float(missed))
+        for slack in elastic.compilation.formulation.slacks
+        for node, missed in zip(
+            nodes[slack.nodes], x[elastic.lowering.columns_of(slack.variable)], strict=True
+        )
+        if missed > NEGLIGIBLE
+    ]
+    return tuple(sorted(found, key=lambda shortfall: (shortfall.step, shortfall.scenario or 0)))
+
+
+def _shortfall(model: Model, window: Window, slack: Slack, node: int, missed: float) -> Shortfall:
+    step, branch = window.first_step + int(window.tree.step[node]), int(window.tree.scenario[node])
+    when = f"at {model.horizon.label(step)}"
+    if branch >= 0 and len(model.scenarios.quantiles) > 1:
+        when += f" in the scenario of quantile {model.scenarios.quantiles[branch]:g}"
+    unit, wording = WORDING[slack.limit]
+    amount = missed * slack.in_user_units
+    size, shown_unit = (amount / 1000, "G" + unit[1:]) if amount >= 1000 else (amount, unit)
+    shown = f"{float(f'{size:.3g}'):,g} {shown_unit}"
+    message = wording.format(subject=slack.subject, when=when, amount=shown)
+    scenario = None if branch < 0 else branch
+    return Shortfall(slack.limit, slack.subject, step, scenario, amount, unit, message)
+
+
+def unexplained(least: Answer) -> str:
+    """What to say when the search with slacks names no limit."""
+    if least.status == "infeasible":
+        return (
+            "the generators' own limits conflict, whatever the demand: "
+            "check the opening output against the ramp, start-up and shut-down limits"
+        )
+    if least.x is None:
+        return f"the search for the limit that fails ended early: {least.native_status}"
+    return "the model's own limits can be met, if only just; any added constraints cannot"

@@ -1,0 +1,1 @@
+"""Finding schedules, and proving how near they are to the best."""

@@ -24,6 +24,8 @@ class Contingency(Located):
     loss_mw: float = 0.0
     rate_per_h: float | None = None
     credible: bool = True
+    # What a unit of a committed class takes with it: its capacity, or its share of the output.
+    loses: Literal["capacity", "output"] = "capacity"
 
 
 class Tier(Located):

@@ -51,6 +51,7 @@ class Scenarios(Located):
 
 class SolveSettings(Located):
     solver: str | None = None  # lower case. None: SCIP for a solve, the fast path for a simulation
+    method: Literal["auto", "direct"] = "auto"
     gap: float = 1e-3
     time_limit_s: float | None = None
     integer_window_h: float | None = None  # None: all

@@ -38,7 +38,7 @@ def test_the_list_has_what_can_be_run(ufls):
     done = ufls("example")
     names = {line.split()[0] for line in done.out.splitlines() if line}
     assert done.code == 0
-    assert names >= {"island", "gb2030", "gb2030_neso", "gb_products", "quick"}
+    assert names >= {"island", "island_units", "gb2030", "gb2030_neso", "gb_products", "quick"}
     assert "gb_fleet" not in names
 
 

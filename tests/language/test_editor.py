@@ -53,6 +53,8 @@ def test_the_keywords_are_those_of_the_lark_grammar():
             "tier 1 % of demand at 1e3 GBP/MWh",
             "keyword number unit keyword name keyword number currency operator unit",
         ),
+        ("trips = each generator", "setting operator each"),
+        ("trips = each [a, reach]", "setting operator keyword name name"),
         ("start = 2030-07-06 00:00 # at 5 h", "setting operator date comment"),
         ('capacty = csv("a#1.csv") * wind2', "name operator function string operator name"),
     ],

@@ -38,6 +38,8 @@ GENERATED = {
     "too_many_terms": BASE + 'let a = csv("a.csv")' + " + 1" * limits.SERIES_TERMS,
     "too_many_blocks": numbered("provider pN { }", limits.BLOCKS),
     "too_many_services": numbered("service sN { delivery = 1 s }", limits.SERVICES),
+    "too_many_contingencies": numbered("generator gN { capacity = 1 MW }", limits.CONTINGENCIES)
+    + "contingency any { trips = each generator }",
     "too_many_tiers": BASE + "ufls { duration = 1 h\n" + "tier 1 MW at 1 GBP/MWh\n" * 51 + "}",
     "too_many_errors": numbered("let aN = ?", 500),
     "includes_too_deep": 'include "1.ufls"',

@@ -45,6 +45,13 @@ def test_shedding_saves_money(models, name):
     assert shedding.schedule.total_cost < never.schedule.total_cost * (1 - never.gap)
 
 
+def test_island_units_secures_each_unit_and_has_data_for_march(models):
+    model = ufls_dsl.load(models / "island_units.ufls")
+    assert [loss.name for loss in model.contingencies] == [f"any_unit:G{n}" for n in range(1, 12)]
+    assert not model.warnings
+    assert model.demand_mw.at(-24, 33 * 24).min() > 0
+
+
 def test_every_product_is_bought(models):
     model = ufls_dsl.load(models / "gb_products.ufls", QUICK)
     result = ufls_dsl.solve(model)

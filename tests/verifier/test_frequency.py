@@ -31,6 +31,10 @@ def with_third(town, by_hand, settings, may_shed=0):
         ("trips = peaker", 0, 0, 5500, 80),
         ("trips = [base, gas, gas]", 1, 190, 4400, 60),
         ("trips = [gas, gas, gas, gas]", 0, 150, 4000, 20),
+        ("trips = gas; loses = output", 1, 25, 5900, 90),
+        ("trips = [base, gas, gas]; loses = output", 1, 140, 4400, 60),
+        ("trips = [gas, gas, gas, gas]; loses = output", 0, 80, 4000, 20),
+        ("trips = peaker; loses = output", 0, 0, 5500, 80),
         ("loss = 70 MW", 1, 70, 6400, 110),
     ],
 )
@@ -39,6 +43,15 @@ def test_what_a_contingency_takes_and_leaves(town, by_hand, settings, node, loss
     assert faults.loss_mw[node, 2] == loss
     assert faults.inertia_mws[node, 2] == inertia
     assert faults.response_mw[node, 2, 1] == slow
+
+
+@pytest.mark.parametrize(("online", "loss", "slow"), [(4, 25, 60), (1, 100, 30), (0, 0, 30)])
+def test_a_unit_takes_its_share_of_output_and_response(town, by_hand, online, loss, slow):
+    model, schedule = with_third(town, by_hand, "trips = gas; loses = output")
+    schedule.online[1, 1] = online
+    schedule.output_mw[1, 1], schedule.response_mw[1, 1] = (100, 40) if online else (0, 0)
+    faults = verify(model, schedule).faults
+    assert (faults.loss_mw[1, 2], faults.response_mw[1, 2, 1]) == (loss, slow)
 
 
 def test_the_outcome_at_the_root(town, by_hand):

@@ -80,7 +80,13 @@ class Document:
             return already_reported()
         names = list(self.lets) if kind == "let" else [entry.name for entry in self.of_kind(kind)]
         others = [other for other, named in self.entries if named == name]
-        if others and kind != "let":
+        block = self.entries.get((kind, name.partition(":")[0]))
+        if kind == "contingency" and block and "trips" in block.settings:
+            hint = (
+                f"change the block `{brief(block.name)}`; to set one unit's trip apart, "
+                "leave it out of `each [...]` and give it a block of its own"
+            )
+        elif others and kind != "let":
             hint = f"`{brief(name)}` is a `{others[0]}` block"
         else:
             hint = suggest(name, names) if names else "declare it first"

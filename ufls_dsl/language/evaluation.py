@@ -12,15 +12,16 @@ from ufls_dsl.language.functions import call
 from ufls_dsl.language.mistakes import Log, already_reported, brief, closest, one_of
 from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.source import Place
-from ufls_dsl.language.tokens import KEYWORDS
-from ufls_dsl.language.values import Flag, Items, Nothing, Quantity, Text, Time, Value, Word
+from ufls_dsl.language.tokens import RESERVED
+from ufls_dsl.language.values import Each, Flag, Items, Nothing, Quantity, Text, Time, Value, Word
 
 CONSTANTS = ("true", "false", "none", "all")
 _ARGUMENTS_WITH_WORDS = ("column", "time", "fill", "marks", "sheet", "encoding", "timezone")
+_NAMING = (Text, Each, Nothing)  # what a `let` may stand for where a name is wanted
 
 
 def is_reserved(name: str) -> bool:
-    return name in KEYWORDS or name in CONSTANTS or units.find_unit(name) is not None
+    return name in RESERVED or name in CONSTANTS or units.find_unit(name) is not None
 
 
 class Evaluator:
@@ -77,6 +78,10 @@ class Evaluator:
                     for name, given in node.arguments
                 ]
                 return call(node, arguments)
+            case syntax.Each(of=syntax.Name(text="generator")):
+                return Each(node.place, None)
+            case syntax.Each():
+                return Each(node.place, self.evaluate(node.of, words=True))
             case syntax.Pick():
                 return self._pick(node, words)
             case syntax.Offer():
@@ -173,7 +178,7 @@ class Evaluator:
             return Flag(place, text == "true")
         if text in self._lets:
             bound = self._bound(name)
-            if not words or all(isinstance(item, Text | Nothing) for item in items_of(bound)):
+            if not words or all(isinstance(item, _NAMING) for item in items_of(bound)):
                 return bound if isinstance(bound, Text) else replace(bound, place=place)
         if words or text == "all":
             return Word(place, text)

@@ -6,12 +6,13 @@ from lark import Token
 from lark.exceptions import UnexpectedToken
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
-from ufls_dsl.language import syntax
+from ufls_dsl.language import syntax, units
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.source import Place, Source
 from ufls_dsl.language.syntax_errors import explain
 from ufls_dsl.language.tokens import (
     KEYWORDS,
+    RESERVED,
     balance_braces,
     bracket_step,
     grammar,
@@ -62,11 +63,18 @@ def _end_of(source: Source) -> Token:
 def _feed(parser: InteractiveParser, tokens: list[Token], at: int) -> Any:
     token = tokens[at]
     if token.type == "NAME" and (word := token.value.text) in KEYWORDS:
-        if _accepts(parser, word.upper()):
+        if _accepts(parser, word.upper()) and (word != "each" or _names_plant(tokens[at + 1])):
             token.type = word.upper()
     elif token.type == "STRING" and "\ufffd" in token.value.text:
         token.type = "STRAY"
     return parser.feed_token(token)
+
+
+def _names_plant(token: Token) -> bool:
+    """False of whatever may follow a `let` called `each`, as in `each MW` or `each at 5 GBP`."""
+    if token.type != "NAME":
+        return token.type in ("LSQB", "STRING")
+    return token.value.text not in RESERVED and units.find_unit(token.value.text) is None
 
 
 def _accepts(parser: InteractiveParser, terminal: str) -> bool:

@@ -7,7 +7,7 @@ from ufls_dsl.ir import Autoregressive, CostPoint, StartupCost
 from ufls_dsl.language import limits, readers
 from ufls_dsl.language.functions import FORECAST_OPTIONS
 from ufls_dsl.language.readers import Amount, Reader, count, list_of, positive, signed
-from ufls_dsl.language.values import Forecast, Items, Text, Time, Value
+from ufls_dsl.language.values import Each, Forecast, Items, Text, Time, Value
 
 
 class Field(NamedTuple):
@@ -79,6 +79,16 @@ def _forecast(value: Value, what: str) -> Autoregressive:
     return Autoregressive(**given, span=value.place.span, setting_spans=spans)
 
 
+def _trips(value: Value, what: str) -> tuple[str, ...] | Each:
+    if isinstance(value, Each):
+        return value
+    for item in readers.items_of(value):
+        if isinstance(item, Each):
+            hint = "write `each [a, b]`, or give it a `contingency` block of its own"
+            raise item.place.error(f"`each` cannot stand in the list of `{what}`", hint)
+    return list_of(readers.text, 100)(value, what)
+
+
 def _solver(value: Value, what: str) -> str:
     return readers.text(value, what).lower()
 
@@ -142,7 +152,8 @@ _SERVICE = {
     "sustain": Field("sustain_h", HOURS),
 }
 _CONTINGENCY = {
-    "trips": Field("trips", list_of(readers.text, 100), words=True),
+    "trips": Field("trips", _trips, words=True),
+    "loses": Field("loses", readers.choice("capacity", "output"), words=True),
     "loss": Field("loss_mw", _SIZE),
     "rate": Field("rate_per_h", Amount("/yr")),
     "credible": Field("credible", readers.flag),
@@ -158,6 +169,7 @@ _SCENARIOS = {
 }
 _SOLVE = {
     "solver": Field("solver", _solver, words=True),
+    "method": Field("method", readers.choice("auto", "direct"), words=True),
     "gap": Field("gap", SHARE),
     "time_limit": Field("time_limit_s", positive("s", 1e9)),
     "integer_window": Field(None, _window),

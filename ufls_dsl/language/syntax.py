@@ -66,6 +66,13 @@ class Chain(Node):
 
 
 @dataclass(slots=True)
+class Each(Node):
+    """`each generator`, or `each [a, b]`."""
+
+    of: Node
+
+
+@dataclass(slots=True)
 class Offer(Node):
     """`up to AMOUNT at PRICE`."""
 

@@ -11,7 +11,8 @@ from ufls_dsl.language.source import Place, Source
 from ufls_dsl.language.tree_builder import TreeBuilder
 from ufls_dsl.shipped_files import shipped_folder
 
-KEYWORDS = ("at", "include", "let", "of", "provides", "tier", "to", "up", "update", "vary")
+RESERVED = ("at", "include", "let", "of", "provides", "tier", "to", "up", "update", "vary")
+KEYWORDS = (*RESERVED, "each")  # `let` may bind those that are not reserved
 BRACKETS = {"LPAR": "RPAR", "LSQB": "RSQB"}
 _NESTING_KINDS = ("study", "case")
 

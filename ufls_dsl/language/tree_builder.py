@@ -97,6 +97,10 @@ class TreeBuilder(Transformer[Token, Any]):
         sign, value = children
         return syntax.Signed(sign.value.to(value.place), sign.value.text == "-", value)
 
+    def each(self, children: Children) -> syntax.Each:
+        keyword, of = children
+        return syntax.Each(keyword.value.to(of.place), of)
+
     def quantity(self, children: Children) -> syntax.WithUnits:
         value, *units = children
         names = [name_at(unit.value) for unit in units]

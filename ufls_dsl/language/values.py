@@ -54,6 +54,11 @@ class Items(Value):
 
 
 @dataclass(slots=True)
+class Each(Value):
+    names: Value | None  # None for `each generator`
+
+
+@dataclass(slots=True)
 class Forecast(Value):
     arguments: dict[str, Value]
 
@@ -98,6 +103,7 @@ def describe(value: Value) -> str:
         Text: "text",
         Time: "a date",
         Items: "a list",
+        Each: "a use of `each`",
         Forecast: "a forecast",
         Formula: "a series from a file",
     }[type(value)]
@@ -110,6 +116,8 @@ def label(value: Value) -> str:
             return f"{value.magnitude:.12g} {value.unit}".strip()
         case Items():
             return f"[{', '.join(map(label, value.items))}]"
+        case Each():
+            return f"each {'generator' if value.names is None else label(value.names)}"
         case Text():
             return value.text
         case Nothing():

@@ -23,9 +23,12 @@ def faults_at_whole_nodes(audit: Audit) -> Fault:
     for case, owner, entries in _trips(model):
         generator = model.generators[owner]
         tripped = np.minimum(online[:, owner], entries)
-        # Only where the count online is fixed, or is one, is a unit's own output known.
+        # Units share their class's output and response equally where the count online is fixed,
+        # or is one, or the model says so. Otherwise the one that trips may be at its capacity.
         shared = generator.must_run or generator.units == 1
-        share = min(entries / max(generator.units, 1), 1.0)
+        share = np.full(len(online), min(entries / max(generator.units, 1), 1.0))
+        if not shared and model.contingencies[case].loses == "output":
+            shared, share = True, entries / np.maximum(online[:, owner], entries)
         loss[:, case] += share * output[:, owner] if shared else tripped * generator.capacity_mw
         inertia[:, case] -= tripped * generator.inertia_mws
         for index, offer in enumerate(audit.offers):

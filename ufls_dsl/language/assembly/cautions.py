@@ -87,8 +87,9 @@ def _least_loss(contingency: Contingency, model: Model) -> float:
     """The smallest that the loss can be, given that its units are online."""
     generators = {generator.name: generator for generator in model.generators}
     tripped = [generators[name] for name in contingency.trips]
+    by_output = contingency.loses == "output"
     return contingency.loss_mw + sum(
-        unit.min_output_mw if unit.must_run or unit.units == 1 else unit.capacity_mw
+        unit.min_output_mw if by_output or unit.must_run or unit.units == 1 else unit.capacity_mw
         for unit in tripped
     )
 

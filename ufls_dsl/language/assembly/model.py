@@ -6,12 +6,13 @@ from typing import Any
 from ufls_dsl.ir import Model, Service
 from ufls_dsl.language import syntax
 from ufls_dsl.language.assembly.cautions import warn_about
+from ufls_dsl.language.assembly.contingencies import build_contingencies
 from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.generators import build_generator
 from ufls_dsl.language.assembly.planning import build_scenarios, build_solve, check_size
 from ufls_dsl.language.assembly.plant import build_provider, build_storage
 from ufls_dsl.language.assembly.profiles import Profiles
-from ufls_dsl.language.assembly.security import build_contingency, build_system, build_ufls
+from ufls_dsl.language.assembly.security import build_system, build_ufls
 from ufls_dsl.language.assembly.timeline import build_horizon, build_simulation
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.settings import Context, Settings
@@ -48,7 +49,7 @@ def build_model(context: Context, files: DataFiles) -> Model:
     each("generators", "generator", build_generator)
     each("storage", "storage", build_storage)
     each("providers", "provider", build_provider)
-    each("contingencies", "contingency", lambda settings: build_contingency(settings, generators))
+    parts["contingencies"] = build_contingencies(of_kind("contingency"), generators)
     if any(not entry.is_idle for entry in document.of_kind("ufls")):
         one("ufls", "ufls", build_ufls)
     one("scenarios", "scenarios", build_scenarios)

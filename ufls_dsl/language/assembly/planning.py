@@ -54,13 +54,15 @@ def build_solve(settings: Settings) -> SolveSettings:
 
 def check_size(model: Model) -> None:
     horizon = model.horizon
-    for parts, limit, kind in (
-        (model.services, limits.SERVICES, "services"),
-        (model.contingencies, limits.CONTINGENCIES, "contingencies"),
+    merge = "merge those that are alike"
+    largest = f"{merge}, or list only the largest units in `each [...]`"
+    for parts, limit, kind, hint in (
+        (model.services, limits.SERVICES, "services", merge),
+        (model.contingencies, limits.CONTINGENCIES, "contingencies", largest),
     ):
         if len(parts) > limit:
             message = f"a model may have {limit} {kind} at most"
-            raise InputError.of(message, "merge those that are alike", parts[limit].span)
+            raise InputError.of(message, hint, parts[limit].span)
     for generator in model.generators:
         times = [generator.startup_time_h, generator.min_up_h, generator.min_down_h]
         longest = max(times + [start.off_h for start in generator.startup_costs])

@@ -1,8 +1,6 @@
-"""The system's limits, its contingencies and the UFLS scheme."""
+"""The system's limits and the UFLS scheme."""
 
-from collections import Counter
-
-from ufls_dsl.ir import HOURS_PER_YEAR, Contingency, System, Tier, Ufls
+from ufls_dsl.ir import System, Tier, Ufls
 from ufls_dsl.language import limits, readers
 from ufls_dsl.language.document import Line
 from ufls_dsl.language.schema import POWER, PRICE
@@ -29,37 +27,6 @@ def build_system(settings: Settings) -> System:
             "frequency",
         )
     return System(**settings.fields())
-
-
-def build_contingency(settings: Settings, generators: dict[str, Settings]) -> Contingency:
-    if "trips" in settings and "loss" in settings:
-        message = "`trips` and `loss` cannot both be given"
-        raise settings.error("loss", message, "remove one, or set it to `none`", "trips")
-    if settings.lacks("trips") and settings.lacks("loss"):
-        raise settings.entry.place.error(
-            f"{settings.entry.title} needs `trips` or `loss`",
-            "add `trips = GENERATOR`, or a line like `loss = 1.8 GW`",
-        )
-    context, seen = settings.context, Counter[str]()
-    if "trips" in settings:
-        for name, item in zip(
-            settings["trips"], readers.items_of(settings.values["trips"]), strict=True
-        ):
-            seen[name] += 1
-            with context.log.attempt():
-                if name not in generators:
-                    raise context.document.unknown("generator", name, item.place)
-                units = generators[name].get("units", 1)
-                if seen[name] == units + 1:
-                    raise item.place.error(
-                        f"this trips more units of `{name}` than the {units:,} that it has",
-                        "each entry of `trips` is one unit; remove this one, or raise `units`",
-                        generators[name].place("units"),
-                    )
-    fields = settings.fields()
-    if "rate" in settings:
-        fields["rate_per_h"] = settings["rate"] / HOURS_PER_YEAR
-    return Contingency(**fields)
 
 
 def build_ufls(settings: Settings) -> Ufls:

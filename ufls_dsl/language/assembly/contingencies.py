@@ -1,0 +1,113 @@
+"""The `contingency` blocks. One with `trips = each ...` stands for several contingencies."""
+
+from collections import Counter
+
+from ufls_dsl.ir import HOURS_PER_YEAR, Contingency
+from ufls_dsl.language import limits, readers
+from ufls_dsl.language.mistakes import brief
+from ufls_dsl.language.settings import Settings
+from ufls_dsl.language.values import Each, Value
+
+Generators = dict[str, Settings]
+
+
+def build_contingencies(blocks: list[Settings], generators: Generators) -> list[Contingency]:
+    built: dict[str, tuple[Contingency, Settings]] = {}
+    for block in blocks:
+        if len(built) > limits.CONTINGENCIES:  # the model is refused for its size
+            break
+        with block.context.log.attempt():
+            for contingency in _build(block, generators):
+                _, first = built.setdefault(contingency.name, (contingency, block))
+                if first is not block:
+                    raise block.entry.place.error(
+                        f"two contingencies are named `{brief(contingency.name)}`",
+                        "`each` names its own BLOCK:GENERATOR; rename one of the blocks",
+                        first.entry.place,
+                    )
+    return [contingency for contingency, _ in built.values()]
+
+
+def _build(settings: Settings, generators: Generators) -> list[Contingency]:
+    _check_kind_of_loss(settings)
+    each = None
+    if "trips" in settings:
+        if isinstance(settings["trips"], Each):
+            each = _one_by_one(settings, generators)
+        else:
+            _check_together(settings, generators)
+    fields = settings.fields()
+    if "rate" in settings:
+        fields["rate_per_h"] = settings["rate"] / HOURS_PER_YEAR
+    if each is None:
+        return [Contingency(**fields)]
+    return [
+        Contingency(**fields | {"name": f"{fields['name']}:{name}", "trips": (name,)})
+        for name in each
+    ]
+
+
+def _check_kind_of_loss(settings: Settings) -> None:
+    if "trips" in settings and "loss" in settings:
+        message = "`trips` and `loss` cannot both be given"
+        raise settings.error("loss", message, "remove one, or set it to `none`", "trips")
+    if settings.lacks("trips") and settings.lacks("loss"):
+        raise settings.entry.place.error(
+            f"{settings.entry.title} needs `trips` or `loss`",
+            "add `trips = GENERATOR`, `trips = each generator`, or a line like `loss = 1.8 GW`",
+        )
+    if "loses" in settings and "loss" in settings:
+        message = "`loses` is for a contingency that `trips` a unit, not for a fixed `loss`"
+        raise settings.error("loses", message, "remove it, or set it to `none`", "loss")
+
+
+def _check_together(settings: Settings, generators: Generators) -> None:
+    seen = Counter[str]()
+    for item in readers.items_of(settings.values["trips"]):
+        with settings.context.log.attempt():
+            name = _generator_named(item, settings, generators)
+            seen[name] += 1
+            units = generators[name].get("units", 1)
+            if seen[name] == units + 1:
+                raise item.place.error(
+                    f"this trips more units of `{name}` than the {units:,} that it has",
+                    "each entry of `trips` is one unit; remove this one, or raise `units`",
+                    generators[name].place("units"),
+                )
+
+
+def _one_by_one(settings: Settings, generators: Generators) -> list[str]:
+    """The generators of an `each`. Those with no units are left out, as they cannot trip."""
+    each: Each = settings["trips"]
+    names = list(generators) if each.names is None else _listed(each.names, settings, generators)
+    with_units = [name for name in names if generators[name].get("units", 1)]
+    if not with_units:
+        settings.context.log.warn(
+            f"{settings.entry.title} secures nothing, since it has no unit to trip",
+            "give a generator some `units`, or remove this block",
+            each.place.span,
+        )
+    return with_units
+
+
+def _listed(names: Value, settings: Settings, generators: Generators) -> list[str]:
+    seen: dict[str, Value] = {}
+    for item in readers.list_of(lambda item, _: item, limits.BLOCKS)(names, "each"):
+        with settings.context.log.attempt():
+            name = _generator_named(item, settings, generators)
+            if name in seen:
+                hint = f"remove one; two units that trip together are `trips = [{name}, {name}]`"
+                raise item.place.error(f"`{name}` is in this list twice", hint, seen[name].place)
+            seen[name] = item
+    return list(seen)
+
+
+def _generator_named(item: Value, settings: Settings, generators: Generators) -> str:
+    name = readers.text(item, "each")
+    if name in generators:
+        return name
+    document = settings.context.document
+    if name in ("each", "all", "generator", "generators", "unit") and not document.excuses(name):
+        hint = "for the trip of each one in turn, write `trips = each generator`"
+        raise item.place.error(f"there is no `generator` named `{name}`", hint)
+    raise document.unknown("generator", name, item.place)

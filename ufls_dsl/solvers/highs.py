@@ -1,6 +1,6 @@
 """HiGHS, through highspy. It takes linear problems only."""
 
-from threading import Event
+from threading import Event, local
 from typing import Any
 
 import highspy
@@ -17,9 +17,33 @@ INFEASIBLE = (  # every cost is bounded
 )
 
 
+class _Highs(highspy.Highs):
+    """Runs with a scheduler of its own, and leaves none behind.
+
+    HiGHS keeps a scheduler for each calling thread, and refuses a run whose `threads` differs from
+    that of the run before, which may be the user's. On Windows, a thread that ends while it still
+    has a scheduler can deadlock, so highspy's own solver thread resets it too.
+    """
+
+    _this_thread = local()
+
+    def run(self) -> highspy.HighsStatus:
+        if getattr(self._this_thread, "running", False):  # in a callback; the scheduler is in use
+            return super().run()
+        reset = getattr(self, "resetThreadScheduler", self.resetGlobalScheduler)  # its older name
+        reset(False)
+        try:
+            self._this_thread.running = True
+            return super().run()
+        finally:
+            self._this_thread.running = False
+            reset(False)
+
+
 def new_highs() -> Any:
-    highs = highspy.Highs()
+    highs = _Highs()
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)  # it ignores OMP_NUM_THREADS, and would take half the cores
     return highs
 
 

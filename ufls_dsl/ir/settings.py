@@ -3,9 +3,9 @@
 import math
 from datetime import datetime, timedelta
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 from ufls_dsl.ir.base import Located
+from ufls_dsl.time_zones import find_zone
 
 
 class System(Located):
@@ -31,7 +31,7 @@ class Horizon(Located):
         if self.start is None:
             return None
         time = self.start + timedelta(seconds=round(step * self.step_h * 3600))
-        return time.astimezone(ZoneInfo(self.timezone))
+        return time.astimezone(find_zone(self.timezone))
 
     def label(self, step: int) -> str:
         """A step as users read it: its date and time, or the time since the start."""

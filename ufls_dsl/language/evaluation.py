@@ -13,6 +13,7 @@ from ufls_dsl.language.mistakes import Log, already_reported, brief, closest, on
 from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.tokens import RESERVED
+from ufls_dsl.language.unit_hints import division_hint, intended_unit
 from ufls_dsl.language.values import Each, Flag, Items, Nothing, Quantity, Text, Time, Value, Word
 
 CONSTANTS = ("true", "false", "none", "all")
@@ -164,7 +165,9 @@ class Evaluator:
             hint = f"to multiply, write `* {name.text}`"
         elif name.text.startswith("_"):
             hint = f'if this is a name, put it in quotes: `"{brief(node.place.text)}"`'
-        elif intended := units.intended_unit(name.text):
+        elif division := division_hint([unit.text for unit in node.units]):
+            hint = division
+        elif intended := intended_unit(name.text):
             hint = f"did you mean `{intended}`?"
         else:
             hint = f"use an ISO currency code such as `GBP`, or {one_of(units.UNITS)}"
@@ -186,7 +189,7 @@ class Evaluator:
             return unit
         if self._excuses(text):
             raise already_reported()
-        intended = closest(text, [*self._lets, *CONSTANTS]) or units.intended_unit(text)
+        intended = closest(text, [*self._lets, *CONSTANTS]) or intended_unit(text)
         hint = (
             f"did you mean `{intended}`?" if intended else "bind it with `let`, or put it in quotes"
         )

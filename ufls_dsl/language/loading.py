@@ -1,6 +1,7 @@
 """The stages in order: text, syntax tree, document, values, IR."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ufls_dsl.diagnostics import InputError
@@ -16,6 +17,7 @@ from ufls_dsl.language.parser import parse_value
 from ufls_dsl.language.paths import assign, parse_override
 from ufls_dsl.language.settings import Context
 from ufls_dsl.language.source import Source, check_size, read_source
+from ufls_dsl.language.unit_hints import currency_in, in_currency
 
 
 def load_model(path: Path | str, overrides: Iterable[str] = ()) -> Model:
@@ -37,10 +39,11 @@ def load_studies(path: Path | str, overrides: Iterable[str] = ()) -> tuple[Study
     context, applied = _context(read_source(Path(path)), overrides)
     log, document, files = context.log, context.document, DataFiles()
     studies = []
-    for entry in document.of_kind("study"):
-        with log.attempt():
-            studies.append(build_study(entry, context, applied, files))
-    log.raise_errors()
+    with _hints_in_its_currency(context):
+        for entry in document.of_kind("study"):
+            with log.attempt():
+                studies.append(build_study(entry, context, applied, files))
+        log.raise_errors()
     if not studies:
         hint = "add one like `study NAME { vary PATH = [VALUE, ...] }`"
         raise InputError.of(f"`{path}` has no `study` block", hint)
@@ -65,7 +68,21 @@ def _context(source: Source, overrides: Iterable[str]) -> tuple[Context, list[sy
     return Context.of(document, log), applied
 
 
+@contextmanager
+def _hints_in_its_currency(context: Context) -> Iterator[None]:
+    """A hint may be written before the line that shows the model's currency has been read."""
+    try:
+        yield
+    except InputError as error:
+        named, document = context.evaluator.currency, context.document
+        places = [document.origin, *(entry.place for entry in document.entries.values())]
+        texts = dict.fromkeys(place.source.text for place in places)
+        currency = named.text if named else currency_in(texts)
+        raise type(error)(in_currency(one, currency) for one in error.diagnostics) from None
+
+
 def _model(source: Source, overrides: Iterable[str]) -> Model:
     context, _ = _context(source, overrides)
-    model = build_model(context, DataFiles())
+    with _hints_in_its_currency(context):
+        model = build_model(context, DataFiles())
     return model.model_copy(update={"warnings": tuple(context.log.warnings)})

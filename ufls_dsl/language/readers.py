@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import available_timezones
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import limits, units
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.mistakes import brief, one_of, suggest
 from ufls_dsl.language.source import composed
+from ufls_dsl.language.unit_hints import mending_hint, written_as
 from ufls_dsl.language.values import Flag, Formula, Items, Quantity, Text, Time, Value, describe
+from ufls_dsl.time_zones import ZONE_FORMS, find_zone
 
 T = TypeVar("T")
 Reader = Callable[[Value, str], Any]  # takes the value, and the setting's name for messages
@@ -28,31 +30,21 @@ def fits(given: units.Unit, unit: str) -> bool:
 def wrong_unit(value: Value, what: str, unit: str, needed: str = "") -> InputError:
     needed = needed or (units.describe(units.unit_of(unit)) if unit else "a number with no unit")
     if isinstance(value, Formula):
-        return value.place.error(
-            f"`{what}` needs {needed}, but this is {units.describe(value.unit)}"
-            if value.unit != units.RATIO
-            else f"`{what}` needs {needed}, but this column has no unit",
-            f"give the unit of the file's numbers: `csv(..., unit = {unit})`",
-        )
+        if value.unit == units.RATIO:
+            hint = f"give the unit of the file's numbers: `csv(..., unit = {written_as(unit)})`"
+            found = "this column has no unit"
+        else:
+            hint, found = _series_hint(value.unit, unit), f"this is {units.describe(value.unit)}"
+        return value.place.error(f"`{what}` needs {needed}, but {found}", hint)
     if not isinstance(value, Quantity):
-        return mismatch(value, what, needed, f"write it like `{f'1 {_mend(None, unit)}'.strip()}`")
-    magnitude = value.magnitude
-    if unit == "%" and not value.unit.factors and abs(magnitude) <= 1:
-        hint = f"write `{magnitude * 100:.12g} %` or `{magnitude:.12g} %`, whichever you mean"
-    else:
-        hint = f"did you mean `{f'{magnitude:.12g} {_mend(value.unit, unit)}'.strip()}`?"
-    return mismatch(value, what, needed, hint)
+        return mismatch(value, what, needed, f"write it like `{f'1 {written_as(unit)}'.strip()}`")
+    return mismatch(value, what, needed, mending_hint(value.magnitude, value.unit, unit))
 
 
-def _mend(written: units.Unit | None, unit: str) -> str:
-    """A right unit that is as near as can be to the one written."""
-    names = [name for name, _ in written.factors] if written else []
-    currency = next((name for name in names if name in units.CURRENCIES), "GBP")
-    for name in names:
-        for near in (name + unit[-1:], name[:-1]):  # GW for GWh or GWs, and the reverse
-            if near in units.UNITS and fits(units.UNITS[near], unit):
-                return near
-    return unit.replace("money", currency)
+def _series_hint(given: units.Unit, unit: str) -> str:
+    if fits(units.combine(given, units.UNITS["h"], -1), unit):
+        return "divide by the time that each value covers, as in `/ (30 min)`"
+    return "check that this is the series you mean, and its unit"
 
 
 @dataclass(frozen=True)
@@ -89,7 +81,7 @@ class Amount:
         return number / 100 if self.unit.startswith("%") else number + 0.0
 
     def _shown(self, number: float, value: Quantity) -> str:
-        return f"{number:,g} {_mend(value.unit, self.unit)}".strip()
+        return f"{number:,g} {written_as(self.unit, value.unit)}".strip()
 
 
 def positive(unit: str, high: float = limits.MAGNITUDE) -> Amount:
@@ -140,9 +132,11 @@ def choice(*options: str) -> Callable[[Value, str], str]:
 def time_zone(value: Value, what: str) -> str:
     name = text(value, what)
     try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        hint = suggest(name, sorted(available_timezones()), 'use an IANA name, as "Europe/London"')
+        find_zone(name)
+    except InputError:
+        # The nearest name to an offset is one like Etc/GMT+1, whose sign is the other way round.
+        places = [] if any(map(str.isdigit, name)) else sorted(available_timezones())
+        hint = suggest(name, places, ZONE_FORMS)
         raise value.place.error(f"unknown time zone `{brief(name)}`", hint) from None
     return name
 
@@ -195,7 +189,9 @@ def series(*allowed: str) -> Callable[[Value, str], Formula]:
         if isinstance(value, Items):
             raise value.place.error(
                 f"`{what}` needs {needed}, but each value here is {units.describe(formula.unit)}",
-                f"put {one_of(allowed)} after the list",
+                _series_hint(formula.unit, allowed[0])
+                if formula.unit.factors
+                else f"put {one_of(map(written_as, allowed))} after the list",
             )
         raise wrong_unit(value, what, allowed[0], needed)
 

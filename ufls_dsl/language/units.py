@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from ufls_dsl.language.mistakes import closest
-
 # Powers of MW, h, Hz, t, money and "of demand". Hz stands apart, so a rate is never a frequency.
 Dimension = tuple[int, ...]
 _BASES = ("MW", "h", "Hz", "t", "money", "of demand")
@@ -40,19 +38,6 @@ _SCALES: dict[tuple[str, ...], dict[str, Fraction | int]] = {
     ("Hz",): {"Hz": 1, "mHz": Fraction(1, 1000)},
     ("t",): {"g": Fraction(1, 10**6), "kg": Fraction(1, 1000), "t": 1},
     (): {"%": Fraction(1, 100)},
-}
-_SPELLED_OUT = {
-    "ms": "millisecond msec",
-    "s": "second sec",
-    "min": "minute m",
-    "h": "hour hr",
-    "d": "day",
-    "yr": "year y a",
-    "Hz": "hertz",
-    "t": "tonne ton",
-    "%": "percent pct",
-    "MW": "megawatt mva",
-    "GW": "gigawatt gva",
 }
 
 
@@ -158,10 +143,5 @@ def describe(unit: Unit) -> str:
     return _DIMENSIONS.get(unit.dimension, f"a quantity in {unit}")
 
 
-def intended_unit(word: str) -> str | None:
-    """The unit that a misspelling most likely means."""
-    singular = word.lower().removesuffix("s")
-    for name, spellings in _SPELLED_OUT.items():
-        if singular in spellings.split():
-            return name
-    return word.upper() if word.upper() in CURRENCIES else closest(word, UNITS)
+def currency_of(unit: Unit) -> str | None:
+    return next((name for name, _ in unit.factors if name in CURRENCIES), None)

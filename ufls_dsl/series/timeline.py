@@ -17,6 +17,7 @@ from ufls_dsl.series.periods import counter_spacing, period_times
 from ufls_dsl.series.spacing import month_ends, row_lengths, snapped, usual_spacing
 from ufls_dsl.series.table import Table, words
 from ufls_dsl.series.time_columns import END_WORDS, TimeColumns, find_time_columns
+from ufls_dsl.time_zones import find_zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,7 @@ class _Reading:
     def _zone(self, field: Field, usual: str | None = None) -> tuple[tzinfo, bool]:
         """The zone of times that have no offset, and whether anything names it."""
         name = self.options.timezone or zones.zone_in_header(field) or usual
-        return zones.find_zone(name or self.default_zone), name is not None
+        return find_zone(name or self.default_zone), name is not None
 
     def _by_row(self, counter: Field | None) -> Timeline:
         order = np.arange(len(self.table.body))

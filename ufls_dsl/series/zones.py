@@ -1,7 +1,7 @@
 """Local times to UTC, across clock changes."""
 
 import re
-from datetime import timedelta, timezone, tzinfo
+from datetime import tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -10,7 +10,6 @@ import pandas as pd
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.stamps import read_offset
 from ufls_dsl.series.table import words
 
 ZONE_HINT = 'set `timezone` to that of the file, such as "Europe/London" or "UTC"'
@@ -29,18 +28,6 @@ _RULES = (
     "America/New_York",
     "Australia/Sydney",
 )
-
-
-def find_zone(name: str) -> tzinfo:
-    if re.search(r"[+-]\d", name) and (offset := read_offset(name)) is not None:
-        return timezone(timedelta(seconds=offset))
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError.of(
-            f"`{name}` is not a known time zone",
-            'write it like "Europe/London", "UTC" or "UTC+01:00"',
-        ) from None
 
 
 def zone_in_header(field: Field) -> str | None:

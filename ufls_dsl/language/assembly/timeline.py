@@ -1,7 +1,6 @@
 """The `horizon` and `simulation` blocks: dates and durations become steps."""
 
 from datetime import UTC, datetime
-from zoneinfo import ZoneInfo
 
 from ufls_dsl.diagnostics import Span
 from ufls_dsl.ir import Horizon, SimulationSettings
@@ -11,6 +10,7 @@ from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.values import FileColumn, Formula, Time
+from ufls_dsl.time_zones import find_zone
 
 _HOURS_WITH_FILES = 24.0
 
@@ -112,7 +112,7 @@ def _step_at(moment: Time | float, horizon: Horizon, place: Place) -> int:
 def _in_utc(value: Time, zone: str) -> datetime:
     time = value.time
     if time.tzinfo is None:
-        time = time.replace(tzinfo=ZoneInfo(zone))
+        time = time.replace(tzinfo=find_zone(zone))
         later = time.replace(fold=1)
         if time.utcoffset() != later.utcoffset():
             repeated = later.timestamp() > time.timestamp()

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import matplotlib.dates
 import numpy as np
@@ -15,6 +14,7 @@ from ufls_dsl.ir import Horizon
 from ufls_dsl.reports.html.drawing import INK
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures.spread import Spread, by_step, in_bins
+from ufls_dsl.time_zones import find_zone
 
 dates: Any = matplotlib.dates  # it has no type annotations
 
@@ -85,7 +85,7 @@ class TimeAxis:
         if self.horizon.start is None:
             last.set_xlabel("Time from the start (h)")
         else:
-            zone = ZoneInfo(self.horizon.timezone)
+            zone = find_zone(self.horizon.timezone)
             locator = dates.AutoDateLocator(tz=zone, minticks=4, maxticks=13)
             last.xaxis.set_major_locator(locator)
             last.xaxis.set_major_formatter(

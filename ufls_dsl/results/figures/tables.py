@@ -10,6 +10,7 @@ from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.node_columns import dotted, result_columns, steps_columns
 from ufls_dsl.results.figures.node_figures import expected_cost
 from ufls_dsl.results.figures.summary import summarise
+from ufls_dsl.time_zones import find_zone
 
 _PLACE = ["time", "step", "scenario", "probability"]
 
@@ -57,7 +58,7 @@ def _times(horizon: Horizon, steps: pd.Series) -> pd.Series:
     elapsed = pd.to_timedelta((steps * horizon.step_h * 3600).round(), unit="s")
     if horizon.start is None:
         return elapsed
-    return (elapsed + pd.Timestamp(horizon.start)).dt.tz_convert(horizon.timezone)
+    return (elapsed + pd.Timestamp(horizon.start)).dt.tz_convert(find_zone(horizon.timezone))
 
 
 def _earnings(outcome: Result | Run) -> pd.DataFrame:

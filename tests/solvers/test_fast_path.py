@@ -9,6 +9,7 @@ from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.search import fast_path
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
+from ufls_dsl.verifier import verify_decisions
 
 GAP = 1e-4
 SMALL = ["horizon.length=6 h", "scenarios.quantiles=[0.1, 0.9]", "solve.gap=0.01 %"]
@@ -35,7 +36,7 @@ def test_window_optimum_is_between_scips(models, name, overrides):
     for step in range(3):
         plan = fast.plan(step, 6, state)
         cost, ceiling = plan.schedule.total_cost, stricter.plan(step, 6, state)
-        assert ufls_dsl.verify(model, plan.schedule).secure
+        assert verify_decisions(model, plan.schedule).secure
         assert cost >= exact.plan(step, 6, state).schedule.total_cost * (1 - GAP)
         assert ceiling.shortfalls or cost <= ceiling.schedule.total_cost * (1 + GAP)
         state = state_after(model, root_of(plan.schedule))

@@ -6,13 +6,13 @@ import pytest
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import load_model
 from ufls_dsl.scenarios.tree import Tree
-from ufls_dsl.verifier import assess_point, trace_fault, verify
+from ufls_dsl.verifier import assess_point, trace_fault, verify_decisions
 
 CHECKS = ("rocof", "steady_state", "nadir")
 
 
 def broken(model, schedule, node=0):
-    found = verify(model, schedule).violations
+    found = verify_decisions(model, schedule).violations
     return {v.check: v.message for v in found if v.check in CHECKS and v.node == node}
 
 
@@ -39,7 +39,7 @@ def with_third(town, by_hand, settings, may_shed=0):
     ],
 )
 def test_what_a_contingency_takes_and_leaves(town, by_hand, settings, node, loss, inertia, slow):
-    faults = verify(*with_third(town, by_hand, settings)).faults
+    faults = verify_decisions(*with_third(town, by_hand, settings)).faults
     assert faults.loss_mw[node, 2] == loss
     assert faults.inertia_mws[node, 2] == inertia
     assert faults.response_mw[node, 2, 1] == slow
@@ -50,14 +50,14 @@ def test_a_unit_takes_its_share_of_output_and_response(town, by_hand, online, lo
     model, schedule = with_third(town, by_hand, "trips = gas; loses = output")
     schedule.online[1, 1] = online
     schedule.output_mw[1, 1], schedule.response_mw[1, 1] = (100, 40) if online else (0, 0)
-    faults = verify(model, schedule).faults
+    faults = verify_decisions(model, schedule).faults
     assert (faults.loss_mw[1, 2], faults.response_mw[1, 2, 1]) == (loss, slow)
 
 
 def test_the_outcome_at_the_root(town, by_hand):
     # 90 MW is lost. The deficit is 45 MW at 1 s and then falls by 17.5 MW a second, so 125.4 MWs
     # is lost in all, and 90.4 MWs by the time that it is down to the 35 MW armed.
-    faults = verify(town(), by_hand()).faults
+    faults = verify_decisions(town(), by_hand()).faults
     assert faults.nadir_hz[0, 0] == pytest.approx(50 - (67.5 + 45**2 / 35) * 25 / 4500)
     assert faults.rocof_hz_per_s[0, 0] == pytest.approx((90 - 4.5) * 25 / 4500)
     assert faults.required_inertia_mws[0, 0] == pytest.approx((67.5 + 800 / 35) * 25 / 0.8)
@@ -66,7 +66,7 @@ def test_the_outcome_at_the_root(town, by_hand):
 
 
 def test_relaxed_nodes_are_never_called_secure(town, by_hand):
-    faults = verify(town(), by_hand(tree=Tree.branching(4, [0.5, 0.5], 1))).faults
+    faults = verify_decisions(town(), by_hand(tree=Tree.branching(4, [0.5, 0.5], 1))).faults
     assert faults.secure[0].all() and not faults.secure[1:].any()
     assert np.isnan(faults.nadir_hz[1:]).all()
 
@@ -81,7 +81,7 @@ def test_rocof(town, by_hand, excess, checks):
 def test_inertia_is_compared_where_shedding_hides_a_shortage(town, by_hand, excess, checks):
     limit = (67.5 + 800 / 35) * 25 / 4500 / (1 + excess)
     model = town(f"system.max_deviation={limit} Hz")
-    faults = verify(model, by_hand()).faults
+    faults = verify_decisions(model, by_hand()).faults
     assert faults.sheds[0, 0]
     assert 50 - faults.nadir_hz[0, 0] < limit * (1 + 1e-6)
     assert list(broken(model, by_hand())) == checks
@@ -99,7 +99,7 @@ def test_a_loss_that_may_not_shed_must_not_trip_the_relays(town, by_hand):
     assert broken(*with_third(town, by_hand, "loss = 110 MW; rate = 1 / yr", may_shed=1)) == {}
     model, schedule = with_third(town, by_hand, "loss = 110 MW; rate = 1 / yr")
     assert broken(model, schedule)["nadir"].startswith("third at 00:00 trips the relays, which")
-    assert not verify(model, schedule).faults.secure[0, 2]
+    assert not verify_decisions(model, schedule).faults.secure[0, 2]
 
 
 @pytest.mark.parametrize(
@@ -120,13 +120,13 @@ def test_a_rare_loss_has_no_rocof_limit(town, by_hand):
 
 def test_several_units_trip_at_the_rate_of_one_event(town, by_hand):
     model, schedule = with_third(town, by_hand, "trips = [gas, peaker]; rate = 876 / yr", 1)
-    found = verify(model, schedule).violations
+    found = verify_decisions(model, schedule).violations
     assert "at 00:00 is given as 400 GBP below the 1,200 GBP" in found[0].message
 
 
 def test_a_trace_sheds_at_the_limit_and_reaches_the_nadir(town, by_hand):
     model, schedule = town("system.max_deviation=0.45 Hz"), by_hand()
-    verification = verify(model, schedule)
+    verification = verify_decisions(model, schedule)
     trace = trace_fault(model, schedule, verification, 0, 0)
     assert trace.frequency_hz[0] == 50
     assert np.interp(trace.shed_time_s, trace.time_s, trace.frequency_hz) == pytest.approx(49.55)

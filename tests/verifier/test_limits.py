@@ -12,19 +12,23 @@ from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.scenarios.tree import Tree
 from ufls_dsl.scenarios.window import Window
-from ufls_dsl.verifier import verify
+from ufls_dsl.verifier import verify_decisions
 
 BASE, GAS, PEAKER = range(3)
 HIGH = "in the scenario of quantile 0.75"
 
 
 def said(model, schedule, check):
-    return [found.message for found in verify(model, schedule).violations if found.check == check]
+    return [
+        found.message
+        for found in verify_decisions(model, schedule).violations
+        if found.check == check
+    ]
 
 
 @pytest.mark.parametrize("tree", [Tree.branching(4, [0.3, 0.7], 2), Tree.chain(4), None])
 def test_the_schedule_by_hand_passes(town, by_hand, tree):
-    assert verify(town(), by_hand(tree=tree)).violations == ()
+    assert verify_decisions(town(), by_hand(tree=tree)).violations == ()
 
 
 CORRUPTIONS = [
@@ -121,15 +125,6 @@ def test_a_schedule_of_another_model(town, by_hand):
     assert message == "`armed` has shape (7, 2), but this model needs (7, 0)"
 
 
-def test_steps_carried_out_must_use_the_models_data(town, by_hand):
-    model = town("demand.power=[300, 380, 374, 290] MW")
-    assert said(model, by_hand(), "data") == []
-    assert said(model, by_hand(tree=Tree.chain(4), ends_horizon=False), "data") == [
-        "demand at 02:00 differs from the model's data by 4 MW"
-    ]
-    assert len(said(model, by_hand(first_step=1), "data")) == 1
-
-
 def test_lost_load_needs_a_price(town, by_hand):
     model = town()
     system = model.system.model_copy(update={"lost_load_cost_per_mwh": None})
@@ -147,9 +142,9 @@ def test_relaxed_nodes_keep_only_the_linear_limits(town, by_hand):
     schedule.online[6, GAS], schedule.stopped[6, GAS] = 3.5, 0.5
     schedule.charge_mw[6], schedule.discharge_mw[6], schedule.energy_mwh[6] = 1, 1, 46.8
     schedule.response_mw[6, 3] = 0
-    assert verify(town(), schedule).violations == ()
+    assert verify_decisions(town(), schedule).violations == ()
     schedule.output_mw[6, GAS] += 1
-    assert [found.check for found in verify(town(), schedule).violations] == ["balance"]
+    assert [found.check for found in verify_decisions(town(), schedule).violations] == ["balance"]
 
 
 def test_steps_carried_out_may_leave_starts_under_way_and_stores_low(town, by_hand):
@@ -157,7 +152,7 @@ def test_steps_carried_out_may_leave_starts_under_way_and_stores_low(town, by_ha
     for ends, checks in ((False, []), (True, ["startup_time", "final_charge"])):
         schedule = by_hand(tree=Tree.chain(4), ends_horizon=ends)
         schedule.ordered[3, GAS] = 1
-        assert [found.check for found in verify(model, schedule).violations] == checks
+        assert [found.check for found in verify_decisions(model, schedule).violations] == checks
 
 
 @pytest.mark.parametrize(
@@ -182,13 +177,13 @@ def test_the_opening_state_binds(town, by_hand, field, at, value, check, words):
 def test_history_older_than_the_limit_does_not_bind(town, by_hand):
     schedule = by_hand()
     schedule.window.opening.started[1, GAS] = schedule.window.opening.stopped[1, GAS] = 5
-    assert verify(town(), schedule).violations == ()
+    assert verify_decisions(town(), schedule).violations == ()
 
 
 def test_a_free_opening_count_allows_no_start_or_stop_at_the_root(town, by_hand):
     schedule = by_hand()
     schedule.window.opening.online[:] = schedule.window.opening.output_mw[:] = np.nan
-    assert verify(town(), schedule).violations == ()
+    assert verify_decisions(town(), schedule).violations == ()
     schedule.stopped[0, GAS] = 1
     assert "from a free opening count" in said(town(), schedule, "commitment")[0]
 
@@ -202,7 +197,9 @@ def test_a_start_costs_by_the_time_off(town, by_hand, hours_off, cold):
 
 def test_half_hour_steps_scale_energy_ramps_times_and_costs(town, by_hand):
     model = town("horizon.step=30 min")
-    messages = [found.message for found in verify(model, by_hand(model, Tree.chain(4))).violations]
+    messages = [
+        found.message for found in verify_decisions(model, by_hand(model, Tree.chain(4))).violations
+    ]
     for words in (
         "battery at 00:00 holds energy that is 4 MWh",
         "peaker at 00:30 rises 2.5 MW more",
@@ -227,7 +224,7 @@ def test_the_tolerance_follows_the_size_of_the_system(size_mw, error, passes):
     arrays |= dict.fromkeys(["ordered", "started", "stopped", "reserve_mw"], zero)
     arrays |= {"online": one, "output_mw": one * size_mw * (1 + error), "lost_load_mw": zero[0]}
     arrays |= {"cost": np.zeros((1, 5)), "total_cost": 0.0}
-    assert verify(model, Schedule(window=window, **arrays)).secure == passes
+    assert verify_decisions(model, Schedule(window=window, **arrays)).secure == passes
 
 
 def test_the_verifier_imports_neither_the_compiler_nor_a_solver():

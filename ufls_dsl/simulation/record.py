@@ -11,6 +11,7 @@ from ufls_dsl.results.data.outcome import Steps
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.stitching import join_prices, join_schedules, join_steps
 from ufls_dsl.results.folder.journal import Journal
+from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
 from ufls_dsl.verifier import verify
 
@@ -48,7 +49,8 @@ class Record:
             return
         schedules, gap_cost, forced, short, prices = zip(*pending, strict=True)
         chain = join_schedules(schedules)
-        verification = verify(self._model, chain)
+        inherited = state_after(self._model, self.chunks[-1].schedule) if self.chunks else None
+        verification = verify(self._model, chain, inherited)
         chunk = Steps(
             schedule=self._planner.mark_binding(chain, verification.faults),
             verification=verification,

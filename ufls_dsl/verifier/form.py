@@ -26,7 +26,7 @@ def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
         (schedule, "cost", list(COST_PARTS)),
         (window, "demand_mw reserve_mw", None),
         (window, "available_mw min_renewable_mw", renewables),
-        (window.tree, "probability", None),
+        (window.tree, "probability whole_units", None),
     ]
     found = []
     for holder, fields, subjects in layout:
@@ -41,10 +41,13 @@ def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
                     subject = f"`{field}`" + (f" of {subjects[at[1]]}" if subjects else "")
                     message = f"{subject} {place(model, window, at[0])} is {values[tuple(at)]}"
                     found.append(Violation("form", int(at[0]), message))
-    # The opening count and output may be NaN, which means free.
-    for field in ("reserve_mw", "started", "stopped", "under_way", "energy_mwh"):
-        if not np.isfinite(getattr(window.opening, field)).all():
-            found.append(Violation("form", 0, f"`{field}` of the opening state is not a number"))
+    for field, values in vars(window.opening).items():
+        subject = f"`{field}` of the opening state"
+        if values.shape[-1] != len(stores if field == "energy_mwh" else units):
+            found.append(Violation("form", 0, f"{subject} does not fit this model"))
+        # The opening count and output may be NaN, which means free.
+        elif field not in ("online", "output_mw") and not np.isfinite(values).all():
+            found.append(Violation("form", 0, f"{subject} is not a number"))
     if not math.isfinite(schedule.total_cost):
         found.append(Violation("form", None, f"`total_cost` is {schedule.total_cost}"))
     return tuple(found)

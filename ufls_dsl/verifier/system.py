@@ -1,36 +1,15 @@
-"""Limits on the system as a whole: its data, balance, reserve, renewables, response and relays."""
+"""Limits on the system as a whole: its balance, reserve, renewables, response and relays."""
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Series
 from ufls_dsl.verifier.audit import Audit, column
 
 
 def check_system(audit: Audit) -> None:
-    _check_data(audit)
     _check_balance(audit)
     _check_renewables(audit)
     _check_response(audit)
     _check_relays(audit)
-
-
-def _check_data(audit: Audit) -> None:
-    """The root, and every step carried out, must rest on the model's own data, not a forecast."""
-    model, window = audit.model, audit.window
-    carried_out = not window.ends_horizon and window.tree.is_chain
-    known = window.tree.size if carried_out else 1
-    used: list[tuple[str, Series | None, Floats]] = [
-        ("demand", model.demand_mw, window.demand_mw),
-        ("the reserve required", model.reserve_mw, window.reserve_mw),
-    ]
-    for index, renewable in enumerate(model.renewables):
-        used.append((renewable.name, renewable.available_mw, window.available_mw[:, index]))
-    for subject, series, values in used:
-        if series is not None:
-            error = np.abs(series.at(window.first_step, known) - values[:known])
-            error[np.isnan(error)] = np.inf
-            audit.limit("data", [subject], error, "MW", "differs from the model's data by {}")
 
 
 def _check_balance(audit: Audit) -> None:

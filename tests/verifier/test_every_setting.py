@@ -1,0 +1,201 @@
+"""Change each field of the IR in turn, enough to break a schedule made before."""
+
+from typing import get_args
+
+import pytest
+from pydantic import BaseModel
+
+import ufls_dsl
+from ufls_dsl import ir
+from ufls_dsl.ir.base import Located
+from ufls_dsl.language import parse_model
+
+MODEL = """
+system town {
+    frequency = 50 Hz; max_deviation = 0.8 Hz; max_rocof = 1 Hz/s; rocof_window = 0.5 s
+    lost_load_cost = 1000 GBP/MWh; reserve = 10 MW
+}
+horizon { length = 5 h }
+service fast { delivery = 1 s; sustain = 15 min }
+service slow { delay = 1 s; delivery = 4 s }
+demand { power = [300, 330, 720, 330, 290] MW }
+renewable wind {
+    capacity = 100 MW; marginal_cost = 1 GBP/MWh; forecast = autoregressive(order = 1)
+    available = [60, 50, 55, 60, 65, 70, 64, 52, 45, 48, 58, 66, 62, 51] MW
+}
+generator base {
+    units = 2; capacity = 100 MW; min_output = 60 MW; must_run = true; inertia = 10 s
+    marginal_cost = 10 GBP/MWh
+}
+generator gas {
+    units = 6; capacity = 50 MW; min_output = 20 MW; inertia = 10 s; initial_online = 4
+    no_load_cost = 400 GBP/h; marginal_cost = 50 GBP/MWh; startup_cost = 30 GBP
+    provides slow up to 20 MW at 2 GBP/MW/h
+}
+generator peaker {
+    capacity = 80 MW; min_output = 20 MW; inertia = 5 s; initial_online = 0
+    cost_curve = [[20 MW, 2000 GBP/h], [30 MW, 2800 GBP/h], [80 MW, 7800 GBP/h]]
+    startup_cost = [[1 h, 70 GBP], [3 h, 200 GBP]]
+}
+storage battery { energy = 100 MWh; power = 40 MW; final_charge = 40 %; provides fast up to 60 MW }
+provider condenser { inertia = 1000 MWs; provides fast up to 5 MW }
+contingency base_trip { trips = base; rate = 1 / yr }
+contingency gas_trip { trips = gas }
+contingency rare { loss = 125 MW; rate = 1 / yr; credible = false }
+ufls { duration = 30 min; tier 40 MW at 1000 GBP/MWh }
+scenarios { quantiles = [0.25, 0.75]; net_demand_error = 1 MW }
+solve { solver = highs; gap = 1 %; integer_window = 4 h }
+simulation { length = 3 h }
+"""
+GAS, PEAKER, WIND = "generators.1.", "generators.2.", "renewables.0."
+
+# A field's path and its new value, then any harmless changes that make it matter.
+CHANGES = [
+    ("system.frequency_hz", 200),
+    ("system.max_deviation_hz", 0.1),
+    ("system.max_rocof_hz_per_s", 0.1),
+    ("system.rocof_window_s", 0, {"system.rocof_window_s": 5, "system.max_rocof_hz_per_s": 0.4}),
+    ("system.lost_load_cost_per_mwh", 2000),
+    ("demand_mw.values", [300, 330, 720, 330, 299]),
+    ("demand_mw.first", -1),
+    ("demand_mw", ir.Series.constant(300)),
+    ("reserve_mw", ir.Series(values=[10, 10, 10, 10, 400], first=0)),
+    ("horizon.steps", 4),
+    ("horizon.step_h", 0.5),
+    ("services.1.delivery_s", 100),
+    ("services.1.delay_s", 60),
+    ("services.0.sustain_h", 50),
+    (GAS + "capacity_mw", 30),
+    (GAS + "units", 4),
+    (GAS + "min_output_mw", 49),
+    (GAS + "no_load_cost_per_h", 500),
+    (GAS + "marginal_cost_per_mwh", 60),
+    (GAS + "startup_time_h", 4),
+    (GAS + "inertia_s", 0),
+    (GAS + "must_run", True),
+    (GAS + "initial_online", 1),
+    (GAS + "initial_output_mw", 20),
+    ("storage.0.provides.0.service", "slow"),
+    (GAS + "provides.0.limit_mw", 1),
+    (GAS + "provides.0.price_per_mw_h", 5),
+    (GAS + "initial_up_h", 1),
+    (PEAKER + "cost_curve.2.output_mw", 800),
+    (PEAKER + "cost_curve.2.cost_per_h", 9000),
+    (PEAKER + "startup_costs.1.cost", 400),
+    (PEAKER + "startup_costs.1.off_h", 30, {PEAKER + "initial_down_h": 20}),
+    (PEAKER + "min_up_h", 3),
+    (PEAKER + "min_down_h", 30, {PEAKER + "initial_down_h": 20}),
+    (PEAKER + "initial_down_h", 1, {PEAKER + "min_down_h": 10}),
+    (PEAKER + "ramp_up_mw_per_h", 1),
+    (PEAKER + "ramp_down_mw_per_h", 1),
+    (PEAKER + "startup_limit_mw", 21),
+    (PEAKER + "shutdown_limit_mw", 21),
+    ("storage.0.energy_mwh", 30),
+    ("storage.0.power_mw", 1),
+    ("storage.0.initial_mwh", 10),
+    ("storage.0.final_mwh", 150, {"storage.0.energy_mwh": 200}),
+    ("storage.0.charge_efficiency", 0.5),
+    ("storage.0.discharge_efficiency", 0.5),
+    (WIND + "available_mw.values", [60, 50, 55, 60, 65, 7, 6, 5, 4, 8, 5, 6, 2, 5]),
+    (WIND + "min_output_mw", ir.Series(values=[0, 0, 0, 0, 30], first=0)),
+    (WIND + "capacity_mw", 70),
+    (WIND + "marginal_cost_per_mwh", 5),
+    (WIND + "forecast.order", 2),
+    (WIND + "forecast.mean", -2),
+    (WIND + "forecast.coefficients", (0.1,)),
+    (WIND + "forecast.sigma", 1),
+    ("providers.0.inertia_mws", 0),
+    ("providers.0.provides", ()),
+    ("contingencies.1.trips", ("gas", "gas", "base")),
+    (
+        "contingencies.1.loses",
+        "capacity",
+        {"contingencies.1.loses": "output", GAS + "capacity_mw": 500, GAS + "inertia_s": 1},
+    ),
+    ("contingencies.2.loss_mw", 300),
+    ("contingencies.2.rate_per_h", 1),
+    ("contingencies.2.credible", True),
+    ("ufls.duration_h", 5000),
+    ("ufls.policy", "never"),
+    ("ufls.tiers.0.size_mw", 1),
+    ("ufls.tiers.0.demand_share", 2),
+    ("ufls.tiers.0.price_per_mwh", 1e7),
+    ("scenarios.quantiles", (0.1, 0.9)),
+    ("scenarios.probabilities", (0.2, 0.8)),
+    ("scenarios.net_demand_error_mw", (5,)),
+    ("solve.integer_window_h", None),
+    ("simulation.first_step", 1),
+    ("simulation.steps", 2),
+    ("simulation.warm_up_steps", 1),
+]
+
+# Fields on which no schedule's validity depends.
+LABELS = """
+    Model.currency Model.warnings System.name Service.name Generator.name Storage.name
+    Renewable.name Provider.name Contingency.name Generator.emissions_t_per_mwh
+    Series.faults Series.sources
+"""
+APPLIED_TO_THE_SERIES_ON_LOADING = "Horizon.start Horizon.timezone"
+HOW_TO_SEARCH = """
+    SolveSettings.solver SolveSettings.method SolveSettings.gap SolveSettings.time_limit_s
+    SolveSettings.convexification SolveSettings.tolerance SimulationSettings.integer_window_h
+"""
+NO_BEARING = {*LABELS.split(), *APPLIED_TO_THE_SERIES_ON_LOADING.split(), *HOW_TO_SEARCH.split()}
+
+
+@pytest.fixture(scope="module")
+def model():
+    return parse_model(MODEL)
+
+
+@pytest.fixture(scope="module")
+def solved(model):
+    return ufls_dsl.solve(model).schedule
+
+
+@pytest.fixture(scope="module")
+def carried_out(model):
+    return ufls_dsl.simulate(model).steps.schedule
+
+
+def changed(part, path, value):
+    if not path:
+        return value
+    name, _, rest = path.partition(".")
+    if name.isdigit():
+        at = int(name)
+        return (*part[:at], changed(part[at], rest, value), *part[at + 1 :])
+    return type(part)(**{**dict(part), name: changed(getattr(part, name), rest, value)})
+
+
+@pytest.mark.parametrize("change", CHANGES, ids=lambda change: change[0])
+def test_the_verifier_objects(model, solved, carried_out, change):
+    path, value, harmless = (*change, {})[:3]
+    schedule = carried_out if path.startswith("simulation") else solved
+    for setting in harmless.items():
+        model = changed(model, *setting)
+    assert ufls_dsl.verify(model, schedule).violations == ()
+    assert not ufls_dsl.verify(changed(model, path, value), schedule).secure
+
+
+def fields_along(part, path):
+    for name in path.split("."):
+        if not name.isdigit():
+            yield f"{type(part).__name__}.{name}"
+        part = part[int(name)] if name.isdigit() else getattr(part, name)
+
+
+def fields_within(kind):
+    for inner in get_args(kind):
+        yield from fields_within(inner)
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        for name, field in kind.model_fields.items():
+            if name not in Located.model_fields:
+                yield (key := f"{kind.__name__}.{name}")
+                if key not in NO_BEARING:
+                    yield from fields_within(field.annotation)
+
+
+def test_every_field_of_the_ir_is_changed_or_has_no_bearing(model):
+    covered = {field for path, *_ in CHANGES for field in fields_along(model, path)}
+    assert covered == set(fields_within(ir.Model)) - NO_BEARING

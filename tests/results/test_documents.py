@@ -128,3 +128,8 @@ def test_the_frames_of_a_run_mark_the_warm_up(run):
 )
 def test_csv_cells(value, cell):
     assert list(csv.reader(io.StringIO(csv_text([[value, 1]])))) == [[cell, "1"]]
+
+
+@pytest.mark.parametrize("gap", [float("nan"), float("inf"), 1e20])
+def test_a_gap_with_no_bound_is_null(result, gap):
+    assert result_document(replace(result, gap=gap))["gap"] is None

@@ -1,9 +1,13 @@
 """Numbers, units and names as every report writes them."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
+from ufls_dsl.ir import HOURS_PER_YEAR
+
 MISSING = "–"
+UNKNOWN = "unknown"
 
 COST_LABELS = {
     "generation": "Generation",
@@ -77,6 +81,28 @@ def energy(mwh: float) -> str:
         if abs(mwh) >= size:
             return f"{number(mwh / size)} {unit}"
     return f"{number(mwh * 1e3, 3)} kWh" if abs(mwh) >= 1e-6 else "0 MWh"
+
+
+def lost_load(mwh: float, share: float | None, period: str = "") -> str:
+    amount = f"{number(mwh)} MWh{period}"
+    return amount if share is None else f"{amount} ({of_demand(share)})"
+
+
+def of_demand(share: float) -> str:
+    """With digits enough that a little never reads as none, nor most as all."""
+    return f"{number(100 * share, 3 if share < 0.995 else 6)} % of demand"
+
+
+def year_scaling(simulated_h: Collection[float]) -> str:
+    """The caveat on yearly figures that come from shorter periods; empty if none does."""
+    if min(simulated_h, default=HOURS_PER_YEAR) >= HOURS_PER_YEAR:
+        return ""
+    span = " to ".join(hours(h) for h in sorted({min(simulated_h), max(simulated_h)}))
+    return f"scaled from {span} simulated"
+
+
+def gap(share: float | None) -> str:
+    return f"gap {UNKNOWN if share is None else percent(share, 3)}"
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,24 @@
-"""The first thing that every report says. Only the verifier's word makes a schedule secure."""
+"""The first thing that every report says.
+
+Only the verifier's word makes a schedule secure, and demand that is not served comes before that.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
 
 from ufls_dsl.ir import Model
-from ufls_dsl.reports.formatting import count
-from ufls_dsl.results.data.comparison import Comparison
-from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.reports.formatting import count, lost_load, year_scaling
+from ufls_dsl.results.data.comparison import CaseFigures, Comparison
+from ufls_dsl.results.data.outcome import Result, Run, Steps
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.margins import checked_nodes
+from ufls_dsl.results.figures.node_figures import counted
+from ufls_dsl.results.figures.unserved import unserved
 
 Tone = Literal["good", "warning", "bad"]
+
+_PASSED = ("Secure", "Verified", "Complete")
 
 
 @dataclass(frozen=True)
@@ -19,34 +29,80 @@ class Verdict:
 
 
 def solve_verdict(result: Result) -> Verdict:
+    schedule = result.schedule
     if result.status == "infeasible":
         return Verdict("bad", "Infeasible", "No schedule meets every limit.")
-    if result.schedule is None:
+    if schedule is None:
         return Verdict("bad", "No answer", f"The solver gave no schedule ({result.native_status}).")
+    lost, tree = unserved(result.model, schedule), schedule.window.tree
+    verdict = _solve_check(result, schedule)
+    if not lost.steps:
+        return verdict
+    when = f"at {lost.steps:,} of {count(tree.steps, 'step')}"
+    when += "" if tree.is_chain else ", as the mean over the scenarios"
+    return _led_by(f"{lost_load(lost.lost_load_mwh, lost.share)} is not served, {when}.", verdict)
+
+
+def run_verdict(run: Run) -> Verdict:
+    verdict = _run_check(run)
+    return _led_by(_lost_in_run(run.model, run.steps) if run.steps else "", verdict)
+
+
+def study_verdict(comparison: Comparison) -> Verdict:
+    verdict, cases = _study_check(comparison), comparison.cases
+    losing = [(case.figures, case) for case in cases if case.figures and case.figures.loses_load]
+    if not losing:
+        return verdict
+    figures, worst = max(losing, key=lambda pair: pair[0].lost_load_mwh)
+    where = f"{len(losing)} of {count(len(cases), 'case')} lost load"
+    if worst.label:
+        where += f", {'the most ' * (len(losing) > 1)}in {worst.label}"
+    return _led_by(f"{where}: {yearly_lost_load(figures)}.", verdict)
+
+
+def yearly_lost_load(figures: CaseFigures) -> str:
+    lost = lost_load(figures.lost_load_mwh, figures.lost_load_share, " a year")
+    return ", ".join(filter(None, [lost, year_scaling([figures.hours])]))
+
+
+def _led_by(lost: str, verdict: Verdict) -> Verdict:
+    """Lost load displaces praise from the headline, and goes before any other fault."""
+    if not lost:
+        return verdict
+    faults = [part.lower() for part in verdict.headline.split(", ") if part not in _PASSED]
+    detail = verdict.detail.replace("confirms it", "confirms only the frequency limits")
+    return Verdict("bad", "; ".join(["Demand not served", *faults]), f"{lost} {detail}")
+
+
+def _lost_in_run(model: Model, steps: Steps) -> str:
+    after_warm_up, sentences = counted(model, steps.schedule), []
+    for nodes, when in ((after_warm_up, ""), (~after_warm_up, " of the warm-up")):
+        lost = unserved(model, steps.schedule, nodes)
+        if lost.steps:
+            amount = lost_load(lost.lost_load_mwh, lost.share)
+            of_all = count(int(nodes.sum()), "step")
+            sentences.append(f"{amount} was not served, at {lost.steps:,} of {of_all}{when}.")
+    return " ".join(sentences)
+
+
+def _solve_check(result: Result, schedule: Schedule) -> Verdict:
     if result.verification is None:
         return Verdict("bad", "Not verified", "The schedule has not been checked.")
     if not result.secure:
         found = count(len(result.verification.violations), "violation")
         return Verdict("bad", "Not secure", f"The check found {found}. Do not use this schedule.")
-    tree = result.schedule.window.tree
-    whole_steps = int(tree.step[tree.whole_units].max()) + 1
-    span = _steps(whole_steps)
-    look_ahead = ""
-    if whole_steps < tree.steps:
-        span = "the first step" if whole_steps == 1 else f"the first {whole_steps} steps"
-        look_ahead = " Later steps are a look-ahead with relaxed units, not checked for frequency."
-    if not result.model.contingencies:
-        look_ahead = look_ahead and " Later steps are a look-ahead with relaxed units."
-    if whole_steps > 1 and not tree.is_chain:
-        span += ", in every scenario"
-    headline, detail = _passed(result.model, span)
+    tree, look_ahead = schedule.window.tree, ""
+    if not tree.whole_units.all():
+        unchecked = ", not checked for frequency" if result.model.contingencies else ""
+        look_ahead = f" Later steps are a look-ahead with relaxed units{unchecked}."
+    headline, detail = _passed(result.model, schedule, result.verification)
     if result.status == "feasible":
         detail += " The search ended early, so a cheaper schedule may exist."
         return Verdict("warning", f"{headline}, not proven optimal", detail + look_ahead)
     return Verdict("good", headline, detail + look_ahead)
 
 
-def run_verdict(run: Run) -> Verdict:
+def _run_check(run: Run) -> Verdict:
     done = 0 if run.steps is None else run.steps.schedule.window.tree.size
     forced = 0 if run.steps is None else int(run.steps.forced.sum())
     after = f"after {count(done, 'step')}"
@@ -66,13 +122,13 @@ def run_verdict(run: Run) -> Verdict:
         case "no_solution":
             detail = f"The run stopped {after}: the solver gave no schedule for the next."
             return Verdict("bad", "No answer", detail + faults)
-    if run.status != "complete" or not run.secure:
+    if run.status != "complete" or run.steps is None or not run.secure:
         return Verdict("bad", "Not secure", f"The run ended {after}.{faults}")
-    headline, detail = _passed(run.model, _steps(done))
+    headline, detail = _passed(run.model, run.steps.schedule, run.steps.verification)
     return Verdict("warning" if forced else "good", headline, detail + faults)
 
 
-def study_verdict(comparison: Comparison) -> Verdict:
+def _study_check(comparison: Comparison) -> Verdict:
     cases = comparison.cases
     of_all = f"of {count(len(cases), 'case')}"
     if not comparison.secure:
@@ -87,14 +143,22 @@ def study_verdict(comparison: Comparison) -> Verdict:
     return Verdict("good", "Complete", detail)
 
 
-def _steps(steps: int) -> str:
-    return "the one step" if steps == 1 else f"all {steps:,} steps"
-
-
-def _passed(model: Model, span: str) -> tuple[str, str]:
-    if not model.contingencies:
+def _passed(model: Model, schedule: Schedule, verification: Verification) -> tuple[str, str]:
+    tree = schedule.window.tree
+    steps = int(tree.step[tree.whole_units].max()) + 1
+    span = "the one step" if steps == 1 else f"all {steps:,} steps"
+    if steps < tree.steps:
+        span = "the first step" if steps == 1 else f"the first {steps} steps"
+    if steps > 1 and not tree.is_chain:
+        span += ", in every scenario"
+    checked, whole = int(checked_nodes(model, verification).sum()), tree.whole_unit_nodes
+    if not checked:
+        why = "No contingency can happen" if model.contingencies else "The model has no contingency"
         return "Verified", (
             f"An independent check confirms the limits and the cost for {span}. "
-            "The model has no contingency, so frequency was not checked."
+            f"{why}, so frequency was not checked."
         )
+    if checked < whole:
+        nodes = count(whole, "step" if tree.is_chain else "node")
+        span = f"{checked:,} of {nodes}. At the other {whole - checked:,} none can happen"
     return "Secure", f"An independent simulation of each contingency confirms it for {span}."

@@ -109,6 +109,7 @@ def _figures(runs: list[Run]) -> CaseFigures:
         emissions_t=year.emissions_t,
         expected_shed_mwh=year.expected_shed_mwh,
         lost_load_mwh=year.lost_load_mwh,
+        demand_mwh=year.demand_mwh,
         time_at_level=tuple(level.share for level in summary.ufls_levels),
         shedding_steps={c.name: int(n) for c, n in zip(model.contingencies, shedding, strict=True)},
         worst_nadir_hz=nadir.value if nadir else None,
@@ -152,10 +153,11 @@ def _timeline(run: Run) -> Timeline:
 
 def _saving(case: CaseFigures, baseline: CaseFigures, same_runs: bool) -> Saving:
     # A gap only ever adds to a cost, so the larger of the two bounds the error in the difference.
-    uncertainty = max(baseline.gap_cost, case.gap_cost, _ROUNDING * abs(baseline.total_cost))
+    # Unlike `max`, `np.max` keeps an unknown gap unknown.
+    uncertainty = np.max([baseline.gap_cost, case.gap_cost, _ROUNDING * abs(baseline.total_cost)])
     return Saving(
         cost=baseline.total_cost - case.total_cost,
-        uncertainty=0.0 if same_runs else uncertainty,
+        uncertainty=0.0 if same_runs else float(uncertainty),
         curtailed_mwh=baseline.curtailed_mwh - case.curtailed_mwh,
         emissions_t=baseline.emissions_t - case.emissions_t,
     )

@@ -56,6 +56,7 @@ def _totals(figures: CaseFigures) -> _Row:
         "emissions_t_per_year": figures.emissions_t,
         "expected_shed_mwh_per_year": figures.expected_shed_mwh,
         "lost_load_mwh_per_year": figures.lost_load_mwh,
+        "lost_load_share": figures.lost_load_share,
         "worst_nadir_hz": figures.worst_nadir_hz,
         "worst_rocof_hz_per_s": figures.worst_rocof_hz_per_s,
         "conservativeness.median": wasted and 1 - wasted.least_deviation_hz[2] / wasted.limit_hz,

@@ -26,8 +26,8 @@ def row(text, first):
 
 def test_sections_come_in_order(shown, result):
     titles = re.findall(r"^(\w+)", shown(solve_report(result)), re.MULTILINE)
-    expected = "Decision Expected Schedule Spread UFLS Frequency Frequency Prices Earnings"
-    assert titles[:9] == expected.split()
+    expected = "Decision Expected Schedule Units The Spread UFLS Frequency Frequency Prices"
+    assert titles[:10] == expected.split()
 
 
 def test_figures_agree_with_the_json(shown, result):
@@ -113,4 +113,5 @@ def test_seventy_classes_stay_readable(shown):
     assert "[b]0_CT" in text
     assert "56 more are idle or smaller" in text
     assert row(part(text, "Schedule"), "01:00") == ["01:00", "420.0", "420.0", "42"]
-    assert len(text.splitlines()) < 90
+    sheet = part(text, "Units by step")
+    assert len(text.replace(sheet, "").splitlines()) < 90

@@ -25,9 +25,13 @@ def level_label(level: int) -> str:
     return f"{count(level, 'tier')} armed" if level else "no UFLS"
 
 
-def cone_charts(model: Model, structure: Structure, scale: Scale) -> list[Chart]:
+def cone_charts(
+    model: Model, structure: Structure, scale: Scale, foremost: list[str]
+) -> list[Chart]:
+    """Of many contingencies, those named first in `foremost` are drawn."""
+    rank = {name: place for place, name in enumerate(foremost)}
     drawable = [cone for cone in structure.cones if np.isfinite(cone.exact_inertia_mws).any()]
-    drawable.sort(key=lambda cone: cone.contingency)
+    drawable.sort(key=lambda cone: (rank.get(cone.contingency, len(rank)), cone.contingency))
     groups = [list(cones) for _, cones in groupby(drawable, lambda cone: cone.contingency)]
     return [_cone_chart(model, cones, scale) for cones in groups[:_MOST_CHARTS]]
 

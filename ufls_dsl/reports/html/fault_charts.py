@@ -15,7 +15,8 @@ from ufls_dsl.reports.html.page import Chart
 from ufls_dsl.reports.html.time_axis import TimeAxis
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
-from ufls_dsl.results.figures.margins import nadir_limit_hz, worst_margins
+from ufls_dsl.results.figures.breakdowns import contingency_totals, ranked
+from ufls_dsl.results.figures.margins import nadir_limit_hz, simulated_faults, worst_margins
 from ufls_dsl.results.figures.node_figures import inertia_mws, model_steps
 from ufls_dsl.verifier import trace_fault
 
@@ -33,7 +34,7 @@ def node_label(model: Model, schedule: Schedule, node: int) -> str:
 def frequency_chart(
     model: Model, schedule: Schedule, verification: Verification, nodes: Bools
 ) -> Chart | None:
-    shown = _deepest(verification, nodes)
+    shown = _foremost(model, schedule, verification, nodes)
     if not shown:
         return None
     with canvas("frequency", [2.7 if len(shown) == 1 else 2.3] * len(shown)) as drawing:
@@ -47,7 +48,7 @@ def frequency_chart(
 def margins_chart(
     model: Model, schedule: Schedule, verification: Verification, nodes: Bools, axis: TimeAxis
 ) -> Chart | None:
-    shown = _deepest(verification, nodes)
+    shown = _foremost(model, schedule, verification, nodes)
     points = axis.relaxed_from or len(axis.edge_steps) - 1
     if not shown or points < 3:
         return None
@@ -82,15 +83,20 @@ def margins_chart(
         return Chart("Margins over time", caption, drawing.svg())
 
 
-def _deepest(verification: Verification, nodes: Bools) -> list[int]:
-    nadirs = np.fmin.reduce(verification.faults.nadir_hz[nodes], axis=0, initial=np.inf)
-    ranked = [at for at in np.argsort(nadirs, kind="stable").tolist() if np.isfinite(nadirs[at])]
-    return sorted(ranked[:_MOST_CONTINGENCIES])
+def _foremost(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools
+) -> list[int]:
+    totals = contingency_totals(model, schedule, verification, nodes)
+    return sorted(totals.index(loss) for loss in ranked(totals)[:_MOST_CONTINGENCIES])
 
 
 def _left_out(model: Model, shown: list[int]) -> str:
     total = len(model.contingencies)
-    return f" Shown: the {len(shown)} deepest of {total} losses." if total > len(shown) else ""
+    return (
+        f" Shown: the {len(shown)} of {total} losses nearest their limits."
+        if total > len(shown)
+        else ""
+    )
 
 
 def _curves(
@@ -100,7 +106,8 @@ def _curves(
     shedding = worst_margins(model, verification, nodes & sheds, at).nadir_hz
     holding = worst_margins(model, verification, nodes & ~sheds, at).nadir_hz
     steepest = worst_margins(model, verification, nodes, at).rocof_hz_per_s
-    reasons: dict[int, list[str]] = {int(nodes.argmax()): ["first step"]}
+    first = int(nodes.argmax())
+    reasons = {first: ["first step"]} if simulated_faults(model, verification)[first, at] else {}
     for reason, margin in (
         ("lowest nadir with UFLS", shedding),
         ("lowest nadir without UFLS" if shedding else "lowest nadir", holding),

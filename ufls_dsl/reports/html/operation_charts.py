@@ -9,7 +9,7 @@ from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import Scale
 from ufls_dsl.reports.html.drawing import (
     INK,
-    LIMIT,
+    LOST,
     PALE,
     STORE,
     UFLS,
@@ -22,11 +22,13 @@ from ufls_dsl.reports.html.page import Chart
 from ufls_dsl.reports.html.time_axis import TimeAxis
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.unserved import lost_load_mw
 
-_THERMAL = ("#8a5fb0", "#3f78b0", "#b5485d", "#8c6d46", "#86b9dc", "#e08fb8", "#34495e")
+_THERMAL = ("#8a5fb0", "#3f78b0", "#b59f7b", "#7a5c3a", "#86b9dc", "#c9b3e0", "#34495e")
 _RENEWABLE = ("#58b79a", "#a9cf6e", "#2a8577")
 _OTHER_RENEWABLES = "#b9dccd"
 _MOST_COMMITMENT_LINES = 6
+_LOST_LOOK = {"facecolor": LOST, "edgecolor": "white", "hatch": "xxx"}
 
 _Group = tuple[str, list[int], str]  # label, positions in the model, colour
 
@@ -111,7 +113,7 @@ def _dispatch(
         *((name, schedule.output_mw[:, at], {"color": c}) for name, at, c in classes),
         *((name, schedule.renewable_mw[:, at], {"color": c}) for name, at, c in renewables),
         ("storage", schedule.discharge_mw, {"color": STORE}),
-        ("lost load", schedule.lost_load_mw[:, None], {"color": LIMIT}),
+        ("LOST LOAD", lost_load_mw(schedule)[:, None], _LOST_LOOK),
         (
             "curtailed",
             figures.curtailed_mw(schedule),
@@ -123,7 +125,7 @@ def _dispatch(
     entries: list[tuple[object, str]] = []
     for name, power, look in layers:
         height = shown(power.sum(axis=1))
-        if height.max() > least:
+        if height.max() > (0 if look is _LOST_LOOK else least):
             entries.insert(0, (axis.band(axes, top, top + height, **look), name))
             top = top + height
     charging = shown(schedule.charge_mw.sum(axis=1))

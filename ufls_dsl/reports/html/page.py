@@ -22,6 +22,7 @@ class Tile:
     label: str
     value: str
     detail: str = ""
+    lost: bool = False  # it shows lost load
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,27 @@ class Notes:
     bad: bool = False
 
 
-Block = Chart | Table | Notes
+@dataclass(frozen=True)
+class GridRow:
+    label: str
+    cells: Sequence[tuple[str, str]]  # the text and its CSS classes
+    lost: bool
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A dense table with a column for each step."""
+
+    kind: ClassVar[str] = "grid"
+    title: str
+    caption: str
+    corner: str
+    times: Sequence[str]
+    rows: Sequence[GridRow]
+    footnote: str
+
+
+Block = Chart | Table | Grid | Notes
 
 
 @dataclass(frozen=True)

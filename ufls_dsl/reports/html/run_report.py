@@ -8,6 +8,7 @@ from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import (
     MISSING,
+    UNKNOWN,
     count,
     elapsed,
     energy,
@@ -23,11 +24,14 @@ from ufls_dsl.reports.html.cone_charts import conservativeness_chart, level_labe
 from ufls_dsl.reports.html.drawing import large_money
 from ufls_dsl.reports.html.operation_charts import operation_chart
 from ufls_dsl.reports.html.page import Chart, Page, Section, Table, Tile, write_page
+from ufls_dsl.reports.html.sheet import sheet_blocks
 from ufls_dsl.reports.html.time_axis import TimeAxis
 from ufls_dsl.reports.verdicts import run_verdict
+from ufls_dsl.results.data.gaps import is_known
 from ufls_dsl.results.data.outcome import Run, Steps
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.sheet import run_sheet
 from ufls_dsl.results.figures.summary import Summary, summarise
 
 _WEEK_H = 168
@@ -44,7 +48,8 @@ def write_run_report(run: Run, path: Path | str) -> None:
     tiles, remarks = [], _remarks(summary)
     if steps is not None and summary.steps:
         nodes = figures.counted(model, steps.schedule)
-        tiles = _tiles(model, summary) + shared.margin_tiles(model, steps.verification, nodes)
+        tiles = shared.lost_load_tiles(model, steps.schedule, nodes) + _tiles(model, summary)
+        tiles += shared.margin_tiles(model, steps.verification, nodes)
         sections += _sections(run, steps, summary, nodes)
         remarks += shared.filled_notes(model, steps.schedule, nodes)
     sections.append(shared.notes_section(run, remarks))
@@ -74,9 +79,10 @@ def _sections(run: Run, steps: Steps, summary: Summary, nodes: Bools) -> list[Se
         caption = f"Means over {hours} h. Pale bands span the steps within each mean."
         closer = _closer_look(model, schedule, first)
     operation = operation_chart(model, schedule, axis, "Dispatch and commitment", caption)
+    sheet = sheet_blocks(run_sheet(model, schedule, steps.verification))
     costs = {"Simulated": summary.totals.cost, "Per year": summary.per_year.cost}
     return [
-        Section("Operation", [operation, closer]),
+        Section("Operation", [operation, closer, *sheet]),
         Section(
             "Totals",
             [
@@ -108,6 +114,7 @@ def _closer_look(model: Model, schedule: Schedule, first: int) -> Chart:
 
 def _totals_table(model: Model, summary: Summary) -> Table:
     both = (summary.totals, summary.per_year)
+    gaps = [money(t.gap_cost, model.currency) if is_known(t.gap_cost) else UNKNOWN for t in both]
     rows = [
         ["Demand", *(energy(t.demand_mwh) for t in both)],
         ["Renewable energy used", *(energy(t.renewable_mwh) for t in both)],
@@ -115,7 +122,7 @@ def _totals_table(model: Model, summary: Summary) -> Table:
         ["Expected energy shed", *(energy(t.expected_shed_mwh) for t in both)],
         ["Lost load", *(energy(t.lost_load_mwh) for t in both)],
         ["Emissions", *(mass(t.emissions_t) for t in both)],
-        ["Solver's gap, summed", *(money(t.gap_cost, model.currency) for t in both)],
+        ["Solver's gap, summed", *gaps],
     ]
     return Table("Energy and emissions", ["", "Simulated", "Per year"], rows)
 

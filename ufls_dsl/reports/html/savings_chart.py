@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from ufls_dsl.reports.formatting import number
+from ufls_dsl.reports.formatting import number, year_scaling
 from ufls_dsl.reports.html.drawing import (
     BLUE,
     INK,
@@ -17,6 +17,7 @@ from ufls_dsl.reports.html.drawing import (
     short,
 )
 from ufls_dsl.results.data.comparison import CaseOutcome, Saving, StudyOutcome
+from ufls_dsl.results.data.gaps import is_known
 
 _MOST_SERIES, _MOST_VALUES, _MOST_LABELLED_BARS = 8, 12, 24
 _ERROR_BARS = {"ecolor": INK, "elinewidth": 0.8, "capsize": 2, "capthick": 0.8}
@@ -41,6 +42,8 @@ def savings_svg(study: StudyOutcome) -> str | None:
         else:
             _one_bar_each(axes, compared, size)
             axes.set_xlabel(f"Saving ({unit} a year)")
+        if scaling := year_scaling(study.simulated_hours):
+            axes.set_title(f"Each year is {scaling}", color=SOFT)
         return drawing.svg()
 
 
@@ -97,7 +100,7 @@ def _grouped_bars(axes: Axes, compared: _Compared, swept: str, size: float) -> N
             places, heights, 0.92 * width, yerr=errors, color=colour(index), error_kw=_ERROR_BARS
         )
         if len(compared) <= _MOST_LABELLED_BARS:
-            axes.bar_label(bars, [number(h, 3) for h in heights], padding=2, fontsize=8.5)
+            axes.bar_label(bars, _bar_labels(members, size), padding=2, fontsize=8.5)
         entries.append((bars, short(name, 44)))
     legend(axes, entries if any(series) else [])
     axes.set_xticks(range(len(values)), [short(value, 110 // len(values)) for value in values])
@@ -111,12 +114,21 @@ def _one_bar_each(axes: Axes, compared: _Compared, size: float) -> None:
     bars = axes.barh(
         range(len(widths)), widths, 0.62, xerr=errors, color=BLUE, error_kw=_ERROR_BARS
     )
-    axes.bar_label(bars, [number(width, 3) for width in widths], padding=4, fontsize=8.5)
+    axes.bar_label(bars, _bar_labels(compared, size), padding=4, fontsize=8.5)
     case_rows(axes, [case for case, _ in compared])
     axes.axvline(0, color=SOFT, linewidth=0.8)
     axes.margins(x=0.1)
 
 
 def _scaled(compared: _Compared, size: float) -> tuple[list[float], list[float]]:
+    """The savings and their whiskers. An unknown gap has none, and its bar's label says so."""
     savings = [saving for _, saving in compared]
-    return [s.cost / size for s in savings], [s.uncertainty / size for s in savings]
+    whiskers = [s.uncertainty if is_known(s.uncertainty) else 0.0 for s in savings]
+    return [s.cost / size for s in savings], [whisker / size for whisker in whiskers]
+
+
+def _bar_labels(compared: _Compared, size: float) -> list[str]:
+    return [
+        number(saving.cost / size, 3) + ("" if is_known(saving.uncertainty) else " ± ?")
+        for _, saving in compared
+    ]

@@ -14,6 +14,7 @@ from ufls_dsl.reports.formatting import (
     money,
     money_decimals,
     number,
+    of_demand,
     percent,
     power,
 )
@@ -21,12 +22,20 @@ from ufls_dsl.reports.html.fault_charts import frequency_chart, margins_chart
 from ufls_dsl.reports.html.operation_charts import prices_chart
 from ufls_dsl.reports.html.page import Section, Table, Tile, notes
 from ufls_dsl.reports.html.time_axis import TimeAxis
+from ufls_dsl.reports.trips import share_used
+from ufls_dsl.reports.violations import violation_list
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.schedule import COST_PARTS, Prices, Schedule
 from ufls_dsl.results.data.verification import Verification
-from ufls_dsl.results.figures.breakdowns import contingency_totals, filled_values, tier_totals
+from ufls_dsl.results.figures.breakdowns import (
+    contingency_totals,
+    filled_values,
+    ranked,
+    tier_totals,
+)
 from ufls_dsl.results.figures.earnings import earnings
-from ufls_dsl.results.figures.margins import Margin, worst_margins
+from ufls_dsl.results.figures.margins import Margin, checked_nodes, worst_margins
+from ufls_dsl.results.figures.unserved import unserved
 
 
 def span_text(model: Model, first_step: int, steps: int) -> str:
@@ -43,7 +52,7 @@ def problems_section(outcome: Result | Run, verification: Verification | None) -
         "What is wrong",
         [
             notes("Limits that no schedule meets", (s.message for s in outcome.shortfalls), True),
-            notes("Violations", (f"{v.check}: {v.message}" for v in violations), True),
+            notes(*violation_list(violations), True),
         ],
     )
 
@@ -57,6 +66,13 @@ def filled_notes(model: Model, schedule: Schedule, nodes: Bools | None = None) -
         f"Filled in: {count(steps, 'value')} of column {column} in {path}."
         for (path, column), steps in filled_values(model, schedule, nodes).items()
     ]
+
+
+def lost_load_tiles(model: Model, schedule: Schedule, nodes: Bools | None = None) -> list[Tile]:
+    lost = unserved(model, schedule, nodes)
+    detail = f"{of_demand(lost.share)}, at {count(lost.steps, 'step')}"
+    tile = Tile("Lost load", f"{number(lost.lost_load_mwh)} MWh", detail, lost=True)
+    return [tile] if lost.steps else []
 
 
 def margin_tiles(model: Model, verification: Verification, nodes: Bools) -> list[Tile]:
@@ -116,16 +132,24 @@ def frequency_section(
             _value(totals.margins.nadir_hz, "Hz"),
             _value(totals.margins.rocof_hz_per_s, "Hz/s"),
             _spare_inertia(totals.margins.inertia_mws),
-            *(fixed(n) for n in (totals.sheds, totals.nadir_binds, totals.guard_binds)),
+            share_used(totals.most_used),
+            *(
+                fixed(n)
+                for n in (totals.binds, totals.sheds, totals.nadir_binds, totals.guard_binds)
+            ),
             fixed(totals.insecure),
         ]
-        for totals in contingency_totals(model, schedule, verification, nodes)
+        for totals in ranked(contingency_totals(model, schedule, verification, nodes))
     ]
     headings = ["Contingency", "Largest loss", "Lowest nadir", "Steepest RoCoF"]
-    headings += ["Least spare inertia", "Sheds", "Nadir binds", "Guard binds", "Insecure"]
+    headings += ["Least spare inertia", "Most used", "Binds"]
+    headings += ["Sheds", "Nadir binds", "Guard binds", "Insecure"]
     tree = schedule.window.tree
-    simulated = count(int(nodes.sum()), "step" if tree.is_chain else "node")
-    caption = f"The last four columns are counts, out of the {simulated} simulated."
+    checked = nodes & checked_nodes(model, verification)
+    simulated = count(int(checked.sum()), "step" if tree.is_chain else "node")
+    caption = f"The last five columns are counts, out of the {simulated} simulated."
+    if idle := len(model.contingencies) - len(rows):
+        caption += f" Not listed: {idle:,} that cannot happen in this schedule."
     return Section(
         "Frequency",
         [

@@ -9,6 +9,7 @@ from ufls_dsl.reports.formatting import (
     elapsed,
     energy,
     fixed,
+    gap,
     money,
     number,
     percent,
@@ -19,13 +20,15 @@ from ufls_dsl.reports.html.cone_charts import cone_charts, conservativeness_char
 from ufls_dsl.reports.html.fan_chart import fan_chart, quantile_label
 from ufls_dsl.reports.html.operation_charts import operation_chart, power_scale
 from ufls_dsl.reports.html.page import Block, Page, Section, Table, Tile, write_page
+from ufls_dsl.reports.html.sheet import sheet_blocks
 from ufls_dsl.reports.html.time_axis import TimeAxis
 from ufls_dsl.reports.verdicts import solve_verdict
 from ufls_dsl.results.data.outcome import Result
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.structure import Structure
 from ufls_dsl.results.figures import node_figures as figures
-from ufls_dsl.results.figures.breakdowns import scenario_totals
+from ufls_dsl.results.figures.breakdowns import contingency_totals, ranked, scenario_totals
+from ufls_dsl.results.figures.sheet import solve_sheet
 
 
 def write_solve_report(result: Result, structure: Structure | None, path: Path | str) -> None:
@@ -49,9 +52,9 @@ def write_solve_report(result: Result, structure: Structure | None, path: Path |
 
 def _tiles(result: Result, schedule: Schedule) -> list[Tile]:
     model = result.model
-    gap = "" if result.gap is None else f"solver's gap {percent(result.gap, 3)}"
     total = figures.expected_cost(schedule)["total"]
-    tiles = [Tile("Expected cost", money(total, model.currency), gap)]
+    tiles = shared.lost_load_tiles(model, schedule)
+    tiles += [Tile("Expected cost", money(total, model.currency), f"solver's {gap(result.gap)}")]
     if model.tiers:
         level = int(figures.ufls_level(schedule)[0])
         armed = power(figures.armed_mw(model, schedule)[0])
@@ -71,14 +74,20 @@ def _sections(result: Result, schedule: Schedule, structure: Structure | None) -
         caption += " In the look-ahead, units and tiers may be fractional."
     operation = operation_chart(model, schedule, axis, "Dispatch and commitment", caption)
     cost = shared.cost_table(model, "Cost by part", {"Expected": figures.expected_cost(schedule)})
+    sheet = sheet_blocks(solve_sheet(model, schedule, verification))
     sections = [
-        Section("Schedule", [operation, _decision_table(model, schedule)]),
+        Section("Schedule", [operation, *sheet, _decision_table(model, schedule)]),
         Section("Cost", [cost, shared.tier_table(model, schedule)]),
         Section("Scenarios", [fan_chart(model, schedule, axis), _scenario_table(model, schedule)]),
     ]
     cones: list[Block | None] = []
     if structure is not None:
-        cones += [*cone_charts(model, structure, power_scale(schedule)), _cone_table(structure)]
+        totals = contingency_totals(model, schedule, verification) if verification else ()
+        foremost = [loss.name for loss in ranked(totals)]
+        cones += [
+            *cone_charts(model, structure, power_scale(schedule), foremost),
+            _cone_table(structure),
+        ]
     if verification is not None:
         nodes = tree.whole_units
         sections.insert(1, shared.frequency_section(model, schedule, verification, nodes, axis))

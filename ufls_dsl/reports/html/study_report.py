@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from ufls_dsl.reports.formatting import (
     MISSING,
+    UNKNOWN,
     count,
     decimals_for,
     elapsed,
@@ -16,6 +17,7 @@ from ufls_dsl.reports.formatting import (
     mass,
     number,
     percent,
+    year_scaling,
 )
 from ufls_dsl.reports.html.drawing import large_money, money_scale
 from ufls_dsl.reports.html.page import Chart, Page, Section, Table, Tile, notes, write_page
@@ -26,10 +28,15 @@ from ufls_dsl.reports.html.savings_chart import (
     setting_label,
 )
 from ufls_dsl.reports.html.study_charts import conservativeness_chart, levels_chart, timelines_chart
-from ufls_dsl.reports.verdicts import study_verdict
-from ufls_dsl.results.data.comparison import CaseOutcome, Comparison, StudyOutcome
+from ufls_dsl.reports.verdicts import study_verdict, yearly_lost_load
+from ufls_dsl.results.data.comparison import CaseOutcome, Comparison, Saving, StudyOutcome
 
 _MOST_TILES = 8
+_GAP_CAVEATS = {
+    True: "too small to tell from the solver's gap",
+    None: "the solver's gap is unknown",
+    False: "",
+}
 _OPERATION_COLUMNS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
     ("Curtailed", "curtailed_mwh", energy),
     ("Emissions", "emissions_t", mass),
@@ -62,12 +69,19 @@ def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
     if not sound:
         return []
     case, saving = max(sound, key=lambda pair: pair[1].cost)
-    detail = case_label(case) + ("; too small to tell from the solver's gap" * saving.within_gap)
+    caveats = [
+        case_label(case),
+        year_scaling(study.simulated_hours),
+        _GAP_CAVEATS[saving.within_gap],
+    ]
+    baseline = None if case.baseline is None else study.cases[case.baseline]
+    if any(each and each.figures and each.figures.loses_load for each in (case, baseline)):
+        caveats.append("it or its baseline loses load")
+    detail = "; ".join(filter(None, caveats))
     label = "Largest saving a year" if alone else f"{study.name}: largest saving a year"
     tiles = [Tile(label, large_money(saving.cost, case.currency), detail)]
     if not alone:
         return tiles
-    baseline = None if case.baseline is None else study.cases[case.baseline]
     if baseline and baseline.security_cost is not None and case.security_cost is not None:
         before = f"{large_money(baseline.security_cost, case.currency)} in its baseline"
         cost = large_money(case.security_cost, case.currency)
@@ -87,8 +101,15 @@ def _section(study: StudyOutcome, alone: bool) -> Section:
         for case in study.cases
         if case.insecure_steps
     ]
+    problems += [
+        f"{case.label}: lost load of {yearly_lost_load(case.figures)}."
+        for case in study.cases
+        if case.figures and case.figures.loses_load
+    ]
     svg = savings_svg(study)
     caption = "Against each case's baseline. The whiskers show the solver's gap."
+    if any(saving.within_gap is None for _, saving in compared_cases(study)):
+        caption += " Where the gap is unknown, a bar has no whiskers."
     return Section(
         "Results" if alone else study.name,
         [
@@ -115,13 +136,16 @@ def _cost_table(study: StudyOutcome) -> Table:
     def amount(value: float | None) -> str:
         return MISSING if value is None else fixed(value / size, decimals)
 
+    def uncertainty(saving: Saving) -> str:
+        return UNKNOWN if saving.within_gap is None else f"± {amount(saving.uncertainty)}"
+
     baselines = {case.baseline for case in study.cases}
     rows = []
     for at, case in enumerate(study.cases):
         figures, saving = case.figures, case.saving if case.baseline != at else None
         saved = "baseline" if at in baselines and saving is None else MISSING
         if saving is not None:
-            saved = amount(saving.cost) + " *" * saving.within_gap
+            saved = amount(saving.cost) + (" *" if saving.within_gap else "")
         rows.append(
             [
                 *_case_cells(study, case),
@@ -129,11 +153,12 @@ def _cost_table(study: StudyOutcome) -> Table:
                 amount(figures.cost["expected_ufls"] if figures else None),
                 amount(case.security_cost),
                 saved,
-                f"± {amount(saving.uncertainty)}" if saving else "",
+                uncertainty(saving) if saving else "",
             ]
         )
-    caption = f"In {unit} a year. The frequency security cost is the total less that of the same "
-    caption += "case without frequency limits."
+    caption = ", ".join(filter(None, [f"In {unit} a year", year_scaling(study.simulated_hours)]))
+    caption += ". The frequency security cost is the total less that of the same case without "
+    caption += "frequency limits."
     if any(saving.within_gap for _, saving in compared_cases(study)):
         caption += " A saving marked * is too small to tell from the solver's gap."
     names = _case_headings(study)

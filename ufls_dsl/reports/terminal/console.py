@@ -15,6 +15,7 @@ THEME = Theme(
         "good": "green",
         "warning": "yellow",
         "bad": "red",
+        "lost": "bold white on red",  # for lost load, and nothing else
         "heading": "bold cyan",
         "quiet": "dim",
         "curve": "cyan",

@@ -7,9 +7,10 @@ from rich.console import Group
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import Scale, count, energy, fixed, inertia, power
-from ufls_dsl.reports.terminal.layout import Column, Figures, aside, facts, section
+from ufls_dsl.reports.terminal.layout import Cell, Column, Figures, aside, facts, section, text
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.unserved import lost_load_mw
 
 _MOST_ROWS = 14
 _NEGLIGIBLE_MW = 1e-4
@@ -48,10 +49,10 @@ def decision_section(model: Model, schedule: Schedule) -> Group:
     )
 
 
-def _overall(model: Model, schedule: Schedule) -> list[tuple[str, str]]:
-    rows = [("Demand", power(schedule.window.demand_mw[0]))]
-    if schedule.lost_load_mw[0] > _NEGLIGIBLE_MW:
-        rows.append(("Lost load", power(schedule.lost_load_mw[0])))
+def _overall(model: Model, schedule: Schedule) -> list[tuple[Cell, Cell]]:
+    rows: list[tuple[Cell, Cell]] = [("Demand", power(schedule.window.demand_mw[0]))]
+    if lost := lost_load_mw(schedule)[0]:
+        rows.append((text("LOST LOAD", "lost"), text(power(lost), "lost")))
     if model.reserve_mw is not None:
         rows.append(("Reserve", power(schedule.reserve_mw[0].sum())))
     if model.ufls is not None:

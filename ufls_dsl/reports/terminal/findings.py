@@ -7,8 +7,11 @@ from rich.console import Group
 
 from ufls_dsl.reports.formatting import count
 from ufls_dsl.reports.terminal.layout import bullets
+from ufls_dsl.reports.violations import violation_list
 from ufls_dsl.results.data.outcome import Result, Run, Shortfall
 from ufls_dsl.results.data.verification import Verification
+
+_MOST_VIOLATIONS = 10
 
 
 def failure_sections(
@@ -17,7 +20,7 @@ def failure_sections(
     violations = verification.violations if verification else ()
     return [
         bullets("Limits that cannot be met", [short.message for short in shortfalls], "bad"),
-        bullets("Violations", [f"{found.check}: {found.message}" for found in violations], "bad"),
+        bullets(*violation_list(violations), "bad", _MOST_VIOLATIONS),
     ]
 
 

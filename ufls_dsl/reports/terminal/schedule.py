@@ -6,12 +6,13 @@ from rich.console import Group
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import Scale, fixed, money_decimals, number, percent
-from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section
+from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section, text
 from ufls_dsl.reports.terminal.steps import step_section
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.breakdowns import scenario_totals
 from ufls_dsl.results.figures.spread import by_step
+from ufls_dsl.results.figures.unserved import lost_load_mw
 
 _MOST_CLASSES = 3
 _LONGEST_NAME = 10
@@ -31,7 +32,6 @@ def schedule_section(model: Model, schedule: Schedule) -> Group | None:
 
     names = [plant.name for plant in model.renewables]
     renewables = names[0] if len(names) == 1 and len(names[0]) <= _LONGEST_NAME else "Renewable"
-    lost_load = schedule.lost_load_mw
     return step_section(
         "Schedule",
         model,
@@ -41,10 +41,16 @@ def schedule_section(model: Model, schedule: Schedule) -> Group | None:
         column("Storage", figures.storage_output_mw(schedule).sum(axis=1), model.storage),
         column(renewables, schedule.renewable_mw.sum(axis=1), names),
         column("Curtailed", figures.curtailed_mw(schedule).sum(axis=1), names),
-        column("Lost", lost_load, lost_load.max() > _NEGLIGIBLE),
+        _lost_load(schedule, scale),
         column("UFLS", figures.armed_mw(model, schedule), model.tiers),
         *_units_online(model, schedule),
     )
+
+
+def _lost_load(schedule: Schedule, scale: Scale) -> Column | None:
+    lost = by_step(schedule.window.tree, lost_load_mw(schedule)).expected
+    cells = [text(scale.figure(mw), "lost") if mw else "" for mw in lost]
+    return Column(["LOST", scale.unit], cells) if lost.any() else None
 
 
 def _units_online(model: Model, schedule: Schedule) -> list[Column]:
@@ -82,7 +88,7 @@ def scenarios_section(model: Model, schedule: Schedule) -> Group | None:
             Column(["Quantile", ""], [number(path.quantile) for path in paths], words=True),
             Column(["Probability", ""], [percent(path.probability) for path in paths]),
             energy("Curtailed", [p.curtailed_mwh for p in paths]) if model.renewables else None,
-            energy("Lost load", lost_load) if max(lost_load) > _NEGLIGIBLE else None,
+            energy("LOST LOAD", lost_load) if any(lost_load) else None,
             armed if model.tiers else None,
             Column(["Cost", model.currency or ""], [fixed(path.cost, decimals) for path in paths]),
         ),

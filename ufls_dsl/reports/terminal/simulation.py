@@ -15,6 +15,7 @@ from ufls_dsl.reports.formatting import (
     mass,
     percent,
     power,
+    year_scaling,
 )
 from ufls_dsl.reports.terminal.costs import cost_section
 from ufls_dsl.reports.terminal.findings import failure_sections, notes_section
@@ -25,14 +26,17 @@ from ufls_dsl.reports.terminal.layout import (
     bar,
     report,
     section,
+    text,
     verdict_panel,
 )
+from ufls_dsl.reports.terminal.margins import margins_section
 from ufls_dsl.reports.terminal.prices import earnings_section, price_range_section
-from ufls_dsl.reports.terminal.security import margins_section
+from ufls_dsl.reports.terminal.sheet import sheet_section, trips_section
 from ufls_dsl.reports.verdicts import run_verdict
 from ufls_dsl.results.data.outcome import Run
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.node_figures import counted
+from ufls_dsl.results.figures.sheet import run_sheet
 from ufls_dsl.results.figures.summary import Summary, summarise
 
 
@@ -48,11 +52,16 @@ def run_report(run: Run) -> RenderableType:
     if steps is None or not summary.steps:
         return report(*opening, notes_section(run, {}))
     after_warm_up = counted(model, steps.schedule)
+    scaling = year_scaling([summary.hours])
+    cost_title = f"Cost, with a year {scaling}" if scaling else "Cost"
+    sheet = run_sheet(model, steps.schedule, steps.verification)
     return report(
         *opening,
-        cost_section("Cost", model.currency, summary.totals.cost, summary.per_year.cost),
+        cost_section(cost_title, model.currency, summary.totals.cost, summary.per_year.cost),
         _energy(summary),
         _levels(summary) if model.tiers else None,
+        sheet_section(sheet),
+        trips_section(sheet),
         margins_section(model, steps.schedule, steps.verification, after_warm_up),
         _conservativeness(summary),
         price_range_section(model, steps.prices, after_warm_up) if steps.prices else None,
@@ -78,10 +87,12 @@ def _energy(summary: Summary) -> Group:
         "Expected shed by UFLS": ("expected_shed_mwh", energy),
         "Emissions": ("emissions_t", mass),
     }
+    lost = summary.totals.lost_load_mwh > 0
+    labels = [text(name.upper(), "lost") if lost and name == "Lost load" else name for name in rows]
     return section(
         "Energy",
         Figures(
-            Column([""], list(rows), words=True),
+            Column([""], labels, words=True),
             *(
                 Column(
                     [header], [written(getattr(totals, name)) for name, written in rows.values()]

@@ -2,18 +2,21 @@
 
 from rich.console import RenderableType
 
-from ufls_dsl.reports.formatting import count, elapsed, hours, money, percent
+from ufls_dsl.reports.formatting import count, elapsed, gap, hours, money
 from ufls_dsl.reports.terminal.costs import cost_section
 from ufls_dsl.reports.terminal.decision import decision_section
 from ufls_dsl.reports.terminal.findings import failure_sections, notes_section
 from ufls_dsl.reports.terminal.layout import report, verdict_panel
+from ufls_dsl.reports.terminal.margins import margins_section
 from ufls_dsl.reports.terminal.prices import earnings_section, prices_section
 from ufls_dsl.reports.terminal.schedule import scenarios_section, schedule_section
-from ufls_dsl.reports.terminal.security import fault_plot, margins_section, ufls_section
+from ufls_dsl.reports.terminal.security import fault_plot, ufls_section
+from ufls_dsl.reports.terminal.sheet import sheet_section, trips_section
 from ufls_dsl.reports.verdicts import solve_verdict
 from ufls_dsl.results.data.outcome import Result
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.node_figures import expected_cost
+from ufls_dsl.results.figures.sheet import solve_sheet
 
 
 def solve_report(result: Result) -> RenderableType:
@@ -28,13 +31,15 @@ def solve_report(result: Result) -> RenderableType:
     ]
     if schedule is None:
         return report(*opening, notes_section(result, {}))
-    tree = schedule.window.tree
+    tree, sheet = schedule.window.tree, solve_sheet(model, schedule, verification)
     cost = "Cost" if tree.is_chain else "Expected cost"
     return report(
         *opening,
         decision_section(model, schedule),
         cost_section(cost, model.currency, expected_cost(schedule)),
         schedule_section(model, schedule),
+        sheet_section(sheet),
+        trips_section(sheet),
         scenarios_section(model, schedule),
         ufls_section(model, schedule),
         margins_section(model, schedule, verification) if verification else None,
@@ -50,5 +55,4 @@ def _search(result: Result) -> str:
     if result.schedule is None:
         return search
     cost = money(expected_cost(result.schedule)["total"], result.model.currency)
-    gap = "gap unknown" if result.gap is None else f"gap {percent(result.gap, 3)}"
-    return f"Cost {cost}, {gap} ({search})"
+    return f"Cost {cost}, {gap(result.gap)} ({search})"

@@ -14,6 +14,7 @@ from ufls_dsl.reports.terminal.layout import (
 )
 from ufls_dsl.results.data.structure import LevelCone, Structure, Tangent
 
+_MOST_CONTINGENCIES = 3
 _KINDS = {"=": "equality", "≤": "inequality"}
 _FORMS = {
     "paper": "Each cone is Z ≥ g·√(X² + Y²) + c, in GW, s and Hz. It touches the true boundary "
@@ -24,14 +25,13 @@ _FORMS = {
 
 
 def structure_report(structure: Structure) -> RenderableType:
+    names = list(dict.fromkeys(cone.contingency for cone in structure.cones))
     return report(
         _outline(structure),
         _variables(structure),
         _constraints(structure),
-        *(
-            _cones(structure, name)
-            for name in dict.fromkeys(cone.contingency for cone in structure.cones)
-        ),
+        *(_cones(structure, name) for name in names[:_MOST_CONTINGENCIES]),
+        _other_cones(structure, names[_MOST_CONTINGENCIES:]),
         aside(
             f"{_FORMS[structure.convexification]} Conservativeness is the share of max_deviation "
             "left unused, where the guard does not bind."
@@ -109,6 +109,22 @@ def _cones(structure: Structure, contingency: str) -> Group:
             ),
         ),
     )
+
+
+def _other_cones(structure: Structure, names: list[str]) -> Group | None:
+    cones = [cone for cone in structure.cones if cone.contingency in names]
+    if not cones:
+        return None
+    worst = max(cones, key=lambda cone: cone.worst_conservativeness)
+    rows = [
+        ("Tangents", fixed(sum(len(cone.tangents) for cone in cones))),
+        (
+            "Worst conservativeness",
+            f"{percent(worst.worst_conservativeness, 2)}, for {worst.contingency}",
+        ),
+    ]
+    others = count(len(names), "other contingency", "other contingencies")
+    return section(f"Nadir condition for {others}", facts(rows))
 
 
 def _aligned(header: str, values: list[float | None]) -> Column | None:

@@ -11,6 +11,7 @@ from ufls_dsl.reports.formatting import (
     elapsed,
     fixed,
     percent,
+    year_scaling,
 )
 from ufls_dsl.reports.terminal.layout import (
     Column,
@@ -21,13 +22,17 @@ from ufls_dsl.reports.terminal.layout import (
     section,
     verdict_panel,
 )
-from ufls_dsl.reports.verdicts import study_verdict
+from ufls_dsl.reports.verdicts import study_verdict, yearly_lost_load
 from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
 
 Units = Sequence[tuple[float, str]]
 
 _ENERGY: Units = ((1e6, "TWh/yr"), (1e3, "GWh/yr"), (1.0, "MWh/yr"))
 _MASS: Units = ((1e6, "Mt/yr"), (1e3, "kt/yr"), (1.0, "t/yr"))
+_GAP_MARKS: dict[bool | None, tuple[str, str]] = {
+    True: ("*", "Too small to tell from the solver's gap."),
+    None: ("?", "The solver's gap is unknown, and so is the uncertainty of this saving."),
+}
 
 
 def study_report(comparison: Comparison) -> RenderableType:
@@ -49,12 +54,13 @@ def _tables(study: StudyOutcome) -> list[Group]:
     if not any(case.figures for case in cases):
         return []
     numbers = Column(["#"], [str(index + 1) for index in range(len(cases))])
-    too_small = any(case.saving and case.saving.within_gap for case in cases)
+    marks = {case.saving.within_gap for case in cases if case.saving}
+    scaling = year_scaling(study.simulated_hours)
     return [
         section(
-            f"{study.name}: cost",
+            f"{study.name}: cost" + (scaling and f" a year, {scaling}"),
             Figures(numbers, *_names(cases), *_cost_columns(cases)),
-            aside("* Too small to tell from the solver's gap.") if too_small else None,
+            *(aside(" ".join(mark)) for within, mark in _GAP_MARKS.items() if within in marks),
         ),
         section(f"{study.name}: operation", Figures(numbers, *_operation_columns(cases))),
     ]
@@ -91,7 +97,8 @@ def _cost_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
         ["Saving"], [case.saving.cost if case.saving else None for case in cases], unit
     )
     if savings is not None:
-        marks = ["*" if case.saving and case.saving.within_gap else "" for case in cases]
+        within = [case.saving.within_gap if case.saving else False for case in cases]
+        marks = [_GAP_MARKS.get(each, ("", ""))[0] for each in within]
         cells = [f"{mark}{cell}" for mark, cell in zip(marks, savings.cells, strict=True)]
         savings = Column(savings.header, cells)
     baselines = [
@@ -150,6 +157,8 @@ def _faults(study: StudyOutcome) -> Group | None:
 
 def _faults_of(case: CaseOutcome) -> list[str]:
     faults = list(case.errors)
+    if case.figures and case.figures.loses_load:
+        faults.append(f"lost load of {yearly_lost_load(case.figures)}")
     if case.insecure_steps:
         faults.append(f"not secure at {count(case.insecure_steps, 'step')}")
     if case.figures and case.figures.forced_steps:

@@ -2,9 +2,13 @@
 
 from pydantic import BaseModel, ConfigDict
 
+from ufls_dsl.results.data.gaps import GapCost, is_known
+
+_NEGLIGIBLE_MWH = 1e-3  # a year
+
 
 class _Record(BaseModel):
-    model_config = ConfigDict(frozen=True, ser_json_inf_nan="constants")
+    model_config = ConfigDict(frozen=True, ser_json_inf_nan="null")
 
 
 class Conservativeness(_Record):
@@ -32,7 +36,7 @@ class CaseFigures(_Record):
     hours: float  # simulated, without the warm-up
     total_cost: float
     cost: dict[str, float]  # by entry of COST_PARTS
-    gap_cost: float  # the solver's gap, as an uncertainty of `total_cost`
+    gap_cost: GapCost  # the solver's gap, as an uncertainty of `total_cost`
     curtailed_mwh: float
     emissions_t: float
     expected_shed_mwh: float
@@ -45,20 +49,29 @@ class CaseFigures(_Record):
     forced_steps: int  # no schedule met the limits
     insecure_steps: int  # the verifier found a violation
     timeline: Timeline | None  # only for one period of at most about a week
+    demand_mwh: float | None = None  # a stored study may lack it
+
+    @property
+    def loses_load(self) -> bool:
+        return self.lost_load_mwh > _NEGLIGIBLE_MWH
+
+    @property
+    def lost_load_share(self) -> float | None:
+        return self.lost_load_mwh / self.demand_mwh if self.demand_mwh else None
 
 
 class Saving(_Record):
     """The baseline's figures less this case's."""
 
     cost: float
-    uncertainty: float  # from the solver's gap; zero if the two cases share their runs
+    uncertainty: GapCost  # from the solver's gap; zero if the two cases share their runs
     curtailed_mwh: float
     emissions_t: float
 
     @property
-    def within_gap(self) -> bool:
-        """Whether the saving is too small to tell from the solver's gap."""
-        return abs(self.cost) < self.uncertainty
+    def within_gap(self) -> bool | None:
+        """Whether the saving is too small to tell from the solver's gap; None if unknown."""
+        return abs(self.cost) < self.uncertainty if is_known(self.uncertainty) else None
 
 
 class CaseOutcome(_Record):
@@ -90,6 +103,11 @@ class CaseOutcome(_Record):
 class StudyOutcome(_Record):
     name: str
     cases: tuple[CaseOutcome, ...]
+
+    @property
+    def simulated_hours(self) -> list[float]:
+        """Of each case that finished."""
+        return [case.figures.hours for case in self.cases if case.figures]
 
 
 class Comparison(_Record):

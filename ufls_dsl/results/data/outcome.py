@@ -5,6 +5,7 @@ from typing import Literal
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
+from ufls_dsl.results.data.gaps import is_known, known_or_nan
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import Verification
 
@@ -34,13 +35,17 @@ class Result:
     status: Status
     solver: str
     native_status: str
-    gap: float | None
+    gap: float | None  # None if unknown
     seconds: float
     schedule: Schedule | None = None
     verification: Verification | None = None
     prices: Prices | None = None
     shortfalls: tuple[Shortfall, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not is_known(self.gap):
+            object.__setattr__(self, "gap", None)
 
     @property
     def secure(self) -> bool:
@@ -53,10 +58,13 @@ class Steps:
 
     schedule: Schedule
     verification: Verification
-    gap_cost: Floats  # how far above its proven bound each step's window was, in money
+    gap_cost: Floats  # how far above its proven bound each step's window was; NaN if unknown
     forced: Bools  # no schedule met this step's limits, so the least insecure one was taken
     look_ahead_short: Bools  # some later node of this step's window could not meet its limits
     prices: Prices | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gap_cost", known_or_nan(self.gap_cost))
 
 
 @dataclass(frozen=True, eq=False)

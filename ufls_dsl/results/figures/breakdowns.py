@@ -3,6 +3,7 @@
 Where a function takes `nodes`, it counts only those, such as the steps after a warm-up.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +13,10 @@ from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures import node_figures as figures
-from ufls_dsl.results.figures.margins import Margins, worst_margins
+from ufls_dsl.results.figures.margins import Margins, simulated_faults, worst_margins
+from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE, limit_shares
 from ufls_dsl.results.figures.spread import by_scenario
+from ufls_dsl.results.figures.unserved import lost_load_mw
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,9 @@ class ContingencyTotals:
     name: str
     margins: Margins
     largest_loss_mw: float
+    most_used: float  # the largest share of any limit; see `limit_shares`
     simulated: int
+    binds: int  # on any limit
     sheds: int
     insecure: int
     nadir_binds: int
@@ -60,7 +65,7 @@ def scenario_totals(model: Model, schedule: Schedule) -> tuple[ScenarioTotals, .
         return ()
     per_node = (
         schedule.cost.sum(axis=1),
-        schedule.lost_load_mw * step_h,
+        lost_load_mw(schedule) * step_h,
         figures.curtailed_mw(schedule).sum(axis=1) * step_h,
         np.minimum(figures.ufls_level(schedule), 1.0) * step_h,
     )
@@ -88,14 +93,17 @@ def tier_totals(
 def contingency_totals(
     model: Model, schedule: Schedule, verification: Verification, nodes: Bools | None = None
 ) -> tuple[ContingencyTotals, ...]:
-    faults = verification.faults
+    faults, simulated = verification.faults, simulated_faults(model, verification)
     chosen = schedule.window.tree.whole_units & (True if nodes is None else nodes)
+    used = limit_shares(model, schedule, verification)[chosen].max(axis=2)
     return tuple(
         ContingencyTotals(
             name=contingency.name,
             margins=worst_margins(model, verification, chosen, at),
             largest_loss_mw=float(np.nanmax(faults.loss_mw[chosen, at], initial=0.0)),
-            simulated=int(chosen.sum()),
+            simulated=int(simulated[chosen, at].sum()),
+            most_used=float(used[:, at].max(initial=0.0)),
+            binds=int((used[:, at] >= BINDING_SHARE).sum()),
             sheds=int(faults.sheds[chosen, at].sum()),
             insecure=int((~faults.secure[chosen, at]).sum()),
             nadir_binds=int(schedule.nadir_binds[chosen, at].sum()),
@@ -103,6 +111,12 @@ def contingency_totals(
         )
         for at, contingency in enumerate(model.contingencies)
     )
+
+
+def ranked(totals: Iterable[ContingencyTotals]) -> list[ContingencyTotals]:
+    """Those that can happen: first any that fail, then those that bind most, then the nearest."""
+    simulated = (loss for loss in totals if loss.simulated)
+    return sorted(simulated, key=lambda loss: (-loss.insecure, -loss.binds, -loss.most_used))
 
 
 def filled_values(

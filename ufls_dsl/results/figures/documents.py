@@ -12,9 +12,11 @@ from ufls_dsl.results.data.schedule import Prices
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.earnings import earnings
+from ufls_dsl.results.figures.margins import checked_nodes
 from ufls_dsl.results.figures.node_columns import Columns, result_columns, time_text
 from ufls_dsl.results.figures.node_figures import expected_cost
 from ufls_dsl.results.figures.summary import Summary, summarise
+from ufls_dsl.results.figures.unserved import unserved
 
 DOCUMENT_FORMAT = 1
 Document = dict[str, Any]
@@ -26,6 +28,7 @@ def result_document(result: Result) -> Document:
         "native_status": result.native_status,
         "gap": result.gap,
         "cost": result.schedule and expected_cost(result.schedule),
+        **_coverage(result),
         "filled_values": result.schedule
         and sum(filled_values(result.model, result.schedule).values()),
         **_findings(result, result.verification, result.prices),
@@ -86,6 +89,18 @@ def _heading(outcome: Result | Run) -> Document:
         "step_h": outcome.model.horizon.step_h,
         "solver": outcome.solver,
         "seconds": outcome.seconds,
+    }
+
+
+def _coverage(result: Result) -> Document:
+    """What `secure` does not say: the demand that is not served, and the nodes left unchecked."""
+    model, schedule, verification = result.model, result.schedule, result.verification
+    lost = schedule and unserved(model, schedule)
+    return {
+        "demand_mwh": lost and lost.demand_mwh,
+        "lost_load_mwh": lost and lost.lost_load_mwh,
+        "frequency_checked_nodes": checked_nodes(model, verification).sum() if verification else 0,
+        "total_nodes": schedule.window.tree.size if schedule else 0,
     }
 
 

@@ -29,6 +29,16 @@ class Margins:
     inertia_mws: Margin | None  # against the exact inertia that the deviation limit requires
 
 
+def simulated_faults(model: Model, verification: Verification) -> Bools:
+    """By [node, contingency]. The trip of a unit that is off, or gives nothing, is no fault."""
+    return verification.faults.nadir_hz < model.system.frequency_hz
+
+
+def checked_nodes(model: Model, verification: Verification) -> Bools:
+    """The nodes that were checked for frequency: those at which some fault was simulated."""
+    return np.asarray(simulated_faults(model, verification).any(axis=1))
+
+
 def worst_margins(
     model: Model,
     verification: Verification,
@@ -37,7 +47,7 @@ def worst_margins(
 ) -> Margins:
     """The worst margins over the given nodes and contingency, or over all that were simulated."""
     faults, system = verification.faults, model.system
-    chosen = ~np.isnan(faults.nadir_hz)
+    chosen = simulated_faults(model, verification)
     if nodes is not None:
         chosen &= nodes[:, None]
     if contingency is not None:

@@ -12,13 +12,14 @@ from ufls_dsl.results.data.schedule import COST_PARTS
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.conservativeness import Conservativeness, distribution, wasted_share
-from ufls_dsl.results.figures.margins import worst_margins
+from ufls_dsl.results.figures.margins import checked_nodes, worst_margins
+from ufls_dsl.results.figures.unserved import lost_load_mw
 
 
 @dataclass(frozen=True)
 class Totals:
     cost: dict[str, float]  # the `total` and then each of its parts
-    gap_cost: float  # the sum of how far each window's cost was above its proven bound
+    gap_cost: float  # the sum of how far each window was above its bound; NaN if any is unknown
     demand_mwh: float
     renewable_mwh: float  # used
     curtailed_mwh: float
@@ -58,6 +59,7 @@ class Summary:
     worst_nadir_hz: WorstFault | None
     worst_rocof_hz_per_s: WorstFault | None
     conservativeness: Conservativeness | None
+    frequency_checked_steps: int  # at which some contingency could happen, and was simulated
     guard_steps: int  # at which the guard binds
     insecure_steps: int
     forced_steps: int
@@ -96,6 +98,10 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
         conservativeness=distribution(
             _gather(parts, lambda model, s: wasted_share(model, s.schedule, s.verification))
         ),
+        frequency_checked_steps=sum(
+            int(checked_nodes(model, steps.verification)[counted].sum())
+            for model, steps, counted in parts
+        ),
         guard_steps=count(lambda s: np.asarray(s.schedule.guard_binds.any(axis=1))),
         insecure_steps=count(lambda s: ~figures.secure_nodes(s.schedule, s.verification)),
         forced_steps=count(lambda s: s.forced),
@@ -114,7 +120,7 @@ def _gather(parts: list[_Part], figure: Callable[[Model, Steps], Floats]) -> Flo
 
 def _totals(parts: list[_Part], hours: Floats, scale: float) -> Totals:
     def total(figure: Callable[[Model, Steps], Floats]) -> float:
-        return scale * float(np.nansum(_gather(parts, figure)))
+        return scale * float(np.sum(_gather(parts, figure)))
 
     def energy(power: Callable[[Model, Steps], Floats]) -> float:
         return scale * float(hours @ _gather(parts, power))
@@ -129,7 +135,7 @@ def _totals(parts: list[_Part], hours: Floats, scale: float) -> Totals:
         curtailed_mwh=energy(lambda _, s: figures.curtailed_mw(s.schedule).sum(axis=1)),
         emissions_t=total(lambda model, s: figures.emissions_t(model, s.schedule)),
         expected_shed_mwh=total(lambda model, s: figures.expected_shed_mwh(model, s.schedule)),
-        lost_load_mwh=energy(lambda _, s: s.schedule.lost_load_mw),
+        lost_load_mwh=energy(lambda _, s: lost_load_mw(s.schedule)),
     )
 
 

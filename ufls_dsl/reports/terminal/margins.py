@@ -1,0 +1,126 @@
+"""How near the simulated faults come to their limits: in full for a few, a row each for many."""
+
+from collections.abc import Callable
+
+from rich.console import Group, RenderableType
+
+from ufls_dsl.arrays import Bools
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.formatting import MISSING, count, fixed, inertia, power
+from ufls_dsl.reports.terminal.layout import Cell, Column, Figures, aside, section, text
+from ufls_dsl.reports.terminal.steps import node_name
+from ufls_dsl.reports.trips import share_used
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.breakdowns import ContingencyTotals, contingency_totals, ranked
+from ufls_dsl.results.figures.margins import Margin
+
+_MOST_IN_FULL = 3
+_MOST_ROWS = 12
+
+
+def margins_section(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools | None = None
+) -> Group | None:
+    """The worst case of each contingency, over the given nodes or all that were simulated."""
+    totals = contingency_totals(model, schedule, verification, nodes)
+    simulated = [loss for loss in totals if loss.simulated]
+    if not simulated:
+        return None
+    parts: list[RenderableType | None] = []
+    if len(simulated) > _MOST_IN_FULL:
+        parts = _overview(schedule, ranked(totals))
+    else:
+        for loss in simulated:
+            parts += ["" if parts else None, _margins(model, schedule, loss)]
+            parts.append(text(_what_binds(schedule, loss)))
+    idle = len(totals) - len(simulated)
+    never = aside(f"{count(idle, 'contingency', 'contingencies')} cannot happen in this schedule.")
+    guard = aside(
+        "Where the guard binds, the relays would otherwise trip before the faster services are "
+        "complete. The schedule there may be more cautious than `tolerance` allows elsewhere."
+    )
+    return section(
+        "Frequency margins, at the worst of the faults simulated",
+        *parts,
+        never if idle else None,
+        guard if any(loss.guard_binds for loss in totals) else None,
+    )
+
+
+def _overview(schedule: Schedule, losses: list[ContingencyTotals]) -> list[RenderableType | None]:
+    shown, hidden = losses[:_MOST_ROWS], losses[_MOST_ROWS:]
+    nodes = "steps" if schedule.window.tree.is_chain else "nodes"
+
+    def counts(header: str, values: list[int], style: str = "") -> Column | None:
+        cells = [text(fixed(value) if value else "", style) for value in values]
+        return Column([header, nodes], cells) if any(values) else None
+
+    def worst(margins: list[Margin | None], written: Callable[[float], str]) -> list[str]:
+        return [MISSING if margin is None else written(margin.value) for margin in margins]
+
+    def nadir(hz: float) -> str:
+        return f"{fixed(hz, 3)} Hz" if hz else "collapse"
+
+    table = Figures(
+        Column(["", "Contingency"], [loss.name for loss in shown], words=True),
+        Column(["Largest", "loss"], [power(loss.largest_loss_mw) for loss in shown]),
+        Column(["Lowest", "nadir"], worst([loss.margins.nadir_hz for loss in shown], nadir)),
+        Column(
+            ["RoCoF", "Hz/s"],
+            worst([loss.margins.rocof_hz_per_s for loss in shown], lambda rate: fixed(rate, 3)),
+        ),
+        Column(["Most", "used"], [share_used(loss.most_used) for loss in shown]),
+        counts("Binds", [loss.binds for loss in shown]),
+        counts("Sheds", [loss.sheds for loss in shown]),
+        counts("Fails", [loss.insecure for loss in shown], "bad"),
+    )
+    if not hidden:
+        return [table]
+    most = share_used(max(loss.most_used for loss in hidden))
+    return [table, aside(f"and {len(hidden):,} more (most used: {most}); --json lists all.")]
+
+
+def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figures:
+    worst = loss.margins
+    kinds: list[tuple[str, Margin | None, Callable[[float], str]]] = [
+        ("Nadir", worst.nadir_hz, lambda hz: f"{fixed(hz, 3)} Hz"),
+        ("RoCoF", worst.rocof_hz_per_s, lambda rate: f"{fixed(rate, 3)} Hz/s"),
+        ("Inertia left", worst.inertia_mws, inertia),
+    ]
+    rows = [(name, margin, written) for name, margin, written in kinds if margin is not None]
+
+    def collapses(margin: Margin) -> bool:
+        return margin is worst.nadir_hz and margin.value == 0
+
+    def room(margin: Margin, written: Callable[[float], str]) -> Cell:
+        if margin.room is None or collapses(margin):
+            return MISSING
+        broken = margin.room < 0 and loss.insecure
+        return text(written(margin.room), "bad" if broken else "")
+
+    return Figures(
+        Column([loss.name], [name for name, _, _ in rows], words=True),
+        Column(["Worst"], ["collapse" if collapses(m) else show(m.value) for _, m, show in rows]),
+        Column(["Limit"], ["none" if m.limit is None else show(m.limit) for _, m, show in rows]),
+        Column(["Margin"], [room(margin, written) for _, margin, written in rows]),
+        Column(["At"], [node_name(model, schedule, m.node) for _, m, _ in rows], words=True),
+    )
+
+
+def _what_binds(schedule: Schedule, loss: ContingencyTotals) -> str:
+    if loss.simulated == 1:
+        limit, guard = (
+            "binds" if n else "does not bind" for n in (loss.nadir_binds, loss.guard_binds)
+        )
+        load = "load" if loss.sheds else "no load"
+        return f"It sheds {load}. The nadir limit {limit}. The guard {guard}."
+    sheds, limit, guard = (
+        f"{nodes:,}" if nodes else "none"
+        for nodes in (loss.sheds, loss.nadir_binds, loss.guard_binds)
+    )
+    tree = schedule.window.tree
+    simulated = count(loss.simulated, "step" if tree.is_chain else "node")
+    return (
+        f"Of {simulated}: sheds at {sheds}, nadir limit binds at {limit}, guard binds at {guard}."
+    )

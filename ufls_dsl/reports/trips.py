@@ -1,0 +1,46 @@
+"""Which trip binds at each step, and which trips matter most, as both reports word it."""
+
+import math
+
+from ufls_dsl.reports.formatting import MISSING, number, percent, power
+from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE, NearestTrip
+from ufls_dsl.results.figures.sheet import Sheet
+
+TITLE = "The trip nearest its limit"
+KEY = (
+    "Used is the share of the limit: inertia needed over inertia left for the nadir, and loss over "
+    f"response for the steady state. A trip binds from {percent(BINDING_SHARE, 0)}; +2 means that "
+    "two others do too."
+)
+_LIMIT_NAMES = {"nadir": "nadir", "rocof": "RoCoF", "steady_state": "steady state"}
+
+
+def trip_columns(sheet: Sheet) -> dict[str, list[str]]:
+    """By heading, a cell for each step with whole units. Empty if no fault was simulated."""
+    tree = sheet.schedule.window.tree
+    nearest = sheet.nearest[: int(tree.whole_units[sheet.nodes].sum())]
+    rows = [trip and _cells(sheet, trip) for trip in nearest]
+    headings = next((row for row in rows if row), {})
+    blank = dict.fromkeys(headings, "") | {"Trip": "none can happen"}
+    columns = {heading: [(row or blank)[heading] for row in rows] for heading in headings}
+    return {heading: cells for heading, cells in columns.items() if any(cells)}
+
+
+def share_used(share: float) -> str:
+    return percent(share, 1 if share < 10 else 0) if math.isfinite(share) else "collapse"
+
+
+def _cells(sheet: Sheet, trip: NearestTrip) -> dict[str, str]:
+    assert sheet.verification is not None
+    model, tree, faults = sheet.model, sheet.schedule.window.tree, sheet.verification.faults
+    at, scenario = (trip.node, trip.contingency), int(tree.scenario[trip.node])
+    quantile = MISSING if scenario < 0 else number(model.scenarios.quantiles[scenario])
+    name = model.contingencies[trip.contingency].name
+    return {
+        "Trip": f"{name} +{trip.others}" if trip.others else name,
+        "Quantile": "" if tree.is_chain or tree.whole_unit_nodes == 1 else quantile,
+        "Loss": power(faults.loss_mw[at]),
+        "Sheds": "yes" if faults.sheds[at] else "",
+        "Used": share_used(trip.share),
+        "Limit": ", ".join(_LIMIT_NAMES[limit] for limit in trip.limits),
+    }

@@ -6,12 +6,12 @@ from ufls_dsl.series import ReadOptions, SeriesReader
 
 @pytest.fixture
 def read(tmp_path):
-    """Save text or bytes as a file, and read a column from it."""
+    """Save text or bytes as a file, and read a column from it. `home` is the horizon's zone."""
 
-    def read(content, **options):
+    def read(content, home="UTC", **options):
         path = tmp_path / "data.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return SeriesReader().read(path, ReadOptions(**options))
+        return SeriesReader(home).read(path, ReadOptions(**options))
 
     return read
 

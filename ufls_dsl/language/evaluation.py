@@ -17,7 +17,7 @@ from ufls_dsl.language.unit_hints import division_hint, intended_unit
 from ufls_dsl.language.values import Each, Flag, Items, Nothing, Quantity, Text, Time, Value, Word
 
 CONSTANTS = ("true", "false", "none", "all")
-_ARGUMENTS_WITH_WORDS = ("column", "time", "fill", "marks", "sheet", "encoding", "timezone")
+_ARGUMENTS_WITH_WORDS = ("column", "sum", "time", "fill", "marks", "sheet", "encoding", "timezone")
 _NAMING = (Text, Each, Nothing)  # what a `let` may stand for where a name is wanted
 
 

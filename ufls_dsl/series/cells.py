@@ -13,6 +13,7 @@ from ufls_dsl.diagnostics import InputError
 MAX_FILE_BYTES = 200_000_000
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 16_384
+SIZE_HINT = "keep only the columns and years that the model needs"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ def check_bytes(file: str, size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError.of(
             f"{file} holds {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB",
-            "keep only the columns and years that the model needs",
+            SIZE_HINT,
         )
 
 
@@ -69,5 +70,5 @@ def check_shape(file: str, rows: int, columns: int) -> None:
         raise InputError.of(
             f"{file} has at least {rows:,} rows of {columns:,} columns, and the limits are "
             f"{MAX_CELLS:,} cells and {MAX_COLUMNS:,} columns",
-            "keep only the columns and years that the model needs",
+            SIZE_HINT,
         )

@@ -9,6 +9,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource, Series, SeriesFault
+from ufls_dsl.series.stated_unit import StatedUnit
 
 MAX_STEPS = 10_000_000
 Clock = Literal["calendar", "daily", "elapsed", "steps"]
@@ -21,6 +22,14 @@ class Hole(NamedTuple):
     last: int
     message: str
     hint: str
+
+
+class Caution(NamedTuple):
+    """Something in a file that may be misread, though the reader cannot be sure."""
+
+    message: str
+    hint: str
+    unless_step_s: int | None = None  # a model's step with which either reading is the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +47,17 @@ class Column:
     filled: Bools
     holes: tuple[Hole, ...] = ()
     zone: tzinfo = UTC
-    unit_hint: str | None = None  # what the header or the cells say, such as "MW" or "%"
+    unit: StatedUnit | None = None
+    cautions: tuple[Caution, ...] = ()
+
+    @property
+    def unit_hint(self) -> str | None:
+        """The unit that the file states, such as "MW" or "%"."""
+        return self.unit.text if self.unit else None
+
+    def usual_row_h(self) -> float | None:
+        """None if each row is one step of the model."""
+        return None if self.clock == "steps" else float(np.median(np.diff(self.edges))) / 3600
 
     @property
     def start(self) -> datetime | None:

@@ -7,6 +7,7 @@ from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.series.cells import Field
@@ -16,8 +17,8 @@ from ufls_dsl.series.stamps import MONTH_NUMBERS, Stamp, read_range, stamp_of
 DAY = 86_400
 _EPOCH = date(1970, 1, 1)
 _SPREADSHEET_EPOCH_DAYS = 25_569
-_TIGHT_RANGE = re.compile(r"(.*\d:\d\d) ?- ?(\d\d?:\d\d)")
-_DIGIT_FORMATS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_TIGHT_RANGE = re.compile(r"(.*\d:\d\d) ?- ?(\d\d?:\d\d)( ?\(?[A-Za-z/]+\)?)?")
+_PACKED = r"(?:19|2[01])\d{6}(?:(?:[01]\d|2[0-4])(?:[0-5]\d){0,2})?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class WallTimes:
     midnight: Floats  # since 1970
     seconds: Floats  # since midnight
     offset_s: Floats
+    labels: NDArray[np.object_]  # the zone or flag that each cell names, or blank
 
     @property
     def wall(self) -> Floats:
@@ -48,6 +50,7 @@ def read_times(field: Field, options: ReadOptions) -> tuple[WallTimes, WallTimes
         _midnights(owners, stamps, options.dayfirst),
         np.array([stamp.seconds for stamp in stamps], dtype=float),
         np.array([stamp.offset_s for stamp in stamps], dtype=float),
+        np.array([stamp.label for stamp in stamps], dtype=object),
     )
     starts, *ends = (
         WallTimes(*(part[side::sides][codes] for part in parts)) for side in range(sides)
@@ -61,10 +64,10 @@ def as_iso(field: Field) -> Field | None:
     numbers = pd.to_numeric(texts.str.replace(",", "."), errors="coerce").astype(float)
     if numbers.isna().any():
         return None
-    pattern = _DIGIT_FORMATS.get(len(field.texts[0]))
-    packed = pd.to_datetime(texts, format=pattern, errors="coerce") if pattern else None
-    if packed is not None and packed.notna().all():
-        iso = packed.dt.strftime("%Y-%m-%d %H:%M:%S")
+    is_packed = texts.str.fullmatch(_PACKED).all() and texts.str.len().nunique() == 1
+    if is_packed and pd.to_datetime(texts.str[:8], format="%Y%m%d", errors="coerce").notna().all():
+        parts = r"(....)(..)(..)(..)(..)(..)"
+        iso = texts.str.ljust(14, "0").str.replace(parts, r"\1-\2-\3 \4:\5:\6", regex=True)
     elif numbers.between(20_000, 80_000).all():
         seconds = ((numbers - _SPREADSHEET_EPOCH_DAYS) * DAY).round()
         iso = pd.to_datetime(seconds, unit="s").dt.strftime("%Y-%m-%d %H:%M:%S")
@@ -74,6 +77,13 @@ def as_iso(field: Field) -> Field | None:
     else:
         return None
     return replace(field, texts=iso.to_numpy(dtype=object))
+
+
+def as_clock(field: Field) -> Field:
+    """Rewrite times of day such as 0030, 130 or 1.30."""
+    digits = (text.replace(".", "").zfill(4) for text in field.texts)
+    texts = [f"{text[:-2]}:{text[-2:]}" if text.isdecimal() else text for text in digits]
+    return replace(field, texts=np.where(field.texts == "", "", np.array(texts, dtype=object)))
 
 
 def _distinct(field: Field) -> tuple[np.ndarray, np.ndarray]:
@@ -110,7 +120,7 @@ def _with_spaced_ranges(texts: list[str]) -> list[str]:
     matches = [match for match in map(_TIGHT_RANGE.fullmatch, texts) if match]
     ends = {match[2] for match in matches}
     if len(ends) > 2 or len(ends) == len(texts) > 1:
-        return [_TIGHT_RANGE.sub(r"\1 - \2", text) for text in texts]
+        return [_TIGHT_RANGE.sub(r"\1 - \2\3", text) for text in texts]
     return texts
 
 

@@ -1,6 +1,7 @@
 """The bytes of a text file to text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ufls_dsl.diagnostics import InputError
@@ -12,6 +13,14 @@ OTHER_CODE_PAGES = (
     *(f"cp125{last}" for last in "01345678"),
     *("cp932", "gbk", "cp949", "cp950", "cp850", "mac_roman"),
 )
+# Names say where the times are and what the unit is, so these pages are known by common words.
+TELLING_WORDS = {
+    "cp932": "万kW|日付|日時|時刻|時間|年月日|需要|実績|単位|コマ",
+    "gbk": "万kW|日期|时间|时刻|负荷|千瓦|兆瓦|单位",
+    "cp950": "日期|時間|負載|萬瓩",
+    "cp949": "날짜|일자|일시|시간|수요|단위",
+    "cp1251": "Дата|Время|Час|[кМГ]Вт",
+}
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,7 +57,7 @@ def decode(file: str, data: bytes, encoding: str | None = None) -> tuple[str, bo
             raise InputError.of(
                 f"{file} is not valid {encoding} text", "save it again as UTF-8"
             ) from None
-        text, guessed = data.decode(FALLBACK, errors="replace"), True
+        text, guessed = data.decode(_likely_page(data), errors="replace"), True
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError.of(f"{file} is not a text file", "save it as plain text in UTF-8")
@@ -63,6 +72,14 @@ def misreadings(name: str) -> set[str]:
         name.encode(page, errors="replace").decode(FALLBACK, errors="replace")
         for page in OTHER_CODE_PAGES
     }
+
+
+def _likely_page(data: bytes) -> str:
+    head = data[:20_000]
+    for page, words in TELLING_WORDS.items():
+        if re.search(words, head.decode(page, errors="replace")):
+            return page
+    return FALLBACK
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -74,9 +74,8 @@ def _detect(text: str, options: ReadOptions) -> str:
 
     def readable_length(delimiter: str) -> int:
         cells = (cell for line in sample for cell in next(_split([line], delimiter)))
-        return sum(
-            len(cell) + 1 for cell in map(str.strip, cells) if is_number(cell) or is_time(cell)
-        )
+        readable = (cell for cell in map(str.strip, cells) if is_number(cell) or is_time(cell))
+        return sum(len(cell.strip(",")) + 1 for cell in readable)
 
     def is_common(delimiter: str) -> bool:
         lines_with_it = sum(delimiter in line for line in sample)

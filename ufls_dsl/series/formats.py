@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ufls_dsl.diagnostics import InputError
+from ufls_dsl.series.archives import unpacked
 from ufls_dsl.series.cells import Cells, check_bytes, check_shape
 from ufls_dsl.series.delimited import read_delimited
 from ufls_dsl.series.numbers import is_number
@@ -17,7 +18,8 @@ from ufls_dsl.series.options import ReadOptions
 
 UNREAD_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
-    b"\x1f\x8b": "a gzip archive",
+    b"\x1f\x8b": "an archive inside an archive",
+    b"7z\xbc\xaf": "a 7-Zip archive",
     b"%PDF": "a PDF document",
     b"<!doctype": "a web page",
     b"<html": "a web page",
@@ -27,6 +29,7 @@ SAVE_AGAIN = "save the data as CSV, .xlsx or Parquet"
 
 
 def read_cells(file: str, data: bytes, options: ReadOptions) -> Cells:
+    data = unpacked(file, data, options.member)
     for signature, kind in UNREAD_FORMATS.items():
         if data[:20].lstrip(b" \r\n").lower().startswith(signature.lower()):
             raise InputError.of(f"{file} is {kind}", SAVE_AGAIN)

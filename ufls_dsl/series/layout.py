@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
@@ -10,15 +11,16 @@ import pandas as pd
 from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells
+from ufls_dsl.series.notes import read_notes
 from ufls_dsl.series.numbers import UNIT, is_number
 from ufls_dsl.series.stamps import is_time
-from ufls_dsl.series.table import Kind, Table
+from ufls_dsl.series.table import Kind, Table, stride
 
 SAMPLE_ROWS = 40
 _MISSING = re.compile(r"|[-–—?*.]+|n[/.]?[aen]\.?|nan|null|none|missing|#+|#[a-z/0]+[!?]?", re.I)
 _COMMENT = re.compile(r"//|#(?!#*$|N/A|NV|[A-Z/0]+[!?])")
 _UNITS = re.compile(rf"|{UNIT}|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean|max|min)\b", re.I)
+TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|ftr|average|mean|max|min)\b", re.I)
 
 
 def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
@@ -53,7 +55,11 @@ def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
     body = _without_interruptions(cells.file, rows.iloc[first:stop], names, shape.time)
     if sum(kind != "blank" for kind in shape.kinds) == 1 and shape.time is None:
         body = _with_blank_lines(frame[~is_comment], body)
-    return Table(cells, known_header, names, units[-1] if units else [], shape.kinds, body)
+    unit_row = units[-1] if units else []
+    notes = read_notes(
+        frame[~frame.index.isin(body.index) & (frame.index != known_header)], unit_row
+    )
+    return Table(cells, known_header, names, unit_row, shape.kinds, body, notes)
 
 
 class _Shape:
@@ -61,10 +67,16 @@ class _Shape:
 
     def __init__(self, rows: pd.DataFrame) -> None:
         self.cells = rows.to_numpy()
-        sample = self.cells[:: max(len(rows) // SAMPLE_ROWS, 1)]
+        sample = self.cells[:: stride(len(rows), SAMPLE_ROWS)]
         self.kinds = [_kind_of_column(column) for column in sample.T]
-        self.numbers = [at for at, kind in enumerate(self.kinds) if kind == "number"]
         self.time = self.kinds.index("time") if "time" in self.kinds else None
+        if self.time is not None:  # a table of notes above the data may be wider than the data
+            timed = sample[[is_time(text.strip()) for text in sample[:, self.time]]]
+            self.kinds = [
+                "blank" if kind == "number" and not "".join(column).strip() else kind
+                for kind, column in zip(self.kinds, timed.T, strict=True)
+            ]
+        self.numbers = [at for at, kind in enumerate(self.kinds) if kind == "number"]
 
     def row(self, at: int) -> list[str]:
         return [text.strip() for text in self.cells[at]]
@@ -105,7 +117,7 @@ class _Shape:
 
     def is_total(self, at: int) -> bool:
         return self.time is None and any(
-            _TOTAL.match(text) and text != above
+            TOTAL.match(text) and text != above
             for text, above in zip(self.row(at), self.row(at - 1), strict=True)
         )
 
@@ -151,7 +163,7 @@ def _without_interruptions(
                 f"{file}, row {number}: a second header names other columns than the first",
                 "give every part of the file the same columns in the same order",
             )
-        if label == names[column] or (time is not None and _TOTAL.match(label)):
+        if label == names[column] or (time is not None and TOTAL.match(label)):
             dropped.append(number)
     return body.drop(index=dropped)
 
@@ -172,7 +184,7 @@ def _blank_rows(frame: pd.DataFrame) -> Bools:
     return blank
 
 
-def _trimmed(row: "pd.Series[str] | pd.DataFrame") -> list[str]:
+def _trimmed(row: Iterable[object]) -> list[str]:
     return [" ".join(str(text).split()) for text in row]
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ufls_dsl.arrays import Floats
 from ufls_dsl.series.cells import Field
 
-UNIT = r"[kMG]?Wh?|%"
+UNIT = r"[kMG]?Wh?|TWh|%"
 _SPACES = " \u00a0\u202f\u2009'’_"
 _WITH_UNIT = re.compile(rf"(.*\d\)?)\s*({UNIT})")
 

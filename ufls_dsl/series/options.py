@@ -12,6 +12,7 @@ class ReadOptions(Frozen):
     """None means that the reader works it out from the file, or says why it cannot."""
 
     column: ColumnKey | None = None
+    sum: ColumnKey | tuple[ColumnKey, ...] | None = None  # columns to add up, or "all"
     time: ColumnKey | tuple[ColumnKey, ...] | Literal[False] | None = None  # False: no times
     timezone: str | None = None
     dayfirst: bool | None = None
@@ -23,4 +24,5 @@ class ReadOptions(Frozen):
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    member: str | None = None  # the file to take from a zip archive
     header: int | Literal[False] | None = None  # the row that names the columns; False: none

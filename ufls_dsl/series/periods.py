@@ -1,17 +1,18 @@
 """Columns that number the rows: settlement periods, hours of the day and plain counters."""
 
+from datetime import tzinfo
+
 import numpy as np
 import pandas as pd
 
 from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.series import names, zones
 from ufls_dsl.series.cells import Field
+from ufls_dsl.series.counters import counter_unit
 from ufls_dsl.series.dates import DAY
+from ufls_dsl.series.numbered_times import COUNT, PERIODS_IN_A_DAY, periods_in_a_day
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.spacing import snapped
-from ufls_dsl.series.table import words
-from ufls_dsl.series.time_columns import END_WORDS, counter_unit
-
-PERIODS_IN_A_DAY = (24, 48, 96, 144, 288)
 
 
 def period_times(
@@ -33,6 +34,41 @@ def period_times(
     return (numbers - 1) * length, length
 
 
+def part_times(hour: Field, part: Field, options: ReadOptions) -> Floats:
+    """Seconds on the clock, where one column numbers the hours and another the parts of each."""
+    parts = _numbers(part)
+    length = round(options.interval * 3600) if options.interval else 3600 / max(parts.max(), 1)
+    part.refuse(
+        (parts < 1) | (parts * length > 3600) | (length % 300 != 0) | (length == 1200),
+        "does not show which part of the hour it is",
+        "number the parts from 1, and say how long one is, as in `interval = 15 min`",
+    )
+    return period_times(hour, None, True, None, options)[0] + (parts - 1) * length
+
+
+def period_starts(
+    count: Field, days: Floats, seconds: Floats, length: float, zone: tzinfo
+) -> Floats:
+    """In UTC. Periods count from local midnight, so a day with a clock change has more or fewer.
+
+    Some files number them by the clock instead, and then skip or repeat a number.
+    """
+    midnights = zones.to_utc(days, zone, earlier=True)
+    starts, wall = midnights + seconds, days + seconds
+    order = slice(None, None, 1 if wall[0] <= wall[-1] else -1)
+    for shift in (0, length) if zones.irregularities(starts[order]) else ():
+        by_clock = zones.to_utc(wall[order] + shift, zone) - shift
+        is_better = zones.irregularities(by_clock) < zones.irregularities(starts[order])
+        if is_better and not np.isnan(by_clock).any() and seconds.max() < DAY:
+            return by_clock[order]
+    count.refuse(
+        ~(starts < zones.to_utc(days + DAY, zone, earlier=True)),
+        f"is past the end of its day in {zone}",
+        zones.ZONE_HINT,
+    )
+    return starts
+
+
 def counter_spacing(counter: Field) -> tuple[Ints, float | None]:
     """The rows in order of a counter with no date, and their spacing if it has a unit."""
     numbers = _numbers(counter)
@@ -52,13 +88,17 @@ def counter_spacing(counter: Field) -> tuple[Ints, float | None]:
     )
     unit_s = counter_unit(counter.name)
     if unit_s is None:
-        return order, None
+        periods = None if names.says(counter.name, names.ROW) else periods_in_a_day(numbers)
+        return order, DAY / periods if periods else None
     return order, float(snapped(np.array([0, usual * unit_s]))[1]) or None
 
 
 def _numbers(field: Field) -> Floats:
     texts = pd.Series(field.texts, dtype=str).str.replace(",", ".")
     numbers = pd.to_numeric(texts, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    if np.isnan(numbers).any():
+        labelled = texts.str.extract(f"^{COUNT.pattern}$")[0].astype(float)
+        numbers = np.where(np.isnan(numbers), labelled, numbers)
     field.refuse(
         ~np.isfinite(numbers), "is not a number", "mend the cell, or name other columns in `time`"
     )
@@ -71,7 +111,7 @@ def _counts_from_one(count: Field, hours: Floats, marks: str | None) -> bool:
         return marks == "end"
     if hours.min() == 0:
         return False
-    if hours.max() >= 24 or END_WORDS.search(words(count.name)):
+    if hours.max() >= 24 or names.says(count.name, names.END):
         return True
     raise count.error(
         0,

@@ -11,6 +11,7 @@ from ufls_dsl.series.cells import Field
 from ufls_dsl.series.column import MAX_STEPS, Column, Hole
 from ufls_dsl.series.options import Fill
 from ufls_dsl.series.spacing import slack
+from ufls_dsl.series.spare_rows import without_spare_rows
 from ufls_dsl.series.timeline import Timeline
 from ufls_dsl.series.zones import ZONE_HINT
 
@@ -28,6 +29,8 @@ def build_column(
     fill: Fill | None,
 ) -> Column:
     values = np.where(misaligned, np.nan, values)
+    if fill is None:
+        timeline = without_spare_rows(timeline, field, values)
     skipped = np.isnan(timeline.starts)
     # Some exports keep an empty row for the hour that the clocks skip.
     with_value = timeline.order[skipped & (np.nan_to_num(values[timeline.order]) != 0)]

@@ -1,20 +1,34 @@
 """Reads a column from a data file: bytes → cells → table → times and numbers → column."""
 
 import hashlib
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+
+import numpy as np
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
+from ufls_dsl.series import sums
 from ufls_dsl.series.column import Column
 from ufls_dsl.series.decoding import read_bytes
 from ufls_dsl.series.formats import read_cells
 from ufls_dsl.series.layout import find_table
 from ufls_dsl.series.numbers import read_numbers
-from ufls_dsl.series.options import ColumnKey, ReadOptions
+from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.pieces import build_column
+from ufls_dsl.series.stated_unit import StatedUnit, stated_unit
 from ufls_dsl.series.table import Table
+from ufls_dsl.series.time_columns import TimeColumns, find_time_columns
 from ufls_dsl.series.timeline import Timeline, read_timeline
+from ufls_dsl.series.unused_times import unused_times
+
+
+@dataclass(frozen=True)
+class _File:
+    path: Path
+    table: Table
+    digest: str
+    timelines: dict[TimeColumns, Timeline] = field(default_factory=dict)
 
 
 class SeriesReader:
@@ -25,47 +39,79 @@ class SeriesReader:
 
     def __init__(self, timezone: str = "UTC") -> None:
         self._timezone = timezone
-        self._files: dict[tuple[Path, ReadOptions], tuple[Table, Timeline, str]] = {}
+        self._files: dict[tuple[Path, ReadOptions], _File] = {}
 
     def read(self, path: Path | str, options: ReadOptions) -> Column:
-        path = Path(path)
-        table, timeline, digest = self._open(path, options)
-        column = _value_column(table, timeline, options.column)
-        if not timeline.columns and options.header is None and not isinstance(options.column, str):
-            table.refuse_doubtful_header(column)
-        field = table.field(column)
-        numbers = read_numbers(
-            field, options.decimal, table.sample_beside(column), table.cells.dots_are_decimal
-        )
-        source = DataSource(path=str(path), column=field.name, sha256=digest)
-        built = build_column(
-            source, field, numbers.values, table.misaligned_rows(), timeline, options.fill
-        )
-        return replace(built, unit_hint=numbers.unit or table.unit(column))
+        file = self._open(Path(path), options)
+        table = file.table
+        columns = _named_columns(table, options)
+        times = find_time_columns(table, options, columns)
+        if times not in file.timelines:
+            file.timelines[times] = read_timeline(table, options, times, self._timezone)
+        timeline = file.timelines[times]
+        columns = _value_columns(table, timeline, options, columns)
+        parts = [_read_column(file, timeline, column, options) for column in columns]
+        built = parts[0] if len(parts) == 1 else sums.total(table.file, parts)
+        unused = unused_times(table, timeline, columns) if options.time is None else ()
+        return replace(built, cautions=(*timeline.cautions, *unused))
 
-    def _open(self, path: Path, options: ReadOptions) -> tuple[Table, Timeline, str]:
-        key = path, options.model_copy(update={"column": None, "fill": None})
+    def _open(self, path: Path, options: ReadOptions) -> _File:
+        key = path, options.model_copy(update={"column": None, "sum": None, "fill": None})
         if key not in self._files:
             data = read_bytes(path)
             table = find_table(read_cells(path.name, data, options), options.header)
-            timeline = read_timeline(table, options, self._timezone)
-            self._files[key] = table, timeline, hashlib.sha256(data).hexdigest()
+            self._files[key] = _File(path, table, hashlib.sha256(data).hexdigest())
         return self._files[key]
 
 
-def _value_column(table: Table, timeline: Timeline, key: ColumnKey | None) -> int:
+def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOptions) -> Column:
+    table = file.table
+    if not timeline.columns and options.header is None and not isinstance(options.column, str):
+        table.refuse_doubtful_header(column)
+    cells = table.field(column)
+    numbers = read_numbers(
+        cells, options.decimal, table.sample_beside(column), table.cells.dots_are_decimal
+    )
+    source = DataSource(path=str(file.path), column=cells.name, sha256=file.digest)
+    built = build_column(
+        source, cells, numbers.values, table.misaligned_rows, timeline, options.fill
+    )
+    unit = StatedUnit(numbers.unit) if numbers.unit else stated_unit(table, column)
+    if unit and unit.text == "%" and unit.basis != "mark" and not np.any(numbers.values > 1):
+        unit = None  # fractions are often loosely called percentages
+    return replace(built, unit=unit)
+
+
+def _named_columns(table: Table, options: ReadOptions) -> list[int]:
+    """The columns of values that are known before the times are."""
+    if options.column is not None and options.sum is not None:
+        raise InputError.of("`column` and `sum` both say what to read", "remove one")
+    if options.column is not None:
+        return [table.find(options.column)]
+    if options.sum not in (None, "all"):
+        keys = options.sum if isinstance(options.sum, tuple) else (options.sum,)
+        return sums.listed_columns(table, [key for key in keys if key is not None])
+    numbers = [at for at, kind in enumerate(table.kinds) if kind == "number"]
+    return numbers if len(numbers) == 1 else []
+
+
+def _value_columns(
+    table: Table, timeline: Timeline, options: ReadOptions, named: list[int]
+) -> list[int]:
+    if options.sum == "all":
+        return sums.all_columns(table, timeline.columns)
     numbers = [
         at for at, kind in enumerate(table.kinds) if kind == "number" and at not in timeline.columns
     ]
-    if key is None and len(numbers) == 1:
-        return numbers[0]
     choices = f"set `column` to one of {table.listing(numbers)}" if numbers else "add a column"
-    if key is None:
-        raise InputError.of(f"{table.file} has {len(numbers)} columns of numbers", choices)
-    column = table.find(key)
-    if column in timeline.columns:
-        raise InputError.of(
-            f"column `{table.label(column)}` of {table.file} holds its times",
-            f"{choices}, or set `time = false`",
-        )
-    return column
+    if options.column is None and options.sum is None:
+        if len(numbers) != 1:
+            raise InputError.of(f"{table.file} has {len(numbers)} columns of numbers", choices)
+        return numbers
+    for column in named:
+        if column in timeline.columns:
+            raise InputError.of(
+                f"column `{table.label(column)}` of {table.file} holds its times",
+                f"{choices}, or set `time = false`",
+            )
+    return named

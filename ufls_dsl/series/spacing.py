@@ -1,13 +1,18 @@
 """How long each row lasts, when a file gives only one time for it."""
 
+from datetime import tzinfo
+
 import numpy as np
 import pandas as pd
 
 from ufls_dsl.arrays import Floats
+from ufls_dsl.series import zones
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.dates import DAY
+from ufls_dsl.series.dates import DAY, WallTimes
 
 STEADY_ROWS = 12  # this many equal spacings in a row are a resolution, and not gaps
+LATE_SHARE = 0.35  # of the spacing: how far off the grid a time may be and still belong to it
+_COMMON_SPACINGS = 60.0 * np.array([1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440])
 
 
 def snapped(times: Floats) -> Floats:
@@ -21,6 +26,34 @@ def snapped(times: Floats) -> Floats:
     return np.where(near, on_five_minutes, np.round(times / 60) * 60)
 
 
+def on_time(times: Floats) -> Floats:
+    """Move a time that is late or early onto the grid, if no other row is near that place."""
+    distinct, position = np.unique(times, return_inverse=True)
+    steps = np.diff(distinct)
+    if len(steps) < 2 or not 60 <= np.median(steps) <= 1.5 * DAY:
+        return times
+    nearest = _COMMON_SPACINGS[np.abs(np.log(_COMMON_SPACINGS / np.median(steps))).argmin()]
+    spacing = _majority(steps, nearest)
+    phase = _majority(distinct % spacing, 0.0)
+    late = (distinct - phase + spacing / 2) % spacing - spacing / 2
+    if not late.any():
+        return times
+    room = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
+    moves = (np.abs(late) <= LATE_SHARE * spacing) & (room > spacing / 2)
+    # A lasting shift is a new grid, and a whole hour is a change of the clocks.
+    moves &= (_run_lengths(pd.Series(late)).to_numpy() < STEADY_ROWS) & (np.abs(late) != 3600)
+    return np.asarray(times - np.where(moves, late, 0)[position])
+
+
+def _majority(values: Floats, otherwise: float) -> float:
+    distinct, counts = np.unique(values, return_counts=True)
+    return float(distinct[counts.argmax()] if counts.max() * 2 > len(values) else otherwise)
+
+
+def _run_lengths(values: "pd.Series[float]") -> "pd.Series[float]":
+    return values.groupby(values.ne(values.shift()).cumsum()).transform("size")
+
+
 def usual_spacing(times: Floats) -> float | None:
     """The shortest spacing that is common. None with fewer than two different times."""
     steps, counts = np.unique(np.diff(np.unique(times[~np.isnan(times)])), return_counts=True)
@@ -31,8 +64,7 @@ def row_lengths(times: Floats, usual: float) -> Floats:
     """The resolution in force at each time, which may change partway through a file."""
     distinct, position = np.unique(times, return_inverse=True)
     steps = pd.Series(np.append(np.diff(distinct), np.nan))
-    run_lengths = steps.groupby(steps.ne(steps.shift()).cumsum()).transform("size")
-    steady = steps.where(run_lengths >= STEADY_ROWS).ffill().bfill().fillna(usual)
+    steady = steps.where(_run_lengths(steps) >= STEADY_ROWS).ffill().bfill().fillna(usual)
     return np.asarray(steady.to_numpy()[position], dtype=float)
 
 
@@ -49,3 +81,20 @@ def month_ends(field: Field, wall: Floats, marks: str) -> Floats:
 def slack(lengths: Floats) -> Floats:
     """A shortfall that is no gap: the long day of a clock change, or a late minute."""
     return np.select([lengths >= DAY - 3600, lengths >= 300], [3600, 60], 0.0)
+
+
+def range_lengths(starts: WallTimes, ends: WallTimes, zone: tzinfo) -> Floats:
+    """A range across a clock change is as long as its shortest possible reading."""
+    undated = np.isnan(ends.midnight)
+    finish = np.where(undated, np.nan_to_num(starts.midnight), 0) + ends.wall
+    finish = snapped(finish + DAY * (undated & (finish < starts.wall)))
+    begin = snapped(starts.wall)
+    by_wall = finish - begin
+    readings = [np.where(by_wall < DAY, by_wall, np.nan)]
+    readings += [
+        zones.to_utc(finish, zone, last) - zones.to_utc(begin, zone, first)
+        for first, last in ((True, True), (True, False))
+    ]
+    shortest = np.fmin.reduce([np.where(reading > 0, reading, np.nan) for reading in readings])
+    by_offsets = by_wall - (ends.offset_s - starts.offset_s)
+    return np.where(np.isnan(by_offsets), np.nan_to_num(shortest), by_offsets)

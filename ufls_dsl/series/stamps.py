@@ -2,7 +2,10 @@
 
 import re
 from datetime import datetime
+from functools import lru_cache
 from typing import NamedTuple
+
+from ufls_dsl.series.zone_names import offset_of, zones_in
 
 _MONTHS = (  # English, then German, French, Spanish, Italian and Dutch
     "jan january januar janv janvier ene enero gen gennaio januari",
@@ -19,23 +22,24 @@ _MONTHS = (  # English, then German, French, Spanish, Italian and Dutch
     "dec december dez dezember déc décembre dic diciembre dicembre",
 )
 MONTH_NUMBERS = {name: at for at, names in enumerate(_MONTHS, start=1) for name in names.split()}
-OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "west": 1, "cet": 1, "cest": 2}
-OFFSET_HOURS |= {"mez": 1, "mesz": 2, "eet": 2, "eest": 3, "aest": 10, "aedt": 11}
-OFFSET_HOURS |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
-OFFSET_HOURS |= {"pst": -8, "pdt": -7}
+REPEAT_FLAG = "DST"
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d(?::[\d:.+Z-]+|Z)?|\d{8}T[\d:.+Z-]+")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d(?::[\d:.+Z-]+|Z|(?<=T..)[+-]\d\d)?|\d{8}T[\d:.+Z-]+")
 _CLOCK = re.compile(
     r"(?<!\d)(\d\d?)(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m\b))(?: ?([ap])\.?m\b\.?)?"
 )
-_ZONE = re.compile(r"\(?(?:(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?|([a-z]{1,4}))\)?")
+_OFFSET_AND_NAME = re.compile(r"([\w+:-]*\d) ?(?:[(\[].*[)\]]|[A-Z]{3,4})")
+_FLAG = re.compile(r"dst|\*|[abx]|(summer|winter|standard) time|(sommer|winter)zeit", re.IGNORECASE)
+_LETTERED_HOUR = re.compile(r"(?<!\w)(\d\d?)([AB])(:\d\d)")
+_EAST_ASIAN_DATE = re.compile(r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]")
+_EAST_ASIAN_CLOCK = re.compile(r"(\d\d?)[時时시](?: ?(\d\d?)[分분])?")
 _FILLER = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|at|of|de|uhr)\b"
     r"|(?<=\d)(?:st|nd|rd|th|t$)"
 )
 _DATE = re.compile(r"(\d{1,4}|[^\W\d]+)[ ./,-]*?(\d{1,2}|[^\W\d]+)\b[ ./,-]+(\d{1,4})")
 _PACKED_DATE = re.compile(r"(\d\d?)([a-z]{3})(\d\d|\d{4})")
-_RANGE = re.compile(r"\s+(?:-|to|bis)\s+|\s*[–—]\s*|(?<=[\dZ])/(?=\d{4}-\d\d-\d\d)")
+_RANGE = re.compile(r"\s+(?:-|to|bis)\s+|\s*[–—~〜～]\s*|(?<=[\dZ])/(?=\d{4}-\d\d-\d\d)")
 
 
 class Stamp(NamedTuple):
@@ -43,6 +47,7 @@ class Stamp(NamedTuple):
     seconds: float | None  # since midnight
     offset_s: int | None
     dotted: bool = False  # the date is written like 31.12.2030
+    label: str = ""  # the zone that is written after the time, or REPEAT_FLAG
 
 
 def is_time(text: str) -> bool:
@@ -72,36 +77,44 @@ def stamp_of(time: datetime) -> Stamp:
     )
 
 
-def read_offset(text: str) -> int | None:
-    """The seconds ahead of UTC that `+01:00`, `UTC-5` or `CEST` stands for."""
-    match = _ZONE.fullmatch(text.lower())
-    if match is None:
-        return None
-    sign, hours, minutes, name = match.groups()
-    if name:
-        return OFFSET_HOURS[name] * 3600 if name in OFFSET_HOURS else None
-    offset = int(hours) * 3600 + int(minutes or 0) * 60
-    return None if offset > 14 * 3600 else offset * int(sign + "1")
+@lru_cache(maxsize=256)
+def _read_label(text: str) -> tuple[str, int | None] | None:
+    """The zone or flag that follows a time, and its offset if that is fixed. None if neither."""
+    both = _OFFSET_AND_NAME.fullmatch(text)
+    label = (both[1] if both else text).strip("()[] ")
+    if (offset := offset_of(label)) is not None:
+        return label, offset
+    if _FLAG.fullmatch(label):
+        return REPEAT_FLAG, None
+    is_name = re.fullmatch(r"[A-Za-z/_ +-]+", label) and zones_in(label, about_time=True)
+    return (label, None) if is_name else None
 
 
-def _read_stamp(text: str) -> Stamp | None:
-    text = " ".join(text.lower().split())
+def _read_stamp(written: str) -> Stamp | None:
+    if not written.isascii():
+        written = _EAST_ASIAN_DATE.sub(r"\1-\2-\3 ", written)
+        written = _EAST_ASIAN_CLOCK.sub(lambda at: f"{at[1]}:{int(at[2] or 0):02d}", written)
+    if "A:" in written or "B:" in written:
+        written = _LETTERED_HOUR.sub(r"\1\3 \2", written)
+    written = " ".join(written.split())
+    text, label = written.lower(), ""
     seconds = offset = None
     if clock := _CLOCK.search(text):
         seconds = _seconds(*clock.groups())
         if seconds is None:
             return None
         text, after = text[: clock.start()].strip(), text[clock.end() :].strip()
-        offset = read_offset(after)
-        if offset is None:
+        if after and (found := _read_label(written[-len(after) :])):
+            label, offset = found
+        else:
             text = f"{text} {after}".strip()
     text = _FILLER.sub("", text).strip(" ,._")
     if not text:
-        return None if seconds is None else Stamp((), seconds, offset)
+        return None if seconds is None else Stamp((), seconds, offset, label=label)
     date = _DATE.fullmatch(text) or _PACKED_DATE.fullmatch(text)
     if date is None or not _is_date(date.groups(), text):
         return None
-    return Stamp(date.groups(), seconds, offset, dotted=text.count(".") == 2)
+    return Stamp(date.groups(), seconds, offset, text.count(".") == 2, label)
 
 
 def _is_date(parts: tuple[str, ...], text: str) -> bool:

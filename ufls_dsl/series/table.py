@@ -1,10 +1,12 @@
 """The rows of data in a file, with its columns by name and by position."""
 
 import difflib
+import math
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
 from typing import Literal
 
 import numpy as np
@@ -14,17 +16,16 @@ from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, Field
 from ufls_dsl.series.decoding import misreadings
-from ufls_dsl.series.numbers import UNIT
+from ufls_dsl.series.names import words
 from ufls_dsl.series.options import ColumnKey
 
 Kind = Literal["number", "time", "text", "blank"]
 _BRACKETED_END = re.compile(r"\s*[\[(][^\[\]()]*[\])]$")
-_UNIT_IN_NAME = re.compile(rf"[\[(]\s*({UNIT})\s*[\])]|[ _/]({UNIT})$")
 
 
-def words(name: str) -> str:
-    """A name with letter case, spacing and underscores evened out."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+def stride(rows: int, wanted: int) -> int:
+    """A step for sampling that does not keep time with a column filled on every few rows."""
+    return next(step for step in count(max(rows // wanted, 1)) if math.gcd(step, 30) == 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Table:
     units: list[str]  # from a row of units under the header, if there is one
     kinds: list[Kind]
     body: pd.DataFrame
+    notes: list[tuple[int, str]]  # titles and comments, by row
 
     @property
     def file(self) -> str:
@@ -51,16 +53,12 @@ class Table:
         texts = np.array([text.strip() for text in self.body[column].to_numpy()], dtype=object)
         return Field(self.file, self.label(column), self.body.index.to_numpy(), texts)
 
-    def unit(self, column: int) -> str | None:
-        unit_row = f"[{self.units[column].strip('[]()')}]" if self.units else ""
-        match = _UNIT_IN_NAME.search(self.names[column]) or _UNIT_IN_NAME.search(unit_row)
-        return (match[1] or match[2]) if match else None
-
     def sample_beside(self, column: int) -> Iterator[str]:
         others = [at for at, kind in enumerate(self.kinds) if kind == "number" and at != column]
-        sample = self.body.iloc[:: max(len(self.body) // 200, 1), others]
-        return (text.strip() for text in sample.to_numpy().flat)
+        sample = self.body.iloc[:: stride(len(self.body), 200), others]
+        yield from (text.strip() for text in sample.to_numpy().flat)
 
+    @cached_property
     def misaligned_rows(self) -> Bools:
         """Rows whose cells may have slipped sideways, since they have too many or too few."""
         if self.cells.widths is None:

@@ -1,23 +1,25 @@
 """Finds the columns that say when each row is."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from ufls_dsl.diagnostics import InputError
+from ufls_dsl.series import names, numbered_times
+from ufls_dsl.series.counters import STEP, Counter, find_counter, named_counter
+from ufls_dsl.series.names import says, words
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.stamps import Stamp, read_range
-from ufls_dsl.series.table import Table, words
+from ufls_dsl.series.stated_zone import is_in_utc
+from ufls_dsl.series.table import Table
 
-END_WORDS = re.compile(r"\b(end|ending|ended|to|bis|ende|he)\b|^(hour|interval|period)end|^end")
-_START_WORDS = re.compile(r"\b(start|starting|from|begin|beginning|von)|start$")
 _TIME_WORDS = re.compile(
     r"(utc |local |unix |settlement ?)?"
     r"(date ?time|time ?stamp|time|date|datum|zeit|snapshot|mtu|epoch)( \(?utc\)?| local)?"
 )
-_PERIOD_WORDS = re.compile(r"(settlement ?|trading ?)?(period|interval)( ?id)?|sp|hh")
-_HOUR_WORDS = re.compile(r"hours?( ?(ending|beginning|of day))?|hr|he|h|stunde|heure|hora")
-_COUNTER_WORDS = re.compile(r"step|time ?step|t|minutes?|seconds?|(time|t) \W?(h|hours|min|s)\W?")
-_LIKE_A_TIME = re.compile(r"\d:\d\d|\b(19|20)\d\d[-/. ]\d|\d[-/. ]\w+[-/. ](19|20)\d\d")
+_LIKE_A_TIME = re.compile(
+    r"\d:\d\d|\b(19|20)\d\d([-/. ]|[^\x00-\x7f] ?)\d|\d[-/. ]+\w+\.?[-/. ](de )?(19|20)\d\d"
+)
 
 
 @dataclass(frozen=True)
@@ -27,21 +29,25 @@ class TimeColumns:
     date: tuple[int, ...] = ()  # one column, which may hold the time too; or year, month and day
     clock: int | None = None
     end: int | None = None
-    count: int | None = None  # numbers the periods, hours or steps
-    counts_hours: bool = False
-    minute: int | None = None
+    counter: Counter | None = None
 
     @property
     def positions(self) -> list[int]:
-        others = (self.clock, self.end, self.count, self.minute)
+        count = self.counter
+        others = (
+            self.clock,
+            self.end,
+            *((count.column, count.minute, count.part) if count else ()),
+        )
         return [*self.date, *(column for column in others if column is not None)]
 
 
-def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
+def find_time_columns(table: Table, options: ReadOptions, values: Collection[int]) -> TimeColumns:
+    """`values` are the columns that the model reads, which are not times however they look."""
     if options.time is False:
         return TimeColumns()
     if options.time is None:
-        return _detect(table, options)
+        return _detect(table, options, values)
     keys = options.time if isinstance(options.time, tuple) else (options.time,)
     columns = [table.find(key) for key in keys]
     if not 1 <= len(columns) <= 5:
@@ -52,15 +58,16 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
     date = tuple(columns[: 1 if len(columns) <= 2 else 3])
     second, minute = (*columns[len(date) :], None, None)[:2]
     if second is None:
-        return TimeColumns(date)
-    if table.kinds[second] != "time":
-        return _counted(table, date, second, minute)
+        is_clock = len(date) == 1 and numbered_times.is_packed_clock(table, date[0], named=False)
+        return TimeColumns(clock=date[0]) if is_clock else TimeColumns(date)
+    if table.kinds[second] != "time" and not numbered_times.is_packed_clock(table, second, True):
+        return TimeColumns(date, counter=named_counter(table, second, minute))
     if _has_dates(table, second) and _has_clock(table, date[0]):
         return TimeColumns(date, end=second)
     return TimeColumns(date, clock=second)
 
 
-def _detect(table: Table, options: ReadOptions) -> TimeColumns:
+def _detect(table: Table, options: ReadOptions, values: Collection[int]) -> TimeColumns:
     times = [at for at, kind in enumerate(table.kinds) if kind == "time"]
     dates = [at for at in times if _has_dates(table, at)]
     clocks = [at for at in times if at not in dates]
@@ -68,36 +75,82 @@ def _detect(table: Table, options: ReadOptions) -> TimeColumns:
         start, end = _choose(table, full)
         return TimeColumns((start,), end=end)
 
+    free = [at for at, kind in enumerate(table.kinds) if kind != "time" and at not in values]
+    numbers = [at for at in free if table.kinds[at] == "number"]
+    if not clocks:
+        clocks = [at for at in numbers if _is_packed_clock(table, at)]
     date = _calendar_parts(table)
     if dates and not date:
         date = (_choose(table, dates)[0],)
     elif not date:
         date = tuple(at for at in _unread_times(table, options) if at not in clocks)[:1]
-    if clocks:
-        start, end = _choose(table, clocks)
-        return TimeColumns(date, clock=start, end=end)
-    counters = _named(table, _HOUR_WORDS) + _named(table, _PERIOD_WORDS)
-    counters += _named(table, re.compile("time") if date else _COUNTER_WORDS)
-    counters = [at for at in counters if table.kinds[at] == "number" and at not in date]
-    if counters:
-        minutes = _named(table, re.compile("minutes?|min"))
-        return _counted(table, date, counters[0], minutes[0] if minutes and date else None)
-    return TimeColumns(date)
+    guessed = _numbered_dates(table, numbers)
+    if date and not (guessed and _is_counter(table, date[0])):
+        return _with_time_of_day(table, date, clocks, free)
+    # A date beside a time of day or a period outranks a stamp, which may be that of publication.
+    stamps = [one for one in guessed if _runs_through_the_day(table, one)]
+    days = [one for one in guessed if one not in stamps]
+    if days:
+        found = _with_time_of_day(table, _one_of(table, days), clocks, free)
+        changes = any(table.body[at].nunique() > 1 for at in found.date)
+        if len(found.positions) > len(found.date) or (changes and not stamps):
+            return found
+    if stamps:
+        return TimeColumns(_one_of(table, stamps))
+    return _with_time_of_day(table, date, clocks, free)
 
 
-def counter_unit(name: str) -> int | None:
-    """The seconds in the unit that a name such as `hour` or `Time (min)` gives."""
-    for pattern, seconds in (("hours?|hr?|he", 3600), ("minutes?|min", 60), ("seconds?|s", 1)):
-        if re.search(rf"\b({pattern})\b", words(name)):
-            return seconds
-    return None
+def _with_time_of_day(
+    table: Table, date: tuple[int, ...], clocks: list[int], free: list[int]
+) -> TimeColumns:
+    if not clocks:
+        others = [at for at in free if at not in date]
+        return TimeColumns(date, counter=find_counter(table, date, others))
+    if len(clocks) == 2:  # whatever their names, each end is the next row's start
+        first, second = (numbered_times.texts_of(table, at)[:3] for at in clocks)
+        is_utc = any(is_in_utc(table, at) for at in clocks)
+        if len(first) > 1 and first[1:] == second[:-1] and not is_utc:
+            return TimeColumns(date, clock=clocks[0], end=clocks[1])
+    start, end = _choose(table, clocks)
+    return TimeColumns(date, clock=start, end=end)
+
+
+def _one_of(table: Table, dates: list[tuple[int, ...]]) -> tuple[int, ...]:
+    return dates[0] if len(dates) == 1 else (_choose(table, [date[0] for date in dates])[0],)
+
+
+def _is_counter(table: Table, column: int) -> bool:
+    counts = numbered_times.counts_of(table, column)
+    return counts is not None and counts.max() <= 300
+
+
+def _is_packed_clock(table: Table, column: int) -> bool:
+    named = any(says(table.names[column], one) for one in (names.CLOCK, names.HOUR))
+    return numbered_times.is_packed_clock(table, column, named and len(table.names) > 2)
+
+
+def _numbered_dates(table: Table, numbers: list[int]) -> list[tuple[int, ...]]:
+    found: list[tuple[int, ...]] = [
+        (at,)
+        for at in numbers
+        if numbered_times.is_numbered_date(table, at, says(table.names[at], names.DATE))
+    ]
+    return found or list(filter(None, [numbered_times.date_in_parts(table, numbers)]))
+
+
+def _runs_through_the_day(table: Table, date: tuple[int, ...]) -> bool:
+    """Whether a date that is a number holds the time of day too."""
+    texts = set(numbered_times.texts_of(table, date[0]))
+    return len(texts) > 1 and any(
+        re.fullmatch(r"\d{9,}(\.0*)?|\d+[.,]\d*[1-9]\d*", t) for t in texts
+    )
 
 
 def _unread_times(table: Table, options: ReadOptions) -> list[int]:
     """Columns that seem to hold times. They are read as such or refused, and never passed over."""
     found = _named(table, _TIME_WORDS)
     first = words(table.names[0])
-    if re.search(r"\b(date|time|stamp)|stamp\b", first) and not _COUNTER_WORDS.fullmatch(first):
+    if re.search(r"\b(date|time|stamp)|stamp\b", first) and not STEP.fullmatch(first):
         found.append(0)
     return found + [
         at
@@ -106,22 +159,15 @@ def _unread_times(table: Table, options: ReadOptions) -> list[int]:
     ]
 
 
-def _counted(table: Table, date: tuple[int, ...], count: int, minute: int | None) -> TimeColumns:
-    name = words(table.names[count])
-    hours = bool(_HOUR_WORDS.fullmatch(name)) or name == "time" or minute is not None
-    return TimeColumns(date, count=count, counts_hours=hours, minute=minute)
-
-
 def _choose(table: Table, columns: list[int]) -> tuple[int, int | None]:
     """Of several columns of times, the one to go by, and the one with its ends."""
-    for prefer in (
-        lambda at: table.body[at].nunique() > 1,
-        lambda at: bool(re.search(r"\b(utc|gmt)\b", words(table.names[at]))),
-    ):
+    if len(columns) == 1:
+        return columns[0], None
+    for prefer in (lambda at: table.body[at].nunique() > 1, lambda at: is_in_utc(table, at)):
         columns = list(filter(prefer, columns)) or columns
-    ends = [at for at in columns if END_WORDS.search(words(table.names[at]))]
+    ends = [at for at in columns if says(table.names[at], names.END)]
     others = [at for at in columns if at not in ends]
-    starts = [at for at in others if _START_WORDS.search(words(table.names[at]))] or others or ends
+    starts = [at for at in others if says(table.names[at], names.START)] or others or ends
     if len(starts) > 1:
         raise InputError.of(
             f"{table.file} has several columns of times: {table.listing(starts)}",
@@ -135,7 +181,7 @@ def _named(table: Table, pattern: re.Pattern[str]) -> list[int]:
 
 
 def _calendar_parts(table: Table) -> tuple[int, ...]:
-    found = [_named(table, re.compile(part)) for part in ("year", "month", "day")]
+    found = [_named(table, part) for part in (names.YEAR, names.MONTH, names.DAY)]
     return tuple(columns[0] for columns in found) if all(found) else ()
 
 

@@ -7,17 +7,26 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.series import zones
+from ufls_dsl.series import names, zones
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.column import Clock
-from ufls_dsl.series.dates import DAY, WallTimes, as_iso, read_times
+from ufls_dsl.series.column import Caution, Clock
+from ufls_dsl.series.counters import Counter
+from ufls_dsl.series.dates import DAY, WallTimes, as_clock, as_iso, read_times
+from ufls_dsl.series.file_zone import FileZone
+from ufls_dsl.series.notes import says_times_end_intervals
 from ufls_dsl.series.numbers import is_number
 from ufls_dsl.series.options import ReadOptions
-from ufls_dsl.series.periods import counter_spacing, period_times
-from ufls_dsl.series.spacing import month_ends, row_lengths, snapped, usual_spacing
-from ufls_dsl.series.table import Table, words
-from ufls_dsl.series.time_columns import END_WORDS, TimeColumns, find_time_columns
-from ufls_dsl.time_zones import find_zone
+from ufls_dsl.series.periods import counter_spacing, part_times, period_starts, period_times
+from ufls_dsl.series.spacing import (
+    month_ends,
+    on_time,
+    range_lengths,
+    row_lengths,
+    snapped,
+    usual_spacing,
+)
+from ufls_dsl.series.table import Table
+from ufls_dsl.series.time_columns import TimeColumns
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +39,18 @@ class Timeline:
     ends: Floats
     zone: tzinfo = UTC
     columns: tuple[int, ...] = ()
+    marks_ends: bool = False
+    cautions: tuple[Caution, ...] = ()
 
 
-def read_timeline(table: Table, options: ReadOptions, default_zone: str) -> Timeline:
+def read_timeline(
+    table: Table, options: ReadOptions, columns: TimeColumns, default_zone: str
+) -> Timeline:
     if options.interval is not None and not 1 <= options.interval * 3600 <= 366 * DAY:
         raise InputError.of("`interval` must be between a second and a year")
-    columns = find_time_columns(table, options)
-    timeline = _Reading(table, options, columns, default_zone).timeline()
+    starts = [at for at in columns.positions if at != columns.end]
+    zone = FileZone(table, starts, options.timezone, default_zone)
+    timeline = _Reading(table, options, columns, zone).timeline()
     return replace(timeline, columns=tuple(columns.positions))
 
 
@@ -45,7 +59,7 @@ class _Reading:
     table: Table
     options: ReadOptions
     columns: TimeColumns
-    default_zone: str
+    zone: FileZone
 
     @property
     def interval_s(self) -> float | None:
@@ -54,8 +68,7 @@ class _Reading:
     def timeline(self) -> Timeline:
         table, columns = self.table, self.columns
         if not columns.date and columns.clock is None:
-            counter = None if columns.count is None else table.field(columns.count)
-            return self._by_row(counter)
+            return self._by_row(table.field(columns.counter.column) if columns.counter else None)
         field = self._date_field()
         if is_number(field.texts[0]) and not self.options.time_format:
             rewritten = as_iso(field)
@@ -63,26 +76,27 @@ class _Reading:
                 return self._by_row(field)
             field = rewritten
         starts, ends = read_times(field, self.options)
-        if columns.count is not None:
-            return self._by_period(starts)
+        if columns.counter is not None:
+            return self._by_period(starts, columns.counter)
         if columns.date and columns.clock is not None:
-            days, field = starts.midnight, table.field(columns.clock)
+            days, field = starts.midnight, self._clock_field(columns.clock)
             starts, ends = read_times(field, ReadOptions())  # `time_format` is that of the date
             starts = replace(starts, midnight=days)
         if columns.end is not None:
-            ends = read_times(table.field(columns.end), self.options)[0]
+            ends = read_times(self._clock_field(columns.end), self.options)[0]
         return self._by_time(field, starts, ends)
 
     def _date_field(self) -> Field:
-        first, *rest = map(self.table.field, self.columns.positions[: len(self.columns.date) or 1])
+        if not self.columns.date:
+            return self._clock_field(self.columns.positions[0])
+        first, *rest = map(self.table.field, self.columns.date)
         for part in rest:
             first = replace(first, texts=first.texts + "-" + part.texts)
         return first
 
-    def _zone(self, field: Field, usual: str | None = None) -> tuple[tzinfo, bool]:
-        """The zone of times that have no offset, and whether anything names it."""
-        name = self.options.timezone or zones.zone_in_header(field) or usual
-        return find_zone(name or self.default_zone), name is not None
+    def _clock_field(self, column: int) -> Field:
+        field = self.table.field(column)
+        return as_clock(field) if self.table.kinds[column] == "number" else field
 
     def _by_row(self, counter: Field | None) -> Timeline:
         order = np.arange(len(self.table.body))
@@ -93,25 +107,19 @@ class _Reading:
         starts = np.arange(len(order), dtype=np.float64) * (length or 1)
         return Timeline("elapsed" if length else "steps", order, starts, starts + (length or 1))
 
-    def _by_period(self, days: WallTimes) -> Timeline:
-        assert self.columns.count is not None
-        count = self.table.field(self.columns.count)
-        minute = None if self.columns.minute is None else self.table.field(self.columns.minute)
-        settlement = words(count.name).replace(" ", "") in ("settlementperiod", "sp")
-        length = self.interval_s or (1800 if settlement else None)
-        seconds, length = period_times(
-            count, minute, self.columns.counts_hours, length, self.options
-        )
+    def _by_period(self, days: WallTimes, counter: Counter) -> Timeline:
+        count = self.table.field(counter.column)
+        if counter.part is not None:
+            seconds = part_times(count, self.table.field(counter.part), self.options)
+            return self._by_time(count, replace(days, seconds=seconds), None, marks="start")
+        minute = None if counter.minute is None else self.table.field(counter.minute)
+        length = self.interval_s or (1800 if names.says(count.name, names.HALF_HOUR) else None)
+        seconds, length = period_times(count, minute, counter.hours, length, self.options)
         if length is None:
             return self._by_time(count, replace(days, seconds=seconds), None, marks="start")
-        # Periods count from local midnight, so a day with a clock change has more or fewer.
-        zone, _ = self._zone(count, "Europe/London" if settlement else None)
-        starts = zones.to_utc(days.wall, zone, earlier=True) + seconds
-        count.refuse(
-            ~(starts < zones.to_utc(days.wall + DAY, zone, earlier=True)),
-            f"is past the end of its day in {zone}",
-            zones.ZONE_HINT,
-        )
+        settlement = names.words(count.name).replace(" ", "") in ("settlementperiod", "sp")
+        zone = self.zone.of_days(count, days, "Europe/London" if settlement else None)
+        starts = period_starts(count, days.wall, seconds, length, zone)
         return Timeline("calendar", np.arange(len(starts)), starts, starts + length, zone)
 
     def _by_time(
@@ -119,53 +127,60 @@ class _Reading:
     ) -> Timeline:
         dated = ~np.isnan(times.midnight)
         field.refuse(dated != dated[0], "is not written like the first time", "use one form")
+        times, zone, certain, cautions = self.zone.of(field, times, ends)
         offsets = times.offset_s
-        zone, named = self._zone(field) if np.isnan(offsets).any() else (UTC, True)
-        field.refuse(
-            np.isnan(offsets) & ~np.isnan(offsets).all() & (not named),
-            "has no offset from UTC, though other times have",
-            zones.ZONE_HINT,
-        )
         order, wall = np.arange(len(dated)), times.wall
         if np.sign(np.diff(wall)).sum() < 0:
             order = order[::-1]
         field, wall, offsets = field.take(order), wall[order], offsets[order]
         if not dated[0]:  # times of day alone, which may run on past midnight
             wall = wall + DAY * np.cumsum(np.diff(wall, prepend=wall[0]) < -DAY / 2)
-        wall = snapped(wall)
+        wall = snapped(wall) if ends is not None else on_time(snapped(wall))
 
         def in_utc(wall: Floats) -> Floats:
             local = zones.to_utc(wall, zone) if dated[0] else wall
             return np.where(np.isnan(offsets), local, wall - offsets)
 
         starts = in_utc(wall)
-        if not named and dated[0]:
-            zones.refuse_unnamed_clock_change(field, wall, starts)
         clock: Clock = "calendar" if dated[0] else "daily"
+        timeline = Timeline(clock, order, starts, starts, zone, cautions=cautions)
+
+        def check_zone(utc: Floats, *walls: Floats) -> None:
+            if not certain and dated[0]:
+                zones.refuse_unnamed_clock_change(field, walls, utc)
+
         if ends is not None:
-            lengths = _range_lengths(times, ends, zone)[order]
+            check_zone(starts, wall)
+            lengths = range_lengths(times, ends, zone)[order]
             field.refuse(lengths <= 0, "ends before it starts", "mend the cell")
             lengths += 60 * (lengths % 300 == 240)  # 00:00 - 00:59 is a whole hour
-            return Timeline(clock, order, starts, starts + lengths, zone)
+            return replace(timeline, ends=starts + lengths)
 
         usual = self.interval_s or usual_spacing(starts)
         if usual is None:
             raise field.error(0, "is the only time", "say how long it lasts: `interval = 1 h`")
-        marks = marks or self.options.marks or _detect_marks(field, times, wall, usual)
+        marks = marks or self.options.marks or _detect_marks(self.table, field, times, wall, usual)
         if 28 * DAY - 3600 <= usual <= 31 * DAY + 3600 and not self.interval_s:
-            return Timeline(clock, order, starts, in_utc(month_ends(field, wall, marks)), zone)
+            return replace(timeline, ends=in_utc(month_ends(field, wall, marks)))
         if marks == "start":
+            check_zone(starts, wall)
             lengths = np.full(len(starts), usual) if self.interval_s else row_lengths(starts, usual)
-            return Timeline(clock, order, starts, starts + lengths, zone)
+            return replace(timeline, ends=starts + lengths)
         # At a clock change, files write an interval's end by either the old clock or the new.
         finish = min(starts, in_utc(wall - usual) + usual, key=zones.irregularities)
+        check_zone(finish, wall, wall - usual)
         lengths = np.full(len(starts), usual) if self.interval_s else row_lengths(-finish, usual)
-        return Timeline(clock, order, finish - lengths, finish, zone)
+        return replace(timeline, starts=finish - lengths, ends=finish, marks_ends=True)
 
 
-def _detect_marks(field: Field, times: WallTimes, wall: Floats, usual: float) -> str:
+def _detect_marks(table: Table, field: Field, times: WallTimes, wall: Floats, usual: float) -> str:
     ends_days = (times.seconds == DAY).any() and not (times.seconds == 0).any()
-    if ends_days or END_WORDS.search(words(field.name)):
+    if ends_days or names.says(field.name, names.END):
+        return "end"
+    # AEMO's files stamp each interval with its end.
+    is_aemo = field.name == "SETTLEMENTDATE" and {"REGION", "REGIONID"} & {*table.names}
+    is_said = says_times_end_intervals(table) and not names.says(field.name, names.START)
+    if usual < DAY and (is_aemo or is_said):
         return "end"
     if usual < DAY and wall.min() % DAY == usual and wall.max() % DAY == 0:
         raise field.error(
@@ -174,20 +189,3 @@ def _detect_marks(field: Field, times: WallTimes, wall: Floats, usual: float) ->
             'set `marks = "end"` or `marks = "start"`',
         )
     return "start"
-
-
-def _range_lengths(starts: WallTimes, ends: WallTimes, zone: tzinfo) -> Floats:
-    """A range across a clock change is as long as its shortest possible reading."""
-    undated = np.isnan(ends.midnight)
-    finish = np.where(undated, np.nan_to_num(starts.midnight), 0) + ends.wall
-    finish = snapped(finish + DAY * (undated & (finish < starts.wall)))
-    begin = snapped(starts.wall)
-    by_wall = finish - begin
-    readings = [np.where(by_wall < DAY, by_wall, np.nan)]
-    readings += [
-        zones.to_utc(finish, zone, last) - zones.to_utc(begin, zone, first)
-        for first, last in ((True, True), (True, False))
-    ]
-    shortest = np.fmin.reduce([np.where(reading > 0, reading, np.nan) for reading in readings])
-    by_offsets = by_wall - (ends.offset_s - starts.offset_s)
-    return np.where(np.isnan(by_offsets), np.nan_to_num(shortest), by_offsets)

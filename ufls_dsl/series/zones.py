@@ -1,25 +1,18 @@
 """Local times to UTC, across clock changes."""
 
-import re
+from collections.abc import Iterable
 from datetime import tzinfo
+from itertools import product
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.table import words
+from ufls_dsl.series.dates import DAY, WallTimes
 
 ZONE_HINT = 'set `timezone` to that of the file, such as "Europe/London" or "UTC"'
-_ZONES_IN_HEADERS = {
-    "cet|cest|mez|mesz": "Europe/Berlin",
-    "eet|eest": "Europe/Helsinki",
-    "wet": "Europe/Lisbon",
-    "bst": "Europe/London",
-    "utc|gmt": "UTC",
-}
 # One zone for each common rule of clock changes.
 _RULES = (
     "Europe/London",
@@ -28,21 +21,6 @@ _RULES = (
     "America/New_York",
     "Australia/Sydney",
 )
-
-
-def zone_in_header(field: Field) -> str | None:
-    name = words(field.name)
-    if offset := re.search(r"\b(?:utc|gmt) ?[+-]\d\d?(?::?\d\d)?", name):
-        return offset[0]
-    for pattern, zone in _ZONES_IN_HEADERS.items():
-        if re.search(rf"\b({pattern})\b", name):
-            return zone
-    if re.search(r"\b([ecmp][sdp]t|ae[sd]t|ist|jst)\b", name):
-        raise InputError.of(
-            f"{field.file}: the zone in the header `{field.name}` has more than one meaning",
-            ZONE_HINT,
-        )
-    return None
 
 
 def to_utc(wall: Floats, zone: tzinfo, earlier: Bools | bool | None = None) -> Floats:
@@ -61,11 +39,33 @@ def irregularities(times: Floats) -> int:
     return int(len(steps) - np.unique(steps, return_counts=True, equal_nan=False)[1].max(initial=0))
 
 
-def refuse_unnamed_clock_change(field: Field, wall: Floats, utc: Floats) -> None:
-    """Read in the wrong zone, a local file would be an hour out for a whole summer."""
+def has_offsets(zone: tzinfo, times: WallTimes) -> Bools:
+    """Which times have the offset that the zone has then."""
+    wall, utc = times.wall.round(), (times.wall - times.offset_s).round()
+    return np.asarray((to_utc(wall, zone, True) == utc) | (to_utc(wall, zone, False) == utc))
+
+
+def changes_its_clocks(zone: tzinfo, wall: Floats) -> bool:
+    """Whether the zone has summer time in the year that follows the first time."""
+    noons = wall[0] // DAY * DAY + DAY / 2 + np.arange(0, 365, 30) * DAY
+    return bool(np.ptp(noons - to_utc(noons, zone)) > 0)
+
+
+def follows_changes_of(zone: tzinfo, wall: Floats) -> bool:
+    """Whether the rows skip or repeat an hour where the zone's clocks do."""
+    wall = wall if wall[0] <= wall[-1] else wall[::-1]
+    local = to_utc(wall, zone)
+    return not np.isnan(local).any() and irregularities(local) < irregularities(wall)
+
+
+def refuse_unnamed_clock_change(field: Field, walls: Iterable[Floats], utc: Floats) -> None:
+    """Read in the wrong zone, a local file would be an hour out for a whole summer.
+
+    `walls` are the ways to read the times on the clock, and `utc` is the reading in hand.
+    """
     if not (as_read := irregularities(utc)):
         return
-    for rule in _RULES:
+    for wall, rule in product(walls, _RULES):
         local = to_utc(wall, ZoneInfo(rule))
         if not np.isnan(local).any() and irregularities(local) < as_read:
             changes = np.diff(local - utc, prepend=local[0] - utc[0]) != 0

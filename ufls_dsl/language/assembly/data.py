@@ -1,5 +1,6 @@
 """Computes series from their formulas, on the model's steps."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.ir import Horizon, Series, SeriesFault
 from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import OPERATORS
+from ufls_dsl.language.assembly.stated_units import stated_scale
 from ufls_dsl.language.values import FileColumn, Formula, Operation, Term
 from ufls_dsl.series import Column, SeriesReader
 
@@ -56,7 +58,7 @@ class DataFiles:
 
     def compute(self, formula: Formula, unit: str, horizon: Horizon) -> Series:
         """The series in `unit`. Arithmetic keeps only the steps that both sides have."""
-        series, target = self._term(formula.term, horizon), units.unit_of(unit)
+        series, target = self._term(formula.term, horizon, formula.unit), units.unit_of(unit)
         values = series.values
         if formula.unit.scale != target.scale:
             if series.sources:
@@ -65,14 +67,19 @@ class DataFiles:
                 values = np.array([units.convert(v, formula.unit, target) for v in values.tolist()])
         return changed(series, values=values, span=formula.place.span)
 
-    def _term(self, term: Term, horizon: Horizon) -> Series:
+    def _term(
+        self, term: Term, horizon: Horizon, result: units.Unit, factors: tuple[float, ...] = ()
+    ) -> Series:
         if isinstance(term, FileColumn):
             series = self.series(term, horizon)
-            scale = _stated_scale(term, self.column(term, horizon.timezone))
+            scale = stated_scale(term, self.column(term, horizon.timezone), factors, result)
             return series if scale == 1 else changed(series, values=series.values * scale)
         if not isinstance(term, Operation):
             return Series(values=np.array(term), first=0 if isinstance(term, tuple) else None)
-        sides = [self._term(side, horizon) for side in (term.left, term.right)]
+        sides = [
+            self._term(side, horizon, result, factors + more)
+            for side, more in zip((term.left, term.right), _factors(term), strict=True)
+        ]
         first, count = overlap(*sides)
         left, right = (side.at(first or 0, count) for side in sides)
         with np.errstate(all="ignore"):
@@ -99,19 +106,14 @@ class DataFiles:
         return InputError(self.errors.setdefault(one.message, one) for one in placed)
 
 
-def _stated_scale(term: FileColumn, column: Column) -> float:
-    """Hold `unit` to the one that the file states. Percentages need no `unit`, and are scaled."""
-    stated = units.UNITS.get(column.unit_hint or "")
-    if stated is None or (stated.scale, stated.dimension) == (term.unit.scale, term.unit.dimension):
-        return 1.0
-    if term.unit == units.RATIO and stated == units.UNITS["%"]:
-        return units.factor(stated, term.unit)
-    is_energy = stated.dimension == units.UNITS["MWh"].dimension
-    given = "no `unit`" if term.unit == units.RATIO else f"`unit = {term.unit}`"
-    raise term.place.error(
-        f"the column `{column.source.column}` is in {stated}, but this has {given}",
-        f"write `unit = {stated}`" + (", and divide by the time of one row" if is_energy else ""),
+def _factors(term: Operation) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """What an operation multiplies its left side and its right side by. NaN for a series."""
+    left, right = (
+        side if isinstance(side, float) else math.nan for side in (term.left, term.right)
     )
+    if term.operator == "*":
+        return (right,), (left,)
+    return ((1 / right if right else math.nan,), (math.nan,)) if term.operator == "/" else ((), ())
 
 
 def overlap(*all_series: Series) -> tuple[int | None, int]:

@@ -6,10 +6,12 @@ from ufls_dsl.diagnostics import Span
 from ufls_dsl.ir import Horizon, SimulationSettings
 from ufls_dsl.language import limits
 from ufls_dsl.language.assembly.data import DataFiles, leaves
+from ufls_dsl.language.assembly.stated_units import warn_of_unit_left_out
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.values import FileColumn, Formula, Time
+from ufls_dsl.series import Column
 from ufls_dsl.time_zones import find_zone
 
 _HOURS_WITH_FILES = 24.0
@@ -35,10 +37,11 @@ def build_horizon(settings: Settings, formulas: list[Formula], files: DataFiles)
     log, zone = settings.context.log, settings.get("timezone", "UTC")
     terms = [(formula, leaf) for formula in formulas for leaf in leaves(formula.term)]
     columns = [leaf for _, leaf in terms if isinstance(leaf, FileColumn)]
-    starts = []
+    read = {}
     for column in columns:
         with log.attempt():
-            starts.append(files.column(column, zone).start)
+            read[column] = files.column(column, zone)
+    starts = [one.start for one in read.values()]
 
     seconds = settings.get("step", 3600.0)
     if abs(seconds - round(seconds)) > 1e-6:
@@ -47,6 +50,11 @@ def build_horizon(settings: Settings, formulas: list[Formula], files: DataFiles)
     given = settings.get("start")
     start = _in_utc(given, zone) if given else max(filter(None, starts), default=None)
     horizon = Horizon(step_h=round(seconds) / 3600, start=start, timezone=zone)
+    for term, one in read.items():
+        _pass_on_cautions(term, one, horizon, log)
+    for formula in formulas:
+        if isinstance(formula.term, FileColumn) and formula.term in read:
+            warn_of_unit_left_out(formula.term, read[formula.term], log)
 
     lists = {len(leaf): formula for formula, leaf in reversed(terms) if isinstance(leaf, tuple)}
     place = settings.place("length")
@@ -64,6 +72,12 @@ def build_horizon(settings: Settings, formulas: list[Formula], files: DataFiles)
         steps = horizon.steps_in(_HOURS_WITH_FILES) if columns else 1
     _check_steps(steps, limits.HORIZON_STEPS, "the horizon", place)
     return horizon.model_copy(update={"steps": max(steps, 1)} | settings.positions())
+
+
+def _pass_on_cautions(term: FileColumn, column: Column, horizon: Horizon, log: Log) -> None:
+    for caution in column.cautions:
+        if caution.unless_step_s != round(horizon.step_h * 3600):
+            log.warn(caution.message, caution.hint, term.place.span)
 
 
 def build_simulation(settings: Settings, horizon: Horizon) -> SimulationSettings:

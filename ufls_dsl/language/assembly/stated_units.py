@@ -1,0 +1,81 @@
+"""Holds the `unit` of a `csv(...)` to the one that its file states."""
+
+import math
+
+from ufls_dsl.language import units
+from ufls_dsl.language.mistakes import Log
+from ufls_dsl.language.units import Unit
+from ufls_dsl.language.values import FileColumn
+from ufls_dsl.series import Column
+
+_POWER, _ENERGY, _PERCENT = (units.UNITS[name] for name in ("MW", "MWh", "%"))
+
+
+def stated_scale(
+    term: FileColumn, column: Column, factors: tuple[float, ...], result: Unit
+) -> float:
+    """What to multiply the column by: percentages need no `unit`. Raises on a contradiction.
+
+    The model's formula multiplies the column by `factors`, which are NaN for other series, and
+    gives a series in `result`. So it may make the conversion itself.
+    """
+    stated = _unit_of(column)
+    if stated is None or column.unit is None:
+        return 1.0
+    _, multiple, basis = column.unit
+    size, given = float(stated.scale) * multiple, term.unit
+    scales = [float(given.scale) * by for by in (1.0, math.prod(factors), *factors)]
+    is_converted = any(math.isclose(scale, size) for scale in scales)
+    is_scaled = any(by != 1 for by in factors)
+
+    if given == units.RATIO and stated == _PERCENT:
+        by_hand = is_converted or (not is_scaled and "%" in dict(result.factors))
+        return 1.0 if by_hand and basis != "mark" else size
+    if given.dimension == stated.dimension:
+        currencies = {units.currency_of(given), units.currency_of(stated)} - {None}
+        agrees = is_converted if len(currencies) < 2 else is_scaled
+    elif basis == "mark":
+        agrees = False
+    elif given == units.RATIO and result.dimension == stated.dimension:
+        agrees = is_scaled or math.isclose(result.scale, size)
+    elif given == units.RATIO:
+        agrees = is_scaled or basis != "name" or any(result.dimension)
+    elif {given.dimension, stated.dimension} == {_POWER.dimension, _ENERGY.dimension}:
+        hours = column.usual_row_h() or math.nan
+        size *= hours if given.dimension == _ENERGY.dimension else 1 / hours
+        agrees = any(math.isclose(scale, size) for scale in scales)
+    else:
+        agrees = basis == "file"  # which may be meant of its other columns
+    if agrees:
+        return 1.0
+
+    has = "no `unit`" if given == units.RATIO else f"`unit = {given}`"
+    written = str(stated).replace("money", units.currency_of(given) or "USD")
+    hint = f"write `unit = {written}`"
+    if multiple != 1:
+        hint, written = f"{hint}, and multiply by {multiple:_.0f}", f"{multiple:,.0f} {written}"
+    if stated.dimension == _ENERGY.dimension:
+        hint += ", and divide by the time of one row"
+    message = f"the column `{column.source.column}` is in {written}, but this has {has}"
+    raise term.place.error(message, hint)
+
+
+def warn_of_unit_left_out(term: FileColumn, column: Column, log: Log) -> None:
+    """For a column that is taken as a share. The output of 1 kW of plant is one, if in kW."""
+    stated = _unit_of(column)
+    if term.unit == units.RATIO and stated not in (None, _PERCENT):
+        log.warn(
+            f"the column `{column.source.column}` is in {stated}, but it is read as a share",
+            f"write `unit = {stated}`, and divide by the size of the plant to make it a share",
+            term.place.span,
+        )
+
+
+def _unit_of(column: Column) -> Unit | None:
+    if column.unit is None:
+        return None
+    text = column.unit.text
+    if text == "Wh":
+        return units.combine(units.UNITS["W"], units.UNITS["h"], 1)
+    is_known = all(name == "money" or units.find_unit(name) for name in text.split("/"))
+    return units.unit_of(text) if is_known else None

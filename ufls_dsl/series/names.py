@@ -1,0 +1,65 @@
+"""What the names of columns say about time, in the languages of system operators' files."""
+
+import re
+import unicodedata
+
+_CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=UTC|GMT)(?=[A-Z][a-z])|(?<=\d)(?=UTC|GMT)")
+
+
+def words(name: str) -> str:
+    """A name with letter case, spacing and underscores evened out."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+
+
+def spaced(name: str) -> str:
+    """`HourUTC` and `hour_UTC` as `Hour UTC`."""
+    return _CAMEL_JOINT.sub(" ", name).replace("_", " ")
+
+
+def says(name: str, pattern: re.Pattern[str]) -> bool:
+    return bool(pattern.search(words(spaced(name))))
+
+
+def _any_of(listed: str, other: str = "") -> re.Pattern[str]:
+    """Whole words, or a pattern. Chinese, Japanese and Korean put no spaces around a word."""
+    return re.compile(rf"\b({'|'.join(listed.split())})\b" + (other and f"|{other}"))
+
+
+YEAR = _any_of(
+    "year yr yyyy jahr année annee año ano anno jaar år rok vuosi év yıl год рік", "^[年년]"
+)
+MONTH = _any_of(
+    "month mo monat mois mes mês mese maand måned månad miesiąc měsíc kuukausi ay месяц місяць",
+    "^[月월]",
+)
+DAY = _any_of("day dy tag jour día dia giorno dag dzień den päivä nap gün день", "^[日일]$")
+OTHER_DATE_PARTS = _any_of("doy week woche semaine semana settimana")
+DATE = _any_of(
+    "date datum fecha data dato dátum päivämäärä pvm tarih tanggal ngày дата ημερομηνία",
+    "日付|日期|年月日|日時|날짜|일자|일시|تاريخ",
+)
+HOUR = _any_of(
+    "hours? hr he stunde heures? hora ora uur timme tunti godzina godz hodina óra saat jam giờ час "
+    "година ώρα",
+    "^(時|时|小时|시|시간)$",
+)
+CLOCK = _any_of("time hhmm zeit uhrzeit tid tijd czas čas aika klo время", "時刻|時間|时间|时刻")
+MINUTE = re.compile(r"^(minut[aeoy]?[ns]?|min|минута|分|분)$")
+HALF_HOUR = re.compile(r"^(settlement ?period|sp|half ?hour)$|コマ|時刻コード")
+PERIOD = _any_of(
+    "period[eo]? période período intervall?[eo]? slot block isp ptu mtu quarter viertelstunde "
+    "okres jakso период",
+    "时段|時間帯",
+)
+ROW = re.compile(r"^((time ?)?step|t|i|n|no|nr|id|index|row|snapshot|unnamed.*|)$")
+START = _any_of(
+    "von anfang début debut inicio início inizio desde od начало",
+    r"\b(start|from|begin)|start$|開始|开始|시작",
+)
+END = _any_of(
+    "end ending ended to bis ende he hasta einde koniec конец окончание",
+    r"^(hour|interval|period)end|^end|(^|(date|heure|fecha|hora|data|ora) (de )?)(fin|fine|fim)$"
+    "|終了|结束|종료",
+)
+ZONE = re.compile(r"time ?zone|\btz\b|zeitzone|fuseau|(zona|[hf]uso) h?orari|(utc|gmt) offset")
+LOCAL = _any_of("locale? lokal ortszeit")

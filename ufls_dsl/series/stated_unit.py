@@ -1,0 +1,109 @@
+"""The unit of a column, as its header, a note or a column of units states it."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from ufls_dsl.series.names import words
+from ufls_dsl.series.notes import clauses_about
+from ufls_dsl.series.numbers import UNIT
+from ufls_dsl.series.table import Table
+
+_PREFIXES = {"k": "k", "m": "M", "g": "G", "t": "T", "к": "k", "м": "M", "г": "G", "": ""}
+_IN_FULL = {
+    r"([kmg])(?:ilo|ega|iga)watts?[ -]?(h?)(?:ours?)?": r"\1W\2",
+    "вт[ ·*.]?ч": "Wh",
+    "вт": "W",
+    "千瓦": "kW",
+    "兆瓦": "MW",
+    "萬": "万",
+    "瓩": "kW",
+    r"(?<=W)[时時]": "h",
+    r"\bper ?cent\b": "%",
+}
+_MULTIPLES = {"万": 1e4, "千": 1e3, "百万": 1e6, "億": 1e8, "亿": 1e8}
+_MONEY = {"€": "EUR", "£": "GBP", "$": "money", "¥": "money", "円": "JPY", "euro": "EUR"}
+_UNIT = re.compile(
+    r"(?:(?P<multiple>百万|[万千億亿]|(?:[x×*] ?1[ ,]?|')000 ?|thousands? (?:of )?|10\^\d ?)"
+    r"|(?P<money>[€£$¥円]|(?i:euro?|gbp|usd)|\b[A-Z]{3}) ?(?:/|per| ) ?)?"
+    r"(?<![A-Za-z])(?P<unit>(?i:[kmgtкмг]wh?)|Wh?|Hz|%)(?:e|el|ac|dc|m[eé]d(?:io)?)?"
+    r"(?![A-Za-z]| ?[/*·²^]| per\b|[ .·-][sh]\b)"
+)
+_MARKED = re.compile(rf"[\[(]\s*({UNIT})\s*[\])]|[ _/]({UNIT})$")
+_LEADS_TO_A_UNIT = re.compile(r"(^[\s#]*|\b(in|en|em|are|is|units?) |[:=(\[] ?)[\"']?$", re.I)
+_ABOUT_ANOTHER_FIGURE = re.compile(r"(?i)capacity|rat(ed|ing)|peak|total|loss|[)\]:=] *[+-]?\d+\b")
+_UNIT_COLUMN = re.compile(r"units?( of measure(ment)?)?|uom|einheit|unit[éà]|unidade?|単位|单位")
+
+
+class StatedUnit(NamedTuple):
+    text: str  # such as "MW", "%" or "EUR/MWh"
+    multiple: float = 1.0  # 10,000 for 万kW
+    # "mark": beside the number or set off in the header. "name": a part of the column's name.
+    # "note": in a note on this column. "file": said of the file as a whole.
+    basis: str = "mark"
+
+
+def stated_unit(table: Table, column: int) -> StatedUnit | None:
+    """The nearest statement counts."""
+    name = table.names[column]
+    for text in (name, f"[{table.units[column].strip('[]()')}]" if table.units else ""):
+        found = [unit for _, unit in _units_in(text)]
+        marked = _MARKED.search(text)
+        if marked and not any("/" in unit.text or unit.multiple != 1 for unit in found):
+            return StatedUnit(marked[1] or marked[2])
+        if len(set(found)) == 1:
+            return found[0]._replace(basis="name")
+    own, general = clauses_about(table, [column], "number")
+    for basis, clauses in (("note", own), ("file", general)):
+        stated = {
+            unit
+            for clause in clauses
+            for before, unit in _units_in(clause.text)
+            if _LEADS_TO_A_UNIT.search(before)
+            and not _ABOUT_ANOTHER_FIGURE.search(clause.text.replace(name, ""))
+        }
+        if basis == "file":
+            stated = _in_unit_column(table) or stated
+        if len(stated) == 1:
+            return stated.pop()._replace(basis=basis)
+    return None
+
+
+def _in_unit_column(table: Table) -> set[StatedUnit]:
+    for at, name in enumerate(table.names):
+        if table.kinds[at] == "text" and _UNIT_COLUMN.fullmatch(words(name)):
+            field = table.field(at)
+            found = {text: units[0][1] for text in set(field.texts) if (units := _units_in(text))}
+            first = next((text for text in field.texts if text in found), None)
+            for text in sorted(found):
+                if first and found[text] != found[first]:
+                    problem = f"is not {first}, as in other rows"
+                    field.refuse(field.texts == text, problem, "use one unit")
+            return set(found.values())
+    return set()
+
+
+def _units_in(text: str) -> list[tuple[str, StatedUnit]]:
+    """Each unit with the text before it. One after a number, as in `50 MW farm`, is an amount."""
+    text = unicodedata.normalize("NFKC", text).replace("_", " ")
+    text = re.sub(r"(?<=[a-z]{2})(?=[MG]Wh?\b|KWh?\b|kWh?\b)|(?<=EUR)(?=[Mk]Wh)", " ", text)
+    for spelling, unit in _IN_FULL.items():
+        text = re.sub(spelling, unit, text, flags=re.IGNORECASE)
+    found = []
+    for match in _UNIT.finditer(text):
+        before, unit, money = text[: match.start()], match["unit"], match["money"]
+        if re.search(r"(\d|/|\bper) ?$", before) or (unit == "W" and not before.endswith("in ")):
+            continue
+        if "w" in unit.lower():
+            prefix, _, hours = unit.lower().partition("w")
+            unit = f"{_PREFIXES[prefix]}W{hours}"
+        if money and (re.search("/|per", match[0]) or money.lower() in ("eur", "gbp", "usd")):
+            unit = f"{_MONEY.get(money.lower(), money.upper())}/{unit}"
+        found.append((before, StatedUnit(unit, _multiple(match["multiple"]))))
+    return found
+
+
+def _multiple(text: str | None) -> float:
+    if text is None:
+        return 1.0
+    return 10.0 ** int(text[3]) if "^" in text else _MULTIPLES.get(text, 1e3)

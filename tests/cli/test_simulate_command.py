@@ -105,3 +105,12 @@ def test_a_stopped_run_resumes(ufls, spawn, models, tmp_path, no_charts, name, c
     run = open_folder(tmp_path)
     assert (run.steps.schedule.output_mw[: len(kept)] == kept).all()
     assert ufls_dsl.verify(run.model, run.steps.schedule).secure
+
+
+def test_a_fixed_offset_reaches_the_tables_the_page_and_the_stored_run(ufls, island, tmp_path):
+    zone = ("--set", "horizon.timezone=UTC+05:30", "--set", "horizon.start=2030-07-01 18:00")
+    done = ufls("simulate", island, "--out", tmp_path, "--length", "2h", *zone)
+    assert done.code == 0 and "UTC+05:30" in done.out
+    assert pd.read_csv(tmp_path / "schedule.csv")["time"][0] == "2030-07-01T18:00:00+05:30"
+    assert "2030-07-01 18:00 UTC+05:30" in (tmp_path / "report.html").read_text("utf-8")
+    assert ufls("report", tmp_path) == done

@@ -24,7 +24,10 @@ def neso_file(tmp_path_factory):
 
 def test_every_shipped_model_is_covered(models):
     included_only = {"gb_fleet"}
-    assert {path.stem for path in models.glob("*.ufls")} - included_only == set(MODELS)
+    assert {path.stem for path in models.glob("*.ufls")} - included_only == {
+        *MODELS,
+        "island_units",
+    }
 
 
 @pytest.mark.parametrize("convexification", ["paper", "tight"])
@@ -34,4 +37,10 @@ def test_structure(models, neso_file, shown, snapshot, name, convexification):
     if name == "gb2030_neso":
         overrides.append(f'let.neso_file="{neso_file.as_posix()}"')
     model = ufls_dsl.load(models / f"{name}.ufls", overrides)
+    assert shown(structure_report(ufls_dsl.compile(model).structure())) == snapshot
+
+
+def test_a_fleet_shows_only_its_first_contingencies(models, shown, snapshot):
+    overrides = ["horizon.length=1 h", "solve.convexification=paper"]
+    model = ufls_dsl.load(models / "island_units.ufls", overrides)
     assert shown(structure_report(ufls_dsl.compile(model).structure())) == snapshot

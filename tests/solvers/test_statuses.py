@@ -21,14 +21,6 @@ every_solver = pytest.mark.parametrize("solver", ["scip", "highs"])
 HARD = ["solve.integer_window=4 h", "horizon.length=6 h", "solve.gap=0 %"]
 
 
-@pytest.fixture(autouse=True)
-def ctrl_c_is_heeded():
-    """A process started in the background ignores it."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
 def lowered(objective, *constraints):
     return Lowering(cp.Problem(cp.Minimize(objective), list(constraints)), {}).program({})
 

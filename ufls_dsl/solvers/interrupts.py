@@ -2,8 +2,12 @@
 
 import signal
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
 
 POLL_S = 0.1  # Python runs a signal's handler only between such waits on Windows
 
@@ -31,3 +35,30 @@ def run_interruptibly(search: Callable[[], object], stop: Callable[[], object]) 
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
     return bool(presses)
+
+
+@contextmanager
+def keeping_ctrl_c() -> Iterator[None]:
+    """Put Python's handler back. COPT leaves none, so that the next Ctrl-C would kill us."""
+    handler = signal.getsignal(signal.SIGINT)
+    try:
+        yield
+    finally:
+        if handler is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, handler)
+
+
+def run_or_abandon(search: Callable[[], T]) -> T:
+    """For a search that cannot be stopped. Ctrl-C is raised at once, and leaves it running."""
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(search())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()  # a pool's thread would hold up the exit
+    while wait([outcome], timeout=POLL_S).not_done:
+        pass
+    return outcome.result()

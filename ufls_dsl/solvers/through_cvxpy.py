@@ -1,23 +1,21 @@
 """Any other solver that cvxpy can call. Clarabel, for prices, is one of them."""
 
+import time
 import warnings
-from typing import Any
+from contextlib import suppress
+from functools import partial
 
 import cvxpy as cp
 import numpy as np
 
 from ufls_dsl.arrays import Ints
+from ufls_dsl.solvers.dialects import DIALECTS, Ending
+from ufls_dsl.solvers.interrupts import keeping_ctrl_c, run_or_abandon
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
-# Each solver's names for the relative gap and the time limit in seconds, and where they go.
-OPTION_NAMES = {
-    "COPT": ("RelGap", "TimeLimit", None),
-    "CPLEX": ("mip.tolerances.mipgap", "timelimit", "cplex_params"),
-    "GUROBI": ("MIPGap", "TimeLimit", None),
-    "MOSEK": ("MSK_DPAR_MIO_TOL_REL_GAP", "MSK_DPAR_OPTIMIZER_MAX_TIME", "mosek_params"),
-    "XPRESS": ("miprelstop", "timelimit", None),
-}
 FEASIBILITY = 1e-4
+# Not INFEASIBLE_INACCURATE, which is also cvxpy's word for a limit reached with no solution.
+INFEASIBLE = (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED)  # every cost is bounded
 
 
 def solve_through_cvxpy(solver: str, program: Program, limits: Limits) -> Answer:
@@ -27,33 +25,56 @@ def solve_through_cvxpy(solver: str, program: Program, limits: Limits) -> Answer
     fixed = np.flatnonzero(program.lower == program.upper)
     held = x[fixed] == program.lower[fixed]
     constraints = [held, *_rows(program, x), *_cones(program, x)]
-    problem = cp.Problem(
-        cp.Minimize(program.cost @ x + program.offset), [c for c in constraints if c.size]
-    )
+    objective = program.cost @ x
+    if integers and program.offset:  # cvxpy keeps a constant back, but the gap is a share of it too
+        one = cp.Variable()
+        objective, constraints = objective + program.offset * one, [*constraints, one == 1]
+    problem = cp.Problem(cp.Minimize(objective), [c for c in constraints if c.size])
     try:
         with warnings.catch_warnings(action="ignore"):  # the status says the same
-            problem.solve(solver=solver, **_options(solver, limits))
+            ending = _solve(problem, solver, limits)
     except Exception as error:  # each solver has its own, for licences and limits too
         return Answer("no_solution", str(error).strip() or type(error).__name__)
 
-    native = str(problem.status)
-    if native in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE, cp.settings.INFEASIBLE_OR_UNBOUNDED):
-        return Answer("infeasible", native)
+    status = problem.status or cp.SOLVER_ERROR
+    if status in INFEASIBLE:
+        return Answer("infeasible", status)
+    undecided = status == cp.INFEASIBLE_INACCURATE
+    native = ending.reason or ("stopped with no solution" if undecided else status)
     if x.value is None or any(np.max(c.violation()) > FEASIBILITY for c in problem.constraints):
-        return Answer("no_solution", native)
+        return Answer("no_solution", native, interrupted=ending.interrupted)
     values = np.asarray(x.value)
-    objective = float(program.cost @ values + program.offset)
+    cost = float(program.cost @ values + program.offset)
+    bound = cost if status == cp.OPTIMAL and not integers else cost - ending.open_gap
     reduced_costs = np.zeros(len(values))
     if len(fixed) and held.dual_value is not None:
         reduced_costs[fixed] = -held.dual_value
     return Answer(
-        "optimal" if native == cp.OPTIMAL else "feasible",
+        "optimal" if status == cp.OPTIMAL else "feasible",
         native,
         x=values,
-        objective=objective,
-        bound=objective - _open_gap(problem),
+        objective=cost,
+        bound=bound if np.isfinite(bound) else np.nan,
         reduced_costs=None if integers else reduced_costs,
+        interrupted=ending.interrupted,
     )
+
+
+def _solve(problem: cp.Problem, solver: str, limits: Limits) -> Ending:
+    """`problem.solve` in its parts, since it hides why a search ended."""
+    began, dialect = time.monotonic(), DIALECTS.get(solver)
+    data, chain, inverse = problem.get_problem_data(solver, solver_opts={})
+    options = dialect.options(limits.after(time.monotonic() - began)) if dialect else {}
+    search = partial(chain.solve_via_data, problem, data, solver_opts=options)
+    with keeping_ctrl_c():
+        raw = run_or_abandon(search) if solver == cp.SCIPY else search()  # nothing can stop SciPy
+    with suppress(cp.SolverError):  # it leaves the problem with no status
+        problem.unpack_results(raw, chain, inverse)
+    ending = dialect.ending(raw) if dialect else Ending()
+    out_of_time = dialect and limits.after(time.monotonic() - began).time_limit_s == 0
+    if out_of_time and not ending.reason and problem.status != cp.OPTIMAL:
+        return ending._replace(reason="time limit")
+    return ending
 
 
 def _rows(program: Program, x: cp.Variable) -> list[cp.Constraint]:
@@ -80,22 +101,3 @@ def _cones(program: Program, x: cp.Variable) -> list[cp.Constraint]:
         rest = cp.vstack([entries(first + at) for at in range(1, size)])
         cones.append(cp.SOC(entries(first), rest, axis=0))
     return cones
-
-
-def _options(solver: str, limits: Limits) -> dict[str, Any]:
-    if solver not in OPTION_NAMES:
-        return {}
-    gap, time_limit, group = OPTION_NAMES[solver]
-    options = {gap: limits.gap}
-    if limits.time_limit_s is not None:
-        options[time_limit] = limits.time_limit_s
-    return options if group is None else {group: options}
-
-
-def _open_gap(problem: cp.Problem) -> float:
-    """How far the best bound is below the objective. Few of cvxpy's interfaces pass it on."""
-    if not problem.is_mixed_integer():
-        return 0.0 if problem.status == cp.OPTIMAL else np.nan
-    native: Any = problem.solver_stats.extra_stats
-    gurobi = problem.solver_stats.solver_name == cp.GUROBI
-    return float(native.ObjVal - native.ObjBound) if gurobi else np.nan

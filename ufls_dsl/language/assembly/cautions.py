@@ -6,6 +6,9 @@ from ufls_dsl.ir import Contingency, Generator, Model
 from ufls_dsl.language.assembly.timeline import duration, whole_steps
 from ufls_dsl.language.mistakes import Log
 
+# cvxpy can call these, but `solvers/dialects.py` does not have their names for the limits.
+SOLVERS_WITHOUT_LIMITS = ("cbc", "cuopt", "ecos_bb", "glpk_mi", "knitro")
+
 
 def warn_about(model: Model, log: Log) -> None:
     for generator in model.generators:
@@ -17,6 +20,12 @@ def warn_about(model: Model, log: Log) -> None:
     _services(model, log)
     _uncertainty(model, log)
     _idle_tiers(model, log)
+    if (solver := model.solve.solver) in SOLVERS_WITHOUT_LIMITS:
+        log.warn(
+            f"`{solver}` cannot be told the `gap` or a `time_limit`, and stops by its own rules",
+            "use `scip` or `highs` to have them kept",
+            model.solve.span_of("solver"),
+        )
 
 
 def warn_of_filling(model: Model, first_step: int, steps: int, log: Log) -> None:

@@ -1,6 +1,8 @@
 import pytest
+from pydantic import create_model
 
 from ufls_dsl.language import load_studies
+from ufls_dsl.studies.digest import digest
 from ufls_dsl.studies.plan import Plan
 
 
@@ -22,6 +24,9 @@ def keys_of(studies_of, first, second):
         ("", "generator.diesel.inertia = 4 s", False, True),
         ("", "solve.convexification = paper", False, True),
         ("", "system.max_rocof = 3 Hz/s", False, True),
+        ("", "contingency.diesel_trip.loses = capacity", True, True),
+        ("", "contingency.diesel_trip.loses = output", False, True),
+        ("", "solve.method = direct", False, False),
         ("", "generator.diesel.min_output = 2 MW", False, False),
         ("", "solve.gap = 1 %", False, False),
         ("", "simulation.start = 2030-01-03", False, False),
@@ -39,6 +44,16 @@ def test_runs_are_shared_only_where_nothing_that_matters_differs(
 
 def test_keys_do_not_depend_on_where_the_files_are(studies_of):
     assert keys_of(studies_of, "", "") == keys_of(studies_of, "", "")
+
+
+def test_a_new_field_changes_a_key_only_where_it_is_used(studies_of):
+    model = studies_of()[0].cases[0].periods[0]
+    later = create_model("System", __base__=type(model.system), inertia_s=(float, 0.0))
+
+    def key(**new):
+        return digest(model.model_copy(update={"system": later(**dict(model.system), **new)}))
+
+    assert key() == digest(model) != key(inertia_s=1.0)
 
 
 def test_the_papers_studies_share_their_runs(models):

@@ -1,14 +1,11 @@
 """Which simulations the cases need. Models that must give the same run share one."""
 
-import hashlib
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from ufls_dsl import __version__
 from ufls_dsl.ir import Case, Model
 from ufls_dsl.ir.coverage import end_of_data
+from ufls_dsl.studies.digest import digest
 
 
 @dataclass(frozen=True)
@@ -30,7 +27,7 @@ class Plan:
         )
 
     def _key(self, model: Model) -> str:
-        key = _digest(model)
+        key = digest(model)
         self.models.setdefault(key, model)
         return key
 
@@ -71,26 +68,3 @@ def _essentials(model: Model) -> Model:
     if not model.contingencies:
         return without_frequency_limits(model)
     return model if model.tiers else model.model_copy(update={"ufls": None})
-
-
-def _digest(model: Model) -> str:
-    """Of the figures alone, so that it survives moving the files or writing 0.6 GW as 600 MW."""
-    # Another release may schedule differently, so its runs are never mixed with this one's.
-    digest = hashlib.sha256(__version__.encode())
-
-    def feed(value: Any) -> None:
-        if isinstance(value, dict):
-            for name in sorted(value.keys() - {"sources"}):
-                digest.update(f"{name}:".encode())
-                feed(value[name])
-        elif isinstance(value, tuple):
-            for item in value:
-                feed(item)
-        elif isinstance(value, list):  # the values of a series
-            digest.update(np.array(value, dtype="<f8").tobytes())
-        else:
-            digest.update((f"{value:.14g}" if isinstance(value, float) else repr(value)).encode())
-        digest.update(b";")
-
-    feed(model.model_dump())
-    return digest.hexdigest()[:20]

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from ufls_dsl.diagnostics import InputError
+from ufls_dsl.argument_checks import check_choice, check_progress, checked_path, wrong_kind
 
 if TYPE_CHECKING:
     from ufls_dsl.ir import Model
@@ -22,13 +21,14 @@ def load(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
     """Read a `.ufls` file. Each override is written as for `--set`. Raises `InputError`."""
     from ufls_dsl.language import load_model
 
-    return load_model(Path(path), overrides)
+    return load_model(path, overrides)
 
 
 def compile(model: Model) -> Compiled:
     """Lower a model's horizon to a cvxpy problem, for the solver that the model names."""
     from ufls_dsl.scheduling.one_window import Compiled
 
+    _check_model(model)
     return Compiled(model)
 
 
@@ -42,17 +42,28 @@ def solve(
 
     `progress` is called with the gap as it closes, from the solver's thread.
     """
+    from cvxpy import Problem
+
     from ufls_dsl.scheduling.one_window import Compiled, solve_compiled
 
-    _check_choice("prices", prices, (None, "fixed", "relaxed"))
-    compiled = model if isinstance(model, Compiled) else Compiled(model)
+    check_choice("prices", prices, (None, "fixed", "relaxed"))
+    check_progress(progress, "progress(gap)")
+    compiled = model if isinstance(model, Compiled) else compile(model)
+    if not isinstance(compiled.problem, Problem):
+        hint = "assign `cvxpy.Problem(objective, constraints)`"
+        raise wrong_kind("compiled.problem", compiled.problem, "a cvxpy problem", hint)
     return solve_compiled(compiled, prices, progress)
 
 
 def verify(model: Model, schedule: Schedule) -> Verification:
     """Check a schedule against the model, and simulate each fault, without the compiler."""
     from ufls_dsl import verifier
+    from ufls_dsl.results.data.schedule import Schedule
 
+    _check_model(model)
+    if not isinstance(schedule, Schedule):
+        hint = "give `result.schedule` or `run.steps.schedule`; a solve that failed has none"
+        raise wrong_kind("schedule", schedule, "a schedule", hint)
     return verifier.verify(model, schedule)
 
 
@@ -71,9 +82,12 @@ def simulate(
     """
     from ufls_dsl import simulation
 
-    _check_choice("prices", prices, (None, "fixed", "relaxed"))
-    _check_choice("on_infeasible", on_infeasible, ("stop", "continue"))
-    folder = None if out is None else Path(out)
+    _check_model(model)
+    check_choice("resume", False if resume is None else resume, (False, True))
+    check_progress(progress, "progress(done, total)")
+    check_choice("prices", prices, (None, "fixed", "relaxed"))
+    check_choice("on_infeasible", on_infeasible, ("stop", "continue"))
+    folder = None if out is None else checked_path("out", out)
     return simulation.simulate(
         model, folder, resume=resume, on_infeasible=on_infeasible, prices=prices, progress=progress
     )
@@ -81,12 +95,21 @@ def simulate(
 
 def tables(outcome: Result | Run) -> Tables:
     """A solve or a simulation as pandas frames."""
+    from ufls_dsl.results.data.outcome import Result, Run
     from ufls_dsl.results.figures import tables
 
+    if not isinstance(outcome, Result | Run):
+        hint = "give what `solve`, `simulate` or `open_folder` returns"
+        raise wrong_kind("outcome", outcome, "a result or a run", hint)
     return tables.tables(outcome)
 
 
-def _check_choice(name: str, value: object, choices: tuple[str | None, ...]) -> None:
-    if value not in choices:
-        allowed = ", ".join(map(repr, choices))
-        raise InputError.of(f"`{name}` cannot be {value!r}", f"give one of {allowed}")
+def _check_model(model: object) -> None:
+    from ufls_dsl.ir import Model
+
+    if not isinstance(model, Model):
+        hint = "read one with `ufls_dsl.load(path)`"
+        if isinstance(getattr(model, "model", None), Model):
+            hint = "give its `.model`"
+            hint += ", which has no added constraints" * hasattr(model, "constrain")
+        raise wrong_kind("model", model, "a model", hint)

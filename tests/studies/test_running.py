@@ -1,5 +1,7 @@
 import csv
+import errno
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -9,10 +11,12 @@ import pytest
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.results.figures.summary import summarise
+from ufls_dsl.results.folder.files import lock_folder
 from ufls_dsl.results.folder.storing import open_folder
 from ufls_dsl.simulation import simulate
 from ufls_dsl.studies import is_study_folder, local, open_study, run_study
 from ufls_dsl.studies.figures import compare
+from ufls_dsl.studies.folder import StudyFolder
 from ufls_dsl.studies.plan import Plan
 
 
@@ -99,6 +103,24 @@ def test_a_second_run_skips_what_is_stored(studies_of, finished, copy, processes
     again = run_study(studies_of(), copy)
     assert (again.reused_runs, processes) == (8, [])
     assert again.studies == finished[1].studies
+
+
+def test_the_comparison_is_written_under_the_lock(studies_of, copy, monkeypatch):
+    monkeypatch.setattr(StudyFolder, "save_comparison", lambda *_: lock_folder(copy))
+    with pytest.raises(InputError, match="another run is writing"):
+        run_study(studies_of(), copy)
+
+
+def test_a_full_disk_gets_advice_that_a_study_can_take(finished, tmp_path, monkeypatch):
+    def fsync(_):
+        if (tmp_path / "runs" / "key" / "steps.jsonl").exists():
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    run = open_folder(next((finished[0] / "runs").iterdir()))
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(InputError, match="the disk is full") as caught:
+        StudyFolder(tmp_path).save_run("key", run)
+    assert "same command again" in str(caught.value) and "--resume" not in str(caught.value)
 
 
 def test_a_damaged_run_is_made_again_when_its_worker_dies_once(

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
+from ufls_dsl.argument_checks import checked_path
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.importers.pglib_case import Case, Renewable, Thermal, read_case
 from ufls_dsl.language import parse_model
@@ -15,7 +16,7 @@ Settings = dict[str, str]
 
 def import_pglib(source: Path | str, out: Path | str) -> None:
     """Write the case in the file `source` as a model in the new file `out`."""
-    source, out = Path(source), Path(out)
+    source, out = checked_path("source", source), checked_path("out", out)
     text = _model(read_case(source), re.sub(r"[^\w.-]", "_", source.stem)[:100])
     parse_model(text, path=out)  # never leave a file behind that does not load
     _write_new(out, text)

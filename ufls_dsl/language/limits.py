@@ -25,4 +25,4 @@ HORIZON_STEPS = 20_000
 SIMULATION_STEPS = 2_000_000
 MEMORY_STEPS = 100_000  # the longest of a generator's times
 PROBLEM_SIZE = 2_000_000  # nodes × (plant + `provides` lines + contingencies + tiers)
-STUDY_RUNS = 2_000  # cases × varied values × periods
+STUDY_RUNS = 2_000  # cases × varied values × periods, over all the studies of a file

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
+from ufls_dsl.argument_checks import checked_items, checked_path
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model, Study
 from ufls_dsl.language import limits, readers, syntax
@@ -20,9 +22,9 @@ from ufls_dsl.language.source import Source, check_size, read_source
 from ufls_dsl.language.unit_hints import currency_in, in_currency
 
 
-def load_model(path: Path | str, overrides: Iterable[str] = ()) -> Model:
+def load_model(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
     """Read a model file. Each override is `PATH=VALUE`, as for `--set`. Studies are ignored."""
-    return _model(read_source(Path(path)), overrides)
+    return _model(read_source(checked_path("path", path)), overrides)
 
 
 def parse_model(
@@ -36,13 +38,14 @@ def parse_model(
 
 def load_studies(path: Path | str, overrides: Iterable[str] = ()) -> tuple[Study, ...]:
     """Read every study in a file, and build and check all of their cases."""
-    context, applied = _context(read_source(Path(path)), overrides)
+    context, applied = _context(read_source(checked_path("path", path)), overrides)
     log, document, files = context.log, context.document, DataFiles()
     studies = []
+    runs: list[int] = []
     with _hints_in_its_currency(context):
         for entry in document.of_kind("study"):
             with log.attempt():
-                studies.append(build_study(entry, context, applied, files))
+                studies.append(build_study(entry, context, applied, files, runs))
         log.raise_errors()
     if not studies:
         hint = "add one like `study NAME { vary PATH = [VALUE, ...] }`"
@@ -61,7 +64,8 @@ def _context(source: Source, overrides: Iterable[str]) -> tuple[Context, list[sy
     log = Log()
     document = read_document(source, log)
     applied = []
-    for text in [overrides] if isinstance(overrides, str) else overrides:
+    hint = 'write each as for `--set`, as in `["generator.gas.units=40"]`'
+    for text in checked_items("overrides", overrides, str, "text", hint):
         with log.attempt():
             applied.append(parse_override(text))
             assign(document, applied[-1].path, applied[-1].value)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import cvxpy as cp
 
+from ufls_dsl.argument_checks import checked_constraints, checked_path
 from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.compiler.formulation import Form
 from ufls_dsl.compiler.structure import describe
@@ -53,14 +54,15 @@ class Compiled:
         self.base_mw = self._compilation.formulation.base_mw
 
     def constrain(self, *constraints: cp.Constraint) -> None:
-        self.problem = cp.Problem(self.problem.objective, [*self.problem.constraints, *constraints])
+        added = checked_constraints(constraints)
+        self.problem = cp.Problem(self.problem.objective, [*self.problem.constraints, *added])
 
     def structure(self) -> Structure:
         return describe(self._compilation)
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write a file that SCIP can read, with the objective in the model's currency."""
-        target = Path(path)
+        target = checked_path("path", path)
         if target.suffix.lower() not in EXPORT_FORMATS:
             raise InputError.of(
                 f"cannot tell the format of `{target}`",

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from ufls_dsl.argument_checks import checked_path
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.results.data.comparison import Comparison
 from ufls_dsl.results.data.outcome import Run
@@ -25,12 +26,12 @@ RUNS = "runs"
 
 
 def is_study_folder(path: str | Path) -> bool:
-    return (Path(path) / STUDY).is_file()
+    return (checked_path("path", path) / STUDY).is_file()
 
 
 def open_study(path: str | Path) -> Comparison:
     """The comparison that `run_study` last wrote to a folder."""
-    folder = Path(path)
+    folder = checked_path("path", path)
     with reading(folder / STUDY):
         stored = checked(_read_record(folder)).get("comparison")
         if stored is None:
@@ -59,7 +60,9 @@ class StudyFolder:
     def save_run(self, key: str, run: Run) -> None:
         folder = self._path / RUNS / key
         shutil.rmtree(folder, ignore_errors=True)
-        Journal.create(folder, run.model, {"on_infeasible": "continue"}).finish(run)
+        journal = Journal.create(folder, run.model, {"on_infeasible": "continue"})
+        journal.if_full = "finished runs are kept: free some space, then run the same command again"
+        journal.finish(run)
 
     def save_comparison(self, comparison: Comparison) -> None:
         _write_record(self._path, comparison)

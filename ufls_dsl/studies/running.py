@@ -3,8 +3,10 @@
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
+from numbers import Integral
 from pathlib import Path
 
+from ufls_dsl.argument_checks import check_progress, checked_items, checked_path, wrong_kind
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Study
 from ufls_dsl.results.data.comparison import Comparison
@@ -31,14 +33,17 @@ def run_study(
     A failed case is marked in the result. Ctrl-C returns what has finished.
     """
     began = time.monotonic()
-    studies = [studies] if isinstance(studies, Study) else studies
+    hint = "give what `load_studies(path)` returns"
+    studies = checked_items("studies", studies, Study, "a study", hint)
+    out = checked_path("out", out)
+    check_progress(progress, "progress(done, total)")
     _refuse_bad_options(studies, jobs, scheduler)
     plan = Plan()
     keys = [[plan.add(case) for case in study.cases] for study in studies]
     interrupted = False
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(closing(connect(scheduler)))
-        folder = stack.enter_context(take_folder(Path(out)))
+        folder = stack.enter_context(take_folder(out))
         outcomes: dict[str, Run | str] = dict(folder.stored_runs(plan.models))
         reused = len(outcomes)
         steps = {key: steps_to_run(m) for key, m in plan.models.items() if key not in outcomes}
@@ -50,18 +55,21 @@ def run_study(
         else:
             events = run_on_cluster(models, client)
         try:
-            _collect(stack.enter_context(closing(events)), steps, folder, outcomes, progress)
+            with closing(events):
+                _collect(events, steps, folder, outcomes, progress)
         except KeyboardInterrupt:
             interrupted = True
-    outcomes = dict.fromkeys(plan.models, "interrupted") | outcomes
-    comparison = Comparison(
-        studies=tuple(compare(s, runs, outcomes) for s, runs in zip(studies, keys, strict=True)),
-        runs=len(plan.models),
-        reused_runs=reused,
-        seconds=time.monotonic() - began,
-        interrupted=interrupted,
-    )
-    folder.save_comparison(comparison)
+        outcomes = dict.fromkeys(plan.models, "interrupted") | outcomes
+        comparison = Comparison(
+            studies=tuple(
+                compare(s, runs, outcomes) for s, runs in zip(studies, keys, strict=True)
+            ),
+            runs=len(plan.models),
+            reused_runs=reused,
+            seconds=time.monotonic() - began,
+            interrupted=interrupted,
+        )
+        folder.save_comparison(comparison)
     return comparison
 
 
@@ -89,6 +97,10 @@ def _refuse_bad_options(studies: Sequence[Study], jobs: int | None, scheduler: s
         raise InputError.of(
             "there is no case to run", "add a `study` block with a `case` or `vary`"
         )
+    if jobs is not None and not isinstance(jobs, Integral):
+        raise wrong_kind("jobs", jobs, "a whole number", "leave it out for one job on each core")
+    if not isinstance(scheduler, str | None):
+        raise wrong_kind("scheduler", scheduler, "an address", "give text such as tcp://HOST:8786")
     if jobs is not None and jobs < 1:
         raise InputError.of(f"the number of jobs must be at least 1, but is {jobs}")
     if jobs is not None and scheduler is not None:

@@ -22,8 +22,13 @@ Picks = list[tuple[syntax.Vary, syntax.Pick]]  # one value from each `vary` line
 
 
 def build_study(
-    entry: Entry, base: Context, overrides: Sequence[syntax.Setting], files: DataFiles
+    entry: Entry,
+    base: Context,
+    overrides: Sequence[syntax.Setting],
+    files: DataFiles,
+    runs: list[int],
 ) -> Study:
+    """`runs` holds the number of runs of each study before this one, and gains this one's."""
     log, settings = base.log, Settings(entry, base)
     claimed = {path: line.place for line in overrides for path in targets(line.path, line.value)}
     variants = build_variants(entry, _with_length(entry, base.document, claimed), log)
@@ -43,11 +48,14 @@ def build_study(
         for places in (claimed, *(variant.pinned for variant in variants)):
             with log.attempt():
                 _claim(dict(places), {("simulation", "start")}, settings.place("periods"))
-    if (runs := math.prod(map(len, axes)) * len(names) * periods) > limits.STUDY_RUNS:
+    own = math.prod(map(len, axes)) * len(names) * periods
+    if sum(runs) + own > limits.STUDY_RUNS:
+        earlier = f" after the {sum(runs):,} of those before it" if runs else ""
         raise entry.place.error(
-            f"this study has {runs:,} runs, and the limit is {limits.STUDY_RUNS:,}",
-            "every `vary` line multiplies the runs; split the study",
+            f"this study has {own:,} runs{earlier}, and a file may have {limits.STUDY_RUNS:,}",
+            "every `vary` line multiplies the runs; share them among several files",
         )
+    runs.append(own)
 
     cases: list[Case] = []
     failures: dict[Diagnostic, list[str]] = {}

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -38,13 +39,14 @@ def replace_file(path: Path, content: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
+        sync_folder(path.parent)
     finally:
         with suppress(OSError):
             draft.unlink(missing_ok=True)
 
 
 def write_at(path: Path, offset: int, content: bytes) -> None:
-    """Replace all that follows `offset`. If that fails, the file ends at `offset`."""
+    """Replace all that follows `offset`, and wait for the disk. If that fails, it ends there."""
     path.touch()
     with path.open("r+b", buffering=0) as file:
         try:
@@ -53,9 +55,20 @@ def write_at(path: Path, offset: int, content: bytes) -> None:
             rest = memoryview(content)
             while rest:
                 rest = rest[file.write(rest) :]
+            os.fsync(file.fileno())
         except BaseException:
             file.truncate(offset)
             raise
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the names in a folder outlast a power cut, where the system allows it."""
+    with suppress(OSError):  # Windows cannot open a folder, and some file systems cannot sync one
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def lock_folder(folder: Path) -> BaseFileLock:
@@ -65,8 +78,10 @@ def lock_folder(folder: Path) -> BaseFileLock:
     lock = FileLock(folder / LOCK, thread_local=False)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
+        sync_folder(folder.parent)
         try:
-            lock.acquire(timeout=0)
+            with warnings.catch_warnings(action="ignore"):  # of a file system with no flock
+                lock.acquire(timeout=0)
         except Timeout:
             raise InputError.of(
                 f"another run is writing to `{folder}`",

@@ -19,6 +19,7 @@ from ufls_dsl.results.folder.chunks import CHUNKS, StoredChunks, chunk_line, rea
 from ufls_dsl.results.folder.files import (
     lock_folder,
     replace_file,
+    sync_folder,
     write_at,
     write_atomically,
     writing,
@@ -57,6 +58,8 @@ class _Position(NamedTuple):
 
 class Journal:
     """The only writer of its folder, until `finish` or `close`. It also works in a `with`."""
+
+    if_full = "the steps written so far are kept: free some space, then add `--resume`"
 
     def __init__(
         self, folder: Path, lock: BaseFileLock, manifest: Manifest, stored: StoredChunks
@@ -115,6 +118,7 @@ class Journal:
             if not self._appended:
                 for name in (OUTCOME, SUMMARY, REPORT):  # they describe an earlier stop
                     (self.folder / name).unlink(missing_ok=True)
+                sync_folder(self.folder)
                 self._appended = True
             write_at(self.folder / CHUNKS, size, line)
         unlisted += (steps,)
@@ -170,8 +174,7 @@ class Journal:
     def _writing(self, name: str) -> AbstractContextManager[None]:
         if not self._lock.is_locked:
             raise ValueError("this journal is closed")
-        hint = "the steps written so far are kept: free some space, then add `--resume`"
-        return writing(self.folder / name, hint)
+        return writing(self.folder / name, self.if_full)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+from ufls_dsl.argument_checks import checked_path
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.stitching import join_steps
@@ -61,7 +62,7 @@ def save_result(result: Result, out: Path | str) -> None:
 
 def open_folder(path: Path | str) -> Result | Run:
     """The whole stored result. A simulation that has not ended has the status `interrupted`."""
-    folder = Path(path)
+    folder = checked_path("path", path)
     manifest = read_manifest(folder)
     if manifest.kind == "solve" or (folder / OUTCOME).exists():
         return read_outcome(folder, manifest)

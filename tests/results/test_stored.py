@@ -5,8 +5,6 @@ import json
 import shutil
 from pathlib import Path
 
-import pytest
-
 import ufls_dsl
 from ufls_dsl.results.data.stitching import join_steps
 from ufls_dsl.results.figures.documents import result_document, run_document
@@ -16,25 +14,13 @@ from ufls_dsl.results.folder.storing import open_folder
 STORED = Path(__file__).parent / "stored" / "format_1"
 
 
-def assert_holds(now, then):
-    """Keys may have been added since, but none may have gone or changed."""
-    if isinstance(then, dict):
-        for key, value in then.items():
-            assert_holds(now[key], value)
-    elif isinstance(then, list):
-        for item, value in zip(now, then, strict=True):
-            assert_holds(item, value)
-    else:
-        assert now == (pytest.approx(then) if isinstance(then, float) else then)
-
-
-def test_a_stored_solve_gives_the_same_document_and_still_verifies():
+def test_a_stored_solve_gives_the_same_document_and_still_verifies(assert_holds):
     result = open_folder(STORED / "solve")
     assert_holds(result_document(result), json.loads((STORED / "solve/result.json").read_text()))
     assert ufls_dsl.verify(result.model, result.schedule).secure
 
 
-def test_a_stored_simulation_gives_the_same_summary_and_still_verifies():
+def test_a_stored_simulation_gives_the_same_summary_and_still_verifies(assert_holds):
     folder = STORED / "simulation"
     run = open_folder(folder)
     assert_holds(run_document(run), json.loads((folder / "summary.json").read_text()))

@@ -1,8 +1,9 @@
-# Each target makes .venv and installs what it needs. Choose the interpreter with PYTHON=...
+# Each target makes a venv and installs what it needs. Choose the interpreter with PYTHON=...
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark lowest
 
 demo: .venv/installed
 	$(BIN)/ufls-compile models/gb2030.ufls --report
@@ -17,6 +18,20 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed-benchmark
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Checks the floors in pyproject.toml, in a venv of its own with the lowest versions that they allow.
+# The tests solve, simulate and run a study, and reach each dependency.
+lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/python -m pytest -q tests/release tests/solvers/test_highs.py \
+		tests/solvers/test_through_cvxpy.py tests/results/test_files.py \
+		tests/series/test_formats.py tests/studies/test_cluster.py
+
+$(LOWEST)/installed: pyproject.toml scripts/lowest_versions.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python scripts/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt \
+		--editable '.[dask]' hypothesis pytest syrupy
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed")'

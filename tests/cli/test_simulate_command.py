@@ -108,7 +108,7 @@ def test_a_stopped_run_resumes(ufls, spawn, models, tmp_path, no_charts, name, c
 
 
 def test_a_fixed_offset_reaches_the_tables_the_page_and_the_stored_run(ufls, island, tmp_path):
-    zone = ("--set", 'horizon.timezone="UTC+05:30"', "--set", "horizon.start=2030-07-01 18:00")
+    zone = ("--set", "horizon.timezone=UTC+05:30", "--set", "horizon.start=2030-07-01 18:00")
     done = ufls("simulate", island, "--out", tmp_path, "--length", "2h", *zone)
     assert done.code == 0 and "UTC+05:30" in done.out
     assert pd.read_csv(tmp_path / "schedule.csv")["time"][0] == "2030-07-01T18:00:00+05:30"

@@ -46,6 +46,7 @@ def demand(load, tmp_path):
         *(f"time,{name}" for name in ("load_kw", "LoadKW", "Load in kW", "kW", "Load (kW net)")),
         *(f"time,{name}" for name in ("需要（ｋＷ）", "Нагрузка (кВт)", "Load (kilowatts)")),
         "time,load\n,kw",
+        "time,Load [kVA]",
         "# Units: time in UTC, load in kW, other in MW\ntime,load,other",
         '# {"units": {"load": "kW"}}\ntime,load',
         "# All values are in kW\ntime,load",
@@ -109,6 +110,11 @@ def test_hourly_energy_in_a_name_is_also_a_power(demand):
 )
 def test_percentages_in_a_note_are_scaled_once(demand, formula, cell):
     assert demand("# load in %\ntime,load", f"({formula}) * 1 GW", cell=cell) == 500
+
+
+def test_factor_that_may_include_the_hundredth_is_refused(demand):
+    with pytest.raises(InputError, match="write `unit = %`"):
+        demand("# load in %\ntime,load", "csv() * 10 MW", cell="50")
 
 
 def test_sum_in_a_model(load, tmp_path):

@@ -43,6 +43,8 @@ def table(header, form, rows=96):
         ("ąą,ęę,óó,źź", "{a:%d,%m,%Y},{n}"),
         ("ąą", "{a:%Y%m%d%H%M}"),
         ("ąą,ęę,óó", "{a:%Y%m%d,%H%M},{b:%H%M}"),
+        ("ąą,ęę", "{a:%Y%m%d}.0,{n}.0"),
+        ("Year,Month,Day,Period", "{a:%Y.0,%m.0,%d.0},{n}"),
         ("ąą", "{unix}"),
         ("ąą", "{days:.6f}"),
     ],
@@ -51,7 +53,10 @@ def test_times_are_found_in_any_language(hourly, header, form, column):
     assert hourly(table(header, form), column=column) == ("2030-01-13 00:00:00", MEANS)
 
 
-@pytest.mark.parametrize("header, form", [("Period", "{n}"), ("ąą", "{n}"), ("ąą", "{a:%H%M}")])
+@pytest.mark.parametrize(
+    "header, form",
+    [("Period", "{n}"), ("half_hour_index", "{i}"), ("ąą", "{n}"), ("ąą", "{a:%H%M}")],
+)
 def test_half_hours_with_no_date_are_not_read_as_hours(hourly, header, form):
     assert hourly(table(header, form), column="x") == (None, MEANS)
 
@@ -116,6 +121,12 @@ def test_times_that_cannot_be_used_bring_a_caution(read, header, form, rows, nam
 )
 def test_values_are_not_taken_for_times(hourly, content):
     assert hourly(content, column=content.split("\n")[0].split(",")[-1]) == (None, [100, 200, 300])
+
+
+@pytest.mark.parametrize("name", ["ąą", "period 30 min"])
+def test_plain_count_of_rows_leaves_one_row_to_a_step(hourly, name):
+    content = table(f"a,{name}", "b,{i}", rows=160)
+    assert hourly(content, column="x") == (None, list(range(1000, 1160)))
 
 
 def test_column_that_is_read_is_never_a_guessed_time(hourly):

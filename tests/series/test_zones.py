@@ -90,6 +90,8 @@ def test_offset_outranks_the_option_with_a_caution(read, form):
         "Load of the WEST region, PT and MT",
         "# Ist-Werte: die Zeit ist lokal",
         "# Import/Export",
+        "# Dans cet export l'heure est locale",
+        "DATE ET HEURE",
         "# local time, not UTC",
         "# UTC+1 in winter and UTC+2 in summer",
     ],

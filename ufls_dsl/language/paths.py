@@ -19,7 +19,7 @@ Words = tuple[str, ...]
 _PART = r"""(?:"[^"]*"|'[^']*'|[^."'=\s]+)"""
 _OVERRIDE = re.compile(rf"\s*({_PART}(?:\.{_PART})*)\s*=")
 # Values that a shell has stripped of their quotes, and that could mean nothing else.
-_PLAIN_TEXT = re.compile(r"\s*([\w/+.-]+)\s*")
+_PLAIN_TEXT = re.compile(r"\s*([\w/+.:-]+)\s*")
 _TEXT_SETTINGS = ("timezone", "trips", "solver", "baseline")
 
 

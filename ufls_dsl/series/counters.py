@@ -29,6 +29,10 @@ def counter_unit(name: str) -> int | None:
     """The seconds in the unit that a name such as `hour` or `Time (min)` gives."""
     if says(name, names.HALF_HOUR):
         return 1800
+    if says(name, names.QUARTER_HOUR):
+        return 900
+    if re.search(r"\d (h|min|s)", words(name)):  # `period 30 min` does not count minutes
+        return None
     for pattern, seconds in (("hours?|hr?|he", 3600), ("minutes?|min", 60), ("seconds?|s", 1)):
         if re.search(rf"\b({pattern})\b", words(name)):
             return seconds
@@ -80,7 +84,7 @@ def find_counter(table: Table, date: Sequence[int], free: Sequence[int]) -> Coun
 
 
 def _is_hour(name: str) -> bool:
-    is_other = says(name, names.HALF_HOUR) or says(name, names.PERIOD)
+    is_other = any(says(name, one) for one in (names.HALF_HOUR, names.QUARTER_HOUR, names.PERIOD))
     return (says(name, names.HOUR) or bool(_HOUR.fullmatch(words(name)))) and not is_other
 
 

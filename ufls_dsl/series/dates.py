@@ -60,7 +60,7 @@ def read_times(field: Field, options: ReadOptions) -> tuple[WallTimes, WallTimes
 
 def as_iso(field: Field) -> Field | None:
     """Rewrite 20301231 and the like, Unix time or a spreadsheet's day numbers. None if neither."""
-    texts = pd.Series(field.texts, dtype=str)
+    texts = pd.Series(without_point(field).texts, dtype=str)
     numbers = pd.to_numeric(texts.str.replace(",", "."), errors="coerce").astype(float)
     if numbers.isna().any():
         return None
@@ -77,6 +77,12 @@ def as_iso(field: Field) -> Field | None:
     else:
         return None
     return replace(field, texts=iso.to_numpy(dtype=object))
+
+
+def without_point(field: Field) -> Field:
+    """Whole numbers as they were before a program saved them as `2030.0`."""
+    texts = [text.removesuffix(".0") for text in field.texts]
+    return replace(field, texts=np.array(texts, dtype=object))
 
 
 def as_clock(field: Field) -> Field:

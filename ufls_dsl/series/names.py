@@ -45,7 +45,11 @@ HOUR = _any_of(
 )
 CLOCK = _any_of("time hhmm zeit uhrzeit tid tijd czas čas aika klo время", "時刻|時間|时间|时刻")
 MINUTE = re.compile(r"^(minut[aeoy]?[ns]?|min|минута|分|분)$")
-HALF_HOUR = re.compile(r"^(settlement ?period|sp|half ?hour)$|コマ|時刻コード")
+HALF_HOUR = re.compile(
+    r"^(settlement ?period|sp)$|(half|demi|media|mezz|halbe)\W?(hour|heure|h?ora|stunde)"
+    "|コマ|時刻コード"
+)
+QUARTER_HOUR = re.compile(r"(quarter|quarto? d|cuarto de|viertel)\W?(hour|heure|h?ora|stunde)")
 PERIOD = _any_of(
     "period[eo]? période período intervall?[eo]? slot block isp ptu mtu quarter viertelstunde "
     "okres jakso период",

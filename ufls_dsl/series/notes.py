@@ -47,7 +47,8 @@ def clauses_about(
 ) -> tuple[list[Clause], list[Clause]]:
     """The clauses that name one of `columns`, and those that name no column of their kind."""
     ours = {names.words(table.names[column]) for column in columns}
-    alike = [name for name, found in zip(table.names, table.kinds, strict=True) if found == kind]
+    kinds = {kind, *(table.kinds[column] for column in columns)}
+    alike = [name for name, found in zip(table.names, table.kinds, strict=True) if found in kinds]
     listed = sorted({*map(names.words, alike), *ours} - {""}, key=len, reverse=True)
     own: list[Clause] = []
     general: list[Clause] = []

@@ -8,6 +8,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.dates import DAY, as_iso
+from ufls_dsl.series.numbers import is_number
 from ufls_dsl.series.table import Table
 
 PERIODS_IN_A_DAY = (24, 48, 96, 144, 288)
@@ -58,8 +59,9 @@ def periods_in_a_day(counts: Floats) -> int | None:
 
 def is_packed_clock(table: Table, column: int, named: bool) -> bool:
     """Times such as 0030, 130 or 1.30. Hourly ones, 100, 200, 300, could be powers."""
-    texts = [match[0] for match in _like(PACKED_CLOCK, texts_of(table, column))]
-    if not texts:
+    sample = texts_of(table, column)
+    texts = [match[0] for match in _like(PACKED_CLOCK, sample)]
+    if not texts or any(map(is_number, set(sample) - set(texts))):  # a count passes through 160
         return False
     numbers = np.array([int(text.replace(".", "")) for text in texts])
     steps = np.diff(numbers // 100 * 60 + numbers % 100)

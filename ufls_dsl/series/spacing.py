@@ -11,7 +11,7 @@ from ufls_dsl.series.cells import Field
 from ufls_dsl.series.dates import DAY, WallTimes
 
 STEADY_ROWS = 12  # this many equal spacings in a row are a resolution, and not gaps
-LATE_SHARE = 0.35  # of the spacing: how far off the grid a time may be and still belong to it
+LATE_SHARE = 0.4  # of the spacing: how far off the grid a time may be and still belong to it
 _COMMON_SPACINGS = 60.0 * np.array([1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440])
 
 

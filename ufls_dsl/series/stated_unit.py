@@ -14,6 +14,7 @@ _IN_FULL = {
     r"([kmg])(?:ilo|ega|iga)watts?[ -]?(h?)(?:ours?)?": r"\1W\2",
     "вт[ ·*.]?ч": "Wh",
     "вт": "W",
+    r"\b([kM])VA\b": r"\1W",  # only the size matters here
     "千瓦": "kW",
     "兆瓦": "MW",
     "萬": "万",
@@ -63,6 +64,8 @@ def stated_unit(table: Table, column: int) -> StatedUnit | None:
             and not _ABOUT_ANOTHER_FIGURE.search(clause.text.replace(name, ""))
         }
         if basis == "file":
+            if table.kinds.count("number") > 1:  # or any of them could be scaled by mistake
+                stated.discard(StatedUnit("%"))
             stated = _in_unit_column(table) or stated
         if len(stated) == 1:
             return stated.pop()._replace(basis=basis)

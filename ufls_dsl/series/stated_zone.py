@@ -80,7 +80,7 @@ def _zones_in_note(clause: Clause) -> list[str]:
     text = _DENIED.sub("", clause.text)
     if len(_STAMP.findall(clause.text)) == 1:  # of the export, where two are the data's span
         text = _STAMP.sub("", text)
-    return zones_in(text, bool(_ABOUT_TIME.search(text)))
+    return zones_in(text, bool(_ABOUT_TIME.search(text)), in_prose=True)
 
 
 def with_zone_column(table: Table, column: int, times: WallTimes) -> WallTimes:

@@ -11,7 +11,7 @@ from ufls_dsl.series import names, zones
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.column import Caution, Clock
 from ufls_dsl.series.counters import Counter
-from ufls_dsl.series.dates import DAY, WallTimes, as_clock, as_iso, read_times
+from ufls_dsl.series.dates import DAY, WallTimes, as_clock, as_iso, read_times, without_point
 from ufls_dsl.series.file_zone import FileZone
 from ufls_dsl.series.notes import says_times_end_intervals
 from ufls_dsl.series.numbers import is_number
@@ -90,8 +90,8 @@ class _Reading:
         if not self.columns.date:
             return self._clock_field(self.columns.positions[0])
         first, *rest = map(self.table.field, self.columns.date)
-        for part in rest:
-            first = replace(first, texts=first.texts + "-" + part.texts)
+        for part in map(without_point, rest):
+            first = replace(first, texts=without_point(first).texts + "-" + part.texts)
         return first
 
     def _clock_field(self, column: int) -> Field:

@@ -55,7 +55,8 @@ _OFFSETS_S = {name: round(float(hours) * 3600) for _, name, hours in _ENTRIES if
 _SHORT_NAMES = {name for _, name, _ in _ENTRIES}
 MEAN_THEIR_PLACE = {"BST", "WET", "WEST", "CET", "CEST", "MEZ", "MESZ", "EET", "EEST"}
 NO_USUAL_MEANING = {"CST", "IST", "AST", "PT", "MT"}
-_ALSO_WORDS = {"WEST", "WET", "EAT", "WAT", "IST", "EST", "ET", "CT", "MT", "PT", "PPT"}
+_ONLY_IN_CAPITALS = {"WEST", "EAT", "WAT", "ET", "CT", "MT", "PT"}
+_ALSO_WORDS = {*_ONLY_IN_CAPITALS, "WET", "IST", "EST", "PPT"}
 _IN_FULL = {
     "coordinated universal|universal": "UTC",
     "greenwich mean": "GMT",
@@ -65,6 +66,8 @@ _IN_FULL = {
     "eastern european( summer| standard)?": "EET",
     "western european( summer| standard)?": "WET",
     "australian eastern standard|nem": "UTC+10",
+    "australian eastern( daylight)?": "AET",
+    "australian central( standard| daylight)?": "ACST",
     "japan standard": "JST",
     "indian? standard": "Asia/Kolkata",
     **{
@@ -78,8 +81,11 @@ _OFFSET = re.compile(r"(?i)\b(?:utc|gmt) ?[+−-] ?\d\d?(?::?\d\d)?")
 _KEYED_OFFSET = re.compile(r"(?i)(?:time ?zone|utc offset)\W*?[:=] *([+-]?\d\d?(?:[.:]\d+)?)\b")
 
 
-def zones_in(text: str, about_time: bool) -> list[str]:
-    """The zones that a text names. Unless it is about time, `WEST` and the like are only words."""
+def zones_in(text: str, about_time: bool, in_prose: bool = False) -> list[str]:
+    """The zones that a text names. Unless it is about time, `WEST` and the like are only words.
+
+    In prose, so are short names in small letters, such as the French `cet` and `est`.
+    """
     found = [name for name in _PLACE.findall(text) if meanings(name)]
     text = spaced(_PLACE.sub(lambda match: "" if match[0] in found else match[0], text))
     found += _OFFSET.findall(text)
@@ -88,9 +94,10 @@ def zones_in(text: str, about_time: bool) -> list[str]:
     for spelling, name in _IN_FULL.items():
         text, count = re.subn(rf"(?i)\b({spelling}) time\b", "", text)
         found += [name] * bool(count)
-    for word in re.findall(r"(?i)\b[a-z]{2,4}\b(?! offset)", text):
+    for word in re.findall(r"(?i)\b(?:[a-z]{3,4}\b(?! offset)|[a-z]{2}\b(?! [a-z]))", text):
         name = word.upper()
-        if name not in _ALSO_WORDS or (about_time and (word == name or word in ("est", "wet"))):
+        any_case = name in ("UTC", "GMT") or not (in_prose or name in _ONLY_IN_CAPITALS)
+        if (word == name or any_case) and (about_time or name not in _ALSO_WORDS):
             found += [name] * (name in _SHORT_NAMES)
     return [name for name in dict.fromkeys(found) if meanings(name)]
 

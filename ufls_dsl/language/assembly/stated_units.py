@@ -30,8 +30,10 @@ def stated_scale(
 
     if given == units.RATIO and stated == _PERCENT:
         by_hand = is_converted or (not is_scaled and "%" in dict(result.factors))
-        return 1.0 if by_hand and basis != "mark" else size
-    if given.dimension == stated.dimension:
+        if basis == "mark" or not (by_hand or is_scaled):
+            return size
+        agrees = by_hand  # another factor may or may not include the hundredth
+    elif given.dimension == stated.dimension:
         currencies = {units.currency_of(given), units.currency_of(stated)} - {None}
         agrees = is_converted if len(currencies) < 2 else is_scaled
     elif basis == "mark":

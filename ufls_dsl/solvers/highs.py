@@ -41,7 +41,7 @@ class _Highs(highspy.Highs):
 
 
 def new_highs() -> Any:
-    highs = _Highs()
+    highs = _Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)  # it ignores OMP_NUM_THREADS, and would take half the cores
     return highs

@@ -40,6 +40,8 @@ class Dialect:
 
 def _gurobi(raw: Any) -> Ending:
     model = raw["model"]
+    if model.Status == 1:  # it never began, and cvxpy has swallowed the error that says why
+        model.optimize()
     reason = {9: "time limit", 11: "interrupted", 17: "memory limit"}.get(model.Status, "")
     open_gap = model.ObjVal - model.ObjBound if model.IsMIP and model.SolCount else np.nan
     return Ending(reason, open_gap, reason == "interrupted")

@@ -18,12 +18,14 @@ def add_startup_costs(f: Formulation, commitment: Commitment) -> None:
 
     owners, rebates, times_off = [], [], []
     for index, generator in enumerate(generators):
-        shortest = 1
+        shortest = max(horizon.steps_in(generator.min_down_h), 1)
         for warm, colder in zip(generator.startup_costs, generator.startup_costs[1:], strict=False):
-            owners.append(index)
-            rebates.append(coldest[index] - warm.cost)
-            times_off.append(range(shortest, horizon.steps_in(colder.off_h)))
-            shortest = max(horizon.steps_in(colder.off_h), 1)
+            time_off = range(shortest, horizon.steps_in(colder.off_h))
+            shortest = max(time_off.stop, shortest)
+            if time_off and warm.cost < coldest[index] and not generator.must_run:
+                owners.append(index)
+                rebates.append(coldest[index] - warm.cost)
+                times_off.append(time_off)
     if not owners:
         return
 

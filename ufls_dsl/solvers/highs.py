@@ -73,8 +73,10 @@ def pass_program(highs: Any, program: Program) -> None:
     )
 
 
-def solve_with_highs(program: Program, limits: Limits) -> Answer:
+def solve_with_highs(program: Program, limits: Limits, **options: object) -> Answer:
     highs = new_highs()
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
     pass_program(highs, program)
     highs.setOptionValue("mip_rel_gap", limits.gap)
     if limits.time_limit_s is not None:

@@ -1,0 +1,134 @@
+"""Whole units from a solution of the relaxation.
+
+Most commitments come out of the relaxation whole. A dive settles the others, and HiGHS is given
+what is left: a mixed-integer program that its presolve makes small.
+
+`online` holds that variable's columns by [node, class], with −1 where it is fixed. A deadline is
+a time of `time.perf_counter`. Ctrl-C raises `KeyboardInterrupt`.
+"""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.search.branching import WHOLE
+from ufls_dsl.solvers.highs import solve_with_highs
+from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
+from ufls_dsl.solvers.program import Limits, Program
+
+NOTICEABLE = 2e-4  # a rounding up that adds this share of the cost is tried downwards too
+DIVING_SHARE = 0.7  # of the time; the rest is kept to finish a dive that is cut short
+# Neither heuristic repays its time on a commitment whose relaxation is this close.
+LEAN = {"mip_find_analytic_centre": False, "mip_heuristic_run_feasibility_jump": False}
+
+
+def round_relaxation(
+    program: Program,
+    relaxed: Floats,
+    online: Ints,
+    gap: float,
+    deadline: float,
+    lp: KeptAliveLp | None = None,
+) -> Floats | None:
+    """A solution near `relaxed`, or None if none is found. It aims for `gap` but proves nothing.
+
+    With `lp`, which holds the relaxation, it dives first. A dive may start units that the
+    relaxation leaves off. The program's bounds are put back afterwards.
+    """
+    columns, classes = _commitments(program, online)
+    counts = relaxed[columns]
+    unsettled = np.isin(classes, classes[_fraction(counts) > 0])
+    if lp is not None:
+        now = time.perf_counter()
+        counts = _dive(lp, program, relaxed, online, now + (deadline - now) * DIVING_SHARE)
+    down, up = np.floor(counts + WHOLE), np.ceil(counts - WHOLE)
+    least, most = program.lower[columns], program.upper[columns]
+    ever_wider = (
+        (down, up),
+        (np.where(unsettled, least, down), np.where(unsettled, most, up)),
+        (np.where(unsettled, least, down), most),
+    )
+    good_enough = _cost(program, relaxed) + gap / 2 * abs(_cost(program, relaxed))
+    for ends in ever_wider:
+        x = _solve_within(program, columns, ends, gap / 4, deadline, objective_target=good_enough)
+        if x is not None:
+            return x
+    return None
+
+
+def improve_rounding(
+    program: Program, relaxed: Floats, whole: Floats, online: Ints, gap: float, deadline: float
+) -> Floats:
+    """A solution no dearer than `whole`, among the commitments between it and `relaxed`."""
+    columns, _ = _commitments(program, online)
+    both = np.array([relaxed[columns], whole[columns]])
+    ends = np.floor(both.min(axis=0) + WHOLE), np.ceil(both.max(axis=0) - WHOLE)
+    x = _solve_within(replace(program, start=whole), columns, ends, gap / 4, deadline)
+    return x if x is not None and _cost(program, x) < _cost(program, whole) else whole
+
+
+def _dive(lp: KeptAliveLp, program: Program, x: Floats, online: Ints, deadline: float) -> Floats:
+    """The commitments, as far as they can be rounded one run at a time without going back."""
+    columns, classes = _commitments(program, online)
+    lower, upper = program.lower[columns], program.upper[columns]
+    value, counts = _cost(program, x), x[columns]
+    with suppress(SimplexFailure):
+        while (fraction := _fraction(counts)).any() and time.perf_counter() < deadline:
+            # Minimum times make a class repeat one fraction over a run of steps.
+            at = np.argmax(fraction)
+            run = (classes == classes[at]) & (abs(fraction - fraction[at]) < WHOLE / 2)
+            run[at:] &= np.cumsum(~run[at:]) == 0
+            run[:at] &= np.cumsum(~run[:at][::-1])[::-1] == 0
+            tried = []
+            for side in (
+                (np.where(run, np.ceil(counts), lower), upper),
+                (lower, np.where(run, np.floor(counts), upper)),
+            ):
+                lp.bound(columns, *side)
+                if (cost := lp.solve()) < np.inf:
+                    tried.append((cost, side, lp.solution()[columns]))
+                if cost <= value + NOTICEABLE * abs(value):
+                    break
+            if not tried:
+                break
+            value, (lower, upper), counts = min(tried, key=lambda outcome: outcome[0])
+    lp.bound(columns, program.lower[columns], program.upper[columns])
+    return counts
+
+
+def _solve_within(
+    program: Program,
+    columns: Ints,
+    ends: tuple[Floats, Floats],
+    gap: float,
+    deadline: float,
+    **options: object,
+) -> Floats | None:
+    if (left := deadline - time.perf_counter()) <= 0:
+        return None
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns], upper[columns] = ends
+    near = replace(program, lower=lower, upper=upper)
+    answer = solve_with_highs(near, Limits(gap, left), **LEAN, **options)
+    if answer.interrupted:
+        raise KeyboardInterrupt
+    return None if answer.x is None else np.where(program.integer, np.round(answer.x), answer.x)
+
+
+def _commitments(program: Program, online: Ints) -> tuple[Ints, Ints]:
+    """The columns that must be whole, class after class, and the class of each."""
+    classes, nodes = np.nonzero(online.T >= 0)
+    columns = online[nodes, classes]
+    whole = program.integer[columns]
+    return columns[whole], classes[whole]
+
+
+def _fraction(counts: Floats) -> Floats:
+    return np.where(abs(counts - np.round(counts)) > WHOLE, counts % 1, 0.0)
+
+
+def _cost(program: Program, x: Floats) -> float:
+    return float(program.cost @ x + program.offset)

@@ -80,7 +80,10 @@ class _Blocks:
 
     def __init__(self, program: Program, rows: sparse.csr_array, linking: Bools) -> None:
         own = np.flatnonzero(~linking)
-        graph = sparse.block_array([[None, rows[own]], [rows[own].T, None]])
+        # Its vertices are the rows, then the columns, and each entry is an edge.
+        entries, size = rows[own].tocoo(), len(own) + rows.shape[1]
+        edges = entries.row, len(own) + entries.col
+        graph = sparse.csr_array((entries.data, edges), shape=(size, size))
         count, part = connected_components(graph, directed=False)
         of_row, of_column = np.split(part, [len(own)])
         block = np.cumsum(np.bincount(of_column, minlength=count)) // BLOCK_COLUMNS
@@ -137,7 +140,7 @@ class _Master:
         self._plans.append(plan)
         by_block = sparse.csc_array((plan, (np.arange(len(plan)), self._block)))
         entries = sparse.vstack([self._ties @ by_block, sparse.eye_array(by_block.shape[1])])
-        self._add_columns(self._cost @ by_block, entries.tocsc())
+        self._add_columns(by_block.T @ self._cost, entries.tocsc())
 
     def solve(self, least: Floats, most: Floats) -> tuple[float, Floats, Floats] | None:
         """With prices in this range: the cost, the prices, and which way each presses on it."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,6 +26,14 @@ _SHORT_DATE = re.compile(
 
 def texts_of(table: Table, column: int) -> list[str]:
     return [text.strip() for text in table.body[column].to_numpy()[:SAMPLE_ROWS]]
+
+
+def varies_like_time(table: Table, column: int) -> bool:
+    """A quick test that sets most columns of measurements aside: their steps are all different."""
+    texts = [text.strip() for text in table.body[column].to_numpy()[:24]]
+    if len(texts) < 24 or not all(text.isdecimal() and len(text) < 20 for text in texts):
+        return True
+    return len({int(after) - int(before) for before, after in pairwise(texts)}) <= 8
 
 
 def _like(pattern: re.Pattern[str], texts: list[str]) -> list[re.Match[str]]:

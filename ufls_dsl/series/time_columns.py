@@ -75,7 +75,11 @@ def _detect(table: Table, options: ReadOptions, values: Collection[int]) -> Time
         start, end = _choose(table, full)
         return TimeColumns((start,), end=end)
 
-    free = [at for at, kind in enumerate(table.kinds) if kind != "time" and at not in values]
+    free = [
+        at
+        for at, kind in enumerate(table.kinds)
+        if kind != "time" and at not in values and numbered_times.varies_like_time(table, at)
+    ]
     numbers = [at for at in free if table.kinds[at] == "number"]
     if not clocks:
         clocks = [at for at in numbers if _is_packed_clock(table, at)]
@@ -84,9 +88,9 @@ def _detect(table: Table, options: ReadOptions, values: Collection[int]) -> Time
         date = (_choose(table, dates)[0],)
     elif not date:
         date = tuple(at for at in _unread_times(table, options) if at not in clocks)[:1]
-    guessed = _numbered_dates(table, numbers)
-    if date and not (guessed and _is_counter(table, date[0])):
+    if date and not _is_counter(table, date[0]):
         return _with_time_of_day(table, date, clocks, free)
+    guessed = _numbered_dates(table, numbers)
     # A date beside a time of day or a period outranks a stamp, which may be that of publication.
     stamps = [one for one in guessed if _runs_through_the_day(table, one)]
     days = [one for one in guessed if one not in stamps]

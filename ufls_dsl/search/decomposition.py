@@ -140,7 +140,7 @@ class _Master:
         self._plans.append(plan)
         by_block = sparse.csc_array((plan, (np.arange(len(plan)), self._block)))
         entries = sparse.vstack([self._ties @ by_block, sparse.eye_array(by_block.shape[1])])
-        self._add_columns(by_block.T @ self._cost, entries.tocsc())
+        self._add_columns(np.asarray(self._cost @ by_block), entries.tocsc())
 
     def solve(self, least: Floats, most: Floats) -> tuple[float, Floats, Floats] | None:
         """With prices in this range: the cost, the prices, and which way each presses on it."""

@@ -81,7 +81,7 @@ def lock_folder(folder: Path) -> BaseFileLock:
         sync_folder(folder.parent)
         try:
             with warnings.catch_warnings(action="ignore"):  # of a file system with no flock
-                lock.acquire(timeout=0)
+                lock.acquire(timeout=0.2)  # there, a first try only clears a dead run's lock
         except Timeout:
             raise InputError.of(
                 f"another run is writing to `{folder}`",

@@ -10,11 +10,11 @@ from ufls_dsl.argument_checks import check_choice, check_progress, checked_path,
 
 if TYPE_CHECKING:
     from ufls_dsl.ir import Model
-    from ufls_dsl.results.data.outcome import Result, Run
+    from ufls_dsl.results.data.outcome import Gap, Result, Run
     from ufls_dsl.results.data.schedule import Schedule
     from ufls_dsl.results.data.verification import Verification
     from ufls_dsl.results.figures.tables import Tables
-    from ufls_dsl.scheduling.one_window import Compiled
+    from ufls_dsl.scheduling.compiled import Compiled
 
 
 def load(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
@@ -26,7 +26,7 @@ def load(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
 
 def compile(model: Model) -> Compiled:
     """Lower a model's horizon to a cvxpy problem, for the solver that the model names."""
-    from ufls_dsl.scheduling.one_window import Compiled
+    from ufls_dsl.scheduling.compiled import Compiled
 
     _check_model(model)
     return Compiled(model)
@@ -36,22 +36,19 @@ def solve(
     model: Model | Compiled,
     prices: Literal["fixed", "relaxed"] | None = None,
     *,
-    progress: Callable[[float], None] | None = None,
+    progress: Callable[[Gap], None] | None = None,
 ) -> Result:
     """Solve and verify. `Result.secure` is true only if the independent check passes.
 
-    `progress` is called with the gap as it closes, from the solver's thread.
+    `progress` is called with the gap as it closes, perhaps from the solver's thread. That number
+    also has the `cost` of the best schedule so far.
     """
-    from cvxpy import Problem
-
-    from ufls_dsl.scheduling.one_window import Compiled, solve_compiled
+    from ufls_dsl.scheduling.compiled import Compiled
+    from ufls_dsl.scheduling.one_window import solve_compiled
 
     check_choice("prices", prices, (None, "fixed", "relaxed"))
     check_progress(progress, "progress(gap)")
     compiled = model if isinstance(model, Compiled) else compile(model)
-    if not isinstance(compiled.problem, Problem):
-        hint = "assign `cvxpy.Problem(objective, constraints)`"
-        raise wrong_kind("compiled.problem", compiled.problem, "a cvxpy problem", hint)
     return solve_compiled(compiled, prices, progress)
 
 

@@ -10,9 +10,15 @@ from ufls_dsl.physics.exact import least_energy
 CONDENSERS = 100_000
 
 
-@pytest.fixture(scope="session", params=["scip", "highs"])
+@pytest.fixture(scope="session", params=["scip", "highs", "search"])
 def solver(request):
     return request.param
+
+
+@pytest.fixture(scope="session")
+def route(solver):
+    """The overrides that give a model to the search, or straight to a solver."""
+    return () if solver == "search" else (f"solve.solver={solver}", "solve.method=direct")
 
 
 @pytest.fixture(scope="session")
@@ -26,11 +32,11 @@ def parsed():
 
 
 @pytest.fixture
-def scheduled(parsed, solver):
+def scheduled(parsed, route):
     """The verified optimum of a model's text, on each solver."""
 
     def schedule(text, *overrides):
-        result = ufls_dsl.solve(parsed(text, f"solve.solver={solver}", *overrides))
+        result = ufls_dsl.solve(parsed(text, *route, *overrides))
         assert result.status == "optimal", result.shortfalls
         assert result.verification.violations == ()
         return result.schedule

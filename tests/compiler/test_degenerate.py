@@ -68,11 +68,14 @@ EDGES = {
 }
 
 
-@pytest.mark.parametrize(("solver", "convexification"), [("highs", "tight"), ("scip", "paper")])
+@pytest.mark.parametrize(
+    ("solver", "convexification"), [("highs", "tight"), ("scip", "paper"), ("none", "tight")]
+)
 @pytest.mark.parametrize("edge", EDGES)
 def test_edge(parsed, solver, convexification, edge):
     changes, failing = EDGES[edge]
     settings = f"solve.solver={solver}", f"solve.convexification={convexification}"
+    settings += (f"solve.method={'auto' if solver == 'none' else 'direct'}",)
     compiled = ufls_dsl.compile(parsed(GRID, "solve.gap=0.1 %", *settings, *changes))
     result = ufls_dsl.solve(compiled, prices="fixed")
     assert {shortfall.limit for shortfall in result.shortfalls} == failing
@@ -84,7 +87,7 @@ def test_edge(parsed, solver, convexification, edge):
 
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
 def test_with_no_service_only_a_rare_loss_that_is_shed_whole_is_secure(
-    parsed, solver, convexification
+    parsed, route, convexification
 ):
     text = f"""
         system grid {{ frequency = 50 Hz; max_deviation = 0.8 Hz }}
@@ -92,17 +95,17 @@ def test_with_no_service_only_a_rare_loss_that_is_shed_whole_is_secure(
         generator gas {{ units = 20; capacity = 50 MW; inertia = 5 s }}
         contingency link {{ loss = 100 MW; rate = 1 / yr }}
         ufls {{ duration = 1 h; tier 150 MW at 1_000 GBP/MWh }}
-        solve {{ solver = {solver}; convexification = {convexification} }}
+        solve {{ convexification = {convexification} }}
     """
-    credible = ufls_dsl.solve(parsed(text))
+    credible = ufls_dsl.solve(parsed(text, *route))
     assert "steady_state" in {shortfall.limit for shortfall in credible.shortfalls}
-    assert ufls_dsl.solve(parsed(text, "contingency.link.credible=false")).secure
+    assert ufls_dsl.solve(parsed(text, "contingency.link.credible=false", *route)).secure
 
 
 @pytest.fixture
-def over_armed(parsed, solver):
+def over_armed(parsed, route):
     changes = "ufls.tier.1.size=950 MW", "ufls.policy=always", "solve.convexification=paper"
-    result = ufls_dsl.solve(parsed(GRID, f"solve.solver={solver}", *changes))
+    result = ufls_dsl.solve(parsed(GRID, *route, *changes))
     return {shortfall.limit: shortfall.amount for shortfall in result.shortfalls}
 
 

@@ -66,8 +66,10 @@ def without_integers(problem, fixed):
 
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
 @pytest.mark.parametrize("kind", ["fixed", "relaxed"])
-def test_prices_are_finite_differences_of_the_cost(parsed, solver, kind, convexification):
-    model = parsed(GRID, f"solve.solver={solver}", f"solve.convexification={convexification}")
+@pytest.mark.parametrize("name", ["scip", "highs"])
+def test_prices_are_finite_differences_of_the_cost(parsed, name, kind, convexification):
+    route = f"solve.solver={name}", "solve.method=direct"
+    model = parsed(GRID, *route, f"solve.convexification={convexification}")
     compiled, held = ufls_dsl.compile(model), cp.Parameter(HELD.shape)
     free = compiled.problem
     compiled.constrain(*held_at(compiled, HELD))
@@ -92,7 +94,25 @@ def test_prices_are_finite_differences_of_the_cost(parsed, solver, kind, convexi
     assert_allclose(prices, savings, rtol=0.01)
 
 
-def test_a_service_that_is_not_bought_is_priced_at_what_it_would_save(parsed, solver):
+def test_the_searchs_prices_are_finite_differences_of_its_cost(parsed):
+    def solve(values, pins=None, prices=None):
+        compiled = ufls_dsl.compile(parsed(GRID))
+        compiled.constrain(*held_at(compiled, values))
+        if pins is not None:
+            compiled.constrain(compiled.decisions["online"][:, :-1] == pins)
+        return ufls_dsl.solve(compiled, prices=prices)
+
+    result = solve(HELD, prices="fixed")
+    found, pins = result.prices, result.schedule.online[:, :-1]
+    prices = np.column_stack([found.energy_per_mwh, found.inertia_per_mws, found.response_per_mw])
+    for item, nudge in enumerate(NUDGES):
+        change = np.zeros_like(HELD)
+        change[1, item] = nudge
+        less, more = (solve(HELD + way * change, pins).schedule.total_cost for way in (-1, 1))
+        assert prices[1, item] == pytest.approx((less - more) / (2 * nudge * HOURS[1]), rel=0.02)
+
+
+def test_a_service_that_is_not_bought_is_priced_at_what_it_would_save(parsed, route):
     text = """
         system grid { frequency = 50 Hz; max_deviation = 0.8 Hz }
         demand { power = 1000 MW }
@@ -103,7 +123,7 @@ def test_a_service_that_is_not_bought_is_priced_at_what_it_would_save(parsed, so
         provider battery { provides fast up to 50 MW at 100 GBP/MW/h }
         contingency link { loss = 100 MW }
     """
-    model = parsed(text, f"solve.solver={solver}", "solve.tolerance=0.01 %")
+    model = parsed(text, *route, "solve.tolerance=0.01 %")
     # B = 256 MWs needs R = 10·(100 − F)²/(2·(B − F/2)) of the slow service. This is −dR/dF at 0.
     saving = 10 * 100 / 256 - 10 * 100**2 / (4 * 256**2)
     prices = ufls_dsl.solve(model, prices="fixed").prices

@@ -93,9 +93,9 @@ def grids(draw):
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
 @settings(max_examples=8, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(text=grids(), policy=st.sampled_from(["optimal", "always", "optimal", "never"]))
-def test_every_schedule_is_secure(parsed, solver, convexification, text, policy):
+def test_every_schedule_is_secure(parsed, route, convexification, text, policy):
     choices = [f"solve.convexification={convexification}", f"ufls.policy={policy}"]
-    result = ufls_dsl.solve(parsed(text, "solve.gap=10 %", f"solve.solver={solver}", *choices))
+    result = ufls_dsl.solve(parsed(text, "solve.gap=10 %", *route, *choices))
     assert result.status == "optimal"
     assert result.verification.violations == ()
     event(f"sheds: {result.verification.faults.sheds.any()}")
@@ -103,7 +103,7 @@ def test_every_schedule_is_secure(parsed, solver, convexification, text, policy)
 
 
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
-def test_the_guard_refuses_an_insecure_point_that_the_cone_accepts(bench, solver, convexification):
+def test_the_guard_refuses_an_insecure_point_that_the_cone_accepts(bench, route, convexification):
     loss, fast, slow, shed = 100.0, 60.0, 45.0, 38.0
     # The published condition is sufficient only if the relays trip after the fast response is in.
     rig = bench(loss, loss, ((0, 2), (0, 10)), (fast, slow), shed, most_mws=9000)
@@ -111,7 +111,7 @@ def test_the_guard_refuses_an_insecure_point_that_the_cone_accepts(bench, solver
     point = assess_point(rig.model(), loss, {"s0": fast, "s1": slow}, shed, by_cone * 1.02)
     assert point.outcome.failures
 
-    overrides = f"solve.solver={solver}", f"solve.convexification={convexification}"
+    overrides = *route, f"solve.convexification={convexification}"
     result = rig.solve(loss, (fast, slow), *overrides)
     assert result.secure
     assert result.verification.faults.inertia_mws[0, 0] > by_cone * 1.02

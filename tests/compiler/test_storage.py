@@ -40,8 +40,8 @@ def test_power_energy_and_final_charge_limit_a_store(scheduled, change, discharg
     assert_allclose(scheduled(ARBITRAGE, change).discharge_mw[:, 0], [0, discharge_mw], atol=1e-4)
 
 
-def test_a_full_store_cannot_dump_energy(parsed, solver):
-    full = f"solve.solver={solver}", "storage.battery.initial_charge=100 %", "horizon.length=1 h"
+def test_a_full_store_cannot_dump_energy(parsed, route):
+    full = *route, "storage.battery.initial_charge=100 %", "horizon.length=1 h"
     paid = ufls_dsl.solve(parsed(ARBITRAGE, *full, "renewable.wind.marginal_cost=-90 GBP/MWh"))
     assert paid.schedule.total_cost == approx(-90 * 100)
     forced = ufls_dsl.solve(parsed(ARBITRAGE, *full, "renewable.wind.min_output=[103, 0] MW"))

@@ -60,10 +60,11 @@ def least_accepted_mws(rig, loss, response, *overrides):
     return result.verification.faults.inertia_mws[0, 0]
 
 
-def mirror(model, chords, shed_mw, loss_mw, response_mw):
+def mirror(model, chords, shed_mw, loss_mw, response_mw, exact=False):
     """Whether `NadirShape` accepts each of the operating points, given their inertia."""
     shape = NadirShape.of(model, model.contingencies[0], chords)
     limits = shape.limits
+    shape = NadirShape.exact(limits) if exact else shape
     loss = np.atleast_1d(loss_mw) / limits.scale_mw
     response = np.atleast_2d(response_mw) @ limits.ramp_of_service / limits.scale_mw
     shed = np.full_like(loss, shed_mw / limits.scale_mw)
@@ -89,11 +90,11 @@ BATTERIES_ALONE = {
 @given(point=points(st.just(0.0), st.just(True)), tolerance=st.sampled_from([0.01, 0.001, 0.2]))
 @example(point=(BATTERIES_ALONE, 100.0, [130.0, 80.0, 50.0]), tolerance=0.01)
 def test_with_nothing_armed_cones_are_exact_and_chords_within_tolerance(
-    bench, solver, point, tolerance
+    bench, solver, route, point, tolerance
 ):
     _, loss, response = point
     rig = sized(bench, *point)
-    overrides = f"solve.solver={solver}", f"solve.tolerance={tolerance * 100} %"
+    overrides = *route, f"solve.tolerance={tolerance * 100} %"
     found, exact = least_accepted_mws(rig, loss, response, *overrides), rig.exact_mws(*point[1:])
     allowed = exact / (1 - tolerance * (solver == "highs"))
     assert exact * (1 - 2e-5) <= found <= allowed + 1.5 * rig.step_mws
@@ -104,10 +105,10 @@ def test_with_nothing_armed_cones_are_exact_and_chords_within_tolerance(
     point=points(percent(2, 110), st.booleans()),
     tolerance=st.sampled_from([0.01, 0.002, 0.05, 0.5]),
 )
-def test_tight_is_within_tolerance_unless_the_guard_binds(bench, solver, point, tolerance):
+def test_tight_is_within_tolerance_unless_the_guard_binds(bench, route, point, tolerance):
     _, loss, response = point
     rig = sized(bench, *point)
-    overrides = f"solve.solver={solver}", f"solve.tolerance={tolerance * 100} %"
+    overrides = *route, f"solve.tolerance={tolerance * 100} %"
     found, exact = least_accepted_mws(rig, loss, response, *overrides), rig.exact_mws(*point[1:])
     allowed = max(exact, rig.guard_mws(loss, response)) / (1 - tolerance)
     assert exact * (1 - 1e-4) <= found <= allowed + 1.5 * rig.step_mws
@@ -116,14 +117,15 @@ def test_tight_is_within_tolerance_unless_the_guard_binds(bench, solver, point, 
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
 @settings(SEEDED, max_examples=4)
 @given(point=points(percent(2, 110), st.just(True)))
-def test_the_mirror_agrees_with_the_constraints(bench, solver, convexification, point):
+def test_the_mirror_agrees_with_the_constraints(bench, solver, route, convexification, point):
     _, loss, response = point
     rig = sized(bench, *point)
-    overrides = f"solve.solver={solver}", f"solve.convexification={convexification}"
+    overrides = *route, f"solve.convexification={convexification}"
+    exact = (solver, convexification) == ("search", "tight")
     found = least_accepted_mws(rig, loss, response, *overrides)
-    accepts = mirror(rig.model(*overrides), solver == "highs", rig.shed_mw, loss, response)
+    accepts = mirror(rig.model(*overrides), solver != "scip", rig.shed_mw, loss, response, exact)
     # The solver may split the loss a little better among chords than the true nadir does.
-    slack = 0.0025 if solver == "highs" else 1e-4
+    slack = 1e-4 if solver == "scip" or exact else 0.0025
     assert accepts(found * (1 + slack))
     assert found == 0 or not accepts(found - 1.5 * rig.step_mws)
 
@@ -141,16 +143,16 @@ def test_gb_wastes_at_most_one_percent(bench, shed_mw, chords):
     assert not accepts(exact * (1 - 1e-6)).any()
 
 
-def test_tolerance_holds_for_a_rare_loss_that_leans_on_shed_load(bench, solver):
+def test_tolerance_holds_for_a_rare_loss_that_leans_on_shed_load(bench, route):
     rig = {"largest_mw": 100.0, "least_mw": 10.0, "timings": ((0, 1), (0, 4)), "shed_mw": 79.5}
     point = rig | {"offers_mw": (30.0, 150.0), "credible": False}, 93.0, [6.2, 12.6]
     rig = sized(bench, *point)
-    found = least_accepted_mws(rig, *point[1:], f"solve.solver={solver}")
+    found = least_accepted_mws(rig, *point[1:], *route)
     assert found <= rig.exact_mws(*point[1:]) / 0.99
 
 
-def test_the_guard_is_named_where_shedding_must_wait_for_a_delay(bench, solver):
+def test_the_guard_is_named_where_shedding_must_wait_for_a_delay(bench, route):
     rig = bench(100.0, 100.0, ((1, 5),), (100.0,), shed_mw=120.0, most_mws=20_000)
-    schedule = rig.solve(100.0, [100.0], f"solve.solver={solver}").schedule
+    schedule = rig.solve(100.0, [100.0], *route).schedule
     assert schedule.nadir_binds.all()
     assert schedule.guard_binds.all()

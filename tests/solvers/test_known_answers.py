@@ -19,7 +19,8 @@ every_solver = pytest.mark.parametrize("solver", ["scip", "highs"])
 
 @pytest.fixture
 def cost(cases):
-    def solve(name, *overrides):
+    def solve(name, *overrides, method="direct"):
+        overrides += (f"solve.method={method}",)
         result = ufls_dsl.solve(ufls_dsl.load(cases / f"{name}.ufls", overrides))
         assert (result.status, result.secure) == ("optimal", True)
         return result.schedule.total_cost
@@ -29,6 +30,22 @@ def cost(cases):
 
 def between(low, value, high):
     return low * (1 - SOLVER_TOLERANCE) <= value <= high * (1 + SOLVER_TOLERANCE)
+
+
+@every_case
+@every_solver
+def test_the_search_finds_the_exact_optimum(cost, name, solver):
+    found = cost(name, f"solve.solver={solver}", method="auto")
+    assert found == pytest.approx(OPTIMA[name][0], rel=SOLVER_TOLERANCE)
+
+
+@every_case
+def test_the_search_is_exact_without_ufls_and_keeps_the_papers_cone(cost, name):
+    exact, _, never = OPTIMA[name]
+    assert cost(name, "ufls.policy=never", method="auto") == pytest.approx(
+        never, rel=SOLVER_TOLERANCE
+    )
+    assert between(exact, cost(name, "solve.convexification=paper", method="auto"), never)
 
 
 @every_case
@@ -67,15 +84,17 @@ def test_response_price(cases):
     assert result.prices.response_per_mw[0, 0] == pytest.approx(1, abs=1e-4)
 
 
-def test_a_linear_solver_through_cvxpy_gets_chords(cost):
-    assert between(734_827, cost("one_hour", "solve.solver=scipy"), 735_261)
+@pytest.mark.parametrize("method", ["auto", "direct"])
+def test_a_linear_solver_through_cvxpy_gets_chords(cost, method):
+    assert between(734_827, cost("one_hour", "solve.solver=scipy", method=method), 735_261)
 
 
 @pytest.mark.parametrize("solver", ["XPRESS", "GUROBI"])
 def test_a_commercial_conic_solver_agrees(cases, solver):
     if solver not in cp.installed_solvers():
         pytest.skip(f"{solver} is optional, and is not installed")
-    result = ufls_dsl.solve(ufls_dsl.load(cases / "one_hour.ufls", [f"solve.solver={solver}"]))
+    overrides = [f"solve.solver={solver}", "solve.method=direct"]
+    result = ufls_dsl.solve(ufls_dsl.load(cases / "one_hour.ufls", overrides))
     assert (result.status, result.secure) == ("optimal", True)
     assert result.gap <= 1e-5 if solver == "GUROBI" else result.gap is None
     assert between(734_827, result.schedule.total_cost, 735_261)

@@ -16,7 +16,7 @@ contingency cable { loss = 10 MW }
 """
 
 
-@pytest.mark.parametrize("solver", ["scip", "highs"])
+@pytest.mark.parametrize("route", ["scip direct", "highs direct", "highs auto"])
 @pytest.mark.parametrize(
     ("overrides", "limit", "amount", "message"),
     [
@@ -41,8 +41,10 @@ contingency cable { loss = 10 MW }
         (["system.reserve=[70, 0] MW"], "reserve", 10, "reserve at 00:00 is 10 MW short"),
     ],
 )
-def test_the_failing_limit_is_named(solver, overrides, limit, amount, message):
-    result = ufls_dsl.solve(parse_model(MODEL, [*overrides, f"solve.solver={solver}"]))
+def test_the_failing_limit_is_named(route, overrides, limit, amount, message):
+    solver, method = route.split()
+    overrides = [*overrides, f"solve.solver={solver}", f"solve.method={method}"]
+    result = ufls_dsl.solve(parse_model(MODEL, overrides))
     assert (result.status, result.schedule, result.secure) == ("infeasible", None, False)
     assert {shortfall.limit for shortfall in result.shortfalls} == {limit}
     assert result.shortfalls[0].amount == pytest.approx(amount, rel=0.005)

@@ -18,6 +18,7 @@ from ufls_dsl.solvers.program import Limits
 from ufls_dsl.solvers.scip import solve_with_scip
 
 every_solver = pytest.mark.parametrize("solver", ["scip", "highs"])
+every_method = pytest.mark.parametrize("method", ["auto", "direct"])
 HARD = ["solve.integer_window=4 h", "horizon.length=6 h", "solve.gap=0 %"]
 
 
@@ -42,16 +43,20 @@ def test_bounds_on_a_boolean_hold(solve):
 
 
 @every_solver
-def test_a_limit_without_an_incumbent_gives_no_schedule(models, solver):
+@every_method
+def test_a_limit_without_an_incumbent_gives_no_schedule(models, solver, method):
     overrides = [*HARD, f"solve.solver={solver}", "solve.time_limit=0.000001 s"]
+    overrides.append(f"solve.method={method}")
     result = ufls_dsl.solve(ufls_dsl.load(models / "gb2030.ufls", overrides))
     assert (result.status, result.schedule, result.secure) == ("no_solution", None, False)
     assert "time" in result.native_status.lower()
 
 
 @every_solver
-def test_a_met_gap_and_a_stopped_search_differ(models, solver):
+@every_method
+def test_a_met_gap_and_a_stopped_search_differ(models, solver, method):
     def load(*overrides):
+        overrides += (f"solve.method={method}",)
         return ufls_dsl.load(models / "gb2030.ufls", [*HARD, f"solve.solver={solver}", *overrides])
 
     met = ufls_dsl.solve(load("solve.gap=5 %"))
@@ -60,9 +65,9 @@ def test_a_met_gap_and_a_stopped_search_differ(models, solver):
     gaps = []
 
     def press_ctrl_c(gap):
-        if not gaps:
-            os.kill(os.getpid(), signal.SIGINT)
         gaps.append(gap)
+        if len(gaps) == 1:
+            os.kill(os.getpid(), signal.SIGINT)
 
     stopped = ufls_dsl.solve(load(), progress=press_ctrl_c)
     assert (stopped.status, stopped.secure) == ("feasible", True)
@@ -91,7 +96,8 @@ def test_a_cone_problem_has_duals_and_a_clean_vertex():
 @pytest.mark.parametrize("suffix", [".cip", ".lp", ".mps"])
 @every_solver
 def test_an_export_reads_back_to_the_same_optimum(cases, tmp_path, suffix, solver):
-    compiled = ufls_dsl.compile(ufls_dsl.load(cases / "one_hour.ufls", [f"solve.solver={solver}"]))
+    overrides = [f"solve.solver={solver}", "solve.method=direct"]
+    compiled = ufls_dsl.compile(ufls_dsl.load(cases / "one_hour.ufls", overrides))
     compiled.export(tmp_path / f"problem{suffix}")
     scip = pyscipopt.Model()
     scip.hideOutput()

@@ -44,7 +44,7 @@ contingency gas_trip { trips = gas }
 contingency rare { loss = 125 MW; rate = 1 / yr; credible = false }
 ufls { duration = 30 min; tier 40 MW at 1000 GBP/MWh }
 scenarios { quantiles = [0.25, 0.75]; net_demand_error = 1 MW }
-solve { solver = highs; gap = 1 %; integer_window = 4 h }
+solve { solver = highs; method = direct; gap = 1 %; integer_window = 4 h }
 simulation { length = 3 h }
 """
 GAS, PEAKER, WIND = "generators.1.", "generators.2.", "renewables.0."

@@ -28,7 +28,7 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
         output.say("Nothing was solved. Add --report for the schedule.")
         return ExitCode.DONE
 
-    with output.solving(model.solve.gap) as watch:
+    with output.solving(model.solve.gap, model.currency) as watch:
         result = ufls_dsl.solve(compiled, prices=arguments.prices, progress=watch)
     try:
         if arguments.out is not None:

@@ -16,6 +16,7 @@ from ufls_dsl.reports.terminal.console import console_for, rendered, spell_plain
 from ufls_dsl.reports.terminal.diagnostics import diagnostics_report
 from ufls_dsl.reports.terminal.layout import text
 from ufls_dsl.reports.terminal.progress import Advance, gap_spinner, progress_bar, spinner
+from ufls_dsl.results.data.outcome import Gap
 from ufls_dsl.results.figures.documents import json_text
 
 
@@ -46,8 +47,8 @@ class Output:
             yield
 
     @contextmanager
-    def solving(self, target_gap: float) -> Iterator[Callable[[float], None]]:
-        with stdout_to_stderr(), gap_spinner(self._messages, target_gap, self.say) as watch:
+    def solving(self, aim: float, currency: str | None) -> Iterator[Callable[[Gap], None]]:
+        with stdout_to_stderr(), gap_spinner(self._messages, aim, currency, self.say) as watch:
             yield watch
 
     @contextmanager

@@ -1,5 +1,7 @@
 """Put the families of constraints together."""
 
+from dataclasses import replace
+
 import cvxpy as cp
 import numpy as np
 
@@ -12,16 +14,20 @@ from ufls_dsl.compiler.plant.ramps import add_ramps
 from ufls_dsl.compiler.plant.response import add_response
 from ufls_dsl.compiler.plant.startup_costs import add_startup_costs
 from ufls_dsl.compiler.plant.storage import add_storage
-from ufls_dsl.compiler.security.losses import Plant, add_fault
-from ufls_dsl.compiler.security.nadir import add_nadir
-from ufls_dsl.compiler.security.nadir_shape import NadirShape
+from ufls_dsl.compiler.security.fault_range import FaultRange
+from ufls_dsl.compiler.security.losses import Fault, Losses, with_slacks
 from ufls_dsl.compiler.security.rocof import add_rocof
-from ufls_dsl.compiler.security.ufls import Arming, add_ufls
+from ufls_dsl.compiler.security.ufls import add_shedding, add_ufls
 from ufls_dsl.results.data.schedule import COST_PARTS
 
 
-def assemble(f: Formulation, shapes: tuple[NadirShape, ...]) -> dict[str, Affine]:
-    """Add every constraint and cost. Return the decisions, as `Schedule` names and scales them."""
+def assemble(
+    f: Formulation, ranges: tuple[FaultRange, ...]
+) -> tuple[dict[str, Affine], list[Fault]]:
+    """Add every cost, and every constraint but the nadir's.
+
+    Return the decisions, as `Schedule` names and scales them, and each contingency's fault.
+    """
     response = add_response(f)
     online = ordered = started = stopped = output = reserve = np.zeros((f.tree.size, 0))
     if f.model.generators:
@@ -40,7 +46,9 @@ def assemble(f: Formulation, shapes: tuple[NadirShape, ...]) -> dict[str, Affine
     add_reserve(f, reserve)
     stores = add_storage(f, response)
     renewable = add_renewables(f)
-    arming = _add_security(f, shapes, online, output, response)
+    faults = _add_faults(f, ranges, online, output, response)
+    sheds = {at: fault.sheds for at, fault in enumerate(faults) if fault.sheds is not None}
+    arming = add_ufls(f, online, sheds)
     supply = sum(map(row_sums, (output, renewable, stores.discharge, -stores.charge)))
     lost_load = add_balance(f, supply, arming.power)
 
@@ -55,7 +63,7 @@ def assemble(f: Formulation, shapes: tuple[NadirShape, ...]) -> dict[str, Affine
         "lost_load_mw": lost_load,
         "cost": cp.vstack([f.costs[part] for part in COST_PARTS]).T,
     }
-    return {
+    decisions = {
         "online": online,
         "ordered": ordered,
         "started": started,
@@ -64,18 +72,18 @@ def assemble(f: Formulation, shapes: tuple[NadirShape, ...]) -> dict[str, Affine
         "may_shed": arming.may_shed,
         **{name: values * f.base_mw for name, values in per_unit.items()},
     }
+    return decisions, faults
 
 
-def _add_security(
-    f: Formulation, shapes: tuple[NadirShape, ...], online: Affine, output: Affine, response: Affine
-) -> Arming:
-    sheds = {}
-    if shapes:
-        extra_response = f.probe("response", len(f.model.services))
-        plant = Plant(online, output, response, f.probe("inertia"), extra_response)
-        for index, shape in enumerate(shapes):
-            fault = add_fault(f, plant, shape.limits)
-            add_rocof(f, fault, shape.limits)
-            if (level := add_nadir(f, fault, shape)) is not None:
-                sheds[index] = level
-    return add_ufls(f, online, sheds)
+def _add_faults(
+    f: Formulation, ranges: tuple[FaultRange, ...], online: Affine, output: Affine, response: Affine
+) -> list[Fault]:
+    if not ranges:
+        return []
+    losses, faults = Losses(f, online, output, response), []
+    for limits in ranges:
+        fault = losses.add_fault(limits)
+        add_rocof(f, fault, limits)
+        sheds = add_shedding(f, limits)
+        faults.append(replace(with_slacks(f, fault, limits), sheds=sheds))
+    return faults

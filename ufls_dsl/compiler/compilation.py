@@ -1,36 +1,40 @@
 """A model compiled for one window."""
 
-from dataclasses import replace
+from typing import Literal, TypeAlias
 
 import cvxpy as cp
 import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.assembly import assemble
-from ufls_dsl.compiler.formulation import Affine, Form, Formulation
+from ufls_dsl.compiler.formulation import Form, Formulation
 from ufls_dsl.compiler.plant.commitment import counts_starts
-from ufls_dsl.compiler.security.levels import shed_mw
+from ufls_dsl.compiler.plant.like_units import add_like_units
+from ufls_dsl.compiler.security.fault_range import FaultRange
+from ufls_dsl.compiler.security.nadir import add_nadir
 from ufls_dsl.compiler.security.nadir_shape import NadirShape
+from ufls_dsl.compiler.security.open_nadir import OpenNadir, add_open_nadir
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.scenarios.window import Window
 
 COUNTS = ("online", "ordered", "started", "stopped", "armed", "may_shed")
-BINDING_MARGIN = 1e-4  # a constraint binds if it refuses so much less inertia
 
 
-class Compilation:
-    """The cvxpy problem, and the way back from its solution to a schedule."""
+# How the nadir is stated at whole-unit nodes: as cones, as chords for a linear solver, or left open
+# for the search. Relaxed nodes have chords with the last.
+NadirForm: TypeAlias = Literal["cones", "chords", "open"]
+
+
+class Core:
+    """Every cost and every constraint but the nadir's, and the way back to a schedule."""
 
     def __init__(self, model: Model, window: Window, form: Form) -> None:
         self.model, self.window, self.form = model, window, form
-        self.shapes = tuple(NadirShape.of(model, c, form.chords) for c in model.contingencies)
+        self.ranges = tuple(FaultRange.of(model, each) for each in model.contingencies)
         self.formulation = f = Formulation(model, window, form)
-        self.decisions: dict[str, Affine] = assemble(f, self.shapes)
-        expected_cost = window.tree.probability @ sum(f.costs.values())
-        constraints = [constraint for family in f.constraints.values() for constraint in family]
-        self.problem = cp.Problem(cp.Minimize(expected_cost + f.tie_break), constraints)
+        self.decisions, self.faults = assemble(f, self.ranges)
+        self.expected_cost = window.tree.probability @ sum(f.costs.values())
         self._uncounted = [not counts_starts(g, model.horizon) for g in model.generators]
 
     @property
@@ -40,9 +44,6 @@ class Compilation:
             len(generator.cost_curve) > 2 or len(generator.startup_costs) > 1
             for generator in self.model.generators
         )
-
-    def parameter_values(self, window: Window) -> dict[int, Floats]:
-        return {parameter.id: read(window) for parameter, read in self.formulation.parameters}
 
     def schedule(self, window: Window, decisions: dict[str, Floats]) -> Schedule:
         """The schedule for the values of `self.decisions`, before `mark_binding`."""
@@ -66,31 +67,37 @@ class Compilation:
             **values,
         )
 
-    def mark_binding(self, schedule: Schedule, faults: FaultOutcomes) -> Schedule:
-        """Note where the nadir constraint and its guard bind, given what each fault leaves."""
-        nadir, guard = np.zeros((2, *schedule.may_shed.shape), dtype=bool)
-        whole = schedule.window.tree.whole_units
-        levels = np.round(schedule.armed.sum(axis=1))[:, None] * (schedule.may_shed > 0.5)
-        shed = shed_mw(self.model, schedule.window.demand_mw)
-        for index, shape in enumerate(self.shapes):
-            limits = shape.limits
-            loss = faults.loss_mw[:, index] / limits.scale_mw
-            response = faults.response_mw[:, index] @ limits.ramp_of_service / limits.scale_mw
-            less = faults.inertia_mws[:, index] * limits.energy_per_mws * (1 - BINDING_MARGIN)
-            at = whole & (loss > BINDING_MARGIN)
-            nadir[at, index] = ~shape.accepts_unarmed(loss[at], response[at], less[at])
-            for level in range(1, shed.shape[1] + 1):
-                armed = at & (levels[:, index] == level)
-                if not armed.any():
-                    continue
-                power = shed[armed, level - 1] / limits.scale_mw
-                cone, guarded = shape.accepts_armed(
-                    level, power, loss[armed], response[armed], less[armed]
-                )
-                # A rare loss may lean on shed load for its steady state, so that no unarmed
-                # constraint applies to it.
-                covered = response[armed].sum(axis=1) >= loss[armed] * (1 - BINDING_MARGIN)
-                refused = nadir[armed, index] | ~covered
-                nadir[armed, index] = refused & ~(cone & guarded)
-                guard[armed, index] = refused & cone & ~guarded
-        return replace(schedule, nadir_binds=nadir, guard_binds=guard)
+
+class Compilation:
+    """A core with its nadir constraints: a whole cvxpy problem. Several may share one core."""
+
+    def __init__(self, core: Core, nadir_form: NadirForm) -> None:
+        self.core, self.nadir_form = core, nadir_form
+        self.model, self.window = model, window = core.model, core.window
+        self.formulation = f = core.formulation.fork()
+        self.shapes: list[NadirShape] = []  # by contingency, as at the whole-unit nodes
+        self.open_nadirs: list[OpenNadir] = []
+        count = window.tree.whole_unit_nodes
+        whole, relaxed = slice(count), slice(count, None)
+        for limits, fault in zip(core.ranges, core.faults, strict=True):
+            # The paper's cone is a choice of the user's, and not a step towards the true limit.
+            papers = model.solve.convexification == "paper" and fault.sheds is not None
+            is_open = nadir_form == "open" and not papers
+            closed = [whole] * (not is_open) + [relaxed] * (count < window.tree.size)
+            shape = exact = NadirShape.exact(limits)
+            if closed:
+                shape = NadirShape.of(model, limits.contingency, chords=nadir_form != "cones")
+            for nodes in closed:
+                add_nadir(f, nodes, fault.at(nodes), shape)
+            if is_open:
+                self.open_nadirs.append(add_open_nadir(f, whole, fault, limits))
+            self.shapes.append(exact if is_open else shape)
+        if nadir_form == "open" and core.ranges:
+            add_like_units(f, core.decisions["online"])
+        constraints = [constraint for family in f.constraints.values() for constraint in family]
+        shared = {each.id for family in core.formulation.constraints.values() for each in family}
+        self.nadir_constraints = [each for each in constraints if each.id not in shared]
+        self.problem = cp.Problem(cp.Minimize(core.expected_cost + f.tie_break), constraints)
+
+    def parameter_values(self, window: Window) -> dict[int, Floats]:
+        return {parameter.id: read(window) for parameter, read in self.formulation.parameters}

@@ -4,8 +4,9 @@ Variables are matrices of [node, item]. Power is per unit of `base_mw` and money
 so that an island and a continent give a solver numbers of the same size.
 """
 
+import copy
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -15,6 +16,7 @@ import scipy.sparse as sparse
 from numpy.typing import ArrayLike
 
 from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.roles import Mark, Role
 from ufls_dsl.ir import Model
 from ufls_dsl.scenarios.window import Window
 
@@ -28,7 +30,6 @@ ALL_NODES = slice(None)
 class Form:
     """How a model is to be compiled."""
 
-    chords: bool = False  # replace the cones, for a linear solver
     # Data are parameters, so that later windows need no compiling; and since the look-ahead will
     # be acted on, it errs on the safe side of the nadir condition.
     rolling: bool = False
@@ -53,13 +54,21 @@ class Formulation:
         self.tree = window.tree
         self.base_mw = _base_power_mw(model)
         self.variables: list[cp.Variable] = []
-        self.nodes_of: dict[int, slice] = {}  # by variable's id
+        self.marks: dict[int, Mark] = {}  # by variable's id
         self.constraints: defaultdict[str, list[cp.Constraint]] = defaultdict(list)
         self.parameters: list[tuple[cp.Parameter, Callable[[Window], Floats]]] = []
         self.costs: defaultdict[str, Affine] = defaultdict(lambda: np.zeros(self.tree.size))
         self.tie_break: Affine = 0.0  # in the objective, but no part of the cost
         self.slacks: list[Slack] = []
         self.probes: dict[str, cp.Variable] = {}
+
+    def fork(self) -> "Formulation":
+        """A copy on the same variables. What is added to it leaves this one as it is."""
+        twin = copy.copy(self)
+        twin.variables, twin.parameters = [*self.variables], [*self.parameters]
+        twin.marks = dict(self.marks)
+        twin.constraints = defaultdict(list, {k: [*v] for k, v in self.constraints.items()})
+        return twin
 
     def variable(
         self,
@@ -70,6 +79,8 @@ class Formulation:
         upper: ArrayLike = np.inf,
         whole: ArrayLike = False,
         nodes: slice = ALL_NODES,
+        role: Role = Role.DISPATCH,
+        size: ArrayLike = 0.0,
     ) -> Affine:
         """A variable by node and item. Items marked `whole` are integers at whole-unit nodes."""
         whole_nodes = self.tree.whole_units[nodes]
@@ -85,7 +96,7 @@ class Formulation:
             integer=np.nonzero(integer) if integer.any() else False,
         )
         self.variables.append(variable)
-        self.nodes_of[variable.id] = nodes
+        self.marks[variable.id] = Mark(nodes, role, size)
         return variable
 
     def data(self, read: Callable[[Window], Floats], varies: bool = True) -> Affine:
@@ -96,6 +107,13 @@ class Formulation:
         parameter = cp.Parameter(values.shape, value=values)
         self.parameters.append((parameter, read))
         return parameter
+
+    def total(self, name: str, expression: Affine) -> Affine:
+        """A variable that stands for a long sum, so that the many rows that use it stay short."""
+        items = expression.shape[1] if len(expression.shape) > 1 else None
+        total = self.variable(name, items, lower=-np.inf)
+        self.equal(name, total, expression)
+        return total
 
     def probe(self, name: str, items: int | None = None) -> Affine:
         """A free supply held at zero. What a unit of it would save is its price."""
@@ -147,6 +165,17 @@ def row_sums(matrix: Affine, weights: Affine = None) -> Affine:
     if weights is not None and len(weights.shape) == 2:
         return cp.sum(cp.multiply(weights, matrix), axis=1)
     return matrix @ (np.ones(matrix.shape[1]) if weights is None else weights)
+
+
+def weighted_sum(terms: Iterable[Affine], weights: Iterable[float]) -> Affine:
+    return sum(term * weight for term, weight in zip(terms, weights, strict=True) if weight)
+
+
+def side_by_side(columns: list[Affine], nodes: int) -> Affine:
+    """[node, column]."""
+    if any(isinstance(column, cp.Expression) for column in columns):
+        return cp.vstack(columns).T
+    return np.array(columns).reshape(-1, nodes).T
 
 
 def _entries(expression: Affine, where: ArrayLike) -> cp.Expression | None:

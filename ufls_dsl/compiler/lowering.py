@@ -5,7 +5,7 @@ without variables, honest statuses, and a solver that lives on between windows. 
 not presolve, so fixed variables are folded away here, and rows of one variable become bounds.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import cvxpy as cp
 import numpy as np
@@ -102,8 +102,12 @@ class Lowering:
             contradictory=bool((missed > FEASIBILITY).any() or (lower > upper + FEASIBILITY).any()),
         )
 
-    def read(self, x: Floats) -> dict[str, Floats]:
-        """The readouts at a solution of the latest program."""
+    @property
+    def has_cones(self) -> bool:
+        return bool(len(self._tensor.cone_sizes))
+
+    def read(self, x: Floats, names: Collection[str] | None = None) -> dict[str, Floats]:
+        """The readouts, or those named, at a solution of the latest program."""
         values = np.zeros(self._tensor.objective)
         values[self._readout_rows] = (
             _filled(self._readout_matrix, self._entry_values) @ x
@@ -115,7 +119,14 @@ class Lowering:
             if name in rows
             else (np.zeros(each.shape) if 0 in each.shape else each)
             for name, each in self._readouts.items()
+            if names is None or name in names
         }
+
+    def affine(self, name: str) -> tuple[sparse.csr_array, Floats]:
+        """A readout of the latest program, flattened, as matrix·x + constant."""
+        rows = self._tensor.readout_rows[name]
+        own = _filled(self._readout_matrix, self._entry_values)[np.isin(self._readout_rows, rows)]
+        return own, self._constant_values[rows]
 
     def columns_of(self, variable: cp.Variable) -> Ints:
         """Each entry's position in x, or −1 if it is fixed."""

@@ -36,7 +36,7 @@ def describe(compilation: Compilation) -> Structure:
         nodes=tree.size,
         whole_unit_nodes=tree.whole_unit_nodes,
         convexification=model.solve.convexification,
-        chords=compilation.form.chords,
+        chords=compilation.nadir_form != "cones",
         variables=tuple(VariableFamily(name, size, integers[name]) for name, size in sizes.items()),
         constraints=tuple(_family(name, members) for name, members in f.constraints.items()),
         cones=tuple(
@@ -72,7 +72,7 @@ def _level_cone(model: Model, shape: NadirShape, level: int, shed_mw: float) -> 
     possible = (needed <= limits.most_response[-1]) & (loss > 0)
     loss, response = loss[possible], response[possible]
     exact, compiled, guarded = _energies(shape, level, shed, loss, response)
-    for_rocof = rocof_energy(model.system, limits, loss, response)
+    for_rocof = rocof_energy(model.system, limits, loss, response.T)
     floor = np.maximum(limits.least_energy, 0.0 if for_rocof is None else for_rocof)
     binds = guarded & (compiled > floor) & (compiled <= limits.most_energy)
 

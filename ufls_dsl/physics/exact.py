@@ -17,14 +17,26 @@ from ufls_dsl.ir import Service
 _ROUNDING = 1e-12
 
 
+def energy_given(time_s: Floats, delay_s: Floats, delivery_s: Floats) -> Floats:
+    """φ(t): the energy that one MW of each ramp has given, in MW·s. The last axis is the ramp."""
+    since = np.maximum(time_s[..., None] - delay_s, 0.0)
+    return np.where(since <= delivery_s, since**2 / (2 * delivery_s), since - delivery_s / 2)
+
+
+def shedding_credit(share: Floats, shed: Floats) -> Floats:
+    """p − √(p² − P²): how much less of its share p a ramp need cover when P is shed."""
+    share = np.maximum(share, shed)
+    credit: Floats = share - np.sqrt((share - shed) * (share + shed))
+    return credit
+
+
 def energy_lost(
     time_s: ArrayLike, loss_mw: ArrayLike, response_mw: ArrayLike, services: Sequence[Service]
 ) -> Floats:
     """E(t) = L·t − Σ R_i·φ_i(t) in MW·s, with no shedding."""
     delay, delivery = _timing(services)
     time = np.asarray(time_s, dtype=float)
-    since = np.maximum(time[..., None] - delay, 0.0)
-    phi = np.where(since <= delivery, since**2 / (2 * delivery), since - delivery / 2)
+    phi = energy_given(time, delay, delivery)
     delivered = (np.asarray(response_mw, dtype=float) * phi).sum(axis=-1)
     return np.asarray(np.asarray(loss_mw, dtype=float) * time - delivered)
 

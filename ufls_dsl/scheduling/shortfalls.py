@@ -1,11 +1,13 @@
 """Find which limits cannot be met, by solving again with slacks."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Slack
+from ufls_dsl.compiler.security.fault_range import has_known_share
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Shortfall
 from ufls_dsl.scenarios.window import Window
@@ -30,7 +32,8 @@ WORDING = {
 
 def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[Answer, Program]:
     """Miss as little as possible now, and then later. The program returned may miss no more."""
-    tree, program = window.tree, elastic.program(window)
+    began, tree, program = time.perf_counter(), window.tree, elastic.program(window)
+    limits, latest = Limits(SLACK_GAP, limits.time_limit_s), None
     weight, at_root = np.zeros_like(program.cost), np.zeros_like(program.integer)
     for slack in elastic.compilation.formulation.slacks:
         columns = elastic.lowering.columns_of(slack.variable)
@@ -39,9 +42,12 @@ def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[A
     for open_slacks in (at_root, (weight > 0) & ~at_root)[: tree.steps]:
         while open_slacks.any():
             least = replace(program, cost=weight * open_slacks, offset=0.0)
-            answer = elastic.solve(window, least, Limits(SLACK_GAP, limits.time_limit_s))
-            if answer.x is None or answer.interrupted:
-                return answer, program
+            answer = elastic.solve(window, least, limits.after(time.perf_counter() - began))
+            if answer.x is None and latest is not None:  # what was settled before still stands
+                answer = replace(answer, status="feasible", x=latest)
+            if answer.x is None or answer.status != "optimal" or answer.interrupted:
+                return replace(answer, bound=np.nan), program
+            latest = answer.x
             # The gap on a heavy slack can hide a light one, so only the heaviest are settled.
             used = np.unique(weight[open_slacks & (answer.x > NEGLIGIBLE)])
             settled = open_slacks & (weight >= (used[-1] if len(used) > 1 else 0))
@@ -77,6 +83,33 @@ def _shortfall(model: Model, window: Window, slack: Slack, node: int, missed: fl
     message = wording.format(subject=slack.subject, when=when, amount=shown)
     scenario = None if branch < 0 else branch
     return Shortfall(slack.limit, slack.subject, step, scenario, amount, unit, message)
+
+
+def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) -> list[str]:
+    """Notes to go with the shortfalls that `least` gave."""
+    if not shortfalls:
+        return [unexplained(least)]
+    notes = []
+    if least.status != "optimal":
+        notes.append(
+            "the search for the limits that fail ended early, so they may fail by less than is "
+            f"shown, or at fewer steps: {least.native_status}"
+        )
+    failing = {shortfall.subject for shortfall in shortfalls}
+    classes = {g.name for g in model.generators if not has_known_share(g)}
+    cautious = [
+        f"`{contingency.name}`"
+        for contingency in model.contingencies
+        if contingency.name in failing
+        and contingency.loses == "capacity"
+        and classes.intersection(contingency.trips)
+    ]
+    if cautious:
+        notes.append(
+            f"in {', '.join(cautious)}, a unit that trips is taken to lose its whole capacity, "
+            "however lightly it is loaded; set `loses = output` there to count only its output"
+        )
+    return notes
 
 
 def unexplained(least: Answer) -> str:

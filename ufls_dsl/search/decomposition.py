@@ -9,13 +9,14 @@ the master buy and sell at the box's edges.
 
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sparse
 from scipy.sparse.csgraph import connected_components
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.search.branching import Found, within_gap
+from ufls_dsl.search.standing import cutoff
 from ufls_dsl.solvers.highs import OPTIMAL, new_highs
 from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
 from ufls_dsl.solvers.program import Program
@@ -24,6 +25,12 @@ BLOCK_COLUMNS = 1000  # small units share a block, since each call to the solver
 MOST_PASSES = 150
 # A side of the box grows while its price presses one way, and shrinks once it turns or rests.
 PRESSING, TURNING, RESTING = 1.6, 0.6, 0.9
+
+
+class Found(NamedTuple):
+    x: Floats | None
+    objective: float
+    bound: float
 
 
 def relax_by_prices(program: Program, classes: int, gap: float, deadline: float) -> Found:
@@ -59,11 +66,11 @@ def relax_by_prices(program: Program, classes: int, gap: float, deadline: float)
         value, prices, pressing = mixed
         if not pressing.any():
             found = Found(master.mixture(), value, found.bound)
-        if within_gap(found.objective, found.bound, gap):
+        if found.bound >= cutoff(found.objective, gap):
             break
         agreement, pressed = pressing * pressed, pressing
         reach *= np.select([agreement > 0, agreement < 0], [PRESSING, TURNING], RESTING)
-        if within_gap(value, found.bound, gap):  # nothing better lies in this box
+        if found.bound >= cutoff(value, gap):  # nothing better lies in this box
             reach *= 2
     return found
 

@@ -1,36 +1,93 @@
-"""The whole-unit nodes alone, with the look-ahead's cost bounded by Benders cuts.
+"""Search the few whole-unit nodes alone, with the look-ahead's cost bounded by Benders cuts.
 
 For any duals y of the look-ahead's rows, with d = cost − Aᵀy, weak duality gives
 total cost ≥ yᵀb + d·x. The look-ahead's own part of d·x is at least its value at their bounds,
 which leaves a row in the present's variables. A ray of an infeasible problem gives the same row
-with the costs left out.
+with the costs left out. Each choice is tried on the window, whose duals give the next row.
 """
+
+from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sparse
 
-from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.solvers.program import FEASIBILITY, Program
+from ufls_dsl.arrays import Floats
+from ufls_dsl.search.faults import Rows
+from ufls_dsl.search.polish import polish
+from ufls_dsl.search.problem import Problem
+from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
+from ufls_dsl.search.standing import Standing, cutoff
+from ufls_dsl.search.switches import Switches
+from ufls_dsl.search.tree import Tree
+from ufls_dsl.solvers.program import FEASIBILITY
+
+MOST_INTEGERS = 200
+TRIES_FOR_AIM = 3  # after so many choices, the gap will do
+MOST_TRIES = 60
+MOST_SOLVES = 1000  # for one choice
+
+
+def suits_the_present(problem: Problem) -> bool:
+    """Whether only the root has whole units, and not too many."""
+    one_of_many = problem.whole_unit_nodes == 1 < len(problem.parent)
+    integers = problem.program.integer
+    return one_of_many and integers.sum() <= MOST_INTEGERS and not problem.node[integers].any()
+
+
+def search_the_present(
+    problem: Problem, relaxation: Relaxation, standing: Standing, aim: float
+) -> None:
+    """`aim` is a smaller gap, to pursue while that is cheap."""
+    standing.prove(relaxation.solve(FIRST_TOLERANCE)[0])
+    if standing.closed:
+        return
+    present, feasible = Present(problem, relaxation, offset=standing.bound), True
+    for tried in range(MOST_TRIES):
+        standing.check_time()
+        present.cut(relaxation.lp.duals(), feasible)
+        gap = aim if tried < TRIES_FOR_AIM else standing.gap
+        x, bound = present.choose(gap, standing.cost)
+        standing.prove(bound)
+        if x is None:
+            return
+        cost, x = polish(relaxation, x)
+        feasible = relaxation.lp.solved
+        standing.offer(cost, x)
+        if standing.bound >= cutoff(standing.cost, gap):
+            return
 
 
 class Present:
-    """A small program whose last variable is the window's cost, above `offset`."""
+    """A small problem whose last variable is the window's cost, above `offset`."""
 
-    def __init__(self, window: Program, columns: Ints, offset: float) -> None:
-        self._window, self._columns, self._offset = window, columns, offset
-        self._later = np.ones(len(window.cost), dtype=bool)
-        self._later[columns] = False
+    def __init__(self, problem: Problem, relaxation: Relaxation, offset: float) -> None:
+        self._window = window = problem.program
+        self._later, self._offset = problem.node != 0, offset
+        self._columns = columns = np.flatnonzero(~self._later)
         entries = np.diff(window.matrix.indptr)
         self._later_rows = np.zeros(len(window.row_lower), dtype=bool)
         self._later_rows[window.matrix.indices[np.repeat(self._later, entries)]] = True
         own = ~self._later_rows
-        rows = window.matrix[:, self._columns][own].toarray()
-        self._rows = np.column_stack([rows, np.zeros(len(rows))])
-        self._row_lower, self._row_upper = window.row_lower[own], window.row_upper[own]
+        rows = window.matrix[:, columns][own].toarray()
+        program = replace(
+            window,
+            cost=np.append(np.zeros(len(columns)), 1.0),
+            offset=0.0,
+            matrix=sparse.csc_array(np.column_stack([rows, np.zeros(len(rows))])),
+            row_lower=window.row_lower[own],
+            row_upper=window.row_upper[own],
+            lower=np.append(window.lower[columns], 0.0),
+            upper=np.append(window.upper[columns], np.inf),
+            integer=np.append(window.integer[columns], False),
+        )
+        position = np.where(self._later, -1, np.cumsum(~self._later) - 1)
+        integers = position[problem.in_order(columns)]
+        switches = Switches.of(program, integers, np.append(problem.role[columns], -1))
+        self._tree = Tree(program, problem.faults.moved(position), integers, columns[:0], switches)
 
     def cut(self, duals: Floats, feasible: bool) -> None:
         window, later = self._window, self._later
-        duals = duals * self._later_rows
+        duals = duals[: len(self._later_rows)] * self._later_rows
         if not feasible:
             duals /= abs(duals).max(initial=1e-9)
         reduced = window.cost * feasible - duals @ window.matrix
@@ -38,23 +95,16 @@ class Present:
         ends = np.where(reduced > 0, window.lower, window.upper)[matters]
         least = duals @ window.row_lower + reduced[matters] @ np.where(np.isinf(ends), 0.0, ends)
         least += (window.offset - self._offset) * feasible
-        self._rows = np.vstack([self._rows, np.append(-reduced[self._columns], float(feasible))])
-        self._row_lower = np.append(self._row_lower, least)
-        self._row_upper = np.append(self._row_upper, np.inf)
+        slopes = np.append(-reduced[self._columns], float(feasible))
+        self._tree.add(Rows(np.arange(len(slopes))[None], slopes[None], np.array([least])))
 
-    def program(self) -> Program:
-        window, columns = self._window, self._columns
-        return Program(
-            cost=np.append(np.zeros(len(columns)), 1.0),
-            offset=self._offset,
-            matrix=sparse.csc_array(self._rows),
-            row_lower=self._row_lower,
-            row_upper=self._row_upper,
-            lower=np.append(window.lower[columns], 0.0),
-            upper=np.append(window.upper[columns], np.inf),
-            integer=np.append(window.integer[columns], False),
-            cone_matrix=window.cone_matrix,
-            cone_offset=window.cone_offset,
-            cone_sizes=window.cone_sizes,
-            contradictory=False,
-        )
+    def choose(self, gap: float, best: float) -> tuple[Floats | None, float]:
+        """A root that may beat `best` by the gap, on the window's columns; and a bound."""
+        slack = gap * abs(self._offset) / 2
+        needed = cutoff(best, gap) - self._offset + slack
+        solutions, bound = self._tree.search(np.zeros(0), slack, needed, MOST_SOLVES)
+        if not solutions:
+            return None, min(bound + self._offset, best)
+        x = np.zeros(len(self._later))
+        x[self._columns] = solutions[-1][:-1]
+        return x, min(bound + self._offset, best)

@@ -14,15 +14,13 @@ from dataclasses import replace
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.branching import WHOLE
-from ufls_dsl.solvers.highs import solve_with_highs
-from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
+from ufls_dsl.search.fractions import WHOLE
+from ufls_dsl.solvers.highs import LEAN, solve_with_highs
+from ufls_dsl.solvers.kept_alive import KeptAliveLp, OutOfTime, SimplexFailure
 from ufls_dsl.solvers.program import Limits, Program
 
 NOTICEABLE = 2e-4  # a rounding up that adds this share of the cost is tried downwards too
 DIVING_SHARE = 0.7  # of the time; the rest is kept to finish a dive that is cut short
-# Neither heuristic repays its time on a commitment whose relaxation is this close.
-LEAN = {"mip_find_analytic_centre": False, "mip_heuristic_run_feasibility_jump": False}
 
 
 def round_relaxation(
@@ -75,7 +73,7 @@ def _dive(lp: KeptAliveLp, program: Program, x: Floats, online: Ints, deadline: 
     columns, classes = _commitments(program, online)
     lower, upper = program.lower[columns], program.upper[columns]
     value, counts = _cost(program, x), x[columns]
-    with suppress(SimplexFailure):
+    with suppress(SimplexFailure, OutOfTime):
         while (fraction := _fraction(counts)).any() and time.perf_counter() < deadline:
             # Minimum times make a class repeat one fraction over a run of steps.
             at = np.argmax(fraction)

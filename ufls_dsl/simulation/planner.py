@@ -1,11 +1,14 @@
 """Plan one window after another, compiling only when the window's shape changes."""
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.compiler.compilation import Compilation
+from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.compilation import Compilation, Core, NadirForm
 from ufls_dsl.compiler.formulation import Form
+from ufls_dsl.compiler.security.binding import mark_binding
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Shortfall
 from ufls_dsl.results.data.schedule import Prices, Schedule
@@ -17,7 +20,7 @@ from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.session import Session
 from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
 from ufls_dsl.solvers.back_ends import back_end
-from ufls_dsl.solvers.program import Answer, Limits
+from ufls_dsl.solvers.program import Answer, Limits, Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,9 @@ class Planner:
         hours = model.simulation.integer_window_h
         self._whole = whole_steps(model, None if hours == "all" else hours or 0.0)
         self._shape: tuple[int, bytes] | None = None
-        self._sessions: dict[bool, Session] = {}
+        self._sessions: dict[tuple[bool, NadirForm], Session] = {}
+        self._direct: NadirForm = "chords" if self.back_end.linear else "cones"
+        self._form: NadirForm = "open" if model.solve.method == "auto" else self._direct
 
     def plan(self, step: int, steps: int, opening: State) -> Plan:
         """The best schedule; or, if there is none, the one that misses its limits least."""
@@ -50,37 +55,53 @@ class Planner:
         aim = settings.gap * min(self._whole / steps, 1.0)
         limits = Limits(settings.gap, settings.time_limit_s, aim)
 
-        session = self._session(window, elastic=False)
-        program = session.program(window)
+        session = self._session(window, False, self._form)
+        program, began = session.program(window), time.perf_counter()
         answer = session.solve(window, program, limits)
         if answer.status == "infeasible":
-            session = self._session(window, elastic=True)
-            answer, program = least_shortfall(session, window, limits)
+            session = self._session(window, True, self._form)
+            answer, program = least_shortfall(
+                session, window, limits.after(time.perf_counter() - began)
+            )
             if answer.x is not None and not answer.interrupted:
-                cheapest = session.solve(window, program, limits)
+                cheapest = session.solve(window, program, limits.after(time.perf_counter() - began))
                 answer = cheapest if cheapest.x is not None or cheapest.interrupted else answer
         if answer.interrupted:
             raise KeyboardInterrupt
         if answer.x is None:
             return Plan(answer)
         missed = read_shortfalls(session, window, answer.x)
-        above_bound = max(float(np.nan_to_num(answer.objective - answer.bound)), 0.0)
+        above_bound = np.nan if answer.gap is None else max(answer.objective - answer.bound, 0.0)
         return Plan(
             answer,
             session.schedule(window, answer.x),
             above_bound * session.compilation.formulation.base_mw,
             missed,
-            self._prices and session.prices(program, answer.x, self._prices),
+            self._prices_of(session, window, program, answer.x),
         )
 
     def mark_binding(self, chain: Schedule, faults: FaultOutcomes) -> Schedule:
-        return self._latest.mark_binding(chain, faults)
+        return mark_binding(self._model, self._latest.shapes, chain, faults)
 
-    def _session(self, window: Window, elastic: bool) -> Session:
-        if elastic not in self._sessions:
-            form = Form(chords=self.back_end.linear, rolling=True, elastic=elastic)
-            self._latest = Compilation(self._model, window, form)
-            self._sessions[elastic] = Session(
-                self._latest, self.back_end, priced=self._prices is not None
+    def _prices_of(
+        self, session: Session, window: Window, program: Program, x: Floats
+    ) -> Prices | None:
+        if self._prices == "relaxed":
+            elastic = session.compilation.core.form.elastic
+            return (
+                None
+                if elastic
+                else self._session(window, False, self._direct).relaxed_prices(window)
             )
-        return self._sessions[elastic]
+        return session.fixed_prices(window, program, x) if self._prices else None
+
+    def _session(self, window: Window, elastic: bool, nadir_form: NadirForm) -> Session:
+        if (key := (elastic, nadir_form)) not in self._sessions:
+            core = Core(self._model, window, Form(rolling=True, elastic=elastic))
+            compilation = Compilation(core, nadir_form)
+            self._sessions[key] = Session(
+                compilation, self.back_end, priced=self._prices is not None
+            )
+            if nadir_form == self._form:
+                self._latest = compilation
+        return self._sessions[key]

@@ -17,7 +17,7 @@ from ufls_dsl.results.data.stitching import root_of, root_prices
 from ufls_dsl.results.folder.journal import Journal
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.scheduling.prices import PriceKind
-from ufls_dsl.scheduling.shortfalls import unexplained
+from ufls_dsl.scheduling.shortfalls import explanation, unexplained
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Plan, Planner
 from ufls_dsl.simulation.record import Record, Step, fails_unexpectedly
@@ -84,7 +84,8 @@ def _roll(
         forced = any(shortfall.step == step for shortfall in plan.shortfalls)
         later = any(shortfall.step > step for shortfall in plan.shortfalls)
         if forced and stop_if_forced:
-            return replace(run, status="infeasible", shortfalls=plan.shortfalls)
+            notes = (*run.notes, *explanation(model, plan.answer, plan.shortfalls))
+            return replace(run, status="infeasible", shortfalls=plan.shortfalls, notes=notes)
         if plan.shortfalls and not warned:
             seen = f"the first window that missed a limit began at {model.horizon.label(step)}"
             run, warned = _noted(run, f"{seen}: {plan.shortfalls[0].message}"), True

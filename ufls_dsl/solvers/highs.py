@@ -15,6 +15,8 @@ INFEASIBLE = (  # every cost is bounded
     highspy.HighsModelStatus.kInfeasible,
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
 )
+# Neither heuristic repays its time once there is a good schedule, or a close relaxation.
+LEAN = {"mip_find_analytic_centre": False, "mip_heuristic_run_feasibility_jump": False}
 
 
 class _Highs(highspy.Highs):
@@ -82,13 +84,15 @@ def solve_with_highs(program: Program, limits: Limits, **options: object) -> Ans
     if limits.time_limit_s is not None:
         highs.setOptionValue("time_limit", limits.time_limit_s)
     if (start := program.start) is not None:
+        for option, value in LEAN.items():
+            highs.setOptionValue(option, value)
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     stop = Event()
 
     def check_in(event: Any) -> None:
         event.interrupt(stop.is_set())
-        if limits.watch is not None and np.isfinite(event.data_out.mip_gap):
-            limits.watch(event.data_out.mip_gap)
+        if limits.watch is not None and np.isfinite(event.data_out.mip_primal_bound):
+            limits.watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
 
     highs.cbMipInterrupt.subscribe(check_in)
     interrupted = run_interruptibly(highs.run, stop.set)

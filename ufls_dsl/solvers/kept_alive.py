@@ -1,10 +1,11 @@
 """One HiGHS linear program that keeps its basis while the data change."""
 
-from dataclasses import replace
+import time
 
 import numpy as np
+from highspy import HighsBasisStatus, HighsModelStatus
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.solvers.highs import INFEASIBLE, OPTIMAL, new_highs, pass_program
 from ufls_dsl.solvers.program import Program
 
@@ -21,22 +22,26 @@ class SimplexFailure(Exception):
     """The simplex method ended with neither a solution nor a proof that there is none."""
 
 
+class OutOfTime(Exception):
+    pass
+
+
 class KeptAliveLp:
-    def __init__(self) -> None:
+    def __init__(self, **options: object) -> None:
         self._highs = new_highs()
-        for option, value in OPTIONS.items():
+        for option, value in (OPTIONS | options).items():
             self._highs.setOptionValue(option, value)
         self._held: Program | None = None
-
-    def replace(self, program: Program) -> None:
-        """Start afresh, with a program of any layout."""
-        self._held = None
-        self.load(program)
+        self.deadline = np.inf  # by `time.perf_counter`
+        self._limited = False
 
     def load(self, program: Program) -> None:
-        """Change only what differs from the program before, which must have the same layout."""
+        """Change only what differs from the program before, which must have the same layout.
+
+        Added rows stay. The bounds of integers go back to the program's.
+        """
         highs, held = self._highs, self._held
-        self._held = replace(program, lower=program.lower.copy(), upper=program.upper.copy())
+        self._held = program
         if held is None:
             pass_program(highs, program.relaxed())
             return
@@ -48,7 +53,8 @@ class KeptAliveLp:
                 highs.changeCoeff(row, column, value)
         if len(at := _differing((program.cost, held.cost))):
             highs.changeColsCost(len(at), at, program.cost[at])
-        if len(at := _differing((program.lower, held.lower), (program.upper, held.upper))):
+        at = _differing((program.lower, held.lower), (program.upper, held.upper))
+        if len(at := np.union1d(at, np.flatnonzero(program.integer)).astype(np.int32)):
             highs.changeColsBounds(len(at), at, program.lower[at], program.upper[at])
         at = _differing((program.row_lower, held.row_lower), (program.row_upper, held.row_upper))
         if len(at):
@@ -56,36 +62,90 @@ class KeptAliveLp:
         highs.changeObjectiveOffset(program.offset)
 
     def bound(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        assert self._held is not None
-        self._held.lower[columns], self._held.upper[columns] = lower, upper
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def limit_row(self, row: int, lower: float) -> None:
+        self._highs.changeRowBounds(row, lower, np.inf)
+
+    def limit_column(self, column: int, upper: float) -> None:
+        self._highs.changeColBounds(column, 0.0, upper)
+
+    def price(self, columns: Ints, cost: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
+
+    def set_entry(self, row: int, column: int, value: float) -> None:
+        self._highs.changeCoeff(row, column, value)
+
+    def add_rows(self, columns: Ints, values: Floats, lower: Floats) -> None:
+        """Rows of the form values·x[columns] ≥ lower, one for each line of the arrays."""
+        starts, indices, entries = _packed(columns, values)
+        upper = np.full(len(lower), np.inf)
+        self._highs.addRows(len(lower), lower, upper, len(entries), starts, indices, entries)
+
+    def add_columns(self, rows: Ints, values: Floats, cost: Floats, upper: float) -> None:
+        """Variables from 0 to `upper`, one for each line of the arrays."""
+        starts, indices, entries = _packed(rows, values)
+        ends = np.zeros(len(cost)), np.full(len(cost), upper)
+        self._highs.addCols(len(cost), cost, *ends, len(entries), starts, indices, entries)
+
+    def idle_rows(self) -> Bools:
+        """Those that can be dropped without spoiling the basis."""
+        statuses = self._highs.getBasis().row_status
+        return np.array([status == HighsBasisStatus.kBasic for status in statuses])
+
+    def drop_rows(self, rows: Ints) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
 
     def solve(self) -> float:
         """The least cost, which is infinite if there is no solution."""
         for _ in range(2):
+            self._limit_time()
             self._highs.run()
             status = self._highs.getModelStatus()
             if status in OPTIMAL:
                 return float(self._highs.getObjectiveValue())
             if status in INFEASIBLE:
                 return np.inf
+            if status == HighsModelStatus.kTimeLimit:
+                raise OutOfTime
             self._highs.clearSolver()  # a worn basis can stall; start afresh once
         raise SimplexFailure
+
+    @property
+    def solved(self) -> bool:
+        return self._highs.getModelStatus() in OPTIMAL
 
     def solution(self) -> Floats:
         return _array(self._highs.getSolution().col_value)
 
     def duals(self) -> Floats:
         """Of the rows: at the solution, or the ray that proves that there is none."""
-        if self._highs.getModelStatus() in OPTIMAL:
+        if self.solved:
             return _array(self._highs.getSolution().row_dual)
         _, found, ray = self._highs.getDualRay()
         if not found:
             raise SimplexFailure
         return np.array(ray)
 
+    def solution_and_reduced_costs(self) -> tuple[Floats, Floats]:
+        found = self._highs.getSolution()
+        return _array(found.col_value), _array(found.col_dual)
+
     def reduced_costs(self) -> Floats:
         return _array(self._highs.getSolution().col_dual)
+
+    def _limit_time(self) -> None:
+        if self._limited or self.deadline < np.inf:
+            self._limited, left = self.deadline < np.inf, self.deadline - time.perf_counter()
+            # HiGHS sets its limit against the time of all its runs together.
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(left, 0.0))
+
+
+def _packed(indices: Ints, values: Floats) -> tuple[Ints, Ints, Floats]:
+    present = abs(values) > 1e-12
+    counts = present.sum(axis=1)
+    starts = np.cumsum(counts) - counts
+    return starts.astype(np.int32), indices[present].astype(np.int32), values[present]
 
 
 def _array(values: list[float]) -> Floats:

@@ -32,7 +32,7 @@ class Program:
     cone_offset: Floats
     cone_sizes: Ints
     contradictory: bool  # a row with nothing left to decide fails, or two bounds cross
-    start: Floats | None = None  # a solution for the search to begin from
+    start: Floats | None = None  # a solution to begin from, or its first columns
 
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer), start=None)
@@ -48,7 +48,7 @@ class Limits:
     gap: float
     time_limit_s: float | None = None
     aim: float | None = None  # a smaller gap, to be pursued only while that is cheap
-    watch: Callable[[float], None] | None = None  # is told the gap as it closes
+    watch: Callable[[float, float], None] | None = None  # is told the best cost, and the bound
 
     def after(self, seconds: float) -> "Limits":
         if self.time_limit_s is None:
@@ -68,6 +68,10 @@ class Answer:
 
     @property
     def gap(self) -> float | None:
-        if not np.isfinite(self.objective - self.bound):
-            return None
-        return max(self.objective - self.bound, 0.0) / max(abs(self.objective), 1e-9)
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(cost: float, bound: float) -> float | None:
+    if not np.isfinite(cost) or not np.isfinite(bound):
+        return None
+    return max(cost - bound, 0.0) / max(abs(cost), 1e-9)

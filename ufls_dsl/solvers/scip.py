@@ -28,7 +28,7 @@ def solve_with_scip(program: Program, limits: Limits) -> Answer:
         scip.setParam("limits/time", limits.time_limit_s)
     if limits.watch is not None:
         _report_gap(scip, limits.watch)
-    if program.start is not None:
+    if program.start is not None and len(program.start) == len(program.cost):
         start = scip.createSol()
         parts = program.cone_matrix @ program.start + program.cone_offset
         for variable, value in zip(variables, [*program.start, *parts], strict=True):
@@ -67,10 +67,11 @@ def write_with_scip(program: Program, names: Sequence[str], path: Path) -> None:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
 
 
-def _report_gap(scip: Any, watch: Callable[[float], None]) -> None:
+def _report_gap(scip: Any, watch: Callable[[float, float], None]) -> None:
     def report(*_: object) -> None:
-        if not scip.isInfinity(gap := scip.getGap()):
-            watch(gap)
+        if not scip.isInfinity(abs(cost := scip.getPrimalbound())):
+            bound = scip.getDualbound()
+            watch(cost, -np.inf if scip.isInfinity(abs(bound)) else bound)
 
     events = pyscipopt.SCIP_EVENTTYPE
     scip.attachEventHandlerCallback(report, [events.BESTSOLFOUND, events.NODESOLVED])

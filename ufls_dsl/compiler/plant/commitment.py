@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, membership
+from ufls_dsl.compiler.formulation import Affine, Formulation
 from ufls_dsl.compiler.plant.tree_paths import at_parent, look_back
+from ufls_dsl.compiler.roles import Role
 from ufls_dsl.ir import Generator, Horizon
 from ufls_dsl.scenarios.window import Window
 
@@ -55,11 +56,23 @@ def add_commitment(f: Formulation) -> Commitment:
     free_root: Bools = np.outer(tree.step == 0, np.isnan(f.window.opening.online))
     arrives_in_time = tree.step[:, None] + lead < tree.steps
     may_order = counted & arrives_in_time & ~(free_root & (lead == 0))
-    online = f.variable("online", count, lower=units * must_run, upper=units, whole=~must_run)
-    ordered = f.variable("ordered", count, upper=units * may_order, whole=may_order)
+    online = f.variable(
+        "online",
+        count,
+        lower=units * must_run,
+        upper=units,
+        whole=~must_run,
+        role=Role.UNITS,
+        size=[g.capacity_mw for g in generators],
+    )
+    ordered = f.variable(
+        "ordered", count, upper=units * may_order, whole=may_order, role=Role.CARRIED, size=1.0
+    )
     may_stop = counted & ~free_root
     # Stops are whole in any case. Saying so for single units lets solvers find much better cuts.
-    stopped = f.variable("stopped", count, upper=units * may_stop, whole=may_stop & (units == 1))
+    stopped = f.variable(
+        "stopped", count, upper=units * may_stop, whole=may_stop & (units == 1), role=Role.CARRIED
+    )
 
     def orders_before(window: Window) -> Floats:
         under_way = window.opening.under_way
@@ -80,21 +93,4 @@ def add_commitment(f: Formulation) -> Commitment:
     f.equal("commitment", online, before + started - stopped, where=counted & ~free_root)
     f.at_most("min_up", young, online, where=counted)
     f.at_most("min_down", online + under_way + resting, np.tile(units, (tree.size, 1)), counted)
-    if f.form.rolling:
-        _count_like_units(f, online, ordered)
     return Commitment(online, ordered, started, stopped, before, started_history, stopped_history)
-
-
-def _count_like_units(f: Formulation, online: Affine, ordered: Affine) -> None:
-    """Totals over classes of one unit size, for the fast path to branch on.
-
-    Rounding one class alone only moves its fraction to the next.
-    """
-    sizes = np.array([np.nan if g.must_run else g.capacity_mw for g in f.model.generators])
-    distinct, group = np.unique(sizes, return_inverse=True, equal_nan=False)
-    like = membership(group, len(distinct))
-    like = like[:, like.sum(axis=0) > 1]
-    whole = slice(f.tree.whole_unit_nodes)
-    for counts in (online, ordered) if like.size else ():
-        total = f.variable("like_units", like.shape[1], whole=True, nodes=whole)
-        f.equal("like_units", total, counts[whole] @ like)

@@ -7,6 +7,7 @@ import numpy as np
 from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.plant.tree_paths import at_parent
+from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.slack_weights import PHYSICAL
 
 # Without it, stores cycle for nothing whenever wind is being curtailed.
@@ -26,7 +27,9 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
     power = np.tile([s.power_mw / f.base_mw for s in stores], (tree.size, 1))
     charge = f.variable("charge", count, upper=power)
     discharge = f.variable("discharge", count, upper=power)
-    energy = f.variable("energy", count, upper=[s.energy_mwh / f.base_mw for s in stores])
+    energy = f.variable(
+        "energy", count, upper=[s.energy_mwh / f.base_mw for s in stores], role=Role.CARRIED
+    )
     if not stores:
         return Stores(charge, discharge, energy)
 
@@ -45,7 +48,9 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
         f.at_most("final_charge", store.final_mwh / f.base_mw, energy[leaves, index] + short)
 
     whole = slice(tree.whole_unit_nodes)
-    charging = f.variable("charging", count, upper=1.0, whole=True, nodes=whole)
+    charging = f.variable(
+        "charging", count, upper=1.0, whole=True, nodes=whole, role=Role.STORE_MODE
+    )
     f.at_most("storage_mode", charge[whole], scaled(charging, power[0]))
     f.at_most("storage_mode", discharge[whole], scaled(1 - charging, power[0]))
     f.at_most("storage_mode", charge + discharge, power, ~tree.whole_units[:, None])

@@ -63,7 +63,12 @@ class FaultRange:
             least_mws += left_mws * generator.must_run
 
         tripped = [model.generators[index] for index in trips.elements()]
-        lightest_mw = [g.min_output_mw if loses_output(g) else g.capacity_mw for g in tripped]
+        lightest_mw = [
+            g.min_output_mw
+            if has_known_share(g) or contingency.loses == "output"
+            else g.capacity_mw
+            for g in tripped
+        ]
         always_there = not tripped or any(generator.must_run for generator in tripped)
 
         offered = most_response_mw(model)
@@ -106,6 +111,11 @@ class FaultRange:
         """The least of the loss that is left to the slowest service."""
         return self.slow_share(self.least_loss)
 
+    @property
+    def least_shedding_share(self) -> float:
+        """The same where load may be shed, which it never is with no unit online to trip."""
+        return self.slow_share(self.least_real_loss)
+
     def slow_share(self, loss: float) -> float:
         """What the faster services leave of a loss, at the least."""
         return max(loss - float(self.most_response[:-1].sum()), 0.0)
@@ -126,8 +136,8 @@ class FaultRange:
         return bool(arrived <= self.least_loss)
 
 
-def loses_output(generator: Generator) -> bool:
-    """Whether one unit's own output is known. If not, a trip is taken to lose its capacity."""
+def has_known_share(generator: Generator) -> bool:
+    """Whether a unit's share of its class's output is known before the units are committed."""
     return generator.must_run or generator.units <= 1
 
 

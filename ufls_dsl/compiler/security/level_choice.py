@@ -8,11 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import cvxpy as cp
 import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, membership, row_sums
+from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.levels import shed_mw, tracks_demand, usable_levels
 from ufls_dsl.scenarios.window import Window
 
@@ -29,16 +29,16 @@ class Choice:
     x: Affine
     y: Affine
     unarmed_x: Affine  # x if the segment of level 0 is chosen, else 0
-    level: Affine  # [node, level − 1]: 1 at the level chosen
 
 
 def add_choice(
     f: Formulation,
     nodes: slice,
+    sheds: Affine,
     unarmed: Segments,
     armed: Callable[[int, Floats], Segments],
 ) -> Choice:
-    """`armed` gives the segments of a level from the MW that it sheds at each node."""
+    """A point on a segment of the level in `sheds`, whose segments `armed` gives from its MW."""
     model = f.model
     levels = usable_levels(model)
 
@@ -56,16 +56,18 @@ def add_choice(
     ends = f.data(coordinates, varies=tracks_demand(model))
     weight = f.variable("end_weight", 2 * count, upper=1.0, nodes=nodes)
     chosen = weight @ membership(np.arange(2 * count) // 2, count)
-    if f.tree.whole_units[nodes].all():
-        unshed = f.variable("unarmed", 1, upper=1.0, whole=True, nodes=nodes)
-        tangent = f.variable("tangent", count - 1, upper=1.0, whole=True, nodes=nodes)
-        option = cp.hstack([unshed, tangent])
-        f.equal("option_ends", chosen, option)
-        chosen = option
-    f.equal("one_option", row_sums(chosen), 1.0)
+    f.equal("one_option", chosen[:, 0] + row_sums(sheds), 1.0)
+    chosen = chosen[:, 1:]
+    if f.tree.whole_units[nodes].all() and count - 1 > len(levels):
+        tangent = f.variable(
+            "tangent", count - 1, upper=1.0, whole=True, nodes=nodes, role=Role.OPTION
+        )
+        f.equal("option_ends", chosen, tangent)
+        chosen = tangent
+    of_level = membership(level_of[1:] - 1, len(model.tiers))
+    f.equal("one_option", chosen @ of_level, sheds, of_level.any(axis=0))
     return Choice(
         x=row_sums(weight, ends[:, : 2 * count]),
         y=row_sums(weight, ends[:, 2 * count :]),
         unarmed_x=weight[:, :2] @ unarmed.x,
-        level=chosen @ membership(level_of - 1, len(model.tiers)),
     )

@@ -3,6 +3,8 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums
+from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.ir import Contingency, Model
 
 
@@ -26,6 +28,17 @@ def tracks_demand(model: Model) -> bool:
 def shed_mw(model: Model, demand_mw: Floats) -> Floats:
     """[node, level − 1]."""
     return np.cumsum(_tier_sizes_mw(model, demand_mw), axis=1)
+
+
+def steady_relief(f: Formulation, nodes: slice, sheds: Affine | None, limits: FaultRange) -> Affine:
+    """The shed load that counts towards the steady state, per unit of the largest loss."""
+    if sheds is None or limits.contingency.credible:
+        return 0.0
+    shed = f.data(
+        lambda window: shed_mw(f.model, window.demand_mw[nodes]) / limits.scale_mw,
+        varies=tracks_demand(f.model),
+    )
+    return row_sums(sheds, shed)
 
 
 def event_cost(model: Model, demand_mw: Floats) -> Floats:

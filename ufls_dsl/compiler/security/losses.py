@@ -1,25 +1,13 @@
 """What a contingency takes away, and the inertia and response that are left."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, membership, row_sums
-from ufls_dsl.compiler.security.fault_range import FaultRange, loses_output, tripped_units
-from ufls_dsl.compiler.security.near_steps import near_nodes
-from ufls_dsl.scenarios.window import Window
-
-
-@dataclass(frozen=True, eq=False)
-class Plant:
-    """The decisions that frequency security rests on, per unit of the base power."""
-
-    online: Affine
-    output: Affine
-    response: Affine  # [node, offer]
-    extra_inertia: Affine
-    extra_response: Affine  # [node, service]
+from ufls_dsl.compiler.formulation import Affine, Formulation, membership, weighted_sum
+from ufls_dsl.compiler.security.class_trips import ClassTrips, own_offers
+from ufls_dsl.compiler.security.fault_range import FaultRange, has_known_share, tripped_units
+from ufls_dsl.compiler.slack_weights import INERTIA, RESPONSE
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,74 +16,64 @@ class Fault:
 
     loss: Affine
     energy: Affine  # B = 2·H·Δ/f0, with H the inertia after the loss
-    response: Affine  # [node, ramp]
+    response: tuple[Affine, ...]  # by ramp
+    made_up: Affine  # energy that an elastic form adds, for the nadir alone
+    sheds: Affine | None = None  # [node, level − 1]: 1 at the level that it may shed
 
     def at(self, nodes: slice) -> "Fault":
-        return Fault(self.loss[nodes], self.energy[nodes], self.response[nodes])
+        response = tuple(each[nodes] for each in self.response)
+        sheds = None if self.sheds is None else self.sheds[nodes]
+        return Fault(self.loss[nodes], self.energy[nodes], response, self.made_up[nodes], sheds)
 
 
-def add_fault(f: Formulation, plant: Plant, limits: FaultRange) -> Fault:
-    model, contingency = f.model, limits.contingency
-    service = membership([offer.service for offer in model.offers], len(model.services))
-    ramp_of_offer = service @ limits.ramp_of_service
-    surviving = np.ones(len(model.offers))
+class Losses:
+    """Works out each contingency's fault from the decisions, per unit of the base power."""
 
-    loss = np.full(f.tree.size, contingency.loss_mw / f.base_mw)
-    inertia_mws = (
-        plant.online @ np.array([generator.inertia_mws for generator in model.generators])
-        + sum(provider.inertia_mws for provider in model.providers)
-        + plant.extra_inertia * f.base_mw
-    )
-    response = plant.extra_response @ limits.ramp_of_service
-    for index, count in tripped_units(model, contingency).items():
-        generator, online = model.generators[index], plant.online[:, index]
-        own = [at for at, o in enumerate(model.offers) if (o.kind, o.owner) == ("generator", index)]
-        if loses_output(generator):
-            share = count / max(generator.units, 1)
-            loss = loss + plant.output[:, index] * share
-            tripped, surviving[own] = online * share, 1 - share
-        else:
-            tripped = _add_tripped_count(f, index, online, count)
-            loss = loss + tripped * generator.capacity_mw / f.base_mw
-            if own:
-                surviving[own] = 0.0
-                left = _add_surviving_response(f, plant.response, own, online - tripped)
-                response = response + left @ ramp_of_offer[own]
-        inertia_mws = inertia_mws - tripped * generator.inertia_mws
-    response = response + plant.response @ (ramp_of_offer * surviving[:, None])
+    def __init__(self, f: Formulation, online: Affine, output: Affine, response: Affine) -> None:
+        model = f.model
+        self._f, self._online, self._output, self._response = f, online, output, response
+        self._service_of = membership([o.service for o in model.offers], len(model.services))
+        self._classes = ClassTrips(f, online, output, response)
+        inertia = online @ np.array([g.inertia_mws / f.base_mw for g in model.generators])
+        inertia += sum(provider.inertia_mws for provider in model.providers) / f.base_mw
+        self._inertia = inertia + f.probe("inertia")
+        self._held = response @ self._service_of + f.probe("response", len(model.services))
+        if len(model.contingencies) > 1:
+            self._inertia = f.total("total_inertia", self._inertia)
+            self._held = f.total("total_response", self._held) if model.services else self._held
 
-    per_unit = f.base_mw / limits.scale_mw
-    return Fault(loss * per_unit, inertia_mws * limits.energy_per_mws, response * per_unit)
+    def add_fault(self, limits: FaultRange) -> Fault:
+        f, contingency = self._f, limits.contingency
+        loss, inertia = np.full(f.tree.size, contingency.loss_mw / f.base_mw), self._inertia
+        lost: dict[int, Affine] = {}  # response, by offer
+        for index, count in tripped_units(f.model, contingency).items():
+            generator, own = f.model.generators[index], own_offers(f.model, index)
+            if has_known_share(generator):
+                share = count / max(generator.units, 1)
+                tripped, power = self._online[:, index] * share, self._output[:, index] * share
+                taken = [self._response[:, offer] * share for offer in own]
+            elif contingency.loses == "output":
+                tripped, power, taken = self._classes.losing_output(index, count)
+            else:
+                tripped, power, taken = self._classes.losing_capacity(index, count)
+            loss, inertia = loss + power, inertia - tripped * (generator.inertia_mws / f.base_mw)
+            lost.update(zip(own, taken, strict=True))
 
-
-def _add_tripped_count(f: Formulation, index: int, online: Affine, count: int) -> Affine:
-    """min(count, online), through an indicator of each unit that may trip."""
-    present = f.variable("present", count, upper=1.0, whole=True)
-    tripped, units, near = row_sums(present), f.model.generators[index].units, near_nodes(f)
-    f.at_most("tripped_units", tripped, online, ~near)
-    f.at_most("tripped_units", online, tripped + (units - count) * present[:, -1])
-    if count > 1:
-        f.at_most("tripped_units", present[:, 1:], present[:, :-1])
-    if near.any():
-
-        def running(window: Window) -> Floats:
-            opening = window.opening
-            known = np.nan_to_num(opening.online[index], nan=units)
-            coming: Floats = known + opening.under_way[:, index].sum() - np.arange(count)
-            return coming.clip(0, 1)[None]
-
-        # A class that is running now is taken to be still there to trip.
-        f.at_most("near_trip", np.ones((f.tree.size, 1)) @ f.data(running), present, near[:, None])
-    return tripped
+        per_unit = f.base_mw / limits.scale_mw
+        ramp_of_lost = self._service_of[list(lost)] @ limits.ramp_of_service
+        response = tuple(
+            (self._held @ services - weighted_sum(lost.values(), offers)) * per_unit
+            for services, offers in zip(limits.ramp_of_service.T, ramp_of_lost.T, strict=True)
+        )
+        energy = inertia * (limits.energy_per_mws * f.base_mw)
+        return Fault(loss * per_unit, energy, response, np.zeros(f.tree.size))
 
 
-def _add_surviving_response(
-    f: Formulation, response: Affine, offers: list[int], survivors: Affine
-) -> Affine:
-    lower = np.where(near_nodes(f), -np.inf, 0.0)[:, None]  # there, more may trip than are online
-    left = f.variable("surviving_response", len(offers), lower=lower)
-    f.at_most("surviving_response", left, response[:, offers])
-    for column, offer in enumerate(offers):
-        limit = f.model.offers[offer].limit_mw / f.base_mw
-        f.at_most("surviving_response", left[:, column], survivors * limit)
-    return left
+def with_slacks(f: Formulation, fault: Fault, limits: FaultRange) -> Fault:
+    """The fault with whatever inertia and response an elastic form makes up for its nadir."""
+    if not f.form.elastic:
+        return fault
+    name, weight = limits.contingency.name, RESPONSE * max(limits.slowest.end_s / 10, 1)
+    made_up = f.slack("nadir", name, 1 / limits.energy_per_mws, INERTIA)
+    slow = fault.response[-1] + f.slack("steady_state", name, limits.scale_mw, weight)
+    return replace(fault, made_up=made_up, response=(*fault.response[:-1], slow))

@@ -13,6 +13,7 @@ from ufls_dsl.compiler.security.shedding import Convexification
 from ufls_dsl.compiler.security.tight import Tight
 from ufls_dsl.ir import Contingency, Model
 from ufls_dsl.physics.chords import place_rays
+from ufls_dsl.physics.tangents import exact_root
 
 # Shares of the tolerance. Tangents cost integers and chords do not, so tangents get the most.
 # Relaxed nodes have no tangents.
@@ -28,7 +29,7 @@ QUICKEST_FALL_S = 0.05
 @dataclass(frozen=True, eq=False)
 class NadirShape:
     limits: FaultRange
-    shedding: Convexification | None  # None if the loss must not reach the relays
+    shedding: Convexification | None  # None if the loss must not reach the relays, or is exact
     whole: tuple[RampEnergy, ...]  # by ramp, at whole-unit nodes
     relaxed: tuple[RampEnergy, ...]
 
@@ -68,6 +69,12 @@ class NadirShape:
             ramp_energies(settings.tolerance * RELAXED_CHORD_SHARE[settings.convexification]),
         )
 
+    @classmethod
+    def exact(cls, limits: FaultRange) -> "NadirShape":
+        """What the search ends on, for telling where it binds."""
+        ramps = tuple(RampEnergy(ramp, None) for ramp in limits.ramps)
+        return cls(limits, None, ramps, ramps)
+
     def accepts_unarmed(self, loss: Floats, response: Floats, energy: Floats) -> Bools:
         """Whether the constraints hold with the loss shared as it is at the true nadir."""
         ramps = self.limits.ramps
@@ -82,13 +89,16 @@ class NadirShape:
         self, level: int, shed: Floats, loss: Floats, response: Floats, energy: Floats
     ) -> tuple[Bools, Bools]:
         """Whether a level's cone holds, and whether its guard does."""
-        assert self.shedding is not None
         covered = np.minimum(np.cumsum(response[:, :-1], axis=1), loss[:, None])
         shares = np.diff(covered, axis=1, prepend=0.0)
         slow_share, slowest = loss - shares.sum(axis=1), self.limits.slowest
         z = energy - self._spent(shares, response) - slow_share * slowest.delay_s
         left = np.maximum(z, 0)  # that z is not negative is part of the guard
-        cone = self.shedding.accepts(level, shed, slow_share, response[:, -1], left, self.whole[-1])
+        slow, ramp = response[:, -1], self.whole[-1]
+        if self.shedding is None:
+            cone = ramp.value(exact_root(slow_share, shed), slow) <= left
+        else:
+            cone = self.shedding.accepts(level, shed, slow_share, slow, left, ramp)
         return cone, z >= (self.limits.guard_s - slowest.delay_s) * slow_share
 
     def _spent(self, shares: Floats, response: Floats) -> Floats:

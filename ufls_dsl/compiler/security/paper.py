@@ -14,6 +14,7 @@ from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.level_choice import Segments, add_choice
+from ufls_dsl.compiler.security.losses import Fault
 from ufls_dsl.compiler.security.ramp_energy import RampEnergy
 from ufls_dsl.compiler.security.rocof import rocof_energy
 from ufls_dsl.compiler.security.shedding import SlowPart
@@ -43,8 +44,9 @@ class Paper:
         self._range = (least, max(most, least, 1e-6))
 
     def add(
-        self, f: Formulation, nodes: slice, ramp: RampEnergy, response: Affine, energy: Affine
+        self, f: Formulation, nodes: slice, ramp: RampEnergy, fault: Fault, energy: Affine
     ) -> SlowPart:
+        response = fault.response[-1]
         # The range reaches a little beyond what the plant allows, or its end would set prices.
         most = self._range[1] * 1.001
         if f.form.elastic:  # missing response, of at most the whole loss, is made up
@@ -55,13 +57,13 @@ class Paper:
             credit = self._cone(shed_mw[:, None, None] / self._limits.scale_mw).credit(ends)
             return Segments(np.broadcast_to(ends, credit.shape), credit)
 
-        choice = add_choice(f, nodes, Segments(ends, np.zeros(2)), segment)
+        choice = add_choice(f, nodes, fault.sheds, Segments(ends, np.zeros(2)), segment)
         more_response, more_energy = self._worth(choice.y)
         share, spent = ramp.add(f, nodes, response + more_response, capped=False)
         # The credit falls as Z rises, so any larger Z is safe.
         f.at_most("nadir_tangent", self._z(response, energy - share * ramp.ramp.delay_s), choice.x)
-        unarmed = 1 - row_sums(choice.level)
-        return SlowPart(share, spent - more_energy, share - unarmed, choice.level)
+        unarmed = 1 - row_sums(fault.sheds)
+        return SlowPart(share, spent - more_energy, share - unarmed)
 
     def accepts(
         self, level: int, shed: Floats, share: Floats, response: Floats, z: Floats, ramp: RampEnergy

@@ -4,6 +4,7 @@ from typing import NamedTuple, Protocol
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.security.losses import Fault
 from ufls_dsl.compiler.security.ramp_energy import RampEnergy
 from ufls_dsl.results.data.structure import Tangent
 
@@ -14,16 +15,15 @@ class SlowPart(NamedTuple):
     share: Affine  # of the loss
     energy: Affine  # lost during its ramp
     armed_share: Affine  # the share where load may be shed; at most zero elsewhere
-    level: Affine  # [node, level − 1]: 1 at the level that this fault may shed
 
 
 class Convexification(Protocol):
     least_ramp_share: float  # the least that the shared cone may be asked to cover
 
     def add(
-        self, f: Formulation, nodes: slice, ramp: RampEnergy, response: Affine, energy: Affine
+        self, f: Formulation, nodes: slice, ramp: RampEnergy, fault: Fault, energy: Affine
     ) -> SlowPart:
-        """Add the choice of level, given the slowest response and the energy that others leave."""
+        """Add what the level that is shed allows, given the energy that faster services leave."""
 
     def accepts(
         self, level: int, shed: Floats, share: Floats, response: Floats, z: Floats, ramp: RampEnergy

@@ -12,6 +12,7 @@ from ufls_dsl.compiler.formulation import Affine, Formulation
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.level_choice import Segments, add_choice
 from ufls_dsl.compiler.security.levels import shed_mw
+from ufls_dsl.compiler.security.losses import Fault
 from ufls_dsl.compiler.security.ramp_energy import RampEnergy
 from ufls_dsl.compiler.security.shedding import SlowPart
 from ufls_dsl.ir import Model
@@ -28,8 +29,7 @@ class Tight:
     def __init__(self, model: Model, limits: FaultRange, error: float, quickest_s: float) -> None:
         self._limits, self._error = limits, error
         self._least_unarmed = max(limits.least_slow_share - RANGE_MARGIN, 0.0)
-        # With no unit online to trip nothing is shed, so tangents need not reach down to that.
-        self._least = max(limits.slow_share(limits.least_real_loss) - RANGE_MARGIN, 0.0)
+        self._least = max(limits.least_shedding_share - RANGE_MARGIN, 0.0)
         # The guard and the inertia that is always there give B ≥ p·t, and R ≥ p/ratio.
         least_s = max(quickest_s, limits.guard_s)
         self._floor = 2 * least_s / limits.slowest.delivery_s / limits.most_armed_ratio
@@ -43,15 +43,15 @@ class Tight:
         self.least_ramp_share = float(exact_root(np.array(self._least_unarmed), shed.max()))
 
     def add(
-        self, f: Formulation, nodes: slice, ramp: RampEnergy, response: Affine, energy: Affine
+        self, f: Formulation, nodes: slice, ramp: RampEnergy, fault: Fault, energy: Affine
     ) -> SlowPart:
         look_ahead = self._one_tangent if f.form.rolling else self._hull
         segments = self._tangents if f.tree.whole_units[nodes].all() else look_ahead
         ends = np.array([self._least_unarmed, 1.0])
-        choice = add_choice(f, nodes, Segments(ends, ends), segments)
-        root, spent = ramp.add(f, nodes, response, capped=False)
+        choice = add_choice(f, nodes, fault.sheds, Segments(ends, ends), segments)
+        root, spent = ramp.add(f, nodes, fault.response[-1], capped=False)
         f.at_most("nadir_tangent", choice.y, root)
-        return SlowPart(choice.x, spent, choice.x - choice.unarmed_x, choice.level)
+        return SlowPart(choice.x, spent, choice.x - choice.unarmed_x)
 
     def accepts(
         self, level: int, shed: Floats, share: Floats, response: Floats, z: Floats, ramp: RampEnergy

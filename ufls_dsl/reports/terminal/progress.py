@@ -17,7 +17,8 @@ from rich.progress import (
 )
 
 from ufls_dsl.diagnostics import printable
-from ufls_dsl.reports.formatting import elapsed
+from ufls_dsl.reports.formatting import elapsed, money
+from ufls_dsl.results.data.outcome import Gap
 
 Advance = Callable[[int, int], None]
 
@@ -34,16 +35,17 @@ def spinner(console: Console, activity: str) -> Iterator[None]:
 
 @contextmanager
 def gap_spinner(
-    console: Console, target: float, log: Callable[[str], None]
-) -> Iterator[Callable[[float], None]]:
+    console: Console, target: float, currency: str | None, log: Callable[[str], None]
+) -> Iterator[Callable[[Gap], None]]:
     """Yield `watch(gap)` for a solve. Without a terminal, `log` gets an occasional line."""
     last_line = time.monotonic()
     with _display(console, TimeElapsedColumn()) as display:
         task = display.add_task("Solving", total=None)
 
-        def watch(gap: float) -> None:
+        def watch(gap: Gap) -> None:
             nonlocal last_line
-            line = f"Solving: gap {gap * 100:.2f} % (aim {target * 100:g} %); Ctrl-C keeps the best"
+            so_far = f"{money(gap.cost, currency)}, gap {gap * 100:.2f} % (aim {target * 100:g} %)"
+            line = f"Solving: {so_far}; Ctrl-C keeps it"
             display.update(task, description=line)
             waited = time.monotonic() - last_line
             if not console.is_interactive and waited >= _SECONDS_BETWEEN_LOG_LINES:

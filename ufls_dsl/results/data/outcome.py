@@ -14,6 +14,18 @@ Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 RunStatus = Literal["complete", "interrupted", "infeasible", "no_solution", "failed_verification"]
 
 
+class Gap(float):
+    """How far the best schedule so far may be from the optimum, as a share of its `cost`."""
+
+    cost: float
+
+    @classmethod
+    def at(cls, share: float, cost: float) -> "Gap":
+        gap = cls(share)
+        gap.cost = cost
+        return gap
+
+
 @dataclass(frozen=True)
 class Shortfall:
     """A limit that no schedule can meet."""

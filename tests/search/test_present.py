@@ -1,4 +1,4 @@
-"""The fast path finds what the general solvers find, window after window."""
+"""The search of the root alone finds what a general solver finds, window after window."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ import pytest
 import ufls_dsl
 from ufls_dsl.results.data.stitching import root_of
 from ufls_dsl.scenarios.state import initial_state
-from ufls_dsl.search import fast_path
+from ufls_dsl.search import present, search
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
 from ufls_dsl.verifier import verify_decisions
@@ -30,28 +30,29 @@ def test_window_optimum_is_between_scips(models, name, overrides):
         return Planner(ufls_dsl.load(models / f"{name}.ufls", [*SMALL, *overrides, *more]))
 
     model = ufls_dsl.load(models / f"{name}.ufls", [*SMALL, *overrides])
-    fast, exact = planner(), planner("solve.solver=scip")
-    stricter = planner("solve.solver=scip", "system.max_deviation=0.792 Hz")
+    scip = "solve.solver=scip", "solve.method=direct"
+    fast, looser = planner(), planner(*scip, "system.max_deviation=0.808 Hz")
+    stricter = planner(*scip, "system.max_deviation=0.792 Hz")
     state = initial_state(model)
     for step in range(3):
         plan = fast.plan(step, 6, state)
         cost, ceiling = plan.schedule.total_cost, stricter.plan(step, 6, state)
         assert verify_decisions(model, plan.schedule).secure
-        assert cost >= exact.plan(step, 6, state).schedule.total_cost * (1 - GAP)
+        assert cost >= looser.plan(step, 6, state).schedule.total_cost * (1 - GAP)
         assert ceiling.shortfalls or cost <= ceiling.schedule.total_cost * (1 + GAP)
         state = state_after(model, root_of(plan.schedule))
 
 
-@pytest.mark.parametrize("budget", ["MOST_TRIES", "MOST_NODES"])
+@pytest.mark.parametrize("budget", ["MOST_TRIES", "MOST_SOLVES"])
 def test_the_bound_is_true_and_a_hard_step_is_handed_over(models, monkeypatch, budget):
     like_sized = ["generator.ocgt.capacity=500 MW", "generator.ccgt.initial_online=40"]
     model = ufls_dsl.load(models / "gb2030.ufls", [*SMALL, *like_sized])
     own = Planner(model).plan(0, 6, initial_state(model)).answer
 
     handed = []
-    solve = fast_path.solve_with_highs
-    monkeypatch.setattr(fast_path, budget, 0)
-    monkeypatch.setattr(fast_path, "solve_with_highs", lambda *a: handed.append(a) or solve(*a))
+    solve = search.search_whole_window
+    monkeypatch.setattr(present, budget, 0)
+    monkeypatch.setattr(search, "search_whole_window", lambda *a: handed.append(a) or solve(*a))
     general = Planner(model).plan(0, 6, initial_state(model)).answer
     assert handed
     assert own.bound <= general.objective + 1e-6

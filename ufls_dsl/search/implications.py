@@ -1,0 +1,39 @@
+"""What the bounds of some integers imply for the others, by the rows that hold no other column."""
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.solvers.program import Program
+
+MOST_PASSES = 4
+
+
+class Implications:
+    def __init__(self, program: Program, integers: Ints) -> None:
+        dense = program.matrix.toarray()
+        own = np.count_nonzero(dense[:, integers], axis=1) == np.count_nonzero(dense, axis=1)
+        both = own & np.isfinite(program.row_upper)
+        rows = np.vstack([dense[own], -dense[both]])[:, integers]
+        self._least = np.concatenate([program.row_lower[own], -program.row_upper[both]])
+        self._rising, self._falling = np.maximum(rows, 0), np.minimum(rows, 0)
+        self._row, self._column = np.nonzero(rows)
+        self._slope = rows[self._row, self._column]
+
+    def narrow(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
+        """None if no values within the bounds meet the rows."""
+        if np.isinf(upper - lower).any():
+            return lower, upper
+        for _ in range(MOST_PASSES):
+            spare = self._rising @ upper + self._falling @ lower - self._least
+            if (spare < -1e-6).any() or (lower > upper).any():
+                return None
+            room = np.floor(spare[self._row] / abs(self._slope) + 1e-6)
+            tight = np.flatnonzero(room < (upper - lower)[self._column])
+            if not len(tight):
+                break
+            columns, room, rising = self._column[tight], room[tight], self._slope[tight] > 0
+            raised, cut = upper[columns] - room, lower[columns] + room
+            lower, upper = lower.copy(), upper.copy()
+            np.maximum.at(lower, columns[rising], raised[rising])
+            np.minimum.at(upper, columns[~rising], cut[~rising])
+        return lower, upper

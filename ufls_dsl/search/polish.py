@@ -1,0 +1,59 @@
+"""With the integers fixed, move to the true boundary of each nadir."""
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.search.credit import tangent
+from ufls_dsl.search.relaxation import Relaxation
+from ufls_dsl.solvers.continuous import solve_continuous
+from ufls_dsl.solvers.program import Limits, Program
+
+EXACT = 1e-6  # of the nadir
+CLOSE = 2e-5
+WASTED = 2e-4  # of the nadir, that a tangent may leave unused
+MOST_MOVES = 20
+SETTLED = 1e-8  # a share of the cost
+
+
+def redispatch(program: Program, x: Floats) -> tuple[float, Floats]:
+    """With no open nadirs. A solution within a gap may be charged more than it costs."""
+    answer = solve_continuous(program.with_integers_at(x), Limits(0.0))
+    if answer.interrupted or answer.x is None:
+        return float(program.cost @ x + program.offset), x
+    return answer.objective, answer.x
+
+
+def set_tangents(relaxation: Relaxation, x: Floats) -> None:
+    """For each fault that sheds in `x`, at the largest loss that `x` could bear."""
+    shed = relaxation.faults.shed_at(np.round(x))
+    shares = np.minimum(relaxation.faults.at(x).largest_share(shed), 1.0)
+    shedding = np.flatnonzero(shed > 0).tolist()
+    relaxation.set_lines({at: tangent(shed[at], shares[at]) for at in shedding})
+
+
+def polish(relaxation: Relaxation, x: Floats, exactly: bool = False) -> tuple[float, Floats | None]:
+    """The cheapest secure solution near `x` that has its integers, if one is found.
+
+    A tangent to the credit is safe, so each solution is secure, and is still allowed when the
+    tangents move to it. The cost therefore falls, until each tangent touches at the solution.
+    """
+    program, faults = relaxation.program, relaxation.faults
+    integers = np.flatnonzero(program.integer)
+    whole = np.round(x[integers])
+    relaxation.lp.bound(integers, whole, whole)
+    shed = faults.shed_at(np.round(x))
+    relaxation.cut(faults.at(x), -WASTED, shed)
+    best, best_x = np.inf, None
+    for _ in range(MOST_MOVES):
+        set_tangents(relaxation, x)
+        value, x = relaxation.solve(EXACT / 100 if exactly else EXACT)
+        if value == np.inf or ((point := faults.at(x)).excess(CLOSE, shed)[0] > 0).any():
+            break
+        x[integers] = whole
+        gain, best, best_x = best - value, value, x
+        if not shed.any() or gain <= SETTLED * abs(value):
+            break
+        held_back = (point.excess(-WASTED / 10)[0] > 0) & (point.excess(-WASTED, shed)[0] < 0)
+        if not (exactly or held_back.any()):
+            break
+    return best, best_x

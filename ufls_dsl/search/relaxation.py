@@ -1,0 +1,100 @@
+"""A problem's linear relaxation, kept alive, which gains nadir rows as solutions ask for them."""
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.search.credit import Line
+from ufls_dsl.search.faults import Faults, Point, Rows
+from ufls_dsl.solvers.kept_alive import KeptAliveLp
+from ufls_dsl.solvers.program import Program
+
+FIRST_TOLERANCE = 0.01  # of each nadir, in a window's first bound
+MOST_ROUNDS = 60
+FAR_CREDIT = 2.0  # no fault needs more credit than its whole loss
+MOST_KEPT = 40  # rows for each fault, from one window to the next
+
+
+class Relaxation:
+    def __init__(self, program: Program, faults: Faults, **options: object) -> None:
+        self.program, self.faults = program, faults
+        self.lp = KeptAliveLp(**options)
+        self.lp.load(program)
+        self._added: list[tuple[Ints, Floats, float]] = []
+        self._line_row: dict[int, tuple[int, float]] = {}  # by fault: the row, and its constant
+        self._lines: dict[int, Line] = {}
+
+    def reload(self, program: Program, faults: Faults) -> None:
+        """Take new data of the same layout. The nadir rows still hold, but idle ones go."""
+        self.set_lines({})
+        if len(self._added) > MOST_KEPT * len(faults):
+            first = len(program.row_lower)
+            idle = self.lp.idle_rows()[first:]
+            idle[[row for row, _ in self._line_row.values()]] = False
+            self.lp.drop_rows(first + np.flatnonzero(idle))
+            self._added = [row for row, gone in zip(self._added, idle, strict=True) if not gone]
+            place = np.cumsum(~idle) - 1
+            self._line_row = {at: (int(place[row]), c) for at, (row, c) in self._line_row.items()}
+        self.program, self.faults = program, faults
+        self.lp.load(program)
+
+    @property
+    def cuts(self) -> list[tuple[Ints, Floats, float]]:
+        """The nadir rows, each as its columns, slopes and least value."""
+        lines = {row for row, _ in self._line_row.values()}
+        return [row for at, row in enumerate(self._added) if at not in lines]
+
+    def set_lines(self, lines: dict[int, Line]) -> None:
+        """By fault. The others' lines are lifted."""
+        held, self._lines = self._lines, lines
+        for fault in held.keys() | lines.keys():
+            if (line := lines.get(fault)) == (before := held.get(fault)):
+                continue
+            if fault not in self._line_row:
+                rows = self.faults.share_rows(np.array([fault]))
+                self._line_row[fault] = len(self._added), float(rows.lower[0])
+                self.add(rows)
+            (row, constant), column = self._line_row[fault], self.faults.credit_column[fault]
+            row += len(self.program.row_lower)
+            if line is not None:
+                self.lp.set_entry(row, column, -line.slope)
+            elif before is not None:
+                # Out of reach, but finite: a bound that vanishes would spoil the basis.
+                line = Line(before.slope, 2 + before.slope * FAR_CREDIT, FAR_CREDIT)
+            assert line is not None
+            self.lp.limit_row(row, constant - line.height)
+            self.lp.limit_column(column, line.most)
+
+    def cut(self, point: Point, tolerance: float, shed: Floats | None = None) -> bool:
+        """Add a row for each fault that loses more energy than it may. Return whether any does."""
+        excess, time = point.excess(tolerance, shed)
+        if len(which := np.flatnonzero(excess > 0)):
+            self.add(self.faults.instant_rows(which, time[which]))
+        return bool(len(which))
+
+    def solve(self, tolerance: float) -> tuple[float, Floats]:
+        """The least cost and its solution, with every nadir within a share `tolerance`."""
+        for _ in range(MOST_ROUNDS):
+            if (value := self.lp.solve()) == np.inf:
+                return value, np.zeros(0)
+            x = self.lp.solution()
+            if not len(self.faults) or not self.cut(self.faults.at(x), tolerance):
+                break
+        return value, x
+
+    def refutation(self, switches: Ints) -> tuple[Floats, float]:
+        """Why the switches alone leave no solution: a row slopes·x[switches] ≥ least."""
+        program, ray = self.program, self.lp.duals()
+        ray /= abs(ray).max(initial=1e-9)
+        own, added = np.split(ray, [len(program.row_lower)])
+        slopes, least = own @ program.matrix, own @ program.row_lower
+        for row in np.flatnonzero(added > 1e-12).tolist():
+            columns, values, lower = self._added[row]
+            np.add.at(slopes, columns, values * added[row])
+            least += lower * added[row]
+        ends = np.where(slopes > 0, program.upper, program.lower)
+        ends[switches] = ends[abs(slopes) < 1e-9] = 0.0
+        return slopes[switches], float(least - slopes @ ends) - 1e-6
+
+    def add(self, rows: Rows) -> None:
+        self._added += zip(*rows, strict=True)
+        self.lp.add_rows(*rows)

@@ -1,0 +1,71 @@
+"""The search, for one window or for one after another of the same shape.
+
+It bounds the window by its relaxation, and then takes it apart in whatever way suits its shape.
+Where that leaves a gap, a mixed-integer solver gets the whole window, with all that was learnt.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.search.branch_and_price import search_by_steps, suits_steps
+from ufls_dsl.search.plain_fleet import search_plain_fleet
+from ufls_dsl.search.polish import polish
+from ufls_dsl.search.present import search_the_present, suits_the_present
+from ufls_dsl.search.problem import Problem
+from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
+from ufls_dsl.search.standing import Standing
+from ufls_dsl.search.whole_window import search_whole_window
+from ufls_dsl.solvers.back_ends import Solver
+from ufls_dsl.solvers.kept_alive import OutOfTime, SimplexFailure
+from ufls_dsl.solvers.program import Answer, Limits
+
+
+class Search:
+    def __init__(self, solver: Solver) -> None:
+        """`solver` gets the mixed-integer programs. Linear ones stay in HiGHS."""
+        self._solver = solver
+        self._relaxation: Relaxation | None = None
+
+    def solve(self, problem: Problem, limits: Limits) -> Answer:
+        standing = Standing(limits)
+        try:
+            self._search(problem, standing, limits.aim)
+        except OutOfTime:
+            return standing.answer("Time limit reached")
+        except KeyboardInterrupt:
+            self._relaxation = None  # it may be half changed
+            return standing.answer("Interrupted by user", interrupted=True)
+        return standing.answer(standing.obstacle)
+
+    def reduced_costs(self, problem: Problem, x: Floats) -> Floats | None:
+        """With the integers as in `x`, and each nadir on its true boundary."""
+        relaxation = self._load(problem, np.inf)
+        with suppress(SimplexFailure):
+            if polish(relaxation, x, exactly=True)[1] is not None:
+                return relaxation.lp.reduced_costs()
+        return None
+
+    def _search(self, problem: Problem, standing: Standing, aim: float | None) -> None:
+        standing.check_time()
+        relaxation = self._load(problem, standing.deadline)
+        with suppress(SimplexFailure):  # a solver with presolve and scaling may still succeed
+            if suits_the_present(problem):
+                search_the_present(problem, relaxation, standing, aim or standing.gap)
+            elif not problem.secured:
+                search_plain_fleet(problem, relaxation, standing)
+            elif suits_steps(problem):
+                search_by_steps(problem, relaxation, standing)
+            else:
+                standing.prove(relaxation.solve(FIRST_TOLERANCE)[0])
+        if not standing.closed:
+            search_whole_window(problem, relaxation, standing, self._solver)
+
+    def _load(self, problem: Problem, deadline: float) -> Relaxation:
+        if self._relaxation is None:
+            self._relaxation = Relaxation(problem.program, problem.faults, presolve="on")
+        else:
+            self._relaxation.reload(problem.program, problem.faults)
+        self._relaxation.lp.deadline = deadline
+        return self._relaxation

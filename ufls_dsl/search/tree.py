@@ -1,0 +1,178 @@
+"""Branch and bound on one step, with a tree that is kept while the prices of some columns change.
+
+It branches on integers, and then on the range of p for any fault that claims more credit than it
+earns. A new search solves again only the few leaves that could now be the cheapest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.search.credit import Chord
+from ufls_dsl.search.faults import Faults, Rows
+from ufls_dsl.search.fractions import Fractions, split
+from ufls_dsl.search.implications import Implications
+from ufls_dsl.search.leaves import Leaves
+from ufls_dsl.search.relaxation import MOST_ROUNDS, Relaxation
+from ufls_dsl.search.switches import Switches
+from ufls_dsl.solvers.program import Program
+
+ROUGH = 0.02  # of the nadir, while integers are still fractions
+FINE = 2e-5
+FAR = 1e9  # stands for no bound on a priced column
+
+
+class Box(NamedTuple):
+    """What a leaf has settled, besides its pattern."""
+
+    lower: Floats  # of the integers that are not switches
+    upper: Floats
+    chords: dict[int, Chord]  # by fault
+
+
+class Found(NamedTuple):
+    solutions: list[Floats]  # the cheapest last
+    bound: float
+
+
+class Tree:
+    def __init__(
+        self, program: Program, faults: Faults, integers: Ints, priced: Ints, switches: Switches
+    ) -> None:
+        """Branch on `integers` in their order. The costs of the `priced` columns may change."""
+        self.program, self.faults, self.solves = program, faults, 0
+        self.listed = len(switches.columns)
+        self.relaxation = Relaxation(program, faults)
+        self._priced, self._switches, self._cost = priced, switches.columns, program.cost.copy()
+        self._integers = integers = integers[~np.isin(integers, switches.columns)]
+        self._others = others = priced[~np.isin(priced, switches.columns)]
+        self._bounded = np.concatenate([switches.columns, integers])
+        self._others_whole, self._whole_others = np.nonzero(others[:, None] == integers)
+        self._fractions = Fractions(program, faults, integers, priced)
+        self._implications = Implications(program, integers)
+        *places, self._sheds = np.nonzero(faults.shed_columns[:, :, None] == integers)
+        self._shed_places = list(zip(*(each.tolist() for each in places), strict=True))
+        ends = (np.clip(end[others], -FAR, FAR) for end in (program.lower, program.upper))
+        self._leaves = Leaves(switches.patterns, *ends)
+        self._unbranched = Box(program.lower[integers], program.upper[integers], {})
+        self._boxes: dict[int, Box] = {}  # by leaf's name, once it has been branched
+
+    def search(self, prices: Floats, slack: float, best: float, most: int) -> Found:
+        """Find solutions cheaper than `best`, until no leaf can be cheaper by more than `slack`."""
+        leaves, solutions = self._leaves, []
+        self._cost[self._priced] = prices
+        leaves.price(self._cost[self._switches], self._cost[self._others])
+        for tried in range(most):
+            at, bound = leaves.cheapest()
+            if bound >= best - slack:
+                break
+            if not tried:
+                self.relaxation.lp.price(self._priced, prices)
+            if (x := self._examine(at, best - slack)) is not None:
+                solutions.append(x)
+                best = float(leaves.bound[at])
+        return Found(solutions, leaves.cheapest()[1])
+
+    def add(self, rows: Rows) -> None:
+        """More rows only raise costs, so every leaf's bound still holds."""
+        self.relaxation.add(rows)
+        self._fractions.heed(rows.columns[abs(rows.values) > 1e-9])
+
+    def restrict(self, lower: Floats, upper: Floats) -> None:
+        """Search only within these bounds on the integers, which are given for every column."""
+        leaves, switches = self._leaves, self._switches
+        inside = (leaves.patterns >= lower[switches]) & (leaves.patterns <= upper[switches])
+        leaves.barred = np.where(inside.all(axis=1), 0.0, np.inf)
+        lower, upper = lower[self._integers], upper[self._integers]
+        if (lower <= self._unbranched.lower).all() and (upper >= self._unbranched.upper).all():
+            return
+        waiting = np.flatnonzero((leaves.barred == 0) & (leaves.floor < np.inf)).tolist()
+        while waiting:
+            box = self._box(at := waiting.pop())
+            if ((box.upper < lower) | (box.lower > upper)).any():
+                leaves.barred[at] = np.inf
+            elif (across := (box.lower < lower) | (box.upper > upper)).any():
+                on = int(across.argmax())
+                edge = lower[on] - 0.5 if box.lower[on] < lower[on] else upper[on] + 0.5
+                waiting += self._branch(at, box, on, edge)
+
+    def _box(self, at: int) -> Box:
+        return self._boxes.get(self._leaves.name[at], self._unbranched)
+
+    def _examine(self, at: int, cutoff: float) -> Floats | None:
+        """Solve a leaf, and return its solution if that is secure and cheap. Branch if need be."""
+        box, pattern = self._box(at), self._leaves.patterns[at]
+        ends = (np.concatenate([pattern, end]) for end in (box.lower, box.upper))
+        self.relaxation.lp.bound(self._bounded, *ends)
+        self.relaxation.set_lines({fault: chord.line for fault, chord in box.chords.items()})
+        for _ in range(MOST_ROUNDS):
+            if (x := self._solve(at, shares=box is self._unbranched)) is None:
+                return None
+            cheap, fraction = self._leaves.bound[at] < cutoff, self._fractions.first(x)
+            point = self.faults.at(x) if cheap and len(self.faults) else None
+            if fraction is not None:
+                if point and self.relaxation.cut(point, ROUGH):
+                    continue
+                self._branch(at, box, fraction, x[self._integers[fraction]])
+                return None
+            if not point:
+                break
+            shed = self.faults.shed_at(x)
+            excess = point.excess(FINE, shed)[0]
+            if excess[worst := int(excess.argmax())] <= 0:
+                break
+            if not self.relaxation.cut(point, FINE / 2):
+                self._narrow_credit(at, box, x, worst, float(point.largest_share(shed)[worst]))
+                return None
+        return x if cheap else None
+
+    def _solve(self, at: int, shares: bool) -> Floats | None:
+        """What is learnt from a leaf that is bounded by its pattern alone holds for all others."""
+        leaves, lp = self._leaves, self.relaxation.lp
+        shares, self.solves = shares and len(self._switches) > 0, self.solves + 1
+        if (value := lp.solve()) == np.inf:
+            leaves.drop(at)
+            if shares:
+                slopes, least = self.relaxation.refutation(self._switches)
+                leaves.drop(leaves.patterns @ slopes < least)
+            return None
+        x, reduced = lp.solution_and_reduced_costs()
+        leaves.settle(at, value, reduced[self._others], x[self._others])
+        if shares:
+            leaves.share(at, (reduced - self._cost)[self._switches])
+        return x
+
+    def _narrow_credit(self, at: int, box: Box, x: Floats, fault: int, share: float) -> None:
+        if fault in box.chords:
+            halves = box.chords[fault].split(share)
+            self._replace(at, [box._replace(chords=box.chords | {fault: half}) for half in halves])
+        else:
+            columns = self.faults.shed_columns[fault]
+            column = columns[np.argmax(x[columns] * (columns >= 0))]
+            self._branch(at, box, int(np.argmax(self._integers == column)), 0.5)
+
+    def _branch(self, at: int, box: Box, on: int, value: float) -> list[int]:
+        parts = []
+        for side in split(box.lower, box.upper, on, value):
+            if (ends := self._implications.narrow(*side)) is not None:
+                chords = dict(box.chords)
+                for must_shed in np.flatnonzero(ends[0][self._sheds]).tolist():
+                    fault, level = self._shed_places[must_shed]
+                    if fault not in chords:
+                        shed, least = self.faults.shed[fault, level], self.faults.least_share[fault]
+                        chords[fault] = Chord.of(float(shed), float(least), 1.0)
+                parts.append(Box(*ends, chords))
+        return self._replace(at, parts)
+
+    def _replace(self, at: int, parts: list[Box]) -> list[int]:
+        leaves = self._leaves
+        places = [at, *(leaves.copy(at) for _ in parts[1:])][: len(parts)]
+        if not parts:
+            leaves.drop(at)
+        for place, part in zip(places, parts, strict=True):
+            self._boxes[leaves.name[place]] = part
+            if len(self._others_whole):
+                leaves.low[place, self._others_whole] = part.lower[self._whole_others]
+                leaves.high[place, self._others_whole] = part.upper[self._whole_others]
+        return places

@@ -20,6 +20,7 @@ class Span(BaseModel):
     column: int
     end_column: int
     text: str
+    cells: str = ""  # in a `for`: the table, row and columns that the line was reading
 
 
 class Diagnostic(BaseModel):
@@ -45,6 +46,8 @@ class Diagnostic(BaseModel):
                 f"{span.line:>{width}} │ {before}{inside}{after}".rstrip(),
                 f"{margin} │ {' ' * _cells(before)}{mark * max(_cells(inside), 1)}",
             ]
+            if span.cells:
+                lines.append(f"{margin} = in {printable(span.cells)}")
         if self.hint:
             lines.append(f"{margin} = help: {printable(self.hint)}")
         return "\n".join(lines)

@@ -41,6 +41,8 @@ GENERATED = {
     "too_many_contingencies": numbered("generator gN { capacity = 1 MW }", limits.CONTINGENCIES)
     + "contingency any { trips = each generator }",
     "too_many_tiers": BASE + "ufls { duration = 1 h\n" + "tier 1 MW at 1 GBP/MWh\n" * 51 + "}",
+    "too_many_rows": BASE + 'for u in table("long.csv") {' + "provider p { }" * 500 + "}",
+    "text_too_long": BASE + f'let a = "{"x" * limits.TEXT_LENGTH}" + "y"',
     "too_many_errors": numbered("let aN = ?", 500),
     "includes_too_deep": 'include "1.ufls"',
 }
@@ -64,6 +66,7 @@ def outcomes(tmp_path_factory):
     scratch = tmp_path_factory.mktemp("generated")
     for name, text in GENERATED.items():
         (scratch / f"{name}.ufls").write_bytes(text if isinstance(text, bytes) else text.encode())
+    (scratch / "long.csv").write_text("size\n" + "1\n" * 1001)
     for depth in range(1, limits.INCLUDE_DEPTH + 2):
         (scratch / f"{depth}.ufls").write_text(f'include "{depth + 1}.ufls"')
     lines, found, construct = set(), {}, Diagnostic.__init__

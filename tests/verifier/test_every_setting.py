@@ -133,14 +133,18 @@ CHANGES = [
 LABELS = """
     Model.currency Model.warnings System.name Service.name Generator.name Storage.name
     Renewable.name Provider.name Contingency.name Generator.emissions_t_per_mwh
-    Series.faults Series.sources
+    Series.faults Series.sources Model.sources
 """
 APPLIED_TO_THE_SERIES_ON_LOADING = "Horizon.start Horizon.timezone"
 HOW_TO_SEARCH = """
     SolveSettings.solver SolveSettings.method SolveSettings.gap SolveSettings.time_limit_s
     SolveSettings.convexification SolveSettings.tolerance SimulationSettings.integer_window_h
 """
-NO_BEARING = {*LABELS.split(), *APPLIED_TO_THE_SERIES_ON_LOADING.split(), *HOW_TO_SEARCH.split()}
+NO_BEARING = {
+    *LABELS.split(),
+    *APPLIED_TO_THE_SERIES_ON_LOADING.split(),
+    *HOW_TO_SEARCH.split(),
+}
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ from ufls_dsl.diagnostics import Diagnostic
 from ufls_dsl.ir.assets import Generator, Provider, Renewable, Storage
 from ufls_dsl.ir.base import Frozen
 from ufls_dsl.ir.security import Contingency, Service, Tier, Ufls
-from ufls_dsl.ir.series import Series
+from ufls_dsl.ir.series import DataSource, Series
 from ufls_dsl.ir.settings import Horizon, Scenarios, SimulationSettings, SolveSettings, System
 
 OwnerKind = Literal["generator", "storage", "provider"]
@@ -41,6 +41,7 @@ class Model(Frozen):
     scenarios: Scenarios = Scenarios()
     solve: SolveSettings = SolveSettings()
     simulation: SimulationSettings = SimulationSettings()
+    sources: tuple[DataSource, ...] = ()  # the tables that blocks were made from
     warnings: tuple[Diagnostic, ...] = Field(default=(), exclude=True, repr=False)
 
     @property

@@ -32,7 +32,7 @@ class SeriesFault(Frozen):
 
 
 class DataSource(Frozen):
-    """One column of one file that a series was made from."""
+    """One column of one file that a series was made from. A whole table has no `column`."""
 
     path: str
     column: str

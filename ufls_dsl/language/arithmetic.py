@@ -1,20 +1,28 @@
-"""`+ - * /` on quantities, lists and series, with dimensions checked."""
+"""`+ - * /`, `min` and `max` on quantities, lists and series, with dimensions checked."""
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ufls_dsl.language import limits, units
+from ufls_dsl.language.mistakes import brief
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.units import Unit
 from ufls_dsl.language.values import (
+    Blank,
     Formula,
     Items,
     Nothing,
+    NumberCell,
     Operation,
     Quantity,
     Term,
+    Text,
+    TextCell,
     Value,
+    Written,
     describe,
 )
 
@@ -23,6 +31,8 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
+    "min": np.minimum,
+    "max": np.maximum,
 }
 _MAX_POWER = 6  # of one unit in a product; it keeps scales within the range of a float
 
@@ -32,8 +42,15 @@ def apply(symbol: str, left: Value, right: Value, place: Place) -> Value:
         unit, scale = _result_unit(symbol, left, right, place)
         if symbol == "/" and right.magnitude == 0:
             raise right.place.error("this divides by zero", "divide by something else")
-        magnitude = OPERATORS[symbol](left.magnitude, right.magnitude * scale)
+        magnitude = float(OPERATORS[symbol](left.magnitude, right.magnitude * scale))
         return Quantity(place, checked(magnitude, place), unit)
+    if isinstance(left, Blank) or isinstance(right, Blank):
+        return _with_blank(symbol, left, right)
+    is_typo = {type(left), type(right)} == {TextCell, NumberCell}  # in a sum of two cells
+    if symbol == "+" and isinstance(left, Written) and isinstance(right, Written) and not is_typo:
+        # A path stays relative to the file in which its first part is written.
+        own = place if left.place.source is place.source else left.place
+        return Text(own, _joined(left.text, right.text, place))
     if isinstance(left, Formula) or isinstance(right, Formula):
         return _on_series(symbol, as_formula(left), as_formula(right), place)
     if isinstance(left, Items) or isinstance(right, Items):
@@ -41,6 +58,24 @@ def apply(symbol: str, left: Value, right: Value, place: Place) -> Value:
     if isinstance(left, Nothing) and isinstance(right, Quantity):
         return left  # so that a unit can follow `[0.5, 1, none]`
     raise _not_a_number(right if isinstance(left, Quantity) else left)
+
+
+def _with_blank(symbol: str, left: Value, right: Value) -> Blank:
+    """A product is as absent as its factor. A sum is not, for its other terms would be lost."""
+    blank, other = (left, right) if isinstance(left, Blank) else (right, left)
+    if symbol not in "*/":
+        hint = f"fill it, or give a default, as in `({brief(blank.place.text)} or 0)`"
+        raise blank.place.error(f"`{symbol}` needs two values, but this is a blank cell", hint)
+    if not isinstance(other, Quantity | Items | Formula | Nothing):
+        raise _not_a_number(other)
+    return Blank(blank.place)
+
+
+def _joined(left: str, right: str, place: Place) -> str:
+    if len(left) + len(right) > limits.TEXT_LENGTH:
+        message = f"joined text may have {limits.TEXT_LENGTH:,} characters at most"
+        raise place.error(message, "join fewer parts")
+    return left + right
 
 
 def checked(magnitude: float, place: Place) -> float:
@@ -93,10 +128,10 @@ def _alike(left: Unit, right: Unit) -> bool:
 
 
 def _not_a_number(value: Value) -> Exception:
-    return value.place.error(
-        f"arithmetic needs numbers, but this is {describe(value)}",
-        "only numbers, lists and series take units and `+ - * /`",
-    )
+    hint = "only numbers, lists and series take units and `+ - * /`"
+    if isinstance(value, TextCell):
+        hint = "write a number in the cell, or leave it blank for `none`"
+    return value.place.error(f"arithmetic needs numbers, but this is {describe(value)}", hint)
 
 
 def _result_unit(
@@ -109,7 +144,9 @@ def _result_unit(
             raise place.error(f"no setting takes a quantity in {unit}", "check each `*` and `/`")
         return unit, 1.0
     if left.unit.dimension != right.unit.dimension:
-        verb, link = ("add", "to") if symbol == "+" else ("subtract", "from")
+        verb, link = {"+": ("add", "to"), "-": ("subtract", "from")}.get(
+            symbol, ("compare", "with")
+        )
         raise right.place.error(
             f"cannot {verb} {units.describe(right.unit)} {link} {units.describe(left.unit)}",
             "give both sides a unit of the same kind, or bracket the sum: `(1 + 2) GW`",

@@ -1,16 +1,21 @@
 """A model's blocks and `let` names, with every `update` applied and nothing yet evaluated."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir import DataSource
 from ufls_dsl.language import limits, syntax
 from ufls_dsl.language.evaluation import is_reserved
+from ufls_dsl.language.loops import Unroller
 from ufls_dsl.language.mistakes import Log, already_reported, brief, one_of, suggest
+from ufls_dsl.language.row_evaluation import RowEvaluator
+from ufls_dsl.language.rows import Tables
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.source import Place
 
 Key = tuple[str, str]  # the kind, and the name; "" for a kind that a model has only one of
+Lets = Mapping[str, syntax.Node]
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,10 @@ class Document:
     entries: dict[Key, Entry] = field(default_factory=dict)
     lets: dict[str, syntax.Let] = field(default_factory=dict)
     excused: set[str] = field(default_factory=set)  # words in text that could not be used
-    incomplete: bool = False  # an included file could not be read, so anything may seem missing
+    incomplete: bool = False  # a file could not be read, so anything may seem missing
+    tables: Tables = field(default_factory=Tables)
+    sources: tuple[DataSource, ...] = ()  # the tables that made blocks
+    shaped_by: frozenset[str] = frozenset()  # the `let` names that decide which blocks there are
 
     def copy(self) -> "Document":
         entries = {key: entry.copy() for key, entry in self.entries.items()}
@@ -93,9 +101,37 @@ class Document:
         return place.error(f"there is no `{kind}` named `{brief(name)}`", hint)
 
     def absorb(
-        self, statements: Sequence[syntax.Node], log: Log, where: str = "outside a block"
-    ) -> None:
-        """Declare every block and name, and then apply the updates in order."""
+        self,
+        statements: Sequence[syntax.Node],
+        log: Log,
+        later: Lets,
+        where: str = "outside a block",
+    ) -> list[syntax.Node]:
+        """Declare every name and block, apply the updates in order, and return them all.
+
+        `later` has the values that paths will give to `let` names, since a `for` needs them now.
+        """
+        early = [line for line in statements if isinstance(line, syntax.Let | syntax.Broken)]
+        self._declare(early, log, where)
+        lets = {name: let.value for name, let in self.lets.items()} | dict(later)
+        evaluator = RowEvaluator(lets, log, self.excuses, self.tables)
+        unroller = Unroller(evaluator, self.tables, log)
+        rest = [line for line in statements if not isinstance(line, syntax.Let | syntax.Broken)]
+        unrolled = unroller.unroll(rest)
+        self.incomplete |= unroller.failed
+        self.sources += tuple(one for one in unroller.sources.values() if one not in self.sources)
+        self.shaped_by |= evaluator.names_read
+        self._declare(unrolled, log, where)
+        places = [entry.place for entry in self.entries.values()]
+        places += [let.place for let in self.lets.values()]
+        if len(places) > limits.BLOCKS:
+            raise places[limits.BLOCKS].error(
+                f"a model may have {limits.BLOCKS:,} blocks and `let` names at most",
+                "group identical units in one generator with `units`",
+            )
+        return [*early, *unrolled]
+
+    def _declare(self, statements: Sequence[syntax.Node], log: Log, where: str) -> None:
         for statement in sorted(statements, key=lambda node: getattr(node, "update", False)):
             with log.attempt():
                 match statement:
@@ -105,16 +141,9 @@ class Document:
                         self._let(statement)
                     case syntax.Broken():
                         self.excused.update(statement.words)
-                        self.incomplete |= statement.words[:1] == ("include",)
+                        self.incomplete |= statement.words[:1] in (("include",), ("for",))
                     case _:
                         raise misplaced(statement, where)
-        places = [entry.place for entry in self.entries.values()]
-        places += [let.place for let in self.lets.values()]
-        if len(places) > limits.BLOCKS:
-            raise places[limits.BLOCKS].error(
-                f"a model may have {limits.BLOCKS:,} blocks and `let` names at most",
-                "group identical units in one generator with `units`",
-            )
 
     def _let(self, let: syntax.Let) -> None:
         name = let.name
@@ -148,11 +177,11 @@ class Document:
         if block.update and entry is None and KINDS[kind].named:
             raise self.unknown(kind, name or kind, block.place)
         if entry is not None and not block.update:
-            raise block.place.error(
-                f"{entry.title if key[1] else f'`{kind}`'} is declared twice",
-                f"to change its settings, write `update {brief(block.place.text)} {{ ... }}`",
-                entry.place,
-            )
+            hint = f"to change its settings, write `update {brief(block.place.text)} {{ ... }}`"
+            if block.place[:3] == entry.place[:3]:
+                hint = f"each row needs a name of its own, as in `{kind} (u.name)`"
+            message = f"{entry.title if key[1] else f'`{kind}`'} is declared twice"
+            raise block.place.error(message, hint, entry.place)
         if entry is None:
             entry = self.entries[key] = Entry(kind, name, block.place)
         entry.name = name or entry.name  # `update system NAME` renames the system
@@ -192,7 +221,7 @@ def _add_statement(entry: Entry, statement: syntax.Node, seen: dict[object, Plac
     match statement:
         case syntax.Setting(path=[name]):
             check_setting(entry.kind, name)
-            once(name.text, f"`{name.text}`", name.place)
+            once(name.text, f"`{name.text}`", statement.place)
             entry.settings[name.text] = statement.value
         case syntax.Provides(service=service, offer=offer) if KINDS[entry.kind].provides:
             once(("provides", service.text), f"`provides {brief(service.text)}`", service.place)

@@ -8,7 +8,8 @@ from datetime import datetime
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import limits, syntax, units
 from ufls_dsl.language.arithmetic import apply, checked, make_list
-from ufls_dsl.language.functions import call
+from ufls_dsl.language.conditions import compare, connect
+from ufls_dsl.language.functions import Arguments, call
 from ufls_dsl.language.mistakes import Log, already_reported, brief, closest, one_of
 from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.source import Place
@@ -74,11 +75,16 @@ class Evaluator:
                     value = self._apply(symbol, value, self.evaluate(operand), place)
                 return value
             case syntax.Call():
-                arguments = [
-                    (name, self.evaluate(given, bool(name and name.text in _ARGUMENTS_WITH_WORDS)))
-                    for name, given in node.arguments
-                ]
-                return call(node, arguments)
+                return call(node, self._arguments(node), self._apply)
+            case syntax.Comparison():
+                return compare(node, self.evaluate)
+            case syntax.Logic():
+                return connect(node, lambda side: self.evaluate(side, words and node.word == "or"))
+            case syntax.Member():
+                raise node.place.error(
+                    f"`{brief(node.place.text)}` is not a column of the row of a `for`",
+                    f'if it is a file name, put it in quotes: `"{brief(node.place.text)}"`',
+                )
             case syntax.Each(of=syntax.Name(text="generator")):
                 return Each(node.place, None)
             case syntax.Each():
@@ -91,6 +97,12 @@ class Evaluator:
                     "give this setting one value",
                 )
         raise already_reported()
+
+    def _arguments(self, node: syntax.Call) -> Arguments:
+        return [
+            (name, self.evaluate(given, bool(name and name.text in _ARGUMENTS_WITH_WORDS)))
+            for name, given in node.arguments
+        ]
 
     def _apply(self, symbol: str, left: Value, right: Value, place: Place) -> Value:
         sizes = [side.size for side in (left, right) if isinstance(side, Items)]
@@ -137,7 +149,7 @@ class Evaluator:
             unit = self._unit(name)
             if unit is None:
                 raise self._unknown_unit(name, node)
-            value = self._apply("*", value, unit, node.place)
+            value = self._in_unit(value, unit, node)
         if node.of is not None:
             if node.of.text != "demand":
                 raise node.of.place.error(
@@ -147,6 +159,9 @@ class Evaluator:
                 raise node.place.error("a share of demand needs `%`", "write `1 % of demand`")
             value = self._apply("*", value, Quantity(node.place, 1.0, units.OF_DEMAND), node.place)
         return value
+
+    def _in_unit(self, value: Value, unit: Quantity, node: syntax.WithUnits) -> Value:
+        return self._apply("*", value, unit, node.place)
 
     def _unit(self, name: syntax.Name) -> Quantity | None:
         unit = units.find_unit(name.text)
@@ -194,6 +209,11 @@ class Evaluator:
             f"did you mean `{intended}`?" if intended else "bind it with `let`, or put it in quotes"
         )
         raise place.error(f"unknown name `{brief(text)}`", hint)
+
+    @property
+    def names_read(self) -> set[str]:
+        """The `let` names on which the values so far depend."""
+        return set(self._known)
 
     def _bound(self, name: syntax.Name) -> Value:
         if name.text in self._resolving:

@@ -1,6 +1,9 @@
-"""The two functions of the language: `csv(...)` and `autoregressive(...)`."""
+"""The functions of the language."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Callable, Collection
+from functools import reduce
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -8,6 +11,7 @@ from pydantic import ValidationError
 from ufls_dsl.language import limits, readers, syntax, units
 from ufls_dsl.language.mistakes import brief, suggest
 from ufls_dsl.language.readers import Reader
+from ufls_dsl.language.source import Place
 from ufls_dsl.language.values import (
     FileColumn,
     Flag,
@@ -16,12 +20,15 @@ from ufls_dsl.language.values import (
     Items,
     Nothing,
     Quantity,
+    RowNumbers,
+    TableFile,
     Text,
     Value,
 )
 from ufls_dsl.series import ReadOptions
 
 Arguments = list[tuple[syntax.Name | None, Value]]
+Apply = Callable[[str, Value, Value, Place], Value]
 
 FORECAST_OPTIONS: dict[str, Reader] = {
     "order": readers.count(1, limits.FORECAST_ORDER),
@@ -29,9 +36,14 @@ FORECAST_OPTIONS: dict[str, Reader] = {
     "coefficients": readers.list_of(readers.signed(""), limits.FORECAST_ORDER),
     "sigma": readers.Amount("", high=50),
 }
-FUNCTIONS = {
+_TABLE_OPTIONS = ("sheet", "header", "decimal", "delimiter", "encoding", "member")
+FUNCTIONS: dict[str, tuple[str, ...]] = {
     "csv": ("path", *ReadOptions.model_fields, "unit"),
     "autoregressive": tuple(FORECAST_OPTIONS),
+    "table": ("path", *_TABLE_OPTIONS),
+    "min": (),
+    "max": (),
+    "ceil": (),
 }
 _CSV_READERS: dict[str, Reader] = {
     "interval": readers.Amount("h", 1 / 3600, 8784),
@@ -40,13 +52,41 @@ _CSV_READERS: dict[str, Reader] = {
 }
 
 
-def call(node: syntax.Call, arguments: Arguments) -> Value:
+def call(node: syntax.Call, arguments: Arguments, apply: Apply) -> Value:
     name = node.function
     if name.text not in FUNCTIONS:
         hint = suggest(name.text, FUNCTIONS)
         raise name.place.error(f"unknown function `{brief(name.text)}`", hint)
+    if not FUNCTIONS[name.text]:
+        return _of_numbers(node, arguments, apply)
     named = _by_name(name.text, FUNCTIONS[name.text], arguments)
+    if name.text == "table":
+        return TableFile(node.place, *_file(node, named))
     return _csv(node, named) if name.text == "csv" else Forecast(node.place, named)
+
+
+def chosen_rows(
+    node: syntax.Call, arguments: Arguments, choose: Callable[[TableFile], tuple[int, ...]]
+) -> RowNumbers:
+    """The value of the `where` of a `csv(...)`, which has these other arguments."""
+    named = _by_name("csv", FUNCTIONS["csv"], arguments)
+    layout = {key: value for key, value in named.items() if key in FUNCTIONS["table"]}
+    return RowNumbers(node.place, choose(TableFile(node.place, *_file(node, layout))))
+
+
+def _of_numbers(node: syntax.Call, arguments: Arguments, apply: Apply) -> Value:
+    function, values = node.function.text, [value for _, value in arguments]
+    if function != "ceil" and len(values) == 1:
+        values = readers.items_of(values[0])
+    if any(name for name, _ in arguments) or not values or (function == "ceil" and values[1:]):
+        form = "ceil(2.2)" if function == "ceil" else f"{function}(1 GW, 600 MW)"
+        raise node.place.error(f"`{function}` cannot take these values", f"write it like `{form}`")
+    if function != "ceil":
+        return reduce(lambda left, right: apply(function, left, right, node.place), values)
+    if isinstance(values[0], Nothing):
+        return values[0]
+    whole = math.ceil(readers.signed("")(values[0], function) - 1e-9)
+    return Quantity(node.place, float(whole), units.BARE)
 
 
 def _by_name(function: str, options: Collection[str], arguments: Arguments) -> dict[str, Value]:
@@ -64,11 +104,12 @@ def _by_name(function: str, options: Collection[str], arguments: Arguments) -> d
     return {key: value for key, value in named.items() if not isinstance(value, Nothing)}
 
 
-def _csv(node: syntax.Call, named: dict[str, Value]) -> Formula:
-    path, unit = named.pop("path", None), named.pop("unit", None)
+def _file(node: syntax.Call, named: dict[str, Value]) -> tuple[Path, ReadOptions]:
+    path, function = named.pop("path", None), node.function.text
     if not isinstance(path, Text):
-        hint = 'write `csv("data.csv", column = "demand", unit = MW)`'
-        raise (path or node).place.error("`csv` needs the path of a file, in quotes", hint)
+        rest = ', column = "demand", unit = MW' if function == "csv" else ""
+        message = f"`{function}` needs the path of a file, in quotes"
+        raise (path or node).place.error(message, f'write `{function}("data.csv"{rest})`')
     given = {key: _CSV_READERS.get(key, _plain)(value, key) for key, value in named.items()}
     try:
         options = ReadOptions.model_validate(given, strict=True)
@@ -78,12 +119,16 @@ def _csv(node: syntax.Call, named: dict[str, Value]) -> Formula:
         hint = f"use {choices}" if '"' in choices else "docs/data.md describes each option"
         message = f"the option `{key}` cannot be `{brief(named[key].place.text)}`"
         raise named[key].place.error(message, hint) from None
+    return path.place.source.locate(path.text), options
 
-    unit = unit or Quantity(node.place, 1.0, units.RATIO)
+
+def _csv(node: syntax.Call, named: dict[str, Value]) -> Formula:
+    unit = named.pop("unit", None) or Quantity(node.place, 1.0, units.RATIO)
+    path, options = _file(node, named)
     if not isinstance(unit, Quantity) or not unit.unit.factors or unit.magnitude != 1:
         hint = "write `unit = MW`; to scale the column, multiply it"
         raise unit.place.error("`unit` needs a unit alone", hint)
-    column = FileColumn(path.place.source.locate(path.text), options, unit.unit, node.place)
+    column = FileColumn(path, options, unit.unit, node.place)
     return Formula(node.place, column, unit.unit)
 
 
@@ -92,6 +137,8 @@ def _plain(value: Value, what: str) -> Any:
     match value:
         case Text():
             return value.text
+        case RowNumbers():
+            return value.rows
         case Flag():
             return value.state
         case Items():

@@ -10,10 +10,10 @@ from ufls_dsl.language.parser import parse_file
 from ufls_dsl.language.source import Place, Source, read_source
 
 
-def read_document(source: Source, log: Log) -> Document:
+def read_statements(source: Source, log: Log) -> tuple[Document, list[syntax.Node]]:
+    """An empty document, and the statements that it has yet to absorb."""
     document = Document(Place(source, 0, 0))
-    document.absorb(_Includes(document, log).expand(source), log)
-    return document
+    return document, _Includes(document, log).expand(source)
 
 
 class _Includes:

@@ -12,9 +12,12 @@ LIST_OPERATIONS = 500_000  # values computed by arithmetic on lists, in the whol
 SERIES_TERMS = 200
 MAGNITUDE = 1e15
 NAME_LENGTH = 200
+TEXT_LENGTH = 5_000  # of text that is joined with `+`
 ERRORS = 100
+ERRORS_OF_A_LINE = 5  # the rows for which one mistake in a `for` is reported
+LOOP_LINES = 500_000  # rows read and lines made by every `for`
 
-BLOCKS = 5_000
+BLOCKS = 20_000
 SERVICES = 20
 CONTINGENCIES = 500
 TIERS = 50

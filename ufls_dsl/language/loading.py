@@ -8,15 +8,16 @@ from pathlib import Path
 from ufls_dsl.argument_checks import checked_items, checked_path
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model, Study
-from ufls_dsl.language import limits, readers, syntax
+from ufls_dsl.language import limits, readers
 from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.model import build_model
 from ufls_dsl.language.assembly.studies import build_study
+from ufls_dsl.language.draft import Draft
 from ufls_dsl.language.evaluation import Evaluator
-from ufls_dsl.language.includes import read_document
+from ufls_dsl.language.includes import read_statements
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.parser import parse_value
-from ufls_dsl.language.paths import assign, parse_override
+from ufls_dsl.language.paths import parse_override
 from ufls_dsl.language.settings import Context
 from ufls_dsl.language.source import Source, check_size, read_source
 from ufls_dsl.language.unit_hints import currency_in, in_currency
@@ -38,14 +39,14 @@ def parse_model(
 
 def load_studies(path: Path | str, overrides: Iterable[str] = ()) -> tuple[Study, ...]:
     """Read every study in a file, and build and check all of their cases."""
-    context, applied = _context(read_source(checked_path("path", path)), overrides)
+    context, draft = _context(read_source(checked_path("path", path)), overrides)
     log, document, files = context.log, context.document, DataFiles()
     studies = []
     runs: list[int] = []
     with _hints_in_its_currency(context):
         for entry in document.of_kind("study"):
             with log.attempt():
-                studies.append(build_study(entry, context, applied, files, runs))
+                studies.append(build_study(entry, context, draft, files, runs))
         log.raise_errors()
     if not studies:
         hint = "add one like `study NAME { vary PATH = [VALUE, ...] }`"
@@ -60,16 +61,16 @@ def parse_quantity(text: str, unit: str, what: str) -> float:
     return number * 100 if unit == "%" else number
 
 
-def _context(source: Source, overrides: Iterable[str]) -> tuple[Context, list[syntax.Setting]]:
+def _context(source: Source, overrides: Iterable[str]) -> tuple[Context, Draft]:
     log = Log()
-    document = read_document(source, log)
+    empty, statements = read_statements(source, log)
     applied = []
     hint = 'write each as for `--set`, as in `["generator.gas.units=40"]`'
     for text in checked_items("overrides", overrides, str, "text", hint):
         with log.attempt():
             applied.append(parse_override(text))
-            assign(document, applied[-1].path, applied[-1].value)
-    return Context.of(document, log), applied
+    draft = Draft(empty, statements, applied)
+    return Context.of(draft.document(log, {}), log), draft
 
 
 @contextmanager

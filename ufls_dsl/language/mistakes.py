@@ -1,5 +1,6 @@
 """Gathers mistakes, so that one run reports them all."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -21,6 +22,7 @@ class Log:
     def __init__(self) -> None:
         self.errors: dict[Diagnostic, None] = {}  # an ordered set
         self.warnings: dict[Diagnostic, None] = {}
+        self._rows = Counter[object]()
         self._failed = False  # even with no errors: the cause may be in the log of a study
 
     def add(self, error: InputError) -> None:
@@ -29,6 +31,8 @@ class Log:
 
     def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
         for diagnostic in diagnostics:
+            if diagnostic in self.errors or self._is_repeat(diagnostic):
+                continue
             if len(self.errors) >= limits.ERRORS:
                 last = Diagnostic(
                     message=f"stopped after {limits.ERRORS} errors",
@@ -36,6 +40,15 @@ class Log:
                 )
                 raise TooManyErrors([*_in_order(self.errors), last])
             self.errors[diagnostic] = None
+
+    def _is_repeat(self, diagnostic: Diagnostic) -> bool:
+        """A mistake in a line of a `for` comes again in every row, and the first few say it all."""
+        span = diagnostic.span
+        if span is None or not span.cells:
+            return False
+        key = span.file, span.line, span.column
+        self._rows[key] += 1
+        return self._rows[key] > limits.ERRORS_OF_A_LINE
 
     def warn(self, message: str, hint: str, span: Span | None) -> None:
         self.warnings[Diagnostic(message=message, hint=hint, span=span, severity="warning")] = None

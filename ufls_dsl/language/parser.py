@@ -21,6 +21,9 @@ from ufls_dsl.language.tokens import (
 )
 from ufls_dsl.language.tree_builder import name_at
 
+# The keywords that stand where a value could, and the tokens other than names that follow them.
+_OPERANDS = {"each": ("LSQB", "STRING", "PATH"), "not": ("LPAR", "NUMBER", "PATH", "STRING")}
+
 
 def parse_file(source: Source, log: Log) -> list[syntax.Node]:
     tokens = balance_braces(tokenise(source), log)
@@ -63,18 +66,21 @@ def _end_of(source: Source) -> Token:
 def _feed(parser: InteractiveParser, tokens: list[Token], at: int) -> Any:
     token = tokens[at]
     if token.type == "NAME" and (word := token.value.text) in KEYWORDS:
-        if _accepts(parser, word.upper()) and (word != "each" or _names_plant(tokens[at + 1])):
+        if _accepts(parser, word.upper()) and _is_keyword(word, tokens[at + 1 : at + 3]):
             token.type = word.upper()
     elif token.type == "STRING" and "\ufffd" in token.value.text:
         token.type = "STRAY"
     return parser.feed_token(token)
 
 
-def _names_plant(token: Token) -> bool:
-    """False of whatever may follow a `let` called `each`, as in `each MW` or `each at 5 GBP`."""
-    if token.type != "NAME":
-        return token.type in ("LSQB", "STRING")
-    return token.value.text not in RESERVED and units.find_unit(token.value.text) is None
+def _is_keyword(word: str, after: list[Token]) -> bool:
+    """False where `each` or `not` may be a `let` of that name, as in `each MW` or `not * 2`."""
+    if word not in _OPERANDS:
+        return True
+    if after[0].type != "NAME":
+        return after[0].type in _OPERANDS[word]
+    text = after[0].value.text
+    return after[1].type == "LPAR" or (text not in RESERVED and units.find_unit(text) is None)
 
 
 def _accepts(parser: InteractiveParser, terminal: str) -> bool:

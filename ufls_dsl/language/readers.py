@@ -11,11 +11,23 @@ from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.mistakes import brief, one_of, suggest
 from ufls_dsl.language.source import composed
 from ufls_dsl.language.unit_hints import mending_hint, written_as
-from ufls_dsl.language.values import Flag, Formula, Items, Quantity, Text, Time, Value, describe
+from ufls_dsl.language.values import (
+    Flag,
+    Formula,
+    Items,
+    NumberCell,
+    Quantity,
+    Text,
+    TextCell,
+    Time,
+    Value,
+    describe,
+)
 from ufls_dsl.time_zones import ZONE_FORMS, find_zone
 
 T = TypeVar("T")
 Reader = Callable[[Value, str], Any]  # takes the value, and the setting's name for messages
+_SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 def mismatch(value: Value, what: str, needed: str, hint: str) -> InputError:
@@ -106,6 +118,8 @@ def count(low: int, high: int) -> Callable[[Value, str], int]:
 
 
 def flag(value: Value, what: str) -> bool:
+    if isinstance(value, TextCell | NumberCell) and value.text.casefold() in _SWITCHES:
+        return _SWITCHES[value.text.casefold()]
     if not isinstance(value, Flag):
         raise mismatch(value, what, "true or false", "write `true` or `false`")
     return value.state

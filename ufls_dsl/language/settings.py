@@ -8,9 +8,10 @@ from ufls_dsl.language import syntax
 from ufls_dsl.language.document import Document, Entry
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.mistakes import Log, already_reported
+from ufls_dsl.language.row_evaluation import RowEvaluator
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.source import Place
-from ufls_dsl.language.values import Nothing, Value
+from ufls_dsl.language.values import Blank, Nothing, Value
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Context:
     @classmethod
     def of(cls, document: Document, log: Log) -> "Context":
         lets = {name: let.value for name, let in document.lets.items()}
-        return cls(document, Evaluator(lets, log, document.excuses), log)
+        return cls(document, RowEvaluator(lets, log, document.excuses, document.tables), log)
 
     def absent(self, kind: str) -> "Settings":
         """The settings of a block that the model does not have."""
@@ -98,6 +99,11 @@ class Settings:
 
     def _missing(self, name: str, example: str) -> InputError:
         entry, line = self.entry, f"{name} = {example}"
+        if name in entry.settings:
+            value = self.context.evaluator.evaluate(entry.settings[name], self._fields[name].words)
+            if isinstance(value, Blank):
+                message = f"{entry.title} needs `{name}`, but this cell is blank"
+                return value.place.error(message, "fill it, or leave the row out with `where`")
         if entry.place is not self.context.document.origin:
             return entry.place.error(f"{entry.title} needs `{name}`", f"add a line like `{line}`")
         heading = f"{entry.kind} NAME" if KINDS[entry.kind].named else entry.kind

@@ -26,14 +26,19 @@ class Source:
         starts = [0, *(match.end() for match in re.finditer("\n", self.text))]
         return starts, self.text.split("\n")
 
-    def span(self, start: int, end: int) -> Span:
+    def span(self, start: int, end: int, cells: str = "") -> Span:
         """The stretch from `start` to `end`, or to the end of its first line."""
         starts, lines = self._lines
         line = bisect_right(starts, start) - 1
         column = start - starts[line] + 1
         end_column = max(min(column + end - start, len(lines[line]) + 1), column + 1)
         return Span(
-            file=self.name, line=line + 1, column=column, end_column=end_column, text=lines[line]
+            file=self.name,
+            line=line + 1,
+            column=column,
+            end_column=end_column,
+            text=lines[line],
+            cells=cells,
         )
 
     def locate(self, written: str) -> Path:
@@ -42,16 +47,35 @@ class Source:
         return path.expanduser() if written.startswith("~/") else self.folder / path
 
 
+class CellAddress(NamedTuple):
+    file: str
+    row: int
+    column: str  # empty for the row as a whole
+
+
+def describe_cells(cells: tuple[CellAddress, ...]) -> str:
+    rows: dict[str, dict[str, None]] = {}
+    for file, row, column in cells:
+        rows.setdefault(f"{file}, row {row}", {}).update({f"`{column}`": None} if column else {})
+    return "; ".join(
+        f"{row}, column{'s' * (len(columns) > 1)} {', '.join(columns)}" if columns else row
+        for row, columns in rows.items()
+    )
+
+
 class Place(NamedTuple):
     """A stretch of a source. It is cheap to make, and becomes a `Span` only when needed."""
 
     source: Source
     start: int
     end: int
+    cells: tuple[CellAddress, ...] = ()  # of tables, from which the value here was made
 
     @property
     def span(self) -> Span:
-        return self.source.span(self.start, self.end)
+        return self.source.span(
+            self.start, self.end, describe_cells(self.cells) if self.cells else ""
+        )
 
     @property
     def text(self) -> str:
@@ -59,6 +83,9 @@ class Place(NamedTuple):
 
     def to(self, last: "Place") -> "Place":
         return Place(self.source, self.start, last.end)
+
+    def reading(self, cells: tuple[CellAddress, ...]) -> "Place":
+        return Place(self.source, self.start, self.end, cells)
 
     def error(self, message: str, hint: str, *related: "Place") -> InputError:
         others = tuple(place.span for place in related if place != self)

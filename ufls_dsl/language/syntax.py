@@ -1,6 +1,7 @@
 """The syntax tree: what a file says, before any meaning is given to it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 
 from ufls_dsl.language.source import Place
 
@@ -23,6 +24,20 @@ class Date(Node):
 @dataclass(slots=True)
 class Name(Node):
     text: str
+
+
+@dataclass(slots=True)
+class ComputedName(Name):
+    """The name in `generator (u.unit)`. It has no text until its value is known."""
+
+    value: Node
+
+
+@dataclass(slots=True)
+class Member(Node):
+    """A path as a value, such as `u.fuel`."""
+
+    path: list[Name]
 
 
 @dataclass(slots=True)
@@ -63,6 +78,19 @@ class Chain(Node):
 
     first: Node
     rest: list[tuple[str, Node]]
+
+
+@dataclass(slots=True)
+class Comparison(Node):
+    symbol: str  # such as `<=`, `in` or `not in`
+    left: Node
+    right: Node
+
+
+@dataclass(slots=True)
+class Logic(Node):
+    word: str  # `and`, `or` or `not`
+    operands: list[Node]
 
 
 @dataclass(slots=True)
@@ -139,3 +167,29 @@ class Block(Node):
     name: Name | None
     body: list[Node]
     update: bool = False
+
+
+@dataclass(slots=True)
+class Loop(Node):
+    """`for NAME in TABLE where CONDITION { ... }`. The place is that of `for NAME`."""
+
+    name: Name
+    table: Node
+    where: Node | None
+    body: list[Node]
+
+
+def parts(node: Node) -> dict[str, object]:
+    return {part.name: getattr(node, part.name) for part in fields(node) if part.name != "place"}
+
+
+def walk(tree: object) -> Iterator[Node]:
+    """Every node in a node, or in a list of them, in the order written."""
+    waiting = [tree]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, Node):
+            yield item
+            waiting += reversed(parts(item).values())
+        elif isinstance(item, list | tuple):
+            waiting += reversed(item)

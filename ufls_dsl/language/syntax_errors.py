@@ -14,6 +14,7 @@ _FORMS = {
     "let": "let NAME = VALUE",
     "include": 'include "FILE"',
     "update": "update KIND NAME { ... }",
+    "for": 'for NAME in table("FILE") where CONDITION { ... }',
     "provides": "provides SERVICE up to POWER",
     "tier": "tier POWER at PRICE",
     "vary": "vary PATH = [VALUE, ...]",
@@ -23,6 +24,8 @@ _STRAY_HINTS = {
     "£$€¥₹": "write money with its ISO code after the number, as in `47 GBP/MWh`",
     "“”‘’„«»": 'use straight quotes: `"`',
     "−–—": "use the plain minus sign: `-`",
+    "≤≥≠": "compare with `<=`, `>=` or `!=`",
+    "&|!": "join conditions with `and`, `or` and `not`",
     "×·": "multiply with `*`",
     "^": "write a power of ten as in `1e3`",
     ":": "write a setting as `name = value`, and a time as `2030-07-06 18:00`",
@@ -63,14 +66,19 @@ def explain(before: list[Token], found: Token, expected: Collection[str]) -> Inp
 def _wanted(before: list[Token], expected: Collection[str]) -> str:
     if "BROKEN" in expected:
         return "a block or a setting"
+    if "TIMES" in expected:  # after a value, the parser's tables admit whatever may follow any
+        is_loop = before[0].type == "FOR" and not _in_brackets(before)
+        expected = set(expected) - {"_EQUALS", "" if is_loop else "_LBRACE"}
     for terminal, description in _EXPECTED:
-        if terminal in expected and not (terminal == "_EQUALS" and "TIMES" in expected):
+        if terminal in expected:
             return "`=` or `{`" if {"_EQUALS", "_LBRACE"} <= set(expected) else description
     kinds = [token.type for token in before]
     if _in_brackets(before):
         return "`,` or a closing bracket"
     if kinds[:1] == ["TIER"] and "AT" not in kinds and len(kinds) > 1:
         return "`at`"
+    if kinds == ["FOR", "NAME"]:
+        return "`in`"
     if "_END" in expected or "$END" in expected:
         return "the end of the line"
     return "a name" if "NAME" in expected else "a file name in quotes"
@@ -97,6 +105,8 @@ def _hint(before: list[Token], found: Token) -> str:
         return "separate values with commas, and group digits with `_`, as in `30_000`"
     if found.type == "COMMA":
         return "separate settings with `;` or a new line, and put lists in `[ ]`"
+    if found.type == "_EQUALS" and "where" in words:
+        return "compare with `==`"
     if found.type == "_EQUALS" and "=" in words:
         return "separate settings with `;` or a new line"
     if words[0] in _FORMS:

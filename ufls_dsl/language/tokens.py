@@ -12,9 +12,9 @@ from ufls_dsl.language.tree_builder import TreeBuilder
 from ufls_dsl.shipped_files import shipped_folder
 
 RESERVED = ("at", "include", "let", "of", "provides", "tier", "to", "up", "update", "vary")
-KEYWORDS = (*RESERVED, "each")  # `let` may bind those that are not reserved
+KEYWORDS = (*RESERVED, "and", "each", "for", "in", "not", "or", "where")  # `let` may bind these
 BRACKETS = {"LPAR": "RPAR", "LSQB": "RSQB"}
-_NESTING_KINDS = ("study", "case")
+_NESTING_KINDS = ("study", "case", "for")
 
 
 @cache

@@ -42,9 +42,19 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def block(self, children: Children) -> syntax.Block:
         kind, name, body = children
-        place = kind.value if name is None else kind.value.to(name.value)
-        named = None if name is None else name_at(name.value)
-        return syntax.Block(place, name_at(kind.value), named, body)
+        place = kind.value if name is None else kind.value.to(name.place)
+        return syntax.Block(place, name_at(kind.value), name, body)
+
+    def label(self, children: Children) -> syntax.Name:
+        if len(children) == 1:
+            return name_at(children[0].value)
+        return syntax.ComputedName(children[0].value.to(children[2].value), "", children[1])
+
+    service = label
+
+    def loop(self, children: Children) -> syntax.Loop:
+        keyword, name, _, table, _, where, body = children
+        return syntax.Loop(keyword.value.to(name.value), name_at(name.value), table, where, body)
 
     def update(self, children: Children) -> syntax.Block | syntax.Let:
         statement: syntax.Block | syntax.Let = children[1]
@@ -63,7 +73,7 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def provides(self, children: Children) -> syntax.Provides:
         keyword, service, offer = children
-        return syntax.Provides(keyword.value.to(offer.place), name_at(service.value), offer)
+        return syntax.Provides(keyword.value.to(offer.place), service, offer)
 
     def offer(self, children: Children) -> syntax.Offer:
         up, _, amount, _, price = children
@@ -85,6 +95,20 @@ class TreeBuilder(Transformer[Token, Any]):
     def priced(self, children: Children) -> syntax.Offer:
         amount, _, price = children
         return syntax.Offer(amount.place.to(price.place), amount, price)
+
+    def expression(self, children: Children) -> syntax.Logic:
+        place = children[0].place.to(children[-1].place)
+        return syntax.Logic(place, children[1].value.text, children[::2])
+
+    conjunction = expression
+
+    def negated(self, children: Children) -> syntax.Logic:
+        return syntax.Logic(children[0].value.to(children[1].place), "not", children[1:])
+
+    def comparison(self, children: Children) -> syntax.Comparison:
+        left, *signs, right = children
+        symbol = " ".join(sign.value.text for sign in signs)
+        return syntax.Comparison(left.place.to(right.place), symbol, left, right)
 
     def sum(self, children: Children) -> syntax.Chain:
         operators = [operator.value.text for operator in children[1::2]]
@@ -122,6 +146,9 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def name(self, children: Children) -> syntax.Name:
         return name_at(children[0].value)
+
+    def member(self, children: Children) -> syntax.Member:
+        return syntax.Member(children[0].value, path_at(children[0].value))
 
     def group(self, children: Children) -> syntax.Chain:
         return syntax.Chain(children[0].value.to(children[2].value), children[1], [])

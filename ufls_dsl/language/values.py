@@ -5,9 +5,11 @@ from datetime import datetime
 from pathlib import Path
 
 from ufls_dsl.language import units
+from ufls_dsl.language.mistakes import brief
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.units import Unit
 from ufls_dsl.series import ReadOptions
+from ufls_dsl.series.stated_unit import StatedUnit
 
 
 @dataclass(slots=True)
@@ -44,6 +46,38 @@ class Time(Value):
 class Quantity(Value):
     magnitude: float
     unit: Unit
+
+
+@dataclass(slots=True)
+class Blank(Nothing):
+    """An empty cell of a table."""
+
+
+@dataclass(slots=True)
+class TextCell(Text):
+    pass
+
+
+@dataclass(slots=True)
+class NumberCell(Quantity):
+    text: str  # as written, for a name such as 007
+    stated: StatedUnit | None
+
+
+Written = Text | NumberCell  # what may be taken as text
+
+
+@dataclass(slots=True)
+class TableFile(Value):
+    path: Path
+    options: ReadOptions
+
+
+@dataclass(slots=True)
+class RowNumbers(Value):
+    """The rows of a file that meet a `where`."""
+
+    rows: tuple[int, ...]
 
 
 @dataclass(slots=True)
@@ -97,8 +131,12 @@ def describe(value: Value) -> str:
             return units.describe(value.unit)
         case Word():
             return "a name"
+        case TextCell():
+            return f"the text `{brief(value.text)}`"
     return {
         Nothing: "`none`",
+        Blank: "a blank cell",
+        TableFile: "a table",
         Flag: "true or false",
         Text: "text",
         Time: "a date",

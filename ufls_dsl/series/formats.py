@@ -1,20 +1,15 @@
-"""Tells a file's format from its first bytes, and reads workbooks and Parquet into cells."""
+"""Tells a file's format from its first bytes, and reads it into cells."""
 
 import io
-import warnings
-import zipfile
-from collections.abc import Iterable
-from datetime import timedelta
-from typing import Any
 
 import pandas as pd
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.archives import unpacked
-from ufls_dsl.series.cells import Cells, check_bytes, check_shape
+from ufls_dsl.series.cells import Cells, check_shape
 from ufls_dsl.series.delimited import read_delimited
-from ufls_dsl.series.numbers import is_number
 from ufls_dsl.series.options import ReadOptions
+from ufls_dsl.series.workbooks import read_workbook
 
 UNREAD_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
@@ -28,7 +23,7 @@ UNREAD_FORMATS = {
 SAVE_AGAIN = "save the data as CSV, .xlsx or Parquet"
 
 
-def read_cells(file: str, data: bytes, options: ReadOptions) -> Cells:
+def read_cells(file: str, data: bytes, options: ReadOptions, as_shown: bool = False) -> Cells:
     data = unpacked(file, data, options.member)
     for signature, kind in UNREAD_FORMATS.items():
         if data[:20].lstrip(b" \r\n").lower().startswith(signature.lower()):
@@ -40,61 +35,15 @@ def read_cells(file: str, data: bytes, options: ReadOptions) -> Cells:
         return read_delimited(file, data, options)
     try:
         return (
-            _read_workbook(file, data, options.sheet) if is_workbook else _read_parquet(file, data)
+            read_workbook(file, data, options.sheet, as_shown)
+            if is_workbook
+            else _read_parquet(file, data)
         )
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere inside these libraries
         kind = "an .xlsx workbook" if is_workbook else "Parquet"
         raise InputError.of(f"{file} cannot be read as {kind}", SAVE_AGAIN) from error
-
-
-def _read_workbook(file: str, data: bytes, sheet: str | int | None) -> Cells:
-    import openpyxl
-
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_bytes(file, sum(member.file_size for member in archive.infolist()))
-    with warnings.catch_warnings(action="ignore"):  # of styles and extensions that hold no data
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        found = {
-            page.title: _sheet_rows(file, page)
-            for position, page in enumerate(book.worksheets, start=1)
-            if sheet in (None, position) or str(sheet).casefold() == page.title.casefold()
-        }
-    if len(found) > 1:
-        found = {title: rows for title, rows in found.items() if _holds_a_series(rows)}
-    if len(found) != 1:
-        names = ", ".join(f"`{title}`" for title in book.sheetnames)
-        problem = (
-            "does not show which sheet to read" if sheet is None else f"has no sheet `{sheet}`"
-        )
-        raise InputError.of(f"{file} {problem}", f"set `sheet` to one of {names}")
-    (rows,) = found.values()
-    frame = pd.DataFrame(rows, dtype=object)
-    frame.index += 1
-    return Cells(file, frame)
-
-
-def _sheet_rows(file: str, page: Any) -> list[list[str]]:
-    page.reset_dimensions()  # some writers record a wrong size
-    rows: list[list[str]] = []
-    width = 0
-    for values in page.iter_rows(values_only=True):
-        rows.append([_as_text(value) for value in values])
-        width = max(width, len(values))
-        check_shape(file, len(rows), width)
-    return [row + [""] * (width - len(row)) for row in rows]
-
-
-def _holds_a_series(rows: Iterable[list[str]]) -> bool:
-    return sum(any(map(is_number, row)) for row in rows) > 1
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, timedelta):  # how a workbook holds 24:00
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"
-    return "" if value is None else str(value)
 
 
 def _read_parquet(file: str, data: bytes) -> Cells:

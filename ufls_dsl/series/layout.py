@@ -18,8 +18,8 @@ from ufls_dsl.series.table import Kind, Table, stride
 
 SAMPLE_ROWS = 40
 _MISSING = re.compile(r"|[-–—?*.]+|n[/.]?[aen]\.?|nan|null|none|missing|#+|#[a-z/0]+[!?]?", re.I)
-_COMMENT = re.compile(r"//|#(?!#*$|N/A|NV|[A-Z/0]+[!?])")
-_UNITS = re.compile(rf"|{UNIT}|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
+COMMENT = re.compile(r"//|#(?!#*$|N/A|NV|[A-Z/0]+[!?])")
+UNITS = re.compile(rf"|{UNIT}|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|ftr|average|mean|max|min)\b", re.I)
 
 
@@ -27,7 +27,7 @@ def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
     frame = cells.frame
     if frame.empty:
         raise _no_data(cells)
-    is_comment = np.array([bool(_COMMENT.match(text.lstrip())) for text in frame[0]])
+    is_comment = np.array([bool(COMMENT.match(text.lstrip())) for text in frame[0]])
     rows = frame[~is_comment & ~_blank_rows(frame)]
     known_header = cells.header_row if cells.header_row is not None else header or None
     if known_header is not None:
@@ -110,9 +110,7 @@ class _Shape:
         # With no times, dashes alone are missing values.
         written = "".join(values).strip("-" if self.time is None else "")
         return (
-            bool(written)
-            and all(map(_UNITS.fullmatch, values))
-            and not is_time(row[self.time or 0])
+            bool(written) and all(map(UNITS.fullmatch, values)) and not is_time(row[self.time or 0])
         )
 
     def is_total(self, at: int) -> bool:
@@ -145,7 +143,7 @@ def _header_row(above: pd.DataFrame, shape: _Shape, units: list[list[str]]) -> i
         for number, row in rows.items()
         if sum(bool(row[column]) for column in shape.numbers) * 2 > len(shape.numbers) - 0.5
     ]
-    found.sort(key=lambda number: (bool(_COMMENT.match(rows[number][0])), rows[number] in units))
+    found.sort(key=lambda number: (bool(COMMENT.match(rows[number][0])), rows[number] in units))
     return int(str(found[0])) if found else None
 
 

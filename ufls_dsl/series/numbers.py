@@ -40,6 +40,12 @@ def is_number(text: str) -> bool:
     return bool(_marks_that_fit(_split_unit(text)[0]))
 
 
+def readings(text: str) -> tuple[float, float]:
+    """A cell's value with a decimal point, and with a decimal comma. NaN where it has none."""
+    digits = _split_unit(text)[0]
+    return _value(digits, "."), _value(digits, ",")
+
+
 def read_numbers(
     field: Field, decimal: str | None, neighbours: Iterable[str], dots_are_decimal: bool
 ) -> Numbers:

@@ -26,3 +26,4 @@ class ReadOptions(Frozen):
     sheet: str | int | None = None
     member: str | None = None  # the file to take from a zip archive
     header: int | Literal[False] | None = None  # the row that names the columns; False: none
+    where: tuple[int, ...] | None = None  # the only rows to read, as the file numbers them

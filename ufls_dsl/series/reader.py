@@ -57,7 +57,14 @@ class SeriesReader:
 
     def _open(self, path: Path, options: ReadOptions) -> _File:
         key = path, options.model_copy(update={"column": None, "sum": None, "fill": None})
-        if key not in self._files:
+        if key not in self._files and options.where is not None:
+            whole = self._open(path, options.model_copy(update={"where": None}))
+            body = whole.table.body[whole.table.body.index.isin(options.where)]
+            if body.empty:
+                message = f"the rows of {path.name} that `where` chooses hold no numbers"
+                raise InputError.of(message, "check the condition")
+            self._files[key] = _File(path, replace(whole.table, body=body), whole.digest)
+        elif key not in self._files:
             data = read_bytes(path)
             table = find_table(read_cells(path.name, data, options), options.header)
             self._files[key] = _File(path, table, hashlib.sha256(data).hexdigest())

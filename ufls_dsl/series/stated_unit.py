@@ -44,8 +44,8 @@ class StatedUnit(NamedTuple):
     basis: str = "mark"
 
 
-def stated_unit(table: Table, column: int) -> StatedUnit | None:
-    """The nearest statement counts."""
+def stated_unit(table: Table, column: int, of_file: bool = True) -> StatedUnit | None:
+    """The nearest statement counts. `of_file` admits one about the file as a whole."""
     name = table.names[column]
     for text in (name, f"[{table.units[column].strip('[]()')}]" if table.units else ""):
         found = [unit for _, unit in _units_in(text)]
@@ -55,7 +55,7 @@ def stated_unit(table: Table, column: int) -> StatedUnit | None:
         if len(set(found)) == 1:
             return found[0]._replace(basis="name")
     own, general = clauses_about(table, [column], "number")
-    for basis, clauses in (("note", own), ("file", general)):
+    for basis, clauses in (("note", own), ("file", general))[: 1 + of_file]:
         stated = {
             unit
             for clause in clauses

@@ -20,7 +20,7 @@ from ufls_dsl.series.names import words
 from ufls_dsl.series.options import ColumnKey
 
 Kind = Literal["number", "time", "text", "blank"]
-_BRACKETED_END = re.compile(r"\s*[\[(][^\[\]()]*[\])]$")
+BRACKETED_END = re.compile(r"\s*[\[(][^\[\]()]*[\])]$")
 
 
 def stride(rows: int, wanted: int) -> int:
@@ -107,7 +107,7 @@ class Table:
         return (
             [at for at, name in named if name == key]
             or [at for at, name in named if words(name) in wanted]
-            or [at for at, name in named if words(_BRACKETED_END.sub("", name)) in wanted]
+            or [at for at, name in named if words(BRACKETED_END.sub("", name)) in wanted]
         )
 
     def _hint_for(self, key: str) -> str:

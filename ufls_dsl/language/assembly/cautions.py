@@ -77,8 +77,9 @@ def _services(model: Model, log: Log) -> None:
                 f"add `provides {service.name} up to ...` to a generator, a store or a provider",
                 service.span,
             )
+    generators = {generator.name: generator for generator in model.generators}
     for contingency in model.contingencies:
-        loss = _least_loss(contingency, model)
+        loss = _least_loss(contingency, generators)
         if not contingency.credible and contingency.rate_per_h is not None:
             if any(tier.demand_share for tier in model.tiers):
                 continue
@@ -92,9 +93,8 @@ def _services(model: Model, log: Log) -> None:
             )
 
 
-def _least_loss(contingency: Contingency, model: Model) -> float:
+def _least_loss(contingency: Contingency, generators: dict[str, Generator]) -> float:
     """The smallest that the loss can be, given that its units are online."""
-    generators = {generator.name: generator for generator in model.generators}
     tripped = [generators[name] for name in contingency.trips]
     by_output = contingency.loses == "output"
     return contingency.loss_mw + sum(

@@ -69,7 +69,7 @@ def build_model(context: Context, files: DataFiles) -> Model:
 
     log.raise_errors()
     currency = context.evaluator.currency
-    model = Model(currency=currency.text if currency else None, **parts)
+    model = Model(currency=currency.text if currency else None, sources=document.sources, **parts)
     check_size(model)
     warn_about(model, log)
     return model

@@ -1,7 +1,7 @@
 """Resolves a `study` block: a checked model for every case, varied value and period."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import product
 
 from ufls_dsl.diagnostics import Diagnostic, InputError
@@ -11,7 +11,8 @@ from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.model import build_model
 from ufls_dsl.language.assembly.periods import build_periods
 from ufls_dsl.language.assembly.variants import Variant, build_variants
-from ufls_dsl.language.document import Document, Entry
+from ufls_dsl.language.document import Document, Entry, Lets
+from ufls_dsl.language.draft import Draft, lets_set_by
 from ufls_dsl.language.mistakes import Log, brief, suggest
 from ufls_dsl.language.paths import Words, assign, takes_words, targets
 from ufls_dsl.language.settings import Context, Settings
@@ -24,14 +25,24 @@ Picks = list[tuple[syntax.Vary, syntax.Pick]]  # one value from each `vary` line
 def build_study(
     entry: Entry,
     base: Context,
-    overrides: Sequence[syntax.Setting],
+    draft: Draft,
     files: DataFiles,
     runs: list[int],
 ) -> Study:
     """`runs` holds the number of runs of each study before this one, and gains this one's."""
     log, settings = base.log, Settings(entry, base)
-    claimed = {path: line.place for line in overrides for path in targets(line.path, line.value)}
-    variants = build_variants(entry, _with_length(entry, base.document, claimed), log)
+    claimed = {
+        path: line.place for line in draft.overrides for path in targets(line.path, line.value)
+    }
+    overridden = dict(claimed)
+
+    def model_with(lets: Lets, log: Log) -> Document:
+        is_same = base.document.shaped_by.isdisjoint(lets)
+        return _with_length(
+            entry, base.document if is_same else draft.document(log, lets), overridden
+        )
+
+    variants = build_variants(entry, model_with, log)
     names = [variant.name for variant in variants]
     baseline = None
     with log.attempt():
@@ -118,7 +129,9 @@ def _axis(vary: syntax.Vary, base: Context) -> Picks:
 def _build_case(
     variant: Variant, picks: Picks, baseline: int | None, study: Settings, files: DataFiles
 ) -> Case:
-    log, document = Log(), variant.document.copy()
+    log = Log()
+    lets = lets_set_by(syntax.Setting(vary.place, vary.path, pick) for vary, pick in picks)
+    document = variant.document_with(lets, log)
     for vary, pick in picks:
         with log.attempt():
             if not variant.pins(vary.path):

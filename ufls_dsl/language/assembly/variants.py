@@ -1,15 +1,18 @@
 """The `case` blocks of a study, each applied to its own copy of the model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from ufls_dsl.language import syntax
-from ufls_dsl.language.document import Document, Entry
+from ufls_dsl.language.document import Document, Entry, Lets
+from ufls_dsl.language.draft import lets_set_by
 from ufls_dsl.language.mistakes import Log, brief
 from ufls_dsl.language.paths import Path, Words, assign, targets
 from ufls_dsl.language.source import Place
 
 _ONLY_CASE = "base"  # the name of the case in a study that declares none
+
+Base = Callable[[Lets, Log], Document]  # the model, given new values for some `let` names
 
 
 @dataclass
@@ -18,7 +21,15 @@ class Variant:
 
     name: str
     document: Document
+    lines: list[syntax.Node]
+    base: Base
     pinned: dict[Words, Place] = field(default_factory=dict)
+
+    def document_with(self, varied: Lets, log: Log) -> Document:
+        """A copy, which is made anew if a varied `let` decides which blocks there are."""
+        if self.document.shaped_by.isdisjoint(varied):
+            return self.document.copy()
+        return _variant(self.name, self.lines, self.base, varied, log).document
 
     def pins(self, path: Path) -> bool:
         """Whether the case sets this path, or removes the block that it leads into."""
@@ -26,17 +37,18 @@ class Variant:
         return any(words[:length] in self.pinned for length in range(1, len(words) + 1))
 
 
-def build_variants(study: Entry, base: Document, log: Log) -> list[Variant]:
-    variants = [_variant(name, case, base, log) for name, case in study.cases.items()]
-    return variants or [Variant(_ONLY_CASE, base)]
+def build_variants(study: Entry, base: Base, log: Log) -> list[Variant]:
+    cases = {name: case.body for name, case in study.cases.items()} or {_ONLY_CASE: []}
+    return [_variant(name, body, base, {}, log) for name, body in cases.items()]
 
 
-def _variant(name: str, case: syntax.Block, base: Document, log: Log) -> Variant:
-    variant = Variant(name, base.copy())
-    lines = [line for line in case.body if isinstance(line, syntax.Setting)]
-    others = [line for line in case.body if not isinstance(line, syntax.Setting)]
-    variant.document.absorb(others, log, "in a `case`")
-    updates = [line for statement in others for line in _as_paths(statement)]
+def _variant(name: str, body: list[syntax.Node], base: Base, varied: Lets, log: Log) -> Variant:
+    lets = {**varied, **lets_set_by(body)}
+    variant = Variant(name, base(lets, log), body, base)
+    lines = [line for line in body if isinstance(line, syntax.Setting)]
+    others = [line for line in body if not isinstance(line, syntax.Setting)]
+    absorbed = variant.document.absorb(others, log, lets, "in a `case`")
+    updates = [line for statement in absorbed for line in _as_paths(statement)]
     for line in [*updates, *lines]:
         with log.attempt():
             for words in targets(line.path, line.value):

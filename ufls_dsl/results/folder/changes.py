@@ -58,6 +58,10 @@ def option_changes(stored: Mapping[str, Any], options: Mapping[str, Any]) -> lis
 def _compare(path: str, old: Any, new: Any, horizon: Horizon) -> Iterator[str]:
     if isinstance(old, Series) and isinstance(new, Series):
         yield from _compare_series(_split_unit(path)[0], old, new, horizon)
+    elif path == "sources":
+        known = {table.sha256 for table in old}
+        changed = (PureWindowsPath(table.path).name for table in new if table.sha256 not in known)
+        yield from (f"the data file `{name}` changed" for name in changed)
     elif isinstance(old, BaseModel) and isinstance(new, BaseModel):
         for name, field in type(old).model_fields.items():
             if not field.exclude:

@@ -45,7 +45,7 @@ def new_manifest(kind: Kind, model: Model, options: Mapping[str, Any]) -> tuple[
         "kind": kind,
         "versions": _versions(),
         "options": as_stored(options),
-        "data_sha256": {source.path: source.sha256 for source in sources},
+        "data_sha256": {source.path: source.sha256 for source in (*model.sources, *sources)},
         "model": model.model_dump(mode="json"),
     }
     record["checksum"] = checksum(record)

@@ -1,0 +1,79 @@
+"""A table is read however it was saved, and no row or figure is lost in silence."""
+
+import openpyxl
+import pytest
+
+FLEET = """for u in table("units") {
+    generator (u.name) { capacity = u.size MW; min_output = u.least % * u.size MW }
+}"""
+EXPECTED = [("a", 1200.5, 600.25), ("b", 80, 0)]
+
+
+@pytest.fixture
+def units(load, tmp_path):
+    def units(text=None, encoding="utf-8"):
+        if text is not None:
+            (tmp_path / "units").write_text(text, encoding)
+        model = load(FLEET)
+        return [(one.name, one.capacity_mw, one.min_output_mw) for one in model.generators[1:]]
+
+    return units
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name;size;least\na;1.200,5;50\nb;80;\n",
+        'Fleet, 2030, draft\n\n Name ,SIZE (MW),Least\n\na,"1,200.5",50\n# c,5,5\nb,80,\n',
+        "name,size,least\n,MW,%\na,1200.5,50\nb,80,\n",
+        "name\tsize\tleast\na\t1200.5 MW\t50 %\nb\t80 MW\t\n",
+        "# name,size,least\na,1200.5,50\nb,80,\n",
+        "name,size,least,\na,1200.5,50,\nname,size,least,\nb,80,,\n",
+        "name,size,least\na,1200.5,50\nb,80,\nTotal fleet,1280.5,\n\nSource: the operator\n",
+        "built,name,size,least\n2001-05-01,a,1200.5,50\n,b,80,\n",
+    ],
+)
+def test_layouts(units, text):
+    assert units(text) == units(text, "utf-16") == EXPECTED
+
+
+@pytest.mark.parametrize("name", ["#2", "Max Planck", "Total Energies", "NA", "2030-01-01"])
+def test_a_unit_with_an_odd_name_is_kept(units, name):
+    assert units(f"name,size,least\na,1,\nb,2,\n{name},7,\n")[2:] == [(name, 7, 0)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "problem"),
+    [
+        ("a,1,5\nb,2\n", "row 3: there are 2 cells for 3 columns"),
+        ("a,1,200,\nb,2,\nc,3,\n", "row 2: there are 4 cells for 3 columns"),
+        ("a,1,5\nb,tbc,\n", "the text `tbc`"),
+        ("a,n/a,\nb,1,5\n", "the text `n/a`"),
+        ("a,1,5\nb,,\n", "this cell is blank"),
+        ("a,1 kW,5\nb,2 kW,5\n", "in kW, not in MW"),
+        ('a,"1,200",5\nb,2,5\n', "decimal mark or a thousands separator"),
+    ],
+)
+def test_what_is_doubtful_is_refused(errors, tmp_path, rows, problem):
+    (tmp_path / "units").write_text("name,size,least\n" + rows)
+    assert problem in errors(FLEET)[0]
+
+
+def workbook(*rows):
+    book = openpyxl.Workbook()
+    for row in (["name", "size", "least"], *rows):
+        book.active.append(row)
+    return book
+
+
+def test_a_workbook_is_read_as_it_is_shown(units, tmp_path):
+    book = workbook([101, 80, 0.25], [102, None, 0.5])
+    book.active["C2"].number_format = book.active["C3"].number_format = "0%"
+    book.active.merge_cells("B2:B3")
+    book.save(tmp_path / "units")
+    assert units() == [("101", 80, 20), ("102", 80, 40)]
+
+
+def test_a_formula_with_no_result_is_not_a_blank(errors, tmp_path):
+    workbook(["a", 80, "=5*5"], ["b", 80, 5]).save(tmp_path / "units")
+    assert errors(FLEET) == ["arithmetic needs numbers, but this is the text `=5*5`"]

@@ -1,0 +1,63 @@
+"""A table whose rows are things, such as generating units, and whose cells are read one by one."""
+
+import hashlib
+from collections.abc import Collection
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.ir.series import DataSource
+from ufls_dsl.series.decoding import read_bytes
+from ufls_dsl.series.formats import read_cells
+from ufls_dsl.series.numbers import is_number, read_numbers
+from ufls_dsl.series.options import ColumnKey, ReadOptions
+from ufls_dsl.series.record_layout import find_records
+from ufls_dsl.series.stated_unit import StatedUnit, stated_unit
+
+
+class Figures(NamedTuple):
+    """The numbers of one column."""
+
+    values: list[float]  # NaN where a cell is no number
+    marked: str | None  # the unit written in the cells
+    stated: StatedUnit | None  # that, or else the unit that the header gives
+
+
+class Records:
+    """`wanted` names columns that the table should have, by which its header is known."""
+
+    def __init__(self, path: Path, options: ReadOptions, wanted: Collection[str]) -> None:
+        data = read_bytes(path)
+        cells = read_cells(path.name, data, options, as_shown=True)
+        self._table, self.cautions = find_records(cells, options.header, wanted)
+        self._decimal = options.decimal
+        self._columns: dict[ColumnKey, tuple[str, list[str]]] = {}
+        self._figures: dict[ColumnKey, Figures] = {}
+        self.file = self._table.file
+        self.rows: list[int] = self._table.body.index.tolist()  # as the file numbers them
+        self.source = DataSource(path=str(path), column="", sha256=hashlib.sha256(data).hexdigest())
+
+    def column(self, key: ColumnKey) -> tuple[str, list[str]]:
+        """Its name as the file spells it, and its cells."""
+        if key not in self._columns:
+            field = self._table.field(self._table.find(key))
+            self._columns[key] = field.name, field.texts.tolist()
+        return self._columns[key]
+
+    def figures(self, key: ColumnKey) -> Figures:
+        if key not in self._figures:
+            self._figures[key] = self._read_figures(self._table.find(key))
+        return self._figures[key]
+
+    def _read_figures(self, column: int) -> Figures:
+        table, field = self._table, self._table.field(column)
+        numeric = np.array([is_number(text) for text in field.texts], dtype=bool)
+        values = np.full(len(numeric), np.nan)
+        if not numeric.any():
+            return Figures(values.tolist(), None, None)
+        beside, dots = table.sample_beside(column), table.cells.dots_are_decimal
+        values[numeric], marked = read_numbers(field.take(numeric), self._decimal, beside, dots)
+        # What a title says of a whole file cannot hold for columns of so many kinds.
+        stated = StatedUnit(marked) if marked else stated_unit(table, column, of_file=False)
+        return Figures(values.tolist(), marked, stated)

@@ -29,9 +29,11 @@ def test_a_study_comes_with_its_model(ufls, tmp_path, name):
     assert load_studies(tmp_path / "studies" / "quick.ufls")[0].cases
 
 
-@pytest.mark.parametrize(("name", "missing"), [("gb2030", False), ("gb2030_neso", True)])
+@pytest.mark.parametrize(
+    ("name", "missing"), [("gb2030", False), ("gb2030_neso", True), ("rts_gmlc", True)]
+)
 def test_data_to_download_is_named(ufls, tmp_path, name, missing):
-    assert (".csv is not shipped" in ufls("example", name, tmp_path).err) == missing
+    assert (" is not shipped" in ufls("example", name, tmp_path).err) == missing
 
 
 def test_the_list_has_what_can_be_run(ufls):

@@ -32,10 +32,10 @@ def test_how_to_secures_rts_gmlc(shared_data, tmp_path, monkeypatch):
         shutil.copyfile(shared_data / "uc" / name, name)
     how_to = PAGE.read_text(encoding="utf-8").split("\n## ")[1]
     blocks = [code for _, code in re.findall(r"```(\w+).*?\n(.*?)```", how_to, re.S)]
-    import_command, script, model, solve_commands = blocks
+    import_command, dynamics, model, solve_commands = blocks
 
     assert main(shlex.split(import_command)[1:]) == 0
-    exec(script, {})
+    Path("rts_dynamics.ufls").write_text(dynamics)
     Path("rts_secure.ufls").write_text(model)
     results = []
     for at, command in enumerate(solve_commands.splitlines()):

@@ -39,7 +39,7 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
         command = ["ufls", "study", copy, "--out", arguments.folder / f"{name}_results"]
     output.show(section("Copied", *(text(str(target)) for target in copies)), wrap=False)
     for target, source in copies.items():
-        for data in (path for path in _named_in(source) if path.suffix == ".csv"):
+        for data in (path for path in _named_in(source) if path.is_relative_to(root / "data")):
             if not (wanted := arguments.folder / data.relative_to(root)).exists():
                 output.say(f"{wanted} is not shipped. The top of {target} says where to get it.")
     output.say(f"Next: {shell_line(command)}")

@@ -40,6 +40,7 @@ GENERATED = {
     "too_many_services": numbered("service sN { delivery = 1 s }", limits.SERVICES),
     "too_many_contingencies": numbered("generator gN { capacity = 1 MW }", limits.CONTINGENCIES)
     + "contingency any { trips = each generator }",
+    "too_many_scenarios": numbered("scenario sN { probability = 1 }", limits.QUANTILES + 1),
     "too_many_tiers": BASE + "ufls { duration = 1 h\n" + "tier 1 MW at 1 GBP/MWh\n" * 51 + "}",
     "too_many_rows": BASE + 'for u in table("long.csv") {' + "provider p { }" * 500 + "}",
     "text_too_long": BASE + f'let a = "{"x" * limits.TEXT_LENGTH}" + "y"',

@@ -48,6 +48,11 @@ solve { solver = highs; method = direct; gap = 1 %; integer_window = 4 h }
 simulation { length = 3 h }
 """
 GAS, PEAKER, WIND = "generators.1.", "generators.2.", "renewables.0."
+NAMED = "scenarios.named.0."
+OWN_SCENARIOS = """
+scenario high { probability = 25 %; demand.power = [300, 335, 720, 340, 290] MW }
+scenario calm { probability = 75 %; renewable.wind.available = 40 % }
+"""
 
 # A field's path and its new value, then any harmless changes that make it matter.
 CHANGES = [
@@ -123,6 +128,9 @@ CHANGES = [
     ("scenarios.quantiles", (0.1, 0.9)),
     ("scenarios.probabilities", (0.2, 0.8)),
     ("scenarios.net_demand_error_mw", (5,)),
+    (NAMED + "probability", 0.4),
+    (NAMED + "changes.0.name", "system.reserve"),
+    (NAMED + "changes.0.series.values", [300, 330, 720, 330, 299]),
     ("solve.integer_window_h", None),
     ("simulation.first_step", 1),
     ("simulation.steps", 2),
@@ -132,7 +140,7 @@ CHANGES = [
 # Fields on which no schedule's validity depends.
 LABELS = """
     Model.currency Model.warnings System.name Service.name Generator.name Storage.name
-    Renewable.name Provider.name Contingency.name Generator.emissions_t_per_mwh
+    Renewable.name Provider.name Contingency.name Scenario.name Generator.emissions_t_per_mwh
     Series.faults Series.sources Model.sources
 """
 APPLIED_TO_THE_SERIES_ON_LOADING = "Horizon.start Horizon.timezone"
@@ -162,6 +170,12 @@ def carried_out(model):
     return ufls_dsl.simulate(model).steps.schedule
 
 
+@pytest.fixture(scope="module")
+def with_own_scenarios():
+    model = parse_model(MODEL + OWN_SCENARIOS, ["scenarios=none"])
+    return model, ufls_dsl.solve(model).schedule
+
+
 def changed(part, path, value):
     if not path:
         return value
@@ -173,9 +187,11 @@ def changed(part, path, value):
 
 
 @pytest.mark.parametrize("change", CHANGES, ids=lambda change: change[0])
-def test_the_verifier_objects(model, solved, carried_out, change):
+def test_the_verifier_objects(model, solved, carried_out, with_own_scenarios, change):
     path, value, harmless = (*change, {})[:3]
     schedule = carried_out if path.startswith("simulation") else solved
+    if path.startswith(NAMED):
+        model, schedule = with_own_scenarios
     for setting in harmless.items():
         model = changed(model, *setting)
     assert ufls_dsl.verify(model, schedule).violations == ()
@@ -200,6 +216,10 @@ def fields_within(kind):
                     yield from fields_within(field.annotation)
 
 
-def test_every_field_of_the_ir_is_changed_or_has_no_bearing(model):
-    covered = {field for path, *_ in CHANGES for field in fields_along(model, path)}
+def test_every_field_of_the_ir_is_changed_or_has_no_bearing(model, with_own_scenarios):
+    covered = {
+        field
+        for path, *_ in CHANGES
+        for field in fields_along(with_own_scenarios[0] if path.startswith(NAMED) else model, path)
+    }
     assert covered == set(fields_within(ir.Model)) - NO_BEARING

@@ -14,7 +14,15 @@ from ufls_dsl.ir.base import HOURS_PER_YEAR
 from ufls_dsl.ir.model import Model, Offer
 from ufls_dsl.ir.security import Contingency, Service, Tier, Ufls
 from ufls_dsl.ir.series import DataSource, Series, SeriesFault
-from ufls_dsl.ir.settings import Horizon, Scenarios, SimulationSettings, SolveSettings, System
+from ufls_dsl.ir.settings import (
+    Horizon,
+    Scenario,
+    Scenarios,
+    ScenarioSeries,
+    SimulationSettings,
+    SolveSettings,
+    System,
+)
 from ufls_dsl.ir.study import Case, Study
 
 __all__ = [
@@ -31,6 +39,8 @@ __all__ = [
     "Provider",
     "Provision",
     "Renewable",
+    "Scenario",
+    "ScenarioSeries",
     "Scenarios",
     "Series",
     "SeriesFault",

@@ -76,4 +76,6 @@ class Model(Frozen):
         for renewable in self.renewables:
             named[f"renewable.{renewable.name}.available"] = renewable.available_mw
             named[f"renewable.{renewable.name}.min_output"] = renewable.min_output_mw
+        for scenario in self.scenarios.named:
+            named |= {f"scenario.{scenario.name}.{c.name}": c.series for c in scenario.changes}
         return {path: series for path, series in named.items() if series is not None}

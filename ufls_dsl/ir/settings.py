@@ -4,7 +4,8 @@ import math
 from datetime import datetime, timedelta
 from typing import Literal
 
-from ufls_dsl.ir.base import Located
+from ufls_dsl.ir.base import Frozen, Located
+from ufls_dsl.ir.series import Series
 from ufls_dsl.time_zones import find_zone
 
 
@@ -42,11 +43,35 @@ class Horizon(Located):
         return f"{hours:02d}:{minutes:02d}"
 
 
+class ScenarioSeries(Frozen):
+    name: str  # the path of the model's series that it stands in for, as in `named_series`
+    series: Series
+
+
+class Scenario(Located):
+    """One branch after the root. A series that it does not change is the model's own."""
+
+    name: str
+    probability: float
+    changes: tuple[ScenarioSeries, ...] = ()
+
+
 class Scenarios(Located):
     quantiles: tuple[float, ...] = (0.5,)
     probabilities: tuple[float, ...] | None = None
     # Standard deviations at leads of 1, 2, ... steps. The last holds for all later leads.
     net_demand_error_mw: tuple[float, ...] = ()
+    named: tuple[Scenario, ...] = ()  # with any, the fields above keep their defaults
+
+    @property
+    def count(self) -> int:
+        return len(self.named or self.quantiles)
+
+    def title(self, branch: int) -> str:
+        """A branch, as messages name it."""
+        if self.named:
+            return f"the scenario `{self.named[branch].name}`"
+        return f"the scenario of quantile {self.quantiles[branch]:g}"
 
 
 class SolveSettings(Located):

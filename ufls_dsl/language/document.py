@@ -38,6 +38,7 @@ class Entry:
     provides: dict[str, Line] = field(default_factory=dict)
     tiers: list[Line] = field(default_factory=list)
     varies: dict[tuple[str, ...], syntax.Vary] = field(default_factory=dict)
+    paths: dict[tuple[str, ...], syntax.Setting] = field(default_factory=dict)  # of a scenario
     cases: dict[str, syntax.Block] = field(default_factory=dict)
     implied: bool = False  # a path made it; it was never declared
     damaged: bool = False  # it had a line that could not be used, so a setting may seem missing
@@ -53,7 +54,11 @@ class Entry:
 
     def copy(self) -> "Entry":
         return replace(
-            self, settings=dict(self.settings), provides=dict(self.provides), tiers=list(self.tiers)
+            self,
+            settings=dict(self.settings),
+            provides=dict(self.provides),
+            tiers=list(self.tiers),
+            paths=dict(self.paths),
         )
 
 
@@ -223,6 +228,10 @@ def _add_statement(entry: Entry, statement: syntax.Node, seen: dict[object, Plac
             check_setting(entry.kind, name)
             once(name.text, f"`{name.text}`", statement.place)
             entry.settings[name.text] = statement.value
+        case syntax.Setting() if entry.kind == "scenario":
+            path = tuple(part.text for part in statement.path)
+            once(path, f"`{brief(statement.place.text)}`", statement.place)
+            entry.paths[path] = statement
         case syntax.Provides(service=service, offer=offer) if KINDS[entry.kind].provides:
             once(("provides", service.text), f"`provides {brief(service.text)}`", service.place)
             entry.provides[service.text] = Line(service.place, offer.amount, offer.price)
@@ -266,7 +275,10 @@ def misplaced(statement: syntax.Node, where: str) -> InputError:
         case syntax.Setting(path=[_]):
             what, home = "a setting", "inside the braces of its block"
         case syntax.Setting():
-            what, home = "a path", "in a study's `case`, or after `--set`; elsewhere, use `update`"
+            what, home = (
+                "a path",
+                "in a `scenario` or a study's `case`, or after `--set`; elsewhere, use `update`",
+            )
         case _:
             what = "a block" if isinstance(statement, syntax.Block) else "this line"
             home = "at the top level of the file"

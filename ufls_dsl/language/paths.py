@@ -79,6 +79,8 @@ def assign(document: Document, path: Path, value: syntax.Node, absent: bool = Fa
         del document.entries[entry.kind, "" if KINDS[entry.kind].single else entry.name]
     elif rest and rest[0].text == "tier" and entry.kind == "ufls":
         _assign_tier(entry, path, rest[1:], value)
+    elif len(rest) > 1 and entry.kind == "scenario":
+        entry.paths[tuple(part.text for part in rest)] = syntax.Setting(_whole(rest), rest, value)
     elif rest and rest[0].text == "provides" and KINDS[entry.kind].provides:
         if len(rest) < 2:
             raise _incomplete(path, f"{entry.kind}.NAME.provides.SERVICE")

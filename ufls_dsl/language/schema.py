@@ -188,6 +188,8 @@ _STUDY = {
     "length": _SIMULATION["length"],
     "warm_up": _SIMULATION["warm_up"],
 }
+# The series for which a `scenario` may have its own values, by the kind of their block.
+UNCERTAIN = {"demand": ("power",), "renewable": ("available", "min_output"), "system": ("reserve",)}
 
 KINDS = {
     "system": Kind(_SYSTEM, single=True),
@@ -200,6 +202,7 @@ KINDS = {
     "demand": Kind({"power": Field(None, _POWER_SERIES, "30 GW")}, named=False, single=True),
     "contingency": Kind(_CONTINGENCY),
     "ufls": Kind(_UFLS, named=False, single=True),
+    "scenario": Kind({"probability": Field(None, positive("", 1), "30 %")}),
     "scenarios": Kind(_SCENARIOS, named=False, single=True),
     "solve": Kind(_SOLVE, named=False, single=True),
     "simulation": Kind(_SIMULATION, named=False, single=True),

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.reports.formatting import decimals_for, number
+from ufls_dsl.reports.branches import branch_title
+from ufls_dsl.reports.formatting import decimals_for
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.sheet import Sheet
 from ufls_dsl.results.figures.spread import by_step
@@ -58,7 +59,8 @@ def sheet_text(sheet: Sheet) -> SheetText:
     key = "Power is in MW, and a dot is off."
     key += " A store is negative while it charges." if model.storage else ""
     key += " In the look-ahead (~), units may be fractional." if any(relaxed) else ""
-    scenario = "" if sheet.quantile is None else f"at quantile {number(sheet.quantile)}"
+    link = "in" if model.scenarios.named else "at"
+    scenario = "" if sheet.scenario is None else f"{link} {branch_title(model, sheet.scenario)}"
     return SheetText(
         title=", ".join(filter(None, ["Units by step", scenario, sheet.excerpt])),
         days=[day for day, _, _ in labels],

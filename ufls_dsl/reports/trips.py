@@ -2,7 +2,8 @@
 
 import math
 
-from ufls_dsl.reports.formatting import MISSING, number, percent, power
+from ufls_dsl.reports.branches import branch_heading, branch_label
+from ufls_dsl.reports.formatting import MISSING, percent, power
 from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE, NearestTrip
 from ufls_dsl.results.figures.sheet import Sheet
 
@@ -34,11 +35,11 @@ def _cells(sheet: Sheet, trip: NearestTrip) -> dict[str, str]:
     assert sheet.verification is not None
     model, tree, faults = sheet.model, sheet.schedule.window.tree, sheet.verification.faults
     at, scenario = (trip.node, trip.contingency), int(tree.scenario[trip.node])
-    quantile = MISSING if scenario < 0 else number(model.scenarios.quantiles[scenario])
+    branch = MISSING if scenario < 0 else branch_label(model, scenario)
     name = model.contingencies[trip.contingency].name
     return {
         "Trip": f"{name} +{trip.others}" if trip.others else name,
-        "Quantile": "" if tree.is_chain or tree.whole_unit_nodes == 1 else quantile,
+        branch_heading(model): "" if tree.is_chain or tree.whole_unit_nodes == 1 else branch,
         "Loss": power(faults.loss_mw[at]),
         "Sheds": "yes" if faults.sheds[at] else "",
         "Used": share_used(trip.share),

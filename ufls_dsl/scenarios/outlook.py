@@ -19,16 +19,22 @@ def whole_steps(model: Model, integer_window_h: float | None) -> int:
 
 def scenario_tree(model: Model, steps: int, whole: int) -> Tree:
     scenarios = model.scenarios
+    if scenarios.named:
+        return Tree.branching(steps, [scenario.probability for scenario in scenarios.named], whole)
     probabilities = scenarios.probabilities or quantile_probabilities(scenarios.quantiles).tolist()
     return Tree.branching(steps, probabilities, whole)
 
 
 class Outlook:
-    """Builds a model's windows. Every source of error takes the branch's quantile at once."""
+    """Builds a model's windows. Every source of error takes the branch's quantile at once.
+
+    A named scenario has its own series, and the median of any forecast that it leaves alone.
+    """
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._deviations = ndtri(np.array(model.scenarios.quantiles))
+        named = model.scenarios.named
+        self._deviations = ndtri(np.array([0.5] * len(named) or model.scenarios.quantiles))
         self._error_mw = np.array(model.scenarios.net_demand_error_mw or (0.0,))
         self._forecasts = {
             index: Forecast.fitted(renewable, model.horizon.steps - 1)
@@ -56,12 +62,22 @@ class Outlook:
         for index, forecast in self._forecasts.items():
             # Quantiles are of net demand, so a high one is low wind.
             available[1:, index] = forecast.power_mw(first_step, leads, -deviations)
+        reserve = by_node(model.reserve_mw)
+        columns = {"demand.power": demand, "system.reserve": reserve}
+        for index, renewable in enumerate(model.renewables if model.scenarios.named else ()):
+            columns[f"renewable.{renewable.name}.available"] = available[:, index]
+            columns[f"renewable.{renewable.name}.min_output"] = least[:, index]
+        for branch, scenario in enumerate(model.scenarios.named):
+            for change in scenario.changes:
+                np.copyto(
+                    columns[change.name], by_node(change.series), where=tree.scenario == branch
+                )
         return Window(
             tree=tree,
             first_step=first_step,
             opening=opening,
             demand_mw=demand,
-            reserve_mw=by_node(model.reserve_mw),
+            reserve_mw=reserve,
             available_mw=available,
             min_renewable_mw=np.minimum(least, available),
         )

@@ -1,4 +1,4 @@
-"""The scenario tree: one root, then one branch per quantile."""
+"""The scenario tree: one root, then one branch for each quantile or named scenario."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

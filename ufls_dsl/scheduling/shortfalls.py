@@ -74,8 +74,8 @@ def read_shortfalls(elastic: Session, window: Window, x: Floats) -> tuple[Shortf
 def _shortfall(model: Model, window: Window, slack: Slack, node: int, missed: float) -> Shortfall:
     step, branch = window.first_step + int(window.tree.step[node]), int(window.tree.scenario[node])
     when = f"at {model.horizon.label(step)}"
-    if branch >= 0 and len(model.scenarios.quantiles) > 1:
-        when += f" in the scenario of quantile {model.scenarios.quantiles[branch]:g}"
+    if branch >= 0 and model.scenarios.count > 1:
+        when += f" in {model.scenarios.title(branch)}"
     unit, wording = WORDING[slack.limit]
     amount = missed * slack.in_user_units
     size, shown_unit = (amount / 1000, "G" + unit[1:]) if amount >= 1000 else (amount, unit)

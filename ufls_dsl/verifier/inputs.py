@@ -4,8 +4,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Model, Series
+from ufls_dsl.ir import Model
 from ufls_dsl.ir.coverage import coverage_errors, end_of_data
 from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
@@ -13,6 +12,7 @@ from ufls_dsl.scenarios.state import State, initial_state
 from ufls_dsl.scenarios.tree import Tree
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.verifier.audit import Audit
+from ufls_dsl.verifier.node_data import read_window
 from ufls_dsl.verifier.wording import amount
 
 _PROBABILITY_TOLERANCE = 1e-9
@@ -57,27 +57,13 @@ def window_of(model: Model, claimed: Window, inherited: State | None) -> Window:
     if not _carried_out(claimed):
         # A schedule may have whole units for longer than it must, and is then held to that.
         tree = replace(tree, whole_units=tree.whole_units | claimed.tree.whole_units)
+        if model.scenarios.named:
+            return read_window(model, tree, first, opening, model.scenarios.named)
         return Outlook(model).window(tree, first, opening)
-
-    def actual(series: Series | None) -> Floats:
-        return np.zeros(tree.size) if series is None else series.at(first, tree.size)
-
-    available, least = np.zeros((2, tree.size, len(model.renewables)))
-    for index, renewable in enumerate(model.renewables):
-        available[:, index] = actual(renewable.available_mw)
-        least[:, index] = actual(renewable.min_output_mw)
+    # Only the end of the data stops a rolling horizon from moving on.
     end = first + tree.size
-    return Window(
-        tree=tree,
-        first_step=first,
-        opening=opening,
-        demand_mw=actual(model.demand_mw),
-        reserve_mw=actual(model.reserve_mw),
-        available_mw=available,
-        min_renewable_mw=np.minimum(least, available),
-        # Only the end of the data stops a rolling horizon from moving on.
-        ends_horizon=end_of_data(model, end) == end,
-    )
+    happened = read_window(model, tree, first, opening, ())
+    return replace(happened, ends_horizon=end_of_data(model, end) == end)
 
 
 def check_inputs(audit: Audit, claimed: Window) -> None:

@@ -8,14 +8,14 @@ from ufls_dsl.scenarios.window import Window
 
 def place(model: Model, window: Window, node: int) -> str:
     """Such as "at 03:00 in the scenario of quantile 0.9"."""
-    tree, quantiles = window.tree, model.scenarios.quantiles
+    tree, scenarios = window.tree, model.scenarios
     time = f"at {model.horizon.label(window.first_step + int(tree.step[node]))}"
     scenario = int(tree.scenario[node])
     if scenario < 0 or tree.is_chain:
         return time
-    if scenario >= len(quantiles):
+    if scenario >= scenarios.count:
         return f"{time} in scenario {scenario}"
-    return f"{time} in the scenario of quantile {quantiles[scenario]:g}"
+    return f"{time} in {scenarios.title(scenario)}"
 
 
 def amount(value: float, unit: str = "") -> str:

@@ -34,7 +34,10 @@ class Tight:
         least_s = max(quickest_s, limits.guard_s)
         self._floor = 2 * least_s / limits.slowest.delivery_s / limits.most_armed_ratio
         # A level has the same number of pieces in every window, so take the most it may need.
-        demand = model.demand_mw.values
+        series = model.named_series().items()
+        demand = np.concatenate(
+            [one.values for path, one in series if path.endswith("demand.power")]
+        )
         reach = 3 * max(model.scenarios.net_demand_error_mw, default=0.0)
         demands = np.linspace(np.nanmin(demand) - reach, np.nanmax(demand) + reach, 64)
         shed = shed_mw(model, demands) / limits.scale_mw

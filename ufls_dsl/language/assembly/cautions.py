@@ -105,6 +105,14 @@ def _least_loss(contingency: Contingency, generators: dict[str, Generator]) -> f
 
 def _uncertainty(model: Model, log: Log) -> None:
     scenarios = model.scenarios
+    if scenarios.named:
+        if scenarios.count > 1 and not any(scenario.changes for scenario in scenarios.named):
+            log.warn(
+                "every scenario is the same, since none has a series of its own",
+                "add a line like `renewable.wind.available = ...` to each",
+                scenarios.named[0].span,
+            )
+        return
     causes = [("forecast", each.span_of("forecast")) for each in model.renewables if each.forecast]
     if scenarios.net_demand_error_mw:
         causes.append(("net_demand_error", scenarios.span_of("net_demand_error")))

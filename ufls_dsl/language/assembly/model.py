@@ -9,6 +9,7 @@ from ufls_dsl.language.assembly.cautions import warn_about
 from ufls_dsl.language.assembly.contingencies import build_contingencies
 from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.generators import build_generator
+from ufls_dsl.language.assembly.own_scenarios import build_own_scenarios, read_changes
 from ufls_dsl.language.assembly.planning import build_scenarios, build_solve, check_size
 from ufls_dsl.language.assembly.plant import build_provider, build_storage
 from ufls_dsl.language.assembly.profiles import Profiles
@@ -56,7 +57,9 @@ def build_model(context: Context, files: DataFiles) -> Model:
     one("solve", "solve", build_solve)
 
     (demand,) = of_kind("demand")
-    read = [block[name] for block in blocks for name in block.values]
+    changes = read_changes(of_kind("scenario"))
+    owners = [change.owner for own in changes.values() for change in own]
+    read = [block[name] for block in blocks + owners for name in block.values]
     formulas = [value for value in read if isinstance(value, Formula)]
     one("horizon", "horizon", lambda settings: build_horizon(settings, formulas, files))
     if "horizon" in parts:
@@ -64,6 +67,11 @@ def build_model(context: Context, files: DataFiles) -> Model:
         one("demand_mw", "demand", lambda _: profiles.demand(demand))
         one("reserve_mw", "system", profiles.reserve)
         each("renewables", "renewable", profiles.renewable)
+        if changes and "scenarios" in parts:
+            with log.attempt():
+                (spread,) = of_kind("scenarios")
+                named = build_own_scenarios(of_kind("scenario"), changes, spread, profiles)
+                parts["scenarios"] = parts["scenarios"].model_copy(update={"named": named})
         if profiles.horizon.start or not files.errors:  # an unread file may hold the calendar
             one("simulation", "simulation", lambda block: build_simulation(block, profiles.horizon))
 

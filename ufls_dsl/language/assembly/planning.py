@@ -8,7 +8,7 @@ from ufls_dsl.language import limits
 from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.settings import Settings
 
-_SUM_TOLERANCE = 1e-4  # admits probabilities copied from a table to five places
+SUM_TOLERANCE = 1e-4  # admits probabilities copied from a table to five places
 
 
 def build_scenarios(settings: Settings) -> Scenarios:
@@ -26,7 +26,7 @@ def build_scenarios(settings: Settings) -> Scenarios:
                 "give one for each quantile, or leave them out to have them computed",
                 "quantiles",
             )
-        if abs(sum(given) - 1) > _SUM_TOLERANCE:
+        if abs(sum(given) - 1) > SUM_TOLERANCE:
             message = f"the probabilities sum to {sum(given):.6g}, not to 1"
             hint = "mend them, or leave them out to have them computed"
             raise settings.error("probabilities", message, hint)
@@ -71,13 +71,13 @@ def check_size(model: Model) -> None:
             hint = "shorten it; to keep units online for good, use `must_run`"
             raise InputError.of(message, hint, generator.span)
 
-    nodes = 1 + (horizon.steps - 1) * len(model.scenarios.quantiles)
+    nodes = 1 + (horizon.steps - 1) * model.scenarios.count
     groups = (model.generators, model.storage, model.renewables, model.offers, model.tiers)
     width = max(sum(map(len, groups)) + len(model.contingencies), 1)
     if nodes * width > limits.PROBLEM_SIZE:
         raise InputError.of(
             f"the problem has {nodes:,} nodes of {width:,} parts each, "
             f"and the limit is {limits.PROBLEM_SIZE:,} in all",
-            "use a shorter horizon or fewer quantiles; `ufls simulate` runs long periods",
+            "use a shorter horizon or fewer scenarios; `ufls simulate` runs long periods",
             horizon.span_of("length") or model.scenarios.span_of("quantiles") or model.system.span,
         )

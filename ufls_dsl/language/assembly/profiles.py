@@ -24,15 +24,7 @@ class Profiles:
     horizon: Horizon
 
     def demand(self, settings: Settings) -> Series:
-        series = self._power(settings, "power")
-        if series.sources:
-            series = with_faults(
-                series,
-                self._zero_stretches(settings["power"], series),
-                lambda step, _: f"demand is zero for a stretch from {self._when(series, step)}",
-                "such rows are often placeholders; choose a `start` and `length` that avoid them",
-            )
-        return self._covering(settings, "power", series)
+        return self._covering(settings, "power", self._demand(settings))
 
     def reserve(self, settings: Settings) -> Series | None:
         if "reserve" not in settings:
@@ -50,6 +42,26 @@ class Profiles:
             least = self._below(self._output(settings, "min_output"), available)
             least = self._covering(settings, "min_output", least)
         return Renewable(available_mw=available, min_output_mw=least, **settings.fields())
+
+    def alone(self, settings: Settings, name: str, prefix: str) -> Series:
+        """One series of a block, as a scenario has it. `prefix` begins its path in messages."""
+        if settings.entry.kind == "demand":
+            series = self._demand(settings)
+        else:
+            read = self._output if settings.entry.kind == "renewable" else self._power
+            series = read(settings, name)
+        return self._covering(settings, name, series, prefix)
+
+    def _demand(self, settings: Settings) -> Series:
+        series = self._power(settings, "power")
+        if series.sources:
+            series = with_faults(
+                series,
+                self._zero_stretches(settings["power"], series),
+                lambda step, _: f"demand is zero for a stretch from {self._when(series, step)}",
+                "such rows are often placeholders; choose a `start` and `length` that avoid them",
+            )
+        return series
 
     def _power(self, settings: Settings, name: str, unit: str = "MW") -> Series:
         series = self.files.compute(settings[name], unit, self.horizon)
@@ -122,10 +134,12 @@ class Profiles:
                 bad[start:end] |= end - start >= shortest
         return bad
 
-    def _covering(self, settings: Settings, name: str, series: Series) -> Series:
+    def _covering(self, settings: Settings, name: str, series: Series, prefix: str = "") -> Series:
         entry = settings.entry
         owner = f"renewable.{entry.name}" if entry.kind == "renewable" else entry.kind
-        errors = series_errors(f"{owner}.{name}", series, self.horizon, 0, self.horizon.steps)
+        errors = series_errors(
+            f"{prefix}{owner}.{name}", series, self.horizon, 0, self.horizon.steps
+        )
         settings.context.log.extend(errors)
         return series
 

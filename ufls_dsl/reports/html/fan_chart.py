@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from ufls_dsl.ir import Model
-from ufls_dsl.reports.formatting import number
+from ufls_dsl.reports.branches import branch_heading, branch_label
 from ufls_dsl.reports.html.drawing import BLUE, UFLS, canvas, legend
 from ufls_dsl.reports.html.operation_charts import power_scale
 from ufls_dsl.reports.html.page import Chart
@@ -19,10 +19,6 @@ _MOST_LABELS = 9
 _MOST_VECTOR_CELLS = 1000
 
 
-def quantile_label(quantile: float) -> str:
-    return f"{number(100 * quantile)} %"
-
-
 def fan_chart(model: Model, schedule: Schedule, axis: TimeAxis) -> Chart | None:
     tree, scale = schedule.window.tree, power_scale(schedule)
     if tree.is_chain:
@@ -30,15 +26,16 @@ def fan_chart(model: Model, schedule: Schedule, axis: TimeAxis) -> Chart | None:
     paths = by_scenario(tree, net_demand_mw(schedule)) / scale.mw_per_unit
     middles = (axis.edges[1:] + axis.edges[:-1]) / 2
     labelled = np.unique(np.linspace(0, len(paths) - 1, _MOST_LABELS).round().astype(int)).tolist()
-    labels = [quantile_label(model.scenarios.quantiles[at]) for at in labelled]
+    labels = [branch_label(model, at, as_percent=True) for at in labelled]
     with canvas("fan", [2.8] + [1.6] * bool(model.tiers), share_x=True) as drawing:
         fan = drawing.panels[0]
         layers = len(paths) // 2
-        for low, high in zip(paths[:layers], paths[::-1], strict=False):
+        ranked = np.sort(paths, axis=0)  # named scenarios are in no order
+        for low, high in zip(ranked[:layers], ranked[::-1], strict=False):
             fan.fill_between(middles, low, high, color=BLUE, alpha=0.25 / layers, linewidth=0)
         shades = colormaps["viridis"](np.linspace(0.8, 0.05, len(paths)))
         lines = [fan.plot(middles, paths[at], color=shades[at])[0] for at in labelled]
-        legend(fan, list(zip(lines, labels, strict=True))[::-1], "Quantile")
+        legend(fan, list(zip(lines, labels, strict=True))[::-1], branch_heading(model))
         fan.set_ylabel(f"Net demand ({scale.unit})")
         if model.tiers:
             _armed_map(drawing.panels[1], model, schedule, axis)
@@ -67,4 +64,4 @@ def _armed_map(axes: Axes, model: Model, schedule: Schedule, axis: TimeAxis) -> 
     key.set_label("Armed UFLS (MW)")
     key.ax.set_frame_on(False)
     axes.grid(visible=False)
-    axes.set_ylabel("Quantile")
+    axes.set_ylabel(branch_heading(model))

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Model
+from ufls_dsl.reports.branches import branch_title
 from ufls_dsl.reports.formatting import number
 from ufls_dsl.reports.html.drawing import INK, canvas, colour, legend, limit_line, short
-from ufls_dsl.reports.html.fan_chart import quantile_label
 from ufls_dsl.reports.html.operation_charts import power_scale
 from ufls_dsl.reports.html.page import Chart
 from ufls_dsl.reports.html.time_axis import TimeAxis
@@ -28,7 +28,7 @@ def node_label(model: Model, schedule: Schedule, node: int) -> str:
     label = model.horizon.label(int(model_steps(schedule)[node]))
     if tree.is_chain or tree.scenario[node] < 0:
         return label
-    return f"{label}, quantile {quantile_label(model.scenarios.quantiles[tree.scenario[node]])}"
+    return f"{label}, {branch_title(model, tree.scenario[node], as_percent=True)}"
 
 
 def frequency_chart(

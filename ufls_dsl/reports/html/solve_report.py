@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ufls_dsl.ir import Model
+from ufls_dsl.reports.branches import branch_heading, branch_label
 from ufls_dsl.reports.formatting import (
     MISSING,
     count,
@@ -17,7 +18,7 @@ from ufls_dsl.reports.formatting import (
 )
 from ufls_dsl.reports.html import shared_blocks as shared
 from ufls_dsl.reports.html.cone_charts import cone_charts, conservativeness_chart
-from ufls_dsl.reports.html.fan_chart import fan_chart, quantile_label
+from ufls_dsl.reports.html.fan_chart import fan_chart
 from ufls_dsl.reports.html.operation_charts import operation_chart, power_scale
 from ufls_dsl.reports.html.page import Block, Page, Section, Table, Tile, write_page
 from ufls_dsl.reports.html.sheet import sheet_blocks
@@ -35,8 +36,8 @@ def write_solve_report(result: Result, structure: Structure | None, path: Path |
     """Without a structure, the page leaves out the cones."""
     model, schedule = result.model, result.schedule
     facts = [shared.span_text(model, 0, model.horizon.steps)]
-    if len(model.scenarios.quantiles) > 1:
-        facts.append(count(len(model.scenarios.quantiles), "scenario"))
+    if model.scenarios.count > 1:
+        facts.append(count(model.scenarios.count, "scenario"))
     facts.append(f"{result.solver}, {elapsed(result.seconds)}")
     sections = [shared.problems_section(result, result.verification)]
     tiles, filled = [], []
@@ -130,16 +131,23 @@ def _decision_table(model: Model, schedule: Schedule) -> Table:
 def _scenario_table(model: Model, schedule: Schedule) -> Table | None:
     rows = [
         [
-            quantile_label(path.quantile),
+            branch_label(model, branch, as_percent=True),
             percent(path.probability),
             money(path.cost, model.currency),
             energy(path.curtailed_mwh),
             energy(path.lost_load_mwh),
             f"{fixed(path.armed_hours, 1)} h" if model.tiers else MISSING,
         ]
-        for path in scenario_totals(model, schedule)
+        for branch, path in enumerate(scenario_totals(model, schedule))
     ]
-    headings = ["Quantile", "Probability", "Cost", "Curtailed", "Lost load", "UFLS armed"]
+    headings = [
+        branch_heading(model),
+        "Probability",
+        "Cost",
+        "Curtailed",
+        "Lost load",
+        "UFLS armed",
+    ]
     return Table("Along each scenario", headings, rows) if rows else None
 
 

@@ -5,7 +5,8 @@ from rich.console import Group
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
-from ufls_dsl.reports.formatting import Scale, fixed, money_decimals, number, percent
+from ufls_dsl.reports.branches import branch_heading, branch_label
+from ufls_dsl.reports.formatting import Scale, fixed, money_decimals, percent
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section, text
 from ufls_dsl.reports.terminal.steps import step_section
 from ufls_dsl.results.data.schedule import Schedule
@@ -82,15 +83,17 @@ def scenarios_section(model: Model, schedule: Schedule) -> Group | None:
     lost_load = [path.lost_load_mwh for path in paths]
     armed = Column(["UFLS armed", "hours"], [fixed(path.armed_hours, 1) for path in paths])
     decimals = money_decimals(max(path.cost for path in paths))
+    labels = [branch_label(model, branch) for branch in range(len(paths))]
+    key = "" if model.scenarios.named else " A high quantile is high demand or low wind."
     return section(
         "Spread over the scenarios",
         Figures(
-            Column(["Quantile", ""], [number(path.quantile) for path in paths], words=True),
+            Column([branch_heading(model), ""], labels, words=True),
             Column(["Probability", ""], [percent(path.probability) for path in paths]),
             energy("Curtailed", [p.curtailed_mwh for p in paths]) if model.renewables else None,
             energy("LOST LOAD", lost_load) if any(lost_load) else None,
             armed if model.tiers else None,
             Column(["Cost", model.currency or ""], [fixed(path.cost, decimals) for path in paths]),
         ),
-        aside("Each row is the whole horizon. A high quantile is high demand or low wind."),
+        aside(f"Each row is the whole horizon.{key}"),
     )

@@ -3,7 +3,8 @@
 from rich.console import Group
 
 from ufls_dsl.ir import Model
-from ufls_dsl.reports.formatting import count, number
+from ufls_dsl.reports.branches import branch_title
+from ufls_dsl.reports.formatting import count
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section, text
 from ufls_dsl.results.data.schedule import Schedule
 
@@ -55,4 +56,4 @@ def node_name(model: Model, schedule: Schedule, node: int) -> str:
     time = step_time(model, schedule, int(tree.step[node]))
     if node == 0 or tree.is_chain:
         return time
-    return f"{time}, quantile {number(model.scenarios.quantiles[tree.scenario[node]])}"
+    return f"{time}, {branch_title(model, tree.scenario[node])}"

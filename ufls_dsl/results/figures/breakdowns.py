@@ -23,7 +23,7 @@ from ufls_dsl.results.figures.unserved import lost_load_mw
 class ScenarioTotals:
     """Along one path from the root to the horizon's end."""
 
-    quantile: float
+    quantile: float | None  # None for a named scenario
     probability: float
     cost: float
     lost_load_mwh: float
@@ -71,7 +71,8 @@ def scenario_totals(model: Model, schedule: Schedule) -> tuple[ScenarioTotals, .
     )
     paths = [by_scenario(tree, values).sum(axis=1).tolist() for values in per_node]
     probabilities = tree.probability[tree.step == 1].tolist()
-    rows = zip(model.scenarios.quantiles, probabilities, *paths, strict=True)
+    quantiles = [None] * len(model.scenarios.named) or model.scenarios.quantiles
+    rows = zip(quantiles, probabilities, *paths, strict=True)
     return tuple(ScenarioTotals(*row) for row in rows)
 
 

@@ -21,7 +21,11 @@ _GROUPS = {"generator": "generators", "storage": "storage", "provider": "provide
 def result_columns(result: Result) -> Columns:
     if result.schedule is None:
         return {}
-    return _columns(result.model, result.schedule, result.verification, result.prices)
+    columns = _columns(result.model, result.schedule, result.verification, result.prices)
+    if named := result.model.scenarios.named:
+        branches = columns["scenario",]
+        columns["scenario_name",] = [None if at is None else named[at].name for at in branches]
+    return columns
 
 
 def steps_columns(model: Model, steps: Steps) -> Columns:

@@ -24,7 +24,7 @@ class Sheet:
     schedule: Schedule
     verification: Verification | None
     nodes: Ints  # one for each step shown
-    quantile: float | None  # of the scenario that the nodes follow, if there are several
+    scenario: int | None  # the branch that the nodes follow, if there are several
     excerpt: str  # which steps these are, if they are not all
 
     @cached_property
@@ -39,15 +39,14 @@ class Sheet:
 
 def solve_sheet(model: Model, schedule: Schedule, verification: Verification | None) -> Sheet:
     """A mean of units is no instruction, so the sheet follows the likeliest scenario."""
-    tree, quantiles = schedule.window.tree, np.array(model.scenarios.quantiles)
-    scenario, quantile = 0, None
+    tree, scenario = schedule.window.tree, None
     if not tree.is_chain:
         likelihood = tree.probability[tree.step == 1].round(9)
-        scenario = int(np.lexsort((np.abs(quantiles - 0.5), -likelihood))[0])
-        quantile = float(quantiles[scenario])
-    nodes = by_scenario(tree, np.arange(tree.size, dtype=float))[scenario].astype(np.int64)
+        off_median = np.abs(np.array(model.scenarios.quantiles) - 0.5)
+        scenario = int(np.lexsort((np.broadcast_to(off_median, len(likelihood)), -likelihood))[0])
+    nodes = by_scenario(tree, np.arange(tree.size, dtype=float))[scenario or 0].astype(np.int64)
     excerpt = f"the first {_MOST_SOLVE_STEPS} steps" if len(nodes) > _MOST_SOLVE_STEPS else ""
-    return Sheet(model, schedule, verification, nodes[:_MOST_SOLVE_STEPS], quantile, excerpt)
+    return Sheet(model, schedule, verification, nodes[:_MOST_SOLVE_STEPS], scenario, excerpt)
 
 
 def run_sheet(model: Model, schedule: Schedule, verification: Verification) -> Sheet:

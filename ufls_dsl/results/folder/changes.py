@@ -39,6 +39,8 @@ _NAMES = {
     "final_mwh": "final_charge_mwh",
     "steps": "length_steps",
     "first_step": "start_steps",
+    "changes": "",
+    "series": "",
 }
 
 
@@ -65,7 +67,8 @@ def _compare(path: str, old: Any, new: Any, horizon: Horizon) -> Iterator[str]:
     elif isinstance(old, BaseModel) and isinstance(new, BaseModel):
         for name, field in type(old).model_fields.items():
             if not field.exclude:
-                inner = f"{path}.{_NAMES.get(name, name)}".removeprefix(".")
+                inner = f"{path}.{_NAMES.get(name, name)}".strip(".")
+                inner = "scenario" if inner == "scenarios.named" else inner
                 yield from _compare(inner, getattr(old, name), getattr(new, name), horizon)
     elif isinstance(old, BaseModel) or isinstance(new, BaseModel):
         yield f"`{_split_unit(path)[0]}` was {'added' if old is None else 'removed'}"

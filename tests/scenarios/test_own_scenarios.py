@@ -89,8 +89,8 @@ def test_messages_name_the_scenario():
 
 def test_reports_and_files_name_the_scenarios(tmp_path, capsys):
     (tmp_path / "m.ufls").write_text(MODEL)
-    out, page = tmp_path / "out", tmp_path / "page.html"
-    arguments = ["compile", tmp_path / "m.ufls", "--report", "--out", out, "--html", page]
+    out, page = tmp_path / "out", tmp_path / "out" / "report.html"
+    arguments = ["compile", tmp_path / "m.ufls", "--report", "--out", out]
     assert main(list(map(str, arguments))) == 0
     for text in (capsys.readouterr().out, page.read_text("utf-8")):
         assert "[b]calm" in text and "windy" in text and "uantile" not in text

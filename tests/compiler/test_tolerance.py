@@ -71,8 +71,8 @@ def mirror(model, chords, shed_mw, loss_mw, response_mw, exact=False):
 
     def accepts(inertia_mws):
         energy = np.atleast_1d(inertia_mws) * limits.energy_per_mws
-        unarmed = shape.accepts_unarmed(loss, response, energy) & (response.sum(axis=1) >= loss)
-        return unarmed | np.logical_and(*shape.accepts_armed(1, shed, loss, response, energy))
+        unarmed = (shape.unarmed_energy(loss, response) <= energy) & (response.sum(axis=1) >= loss)
+        return unarmed | (np.maximum(*shape.armed_energy(1, shed, loss, response)) <= energy)
 
     return accepts
 

@@ -1,7 +1,5 @@
 """Put the families of constraints together."""
 
-from dataclasses import replace
-
 import cvxpy as cp
 import numpy as np
 
@@ -15,18 +13,18 @@ from ufls_dsl.compiler.plant.response import add_response
 from ufls_dsl.compiler.plant.startup_costs import add_startup_costs
 from ufls_dsl.compiler.plant.storage import add_storage
 from ufls_dsl.compiler.security.fault_range import FaultRange
-from ufls_dsl.compiler.security.losses import Fault, Losses, with_slacks
-from ufls_dsl.compiler.security.rocof import add_rocof
-from ufls_dsl.compiler.security.ufls import add_shedding, add_ufls
+from ufls_dsl.compiler.security.losses import Losses
+from ufls_dsl.compiler.security.rocof import add_rocof, add_rocof_slack, limits_rocof
+from ufls_dsl.compiler.security.ufls import Shedding, add_shedding, add_ufls
 from ufls_dsl.results.data.schedule import COST_PARTS
 
 
 def assemble(
     f: Formulation, ranges: tuple[FaultRange, ...]
-) -> tuple[dict[str, Affine], list[Fault]]:
+) -> tuple[dict[str, Affine], Losses | None, Shedding]:
     """Add every cost, and every constraint but the nadir's.
 
-    Return the decisions, as `Schedule` names and scales them, and each contingency's fault.
+    Return the decisions, as `Schedule` names and scales them, and what the nadirs depend on.
     """
     response = add_response(f)
     online = ordered = started = stopped = output = reserve = np.zeros((f.tree.size, 0))
@@ -46,9 +44,9 @@ def assemble(
     add_reserve(f, reserve)
     stores = add_storage(f, response)
     renewable = add_renewables(f)
-    faults = _add_faults(f, ranges, online, output, response)
-    sheds = {at: fault.sheds for at, fault in enumerate(faults) if fault.sheds is not None}
-    arming = add_ufls(f, online, sheds)
+    losses = _add_losses(f, ranges, online, output, response) if ranges else None
+    shedding = add_shedding(f, ranges)
+    arming = add_ufls(f, online, shedding)
     supply = sum(map(row_sums, (output, renewable, stores.discharge, -stores.charge)))
     lost_load = add_balance(f, supply, arming.power)
 
@@ -72,18 +70,16 @@ def assemble(
         "may_shed": arming.may_shed,
         **{name: values * f.base_mw for name, values in per_unit.items()},
     }
-    return decisions, faults
+    return decisions, losses, shedding
 
 
-def _add_faults(
+def _add_losses(
     f: Formulation, ranges: tuple[FaultRange, ...], online: Affine, output: Affine, response: Affine
-) -> list[Fault]:
-    if not ranges:
-        return []
-    losses, faults = Losses(f, online, output, response), []
-    for limits in ranges:
-        fault = losses.add_fault(limits)
-        add_rocof(f, fault, limits)
-        sheds = add_shedding(f, limits)
-        faults.append(replace(with_slacks(f, fault, limits), sheds=sheds))
-    return faults
+) -> Losses:
+    losses, rocof_slacks = Losses(f, ranges, online, output, response), {}
+    for at, limits in enumerate(ranges):
+        if limits_rocof(f.model.system, limits):
+            rocof_slacks[at] = add_rocof_slack(f, limits)
+        losses.add_slacks(at)
+    add_rocof(f, losses, rocof_slacks)
+    return losses

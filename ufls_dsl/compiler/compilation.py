@@ -1,5 +1,6 @@
 """A model compiled for one window."""
 
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import cvxpy as cp
@@ -11,9 +12,11 @@ from ufls_dsl.compiler.formulation import Form, Formulation
 from ufls_dsl.compiler.plant.commitment import counts_starts
 from ufls_dsl.compiler.plant.like_units import add_like_units
 from ufls_dsl.compiler.security.fault_range import FaultRange
+from ufls_dsl.compiler.security.losses import Losses
 from ufls_dsl.compiler.security.nadir import add_nadir
 from ufls_dsl.compiler.security.nadir_shape import NadirShape
-from ufls_dsl.compiler.security.open_nadir import OpenNadir, add_open_nadir
+from ufls_dsl.compiler.security.open_nadir import OpenNadirs, add_open_nadirs
+from ufls_dsl.compiler.security.ufls import Shedding
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.scenarios.window import Window
@@ -33,7 +36,7 @@ class Core:
         self.model, self.window, self.form = model, window, form
         self.ranges = tuple(FaultRange.of(model, each) for each in model.contingencies)
         self.formulation = f = Formulation(model, window, form)
-        self.decisions, self.faults = assemble(f, self.ranges)
+        self.decisions, self.losses, self.shedding = assemble(f, self.ranges)
         self.expected_cost = window.tree.probability @ sum(f.costs.values())
         self._uncounted = [not counts_starts(g, model.horizon) for g in model.generators]
 
@@ -73,31 +76,36 @@ class Compilation:
 
     def __init__(self, core: Core, nadir_form: NadirForm) -> None:
         self.core, self.nadir_form = core, nadir_form
-        self.model, self.window = model, window = core.model, core.window
+        self.model, self.window = core.model, core.window
         self.formulation = f = core.formulation.fork()
         self.shapes: list[NadirShape] = []  # by contingency, as at the whole-unit nodes
-        self.open_nadirs: list[OpenNadir] = []
-        count = window.tree.whole_unit_nodes
-        whole, relaxed = slice(count), slice(count, None)
-        for limits, fault in zip(core.ranges, core.faults, strict=True):
-            # The paper's cone is a choice of the user's, and not a step towards the true limit.
-            papers = model.solve.convexification == "paper" and fault.sheds is not None
-            is_open = nadir_form == "open" and not papers
-            closed = [whole] * (not is_open) + [relaxed] * (count < window.tree.size)
-            shape = exact = NadirShape.exact(limits)
-            if closed:
-                shape = NadirShape.of(model, limits.contingency, chords=nadir_form != "cones")
-            for nodes in closed:
-                add_nadir(f, nodes, fault.at(nodes), shape)
-            if is_open:
-                self.open_nadirs.append(add_open_nadir(f, whole, fault, limits))
-            self.shapes.append(exact if is_open else shape)
+        self.open_nadirs: OpenNadirs | None = None
+        if core.losses is not None:
+            self._add_nadirs(core.losses, core.shedding)
         if nadir_form == "open" and core.ranges:
             add_like_units(f, core.decisions["online"])
         constraints = [constraint for family in f.constraints.values() for constraint in family]
         shared = {each.id for family in core.formulation.constraints.values() for each in family}
         self.nadir_constraints = [each for each in constraints if each.id not in shared]
         self.problem = cp.Problem(cp.Minimize(core.expected_cost + f.tie_break), constraints)
+
+    def _add_nadirs(self, losses: Losses, shedding: Shedding) -> None:
+        f, model, count = self.formulation, self.model, self.window.tree.whole_unit_nodes
+        whole, relaxed, left_open = slice(count), slice(count, None), []
+        for at, limits in enumerate(losses.ranges):
+            # The paper's cone is a choice of the user's, and not a step towards the true limit.
+            papers = model.solve.convexification == "paper" and at in shedding.positions
+            is_open = self.nadir_form == "open" and not papers
+            shape = exact = NadirShape.exact(limits)
+            if closed := [whole] * (not is_open) + [relaxed] * (count < f.tree.size):
+                shape = NadirShape.of(model, limits.contingency, self.nadir_form != "cones")
+                fault = replace(losses.with_slacks(at), sheds=shedding.of(at))
+                for nodes in closed:
+                    add_nadir(f, nodes, fault.at(nodes), shape)
+            left_open += [at] * is_open
+            self.shapes.append(exact if is_open else shape)
+        if left_open:
+            self.open_nadirs = add_open_nadirs(f, losses, shedding, left_open)
 
     def parameter_values(self, window: Window) -> dict[int, Floats]:
         return {parameter.id: read(window) for parameter, read in self.formulation.parameters}

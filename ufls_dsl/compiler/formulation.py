@@ -6,7 +6,7 @@ so that an island and a continent give a solver numbers of the same size.
 
 import copy
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -167,8 +167,9 @@ def row_sums(matrix: Affine, weights: Affine = None) -> Affine:
     return matrix @ (np.ones(matrix.shape[1]) if weights is None else weights)
 
 
-def weighted_sum(terms: Iterable[Affine], weights: Iterable[float]) -> Affine:
-    return sum(term * weight for term, weight in zip(terms, weights, strict=True) if weight)
+def as_column(values: Affine) -> Affine:
+    """[node, 1]."""
+    return values.reshape((values.size, 1), order="F")
 
 
 def side_by_side(columns: list[Affine], nodes: int) -> Affine:

@@ -72,8 +72,8 @@ def _level_cone(model: Model, shape: NadirShape, level: int, shed_mw: float) -> 
     possible = (needed <= limits.most_response[-1]) & (loss > 0)
     loss, response = loss[possible], response[possible]
     exact, compiled, guarded = _energies(shape, level, shed, loss, response)
-    for_rocof = rocof_energy(model.system, limits, loss, response.T)
-    floor = np.maximum(limits.least_energy, 0.0 if for_rocof is None else for_rocof)
+    for_rocof = rocof_energy(model.system, limits, loss, response)
+    floor = np.maximum(limits.least_energy, for_rocof)
     binds = guarded & (compiled > floor) & (compiled <= limits.most_energy)
 
     # A slice through them, for a chart.
@@ -104,12 +104,7 @@ def _energies(
     """The least energy in truth and as compiled, and whether the guard leaves the latter alone."""
     ramps = shape.limits.ramps
     services = [Service(name="", delay_s=r.delay_s, delivery_s=r.delivery_s) for r in ramps]
-    power = np.full_like(loss, shed)
-    low, high = np.zeros_like(loss), np.full_like(loss, 2 * shape.limits.slowest.end_s)
-    for _ in range(40):
-        middle = (low + high) / 2
-        cone, guard = shape.accepts_armed(level, power, loss, response, middle)
-        accepted = (cone & guard) | shape.accepts_unarmed(loss, response, middle)
-        low, high = np.where(accepted, low, middle), np.where(accepted, middle, high)
-    guarded = shape.accepts_armed(level, power, loss, response, low)[1]
-    return least_energy(loss, response, power, services), high, guarded
+    cone, guard = shape.armed_energy(level, np.array([shed]), loss, response)
+    compiled = np.minimum(np.maximum(cone, guard), shape.unarmed_energy(loss, response))
+    compiled = np.minimum(compiled, 2 * shape.limits.slowest.end_s)
+    return least_energy(loss, response, shed, services), compiled, guard < compiled

@@ -7,7 +7,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.compilation import Compilation
-from ufls_dsl.compiler.formulation import Affine
+from ufls_dsl.compiler.formulation import Affine, membership
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.levels import shed_mw
@@ -20,14 +20,12 @@ FAULTS = "faults"
 
 
 def fault_readouts(compilation: Compilation) -> dict[str, Affine]:
-    """[nadir × quantity, node]. A nadir with fewer ramps than another begins with empty ones."""
-    nadirs = compilation.open_nadirs
-    ramps = max((len(nadir.limits.ramps) for nadir in nadirs), default=0)
-    none, lines = np.zeros(compilation.window.tree.whole_unit_nodes), []
-    for _, fault, _, credit in nadirs:
-        lines += [fault.loss, fault.energy, none if credit is None else credit]
-        lines += [none] * (ramps - len(fault.response)) + list(fault.response)
-    return {FAULTS: cp.vstack(lines)} if lines else {}
+    """[node, quantity × nadir]."""
+    if compilation.open_nadirs is None:
+        return {}
+    ranges, fault, may_shed, credit = compilation.open_nadirs
+    credits = credit @ membership(may_shed, len(ranges))
+    return {FAULTS: cp.hstack([fault.loss, fault.energy, credits, *fault.response])}
 
 
 class Handover:
@@ -44,13 +42,14 @@ class Handover:
             self._role[columns], self._size[columns] = mark.role, mark.size
         online = compilation.core.decisions["online"]
         self._online = lowering.columns_of(online) if online.size else online.astype(int)
+        self._ranges = compilation.open_nadirs.ranges if compilation.open_nadirs else []
         self._faults: Faults | None = None
 
     def problem(self, window: Window, program: Program) -> Problem:
         """For the latest program."""
-        tree, nadirs = window.tree, self._compilation.open_nadirs
+        tree, nadirs = window.tree, self._ranges
         self._faults = self._faults or self._fixed_part()
-        scale = np.array([nadir.limits.scale_mw for nadir in nadirs])
+        scale = np.array([nadir.scale_mw for nadir in nadirs])
         shed = shed_mw(self._compilation.model, window.demand_mw[tree.whole_units])
         shed = (shed / scale[:, None, None]).reshape(len(self._faults), shed.shape[1])
         return Problem(
@@ -67,18 +66,19 @@ class Handover:
         )
 
     def _fixed_part(self) -> Faults:
-        nadirs, lowering = self._compilation.open_nadirs, self._lowering
+        nadirs, lowering, opened = self._ranges, self._lowering, self._compilation.open_nadirs
         nodes = self._compilation.window.tree.whole_unit_nodes
         levels, count = len(self._compilation.model.tiers), len(nadirs) * nodes
-        ramps = max((len(nadir.limits.ramps) for nadir in nadirs), default=1)
+        ramps = max((len(nadir.ramps) for nadir in nadirs), default=1)
         timing = np.tile([0.0, 1e-3], (len(nadirs), ramps, 1))
         shed_columns = np.full((len(nadirs), nodes, levels), -1)
         credit_column = np.full((len(nadirs), nodes), -1)
-        for at, (limits, _, sheds, credit) in enumerate(nadirs):
-            timing[at, -len(limits.ramps) :] = limits.ramps
-            if sheds is not None and credit is not None:
-                shed_columns[at] = lowering.columns_of(sheds)[:nodes]
-                credit_column[at] = lowering.columns_of(credit)
+        for at, nadir in enumerate(nadirs):
+            timing[at, -len(nadir.ramps) :] = nadir.ramps
+        if opened is not None and opened.may_shed:
+            sheds = lowering.columns_of(self._compilation.core.shedding.chosen)[:nodes]
+            shed_columns[opened.may_shed] = sheds.reshape(nodes, -1, levels).transpose(1, 0, 2)
+            credit_column[opened.may_shed] = lowering.columns_of(opened.credit).T
         columns, slopes, constants = self._quantities(len(nadirs), 3 + ramps, nodes)
         return Faults(
             node=np.tile(np.arange(nodes), len(nadirs)),
@@ -87,11 +87,11 @@ class Handover:
             constants=constants,
             delay=timing[:, :, 0].repeat(nodes, axis=0),
             delivery=timing[:, :, 1].repeat(nodes, axis=0),
-            guard=np.repeat([nadir.limits.guard_s for nadir in nadirs], nodes),
+            guard=np.repeat([nadir.guard_s for nadir in nadirs], nodes),
             shed=np.zeros((count, levels)),
             shed_columns=shed_columns.reshape(count, levels),
             credit_column=credit_column.ravel(),
-            least_share=np.repeat([nadir.limits.least_shedding_share for nadir in nadirs], nodes),
+            least_share=np.repeat([nadir.least_shedding_share for nadir in nadirs], nodes),
         )
 
     def _quantities(self, nadirs: int, quantities: int, nodes: int) -> tuple[Ints, Floats, Floats]:
@@ -101,7 +101,7 @@ class Handover:
             return np.zeros((0, 1), int), np.zeros((0, quantities, 1)), np.zeros((0, quantities))
         matrix, constants = self._lowering.affine(FAULTS)
         entries = matrix.tocoo()
-        nadir, quantity, node = np.unravel_index(entries.row, (nadirs, quantities, nodes))
+        node, quantity, nadir = np.unravel_index(entries.row, (nodes, quantities, nadirs))
         fault = nadir * nodes + node
         pairs, pair_of = np.unique(fault * width + entries.col, return_inverse=True)
         owner, column = np.divmod(pairs, width)
@@ -109,5 +109,5 @@ class Handover:
         columns = np.full((count, place.max(initial=0) + 1), -1)
         slopes = np.zeros((count, quantities, columns.shape[1]))
         columns[owner, place], slopes[fault, quantity, place[pair_of]] = column, entries.data
-        by_fault = constants.reshape(nadirs, quantities, nodes).transpose(0, 2, 1)
+        by_fault = constants.reshape(nodes, quantities, nadirs).transpose(2, 0, 1)
         return columns, slopes, by_fault.reshape(count, quantities)

@@ -27,15 +27,14 @@ def mark_binding(
         response = faults.response_mw[:, index] @ limits.ramp_of_service / limits.scale_mw
         less = faults.inertia_mws[:, index] * limits.energy_per_mws * (1 - BINDING_MARGIN)
         at = whole & (loss > BINDING_MARGIN)
-        nadir[at, index] = ~shape.accepts_unarmed(loss[at], response[at], less[at])
+        nadir[at, index] = shape.unarmed_energy(loss[at], response[at]) > less[at]
         for level in range(1, shed.shape[1] + 1):
             armed = at & (levels[:, index] == level)
             if not armed.any():
                 continue
             power = shed[armed, level - 1] / limits.scale_mw
-            cone, guarded = shape.accepts_armed(
-                level, power, loss[armed], response[armed], less[armed]
-            )
+            needed = shape.armed_energy(level, power, loss[armed], response[armed])
+            cone, guarded = (energy <= less[armed] for energy in needed)
             # A rare loss may lean on shed load for its steady state, so that no unarmed
             # constraint applies to it.
             covered = response[armed].sum(axis=1) >= loss[armed] * (1 - BINDING_MARGIN)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.security.fault_range import FaultRange, delivered
 from ufls_dsl.compiler.security.levels import may_reach_relays
 from ufls_dsl.compiler.security.paper import Paper
@@ -75,31 +75,32 @@ class NadirShape:
         ramps = tuple(RampEnergy(ramp, None) for ramp in limits.ramps)
         return cls(limits, None, ramps, ramps)
 
-    def accepts_unarmed(self, loss: Floats, response: Floats, energy: Floats) -> Bools:
-        """Whether the constraints hold with the loss shared as it is at the true nadir."""
+    def unarmed_energy(self, loss: Floats, response: Floats) -> Floats:
+        """The least that the constraints allow, with the loss shared as at the true nadir."""
         ramps = self.limits.ramps
         times = np.unique([time for ramp in ramps for time in (ramp.delay_s, ramp.end_s)])
         arrived = response @ delivered(ramps, times).T
         stretch = np.maximum(np.diff(arrived, axis=1), 1e-12)
         passed = np.clip((loss[:, None] - arrived[:, :-1]) / stretch, 0, 1)
         shares = response * delivered(ramps, times[0] + passed @ np.diff(times))
-        return self._spent(shares, response) <= energy
+        return self._spent(shares, response)
 
-    def accepts_armed(
-        self, level: int, shed: Floats, loss: Floats, response: Floats, energy: Floats
-    ) -> tuple[Bools, Bools]:
-        """Whether a level's cone holds, and whether its guard does."""
+    def armed_energy(
+        self, level: int, shed: Floats, loss: Floats, response: Floats
+    ) -> tuple[Floats, Floats]:
+        """The least that a level's cone allows, and the least that its guard does."""
         covered = np.minimum(np.cumsum(response[:, :-1], axis=1), loss[:, None])
         shares = np.diff(covered, axis=1, prepend=0.0)
         slow_share, slowest = loss - shares.sum(axis=1), self.limits.slowest
-        z = energy - self._spent(shares, response) - slow_share * slowest.delay_s
-        left = np.maximum(z, 0)  # that z is not negative is part of the guard
+        spent = self._spent(shares, response) + slow_share * slowest.delay_s
         slow, ramp = response[:, -1], self.whole[-1]
         if self.shedding is None:
-            cone = ramp.value(exact_root(slow_share, shed), slow) <= left
+            z = ramp.value(exact_root(slow_share, shed), slow)
         else:
-            cone = self.shedding.accepts(level, shed, slow_share, slow, left, ramp)
-        return cone, z >= (self.limits.guard_s - slowest.delay_s) * slow_share
+            z = self.shedding.least_energy(level, shed, slow_share, slow, ramp)
+        # That z is not negative is part of the guard.
+        cone = np.where(z > 0, spent + z, -np.inf)
+        return cone, spent + (self.limits.guard_s - slowest.delay_s) * slow_share
 
     def _spent(self, shares: Floats, response: Floats) -> Floats:
         spent = np.zeros(len(shares))

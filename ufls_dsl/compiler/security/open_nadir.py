@@ -1,4 +1,4 @@
-"""The nadir of one contingency, left open for the search to add to.
+"""The nadirs, left open for the search to add to.
 
 With nothing shed, the nadir is linear at each instant t: B ≥ L·t − Σ R_i·F_i(t), where F_i is the
 energy that a unit of service i has given by then. Shedding P lets the slowest service cover
@@ -10,44 +10,58 @@ part that is not convex, s ≤ p − w(p). Here are the rows that hold whatever 
 from dataclasses import replace
 from typing import NamedTuple
 
+import cvxpy as cp
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, weighted_sum
+from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.formulation import Affine, Formulation, membership, scaled
 from ufls_dsl.compiler.security.fault_range import FaultRange
-from ufls_dsl.compiler.security.levels import shed_mw, steady_relief, tracks_demand
-from ufls_dsl.compiler.security.losses import Fault
+from ufls_dsl.compiler.security.levels import shed_mw, tracks_demand
+from ufls_dsl.compiler.security.losses import Fault, Losses, by_ramp, sum_over_ramps
+from ufls_dsl.compiler.security.ufls import Shedding
 from ufls_dsl.physics.exact import energy_given, shedding_credit
+from ufls_dsl.scenarios.window import Window
 
 
-class OpenNadir(NamedTuple):
-    limits: FaultRange
-    fault: Fault  # at the whole-unit nodes
-    sheds: Affine | None  # the variable itself, at every node
-    credit: Affine | None
+class OpenNadirs(NamedTuple):
+    ranges: list[FaultRange]
+    fault: Fault  # [whole-unit node, nadir]
+    may_shed: list[int]  # places among these nadirs
+    credit: Affine  # [whole-unit node, nadir that may shed]
 
 
-def add_open_nadir(f: Formulation, nodes: slice, every: Fault, limits: FaultRange) -> OpenNadir:
-    fault = every.at(nodes)
+def add_open_nadirs(
+    f: Formulation, losses: Losses, shedding: Shedding, which: list[int]
+) -> OpenNadirs:
+    """`which` contingencies include all of those that may shed, or none."""
+    nodes, ranges = slice(f.tree.whole_unit_nodes), [losses.ranges[at] for at in which]
+    fault = losses.with_slacks(which).at(nodes)
     fault = replace(fault, energy=fault.energy + fault.made_up)
-    relief = steady_relief(f, nodes, fault.sheds, limits)
+    may_shed = [place for place, at in enumerate(which) if at in shedding.positions]
+    credit = f.variable("credit", len(may_shed), nodes=nodes)
+    if not may_shed:
+        f.at_most("steady_state", fault.loss, sum(fault.response))
+        return OpenNadirs(ranges, fault, may_shed, credit)
+
+    sheds, varies = shedding.chosen[nodes], tracks_demand(f.model)
+    nadir_of = shedding.by_contingency @ membership(may_shed, len(which))
+    scale_mw = nadir_of @ [limits.scale_mw for limits in ranges]
+    least_share = nadir_of @ [limits.least_shedding_share for limits in ranges]
+
+    def shed(window: Window) -> Floats:
+        return np.tile(shed_mw(f.model, window.demand_mw[nodes]), len(may_shed)) / scale_mw
+
+    rare = nadir_of * [not limits.contingency.credible for limits in ranges]
+    relief = cp.multiply(f.data(shed, varies), sheds) @ rare if rare.any() else 0.0
     f.at_most("steady_state", fault.loss, sum(fault.response) + relief)
-    if fault.sheds is None:
-        return OpenNadir(limits, fault, None, None)
+    most = f.data(lambda window: shedding_credit(least_share, shed(window)), varies)
+    f.at_most("shedding_credit", credit, cp.multiply(most, sheds) @ shedding.by_contingency)
 
-    most = f.data(
-        lambda window: shedding_credit(
-            np.array(limits.least_shedding_share),
-            shed_mw(f.model, window.demand_mw[nodes]) / limits.scale_mw,
-        ),
-        varies=tracks_demand(f.model),
-    )
-    credit = f.variable("credit", nodes=nodes)
-    f.at_most("shedding_credit", credit, row_sums(fault.sheds, most))
-
-    if limits.guard_s:
-        # The guard does not count the slowest service. With nothing shed, all of that may count.
-        *faster, slowest = energy_given(np.array(limits.guard_s), *np.array(limits.ramps).T)
-        lost = fault.loss * limits.guard_s - weighted_sum(fault.response[:-1], faster)
-        excused = slowest * (limits.most_response[-1] + f.form.elastic)
-        f.at_most("guard", lost, fault.energy + excused * (1 - row_sums(fault.sheds)))
-    return OpenNadir(limits, fault, every.sheds, credit)
+    # The guard does not count the slowest service. With nothing shed, all of that may count.
+    guard_s = np.array([limits.guard_s for limits in ranges])
+    given = by_ramp([energy_given(np.array(r.guard_s), *np.array(r.ramps).T) for r in ranges])
+    lost = scaled(fault.loss, guard_s) - sum_over_ramps(fault.response, given[:-1])
+    excused = given[-1] * [limits.most_response[-1] + f.form.elastic for limits in ranges]
+    guarded = nadir_of.any(axis=0) & (guard_s > 0)
+    f.at_most("guard", lost, fault.energy + scaled(1 - sheds @ nadir_of, excused), guarded)
+    return OpenNadirs(ranges, fault, may_shed, credit)

@@ -23,6 +23,8 @@ from ufls_dsl.physics.paper_cone import TangentCone
 from ufls_dsl.results.data.structure import Tangent
 
 SQRT2 = math.sqrt(2)
+MOST_ENERGY = 20  # of the largest loss, lasting until the slowest service is complete
+SCANNED, BISECTIONS = 16, 32
 
 
 class Paper:
@@ -33,7 +35,7 @@ class Paper:
 
         least_loss = np.array(limits.least_loss)
         for_rocof = rocof_energy(model.system, limits, least_loss, limits.most_response)
-        least_energy = max(limits.least_energy, 0.0 if for_rocof is None else float(for_rocof))
+        least_energy = max(limits.least_energy, float(for_rocof))
         faster = zip(limits.ramps[:-1], limits.most_response, strict=False)
         most_spent = limits.slowest.delay_s + sum(
             min(most, 1.0) * (ramp.delay_s + ramp.delivery_s / 2) for ramp, most in faster
@@ -65,13 +67,27 @@ class Paper:
         unarmed = 1 - row_sums(fault.sheds)
         return SlowPart(share, spent - more_energy, share - unarmed)
 
-    def accepts(
-        self, level: int, shed: Floats, share: Floats, response: Floats, z: Floats, ramp: RampEnergy
-    ) -> Bools:
-        credit = self._cone(shed).credit(np.maximum(self._z(response, z), self._range[0]))
-        more_response, more_energy = self._worth(credit)
-        accepted: Bools = ramp.value(share, response + more_response) <= z + more_energy
-        return accepted
+    def least_energy(
+        self, level: int, shed: Floats, share: Floats, response: Floats, ramp: RampEnergy
+    ) -> Floats:
+        """The credit depends on the energy itself, so this bisects."""
+        cone, most = self._cone(shed), MOST_ENERGY * self._limits.slowest.end_s
+
+        def accepts(z: Floats) -> Bools:
+            credit = cone.credit(np.maximum(self._z(response, z), self._range[0]))
+            more_response, more_energy = self._worth(credit)
+            accepted: Bools = ramp.value(share, response + more_response) <= z + more_energy
+            return accepted
+
+        # Far beyond its range the credit refuses again, so a rising scan brackets the least.
+        scan = np.append(0.0, most * 0.5 ** np.arange(SCANNED)[::-1])
+        accepted = np.array([accepts(np.full_like(share, z)) for z in scan])
+        first, possible = accepted.argmax(axis=0), accepted.any(axis=0)
+        low, high = scan[np.maximum(first - 1, 0)], scan[first]
+        for _ in range(BISECTIONS):
+            enough = accepts(middle := (low + high) / 2)
+            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        return np.where(possible, high, np.inf)
 
     def describe(self, level: int, shed: float) -> tuple[tuple[Tangent, ...], float]:
         cone, gigawatts = self._cone(np.array(shed)), self._limits.scale_mw / 1000

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation
 from ufls_dsl.compiler.security.losses import Fault
 from ufls_dsl.compiler.security.ramp_energy import RampEnergy
@@ -25,10 +25,10 @@ class Convexification(Protocol):
     ) -> SlowPart:
         """Add what the level that is shed allows, given the energy that faster services leave."""
 
-    def accepts(
-        self, level: int, shed: Floats, share: Floats, response: Floats, z: Floats, ramp: RampEnergy
-    ) -> Bools:
-        """Whether the constraints of `add` hold at whole-unit nodes, with energy z for the ramp."""
+    def least_energy(
+        self, level: int, shed: Floats, share: Floats, response: Floats, ramp: RampEnergy
+    ) -> Floats:
+        """The least z for the ramp with which the constraints of `add` hold at whole-unit nodes."""
 
     def describe(self, level: int, shed: float) -> tuple[tuple[Tangent, ...], float | None]:
         """A level's tangents and big-M, for the structure report."""

@@ -7,7 +7,7 @@ levels, and each level offers tangents to the concave w(p).
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.level_choice import Segments, add_choice
@@ -56,14 +56,14 @@ class Tight:
         f.at_most("nadir_tangent", choice.y, root)
         return SlowPart(choice.x, spent, choice.x - choice.unarmed_x)
 
-    def accepts(
-        self, level: int, shed: Floats, share: Floats, response: Floats, z: Floats, ramp: RampEnergy
-    ) -> Bools:
+    def least_energy(
+        self, level: int, shed: Floats, share: Floats, response: Floats, ramp: RampEnergy
+    ) -> Floats:
         pieces = self._place(shed, self._counts[level - 1])
         p = np.maximum(share, self._least)[:, None]
         lines = np.where(p <= pieces.high + 1e-9, pieces.slope * p + pieces.intercept, np.inf)
         root = np.where(p >= pieces.low - 1e-9, lines, np.inf).min(axis=1)
-        return ramp.value(np.maximum(root, 0), response) <= z
+        return ramp.value(np.maximum(root, 0), response)
 
     def describe(self, level: int, shed: float) -> tuple[tuple[Tangent, ...], None]:
         pieces = self._place(np.array(shed), self._counts[level - 1])

@@ -1,11 +1,12 @@
 """The level that is armed, and the expected cost of the contingencies that may shed it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import cvxpy as cp
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, side_by_side
+from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, membership, row_sums
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.fault_range import FaultRange, tripped_units
 from ufls_dsl.compiler.security.levels import (
@@ -16,7 +17,31 @@ from ufls_dsl.compiler.security.levels import (
     tracks_demand,
     usable_levels,
 )
-from ufls_dsl.ir import Contingency
+
+
+@dataclass(frozen=True, eq=False)
+class Shedding:
+    """The contingencies that may reach the relays, and the level that each may shed."""
+
+    positions: list[int]  # among all contingencies
+    levels: int
+    chosen: Affine  # [node, contingency × level]: 1 at that level
+
+    def of(self, position: int) -> Affine | None:
+        """[node, level − 1]. None if that loss never may shed."""
+        if position not in self.positions:
+            return None
+        first = self.positions.index(position) * self.levels
+        return self.chosen[:, first : first + self.levels]
+
+    @property
+    def by_contingency(self) -> Floats:
+        """A product with it sums over the levels."""
+        return np.repeat(np.eye(len(self.positions)), self.levels, axis=0)
+
+    @property
+    def by_level(self) -> Floats:
+        return np.tile(np.eye(self.levels), (len(self.positions), 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,82 +51,80 @@ class Arming:
     may_shed: Affine  # [node, contingency]
 
 
-def add_shedding(f: Formulation, limits: FaultRange) -> Affine | None:
-    """[node, level − 1]: 1 at the level that the loss may shed. None if it never may."""
-    if not may_reach_relays(f.model, limits.contingency):
-        return None
-    count = len(f.model.tiers)
-    usable = np.isin(np.arange(count) + 1, usable_levels(f.model))
+def add_shedding(f: Formulation, ranges: Sequence[FaultRange]) -> Shedding:
+    model, count = f.model, len(f.model.tiers)
+    positions = [at for at, each in enumerate(ranges) if may_reach_relays(model, each.contingency)]
+    usable = np.tile(np.isin(np.arange(count) + 1, usable_levels(model)), len(positions))
     # At a relaxed node the nadir's own rows bound it, and a second bound would only cost pivots.
     free = np.outer(~f.tree.whole_units, usable)
     lower, upper = np.where(free, -np.inf, 0.0), np.where(free, np.inf, usable)
-    sheds = f.variable("sheds", count, lower=lower, upper=upper, whole=True, role=Role.OPTION)
-    if usable.sum() > 1:
+    sheds = f.variable("sheds", len(usable), lower=lower, upper=upper, whole=True, role=Role.OPTION)
+    shedding = Shedding(positions, count, sheds)
+    if usable.sum() > len(positions):
         # Whether a loss sheds at all is soon settled, and then holds for every level.
-        nodes, size = slice(f.tree.whole_unit_nodes), limits.scale_mw
+        nodes, size = slice(f.tree.whole_unit_nodes), [ranges[at].scale_mw for at in positions]
         at_all = f.variable(
-            "may_shed", upper=1.0, whole=True, nodes=nodes, role=Role.SHEDDING, size=size
+            "may_shed", len(size), upper=1.0, whole=True, nodes=nodes, role=Role.SHEDDING, size=size
         )
-        f.equal("may_shed", at_all, row_sums(sheds[nodes]))
-    return sheds
+        f.equal("may_shed", at_all, sheds[nodes] @ shedding.by_contingency)
+    return shedding
 
 
-def add_ufls(f: Formulation, online: Affine, sheds: dict[int, Affine]) -> Arming:
-    """`sheds` holds, for each contingency that may reach the relays, its choice of level."""
-    model, size = f.model, f.tree.size
-    count, contingencies = len(model.tiers), len(model.contingencies)
+def add_ufls(f: Formulation, online: Affine, shedding: Shedding) -> Arming:
+    model, size, count = f.model, f.tree.size, shedding.levels
+    chosen, positions = shedding.chosen, shedding.positions
     if always_armed(model):
         level: Affine = np.tile(np.eye(count)[-1], (size, 1))
-        sheds = dict.fromkeys(sheds, level)
-    elif not sheds:
-        return Arming(np.zeros((size, count)), np.zeros(size), np.zeros((size, contingencies)))
-    elif len(sheds) == 1:
-        (level,) = sheds.values()
+        chosen = level @ shedding.by_level.T
+    elif not positions:
+        unarmed = np.zeros((size, len(model.contingencies)))
+        return Arming(np.zeros((size, count)), np.zeros(size), unarmed)
+    elif len(positions) == 1:
+        level = chosen
     else:
         armed = f.variable("armed", count, upper=1.0, whole=True, role=Role.ARMING)
         level = armed @ (np.eye(count) - np.eye(count, k=-1))
-        for chosen in sheds.values():
-            f.at_most("shared_level", chosen, level)
-        f.at_most("level_in_use", level, sum(sheds.values()))
+        f.at_most("shared_level", chosen, level @ shedding.by_level.T)
+        f.at_most("level_in_use", level, chosen @ shedding.by_level)
 
     varies = tracks_demand(model)
-    cost = f.data(lambda window: event_cost(model, window.demand_mw) / f.base_mw, varies)
-    may_shed = [np.zeros(size)] * contingencies
-    events = []
-    for index, chosen in sheds.items():
-        contingency = model.contingencies[index]
-        assert contingency.rate_per_h is not None
-        exposed = _exposed_units(f, contingency, online, chosen)
-        chance = contingency.rate_per_h * model.horizon.step_h
-        events.append(exposed * chance)
-        may_shed[index] = row_sums(chosen)
-    if events:
-        f.charge("expected_ufls", row_sums(sum(events), cost))
-
+    if positions:
+        cost = f.data(lambda window: event_cost(model, window.demand_mw) / f.base_mw, varies)
+        f.charge("expected_ufls", row_sums(_expected_events(f, online, shedding, chosen), cost))
     shed = f.data(lambda window: shed_mw(model, window.demand_mw) / f.base_mw, varies)
-    return Arming(level @ np.tri(count), row_sums(level, shed), side_by_side(may_shed, size))
+    may_shed = chosen @ (shedding.by_contingency @ membership(positions, len(model.contingencies)))
+    return Arming(level @ np.tri(count), row_sums(level, shed), may_shed)
 
 
-def _exposed_units(
-    f: Formulation, contingency: Contingency, online: Affine, chosen: Affine
-) -> Affine:
-    """[node, level]: the number of units whose trip would shed that level."""
-    if len(contingency.trips) != 1:
-        return chosen
-    (index,) = tripped_units(f.model, contingency)
-    generator, count = f.model.generators[index], chosen.shape[1]
-    if generator.must_run:
-        return chosen * generator.units
-    if always_armed(f.model):
-        return cp.multiply(chosen, online[:, [index] * count])
-    if generator.units == 1:
-        f.at_most("exposed_units", row_sums(chosen), online[:, index])
-        return chosen
+def _expected_events(f: Formulation, online: Affine, shedding: Shedding, chosen: Affine) -> Affine:
+    """[node, level]. The rate of a trip of one unit counts for each unit online."""
+    model, by_level, by_contingency = f.model, shedding.by_level, shedding.by_contingency
+    contingencies = [model.contingencies[at] for at in shedding.positions]
+    chance = np.array([each.rate_per_h for each in contingencies]) * model.horizon.step_h
+    classes = [min(tripped_units(model, c)) if len(c.trips) == 1 else -1 for c in contingencies]
+    class_of = membership(classes, len(model.generators))
+    units = np.where(class_of.any(axis=1), class_of @ [g.units for g in model.generators], 1)
+    committed = class_of @ [not g.must_run for g in model.generators] > 0
+
+    def events(exposed: Affine, weights: Floats) -> Affine:
+        return exposed @ (by_level * (by_contingency @ (chance * weights))[:, None])
+
+    if always_armed(model):
+        running = as_column(online @ (chance * committed @ class_of))
+        return events(chosen, units * ~committed) + running @ np.eye(shedding.levels)[-1:]
+    if (single := committed & (units == 1)).any():
+        f.at_most("exposed_units", chosen @ by_contingency, online @ class_of.T, single)
+    if not (several := committed & ~single).any():
+        return events(chosen, units)
+
     # The hull of online × chosen.
-    exposed = f.variable("exposed_units", count)
-    others = online[:, index] - row_sums(exposed)
-    f.at_most("exposed_units", chosen, exposed)
-    f.at_most("exposed_units", exposed, chosen * generator.units)
+    own = by_contingency @ several > 0
+    pick, summed = np.eye(len(own))[:, own], by_contingency[own][:, several]
+    exposed = f.variable("exposed_units", int(own.sum()))
+    others = online @ class_of[several].T - exposed @ summed
+    unchosen = 1 - chosen @ by_contingency[:, several]
+    f.at_most("exposed_units", chosen @ pick, exposed)
+    f.at_most("exposed_units", exposed, chosen @ (pick * (summed @ units[several])))
     f.at_most("exposed_units", -others, 0.0)
-    f.at_most("exposed_units", others, (1 - row_sums(chosen)) * generator.units)
-    return exposed
+    f.at_most("exposed_units", others, unchosen @ np.diag(units[several]))
+    return events(chosen, units * ~several) + events(exposed @ pick.T, several * 1.0)

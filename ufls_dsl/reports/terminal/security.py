@@ -22,7 +22,6 @@ from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.breakdowns import tier_totals
 from ufls_dsl.results.figures.margins import worst_margins
-from ufls_dsl.verifier import trace_fault
 
 
 def ufls_section(model: Model, schedule: Schedule) -> Group | None:
@@ -69,6 +68,8 @@ def fault_plot(model: Model, schedule: Schedule, verification: Verification) -> 
     if deepest is None:
         return None
     node, at = deepest.node, deepest.contingency
+    from ufls_dsl.verifier import trace_fault  # late: an error message need not wait for scipy
+
     trace = trace_fault(model, schedule, verification, node, at)
     story = f"{power(verification.faults.loss_mw[node, at])} is lost"
     if trace.shed_time_s is not None:

@@ -77,3 +77,16 @@ def test_a_workbook_is_read_as_it_is_shown(units, tmp_path):
 def test_a_formula_with_no_result_is_not_a_blank(errors, tmp_path):
     workbook(["a", 80, "=5*5"], ["b", 80, 5]).save(tmp_path / "units")
     assert errors(FLEET) == ["arithmetic needs numbers, but this is the text `=5*5`"]
+
+
+def test_spaces_that_cannot_be_seen_do_not_change_a_name(units):
+    assert units("name,size,least\nQuay\u00a0 One\u200b,1,\n") == [("Quay One", 1, 0)]
+
+
+def test_a_price_is_held_to_the_unit_in_its_header(load, errors, tmp_path):
+    (tmp_path / "units").write_text("name,Cost (£/kWh)\na,0.05\n", "utf-8")
+    text = 'for u in table("units") { update generator gas { marginal_cost = u.cost GBP/kWh } }'
+    assert load(text).generators[0].marginal_cost_per_mwh == 50
+    assert errors(text.replace("kWh", "MWh")) == [
+        "the table gives this column in GBP/kWh, not in GBP/MWh"
+    ]

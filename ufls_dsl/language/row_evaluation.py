@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.language import syntax, units
+from ufls_dsl.language.assembly.stated_units import known_unit
 from ufls_dsl.language.conditions import holds
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.functions import Arguments, chosen_rows
 from ufls_dsl.language.mistakes import Log, brief
 from ufls_dsl.language.rows import InRow, Row, Tables, column_key, columns_of
-from ufls_dsl.language.source import CellAddress, describe_cells
+from ufls_dsl.language.source import CellAddress, Place, describe_cells
 from ufls_dsl.language.values import NumberCell, Quantity, TableFile, TextCell, Value
 
 _CSV_ROW = "row"  # what the `where` of a `csv(...)` calls each row
@@ -43,6 +44,8 @@ class RowEvaluator(Evaluator):
                     self._cells += value.place.cells
                     return value
         before = len(self._cells)
+        if isinstance(node, syntax.Chain):
+            self._check_price(node)
         value = super()._evaluate(node, words)
         if len(self._cells) > before and not value.place.cells:
             return replace(value, place=value.place.reading(tuple(self._cells[before:])))
@@ -93,20 +96,22 @@ class RowEvaluator(Evaluator):
             self._row = row
 
     def _in_unit(self, value: Value, unit: Quantity, node: syntax.WithUnits) -> Value:
-        """Holds the unit after a cell to the one that its table states."""
-        if isinstance(value, NumberCell) and value.stated is not None:
-            text, multiple, _ = value.stated
-            stated = units.find_unit(text)
-            if stated is not None and stated.dimension == unit.unit.dimension:
-                if float(stated.scale) * multiple != float(unit.unit.scale):
-                    times = "" if multiple == 1 else f" * {multiple:_.0f}"
-                    raise node.place.reading(value.place.cells).error(
-                        f"the table gives this column in {text}{times}, not in {unit.unit}",
-                        f"write `{brief(node.value.place.text)} {text}{times}`",
-                    )
-                if value.unit.factors:  # the cell has its own %
-                    return Quantity(node.place, value.magnitude, value.unit)
+        if isinstance(value, NumberCell):
+            _check_stated(value, unit.unit, node.place)
+            if value.unit == unit.unit:  # the cell has its own %
+                return Quantity(node.place, value.magnitude, value.unit)
         return super()._in_unit(value, unit, node)
+
+    def _check_price(self, node: syntax.Chain) -> None:
+        """`u.cost EUR/MWh` is a cell with one unit, divided by another."""
+        match node.first, node.rest:
+            case (
+                syntax.WithUnits(value=syntax.Member() as member, units=[above]),
+                [("/", syntax.Name() as below), *_],
+            ) if units.find_unit(above.text) and units.find_unit(below.text):
+                if isinstance(cell := self.evaluate(member), NumberCell):
+                    unit = units.unit_of(f"{above.text}/{below.text}")
+                    _check_stated(cell, unit, member.place.to(below.place))
 
     def _arguments(self, node: syntax.Call) -> Arguments:
         conditions = [pair for pair in node.arguments if pair[0] and pair[0].text == "where"]
@@ -137,6 +142,21 @@ class RowEvaluator(Evaluator):
             hint = f"its first row has {', '.join(f'`{brief(cells[0])}`' for cells in columns)}"
             raise condition.place.error(f"no row of {records.file} meets this condition", hint)
         return tuple(kept)
+
+
+def _check_stated(cell: NumberCell, given: units.Unit, place: Place) -> None:
+    """Holds the unit after a cell to the one that its table states, if they are of one kind."""
+    stated = known_unit(cell.stated)
+    if cell.stated is None or stated is None or stated.dimension != given.dimension:
+        return
+    multiple = cell.stated.multiple
+    if float(stated.scale) * multiple != float(given.scale):
+        text = str(stated).replace("money", units.currency_of(given) or "USD")
+        size = text if multiple == 1 else f"{multiple:_.0f} {text}"
+        raise place.reading(cell.place.cells).error(
+            f"the table gives this column in {size}, not in {given}",
+            f"write `{brief(cell.place.text)} {'' if multiple == 1 else '* '}{size}`",
+        )
 
 
 def _from_cells(diagnostic: Diagnostic, cells: str) -> Diagnostic:

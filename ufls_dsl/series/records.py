@@ -42,7 +42,7 @@ class Records:
         """Its name as the file spells it, and its cells."""
         if key not in self._columns:
             field = self._table.field(self._table.find(key))
-            self._columns[key] = field.name, field.texts.tolist()
+            self._columns[key] = field.name, [_as_seen(text) for text in field.texts]
         return self._columns[key]
 
     def figures(self, key: ColumnKey) -> Figures:
@@ -61,3 +61,8 @@ class Records:
         # What a title says of a whole file cannot hold for columns of so many kinds.
         stated = StatedUnit(marked) if marked else stated_unit(table, column, of_file=False)
         return Figures(values.tolist(), marked, stated)
+
+
+def _as_seen(text: str) -> str:
+    """With spaces of every kind evened out, so that cells which look the same are the same."""
+    return " ".join(text.replace("\u200b", "").replace("\ufeff", "").split())

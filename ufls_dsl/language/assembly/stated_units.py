@@ -7,6 +7,7 @@ from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.units import Unit
 from ufls_dsl.language.values import FileColumn
 from ufls_dsl.series import Column
+from ufls_dsl.series.stated_unit import StatedUnit
 
 _POWER, _ENERGY, _PERCENT = (units.UNITS[name] for name in ("MW", "MWh", "%"))
 
@@ -19,7 +20,7 @@ def stated_scale(
     The model's formula multiplies the column by `factors`, which are NaN for other series, and
     gives a series in `result`. So it may make the conversion itself.
     """
-    stated = _unit_of(column)
+    stated = known_unit(column.unit)
     if stated is None or column.unit is None:
         return 1.0
     _, multiple, basis = column.unit
@@ -64,7 +65,7 @@ def stated_scale(
 
 def warn_of_unit_left_out(term: FileColumn, column: Column, log: Log) -> None:
     """For a column that is taken as a share. The output of 1 kW of plant is one, if in kW."""
-    stated = _unit_of(column)
+    stated = known_unit(column.unit)
     if term.unit == units.RATIO and stated not in (None, _PERCENT):
         log.warn(
             f"the column `{column.source.column}` is in {stated}, but it is read as a share",
@@ -73,10 +74,10 @@ def warn_of_unit_left_out(term: FileColumn, column: Column, log: Log) -> None:
         )
 
 
-def _unit_of(column: Column) -> Unit | None:
-    if column.unit is None:
+def known_unit(stated: StatedUnit | None) -> Unit | None:
+    if stated is None:
         return None
-    text = column.unit.text
+    text = stated.text
     if text == "Wh":
         return units.combine(units.UNITS["W"], units.UNITS["h"], 1)
     is_known = all(name == "money" or units.find_unit(name) for name in text.split("/"))

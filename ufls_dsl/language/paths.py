@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import syntax
-from ufls_dsl.language.document import Document, Entry, Line, check_setting
+from ufls_dsl.language.document import Document
+from ufls_dsl.language.entries import Entry, Line, check_setting
 from ufls_dsl.language.mistakes import brief, one_of, suggest
 from ufls_dsl.language.parser import parse_value
 from ufls_dsl.language.schema import KINDS

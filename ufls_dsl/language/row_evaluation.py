@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.language import syntax, units
-from ufls_dsl.language.assembly.stated_units import known_unit
 from ufls_dsl.language.conditions import holds
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.functions import Arguments, chosen_rows
 from ufls_dsl.language.mistakes import Log, brief
 from ufls_dsl.language.rows import InRow, Row, Tables, column_key, columns_of
 from ufls_dsl.language.source import CellAddress, Place, describe_cells
-from ufls_dsl.language.values import NumberCell, Quantity, TableFile, TextCell, Value
+from ufls_dsl.language.values import NumberCell, Quantity, TableFile, TextCell, Value, known_unit
 
 _CSV_ROW = "row"  # what the `where` of a `csv(...)` calls each row
 

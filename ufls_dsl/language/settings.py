@@ -5,7 +5,8 @@ from typing import Any
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import syntax
-from ufls_dsl.language.document import Document, Entry
+from ufls_dsl.language.document import Document
+from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.mistakes import Log, already_reported
 from ufls_dsl.language.row_evaluation import RowEvaluator

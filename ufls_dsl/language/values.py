@@ -165,3 +165,14 @@ def label(value: Value) -> str:
         case Time():
             return f"{value.time:%Y-%m-%d %H:%M}"
     return " ".join(value.place.text.split())
+
+
+def known_unit(stated: StatedUnit | None) -> Unit | None:
+    """The unit that a file states, if the language has it."""
+    if stated is None:
+        return None
+    text = stated.text
+    if text == "Wh":
+        return units.combine(units.UNITS["W"], units.UNITS["h"], 1)
+    is_known = all(name == "money" or units.find_unit(name) for name in text.split("/"))
+    return units.unit_of(text) if is_known else None

@@ -6,7 +6,7 @@ from ufls_dsl.ir import Scenario, ScenarioSeries
 from ufls_dsl.language import limits, syntax
 from ufls_dsl.language.assembly.planning import SUM_TOLERANCE
 from ufls_dsl.language.assembly.profiles import Profiles
-from ufls_dsl.language.document import Entry
+from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.mistakes import already_reported, brief, one_of
 from ufls_dsl.language.schema import UNCERTAIN
 from ufls_dsl.language.settings import Context, Settings

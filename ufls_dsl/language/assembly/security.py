@@ -2,7 +2,7 @@
 
 from ufls_dsl.ir import System, Tier, Ufls
 from ufls_dsl.language import limits, readers
-from ufls_dsl.language.document import Line
+from ufls_dsl.language.entries import Line
 from ufls_dsl.language.schema import POWER, PRICE
 from ufls_dsl.language.settings import Context, Settings
 from ufls_dsl.language.values import Quantity

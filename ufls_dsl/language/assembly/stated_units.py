@@ -5,9 +5,8 @@ import math
 from ufls_dsl.language import units
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.units import Unit
-from ufls_dsl.language.values import FileColumn
+from ufls_dsl.language.values import FileColumn, known_unit
 from ufls_dsl.series import Column
-from ufls_dsl.series.stated_unit import StatedUnit
 
 _POWER, _ENERGY, _PERCENT = (units.UNITS[name] for name in ("MW", "MWh", "%"))
 
@@ -72,13 +71,3 @@ def warn_of_unit_left_out(term: FileColumn, column: Column, log: Log) -> None:
             f"write `unit = {stated}`, and divide by the size of the plant to make it a share",
             term.place.span,
         )
-
-
-def known_unit(stated: StatedUnit | None) -> Unit | None:
-    if stated is None:
-        return None
-    text = stated.text
-    if text == "Wh":
-        return units.combine(units.UNITS["W"], units.UNITS["h"], 1)
-    is_known = all(name == "money" or units.find_unit(name) for name in text.split("/"))
-    return units.unit_of(text) if is_known else None

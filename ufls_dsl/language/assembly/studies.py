@@ -11,8 +11,9 @@ from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.model import build_model
 from ufls_dsl.language.assembly.periods import build_periods
 from ufls_dsl.language.assembly.variants import Variant, build_variants
-from ufls_dsl.language.document import Document, Entry, Lets
+from ufls_dsl.language.document import Document, Lets
 from ufls_dsl.language.draft import Draft, lets_set_by
+from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.mistakes import Log, brief, suggest
 from ufls_dsl.language.paths import Words, assign, takes_words, targets
 from ufls_dsl.language.settings import Context, Settings

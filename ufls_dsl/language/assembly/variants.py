@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from ufls_dsl.language import syntax
-from ufls_dsl.language.document import Document, Entry, Lets
+from ufls_dsl.language.document import Document, Lets
 from ufls_dsl.language.draft import lets_set_by
+from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.mistakes import Log, brief
 from ufls_dsl.language.paths import Path, Words, assign, targets
 from ufls_dsl.language.source import Place

@@ -82,8 +82,11 @@ class Compilation:
         self.open_nadirs: OpenNadirs | None = None
         if core.losses is not None:
             self._add_nadirs(core.losses, core.shedding)
-        if nadir_form == "open" and core.ranges:
-            add_like_units(f, core.decisions["online"])
+        root_alone = f.tree.whole_unit_nodes == 1 < f.tree.size
+        if nadir_form == "open" and (core.ranges or root_alone):
+            # Orders are settled by the counts that follow them, unless those are relaxed.
+            for counts in ("online", "ordered") if root_alone else ("online",):
+                add_like_units(f, core.decisions[counts])
         constraints = [constraint for family in f.constraints.values() for constraint in family]
         shared = {each.id for family in core.formulation.constraints.values() for each in family}
         self.nadir_constraints = [each for each in constraints if each.id not in shared]

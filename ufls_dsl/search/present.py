@@ -19,6 +19,7 @@ from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.standing import Standing, cutoff
 from ufls_dsl.search.switches import Switches
 from ufls_dsl.search.tree import Tree
+from ufls_dsl.solvers.kept_alive import WARM
 from ufls_dsl.solvers.program import FEASIBILITY
 
 MOST_INTEGERS = 200
@@ -41,6 +42,9 @@ def search_the_present(
     standing.prove(relaxation.solve(FIRST_TOLERANCE)[0])
     if standing.closed:
         return
+    # The next window's relaxation is nearer to this basis than to one with the root settled.
+    relaxation.lp.keep_basis()
+    relaxation.lp.set_options(WARM)
     present, feasible = Present(problem, relaxation, offset=standing.bound), True
     for tried in range(MOST_TRIES):
         standing.check_time()

@@ -26,6 +26,7 @@ class Relaxation:
     def reload(self, program: Program, faults: Faults) -> None:
         """Take new data of the same layout. The nadir rows still hold, but idle ones go."""
         self.set_lines({})
+        self.lp.restore_basis()
         if len(self._added) > MOST_KEPT * len(faults):
             first = len(program.row_lower)
             idle = self.lp.idle_rows()[first:]

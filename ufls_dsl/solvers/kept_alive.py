@@ -1,9 +1,10 @@
 """One HiGHS linear program that keeps its basis while the data change."""
 
 import time
+from collections.abc import Mapping
 
 import numpy as np
-from highspy import HighsBasisStatus, HighsModelStatus
+from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
 
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.solvers.highs import INFEASIBLE, OPTIMAL, new_highs, pass_program
@@ -17,6 +18,10 @@ OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex
 }
 
+# For a large program that needs few pivots from one window to the next. HiGHS would otherwise carry
+# thousands of updates to its factors, and end each run by undoing its perturbation of the costs.
+WARM = {"no_unnecessary_rebuild_refactor": False, "dual_simplex_cost_perturbation_multiplier": 1e-4}
+
 
 class SimplexFailure(Exception):
     """The simplex method ended with neither a solution nor a proof that there is none."""
@@ -29,11 +34,26 @@ class OutOfTime(Exception):
 class KeptAliveLp:
     def __init__(self, **options: object) -> None:
         self._highs = new_highs()
-        for option, value in (OPTIONS | options).items():
-            self._highs.setOptionValue(option, value)
+        self.set_options(OPTIONS | options)
+        self._kept_basis: tuple[HighsBasis, int] | None = None  # and its number of rows
         self._held: Program | None = None
         self.deadline = np.inf  # by `time.perf_counter`
         self._limited = False
+
+    def set_options(self, options: Mapping[str, object]) -> None:
+        for option, value in options.items():
+            self._highs.setOptionValue(option, value)
+
+    def keep_basis(self) -> None:
+        """Rows may be added before `restore_basis`, but none dropped."""
+        self._kept_basis = self._highs.getBasis(), self._highs.getNumRow()
+
+    def restore_basis(self) -> None:
+        if self._kept_basis is not None:
+            (basis, rows), self._kept_basis = self._kept_basis, None
+            if added := self._highs.getNumRow() - rows:
+                basis.row_status = basis.row_status + [HighsBasisStatus.kBasic] * added
+            self._highs.setBasis(basis)
 
     def load(self, program: Program) -> None:
         """Change only what differs from the program before, which must have the same layout.
@@ -131,8 +151,8 @@ class KeptAliveLp:
         found = self._highs.getSolution()
         return _array(found.col_value), _array(found.col_dual)
 
-    def reduced_costs(self) -> Floats:
-        return _array(self._highs.getSolution().col_dual)
+    def reduced_costs(self, first: int | None = None) -> Floats:
+        return _array(self._highs.getSolution().col_dual[:first])
 
     def _limit_time(self) -> None:
         if self._limited or self.deadline < np.inf:

@@ -23,7 +23,8 @@ def like_groups(model: Model) -> list[list[int]]:
     return [group for group in groups if len(group) > 1]
 
 
-def add_like_units(f: Formulation, online: Affine) -> None:
+def add_like_units(f: Formulation, counts: Affine) -> None:
+    """`counts` are by [node, class]."""
     generators, groups = f.model.generators, like_groups(f.model)
     if not groups:
         return
@@ -38,4 +39,4 @@ def add_like_units(f: Formulation, online: Affine) -> None:
         role=Role.FLEET,
         size=[generators[group[0]].capacity_mw for group in groups],
     )
-    f.equal("like_units", total, online[whole] @ like)
+    f.equal("like_units", total, counts[whole] @ like)

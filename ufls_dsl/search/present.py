@@ -20,7 +20,7 @@ from ufls_dsl.search.standing import Standing, cutoff
 from ufls_dsl.search.switches import Switches
 from ufls_dsl.search.tree import Tree
 from ufls_dsl.solvers.kept_alive import WARM
-from ufls_dsl.solvers.program import FEASIBILITY
+from ufls_dsl.solvers.program import FEASIBILITY, Program
 
 MOST_INTEGERS = 200
 TRIES_FOR_AIM = 3  # after so many choices, the gap will do
@@ -61,6 +61,16 @@ def search_the_present(
             return
 
 
+def root_tree(problem: Problem, program: Program) -> Tree:
+    """For a program whose first columns are the root's."""
+    own = problem.node == 0
+    position, columns = np.where(own, np.cumsum(own) - 1, -1), np.flatnonzero(own)
+    integers, role = position[problem.in_order(columns)], np.full(len(program.cost), -1)
+    role[: len(columns)] = problem.role[columns]
+    switches = Switches.of(program, integers, role)
+    return Tree(program, problem.faults.moved(position), integers, columns[:0], switches)
+
+
 class Present:
     """A small problem whose last variable is the window's cost, above `offset`."""
 
@@ -84,10 +94,7 @@ class Present:
             upper=np.append(window.upper[columns], np.inf),
             integer=np.append(window.integer[columns], False),
         )
-        position = np.where(self._later, -1, np.cumsum(~self._later) - 1)
-        integers = position[problem.in_order(columns)]
-        switches = Switches.of(program, integers, np.append(problem.role[columns], -1))
-        self._tree = Tree(program, problem.faults.moved(position), integers, columns[:0], switches)
+        self._tree = root_tree(problem, program)
 
     def cut(self, duals: Floats, feasible: bool) -> None:
         window, later = self._window, self._later

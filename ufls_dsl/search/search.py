@@ -10,6 +10,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.search.branch_and_price import search_by_steps, suits_steps
+from ufls_dsl.search.by_branches import ByBranches, suits_branches
 from ufls_dsl.search.plain_fleet import search_plain_fleet
 from ufls_dsl.search.polish import polish
 from ufls_dsl.search.present import search_the_present, suits_the_present
@@ -27,6 +28,7 @@ class Search:
         """`solver` gets the mixed-integer programs. Linear ones stay in HiGHS."""
         self._solver = solver
         self._relaxation: Relaxation | None = None
+        self._by_branches: ByBranches | None = None
 
     def solve(self, problem: Problem, limits: Limits) -> Answer:
         standing = Standing(limits)
@@ -35,7 +37,7 @@ class Search:
         except OutOfTime:
             return standing.answer("Time limit reached")
         except KeyboardInterrupt:
-            self._relaxation = None  # it may be half changed
+            self._relaxation = self._by_branches = None  # they may be half changed
             return standing.answer("Interrupted by user", interrupted=True)
         return standing.answer(standing.obstacle)
 
@@ -51,7 +53,10 @@ class Search:
         standing.check_time()
         relaxation = self._load(problem, standing.deadline)
         with suppress(SimplexFailure):  # a solver with presolve and scaling may still succeed
-            if suits_the_present(problem):
+            if suits_the_present(problem) and suits_branches(problem):
+                self._by_branches = self._by_branches or ByBranches(problem)
+                self._by_branches.search(problem, standing, aim or standing.gap)
+            elif suits_the_present(problem):
                 search_the_present(problem, relaxation, standing, aim or standing.gap)
             elif not problem.secured:
                 search_plain_fleet(problem, relaxation, standing)

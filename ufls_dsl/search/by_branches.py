@@ -1,0 +1,111 @@
+"""Search the root of a large window, with each branch's cost bounded by its own Benders cuts.
+
+This takes more rounds than `present.py`, since the root is never solved together with its
+look-ahead. But the time of a round grows only in proportion to the number of branches.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sparse
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.search.branches import Branches, Cuts
+from ufls_dsl.search.faults import Rows
+from ufls_dsl.search.polish import polish
+from ufls_dsl.search.present import MOST_SOLVES, MOST_TRIES, root_tree
+from ufls_dsl.search.problem import Problem
+from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
+from ufls_dsl.search.standing import Standing, cutoff
+from ufls_dsl.solvers.program import Program
+
+LEAST_COLUMNS = 15_000  # a smaller window is quicker whole
+MOST_RELAXED_ROUNDS = 12
+TRIES_FOR_AIM = 5  # after so many choices, the gap will do
+FAR = 1e9  # stands for no bound on a branch's cost
+
+
+def suits_branches(problem: Problem) -> bool:
+    """For a problem that suits the present."""
+    return len(problem.node) >= LEAST_COLUMNS and (problem.parent == 0).sum() > 1
+
+
+class ByBranches:
+    """For one window after another of the same shape."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._branches = Branches(problem)
+        self._cuts: list[Cuts] = []
+
+    def search(self, problem: Problem, standing: Standing, aim: float) -> None:
+        """`aim` is a smaller gap, to pursue while that is cheap."""
+        branches = self._branches
+        branches.load(problem.program, standing.deadline)
+        program = self._root_program(problem.program)
+        tree = root_tree(problem, program)
+        guess = self._guess(Relaxation(program, tree.faults))
+        root, self._cuts = Relaxation(program, tree.faults), []
+
+        def cost_at(x: Floats) -> float:
+            standing.check_time()
+            self._cuts.append(cuts := branches.cuts(x))
+            root.add(rows := self._rows(cuts))
+            tree.add(rows)
+            own = slice(-len(branches))
+            return float(program.cost[own] @ x[own] + program.offset + cuts.cost.sum())
+
+        least = np.inf if guess is None else cost_at(guess)
+        for _ in range(MOST_RELAXED_ROUNDS):
+            bound, relaxed = root.solve(FIRST_TOLERANCE)
+            if self._all_bounded() or bound == np.inf:
+                standing.prove(bound)
+            if bound >= cutoff(least, standing.gap):
+                break
+            least = min(least, cost_at(relaxed))
+
+        for tried in range(MOST_TRIES):
+            if not self._all_bounded():
+                return
+            gap = aim if tried < TRIES_FOR_AIM else standing.gap
+            slack = gap * abs(standing.bound) / 2
+            needed = cutoff(standing.cost, gap) + slack
+            solutions, bound = tree.search(np.zeros(0), slack, needed, MOST_SOLVES)
+            standing.prove(min(bound, standing.cost))
+            if not solutions or (x := polish(root, solutions[-1])[1]) is None:
+                return
+            if (cost := cost_at(x)) < standing.cost:
+                standing.offer(cost, branches.solution(x))
+            if standing.bound >= cutoff(standing.cost, gap):
+                return
+
+    def _all_bounded(self) -> bool:
+        """Whether every branch has had a cut on its cost."""
+        costs = np.reshape([cuts.cost for cuts in self._cuts], (-1, len(self._branches)))
+        return bool(np.isfinite(costs).any(axis=0).all())
+
+    def _root_program(self, window: Program) -> Program:
+        """Its last variables are the costs of the branches."""
+        own, count = self._branches.root.of(window), len(self._branches)
+        empty = sparse.csc_array((len(own.row_lower), count))
+        return replace(
+            own,
+            cost=np.append(own.cost, np.ones(count)),
+            offset=window.offset,
+            matrix=sparse.hstack([own.matrix, empty], format="csc"),
+            lower=np.append(own.lower, np.full(count, -FAR)),
+            upper=np.append(own.upper, np.full(count, np.inf)),
+            integer=np.append(own.integer, np.zeros(count, dtype=bool)),
+        )
+
+    def _guess(self, root: Relaxation) -> Floats | None:
+        """The last window's cuts prove nothing now, but they value the future much as before."""
+        for cuts in self._cuts:
+            root.add(Rows(*(part[np.isfinite(cuts.cost)] for part in self._rows(cuts))))
+        cost, x = root.solve(FIRST_TOLERANCE)
+        return x if cost < np.inf else None
+
+    def _rows(self, cuts: Cuts) -> Rows:
+        branches, count = self._branches, len(self._branches)
+        costs = len(branches.root.columns) + np.arange(count)
+        columns = np.column_stack([np.tile(branches.links, (count, 1)), costs])
+        return Rows(columns, np.column_stack([-cuts.slopes, np.isfinite(cuts.cost)]), cuts.height)

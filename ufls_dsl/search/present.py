@@ -12,6 +12,7 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.faults import Rows
 from ufls_dsl.search.polish import polish
 from ufls_dsl.search.problem import Problem
@@ -26,6 +27,7 @@ MOST_INTEGERS = 200
 TRIES_FOR_AIM = 3  # after so many choices, the gap will do
 MOST_TRIES = 60
 MOST_SOLVES = 1000  # for one choice
+LATE = (Role.UNITS, Role.STORE_MODE, Role.CARRIED)
 
 
 def suits_the_present(problem: Problem) -> bool:
@@ -67,8 +69,14 @@ def root_tree(problem: Problem, program: Program) -> Tree:
     position, columns = np.where(own, np.cumsum(own) - 1, -1), np.flatnonzero(own)
     integers, role = position[problem.in_order(columns)], np.full(len(program.cost), -1)
     role[: len(columns)] = problem.role[columns]
+    # Under their totals, like classes are nearly tied. Settled early, each of their many
+    # settings would have to narrow the same credit again.
+    late = np.isin(role[integers], LATE) & (role == Role.FLEET).any()
+    order = np.append(integers[~late], integers[late])
     switches = Switches.of(program, integers, role)
-    return Tree(program, problem.faults.moved(position), integers, columns[:0], switches)
+    tree = Tree(program, problem.faults.moved(position), order, columns[:0], switches)
+    tree.after_credit = set(integers[late].tolist())
+    return tree
 
 
 class Present:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.credit import Chord
-from ufls_dsl.search.faults import Faults, Rows
+from ufls_dsl.search.faults import Faults, Point, Rows
 from ufls_dsl.search.fractions import Fractions, split
 from ufls_dsl.search.implications import Implications
 from ufls_dsl.search.leaves import Leaves
@@ -56,6 +56,7 @@ class Tree:
         ends = (np.clip(end[others], -FAR, FAR) for end in (program.lower, program.upper))
         self._leaves = Leaves(switches.patterns, *ends)
         self._unbranched = Box(program.lower[integers], program.upper[integers], {})
+        self.after_credit: set[int] = set()  # integers to settle only once the nadirs hold
         self._boxes: dict[int, Box] = {}  # by leaf's name, once it has been branched
 
     def search(self, prices: Floats, slack: float, best: float, most: int) -> Found:
@@ -111,7 +112,7 @@ class Tree:
                 return None
             cheap, fraction = self._leaves.bound[at] < cutoff, self._fractions.first(x)
             point = self.faults.at(x) if cheap and len(self.faults) else None
-            if fraction is not None:
+            if fraction is not None and not (point and self._credit_first(point, x, fraction)):
                 if point and self.relaxation.cut(point, ROUGH):
                     continue
                 self._branch(at, box, fraction, x[self._integers[fraction]])
@@ -142,6 +143,11 @@ class Tree:
         if shares:
             leaves.share(at, (reduced - self._cost)[self._switches])
         return x
+
+    def _credit_first(self, point: Point, x: Floats, fraction: int) -> bool:
+        if self._integers[fraction] not in self.after_credit:
+            return False
+        return bool(point.excess(FINE, self.faults.shed_at(x))[0].max() > 0)
 
     def _narrow_credit(self, at: int, box: Box, x: Floats, fault: int, share: float) -> None:
         if fault in box.chords:

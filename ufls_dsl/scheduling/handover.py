@@ -1,6 +1,7 @@
 """Describe a compilation to the search: what each column is for, and its open nadirs."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import cvxpy as cp
 import numpy as np
@@ -10,6 +11,7 @@ from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.compiler.formulation import Affine, membership
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.compiler.roles import Role
+from ufls_dsl.compiler.security.fault_range import tripped_units
 from ufls_dsl.compiler.security.levels import shed_mw
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.search.faults import Faults
@@ -63,7 +65,20 @@ class Handover:
             bool(self._compilation.core.ranges),
             tree.parent,
             tree.probability,
+            self._lone_unit,
         )
+
+    @cached_property
+    def _lone_unit(self) -> Ints:
+        model, nadirs = self._compilation.model, self._ranges
+        columns = np.full((len(nadirs), self._compilation.window.tree.whole_unit_nodes), -1)
+        for own, nadir in zip(columns, nadirs, strict=True):
+            contingency = nadir.contingency
+            if len(contingency.trips) == 1 and not contingency.loss_mw:
+                (index,) = tripped_units(model, contingency)
+                if model.generators[index].units == 1:
+                    own[:] = self._online[: len(own), index]
+        return columns.ravel()
 
     def _fixed_part(self) -> Faults:
         nadirs, lowering, opened = self._ranges, self._lowering, self._compilation.open_nadirs

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.physics.exact import energy_given, shedding_credit
 
 LOSS, ENERGY, CREDIT, RAMPS = 0, 1, 2, slice(3, None)
@@ -50,9 +50,10 @@ class Faults:
 
     def within(self, node: int, position: Ints) -> "Faults":
         """Those of one node, for a problem in which column j stands at `position[j]`."""
-        own = self.node == node
-        part = Faults(*(getattr(self, field.name)[own] for field in fields(self)))
-        return part.moved(position)
+        return self.only(self.node == node).moved(position)
+
+    def only(self, which: Bools) -> "Faults":
+        return Faults(*(getattr(self, field.name)[which] for field in fields(self)))
 
     def moved(self, position: Ints) -> "Faults":
         position = np.append(position, -1)
@@ -151,6 +152,17 @@ class Point(NamedTuple):
         reach = 2 * np.maximum(self.left * self.values[:, -1], 0) / self.faults.delivery[:, -1]
         largest: Floats = np.sqrt(reach + shed**2)
         return largest
+
+    def heaviest_share(self) -> Floats:
+        """The p of the largest loss."""
+        return 1 - self.values[:, LOSS] + self.share
+
+    def bearable_nadir(self) -> Floats:
+        """When the largest bearable loss would reach its nadir, from the slowest ramp's start."""
+        faults, response = self.faults, np.maximum(self.values[:, -1], 1e-9)
+        delivery = faults.delivery[:, -1]
+        since = np.minimum(np.sqrt(2 * delivery * np.maximum(self.left, 0) / response), delivery)
+        return np.maximum(since, faults.guard - faults.delay[:, -1] + 1e-3)
 
     def _before_guard(self) -> tuple[Floats, Floats]:
         faults, loss, response = self.faults, self.values[:, LOSS], self.values[:, RAMPS]

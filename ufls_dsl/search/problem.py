@@ -23,6 +23,7 @@ class Problem:
     secured: bool  # against any contingency
     parent: Ints  # by node
     probability: Floats
+    lone_unit: Ints  # by fault: the `online` column of the single unit that is all it loses, or −1
 
     def integers(self, made: bool = False) -> Ints:
         """In the order in which to settle them; if `made`, only those that the compiler made."""

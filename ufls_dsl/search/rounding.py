@@ -8,6 +8,7 @@ a time of `time.perf_counter`. Ctrl-C raises `KeyboardInterrupt`.
 """
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -20,6 +21,7 @@ from ufls_dsl.solvers.kept_alive import KeptAliveLp, OutOfTime, SimplexFailure
 from ufls_dsl.solvers.program import Limits, Program
 
 NOTICEABLE = 2e-4  # a rounding up that adds this share of the cost is tried downwards too
+HEAD_START = 0.3  # so that a small fraction of a large unit goes before most of a small one
 DIVING_SHARE = 0.7  # of the time; the rest is kept to finish a dive that is cut short
 
 
@@ -41,7 +43,8 @@ def round_relaxation(
     unsettled = np.isin(classes, classes[_fraction(counts) > 0])
     if lp is not None:
         now = time.perf_counter()
-        counts = _dive(lp, program, relaxed, online, now + (deadline - now) * DIVING_SHARE)
+        until = now + (deadline - now) * DIVING_SHARE
+        counts = dive_by_runs(lp, program, relaxed, online, until)[columns]
     down, up = np.floor(counts + WHOLE), np.ceil(counts - WHOLE)
     least, most = program.lower[columns], program.upper[columns]
     ever_wider = (
@@ -68,15 +71,28 @@ def improve_rounding(
     return x if x is not None and _cost(program, x) < _cost(program, whole) else whole
 
 
-def _dive(lp: KeptAliveLp, program: Program, x: Floats, online: Ints, deadline: float) -> Floats:
-    """The commitments, as far as they can be rounded one run at a time without going back."""
+def dive_by_runs(
+    lp: KeptAliveLp,
+    program: Program,
+    x: Floats,
+    online: Ints,
+    deadline: float,
+    size: Floats | None = None,
+    solve: Callable[[], float] | None = None,
+) -> Floats:
+    """Round the commitments one run at a time, as far as that goes without going back.
+
+    With `size`, by column, large units go first. `solve` stands in for that of `lp`.
+    """
     columns, classes = _commitments(program, online)
     lower, upper = program.lower[columns], program.upper[columns]
-    value, counts = _cost(program, x), x[columns]
+    value, weight = _cost(program, x), 1.0 if size is None else size[columns]
     with suppress(SimplexFailure, OutOfTime):
-        while (fraction := _fraction(counts)).any() and time.perf_counter() < deadline:
+        while (fraction := _fraction(counts := x[columns])).any():
+            if time.perf_counter() >= deadline:
+                break
             # Minimum times make a class repeat one fraction over a run of steps.
-            at = np.argmax(fraction)
+            at = np.argmax((fraction > 0) * (fraction + HEAD_START) * weight)
             run = (classes == classes[at]) & (abs(fraction - fraction[at]) < WHOLE / 2)
             run[at:] &= np.cumsum(~run[at:]) == 0
             run[:at] &= np.cumsum(~run[:at][::-1])[::-1] == 0
@@ -86,15 +102,15 @@ def _dive(lp: KeptAliveLp, program: Program, x: Floats, online: Ints, deadline: 
                 (lower, np.where(run, np.floor(counts), upper)),
             ):
                 lp.bound(columns, *side)
-                if (cost := lp.solve()) < np.inf:
-                    tried.append((cost, side, lp.solution()[columns]))
+                if (cost := (solve or lp.solve)()) < np.inf:
+                    tried.append((cost, side, lp.solution()))
                 if cost <= value + NOTICEABLE * abs(value):
                     break
             if not tried:
                 break
-            value, (lower, upper), counts = min(tried, key=lambda outcome: outcome[0])
+            value, (lower, upper), x = min(tried, key=lambda outcome: outcome[0])
     lp.bound(columns, program.lower[columns], program.upper[columns])
-    return counts
+    return x
 
 
 def _solve_within(

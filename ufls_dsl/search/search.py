@@ -11,11 +11,12 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.search.branch_and_price import search_by_steps, suits_steps
 from ufls_dsl.search.by_branches import ByBranches, suits_branches
+from ufls_dsl.search.large_fleet import search_large_fleet
 from ufls_dsl.search.plain_fleet import search_plain_fleet
 from ufls_dsl.search.polish import polish
 from ufls_dsl.search.present import search_the_present, suits_the_present
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
+from ufls_dsl.search.relaxation import Relaxation
 from ufls_dsl.search.standing import Standing
 from ufls_dsl.search.whole_window import search_whole_window
 from ufls_dsl.solvers.back_ends import Solver
@@ -63,7 +64,7 @@ class Search:
             elif suits_steps(problem):
                 search_by_steps(problem, relaxation, standing)
             else:
-                standing.prove(relaxation.solve(FIRST_TOLERANCE)[0])
+                search_large_fleet(problem, relaxation, standing)
         if not standing.closed:
             search_whole_window(problem, relaxation, standing, self._solver)
 

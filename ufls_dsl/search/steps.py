@@ -9,6 +9,7 @@ from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.switches import Switches
 from ufls_dsl.search.tree import Tree
+from ufls_dsl.solvers.program import Program
 
 
 class Step:
@@ -62,8 +63,9 @@ class Parts:
         self._tied = np.zeros(len(owner), dtype=bool)
         self._tied[rows[self.ties].indices] = True
 
-    def step(self, node: int) -> Step:
-        problem, program = self.problem, self.problem.program
+    def part(self, node: int) -> tuple[Program, Ints]:
+        """A step's own program, and where each of the window's columns stands in it."""
+        program = self.problem.program
         columns, own = self.columns[node], self._row_owner == node
         part = replace(
             program,
@@ -78,6 +80,10 @@ class Parts:
         )
         position = np.full(len(program.cost), -1)
         position[columns] = np.arange(len(columns))
+        return part, position
+
+    def step(self, node: int) -> Step:
+        problem, columns, (part, position) = self.problem, self.columns[node], self.part(node)
         integers = position[problem.in_order(columns)]
         tied = np.flatnonzero(self._tied[columns])
         switches = Switches.of(part, integers, problem.role[columns])

@@ -1,0 +1,129 @@
+"""A secured fleet with too many units to search step by step.
+
+A dive gives a first schedule in which nothing sheds. That tells what shedding would earn, so a
+second dive can use it. Then the bound and the schedule are improved in turn.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import zip_longest
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.roles import Role
+from ufls_dsl.search.ascent import Ascent
+from ufls_dsl.search.fractions import WHOLE
+from ufls_dsl.search.nearby import Nearby
+from ufls_dsl.search.problem import Problem
+from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
+from ufls_dsl.search.rounding import dive_by_runs
+from ufls_dsl.search.standing import Standing
+from ufls_dsl.solvers.kept_alive import KeptAliveLp, OutOfTime
+
+ROUGH = 0.02  # of each nadir, in a dive
+DIVING_SHARE = 0.7  # of the time; the rest is kept to finish a dive that is cut short
+PASSES_A_TURN = 12
+MOST_TURNS = 20
+WORTHWHILE = 0.01  # of the gap that is left, to be gained in a turn
+STRETCH = 6  # steps that are freed together
+
+
+def search_large_fleet(problem: Problem, relaxation: Relaxation, standing: Standing) -> None:
+    bound, relaxed = relaxation.solve(FIRST_TOLERANCE)
+    standing.prove(bound)
+    if standing.closed:
+        return
+    fleet = _Fleet(problem, relaxation, standing, relaxed)
+    fleet.dive_without_shedding()
+    if not standing.closed and (problem.faults.credit_column >= 0).any():
+        fleet.dive_with_shedding()
+    if standing.x is None or standing.closed:
+        return
+    for _ in zip_longest(fleet.raise_bound(), fleet.free_stretches()):
+        if standing.closed:
+            return
+
+
+class _Fleet:
+    def __init__(
+        self, problem: Problem, relaxation: Relaxation, standing: Standing, relaxed: Floats
+    ) -> None:
+        self._problem, self._relaxation, self._standing = problem, relaxation, standing
+        self._nearby = Nearby(problem, relaxation, standing)
+        self._duals, self._guide = relaxation.lp.duals(), relaxed
+        self._units = problem.role == Role.UNITS
+
+    @property
+    def _best(self) -> Floats:
+        return self._guide if self._standing.x is None else self._standing.x
+
+    def dive_without_shedding(self) -> None:
+        problem, relaxation = self._problem, self._relaxation
+        sheds = problem.faults.shed_columns[problem.faults.shed_columns >= 0]
+        relaxation.lp.bound(sheds, np.zeros(len(sheds)), np.zeros(len(sheds)))
+        value, x = relaxation.solve(ROUGH)
+        if value < np.inf:
+            x = dive_by_runs(
+                relaxation.lp,
+                problem.program,
+                x,
+                problem.online,
+                self._standing.after_share(DIVING_SHARE),
+                problem.size,
+                lambda: relaxation.solve(ROUGH)[0],
+            )
+            self._finish(x, shedding=False)
+
+    def dive_with_shedding(self) -> None:
+        problem, standing, lp = self._problem, self._standing, KeptAliveLp(presolve="on")
+        program = self._nearby.program(self._best, self._units)
+        lp.load(program)
+        lp.deadline = deadline = standing.after_share(DIVING_SHARE)
+        with suppress(OutOfTime):
+            if lp.solve() < np.inf:
+                x = dive_by_runs(lp, program, lp.solution(), problem.online, deadline, problem.size)
+                self._finish(x, shedding=True)
+
+    def _finish(self, x: Floats, shedding: bool) -> None:
+        """If the dive's commitments will not do, free its unsettled units, and then the smaller."""
+        problem, online = self._problem, self._problem.online
+        unsettled = (abs(x - np.round(x))[online] * (online >= 0) > WHOLE).any(axis=0)
+        loose = np.isin(np.arange(len(x)), online[:, unsettled])
+        smaller = self._units & (problem.size <= problem.size[self._units].max(initial=0.0) / 2)
+        for free in (np.zeros_like(loose), loose | smaller):
+            if self._nearby.search(x, free, shedding=shedding):
+                break
+
+    def raise_bound(self) -> Iterator[None]:
+        """A turn at a time, while that is worth while."""
+        standing = self._standing
+        ascent, bound = Ascent(self._problem, self._duals, self._best), -np.inf
+        for _ in range(MOST_TURNS):
+            before = bound
+            for _ in range(PASSES_A_TURN):
+                standing.prove(bound := ascent.climb(standing.deadline))
+                if standing.closed:
+                    return
+            self._guide = ascent.mean
+            if bound - before < WORTHWHILE * (standing.cutoff - bound):
+                return
+            yield
+
+    def free_stretches(self) -> Iterator[None]:
+        """A few steps at a time, first where the schedule is furthest from the steps' choices."""
+        problem, standing = self._problem, self._standing
+        nodes = np.arange(len(problem.parent))
+        firsts = range(0, max(problem.whole_unit_nodes - STRETCH // 2, 1), STRETCH // 2)
+        stretches = np.array([(nodes >= first) & (nodes < first + STRETCH) for first in firsts])
+        waiting = np.ones(len(stretches), dtype=bool)
+        while waiting.any() and not standing.closed:
+            apart = (abs(self._best - self._guide) * problem.size)[self._units]
+            score = stretches @ np.bincount(problem.node[self._units], apart, len(nodes))
+            steps = stretches[at := np.where(waiting, score, -1).argmax()]
+            before = standing.cost
+            self._nearby.search(self._best, self._units & steps[problem.node], steps)
+            if before - standing.cost > WORTHWHILE * (standing.cost - standing.bound):
+                waiting |= (stretches & steps).any(axis=1)
+            waiting[at] = False
+            yield

@@ -10,21 +10,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.bands import step_bands
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.steps import Parts
 from ufls_dsl.search.strength import column_ends
 from ufls_dsl.solvers.building import Extension
-from ufls_dsl.solvers.kept_alive import KeptAliveLp
+from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
 
 FIRST_GAIN = 0.006  # the share of the bound that the first move aims to add
 LONGER, SHORTER = 1.2, 0.8
 NEWEST = 0.2  # the least weight of the latest pass in a mean
 ENOUGH = 0.1  # of the gain that a move aimed for
-LIKE = 0.08
-OWN = 0.2
+LIKE = 0.08  # units whose sizes differ by about this share stand in for each other
+OWN = 0.2  # so most of a unit's move is the mean of its like
 UNSIZED = 0.125  # how fast a price moves where it is not that of a unit; the largest unit's is 1
 
 
@@ -66,10 +66,7 @@ class Ascent:
         self._direction = np.zeros(len(tied))
         self.mean = np.zeros(len(tied))  # of the steps' recent points
         self._gain, self._bound = FIRST_GAIN, -np.inf
-        units = problem.role == Role.UNITS
-        size_class = np.round(np.log(np.maximum(problem.size, 1e-9)) / LIKE)
-        kinds = [problem.node, np.where(units, size_class, 0), np.where(units, -1, np.arange(len(tied)))]
-        self._kind = np.unique(kinds, axis=1, return_inverse=True)[1].ravel()
+        self._kind = _kinds(problem)
 
     def climb(self, deadline: float) -> float:
         """Make one pass over the steps, and return the bound."""
@@ -81,17 +78,15 @@ class Ascent:
         x, least = np.zeros(len(prices)), np.zeros(len(self._steps))
         for node, ((columns, bands), own) in enumerate(zip(self._steps, self._shared, strict=True)):
             least[node], x[columns] = bands.search(self._cost[own] + prices[own], deadline)
-            if least[node] == np.inf:
-                return np.inf
             named = np.append(np.searchsorted(self._outer, own), self._step_costs[node])
             self._master.add_rows(named[None], np.append(prices[own], 1.0)[None], least[[node]])
         self._tried.append(prices)
         self._master.deadline = deadline
-        if (bound := self._master.solve()) < np.inf:
-            gained = bound - self._bound > ENOUGH * self._gain * abs(bound)
-            self._gain *= LONGER if gained else SHORTER
-            self._bound = bound
-            self._recentre(x)
+        if (bound := self._master.solve()) == np.inf:
+            raise SimplexFailure  # the schedule meets every cut
+        gained = bound - self._bound > ENOUGH * self._gain * abs(bound)
+        self._gain, self._bound = self._gain * (LONGER if gained else SHORTER), bound
+        self._recentre(x)
         return bound
 
     def _recentre(self, x: Floats) -> None:
@@ -103,3 +98,11 @@ class Ascent:
         newest = max(1 / passes, NEWEST)
         self._direction += newest * (x - point - self._direction)
         self.mean += newest * (x - self.mean)
+
+
+def _kinds(problem: Problem) -> Ints:
+    """By column: one number for like units at one node, and one of its own for anything else."""
+    units = problem.role == Role.UNITS
+    size = np.round(np.log(np.maximum(problem.size, 1e-9)) / LIKE)
+    keys = np.array([problem.node, size * units, np.where(units, -1, np.arange(len(units)))])
+    return np.unique(keys, axis=1, return_inverse=True)[1].ravel()

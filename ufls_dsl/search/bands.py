@@ -13,6 +13,7 @@ from ufls_dsl.search.faults import Faults
 from ufls_dsl.search.relaxation import Relaxation
 from ufls_dsl.search.steps import Parts
 from ufls_dsl.search.strength import FASTER, WHOLE_STRENGTH, Band, Strength
+from ufls_dsl.solvers.kept_alive import SimplexFailure
 from ufls_dsl.solvers.program import Program
 
 NARROWEST = 0.02  # of the largest loss
@@ -71,7 +72,7 @@ class Bands:
         while True:
             leaf = min(self._leaves, key=lambda each: each.bound)
             if leaf.bound == np.inf:
-                return np.inf, np.zeros(len(self._program.cost))
+                raise SimplexFailure  # the schedule lies in some band
             if leaf.x is None:
                 self._solve(leaf, prices, deadline)
             elif halves := self._halves(leaf.band, leaf.x):
@@ -102,8 +103,11 @@ class Bands:
         harm = np.zeros(2)
         harm[WHOLE_STRENGTH] = strength.overstated(x, high[FASTER])
         harm[FASTER] = strength.overstated(x, strength.at(x)[FASTER]) - harm[WHOLE_STRENGTH]
-        harm *= top - low > NARROWEST
+        harm *= (top - low > NARROWEST) & np.isfinite(top)
         if harm.max() <= HARMLESS:
             return []
         across, middle = np.arange(2) == harm.argmax(), (low + top) / 2
-        return [Band(low, np.where(across, middle, high)), Band(np.where(across, middle, low), high)]
+        return [
+            Band(low, np.where(across, middle, high)),
+            Band(np.where(across, middle, low), high),
+        ]

@@ -15,11 +15,12 @@ from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.ascent import Ascent
 from ufls_dsl.search.fractions import WHOLE
 from ufls_dsl.search.nearby import Nearby
+from ufls_dsl.search.plain_fleet import search_plain_fleet
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.rounding import dive_by_runs
 from ufls_dsl.search.standing import Standing
-from ufls_dsl.solvers.kept_alive import KeptAliveLp, OutOfTime
+from ufls_dsl.solvers.kept_alive import KeptAliveLp, OutOfTime, SimplexFailure
 
 ROUGH = 0.02  # of each nadir, in a dive
 DIVING_SHARE = 0.7  # of the time; the rest is kept to finish a dive that is cut short
@@ -30,6 +31,9 @@ STRETCH = 6  # steps that are freed together
 
 
 def search_large_fleet(problem: Problem, relaxation: Relaxation, standing: Standing) -> None:
+    if not len(problem.faults):
+        search_plain_fleet(problem, relaxation, standing)
+        return
     bound, relaxed = relaxation.solve(FIRST_TOLERANCE)
     standing.prove(bound)
     if standing.closed:
@@ -80,7 +84,7 @@ class _Fleet:
         program = self._nearby.program(self._best, self._units)
         lp.load(program)
         lp.deadline = deadline = standing.after_share(DIVING_SHARE)
-        with suppress(OutOfTime):
+        with suppress(OutOfTime, SimplexFailure):
             if lp.solve() < np.inf:
                 x = dive_by_runs(lp, program, lp.solution(), problem.online, deadline, problem.size)
                 self._finish(x, shedding=True)
@@ -102,7 +106,10 @@ class _Fleet:
         for _ in range(MOST_TURNS):
             before = bound
             for _ in range(PASSES_A_TURN):
-                standing.prove(bound := ascent.climb(standing.deadline))
+                try:
+                    standing.prove(bound := ascent.climb(standing.deadline))
+                except SimplexFailure:
+                    return
                 if standing.closed:
                     return
             self._guide = ascent.mean

@@ -32,7 +32,9 @@ class Nearby:
     def __init__(self, problem: Problem, relaxation: Relaxation, standing: Standing) -> None:
         self._problem, self._relaxation, self._standing = problem, relaxation, standing
 
-    def search(self, x: Floats, free: Bools, steps: Bools | None = None, shedding: bool = True) -> bool:
+    def search(
+        self, x: Floats, free: Bools, steps: Bools | None = None, shedding: bool = True
+    ) -> bool:
         """Offer the best that is found, and return whether there is any.
 
         Commitments keep to their value in `x`, or either side of a fraction, unless they are

@@ -48,7 +48,8 @@ class Strength:
         largest = np.where(sums > 0, sums, np.inf).argmin()
         self._totals, scale = totals[largest], sums / max(sums[largest], ALIKE)
         unlike = abs(totals - scale[:, None, None] * self._totals).sum(axis=(1, 2))
-        at = np.flatnonzero((unlike <= ALIKE * sums) & (sums > 0))
+        bounded = np.isfinite(_most(-values * ~shared, ends[:, columns]))
+        at = np.flatnonzero((unlike <= ALIKE * sums) & (sums > 0) & bounded)
 
         self._scale, self._unit, self._own = scale[at], lone_unit[at], columns[at]
         self._shed, self._sheds = faults.shed[at], faults.shed_columns[at]
@@ -58,7 +59,7 @@ class Strength:
         own_ends, shared_ends = ends[:, self._own], ends[:, self.columns]
         self._beside = _most(self._taken - share, own_ends) + self._constant - fixed
         self._enough = (_most(self._taken, own_ends) + self._constant) / self._scale
-        self.widest = Band(-_most(-self._totals, shared_ends), _most(self._totals, shared_ends))
+        self.widest = Band(np.zeros(2), _most(self._totals, shared_ends))
         self.enough = float(self._enough.max(initial=0.0))  # no fault asks for more
 
     def at(self, x: Floats) -> Floats:

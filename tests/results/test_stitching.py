@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ufls_dsl.results.data.stitching import join_schedules, join_steps, root_of, root_prices
+from ufls_dsl.results.data.stitching import join_schedules, join_steps, prices_at, root_of
 from ufls_dsl.results.data.verification import Violation
 
 
@@ -14,7 +14,7 @@ def test_the_root_is_a_chain_of_one_step_with_only_its_own_cost(result):
     assert root.total_cost == 1111
     assert not root.window.ends_horizon
     assert not np.shares_memory(root.online, result.schedule.online)
-    assert root_prices(result.prices).response_per_mw.tolist() == [[3, 2]]
+    assert prices_at(result.prices, 0).response_per_mw.tolist() == [[3, 2]]
 
 
 def test_joined_chunks_equal_the_whole(chunk, assert_same):

@@ -126,8 +126,8 @@ def test_a_failure_in_a_far_scenario_is_noted_and_the_run_goes_on():
 def test_a_schedule_that_fails_verification_ends_the_run(monkeypatch):
     plan = Planner.plan
 
-    def wrong(planner, *arguments):
-        right = plan(planner, *arguments)
+    def wrong(planner, *arguments, **options):
+        right = plan(planner, *arguments, **options)
         return replace(
             right, schedule=replace(right.schedule, output_mw=right.schedule.output_mw / 2)
         )

@@ -147,6 +147,7 @@ APPLIED_TO_THE_SERIES_ON_LOADING = "Horizon.start Horizon.timezone"
 HOW_TO_SEARCH = """
     SolveSettings.solver SolveSettings.method SolveSettings.gap SolveSettings.time_limit_s
     SolveSettings.convexification SolveSettings.tolerance SimulationSettings.integer_window_h
+    SolveSettings.rolling_gap
 """
 NO_BEARING = {
     *LABELS.split(),

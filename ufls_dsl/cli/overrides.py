@@ -16,11 +16,14 @@ _SETTING_OF_OPTION = {
 
 def option_overrides(arguments: Namespace) -> dict[str, str]:
     """Each override, as `--set` would take it, and the option that it came from."""
-    return {
+    overrides = {
         f"{setting}={value}": f"--{option.replace('_', '-')}"
         for option, setting in _SETTING_OF_OPTION.items()
         if (value := getattr(arguments, option, None)) is not None
     }
+    if getattr(arguments, "gap", None) is not None:  # it is the gap, whatever the command
+        overrides["solve.rolling_gap=none"] = "--gap"
+    return overrides
 
 
 def as_typed(diagnostic: Diagnostic, arguments: Namespace) -> Diagnostic:

@@ -75,9 +75,10 @@ class Scenarios(Located):
 
 
 class SolveSettings(Located):
-    solver: str | None = None  # lower case. None: SCIP for a solve, the fast path for a simulation
+    solver: str | None = None  # lower case. None: HiGHS, or SCIP for a direct solve
     method: Literal["auto", "direct"] = "auto"
     gap: float = 1e-3
+    rolling_gap: float | None = None  # for a simulation's windows, if it is smaller
     time_limit_s: float | None = None
     integer_window_h: float | None = None  # None: all
     convexification: Literal["paper", "tight"] = "tight"

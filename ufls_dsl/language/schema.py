@@ -171,6 +171,7 @@ _SOLVE = {
     "solver": Field("solver", _solver, words=True),
     "method": Field("method", readers.choice("auto", "direct"), words=True),
     "gap": Field("gap", SHARE),
+    "rolling_gap": Field("rolling_gap", SHARE),
     "time_limit": Field("time_limit_s", positive("s", 1e9)),
     "integer_window": Field(None, _window),
     "convexification": Field("convexification", readers.choice("paper", "tight"), words=True),

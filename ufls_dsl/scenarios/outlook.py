@@ -25,6 +25,14 @@ def scenario_tree(model: Model, steps: int, whole: int) -> Tree:
     return Tree.branching(steps, probabilities, whole)
 
 
+def data_is_known(model: Model) -> bool:
+    """Whether every window is given what will in fact happen."""
+    scenarios = model.scenarios
+    erring = any(scenarios.net_demand_error_mw) and scenarios.quantiles != (0.5,)
+    forecast = any(renewable.forecast is not None for renewable in model.renewables)
+    return scenarios.count == 1 and not (erring or forecast or scenarios.named)
+
+
 class Outlook:
     """Builds a model's windows. Every source of error takes the branch's quantile at once.
 

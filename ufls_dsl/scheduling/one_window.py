@@ -26,7 +26,7 @@ def solve_compiled(
             watch(Gap.at(gap, cost * compiled.base_mw))
 
     def limits() -> Limits:
-        return Limits(model.solve.gap, model.solve.time_limit_s).after(time.perf_counter() - began)
+        return Limits(model.solve.gap, model.solve.time_limit_s).since(began)
 
     session = compiled._session(priced=prices == "fixed")
     program = session.program(window)

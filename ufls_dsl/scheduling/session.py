@@ -79,10 +79,13 @@ class Session:
         core, began = self.compilation.core, time.perf_counter()
         if core.ranges and not core.form.elastic and self.back_end.takes_start:
             program = replace(program, start=self._start(window, program, limits))
-        answer = self.back_end.solve(program, limits.after(time.perf_counter() - began))
+        answer = self.back_end.solve(program, limits.since(began))
         if answer.x is None or core.costs_follow_from_decisions:
             return answer
-        objective, x = redispatch(program, answer.x)
+        try:
+            objective, x = redispatch(program, answer.x)
+        except KeyboardInterrupt:
+            return replace(answer, interrupted=True)
         return replace(answer, x=x, objective=objective)
 
     def _start(self, window: Window, program: Program, limits: Limits) -> Floats | None:

@@ -42,7 +42,7 @@ def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[A
     for open_slacks in (at_root, (weight > 0) & ~at_root)[: tree.steps]:
         while open_slacks.any():
             least = replace(program, cost=weight * open_slacks, offset=0.0)
-            answer = elastic.solve(window, least, limits.after(time.perf_counter() - began))
+            answer = elastic.solve(window, least, limits.since(began))
             if answer.x is None and latest is not None:  # what was settled before still stands
                 answer = replace(answer, status="feasible", x=latest)
             if answer.x is None or answer.status != "optimal" or answer.interrupted:

@@ -32,7 +32,7 @@ class Ascent:
     def __init__(self, problem: Problem, duals: Floats, schedule: Floats) -> None:
         """From the relaxation's `duals`. Strengths are measured at the nadirs of `schedule`."""
         program, parts = problem.program, Parts(problem)
-        ties, ends = parts.rows[parts.ties], column_ends(program)
+        ties, ends = parts.ties, column_ends(program)
         tied = np.isin(np.arange(len(program.cost)), ties.indices)
         self._steps = [
             (columns, step_bands(parts, node, tied[columns], ends, schedule))
@@ -45,8 +45,8 @@ class Ascent:
             program,
             cost=(program.cost * (parts.owner < 0))[outer],
             matrix=ties[:, outer].tocsc(),
-            row_lower=program.row_lower[parts.ties],
-            row_upper=program.row_upper[parts.ties],
+            row_lower=program.row_lower[parts.tie_rows],
+            row_upper=program.row_upper[parts.tie_rows],
             lower=ends[0, outer],
             upper=ends[1, outer],
             integer=program.integer[outer],
@@ -61,7 +61,7 @@ class Ascent:
         largest = problem.size.max(initial=1e-9)
         self._weight = np.where(problem.size > 0, problem.size / largest, UNSIZED)
         self._weight *= tied & (parts.owner >= 0)
-        self._centre = -(duals[parts.ties] @ ties) * (self._weight > 0)
+        self._centre = -(duals[parts.tie_rows] @ ties) * (self._weight > 0)
         self._tried: list[Floats] = []
         self._direction = np.zeros(len(tied))
         self.mean = np.zeros(len(tied))  # of the steps' recent points

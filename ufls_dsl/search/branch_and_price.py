@@ -1,29 +1,31 @@
 """Branch and bound over the hull, where it mixes solutions with different integers."""
 
 import heapq
-from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.roles import Role
-from ufls_dsl.search.dive import dive
-from ufls_dsl.search.fractions import split
-from ufls_dsl.search.hull import Hull, Mix
-from ufls_dsl.search.polish import polish, set_tangents
+from ufls_dsl.search.dive import round_mix
+from ufls_dsl.search.fractions import WHOLE, split
+from ufls_dsl.search.hull import Hull
+from ufls_dsl.search.master import Mix
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.standing import Standing
-from ufls_dsl.search.steps import Parts
-from ufls_dsl.solvers.kept_alive import SimplexFailure
+from ufls_dsl.search.steps import Parts, StepStore
 
 MOST_UNITS = 20  # classes to commit in one step
 # With so many single units, a general solver sees too little of security to do any better.
 WORTH_LISTING = 5
-MOST_BRANCHES = 12
-HOPELESS = 1e5
+MOST_BRANCHES = 12  # otherwise
+WIDEST_GAP = 0.005  # there the root gives most of the bound, so it is priced at least this closely
+FIRST_GAP = 0.015  # a rough search comes first, so that there is soon a schedule
+SETBACK = 0.01  # a branch whose bound rises by this share waits while a better one is tried
+FLEET_WEIGHT = 1.5  # a total is worth more to branch on than one of its units
+VAST = 1e6  # beyond any of the compiler's variables, since power is in thirtieths of demand
 
 
 class Branch(NamedTuple):
@@ -39,96 +41,99 @@ def suits_steps(problem: Problem) -> bool:
     return int((problem.online[0] >= 0).sum()) <= MOST_UNITS
 
 
-def search_by_steps(problem: Problem, relaxation: Relaxation, standing: Standing) -> None:
+def search_by_steps(
+    problem: Problem, store: StepStore, relaxation: Relaxation, standing: Standing
+) -> None:
     standing.prove(relaxation.solve(FIRST_TOLERANCE)[0])
     if standing.closed:
         return
     parts = Parts(problem)
-    scale = max(abs(standing.bound), 1e-3 * abs(problem.program.cost).max(initial=0.0), 1e-6)
-    steps = [parts.step(node) for node in range(problem.whole_unit_nodes)]
-    hull = Hull(parts, steps, relaxation.lp.duals()[parts.ties], scale)
-
-    def complete(mix: Mix) -> None:
-        if (x := _complete(problem, relaxation, mix, standing)) is not None:
-            standing.offer(*polish(relaxation, x))
-
-    listed = max(step.tree.listed for step in steps) >= WORTH_LISTING
-    branch_and_price(hull, standing, complete, 10**9 if listed else MOST_BRANCHES)
-
-
-def _complete(
-    problem: Problem, relaxation: Relaxation, mix: Mix, standing: Standing
-) -> Floats | None:
-    """Round the mix, with its units in the range that it spans and its heaviest shedding."""
-    program = problem.program
-    units = program.integer & (problem.role <= Role.UNITS)
-    lower = np.where(units, np.rint(mix.least), program.lower)
-    upper = np.where(units, np.rint(mix.most), program.upper)
-    sheds = problem.faults.shed_columns[problem.faults.shed_columns >= 0]
-    near = mix.mean.copy()
-    near[sheds] = lower[sheds] = upper[sheds] = np.rint(mix.heaviest[sheds])
-    set_tangents(relaxation, near)
-    return dive(problem, relaxation, lower, upper, standing)
+    steps = store.steps(parts)
+    hull = Hull(parts, steps, problem.scale(standing.bound))
+    duals = relaxation.lp.duals()[parts.tie_rows]
+    if max(step.tree.listed for step in steps) < WORTH_LISTING:
+        gap = min(standing.gap, WIDEST_GAP)
+        BranchAndPrice(hull, relaxation, standing, gap).run(duals, MOST_BRANCHES)
+        return
+    if standing.gap < FIRST_GAP / 2:
+        duals = BranchAndPrice(hull, relaxation, standing, FIRST_GAP).run(duals, until_found=True)
+    if not standing.closed:
+        BranchAndPrice(hull, relaxation, standing, standing.gap).run(duals)
 
 
-def branch_and_price(
-    hull: Hull, standing: Standing, complete: Callable[[Mix], object], most_branches: int
-) -> None:
-    """`complete` makes a schedule from a mix whose units are whole, and offers it."""
-    program, order = hull.parts.problem.program, count(0, -1)
-    waiting: list[Branch] = []
-    ended = np.inf  # the least bound of the branches that need no more work
-    branch = Branch(hull.bound, next(order), program.lower, program.upper, hull.duals)
-    for _ in range(most_branches):
-        hull.restrict(branch.lower, branch.upper, branch.duals)
-        settle(hull, standing)
-        bound, sides = max(hull.bound, branch.bound), []
-        if bound < standing.cutoff:
-            mix = hull.mix()
-            column, value = _choose(hull, mix)
-            if column is None or hull.parts.problem.role[column] > Role.UNITS or not branch.order:
-                complete(mix)
-            if column is not None and bound < standing.cutoff:
-                sides = split(branch.lower, branch.upper, column, value)
-        ended = ended if sides else min(ended, bound)
-        children = [Branch(bound, next(order), *side, hull.duals) for side in sides]
-        for child in children[1:]:
-            heapq.heappush(waiting, child)
-        standing.prove(min([ended, *(each.bound for each in children[:1] + waiting[:1])]))
-        if standing.closed or not (children or waiting):
-            return
-        branch = children[0] if children else heapq.heappop(waiting)
+class BranchAndPrice:
+    def __init__(self, hull: Hull, relaxation: Relaxation, standing: Standing, gap: float) -> None:
+        self._hull, self._relaxation, self._standing = hull, relaxation, standing
+        self._problem, self._order = hull.parts.problem, count(0, -1)
+        self._tolerance = gap * hull.scale / 3
+        program = self._problem.program
+        sizes, priced = np.maximum(abs(program.lower), abs(program.upper)), program.cost != 0
+        sizes = np.where(np.isinf(sizes) & (self._problem.node >= 0), VAST, sizes)[priced]
+        # No schedule costs more. A user's own variable may leave that infinite.
+        self._ceiling = float(abs(program.cost[priced]) @ sizes + abs(program.offset)) + hull.scale
+
+    def run(self, duals: Floats, most_branches: int = 10**9, until_found: bool = False) -> Floats:
+        """Dive to a schedule, and then go on from the least bound. Return the root's duals."""
+        program, standing = self._problem.program, self._standing
+        branch = Branch(standing.bound, next(self._order), program.lower, program.upper, duals)
+        waiting: list[Branch] = []
+        ended = np.inf  # the least bound of the branches that need no more work
+        for tried in range(most_branches):
+            rival = waiting[0].bound if waiting else np.inf
+            bound, onward, later = self._work(branch, max(rival, branch.bound), is_root=not tried)
+            duals = duals if tried else self._hull.duals
+            ended = ended if onward or later else min(ended, bound)
+            for each in later:
+                heapq.heappush(waiting, each)
+            standing.prove(min([ended, *(each.bound for each in onward + waiting[:1])]))
+            found = until_found and standing.x is not None
+            if found or standing.closed or not (onward or waiting):
+                break
+            branch = onward[0] if onward else heapq.heappop(waiting)
+        return duals
+
+    def _work(
+        self, branch: Branch, rival: float, is_root: bool
+    ) -> tuple[float, list[Branch], list[Branch]]:
+        """The branch's bound, the part to take next if there is one, and the parts to keep."""
+        hull, standing = self._hull, self._standing
+        cutoff = min(standing.cutoff, self._ceiling)
+        enough = min(cutoff, rival + SETBACK * max(hull.scale, abs(rival)))
+        if branch.bound >= cutoff:
+            return branch.bound, [], []
+        hull.restrict(branch.lower, branch.upper)
+        hull.settle(branch.duals, self._tolerance, enough, standing)
+        if (bound := max(hull.bound, branch.bound)) >= cutoff:
+            return (np.inf if bound >= self._ceiling else bound), [], []
+        if hull.bound >= enough:
+            return bound, [], [branch._replace(bound=bound, duals=hull.duals)]
+        if is_root:
+            standing.prove(bound)
+
+        mix = hull.master.mix()
+        choice = unsettled(self._problem, mix, self._problem.program.integer)
+        units_whole = choice is None or self._problem.role[choice[0]] > Role.UNITS
+        if units_whole or (is_root and hull.steps[0].tree.listed < WORTH_LISTING):
+            round_mix(self._problem, self._relaxation, mix, standing)
+        if choice is None or bound >= standing.cutoff:
+            return bound, [], []
+        sides = split(branch.lower, branch.upper, *choice)
+        nearer, farther = (Branch(bound, next(self._order), *side, hull.duals) for side in sides)
+        return bound, [nearer], [farther]
 
 
-def settle(hull: Hull, standing: Standing) -> None:
-    """Price until the hull's bound closes the gap, or can be seen not to."""
-    while hull.bound < standing.cutoff:
-        standing.check_time()
-        tolerance = standing.gap * hull.scale / 3
-        if hull.balanced and hull.cost < standing.cutoff < np.inf:
-            tolerance *= 3
-        if hull.improve(tolerance, standing.cutoff):
-            return
-        if hull.bound > HOPELESS * hull.scale:
-            raise SimplexFailure
-
-
-def _choose(hull: Hull, mix: Mix) -> tuple[int | None, float]:
-    """An integer that the mix has not settled, and where to split it."""
-    problem = hull.parts.problem
-    fraction = abs(mix.mean - np.rint(mix.mean))
-    mixed = (hull.parts.owner >= 0) & (mix.most - mix.least > 0.5)
-    open_ = problem.program.integer & (mixed | (fraction > 1e-6))
-    units = open_ & (problem.role <= Role.UNITS)
-    if units.any():
-        weight = np.maximum(problem.size, 1e-3 * problem.size.max()) * np.where(
-            problem.role == Role.FLEET, 1.5, 1
-        )
-        score = units * (fraction + 1e-3) * weight * problem.probability[problem.node]
-    elif open_.any():
-        score = (open_ & (problem.role == problem.role[open_].min())) * (fraction + 1e-3)
+def unsettled(problem: Problem, mix: Mix, among: Bools) -> tuple[int, float] | None:
+    """The integer that is best to branch on, and where. Large units that run in part come first."""
+    fraction, mixed = abs(mix.mean - np.rint(mix.mean)), mix.most - mix.least > 0.5
+    open_ = among & (mixed | (fraction > WHOLE))
+    if not open_.any():
+        return None
+    score = (fraction + 1e-3) * problem.probability[problem.node]
+    if (units := open_ & (problem.role <= Role.UNITS)).any():
+        size = np.maximum(problem.size, 1e-3 * problem.size.max() + 1e-9)
+        score *= units * size * np.where(problem.role == Role.FLEET, FLEET_WEIGHT, 1.0)
     else:
-        return None, 0.0
+        score *= open_ & (problem.role == problem.role[open_].min())
     column = int(score.argmax())
-    value = mix.mean[column]
+    value = float(mix.mean[column])
     return column, min(value, mix.most[column] - 0.25) if mixed[column] else value

@@ -26,16 +26,16 @@ class Chord(NamedTuple):
 
     @classmethod
     def of(cls, shed: float, low: float, high: float) -> "Chord":
-        low = max(low, shed)
         first, last = credit(low, shed), credit(high, shed)
         if first - last < 1e-9:
             return cls(shed, low, high, Line(0.0, max(high, 1.0), first))
-        slope = (high - low) / (first - last)
+        slope = (high - max(low, shed)) / (first - last)
         return cls(shed, low, high, Line(slope, high + slope * last, first))
 
     def split(self, share: float) -> tuple["Chord", "Chord"]:
         shed, low, high, _ = self
-        share = min(max(share, low + (high - low) / 100), high - (high - low) / 100)
+        margin = (high - max(low, shed)) / 100
+        share = min(max(share, max(low, shed) + margin), high - margin)
         return Chord.of(shed, share, high), Chord.of(shed, low, share)
 
 

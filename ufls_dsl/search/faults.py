@@ -92,6 +92,23 @@ class Faults:
         weights[:, [LOSS, CREDIT]], weights[:, RAMPS][:, :-1] = -1.0, 1.0
         return self._rows(which, weights)
 
+    def chord_rows(self) -> Rows:
+        """s + a·(p − 1) ≤ Σ b_k·sheds_k, with the slope a of the credit's chord at the top level.
+
+        It holds whichever level is shed, and rules out at once what no level could secure.
+        """
+        which = np.flatnonzero(self.credit_column >= 0)
+        shed = self._usable_shed[which]
+        low = np.minimum(np.maximum(shed, self.least_share[which, None]), 1.0)
+        first, last = shedding_credit(low, shed), shedding_credit(np.ones_like(low), shed)
+        slope = ((first - last) / np.maximum(1 - low, 1e-9)).max(axis=1, initial=0.0)[:, None]
+        heights = np.maximum(first + slope * (low - 1), last)
+        weights = np.zeros((len(which), self.slopes.shape[1]))
+        weights[:, [LOSS]], weights[:, CREDIT], weights[:, RAMPS][:, :-1] = -slope, -1.0, slope
+        columns, values, lower = self._rows(which, weights)
+        columns = np.hstack([columns, self.shed_columns[which]])
+        return Rows(columns, np.hstack([values, heights]), lower - slope[:, 0])
+
     def _rows(self, which: Ints, weights: Floats) -> Rows:
         values = (weights[:, None] @ self.slopes[which])[:, 0]
         return Rows(self.columns[which], values, -(weights * self.constants[which]).sum(axis=1))

@@ -16,11 +16,17 @@ class Implications:
         rows = np.vstack([dense[own], -dense[both]])[:, integers]
         self._least = np.concatenate([program.row_lower[own], -program.row_upper[both]])
         self._rising, self._falling = np.maximum(rows, 0), np.minimum(rows, 0)
+        self._known: dict[bytes, tuple[Floats, Floats] | None] = {}
         self._row, self._column = np.nonzero(rows)
         self._slope = rows[self._row, self._column]
 
     def narrow(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
         """None if no values within the bounds meet the rows."""
+        if (key := lower.tobytes() + upper.tobytes()) not in self._known:
+            self._known[key] = self._narrow(lower, upper)
+        return self._known[key]
+
+    def _narrow(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
         if np.isinf(upper - lower).any():
             return lower, upper
         for _ in range(MOST_PASSES):

@@ -4,7 +4,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.search.decomposition import relax_by_prices
-from ufls_dsl.search.polish import redispatch
+from ufls_dsl.search.polish import offer_polished
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.relaxation import Relaxation
 from ufls_dsl.search.rounding import improve_rounding, round_relaxation
@@ -34,8 +34,8 @@ def search_plain_fleet(problem: Problem, relaxation: Relaxation, standing: Stand
     x = round_relaxation(program, relaxed, online, standing.gap, deadline, lp)
     if x is None:
         return
-    standing.offer(*redispatch(program, x))
+    offer_polished(relaxation, x, standing)
     if not standing.closed and standing.x is not None:
         x = improve_rounding(program, relaxed, standing.x, online, standing.gap, deadline)
         if not np.array_equal(x, standing.x):
-            standing.offer(*redispatch(program, x))
+            offer_polished(relaxation, x, standing)

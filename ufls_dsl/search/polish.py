@@ -1,16 +1,20 @@
 """With the integers fixed, move to the true boundary of each nadir."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.search.credit import tangent
 from ufls_dsl.search.relaxation import Relaxation
+from ufls_dsl.search.standing import LEAST_GAP, Standing, cutoff
 from ufls_dsl.solvers.continuous import solve_continuous
+from ufls_dsl.solvers.kept_alive import SimplexFailure
 from ufls_dsl.solvers.program import Limits, Program
 
 EXACT = 1e-6  # of the nadir
 CLOSE = 2e-5
-WASTED = 2e-4  # of the nadir, that a tangent may leave unused
+WASTED = 8e-5  # of the nadir, that a tangent may leave unused
 MOST_MOVES = 20
 SETTLED = 1e-8  # a share of the cost
 
@@ -18,9 +22,24 @@ SETTLED = 1e-8  # a share of the cost
 def redispatch(program: Program, x: Floats) -> tuple[float, Floats]:
     """With no open nadirs. A solution within a gap may be charged more than it costs."""
     answer = solve_continuous(program.with_integers_at(x), Limits(0.0))
-    if answer.interrupted or answer.x is None:
+    if answer.interrupted:
+        raise KeyboardInterrupt
+    if answer.x is None:
         return float(program.cost @ x + program.offset), x
     return answer.objective, answer.x
+
+
+def offer_polished(relaxation: Relaxation, x: Floats, standing: Standing) -> None:
+    """Offer the best solution with the integers of `x`; or, if that is cut short, `x` if secure."""
+    program, faults = relaxation.program, relaxation.faults
+    try:
+        with suppress(SimplexFailure):
+            standing.offer(*(polish(relaxation, x) if len(faults) else redispatch(program, x)))
+    finally:
+        cost = float(program.cost @ x + program.offset)
+        secure = (faults.at(x).excess(CLOSE, faults.shed_at(x))[0] <= 0).all()
+        if secure and cost < cutoff(standing.cost, LEAST_GAP):
+            standing.offer(cost, x)
 
 
 def set_tangents(relaxation: Relaxation, x: Floats) -> None:

@@ -106,14 +106,14 @@ class Present:
 
     def cut(self, duals: Floats, feasible: bool) -> None:
         window, later = self._window, self._later
-        duals = duals[: len(self._later_rows)] * self._later_rows
-        if not feasible:
-            duals /= abs(duals).max(initial=1e-9)
+        size = 1.0 if feasible else abs(duals).max(initial=1e-9)
+        duals = duals[: len(self._later_rows)] * self._later_rows / size
+        duals[(duals < 0) & np.isinf(window.row_upper)] = 0.0
         reduced = window.cost * feasible - duals @ window.matrix
         matters = later & (abs(reduced) > FEASIBILITY)
         ends = np.where(reduced > 0, window.lower, window.upper)[matters]
         least = duals @ window.row_lower + reduced[matters] @ np.where(np.isinf(ends), 0.0, ends)
-        least += (window.offset - self._offset) * feasible
+        least += window.offset - self._offset if feasible else -FEASIBILITY
         slopes = np.append(-reduced[self._columns], float(feasible))
         self._tree.add(Rows(np.arange(len(slopes))[None], slopes[None], np.array([least])))
 

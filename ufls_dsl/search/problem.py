@@ -25,6 +25,10 @@ class Problem:
     probability: Floats
     lone_unit: Ints  # by fault: the `online` column of the single unit that is all it loses, or −1
 
+    def scale(self, cost: float) -> float:
+        """A size for tolerances, from a cost that may be nothing."""
+        return max(abs(cost), 1e-3 * float(abs(self.program.cost).max(initial=0.0)), 1e-6)
+
     def integers(self, made: bool = False) -> Ints:
         """In the order in which to settle them; if `made`, only those that the compiler made."""
         return self.in_order(np.flatnonzero((self.node >= 0) | (not made)))

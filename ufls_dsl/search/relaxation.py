@@ -88,6 +88,7 @@ class Relaxation:
         ray /= abs(ray).max(initial=1e-9)
         own, added = np.split(ray, [len(program.row_lower)])
         slopes, least = own @ program.matrix, own @ program.row_lower
+        added[[row for row, _ in self._line_row.values()]] = 0.0  # they hold only for now
         for row in np.flatnonzero(added > 1e-12).tolist():
             columns, values, lower = self._added[row]
             np.add.at(slopes, columns, values * added[row])

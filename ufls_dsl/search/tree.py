@@ -9,26 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.credit import Chord
+from ufls_dsl.search.boxes import Box, Boxes
 from ufls_dsl.search.faults import Faults, Point, Rows
-from ufls_dsl.search.fractions import Fractions, split
-from ufls_dsl.search.implications import Implications
+from ufls_dsl.search.fractions import Fractions
 from ufls_dsl.search.leaves import Leaves
 from ufls_dsl.search.relaxation import MOST_ROUNDS, Relaxation
 from ufls_dsl.search.switches import Switches
+from ufls_dsl.solvers.kept_alive import SimplexFailure
 from ufls_dsl.solvers.program import Program
 
 ROUGH = 0.02  # of the nadir, while integers are still fractions
 FINE = 2e-5
 FAR = 1e9  # stands for no bound on a priced column
-
-
-class Box(NamedTuple):
-    """What a leaf has settled, besides its pattern."""
-
-    lower: Floats  # of the integers that are not switches
-    upper: Floats
-    chords: dict[int, Chord]  # by fault
 
 
 class Found(NamedTuple):
@@ -44,18 +36,17 @@ class Tree:
         self.program, self.faults, self.solves = program, faults, 0
         self.listed = len(switches.columns)
         self.relaxation = Relaxation(program, faults)
+        self.relaxation.add(faults.chord_rows())
         self._priced, self._switches, self._cost = priced, switches.columns, program.cost.copy()
         self._integers = integers = integers[~np.isin(integers, switches.columns)]
         self._others = others = priced[~np.isin(priced, switches.columns)]
         self._bounded = np.concatenate([switches.columns, integers])
         self._others_whole, self._whole_others = np.nonzero(others[:, None] == integers)
         self._fractions = Fractions(program, faults, integers, priced)
-        self._implications = Implications(program, integers)
-        *places, self._sheds = np.nonzero(faults.shed_columns[:, :, None] == integers)
-        self._shed_places = list(zip(*(each.tolist() for each in places), strict=True))
+        self._divide = Boxes(program, faults, integers, len(switches.columns))
+        self._unbranched = self._divide.unbranched
         ends = (np.clip(end[others], -FAR, FAR) for end in (program.lower, program.upper))
         self._leaves = Leaves(switches.patterns, *ends)
-        self._unbranched = Box(program.lower[integers], program.upper[integers], {})
         self.after_credit: set[int] = set()  # integers to settle only once the nadirs hold
         self._boxes: dict[int, Box] = {}  # by leaf's name, once it has been branched
 
@@ -96,47 +87,58 @@ class Tree:
             elif (across := (box.lower < lower) | (box.upper > upper)).any():
                 on = int(across.argmax())
                 edge = lower[on] - 0.5 if box.lower[on] < lower[on] else upper[on] + 0.5
-                waiting += self._branch(at, box, on, edge)
+                waiting += self._replace(
+                    at, self._divide.branch(box, leaves.patterns[at], on, edge)
+                )
 
     def _box(self, at: int) -> Box:
         return self._boxes.get(self._leaves.name[at], self._unbranched)
 
     def _examine(self, at: int, cutoff: float) -> Floats | None:
         """Solve a leaf, and return its solution if that is secure and cheap. Branch if need be."""
-        box, pattern = self._box(at), self._leaves.patterns[at]
+        box, pattern, divide = self._box(at), self._leaves.patterns[at], self._divide
+        if divide.refutations.refute(pattern, box.lower, box.upper):
+            self._leaves.drop(at)
+            return None
         ends = (np.concatenate([pattern, end]) for end in (box.lower, box.upper))
         self.relaxation.lp.bound(self._bounded, *ends)
         self.relaxation.set_lines({fault: chord.line for fault, chord in box.chords.items()})
         for _ in range(MOST_ROUNDS):
-            if (x := self._solve(at, shares=box is self._unbranched)) is None:
+            if (x := self._solve(at, box)) is None:
                 return None
             cheap, fraction = self._leaves.bound[at] < cutoff, self._fractions.first(x)
             point = self.faults.at(x) if cheap and len(self.faults) else None
             if fraction is not None and not (point and self._credit_first(point, x, fraction)):
                 if point and self.relaxation.cut(point, ROUGH):
                     continue
-                self._branch(at, box, fraction, x[self._integers[fraction]])
+                if (parts := divide.deduce(box, pattern, x)) is None:
+                    parts = divide.branch(box, pattern, fraction, x[self._integers[fraction]])
+                self._replace(at, parts)
                 return None
             if not point:
                 break
-            shed = self.faults.shed_at(x)
-            excess = point.excess(FINE, shed)[0]
+            excess = point.excess(FINE, self.faults.shed_at(x))[0]
             if excess[worst := int(excess.argmax())] <= 0:
                 break
             if not self.relaxation.cut(point, FINE / 2):
-                self._narrow_credit(at, box, x, worst, float(point.largest_share(shed)[worst]))
+                self._replace(at, divide.narrow_credit(box, pattern, x, point, worst))
                 return None
+        else:
+            raise SimplexFailure
         return x if cheap else None
 
-    def _solve(self, at: int, shares: bool) -> Floats | None:
+    def _solve(self, at: int, box: Box) -> Floats | None:
         """What is learnt from a leaf that is bounded by its pattern alone holds for all others."""
         leaves, lp = self._leaves, self.relaxation.lp
-        shares, self.solves = shares and len(self._switches) > 0, self.solves + 1
+        shares, self.solves = box is self._unbranched and len(self._switches) > 0, self.solves + 1
         if (value := lp.solve()) == np.inf:
             leaves.drop(at)
             if shares:
                 slopes, least = self.relaxation.refutation(self._switches)
                 leaves.drop(leaves.patterns @ slopes < least)
+            elif len(self._switches) and np.isfinite(box.upper).all():
+                proof = self.relaxation.refutation(self._bounded)
+                self._divide.refutations.add(*proof, leaves.patterns[at], box.lower, box.upper)
             return None
         x, reduced = lp.solution_and_reduced_costs()
         leaves.settle(at, value, reduced[self._others], x[self._others])
@@ -148,28 +150,6 @@ class Tree:
         if self._integers[fraction] not in self.after_credit:
             return False
         return bool(point.excess(FINE, self.faults.shed_at(x))[0].max() > 0)
-
-    def _narrow_credit(self, at: int, box: Box, x: Floats, fault: int, share: float) -> None:
-        if fault in box.chords:
-            halves = box.chords[fault].split(share)
-            self._replace(at, [box._replace(chords=box.chords | {fault: half}) for half in halves])
-        else:
-            columns = self.faults.shed_columns[fault]
-            column = columns[np.argmax(x[columns] * (columns >= 0))]
-            self._branch(at, box, int(np.argmax(self._integers == column)), 0.5)
-
-    def _branch(self, at: int, box: Box, on: int, value: float) -> list[int]:
-        parts = []
-        for side in split(box.lower, box.upper, on, value):
-            if (ends := self._implications.narrow(*side)) is not None:
-                chords = dict(box.chords)
-                for must_shed in np.flatnonzero(ends[0][self._sheds]).tolist():
-                    fault, level = self._shed_places[must_shed]
-                    if fault not in chords:
-                        shed, least = self.faults.shed[fault, level], self.faults.least_share[fault]
-                        chords[fault] = Chord.of(float(shed), float(least), 1.0)
-                parts.append(Box(*ends, chords))
-        return self._replace(at, parts)
 
     def _replace(self, at: int, parts: list[Box]) -> list[int]:
         leaves = self._leaves

@@ -11,7 +11,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.pieces import Piece, chords, with_pieces
-from ufls_dsl.search.polish import polish, redispatch
+from ufls_dsl.search.polish import offer_polished
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.relaxation import Relaxation
 from ufls_dsl.search.standing import Standing
@@ -52,11 +52,7 @@ def search_whole_window(
             x = answer.x[:width]
             tightened = corners.tighten(x)
             relaxation.lp.deadline = np.inf  # a schedule that was found in time is not thrown away
-            standing.offer(
-                *(polish(relaxation, x) if len(faults) else redispatch(problem.program, x))
-            )
-            if not tightened and standing.x is None:
-                standing.offer(answer.objective, x)
+            offer_polished(relaxation, x, standing)
         if answer.interrupted:
             raise KeyboardInterrupt
         if standing.closed:

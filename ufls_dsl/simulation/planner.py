@@ -1,7 +1,7 @@
 """Plan one window after another, compiling only when the window's shape changes."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,14 +13,18 @@ from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Shortfall
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import FaultOutcomes
-from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
+from ufls_dsl.scenarios.outlook import Outlook, data_is_known, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import State
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.session import Session
 from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
+from ufls_dsl.search.branch_and_price import MOST_UNITS, WORTH_LISTING
 from ufls_dsl.solvers.back_ends import back_end
 from ufls_dsl.solvers.program import Answer, Limits, Program
+
+LISTED_GAP = 0.005  # the least that is asked of a whole window of a listed fleet
+RESCUE_GAP, RESCUE_SECONDS = 0.03, 60.0  # lost load is so dear that a rough search finds a way out
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,7 @@ class Plan:
     gap_cost: float = 0.0
     shortfalls: tuple[Shortfall, ...] = ()
     prices: Prices | None = None
+    firm_steps: int = 1  # how many steps to carry out before planning again
 
 
 class Planner:
@@ -38,70 +43,103 @@ class Planner:
         self._model, self._prices, self._outlook = model, prices, Outlook(model)
         hours = model.simulation.integer_window_h
         self._whole = whole_steps(model, None if hours == "all" else hours or 0.0)
-        self._shape: tuple[int, bytes] | None = None
-        self._sessions: dict[tuple[bool, NadirForm], Session] = {}
+        self._listed = hours is None and _suits_listing(model)
+        self._gap = min(
+            gap for gap in (model.solve.gap, model.solve.rolling_gap) if gap is not None
+        )
         self._direct: NadirForm = "chords" if self.back_end.linear else "cones"
         self._form: NadirForm = "open" if model.solve.method == "auto" else self._direct
+        self._shape: tuple[int, bytes] | None = None
+        self._sessions: dict[tuple[int, bool, NadirForm], Session] = {}
 
-    def plan(self, step: int, steps: int, opening: State) -> Plan:
-        """The best schedule; or, if there is none, the one that misses its limits least."""
+    @property
+    def may_misjudge(self) -> bool:
+        """Whether the look-ahead knows the data, but not whether whole units can follow it."""
+        return data_is_known(self._model) and self._whole < self._model.horizon.steps
+
+    def plan(self, step: int, steps: int, opening: State, last: bool = False) -> Plan:
+        """The best schedule; or, if there is none, the one that misses its limits least.
+
+        The `last` window reaches the end of the data, so no later one would know more.
+        """
+        limits = Limits(self._gap, self._model.solve.time_limit_s)
+        if not self._listed:
+            # The gap is of the whole window's cost, but only the whole-unit steps can waste it.
+            aim = self._gap * min(self._whole / steps, 1.0)
+            return self._plan(
+                self._window(step, steps, self._whole, opening), replace(limits, aim=aim)
+            )
+        if steps > 1:
+            limits = replace(limits, gap=max(self._gap, LISTED_GAP), first_step_only=not last)
+        plan = self._plan(self._window(step, steps, steps, opening), limits)
+        return replace(plan, firm_steps=steps) if last and not plan.shortfalls else plan
+
+    def plan_with_whole_units(self, step: int, steps: int, opening: State) -> Plan:
+        """A schedule that meets every limit with whole units throughout, if one is found."""
+        model = self._model
+        limits = Limits(self._gap, model.solve.time_limit_s or RESCUE_SECONDS)
+        if model.contingencies:
+            limits = replace(limits, gap=max(self._gap, RESCUE_GAP))
+        return self._plan(self._window(step, steps, steps, opening), limits, or_least_short=False)
+
+    def mark_binding(self, chain: Schedule, faults: FaultOutcomes) -> Schedule:
+        return mark_binding(self._model, self._latest.shapes, chain, faults)
+
+    def _window(self, step: int, steps: int, whole: int, opening: State) -> Window:
         shape = (steps, np.isnan([opening.online, opening.output_mw]).tobytes())
         if shape != self._shape:
             self._shape, self._sessions = shape, {}
-            self._tree = scenario_tree(self._model, steps, self._whole)
-        window = self._outlook.window(self._tree, step, opening)
-        settings = self._model.solve
-        # The gap is of the whole window's cost, but only the whole-unit steps can waste it.
-        aim = settings.gap * min(self._whole / steps, 1.0)
-        limits = Limits(settings.gap, settings.time_limit_s, aim)
+        return self._outlook.window(scenario_tree(self._model, steps, whole), step, opening)
 
+    def _plan(self, window: Window, limits: Limits, or_least_short: bool = True) -> Plan:
         session = self._session(window, False, self._form)
         program, began = session.program(window), time.perf_counter()
         answer = session.solve(window, program, limits)
-        if answer.status == "infeasible":
-            session = self._session(window, True, self._form)
-            answer, program = least_shortfall(
-                session, window, limits.after(time.perf_counter() - began)
+        if answer.status == "infeasible" and or_least_short:
+            session, limits = (
+                self._session(window, True, self._form),
+                replace(limits, first_step_only=False),
             )
+            answer, program = least_shortfall(session, window, limits.since(began))
             if answer.x is not None and not answer.interrupted:
-                cheapest = session.solve(window, program, limits.after(time.perf_counter() - began))
+                cheapest = session.solve(window, program, limits.since(began))
                 answer = cheapest if cheapest.x is not None or cheapest.interrupted else answer
         if answer.interrupted:
             raise KeyboardInterrupt
         if answer.x is None:
             return Plan(answer)
-        missed = read_shortfalls(session, window, answer.x)
         above_bound = np.nan if answer.gap is None else max(answer.objective - answer.bound, 0.0)
         return Plan(
             answer,
             session.schedule(window, answer.x),
             above_bound * session.compilation.formulation.base_mw,
-            missed,
+            read_shortfalls(session, window, answer.x),
             self._prices_of(session, window, program, answer.x),
         )
-
-    def mark_binding(self, chain: Schedule, faults: FaultOutcomes) -> Schedule:
-        return mark_binding(self._model, self._latest.shapes, chain, faults)
 
     def _prices_of(
         self, session: Session, window: Window, program: Program, x: Floats
     ) -> Prices | None:
-        if self._prices == "relaxed":
-            elastic = session.compilation.core.form.elastic
-            return (
-                None
-                if elastic
-                else self._session(window, False, self._direct).relaxed_prices(window)
-            )
-        return session.fixed_prices(window, program, x) if self._prices else None
+        if self._prices != "relaxed":
+            return session.fixed_prices(window, program, x) if self._prices else None
+        if session.compilation.core.form.elastic:
+            return None
+        return self._session(window, False, self._direct).relaxed_prices(window)
 
     def _session(self, window: Window, elastic: bool, nadir_form: NadirForm) -> Session:
-        if (key := (elastic, nadir_form)) not in self._sessions:
+        key = (window.tree.whole_unit_nodes, elastic, nadir_form)
+        if key not in self._sessions:
             core = Core(self._model, window, Form(rolling=True, elastic=elastic))
-            compilation = Compilation(core, nadir_form)
-            self._sessions[key] = Session(
-                compilation, self.back_end, priced=self._prices is not None
-            )
+            compilation, priced = Compilation(core, nadir_form), self._prices is not None
+            self._sessions[key] = Session(compilation, self.back_end, priced=priced)
             if nadir_form == self._form:
                 self._latest = compilation
         return self._sessions[key]
+
+
+def _suits_listing(model: Model) -> bool:
+    """Whether to look ahead over whole-unit steps, as search/look_ahead.py does."""
+    committed = [g.units for g in model.generators if g.units and not g.must_run]
+    small = committed.count(1) >= WORTH_LISTING and len(committed) <= MOST_UNITS
+    secured = bool(model.contingencies) and model.solve.method == "auto"
+    return small and secured and data_is_known(model)

@@ -33,18 +33,22 @@ class Record:
     ) -> None:
         self._model, self._planner, self._journal = model, planner, journal
         self.chunks = chunks
-        self._pending: list[Step] = []
+        self.pending: list[Step] = []
+        # So many steps are held back, since a dead end may undo them.
+        self._held = model.horizon.steps - 1 if planner.may_misjudge else 0
         self._flushed_at = time.monotonic()
         self.failed = any(map(fails_unexpectedly, chunks))
 
     def add(self, step: Step) -> None:
-        self._pending.append(step)
+        self.pending.append(step)
         waited = time.monotonic() - self._flushed_at
-        if len(self._pending) >= CHUNK_STEPS or waited > CHUNK_SECONDS:
-            self.flush()
+        ready = len(self.pending) - self._held
+        if ready >= CHUNK_STEPS or (ready > 0 and waited > CHUNK_SECONDS):
+            self.flush(ready)
 
-    def flush(self) -> None:
-        pending, self._pending, self._flushed_at = self._pending, [], time.monotonic()
+    def flush(self, count: int | None = None) -> None:
+        pending, self._flushed_at = self.pending[:count], time.monotonic()
+        del self.pending[:count]
         if not pending:
             return
         schedules, gap_cost, forced, short, prices = zip(*pending, strict=True)

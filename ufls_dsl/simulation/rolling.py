@@ -13,12 +13,13 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Run, Steps
 from ufls_dsl.results.data.schedule import Prices
-from ufls_dsl.results.data.stitching import root_of, root_prices
+from ufls_dsl.results.data.stitching import prices_at, step_of
 from ufls_dsl.results.folder.journal import Journal
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.shortfalls import explanation, unexplained
 from ufls_dsl.simulation.carry import state_after
+from ufls_dsl.simulation.dead_ends import DeadEnds
 from ufls_dsl.simulation.planner import Plan, Planner
 from ufls_dsl.simulation.record import Record, Step, fails_unexpectedly
 from ufls_dsl.simulation.span import SimulatedSpan
@@ -70,11 +71,16 @@ def _roll(
     model = run.model
     done = sum(chunk.schedule.window.tree.size for chunk in record.chunks)
     state = state_after(model, record.chunks[-1].schedule) if done else initial_state(model)
-    warned = False
-    for step in span.steps[done:]:
+    dead_ends, warned, step = DeadEnds(model, span, planner), False, span.steps.start + done
+    while step < span.steps.stop:
         if record.failed:
             return replace(run, status="failed_verification")
-        plan = planner.plan(step, span.window_steps(model, step), state)
+        steps, reached = span.window_steps(model, step), step
+        plan = planner.plan(step, steps, state, last=step + steps == span.data_end)
+        if (way_round := dead_ends.way_round(step, plan, record.pending)) is not None:
+            back, plan = way_round
+            step, state = step - back, record.pending[-back].schedule.window.opening
+            del record.pending[-back:]
         if plan.schedule is None:
             infeasible = plan.answer.status == "infeasible"
             why = unexplained(plan.answer) if infeasible else plan.answer.native_status
@@ -90,11 +96,12 @@ def _roll(
             seen = f"the first window that missed a limit began at {model.horizon.label(step)}"
             run, warned = _noted(run, f"{seen}: {plan.shortfalls[0].message}"), True
 
-        root = root_of(plan.schedule)
-        record.add(Step(root, plan.gap_cost, forced, later, _step_prices(model, plan, prices)))
-        state = state_after(model, root)
-        if progress is not None:
-            progress(step + 1 - span.steps.start, len(span.steps))
+        for node in range(min(plan.firm_steps, span.steps.stop - step)):
+            one, gap_cost = step_of(plan.schedule, node, state), 0.0 if node else plan.gap_cost
+            record.add(Step(one, gap_cost, forced, later, _step_prices(model, plan, node, prices)))
+            step, state = step + 1, state_after(model, one)
+            if progress is not None and step > reached:
+                progress(step - span.steps.start, len(span.steps))
     return run
 
 
@@ -115,9 +122,9 @@ def _noted(run: Run, note: str) -> Run:
     return replace(run, notes=(*run.notes, note))
 
 
-def _step_prices(model: Model, plan: Plan, kind: PriceKind | None) -> Prices | None:
+def _step_prices(model: Model, plan: Plan, node: int, kind: PriceKind | None) -> Prices | None:
     """If prices were asked for, every step has them, though they may be unknown."""
     if plan.prices is not None:
-        return root_prices(plan.prices)
+        return prices_at(plan.prices, node)
     unknown, by_service = np.full(1, np.nan), np.full((1, len(model.services)), np.nan)
     return None if kind is None else Prices(kind == "relaxed", unknown, unknown, by_service)

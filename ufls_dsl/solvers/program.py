@@ -1,5 +1,6 @@
 """The standard form that every back end takes, and what it answers."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -48,9 +49,12 @@ class Limits:
     gap: float
     time_limit_s: float | None = None
     aim: float | None = None  # a smaller gap, to be pursued only while that is cheap
+    first_step_only: bool = False  # the later steps may be mixes of whole-unit solutions
     watch: Callable[[float, float], None] | None = None  # is told the best cost, and the bound
 
-    def after(self, seconds: float) -> "Limits":
+    def since(self, began: float) -> "Limits":
+        """What is left of a time limit that began then, by `time.perf_counter`."""
+        seconds = time.perf_counter() - began
         if self.time_limit_s is None:
             return self
         return replace(self, time_limit_s=max(self.time_limit_s - seconds, 0.0))

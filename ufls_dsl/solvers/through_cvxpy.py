@@ -62,16 +62,16 @@ def solve_through_cvxpy(solver: str, program: Program, limits: Limits) -> Answer
 
 def _solve(problem: cp.Problem, solver: str, limits: Limits) -> Ending:
     """`problem.solve` in its parts, since it hides why a search ended."""
-    began, dialect = time.monotonic(), DIALECTS.get(solver)
+    began, dialect = time.perf_counter(), DIALECTS.get(solver)
     data, chain, inverse = problem.get_problem_data(solver, solver_opts={})
-    options = dialect.options(limits.after(time.monotonic() - began)) if dialect else {}
+    options = dialect.options(limits.since(began)) if dialect else {}
     search = partial(chain.solve_via_data, problem, data, solver_opts=options)
     with keeping_ctrl_c():
         raw = run_or_abandon(search) if solver == cp.SCIPY else search()  # nothing can stop SciPy
     with suppress(cp.SolverError):  # it leaves the problem with no status
         problem.unpack_results(raw, chain, inverse)
     ending = dialect.ending(raw) if dialect else Ending()
-    out_of_time = dialect and limits.after(time.monotonic() - began).time_limit_s == 0
+    out_of_time = dialect and limits.since(began).time_limit_s == 0
     if out_of_time and not ending.reason and problem.status != cp.OPTIMAL:
         return ending._replace(reason="time limit")
     return ending

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled
 from ufls_dsl.compiler.plant.commitment import Commitment
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.slack_weights import PHYSICAL
+from ufls_dsl.ir import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,7 @@ def add_generation(f: Formulation, commitment: Commitment, response: Affine) -> 
     units = np.array([g.units for g in generators])
     least = np.array([g.min_output_mw for g in generators]) / f.base_mw
     span = np.array([g.capacity_mw for g in generators]) / f.base_mw - least
+    span = np.minimum(span, _usable_mw(model) / f.base_mw)
 
     above_min = f.variable("above_min", count, upper=units * span)
     reserve = f.variable("reserve", count, upper=units * span * (model.reserve_mw is not None))
@@ -42,6 +45,19 @@ def add_generation(f: Formulation, commitment: Commitment, response: Affine) -> 
     marginal = np.array([g.marginal_cost_per_mwh for g in generators])
     f.charge("generation", (online @ no_load + output @ marginal) * model.horizon.step_h)
     return Generation(above_min, output, reserve)
+
+
+def _usable_mw(model: Model) -> Floats:
+    """By class: far more than the system could ever ask of one unit.
+
+    A solver's tolerance on `online`, times a vast capacity, is a unit that runs while it is off.
+    """
+    peaks = [np.nanmax(abs(each.values), initial=0.0) for each in model.named_series().values()]
+    asked = sum(peaks) + sum(store.power_mw for store in model.storage)
+    asked += 10 * max(model.scenarios.net_demand_error_mw, default=0.0)
+    asked += sum(contingency.loss_mw for contingency in model.contingencies)
+    offered = [sum(min(p.limit_mw, 100 * asked) for p in g.provides) for g in model.generators]
+    return np.array(offered) + (10 * asked or np.inf)
 
 
 def add_reserve(f: Formulation, reserve: Affine) -> None:

@@ -1,4 +1,4 @@
-"""Cutting the root from a window, and joining the steps carried out into one chain."""
+"""Cutting a step from a window, and joining the steps carried out into one chain."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
@@ -9,29 +9,36 @@ import numpy as np
 from ufls_dsl.results.data.outcome import Steps
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import FaultOutcomes, Verification
+from ufls_dsl.scenarios.state import State
 from ufls_dsl.scenarios.tree import Tree
 
 _ONE_STEP = Tree.chain(1)
 
 
 def root_of(schedule: Schedule) -> Schedule:
-    """The root as a chain of one step. It copies, so that the whole window can be freed."""
+    return step_of(schedule, 0, schedule.window.opening)
+
+
+def step_of(schedule: Schedule, node: int, opening: State) -> Schedule:
+    """One node as a chain of one step. It copies, so that the whole window can be freed."""
     window = replace(
         schedule.window,
         tree=_ONE_STEP,
+        first_step=schedule.window.first_step + int(schedule.window.tree.step[node]),
+        opening=opening,
         ends_horizon=False,
-        **_combined([schedule.window], _first_row),
+        **_row(schedule.window, node),
     )
     return replace(
         schedule,
         window=window,
-        total_cost=float(schedule.cost[0].sum()),
-        **_combined([schedule], _first_row),
+        total_cost=float(schedule.cost[node].sum()),
+        **_row(schedule, node),
     )
 
 
-def root_prices(prices: Prices) -> Prices:
-    return replace(prices, **_combined([prices], _first_row))
+def prices_at(prices: Prices, node: int) -> Prices:
+    return replace(prices, **_row(prices, node))
 
 
 def join_schedules(schedules: Sequence[Schedule]) -> Schedule:
@@ -92,5 +99,5 @@ def _combined(parts: Sequence[Any], combine: Callable[[list[Any]], Any]) -> dict
     }
 
 
-def _first_row(arrays: list[Any]) -> Any:
-    return arrays[0][:1].copy()
+def _row(part: Any, node: int) -> dict[str, Any]:
+    return _combined([part], lambda arrays: arrays[0][node : node + 1].copy())

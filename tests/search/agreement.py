@@ -1,0 +1,40 @@
+"""Set the search beside a solver that is given the whole problem."""
+
+from typing import NamedTuple
+
+import ufls_dsl
+from tests.search.random_models import random_model
+from ufls_dsl.language import parse_model
+
+ROUNDING = 3e-5
+
+
+class Solved(NamedTuple):
+    cost: float
+    bound: float
+
+
+def solved(text, *overrides):
+    result = ufls_dsl.solve(parse_model(text, overrides))
+    if result.status == "infeasible":
+        return Solved(float("inf"), float("inf"))
+    assert (result.status, result.secure) == ("optimal", True), result.verification
+    return Solved(result.schedule.total_cost, result.schedule.total_cost * (1 - result.gap))
+
+
+def disagreement(seed):
+    """What is wrong on this seed's model, or None.
+
+    `direct` accepts only secure schedules, so its cost is at least the true optimum. With
+    `max_deviation` larger by its tolerance it accepts them all, so its bound is at most that.
+    """
+    text, direct = random_model(seed), ("solve.method=direct", "solve.solver=highs")
+    auto, whole = solved(text), solved(text, *direct)
+    if auto.bound > whole.cost * (1 + ROUNDING):
+        return f"the bound {auto.bound} is above a schedule of {whole.cost}"
+    if auto.cost < whole.bound * (1 - ROUNDING):
+        wider = parse_model(text).system.max_deviation_hz / 0.99
+        loose = solved(text, *direct, f"system.max_deviation={wider} Hz")
+        if auto.cost < loose.bound * (1 - ROUNDING):
+            return f"the cost {auto.cost} is below a bound of {loose.bound}"
+    return None

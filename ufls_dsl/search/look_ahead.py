@@ -1,0 +1,184 @@
+"""Decide a window's first step, with every later step mixed from secure whole-unit solutions.
+
+A fraction of a unit hardly sees the frequency limits, so for a fleet of single units the plain
+relaxation is a poor guide to what lies ahead. The hull is a close one. Where the data are known,
+each window has all but one of its steps from the window before, and so keeps their trees.
+
+Each window takes the prices only a little further, and beyond its first step the mix may lean on
+the master's stand-ins. So it is a guide and not a schedule, and no gap is proven for it.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.search.branch_and_price import unsettled
+from ufls_dsl.search.fractions import split
+from ufls_dsl.search.hull import Hull
+from ufls_dsl.search.master import Mix
+from ufls_dsl.search.polish import polish
+from ufls_dsl.search.problem import Problem
+from ufls_dsl.search.relaxation import Relaxation
+from ufls_dsl.search.standing import Standing
+from ufls_dsl.search.steps import Parts, Step
+
+FIRST_TOLERANCE = 0.01  # of the cost, in a window that has none before it
+SLACK = 2e-4  # of a step's cost, for each step that it lies ahead
+NEAR_SOLVES, FAR_SOLVES = 30, 3  # in each step's tree, at one set of prices
+NOTICEABLE = 0.01  # of a step's cost: so much gain in the near steps is worth mixing again
+MOST_PASSES = 12
+DAMPING = 0.3  # how far the prices move from one window to the next. More makes them wander
+MOST_KEPT = 12  # solutions of a step, for the next window
+HOPELESS = 1e3  # times the window's usual cost
+STRAYS = (0.0, 0.02, 1.0)  # how far the first step may move from the mix, as a share of each range
+
+
+class Outcome(NamedTuple):
+    cost: float
+    mix: Mix
+    duals: Floats
+    lower: Floats
+    upper: Floats
+
+
+class LookAhead:
+    def __init__(self) -> None:
+        self._pay: list[Floats] = []  # by step of the window before: its tied columns'
+        self._scale, self._duals = 0.0, np.zeros(0)
+
+    def search(
+        self, parts: Parts, steps: list[Step], relaxation: Relaxation, standing: Standing
+    ) -> None:
+        """Offer a solution whose first step is whole and secure, if there is one to be found."""
+        problem, program = parts.problem, parts.problem.program
+        start = self._carried(parts, steps) or self._fresh(parts, steps, relaxation, standing)
+        if start is None:
+            return
+        hull, pay = start
+        best = self._mix(hull, pay, program.lower, program.upper, standing)
+        standing.prove(hull.bound)
+        first = program.integer & (problem.node == 0)
+        while best is not None and (choice := unsettled(problem, best.mix, first)) is not None:
+            best = self._better_side(hull, pay, best, *choice, standing)
+        if best is None:
+            return
+        self._duals, self._scale, latest = (
+            best.duals,
+            problem.scale(best.cost),
+            parts.pay(best.duals),
+        )
+        pay += DAMPING * (latest[parts.tied] - pay)
+        self._pay = np.split(pay, np.cumsum([len(step.tied) for step in steps[:-1]]))
+        if (x := self._first_step(parts, best.mix)) is not None:
+            standing.offer(best.cost + (program.cost - latest) @ (x - best.mix.mean), x)
+            standing.trusted = True
+
+    def reduced_costs(self, problem: Problem, x: Floats) -> Floats | None:
+        """Of the first step's columns, with what it leaves valued as in the latest search."""
+        program, own = problem.program, problem.node == 0
+        alone = self._first_alone(Parts(problem), program.lower, program.upper)
+        if polish(alone, x[own], exactly=True)[1] is None:
+            return None
+        reduced = np.zeros(len(own))
+        reduced[own] = alone.lp.reduced_costs()
+        return reduced
+
+    def _carried(self, parts: Parts, steps: list[Step]) -> tuple[Hull, Floats] | None:
+        """The hull, and the pay of each tied column a step later in the window before."""
+        pay = self._pay[1:] + self._pay[-1:]
+        if [len(each) for each in pay] != [len(step.tied) for step in steps]:
+            return None
+        for step, paid in zip(steps, pay, strict=True):
+            step.renew(paid, MOST_KEPT, self._scale * SLACK)
+        return Hull(parts, steps, self._scale), np.concatenate(pay)
+
+    def _fresh(
+        self, parts: Parts, steps: list[Step], relaxation: Relaxation, standing: Standing
+    ) -> tuple[Hull, Floats] | None:
+        standing.prove(relaxation.solve(FIRST_TOLERANCE)[0])
+        if standing.closed:
+            return None
+        hull = Hull(parts, steps, parts.problem.scale(standing.bound))
+        duals = relaxation.lp.duals()[parts.tie_rows]
+        hull.settle(duals, FIRST_TOLERANCE * hull.scale, HOPELESS * hull.scale, standing)
+        return hull, parts.pay(hull.duals)[parts.tied]
+
+    def _better_side(
+        self, hull: Hull, pay: Floats, whole: Outcome, column: int, value: float, standing: Standing
+    ) -> Outcome | None:
+        tried = []
+        for side in split(whole.lower, whole.upper, column, value):
+            hull.restrict(*side)
+            hull.price(whole.duals, *self._effort(hull, steps=1), standing)
+            if (outcome := self._mix(hull, pay, *side, standing, False)) is not None:
+                tried.append(outcome)
+                if outcome.cost <= whole.cost + NOTICEABLE * hull.scale / len(hull.steps) / 2:
+                    break
+        return min(tried, key=lambda outcome: outcome.cost, default=None)
+
+    def _mix(
+        self,
+        hull: Hull,
+        pay: Floats,
+        lower: Floats,
+        upper: Floats,
+        standing: Standing,
+        prices: bool = True,
+    ) -> Outcome | None:
+        """A good mix. What is found too late for it is there for the next window."""
+        lead = np.arange(len(hull.steps))
+        owner = hull.parts.owner[hull.parts.tied]
+        reach = hull.reach * (1 + 1 / (2 * owner + 1))
+        for _ in range(MOST_PASSES):
+            cost, duals = hull.master.solve(pay, reach)
+            if duals is None:
+                return None
+            mix, whole = hull.master.mix(), hull.master.meets_ties_of(0)
+            if whole and not prices:
+                break
+            gain = hull.price(duals, *self._effort(hull, len(lead)), standing) @ (1 / (lead + 1))
+            if hull.bound == np.inf:
+                return None
+            prices = False
+            if whole and gain <= NOTICEABLE * hull.scale / len(lead):
+                break
+            reach = reach * np.where((owner == 0) & (not whole), 4, 1)
+        return Outcome(cost, mix, duals, lower, upper) if whole else None
+
+    def _effort(self, hull: Hull, steps: int) -> tuple[Floats, Ints]:
+        """Slack and solves by step. A step is searched further as it comes nearer."""
+        lead = np.arange(len(hull.steps)) + 1
+        solves = np.maximum(NEAR_SOLVES // lead, FAR_SOLVES) * (lead <= steps)
+        return SLACK * lead * hull.scale / len(lead), solves
+
+    def _first_alone(self, parts: Parts, lower: Floats, upper: Floats) -> Relaxation:
+        """The first step within these bounds, paid for what it leaves at the latest prices."""
+        problem = parts.problem
+        own, rows = problem.node == 0, abs(parts.rows) @ (problem.node != 0) == 0
+        prices = problem.program.cost - parts.pay(self._duals * ~rows[parts.tie_rows])
+        program = replace(problem.program, cost=prices, lower=lower, upper=upper)
+        faults = problem.faults.within(0, np.cumsum(own) - 1)
+        return Relaxation(parts.cut_out(program, np.flatnonzero(rows), np.flatnonzero(own)), faults)
+
+    def _first_step(self, parts: Parts, mix: Mix) -> Floats | None:
+        """A mix of secure solutions need not be secure, but there is one that is close to it."""
+        program, own = parts.problem.program, parts.problem.node == 0
+        held = np.zeros(len(own), dtype=bool)
+        held[parts.tied] = True
+        span = np.minimum(program.upper - program.lower, 1e3)
+        for stray in STRAYS:
+            lower = np.where(
+                held, np.maximum(mix.mean - stray * span, program.lower), program.lower
+            )
+            upper = np.where(
+                held, np.minimum(mix.mean + stray * span, program.upper), program.upper
+            )
+            if (
+                first := polish(self._first_alone(parts, lower, upper), mix.mean[own])[1]
+            ) is not None:
+                x = mix.mean.copy()
+                x[own] = first
+                return x
+        return None

@@ -1,0 +1,138 @@
+"""The linear program that mixes each step's known solutions, under the rows that tie the steps."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sparse
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.search.steps import Parts, Step
+from ufls_dsl.solvers.kept_alive import KeptAliveLp
+from ufls_dsl.solvers.program import Program
+
+# New weights suit the primal method and new bounds the dual. Edge weights do not repay their cost.
+OPTIONS = {"simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 0, "presolve": "on"}
+BEYOND_ONE = 2.0  # no weight reaches it, but a bound lets the dual simplex method go on
+NO_WEIGHT = 1e-6
+
+
+class Mix(NamedTuple):
+    """The master's solution, on the window's columns."""
+
+    mean: Floats
+    heaviest: Floats  # each step's solution of the most weight
+    least: Floats  # over each step's solutions of any weight
+    most: Floats
+
+
+class Master:
+    """Its columns are those outside the steps, the tied ones, stand-ins, and then the weights.
+
+    A stand-in makes up for a tied column that the mix does not supply. Its cost keeps that
+    column's price within a given range.
+    """
+
+    def __init__(self, parts: Parts, steps: list[Step], scale: float) -> None:
+        self._parts, self._steps = parts, steps
+        self._firsts = np.cumsum([0, *(len(step.tied) for step in steps)])
+        self._lp = KeptAliveLp(**OPTIONS)
+        self._lp.load(self._unmixed(scale))
+        self._entries: list[tuple[int, int]] = []  # by weight: the step, and its solution
+        self._weights_of: list[list[int]] = [[] for _ in steps]
+        self.cost = np.inf
+        self.balanced = False  # whether the mix needs no stand-in, so that its cost is a true one
+
+    def restrict(self, lower: Floats, upper: Floats) -> None:
+        """Keep to these bounds on the window's integers."""
+        parts, self.balanced = self._parts, False
+        self._lp.bound(np.arange(len(parts.outside)), lower[parts.outside], upper[parts.outside])
+        self._add_solutions()
+        for step, own, weights in zip(self._steps, parts.columns, self._weights_of, strict=True):
+            if step.restrict(lower[own], upper[own]) and weights:
+                most = np.where(step.allowed, BEYOND_ONE, 0.0)
+                self._lp.bound(np.array(weights), np.zeros(len(weights)), most)
+
+    def solve(self, centre: Floats, reach: Floats) -> tuple[float, Floats | None]:
+        """The least cost and the ties' duals, with each column's pay in `reach` of `centre`."""
+        self._add_solutions()
+        self._lp.price(
+            self._stand_ins[: 2 * len(centre)], np.append(reach + centre, reach - centre)
+        )
+        self.cost = cost = self._lp.solve()
+        if cost == np.inf:
+            return cost, None
+        self._solution = self._lp.solution()
+        self.balanced = bool((self._solution[self._stand_ins] < NO_WEIGHT).all())
+        return cost, self._lp.duals()[: len(self._parts.sides)]
+
+    def meets_ties_of(self, node: int) -> bool:
+        """Whether the mix needs no stand-in for this step."""
+        tied, used = self._parts.tied, self._solution[self._stand_ins] >= NO_WEIGHT
+        own = self._parts.owner[tied] == node
+        return not (
+            used[: 2 * len(tied)].reshape(2, -1)[:, own].any() or used[2 * len(tied) + node]
+        )
+
+    def mix(self) -> Mix:
+        parts, solution = self._parts, self._solution
+        mean, inside = np.zeros(len(parts.owner)), parts.owner >= 0
+        mean[parts.outside] = solution[: len(parts.outside)]
+        heaviest = mean.copy()
+        least, most = np.where(inside, np.inf, mean), np.where(inside, -np.inf, mean)
+        weights = solution[self._stand_ins[-1] + 1 :]
+        totals = np.where(inside, 0.0, 1.0)
+        for entry in np.argsort(weights)[int((weights < NO_WEIGHT).sum()) :].tolist():
+            at, index = self._entries[entry]
+            own, x = parts.columns[at], self._steps[at].solutions[index]
+            mean[own] += weights[entry] * x
+            heaviest[own], totals[own] = x, totals[own] + weights[entry]
+            least[own], most[own] = np.minimum(least[own], x), np.maximum(most[own], x)
+        return Mix(mean / np.maximum(totals, NO_WEIGHT), heaviest, least, most)
+
+    def _unmixed(self, scale: float) -> Program:
+        parts, program = self._parts, self._parts.problem.program
+        tied, steps = sparse.eye_array(len(parts.tied)), sparse.eye_array(len(self._steps))
+        blocks: list[list[Any]] = [
+            [parts.ties[:, parts.outside], parts.ties[:, parts.tied], None, None, None],
+            [None, -tied, tied, -tied, None],
+            [None, None, None, None, steps],
+        ]
+        matrix = sparse.block_array(blocks, format="csc")
+        outside, own, width = (
+            len(parts.outside),
+            len(parts.outside) + len(parts.tied),
+            matrix.shape[1],
+        )
+        self._stand_ins = np.arange(own, width)
+        cost, lower, upper = np.zeros(width), np.zeros(width), np.full(width, np.inf)
+        cost[:outside], cost[width - len(self._steps) :] = program.cost[parts.outside], 1e3 * scale
+        lower[:outside], upper[:outside] = (
+            program.lower[parts.outside],
+            program.upper[parts.outside],
+        )
+        lower[outside:own] = -np.inf
+        sums = np.append(np.zeros(len(parts.tied)), np.ones(len(self._steps)))
+        return replace(
+            program,
+            cost=cost,
+            matrix=matrix,
+            row_lower=np.append(parts.sides, sums),
+            row_upper=np.append(program.row_upper[parts.tie_rows], sums),
+            lower=lower,
+            upper=upper,
+            integer=np.zeros(width, dtype=bool),
+        )
+
+    def _add_solutions(self) -> None:
+        first_row, tied = len(self._parts.sides), len(self._parts.tied)
+        for at, (step, known) in enumerate(zip(self._steps, self._weights_of, strict=True)):
+            if not len(new := step.solutions[len(known) :]):
+                continue
+            rows = first_row + np.append(np.arange(*self._firsts[at : at + 2]), tied + at)
+            values = np.column_stack([new[:, step.tied], np.ones(len(new))])
+            cost = new @ step.program.cost
+            self._lp.add_columns(np.tile(rows, (len(new), 1)), values, cost, BEYOND_ONE)
+            for index in range(len(known), len(step.solutions)):
+                known.append(int(self._stand_ins[-1]) + 1 + len(self._entries))
+                self._entries.append((at, index))

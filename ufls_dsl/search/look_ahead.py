@@ -72,7 +72,7 @@ class LookAhead:
         pay += DAMPING * (latest[parts.tied] - pay)
         self._pay = np.split(pay, np.cumsum([len(step.tied) for step in steps[:-1]]))
         if (x := self._first_step(parts, best.mix)) is not None:
-            standing.offer(best.cost + (program.cost - latest) @ (x - best.mix.mean), x)
+            standing.offer(best.cost + float((program.cost - latest) @ (x - best.mix.mean)), x)
             standing.trusted = True
 
     def reduced_costs(self, problem: Problem, x: Floats) -> Floats | None:
@@ -136,16 +136,17 @@ class LookAhead:
             if duals is None:
                 return None
             mix, whole = hull.master.mix(), hull.master.meets_ties_of(0)
+            outcome = Outcome(cost, mix, duals, lower, upper)
             if whole and not prices:
-                break
+                return outcome
             gain = hull.price(duals, *self._effort(hull, len(lead)), standing) @ (1 / (lead + 1))
             if hull.bound == np.inf:
                 return None
             prices = False
             if whole and gain <= NOTICEABLE * hull.scale / len(lead):
-                break
+                return outcome
             reach = reach * np.where((owner == 0) & (not whole), 4, 1)
-        return Outcome(cost, mix, duals, lower, upper) if whole else None
+        return None
 
     def _effort(self, hull: Hull, steps: int) -> tuple[Floats, Ints]:
         """Slack and solves by step. A step is searched further as it comes nearer."""

@@ -31,7 +31,9 @@ class Search:
     def __init__(self, solver: Solver) -> None:
         """`solver` gets the mixed-integer programs. Linear ones stay in HiGHS."""
         self._solver = solver
-        self._forget()
+        self._relaxation: Relaxation | None = None
+        self._by_branches: ByBranches | None = None
+        self._store, self._look_ahead, self._looked_ahead = StepStore(), LookAhead(), False
 
     def solve(self, problem: Problem, limits: Limits) -> Answer:
         standing, self._looked_ahead = Standing(limits), False
@@ -40,7 +42,8 @@ class Search:
         except OutOfTime:
             return standing.answer("Time limit reached")
         except KeyboardInterrupt:
-            self._forget()  # what is kept may be half changed
+            self._relaxation = self._by_branches = None  # what is kept may be half changed
+            self._store, self._look_ahead = StepStore(), LookAhead()
             return standing.answer("Interrupted by user", interrupted=True)
         answer = standing.answer(standing.obstacle)
         return replace(answer, bound=np.nan) if self._looked_ahead else answer
@@ -79,11 +82,6 @@ class Search:
                 search_large_fleet(problem, relaxation, standing)
         if not standing.closed:
             search_whole_window(problem, relaxation, standing, self._solver)
-
-    def _forget(self) -> None:
-        self._relaxation: Relaxation | None = None
-        self._by_branches: ByBranches | None = None
-        self._store, self._look_ahead, self._looked_ahead = StepStore(), LookAhead(), False
 
     def _load(self, problem: Problem, deadline: float) -> Relaxation:
         if self._relaxation is None:

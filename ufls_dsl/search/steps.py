@@ -60,7 +60,8 @@ class StepStore:
 
     def steps(self, parts: "Parts") -> list[Step]:
         keys = [parts.fingerprint(node) for node in range(len(parts.columns))]
-        steps = [self._steps.pop(key, None) or parts.step(node) for node, key in enumerate(keys)]
+        kept = self._steps  # each serves once, since two steps alike may be restricted apart
+        steps = [kept.pop(key) if key in kept else parts.step(at) for at, key in enumerate(keys)]
         self._steps = dict(zip(keys, steps, strict=True))
         for step in steps:
             step.restrict(step.program.lower, step.program.upper)

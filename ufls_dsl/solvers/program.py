@@ -49,8 +49,8 @@ class Limits:
     gap: float
     time_limit_s: float | None = None
     aim: float | None = None  # a smaller gap, to be pursued only while that is cheap
-    first_step_only: bool = False  # the later steps may be mixes of whole-unit solutions
     watch: Callable[[float, float], None] | None = None  # is told the best cost, and the bound
+    first_step_only: bool = False  # the later steps may be mixes of whole-unit solutions
 
     def since(self, began: float) -> "Limits":
         """What is left of a time limit that began then, by `time.perf_counter`."""

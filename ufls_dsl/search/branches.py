@@ -6,7 +6,6 @@ Its own part of d·x is at least its value at their bounds, which leaves a Bende
 variables. A ray of an infeasible branch gives the same row with the costs left out.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,32 +13,10 @@ import scipy.sparse as sparse
 from scipy.sparse.csgraph import connected_components
 
 from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.search.parts import Part, numbered
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.solvers.kept_alive import WARM, KeptAliveLp
 from ufls_dsl.solvers.program import FEASIBILITY, Program
-
-
-class Part:
-    """Some rows and columns of any program of one layout."""
-
-    def __init__(self, layout: sparse.csc_array, rows: Ints, columns: Ints) -> None:
-        """The values of `layout` number the entries from 1."""
-        self.rows, self.columns, self._layout = rows, columns, layout[:, columns][rows]
-
-    def of(self, whole: Program) -> Program:
-        layout, rows, columns = self._layout, self.rows, self.columns
-        entries = whole.matrix.data[layout.data - 1]
-        return replace(
-            whole,
-            cost=whole.cost[columns],
-            offset=0.0,
-            matrix=sparse.csc_array((entries, layout.indices, layout.indptr), shape=layout.shape),
-            row_lower=whole.row_lower[rows],
-            row_upper=whole.row_upper[rows],
-            lower=whole.lower[columns],
-            upper=whole.upper[columns],
-            integer=whole.integer[columns],
-        )
 
 
 class Cuts(NamedTuple):
@@ -54,7 +31,9 @@ class Branch:
     """Its first columns are the links: the root's variables that the look-ahead depends on."""
 
     def __init__(self, part: Part, links: int) -> None:
-        self.part, self.lp, self._links = part, KeptAliveLp(), np.arange(links)
+        self.part, self._links = part, np.arange(links)
+        # HiGHS would otherwise carry thousands of updates to its factors from run to run.
+        self.lp = KeptAliveLp(no_unnecessary_rebuild_refactor=False)
 
     def load(self, window: Program) -> None:
         self._program = program = self.part.of(window)
@@ -78,9 +57,7 @@ class Branch:
 
 class Branches:
     def __init__(self, problem: Problem) -> None:
-        matrix, later = problem.program.matrix, problem.node != 0
-        numbers = np.arange(matrix.nnz) + 1
-        layout = sparse.csc_array((numbers, matrix.indices, matrix.indptr), shape=matrix.shape)
+        layout, later = numbered(problem.program.matrix), problem.node != 0
         of_row, of_column = _branch_of(problem, layout)
         self.root = Part(layout, np.flatnonzero(of_row < 0), np.flatnonzero(~later))
         linked = np.diff(layout[:, self.root.columns][of_row >= 0].indptr) > 0

@@ -27,6 +27,8 @@ MOST_INTEGERS = 200
 TRIES_FOR_AIM = 3  # after so many choices, the gap will do
 MOST_TRIES = 60
 MOST_SOLVES = 1000  # for one choice
+NEARLY_BINDING = 0.05  # of a nadir
+SEEDED_TIMES = 1.06 ** np.arange(-4, 5)  # of the time of a relaxed nadir
 LATE = (Role.UNITS, Role.STORE_MODE, Role.CARRIED)
 
 
@@ -38,16 +40,20 @@ def suits_the_present(problem: Problem) -> bool:
 
 
 def search_the_present(
-    problem: Problem, relaxation: Relaxation, standing: Standing, aim: float
+    problem: Problem,
+    relaxation: Relaxation,
+    standing: Standing,
+    aim: float
 ) -> None:
     """`aim` is a smaller gap, to pursue while that is cheap."""
-    standing.prove(relaxation.solve(FIRST_TOLERANCE)[0])
+    value, relaxed = relaxation.solve(FIRST_TOLERANCE)
+    standing.prove(value)
     if standing.closed:
         return
     # The next window's relaxation is nearer to this basis than to one with the root settled.
-    relaxation.lp.keep_basis()
+    relaxation.mark()
     relaxation.lp.set_options(WARM)
-    present, feasible = Present(problem, relaxation, offset=standing.bound), True
+    present, feasible = Present(problem, relaxed, offset=value), True
     for tried in range(MOST_TRIES):
         standing.check_time()
         present.cut(relaxation.lp.duals(), feasible)
@@ -82,7 +88,7 @@ def root_tree(problem: Problem, program: Program) -> Tree:
 class Present:
     """A small problem whose last variable is the window's cost, above `offset`."""
 
-    def __init__(self, problem: Problem, relaxation: Relaxation, offset: float) -> None:
+    def __init__(self, problem: Problem, relaxed: Floats, offset: float) -> None:
         self._window = window = problem.program
         self._later, self._offset = problem.node != 0, offset
         self._columns = columns = np.flatnonzero(~self._later)
@@ -103,6 +109,12 @@ class Present:
             integer=np.append(window.integer[columns], False),
         )
         self._tree = root_tree(problem, program)
+        if len(problem.faults):
+            # The search would ask for much the same rows, at a solve for each.
+            excess, time = problem.faults.at(relaxed).excess(-NEARLY_BINDING)
+            which = np.flatnonzero((excess > 0) & (time < 2 * problem.faults.delivery.max()))
+            times = np.outer(time[which], SEEDED_TIMES).ravel()
+            self._tree.add(self._tree.faults.instant_rows(which.repeat(len(SEEDED_TIMES)), times))
 
     def cut(self, duals: Floats, feasible: bool) -> None:
         window, later = self._window, self._later

@@ -1,6 +1,7 @@
 """A problem's linear relaxation, kept alive, which gains nadir rows as solutions ask for them."""
 
 import numpy as np
+from highspy import HighsBasis
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.credit import Line
@@ -22,11 +23,12 @@ class Relaxation:
         self._added: list[tuple[Ints, Floats, float]] = []
         self._line_row: dict[int, tuple[int, float]] = {}  # by fault: the row, and its constant
         self._lines: dict[int, Line] = {}
+        self._marked: tuple[HighsBasis, int] | None = None
 
     def reload(self, program: Program, faults: Faults) -> None:
         """Take new data of the same layout. The nadir rows still hold, but idle ones go."""
         self.set_lines({})
-        self.lp.restore_basis()
+        self._go_back()
         if len(self._added) > MOST_KEPT * len(faults):
             first = len(program.row_lower)
             idle = self.lp.idle_rows()[first:]
@@ -37,6 +39,19 @@ class Relaxation:
             self._line_row = {at: (int(place[row]), c) for at, (row, c) in self._line_row.items()}
         self.program, self.faults = program, faults
         self.lp.load(program)
+
+    def mark(self) -> None:
+        """The next `reload` goes back to this basis, and to these nadir rows."""
+        self._marked = self.lp.basis(), len(self._added)
+
+    def _go_back(self) -> None:
+        if self._marked is None:
+            return
+        (basis, count), self._marked = self._marked, None
+        kept = max([count, *(row + 1 for row, _ in self._line_row.values())])
+        self.lp.drop_rows(len(self.program.row_lower) + np.arange(kept, len(self._added)))
+        del self._added[kept:]
+        self.lp.start_from(basis, kept - count)
 
     @property
     def cuts(self) -> list[tuple[Ints, Floats, float]]:

@@ -18,9 +18,10 @@ OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex
 }
 
-# For a large program that needs few pivots from one window to the next. HiGHS would otherwise carry
-# thousands of updates to its factors, and end each run by undoing its perturbation of the costs.
-WARM = {"no_unnecessary_rebuild_refactor": False, "dual_simplex_cost_perturbation_multiplier": 1e-4}
+PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
+# For a large program that needs few pivots from one window to the next. Costs that are perturbed
+# by less than the solver's tolerance still break ties, and leave nothing to clean up.
+WARM = {PERTURBATION: 1e-4}
 
 
 class SimplexFailure(Exception):
@@ -35,7 +36,6 @@ class KeptAliveLp:
     def __init__(self, **options: object) -> None:
         self._highs = new_highs()
         self.set_options(OPTIONS | options)
-        self._kept_basis: tuple[HighsBasis, int] | None = None  # and its number of rows
         self._held: Program | None = None
         self.deadline = np.inf  # by `time.perf_counter`
         self._limited = False
@@ -44,16 +44,15 @@ class KeptAliveLp:
         for option, value in options.items():
             self._highs.setOptionValue(option, value)
 
-    def keep_basis(self) -> None:
-        """Rows may be added before `restore_basis`, but none dropped."""
-        self._kept_basis = self._highs.getBasis(), self._highs.getNumRow()
+    def basis(self) -> HighsBasis:
+        basis: HighsBasis = self._highs.getBasis()
+        return basis
 
-    def restore_basis(self) -> None:
-        if self._kept_basis is not None:
-            (basis, rows), self._kept_basis = self._kept_basis, None
-            if added := self._highs.getNumRow() - rows:
-                basis.row_status = basis.row_status + [HighsBasisStatus.kBasic] * added
-            self._highs.setBasis(basis)
+    def start_from(self, basis: HighsBasis, new_rows: int) -> None:
+        """Take an earlier basis, since which rows may have been added."""
+        if new_rows:
+            basis.row_status = basis.row_status + [HighsBasisStatus.kBasic] * new_rows
+        self._highs.setBasis(basis)
 
     def load(self, program: Program) -> None:
         """Change only what differs from the program before, which must have the same layout.
@@ -129,6 +128,7 @@ class KeptAliveLp:
             if status == HighsModelStatus.kTimeLimit:
                 raise OutOfTime
             self._highs.clearSolver()  # a worn basis can stall; start afresh once
+            self.set_options({PERTURBATION: 1.0})
         raise SimplexFailure
 
     @property

@@ -11,7 +11,9 @@ from ufls_dsl.solvers.program import Program
 
 def numbered(matrix: sparse.csc_array) -> sparse.csc_array:
     """Its layout: the values number the entries from 1."""
-    return sparse.csc_array((np.arange(matrix.nnz) + 1, matrix.indices, matrix.indptr), matrix.shape)
+    return sparse.csc_array(
+        (np.arange(matrix.nnz) + 1, matrix.indices, matrix.indptr), matrix.shape
+    )
 
 
 class Part:

@@ -40,10 +40,7 @@ def suits_the_present(problem: Problem) -> bool:
 
 
 def search_the_present(
-    problem: Problem,
-    relaxation: Relaxation,
-    standing: Standing,
-    aim: float
+    problem: Problem, relaxation: Relaxation, standing: Standing, aim: float
 ) -> None:
     """`aim` is a smaller gap, to pursue while that is cheap."""
     value, relaxed = relaxation.solve(FIRST_TOLERANCE)

@@ -7,14 +7,19 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-# By name: the module, and whether it reads the public data.
+# By name: the module, its function if that is not `measure`, and whether it reads the public data.
 BENCHMARKS = {
-    "solve": ("one_solve", False),
+    "islands": ("fleets:islands", True),
+    "days": ("fleets:la_palma_days", True),
+    "rts": ("fleets:rts_gmlc", True),
+    "gb": ("fleets:gb2030", False),
+    "pglib": ("fleets:pglib", True),
+    "rolling": ("fleets:rolling", True),
+    "agreement": ("agreement", False),
     "pypsa": ("pypsa_rolling", False),
     "years": ("years", True),
     "scaling": ("scaling", False),
-    "windows": ("window_optimum", False),
-    "look-ahead": ("look_ahead", False),
+    "look-ahead": ("look_ahead", True),
     "jobs": ("study_jobs", False),
     "egret": ("egret_cases", True),
     "series": ("series_loading", False),
@@ -26,7 +31,7 @@ PACKAGES = ("cvxpy", "highspy", "pyscipopt", "pypsa", "gridx-egret")
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}")
-    parser.add_argument("--data", type=Path, help="the folder that holds neso/ and uc/")
+    parser.add_argument("--data", type=Path, help="the folder that holds the public data")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"no benchmark is called {', '.join(sorted(unknown))}")
@@ -39,7 +44,8 @@ def main():
         if reads_data and arguments.data is None:
             print("skipped: it needs --data")
             continue
-        measure = import_module(f"benchmarks.{module}").measure
+        module, _, function = module.partition(":")
+        measure = getattr(import_module(f"benchmarks.{module}"), function or "measure")
         table = measure(arguments.data) if reads_data else measure()
         print(table.to_string(index=False, float_format="{:.9g}".format), flush=True)
 

@@ -47,7 +47,7 @@ def fleet(tmp_path, overrides):
         for at, (mw, price, count) in enumerate(FLEET)
     ]
     (path := tmp_path / "fleet.ufls").write_text(SYSTEM + "".join(units))
-    return ufls_dsl.load(path, overrides)
+    return ufls_dsl.load(path, [*overrides, "simulation.integer_window=1 h"])
 
 
 def plan(model):

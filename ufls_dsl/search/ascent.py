@@ -25,6 +25,7 @@ NEWEST = 0.2  # the least weight of the latest pass in a mean
 ENOUGH = 0.1  # of the gain that a move aimed for
 LIKE = 0.08  # units whose sizes differ by about this share stand in for each other
 OWN = 0.2  # so most of a unit's move is the mean of its like
+FIRST_SLACK, FINER, LAST_SLACK = 0.06, 0.92, 0.003  # rough passes are quicker
 UNSIZED = 0.125  # how fast a price moves where it is not that of a unit; the largest unit's is 1
 
 
@@ -75,9 +76,10 @@ class Ascent:
         prices = self._centre
         if (slope := heading @ self._direction) > 1e-12:
             prices = prices + heading * (self._gain * abs(self._bound) / slope)
+        slack = max(FIRST_SLACK * FINER ** len(self._tried), LAST_SLACK)
         x, least = np.zeros(len(prices)), np.zeros(len(self._steps))
         for node, ((columns, bands), own) in enumerate(zip(self._steps, self._shared, strict=True)):
-            least[node], x[columns] = bands.search(self._cost[own] + prices[own], deadline)
+            least[node], x[columns] = bands.search(self._cost[own] + prices[own], slack, deadline)
             named = np.append(np.searchsorted(self._outer, own), self._step_costs[node])
             self._master.add_rows(named[None], np.append(prices[own], 1.0)[None], least[[node]])
         self._tried.append(prices)

@@ -16,10 +16,7 @@ from ufls_dsl.search.strength import FASTER, WHOLE_STRENGTH, Band, Strength
 from ufls_dsl.solvers.kept_alive import SimplexFailure
 from ufls_dsl.solvers.program import Program
 
-NARROWEST = 0.02  # of the largest loss
-HARMLESS = 0.01  # of the largest loss, taken beyond what is allowed
 MINOR = 0.6  # a fault is left out if a system this much weaker than the schedule's would bear it
-ROUGH = 0.01  # of the nadir
 
 
 @dataclass(eq=False)
@@ -63,8 +60,11 @@ class Bands:
         self._priced, self._ends = priced, np.array([program.lower, program.upper])[:, priced]
         self._leaves = [_Leaf(strength.widest, -np.inf, np.zeros(len(priced)))]
 
-    def search(self, prices: Floats, deadline: float) -> tuple[float, Floats]:
-        """A bound on every secure solution with these costs, and the point that attains it."""
+    def search(self, prices: Floats, slack: float, deadline: float) -> tuple[float, Floats]:
+        """A bound on every secure solution with these costs, and the point that attains it.
+
+        `slack` is the share of the largest loss by which that point may be insecure.
+        """
         for leaf in self._leaves:
             margin, leaf.x = prices - leaf.dual, None
             better_end = np.select([margin > 0, margin < 0], self._ends)
@@ -74,14 +74,14 @@ class Bands:
             if leaf.bound == np.inf:
                 raise SimplexFailure  # the schedule lies in some band
             if leaf.x is None:
-                self._solve(leaf, prices, deadline)
-            elif halves := self._halves(leaf.band, leaf.x):
+                self._solve(leaf, prices, slack, deadline)
+            elif halves := self._halves(leaf.band, leaf.x, slack):
                 self._leaves.remove(leaf)
                 self._leaves += [_Leaf(half, leaf.floor, leaf.dual, leaf.bound) for half in halves]
             else:
                 return leaf.bound, leaf.x
 
-    def _solve(self, leaf: _Leaf, prices: Floats, deadline: float) -> None:
+    def _solve(self, leaf: _Leaf, prices: Floats, slack: float, deadline: float) -> None:
         if leaf.relaxation is None:
             leaf.relaxation = Relaxation(self._program, self._faults, presolve="on")
             for rows in self._strength.rows(leaf.band):
@@ -89,22 +89,22 @@ class Bands:
         lp = leaf.relaxation.lp
         lp.deadline = deadline
         lp.price(self._priced, prices)
-        leaf.bound, leaf.x = leaf.relaxation.solve(ROUGH)
+        leaf.bound, leaf.x = leaf.relaxation.solve(slack)
         if leaf.bound == np.inf:
             leaf.floor, leaf.relaxation = np.inf, None
         elif lp.solved:  # it is not, if the rounds ran out on new rows
             reduced = lp.reduced_costs()[self._priced]
             leaf.floor, leaf.dual = leaf.bound - reduced @ leaf.x[self._priced], prices - reduced
 
-    def _halves(self, band: Band, x: Floats) -> list[Band]:
+    def _halves(self, band: Band, x: Floats, slack: float) -> list[Band]:
         """Across whichever side lets `x` take the most beyond what it may."""
         strength, (low, high) = self._strength, band
         top = np.minimum(high, [strength.enough, np.inf])
         harm = np.zeros(2)
         harm[WHOLE_STRENGTH] = strength.overstated(x, high[FASTER])
         harm[FASTER] = strength.overstated(x, strength.at(x)[FASTER]) - harm[WHOLE_STRENGTH]
-        harm *= (top - low > NARROWEST) & np.isfinite(top)
-        if harm.max() <= HARMLESS:
+        harm *= (top - low > 2 * slack) & np.isfinite(top)
+        if harm.max() <= slack:
             return []
         across, middle = np.arange(2) == harm.argmax(), (low + top) / 2
         return [

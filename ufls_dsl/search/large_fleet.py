@@ -1,7 +1,7 @@
 """A secured fleet with too many units to search step by step.
 
-A dive gives a first schedule in which nothing sheds. That tells what shedding would earn, so a
-second dive can use it. Then the bound and the schedule are improved in turn.
+A dive gives a first schedule, in which nothing sheds. Then the bound and the schedule are improved
+in turn. The steps' own choices, which the bound finds on its way, show where to dive again.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.ascent import Ascent
 from ufls_dsl.search.fractions import WHOLE
@@ -27,6 +27,7 @@ DIVING_SHARE = 0.7  # of the time; the rest is kept to finish a dive that is cut
 PASSES_A_TURN = 12
 MOST_TURNS = 20
 WORTHWHILE = 0.01  # of the gap that is left, to be gained in a turn
+DISPUTED = 0.1  # of a unit, between the schedule and the mean of the steps' choices
 STRETCH = 6  # steps that are freed together
 
 
@@ -40,8 +41,8 @@ def search_large_fleet(problem: Problem, relaxation: Relaxation, standing: Stand
         return
     fleet = _Fleet(problem, relaxation, standing, relaxed)
     fleet.dive_without_shedding()
-    if not standing.closed and (problem.faults.credit_column >= 0).any():
-        fleet.dive_with_shedding()
+    if standing.x is None:
+        fleet.dive(problem.role == Role.UNITS)
     if standing.x is None or standing.closed:
         return
     for _ in zip_longest(fleet.raise_bound(), fleet.free_stretches()):
@@ -79,14 +80,17 @@ class _Fleet:
             )
             self._finish(x, shedding=False)
 
-    def dive_with_shedding(self) -> None:
+    def dive(self, free: Bools) -> None:
+        """Among the `free` commitments, with the credits that the best schedule would earn."""
         problem, standing, lp = self._problem, self._standing, KeptAliveLp(presolve="on")
-        program = self._nearby.program(self._best, self._units)
+        program = self._nearby.program(self._best, free)
         lp.load(program)
         lp.deadline = deadline = standing.after_share(DIVING_SHARE)
         with suppress(OutOfTime, SimplexFailure):
-            if lp.solve() < np.inf:
-                x = dive_by_runs(lp, program, lp.solution(), problem.online, deadline, problem.size)
+            if lp.solve() >= standing.cost:
+                return
+            x = dive_by_runs(lp, program, lp.solution(), problem.online, deadline, problem.size)
+            if program.cost @ x + program.offset < standing.cost:
                 self._finish(x, shedding=True)
 
     def _finish(self, x: Floats, shedding: bool) -> None:
@@ -100,7 +104,7 @@ class _Fleet:
                 break
 
     def raise_bound(self) -> Iterator[None]:
-        """A turn at a time, while that is worth while."""
+        """A turn at a time, each followed by a dive, while that is worth while."""
         standing = self._standing
         ascent, bound = Ascent(self._problem, self._duals, self._best), -np.inf
         for _ in range(MOST_TURNS):
@@ -113,7 +117,8 @@ class _Fleet:
                 if standing.closed:
                     return
             self._guide = ascent.mean
-            if bound - before < WORTHWHILE * (standing.cutoff - bound):
+            self.dive(self._units & (abs(self._guide - self._best) > DISPUTED))
+            if standing.closed or bound - before < WORTHWHILE * (standing.cutoff - bound):
                 return
             yield
 

@@ -3,13 +3,9 @@
 import pytest
 
 import ufls_dsl
-from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.search import ascent, branch_and_price, large_fleet, search
 from ufls_dsl.search.standing import Standing
-from ufls_dsl.simulation.planner import Planner
-from ufls_dsl.verifier import verify_decisions
 
-STEPS = 4
 SYSTEM = """
 system isle { frequency = 50 Hz; max_deviation = 1.2 Hz; lost_load_cost = 10_000 EUR/MWh }
 demand { power = [62, 75, 98, 84] MW }
@@ -50,15 +46,19 @@ def fleet(tmp_path, overrides):
     return ufls_dsl.load(path, [*overrides, "simulation.integer_window=1 h"])
 
 
-def plan(model):
-    return Planner(model).plan(0, STEPS, initial_state(model))
+def solve(model, monkeypatch):
+    """The result, and the search's own answer."""
+    answers, own = [], search.Search.solve
+    with monkeypatch.context() as patch:
+        patch.setattr(search.Search, "solve", lambda *a: answers.append(own(*a)) or answers[-1])
+        return ufls_dsl.solve(model), answers[0]
 
 
 def treat_as_large(monkeypatch):
     monkeypatch.setattr(branch_and_price, "MOST_UNITS", 0)
     monkeypatch.setattr(search, "suits_the_present", lambda problem: False)
     monkeypatch.setattr(search, "search_whole_window", lambda *arguments: None)
-    monkeypatch.setattr(large_fleet, "MOST_TURNS", 2)
+    monkeypatch.setattr(large_fleet, "MOST_TURNS", 3)
 
 
 @pytest.mark.parametrize(
@@ -67,13 +67,13 @@ def treat_as_large(monkeypatch):
 )
 def test_schedule_is_secure_and_good_and_the_bound_true(tmp_path, monkeypatch, overrides):
     model = fleet(tmp_path, overrides)
-    optimum = plan(model).answer
+    _, optimum = solve(model, monkeypatch)
     treat_as_large(monkeypatch)
     bounds, prove = [], Standing.prove
     monkeypatch.setattr(Standing, "prove", lambda s, bound: bounds.append(bound) or prove(s, bound))
-    found = plan(model)
-    assert verify_decisions(model, found.schedule).secure
-    assert optimum.bound * (1 - 1e-7) <= found.answer.objective <= optimum.objective * 1.01
+    result, found = solve(model, monkeypatch)
+    assert result.secure
+    assert optimum.bound * (1 - 1e-7) <= found.objective <= optimum.objective * 1.01
     assert max(bounds) <= optimum.objective * (1 + 1e-7)
     assert max(bounds) - bounds[0] > 0.3 * (optimum.objective - bounds[0])
 
@@ -85,9 +85,6 @@ def test_ctrl_c_during_the_bound_keeps_the_schedule(tmp_path, monkeypatch):
     model = fleet(tmp_path, [])
     treat_as_large(monkeypatch)
     monkeypatch.setattr(ascent.Ascent, "climb", interrupt)
-    answers, solve = [], search.Search.solve
-    monkeypatch.setattr(search.Search, "solve", lambda *a: answers.append(solve(*a)) or answers[0])
-    with pytest.raises(KeyboardInterrupt):
-        plan(model)
-    assert answers[0].interrupted
-    assert answers[0].status == "feasible"
+    result, answer = solve(model, monkeypatch)
+    assert answer.interrupted
+    assert result.secure

@@ -85,7 +85,7 @@ class Ascent:
         self._tried.append(prices)
         self._master.deadline = deadline
         if (bound := self._master.solve()) == np.inf:
-            raise SimplexFailure  # the schedule meets every cut
+            raise SimplexFailure  # rather than trust that there is no solution
         gained = bound - self._bound > ENOUGH * self._gain * abs(bound)
         self._gain, self._bound = self._gain * (LONGER if gained else SHORTER), bound
         self._recentre(x)

@@ -68,11 +68,11 @@ class Bands:
         for leaf in self._leaves:
             margin, leaf.x = prices - leaf.dual, None
             better_end = np.select([margin > 0, margin < 0], self._ends)
-            leaf.bound = leaf.floor + margin @ better_end if leaf.floor < np.inf else np.inf
+            leaf.bound = leaf.floor + float(margin @ better_end) if leaf.floor < np.inf else np.inf
         while True:
             leaf = min(self._leaves, key=lambda each: each.bound)
             if leaf.bound == np.inf:
-                raise SimplexFailure  # the schedule lies in some band
+                raise SimplexFailure  # rather than trust that no band has a solution
             if leaf.x is None:
                 self._solve(leaf, prices, slack, deadline)
             elif halves := self._halves(leaf.band, leaf.x, slack):
@@ -94,7 +94,8 @@ class Bands:
             leaf.floor, leaf.relaxation = np.inf, None
         elif lp.solved:  # it is not, if the rounds ran out on new rows
             reduced = lp.reduced_costs()[self._priced]
-            leaf.floor, leaf.dual = leaf.bound - reduced @ leaf.x[self._priced], prices - reduced
+            leaf.floor = leaf.bound - float(reduced @ leaf.x[self._priced])
+            leaf.dual = prices - reduced
 
     def _halves(self, band: Band, x: Floats, slack: float) -> list[Band]:
         """Across whichever side lets `x` take the most beyond what it may."""

@@ -43,9 +43,13 @@ def search_large_fleet(problem: Problem, relaxation: Relaxation, standing: Stand
     fleet.dive_without_shedding()
     if standing.x is None:
         fleet.dive(problem.role == Role.UNITS)
-    if standing.x is None or standing.closed:
+    if standing.closed:
         return
-    for _ in zip_longest(fleet.raise_bound(), fleet.free_stretches()):
+    turns = fleet.raise_bound()
+    for _ in turns:
+        if standing.x is not None:
+            break
+    for _ in zip_longest(fleet.free_stretches(), turns):
         if standing.closed:
             return
 
@@ -118,7 +122,8 @@ class _Fleet:
                     return
             self._guide = ascent.mean
             self.dive(self._units & (abs(self._guide - self._best) > DISPUTED))
-            if standing.closed or bound - before < WORTHWHILE * (standing.cutoff - bound):
+            left = abs(bound) / 10 if standing.x is None else standing.cutoff - bound
+            if standing.closed or bound - before < WORTHWHILE * left:
                 return
             yield
 
@@ -129,7 +134,7 @@ class _Fleet:
         firsts = range(0, max(problem.whole_unit_nodes - STRETCH // 2, 1), STRETCH // 2)
         stretches = np.array([(nodes >= first) & (nodes < first + STRETCH) for first in firsts])
         waiting = np.ones(len(stretches), dtype=bool)
-        while waiting.any() and not standing.closed:
+        while waiting.any() and standing.x is not None and not standing.closed:
             apart = (abs(self._best - self._guide) * problem.size)[self._units]
             score = stretches @ np.bincount(problem.node[self._units], apart, len(nodes))
             steps = stretches[at := np.where(waiting, score, -1).argmax()]

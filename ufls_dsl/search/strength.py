@@ -63,7 +63,8 @@ class Strength:
         self.enough = float(self._enough.max(initial=0.0))  # no fault asks for more
 
     def at(self, x: Floats) -> Floats:
-        return self._totals @ x[self.columns]
+        both: Floats = self._totals @ x[self.columns]
+        return both
 
     def rows(self, band: Band) -> list[Rows]:
         """They keep to the band, and hold for every secure solution within it."""

@@ -8,7 +8,7 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.credit import Chord
 from ufls_dsl.search.faults import Faults, Point
 from ufls_dsl.search.fractions import WHOLE, split
-from ufls_dsl.search.implications import Implications
+from ufls_dsl.search.implications import implications_of
 from ufls_dsl.search.refutations import Refutations
 from ufls_dsl.solvers.program import Program
 
@@ -27,7 +27,7 @@ class Boxes:
 
     def __init__(self, program: Program, faults: Faults, integers: Ints, switches: int) -> None:
         self._faults, self._integers = faults, integers
-        self._implications = Implications(program, integers)
+        self._implications = implications_of(program, integers)
         self.refutations = Refutations(switches, len(integers))
         shedder, level, self._sheds = np.nonzero(faults.shed_columns[:, :, None] == integers)
         self._shedder, self._amounts = shedder.tolist(), faults.shed[shedder, level]

@@ -22,7 +22,9 @@ MOST_UNITS = 20  # classes to commit in one step
 WORTH_LISTING = 5
 MOST_BRANCHES = 12  # otherwise
 WIDEST_GAP = 0.005  # there the root gives most of the bound, so it is priced at least this closely
-FIRST_GAP = 0.015  # a rough search comes first, so that there is soon a schedule
+# So that there is soon a schedule: the steps' own choices are tried after a glance at the hull,
+# and if they do not fit together, a rough search comes first.
+GLANCE, FIRST_GAP = 0.05, 0.015
 SETBACK = 0.01  # a branch whose bound rises by this share waits while a better one is tried
 FLEET_WEIGHT = 1.5  # a total is worth more to branch on than one of its units
 VAST = 1e6  # beyond any of the compiler's variables, since power is in thirtieths of demand
@@ -55,7 +57,13 @@ def search_by_steps(
         gap = min(standing.gap, WIDEST_GAP)
         BranchAndPrice(hull, relaxation, standing, gap).run(duals, MOST_BRANCHES)
         return
-    if standing.gap < FIRST_GAP / 2:
+    far_above = standing.bound + 10 * hull.scale
+    hull.settle(duals, GLANCE * hull.scale, far_above, standing)
+    standing.prove(hull.bound)
+    if hull.bound < far_above:
+        duals, heaviest = hull.duals, hull.master.mix().heaviest
+        round_mix(problem, relaxation, Mix(heaviest, heaviest, heaviest, heaviest), standing)
+    if standing.x is None and standing.gap < FIRST_GAP / 2 and not standing.closed:
         duals = BranchAndPrice(hull, relaxation, standing, FIRST_GAP).run(duals, until_found=True)
     if not standing.closed:
         BranchAndPrice(hull, relaxation, standing, standing.gap).run(duals)

@@ -40,6 +40,7 @@ class Hull:
     def settle(self, duals: Floats, tolerance: float, enough: float, standing: Standing) -> None:
         """From these duals on, until the bound is `enough`, or within `tolerance` of the mix."""
         cost, widened, smoothed, self.duals = np.inf, 1.0, True, duals
+        latest: Floats | None = None
         most = np.full(len(self.steps), MOST_SOLVES)
         for _ in range(MOST_PASSES):
             slack = max(tolerance / 2, SLACK_SHARE * min(cost - self.bound, self.scale / 10))
@@ -47,8 +48,9 @@ class Hull:
             if self.bound >= enough:
                 return
             stuck = not (found or smoothed) and slack <= tolerance / 2
-            centre = self.parts.pay(self.duals)[self.parts.tied]
-            cost, latest = self.master.solve(centre, self.reach * widened)
+            if found or latest is None or not self.master.balanced:
+                centre = self.parts.pay(self.duals)[self.parts.tied]
+                cost, latest = self.master.solve(centre, self.reach * widened)
             if latest is None:
                 self.bound = np.inf
                 return

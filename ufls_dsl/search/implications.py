@@ -1,20 +1,34 @@
 """What the bounds of some integers imply for the others, by the rows that hold no other column."""
 
+from weakref import WeakValueDictionary
+
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.solvers.program import Program
 
 MOST_PASSES = 4
+MOST_KNOWN = 20_000
+_IN_USE: WeakValueDictionary[object, "Implications"] = WeakValueDictionary()
+
+
+def implications_of(program: Program, integers: Ints) -> "Implications":
+    """Steps differ in their data but seldom in these rows, so they share what is worked out."""
+    dense = program.matrix.toarray()
+    own = np.count_nonzero(dense[:, integers], axis=1) == np.count_nonzero(dense, axis=1)
+    both = own & np.isfinite(program.row_upper)
+    rows = np.vstack([dense[own], -dense[both]])[:, integers]
+    least = np.concatenate([program.row_lower[own], -program.row_upper[both]])
+    return _IN_USE.setdefault(
+        (rows.tobytes(), least.tobytes(), rows.shape), Implications(rows, least)
+    )
 
 
 class Implications:
-    def __init__(self, program: Program, integers: Ints) -> None:
-        dense = program.matrix.toarray()
-        own = np.count_nonzero(dense[:, integers], axis=1) == np.count_nonzero(dense, axis=1)
-        both = own & np.isfinite(program.row_upper)
-        rows = np.vstack([dense[own], -dense[both]])[:, integers]
-        self._least = np.concatenate([program.row_lower[own], -program.row_upper[both]])
+    """Of the rows `rows`·x ≥ `least`."""
+
+    def __init__(self, rows: Floats, least: Floats) -> None:
+        self._least = least
         self._rising, self._falling = np.maximum(rows, 0), np.minimum(rows, 0)
         self._known: dict[bytes, tuple[Floats, Floats] | None] = {}
         self._row, self._column = np.nonzero(rows)
@@ -23,6 +37,8 @@ class Implications:
     def narrow(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
         """None if no values within the bounds meet the rows."""
         if (key := lower.tobytes() + upper.tobytes()) not in self._known:
+            if len(self._known) >= MOST_KNOWN:
+                self._known.clear()
             self._known[key] = self._narrow(lower, upper)
         return self._known[key]
 

@@ -30,7 +30,7 @@ class Step:
         if new:
             self.solutions = np.vstack([self.solutions, *new])
             self.allowed = np.append(self.allowed, [True] * len(new))
-        return (best - float(new[-1] @ prices) if new else 0.0), bound
+        return (max(best - float(new[-1] @ prices), 0.0) if new else 0.0), bound
 
     def renew(self, pay: Floats, most_kept: int, slack: float) -> None:
         """Keep only the solutions that are cheapest at this pay, and find one if there is none."""

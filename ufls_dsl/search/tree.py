@@ -62,8 +62,9 @@ class Tree:
             if not tried:
                 self.relaxation.lp.price(self._priced, prices)
             if (x := self._examine(at, best - slack)) is not None:
-                solutions.append(x)
-                best = float(leaves.bound[at])
+                cheapest = leaves.bound[at] < best
+                solutions.insert(len(solutions) if cheapest else 0, x)
+                best = min(best, float(leaves.bound[at]))
         return Found(solutions, leaves.cheapest()[1])
 
     def add(self, rows: Rows) -> None:
@@ -95,7 +96,7 @@ class Tree:
         return self._boxes.get(self._leaves.name[at], self._unbranched)
 
     def _examine(self, at: int, cutoff: float) -> Floats | None:
-        """Solve a leaf, and return its solution if that is secure and cheap. Branch if need be."""
+        """Solve a leaf, and return its solution if that is whole and secure. Branch if need be."""
         box, pattern, divide = self._box(at), self._leaves.patterns[at], self._divide
         if divide.refutations.refute(pattern, box.lower, box.upper):
             self._leaves.drop(at)
@@ -107,7 +108,7 @@ class Tree:
             if (x := self._solve(at, box)) is None:
                 return None
             cheap, fraction = self._leaves.bound[at] < cutoff, self._fractions.first(x)
-            point = self.faults.at(x) if cheap and len(self.faults) else None
+            point = self.faults.at(x) if (cheap or fraction is None) and len(self.faults) else None
             if fraction is not None and not (point and self._credit_first(point, x, fraction)):
                 if point and self.relaxation.cut(point, ROUGH):
                     continue
@@ -120,12 +121,14 @@ class Tree:
             excess = point.excess(FINE, self.faults.shed_at(x))[0]
             if excess[worst := int(excess.argmax())] <= 0:
                 break
+            if not cheap:
+                return None
             if not self.relaxation.cut(point, FINE / 2):
                 self._replace(at, divide.narrow_credit(box, pattern, x, point, worst))
                 return None
         else:
             raise SimplexFailure
-        return x if cheap else None
+        return x
 
     def _solve(self, at: int, box: Box) -> Floats | None:
         """What is learnt from a leaf that is bounded by its pattern alone holds for all others."""

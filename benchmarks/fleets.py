@@ -17,8 +17,8 @@ NO_UFLS = "ufls.policy=never"
 PGLIB = ("ca_2014-09-01_reserves_3", "ferc_2015-01-01_lw", "rts_gmlc_2020-01-27")
 
 
-def _run(command, model, overrides):
-    words = [sys.executable, "-m", "ufls_dsl.cli", command, model, "--json"]
+def _run(command, model, overrides, *options):
+    words = [sys.executable, "-m", "ufls_dsl.cli", command, model, "--json", *options]
     began = time.perf_counter()
     done = subprocess.run(
         [*words, *(f"--set={each}" for each in overrides)], capture_output=True, check=False
@@ -112,7 +112,10 @@ def rolling(data):
         ("La Palma, a week", data / "la_palma" / "summer_week.ufls", ()),
         ("island_units, March", MODELS / "island_units.ufls", march),
     ):
-        found, seconds, memory = in_fresh_process(_run, "simulate", model, overrides)
+        with tempfile.TemporaryDirectory() as out:
+            found, seconds, memory = in_fresh_process(
+                _run, "simulate", model, overrides, "--out", out
+            )
         figures = {key: found.get(key) for key in ("status", "secure", "steps", "lost_load_mwh")}
         rows.append({"case": name, "seconds": round(seconds), "peak_mb": round(memory)} | figures)
         print(rows[-1], file=sys.stderr, flush=True)

@@ -3,7 +3,10 @@
 import pytest
 
 import ufls_dsl
-from ufls_dsl.search import ascent, branch_and_price, large_fleet, search
+from ufls_dsl.search import search
+from ufls_dsl.search.large_fleet import ascent
+from ufls_dsl.search.large_fleet import secured as large_fleet
+from ufls_dsl.search.small_fleet import branch_and_price
 from ufls_dsl.search.standing import Standing
 
 SYSTEM = """

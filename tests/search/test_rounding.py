@@ -10,9 +10,9 @@ from pytest import approx
 import ufls_dsl
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.language import parse_model
-from ufls_dsl.search import decomposition
-from ufls_dsl.search.decomposition import relax_by_prices
-from ufls_dsl.search.rounding import improve_rounding, round_relaxation
+from ufls_dsl.search.large_fleet import decomposition
+from ufls_dsl.search.large_fleet.decomposition import relax_by_prices
+from ufls_dsl.search.large_fleet.rounding import improve_rounding, round_relaxation
 from ufls_dsl.solvers.highs import solve_with_highs
 from ufls_dsl.solvers.kept_alive import KeptAliveLp
 from ufls_dsl.solvers.program import Limits

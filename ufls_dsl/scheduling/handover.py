@@ -14,7 +14,7 @@ from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.fault_range import tripped_units
 from ufls_dsl.compiler.security.levels import shed_mw
 from ufls_dsl.scenarios.window import Window
-from ufls_dsl.search.faults import Faults
+from ufls_dsl.search.nadir.faults import Faults
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.solvers.program import Program
 

@@ -15,7 +15,7 @@ from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.handover import Handover, fault_readouts
 from ufls_dsl.scheduling.prices import marginal_prices
 from ufls_dsl.search.dive import first_schedule
-from ufls_dsl.search.polish import redispatch
+from ufls_dsl.search.nadir.polish import redispatch
 from ufls_dsl.search.search import Search
 from ufls_dsl.solvers.back_ends import BackEnd
 from ufls_dsl.solvers.continuous import solve_continuous

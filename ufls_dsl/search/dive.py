@@ -5,10 +5,10 @@ import numpy as np
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.fractions import WHOLE, Fractions, split
-from ufls_dsl.search.master import Mix
-from ufls_dsl.search.polish import polish, set_tangents
+from ufls_dsl.search.nadir.polish import polish, set_tangents
+from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import Relaxation
+from ufls_dsl.search.small_fleet.master import Mix
 from ufls_dsl.search.standing import Standing
 from ufls_dsl.solvers.kept_alive import OutOfTime, SimplexFailure
 from ufls_dsl.solvers.program import Limits

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.faults import Faults
+from ufls_dsl.search.nadir.faults import Faults
 from ufls_dsl.solvers.program import FEASIBILITY, Program
 
 WHOLE = 1e-6

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.faults import Faults
+from ufls_dsl.search.nadir.faults import Faults
 from ufls_dsl.solvers.program import Program
 
 

@@ -10,17 +10,17 @@ from dataclasses import replace
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.search.branch_and_price import search_by_steps, suits_steps
-from ufls_dsl.search.by_branches import ByBranches, suits_branches
-from ufls_dsl.search.large_fleet import search_large_fleet
-from ufls_dsl.search.look_ahead import LookAhead
-from ufls_dsl.search.plain_fleet import search_plain_fleet
-from ufls_dsl.search.polish import polish
-from ufls_dsl.search.present import search_the_present, suits_the_present
+from ufls_dsl.search.first_step.by_branches import ByBranches, suits_branches
+from ufls_dsl.search.first_step.present import search_the_present, suits_the_present
+from ufls_dsl.search.large_fleet.plain import search_plain_fleet
+from ufls_dsl.search.large_fleet.secured import search_large_fleet
+from ufls_dsl.search.nadir.polish import polish
+from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import Relaxation
+from ufls_dsl.search.small_fleet.branch_and_price import search_by_steps, suits_steps
+from ufls_dsl.search.small_fleet.look_ahead import LookAhead
+from ufls_dsl.search.small_fleet.steps import Parts, StepStore
 from ufls_dsl.search.standing import Standing
-from ufls_dsl.search.steps import Parts, StepStore
 from ufls_dsl.search.whole_window import search_whole_window
 from ufls_dsl.solvers.back_ends import Solver
 from ufls_dsl.solvers.kept_alive import OutOfTime, SimplexFailure

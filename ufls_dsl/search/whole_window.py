@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.pieces import Piece, chords, with_pieces
-from ufls_dsl.search.polish import offer_polished
+from ufls_dsl.search.nadir.pieces import Piece, chords, with_pieces
+from ufls_dsl.search.nadir.polish import offer_polished
+from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import Relaxation
 from ufls_dsl.search.standing import Standing
 from ufls_dsl.solvers.back_ends import Solver
 from ufls_dsl.solvers.kept_alive import OutOfTime

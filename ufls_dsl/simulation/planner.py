@@ -19,7 +19,7 @@ from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.session import Session
 from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
-from ufls_dsl.search.branch_and_price import MOST_UNITS, WORTH_LISTING
+from ufls_dsl.search.small_fleet.branch_and_price import MOST_UNITS, WORTH_LISTING
 from ufls_dsl.solvers.back_ends import back_end
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
@@ -138,7 +138,7 @@ class Planner:
 
 
 def _suits_listing(model: Model) -> bool:
-    """Whether to look ahead over whole-unit steps, as search/look_ahead.py does."""
+    """Whether to look ahead over whole-unit steps, as search/small_fleet/look_ahead.py does."""
     committed = [g.units for g in model.generators if g.units and not g.must_run]
     small = committed.count(1) >= WORTH_LISTING and len(committed) <= MOST_UNITS
     secured = bool(model.contingencies) and model.solve.method == "auto"

@@ -57,7 +57,8 @@ def _usable_mw(model: Model) -> Floats:
     asked += 10 * max(model.scenarios.net_demand_error_mw, default=0.0)
     asked += sum(contingency.loss_mw for contingency in model.contingencies)
     offered = [sum(min(p.limit_mw, 100 * asked) for p in g.provides) for g in model.generators]
-    return np.array(offered, dtype=float) + float(10 * asked or np.inf)
+    usable: Floats = np.array(offered) + (10 * asked or np.inf)
+    return usable
 
 
 def add_reserve(f: Formulation, reserve: Affine) -> None:

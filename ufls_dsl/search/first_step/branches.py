@@ -13,7 +13,7 @@ import scipy.sparse as sparse
 from scipy.sparse.csgraph import connected_components
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.parts import Part, numbered
+from ufls_dsl.search.first_step.parts import Part, numbered
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.solvers.kept_alive import WARM, KeptAliveLp
 from ufls_dsl.solvers.program import FEASIBILITY, Program
@@ -46,7 +46,7 @@ class Branch:
         if (cost := self.lp.solve()) < np.inf:
             self.lp.set_options(WARM)
             slopes = self.lp.reduced_costs(len(links))
-            return cost, cost - slopes @ links, slopes
+            return cost, cost - float(slopes @ links), slopes
         program, ray = self._program, self.lp.duals()
         ray /= abs(ray).max(initial=1e-9)
         reduced = -(ray @ program.matrix)
@@ -97,7 +97,7 @@ def _branch_of(problem: Problem, layout: sparse.csc_array) -> tuple[Ints, Ints]:
     later, children = node[entries.col] > 0, np.flatnonzero(problem.parent > 0)
     ends = (
         np.append(node[entries.col[later]], children),
-        np.append(nodes + 1 + entries.row[later], problem.parent[children]),
+        np.append(nodes + 1 + entries.row[later], problem.parent[children]).astype(np.int64),
     )
     graph = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(nodes + 1 + rows,) * 2)
     label = connected_components(graph, directed=False)[1]

@@ -6,9 +6,9 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.compiler.roles import Role
+from ufls_dsl.search.one_step.switches import Switches
+from ufls_dsl.search.one_step.tree import Tree
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.switches import Switches
-from ufls_dsl.search.tree import Tree
 from ufls_dsl.solvers.program import Program
 
 FIRST_SOLVES = 200

@@ -8,9 +8,9 @@ at those prices. Any prices give a bound on the whole window.
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.master import Master
+from ufls_dsl.search.small_fleet.master import Master
+from ufls_dsl.search.small_fleet.steps import Parts, Step
 from ufls_dsl.search.standing import Standing
-from ufls_dsl.search.steps import Parts, Step
 from ufls_dsl.solvers.kept_alive import SimplexFailure
 
 SMOOTHING = 0.5  # how far the prices stay with the best so far

@@ -12,10 +12,10 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.roles import Role
-from ufls_dsl.search.bands import step_bands
+from ufls_dsl.search.large_fleet.bands import step_bands
+from ufls_dsl.search.large_fleet.strength import column_ends
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.steps import Parts
-from ufls_dsl.search.strength import column_ends
+from ufls_dsl.search.small_fleet.steps import Parts
 from ufls_dsl.solvers.building import Extension
 from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.search.faults import Faults
-from ufls_dsl.search.relaxation import Relaxation
-from ufls_dsl.search.steps import Parts
-from ufls_dsl.search.strength import FASTER, WHOLE_STRENGTH, Band, Strength
+from ufls_dsl.search.large_fleet.strength import FASTER, WHOLE_STRENGTH, Band, Strength
+from ufls_dsl.search.nadir.faults import Faults
+from ufls_dsl.search.nadir.relaxation import Relaxation
+from ufls_dsl.search.small_fleet.steps import Parts
 from ufls_dsl.solvers.kept_alive import SimplexFailure
 from ufls_dsl.solvers.program import Program
 

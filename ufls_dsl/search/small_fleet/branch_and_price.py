@@ -10,12 +10,12 @@ from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.dive import round_mix
 from ufls_dsl.search.fractions import WHOLE, split
-from ufls_dsl.search.hull import Hull
-from ufls_dsl.search.master import Mix
+from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
+from ufls_dsl.search.small_fleet.hull import Hull
+from ufls_dsl.search.small_fleet.master import Mix
+from ufls_dsl.search.small_fleet.steps import Parts, StepStore
 from ufls_dsl.search.standing import Standing
-from ufls_dsl.search.steps import Parts, StepStore
 
 MOST_UNITS = 20  # classes to commit in one step
 # With so many single units, a general solver sees too little of security to do any better.

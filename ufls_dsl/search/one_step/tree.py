@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.boxes import Box, Boxes
-from ufls_dsl.search.faults import Faults, Point, Rows
 from ufls_dsl.search.fractions import Fractions
-from ufls_dsl.search.leaves import Leaves
-from ufls_dsl.search.relaxation import MOST_ROUNDS, Relaxation
-from ufls_dsl.search.switches import Switches
+from ufls_dsl.search.nadir.faults import Faults, Point, Rows
+from ufls_dsl.search.nadir.relaxation import MOST_ROUNDS, Relaxation
+from ufls_dsl.search.one_step.boxes import Box, Boxes
+from ufls_dsl.search.one_step.leaves import Leaves
+from ufls_dsl.search.one_step.switches import Switches
 from ufls_dsl.solvers.kept_alive import SimplexFailure
 from ufls_dsl.solvers.program import Program
 
@@ -52,7 +52,8 @@ class Tree:
 
     def search(self, prices: Floats, slack: float, best: float, most: int) -> Found:
         """Find solutions cheaper than `best`, until no leaf can be cheaper by more than `slack`."""
-        leaves, solutions = self._leaves, []
+        leaves = self._leaves
+        solutions: list[Floats] = []
         self._cost[self._priced] = prices
         leaves.price(self._cost[self._switches], self._cost[self._others])
         for tried in range(most):

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.search.decomposition import relax_by_prices
-from ufls_dsl.search.polish import offer_polished
+from ufls_dsl.search.large_fleet.decomposition import relax_by_prices
+from ufls_dsl.search.large_fleet.rounding import improve_rounding, round_relaxation
+from ufls_dsl.search.nadir.polish import offer_polished
+from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import Relaxation
-from ufls_dsl.search.rounding import improve_rounding, round_relaxation
 from ufls_dsl.search.standing import Standing
 
 MANY_CLASSES = 200  # with more, the simplex method needs minutes for the relaxation

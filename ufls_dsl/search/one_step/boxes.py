@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.credit import Chord
-from ufls_dsl.search.faults import Faults, Point
 from ufls_dsl.search.fractions import WHOLE, split
-from ufls_dsl.search.implications import implications_of
-from ufls_dsl.search.refutations import Refutations
+from ufls_dsl.search.nadir.credit import Chord
+from ufls_dsl.search.nadir.faults import Faults, Point
+from ufls_dsl.search.one_step.implications import implications_of
+from ufls_dsl.search.one_step.refutations import Refutations
 from ufls_dsl.solvers.program import Program
 
 MOST_PROBES = 10

@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.search.credit import tangent
-from ufls_dsl.search.relaxation import Relaxation
+from ufls_dsl.search.nadir.credit import tangent
+from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.standing import LEAST_GAP, Standing, cutoff
 from ufls_dsl.solvers.continuous import solve_continuous
 from ufls_dsl.solvers.kept_alive import SimplexFailure

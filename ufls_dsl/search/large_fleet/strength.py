@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.faults import CREDIT, ENERGY, LOSS, RAMPS, Faults, Rows
+from ufls_dsl.search.nadir.faults import CREDIT, ENERGY, LOSS, RAMPS, Faults, Rows
 from ufls_dsl.solvers.program import Program
 
 ALIKE = 1e-9

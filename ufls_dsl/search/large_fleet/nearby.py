@@ -11,11 +11,11 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.physics.exact import shedding_credit
-from ufls_dsl.search.faults import Point
 from ufls_dsl.search.fractions import WHOLE
-from ufls_dsl.search.polish import polish
+from ufls_dsl.search.nadir.faults import Point
+from ufls_dsl.search.nadir.polish import polish
+from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import Relaxation
 from ufls_dsl.search.standing import Standing
 from ufls_dsl.solvers.building import Extension
 from ufls_dsl.solvers.highs import LEAN, solve_with_highs

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.physics.exact import shedding_credit
-from ufls_dsl.search.faults import Faults
-from ufls_dsl.search.relaxation import Relaxation
+from ufls_dsl.search.nadir.faults import Faults
+from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.solvers.building import Extension
 from ufls_dsl.solvers.program import Program
 

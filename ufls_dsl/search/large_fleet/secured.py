@@ -12,13 +12,13 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.roles import Role
-from ufls_dsl.search.ascent import Ascent
 from ufls_dsl.search.fractions import WHOLE
-from ufls_dsl.search.nearby import Nearby
-from ufls_dsl.search.plain_fleet import search_plain_fleet
+from ufls_dsl.search.large_fleet.ascent import Ascent
+from ufls_dsl.search.large_fleet.nearby import Nearby
+from ufls_dsl.search.large_fleet.plain import search_plain_fleet
+from ufls_dsl.search.large_fleet.rounding import dive_by_runs
+from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
-from ufls_dsl.search.rounding import dive_by_runs
 from ufls_dsl.search.standing import Standing
 from ufls_dsl.solvers.kept_alive import KeptAliveLp, OutOfTime, SimplexFailure
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.search.steps import Parts, Step
+from ufls_dsl.search.small_fleet.steps import Parts, Step
 from ufls_dsl.solvers.kept_alive import KeptAliveLp
 from ufls_dsl.solvers.program import Program
 

@@ -13,13 +13,13 @@ import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.roles import Role
-from ufls_dsl.search.faults import Rows
-from ufls_dsl.search.polish import polish
+from ufls_dsl.search.nadir.faults import Rows
+from ufls_dsl.search.nadir.polish import polish
+from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
+from ufls_dsl.search.one_step.switches import Switches
+from ufls_dsl.search.one_step.tree import Tree
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.standing import Standing, cutoff
-from ufls_dsl.search.switches import Switches
-from ufls_dsl.search.tree import Tree
 from ufls_dsl.solvers.kept_alive import WARM
 from ufls_dsl.solvers.program import FEASIBILITY, Program
 

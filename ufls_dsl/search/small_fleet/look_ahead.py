@@ -14,15 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.branch_and_price import unsettled
 from ufls_dsl.search.fractions import split
-from ufls_dsl.search.hull import Hull
-from ufls_dsl.search.master import Mix
-from ufls_dsl.search.polish import polish
+from ufls_dsl.search.nadir.polish import polish
+from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import Relaxation
+from ufls_dsl.search.small_fleet.branch_and_price import unsettled
+from ufls_dsl.search.small_fleet.hull import Hull
+from ufls_dsl.search.small_fleet.master import Mix
+from ufls_dsl.search.small_fleet.steps import Parts, Step
 from ufls_dsl.search.standing import Standing
-from ufls_dsl.search.steps import Parts, Step
 
 FIRST_TOLERANCE = 0.01  # of the cost, in a window that has none before it
 SLACK = 2e-4  # of a step's cost, for each step that it lies ahead

@@ -10,12 +10,12 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.search.branches import Branches, Cuts
-from ufls_dsl.search.faults import Rows
-from ufls_dsl.search.polish import polish
-from ufls_dsl.search.present import MOST_SOLVES, MOST_TRIES, root_tree
+from ufls_dsl.search.first_step.branches import Branches, Cuts
+from ufls_dsl.search.first_step.present import MOST_SOLVES, MOST_TRIES, root_tree
+from ufls_dsl.search.nadir.faults import Rows
+from ufls_dsl.search.nadir.polish import polish
+from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.standing import Standing, cutoff
 from ufls_dsl.solvers.program import Program
 
@@ -100,7 +100,8 @@ class ByBranches:
     def _guess(self, root: Relaxation) -> Floats | None:
         """The last window's cuts prove nothing now, but they value the future much as before."""
         for cuts in self._cuts:
-            root.add(Rows(*(part[np.isfinite(cuts.cost)] for part in self._rows(cuts))))
+            rows, met = self._rows(cuts), np.isfinite(cuts.cost)
+            root.add(Rows(rows.columns[met], rows.values[met], rows.lower[met]))
         cost, x = root.solve(FIRST_TOLERANCE)
         return x if cost < np.inf else None
 

@@ -4,8 +4,8 @@ import numpy as np
 from highspy import HighsBasis
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.credit import Line
-from ufls_dsl.search.faults import Faults, Point, Rows
+from ufls_dsl.search.nadir.credit import Line
+from ufls_dsl.search.nadir.faults import Faults, Point, Rows
 from ufls_dsl.solvers.kept_alive import KeptAliveLp
 from ufls_dsl.solvers.program import Program
 

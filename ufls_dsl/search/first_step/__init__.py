@@ -1,0 +1,1 @@
+"""Windows in which only the first step has whole units."""

@@ -1,0 +1,1 @@
+"""Fleets too large to search step by step."""

@@ -1,0 +1,1 @@
+"""Branch and bound on a single step."""

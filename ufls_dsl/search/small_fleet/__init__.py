@@ -1,0 +1,1 @@
+"""Windows whose steps are small enough to search one by one."""

@@ -120,16 +120,19 @@ class TestAClassThatLosesItsOutput:
         overrides = [f"solve.method={method}"]
         units = ufls_dsl.solve(ufls_dsl.load(cases / "partload_units.ufls", overrides))
         overrides.append("contingency.trip.loses=output")
-        as_class = ufls_dsl.solve(ufls_dsl.load(cases / "partload_class.ufls", overrides))
+        as_class = ufls_dsl.solve(
+            ufls_dsl.load(cases / "faults" / "partload_class.ufls", overrides)
+        )
         assert as_class.secure
         assert as_class.schedule.total_cost == pytest.approx(2160)
         assert units.schedule.total_cost == pytest.approx(2160)
 
     def test_it_is_suggested(self, cases, method):
-        model = ufls_dsl.load(cases / "partload_class.ufls", [f"solve.method={method}"])
+        model = ufls_dsl.load(cases / "faults" / "partload_class.ufls", [f"solve.method={method}"])
         result = ufls_dsl.solve(model)
         assert result.status == "infeasible"
         assert "`loses = output`" in result.notes[-1]
+        assert "`loses = output`" in model.warnings[0].hint
         assert "`loses = output`" in ufls_dsl.simulate(model).notes[-1]
 
 

@@ -117,7 +117,8 @@ def test_a_schedule_cannot_choose_its_own_start(solved, carried_out):
 def test_a_chunk_must_open_where_the_one_before_it_closed(monkeypatch):
     monkeypatch.setattr(record, "CHUNK_STEPS", 1)
     assert ufls_dsl.simulate(town()).status == "complete"
-    model = town("demand.power=[50, 24, 22] MW", "system.lost_load_cost=900 EUR/MWh")
+    at_once = "simulation.integer_window=all"  # so that no step is held back for a dead end
+    model = town("demand.power=[50, 24, 22] MW", "system.lost_load_cost=900 EUR/MWh", at_once)
     monkeypatch.setattr("ufls_dsl.simulation.rolling.state_after", lambda m, _: initial_state(m))
     run = ufls_dsl.simulate(model)
     assert (run.status, run.steps.schedule.window.tree.size) == ("failed_verification", 2)

@@ -85,10 +85,14 @@ def _services(model: Model, log: Log) -> None:
                 continue
             loss -= sum(tier.size_mw for tier in model.tiers)
         if loss > sum(offered) * (1 + 1e-9):
+            mend = "add `provides` lines"
+            lighter = contingency.model_copy(update={"loses": "output"})
+            if _least_loss(lighter, generators) < _least_loss(contingency, generators):
+                mend = f"set `loses = output` if its units run lightly loaded, or {mend}"
             log.warn(
                 f"`{contingency.name}` needs {loss:,.6g} MW of response, "
                 f"but only {sum(offered):,.6g} MW is on offer",
-                "no schedule that can suffer this loss is secure; add `provides` lines",
+                f"no schedule that can suffer this loss is secure; {mend}",
                 contingency.span,
             )
 

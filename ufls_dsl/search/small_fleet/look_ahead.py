@@ -22,7 +22,7 @@ from ufls_dsl.search.small_fleet.branch_and_price import unsettled
 from ufls_dsl.search.small_fleet.hull import Hull
 from ufls_dsl.search.small_fleet.master import Mix
 from ufls_dsl.search.small_fleet.steps import Parts, Step
-from ufls_dsl.search.standing import Standing
+from ufls_dsl.search.standing import LEAST_GAP, Standing
 
 FIRST_TOLERANCE = 0.01  # of the cost, in a window that has none before it
 SLACK = 2e-4  # of a step's cost, for each step that it lies ahead
@@ -168,18 +168,19 @@ class LookAhead:
         program, own = parts.problem.program, parts.problem.node == 0
         held = np.zeros(len(own), dtype=bool)
         held[parts.tied] = True
-        span = np.minimum(program.upper - program.lower, 1e3)
+        span, found = np.minimum(program.upper - program.lower, 1e3) * held, None
         for stray in STRAYS:
-            lower = np.where(
-                held, np.maximum(mix.mean - stray * span, program.lower), program.lower
+            lower, upper = (
+                np.where(held, np.clip(mix.mean + way * span, program.lower, program.upper), end)
+                for way, end in ((-stray, program.lower), (stray, program.upper))
             )
-            upper = np.where(
-                held, np.minimum(mix.mean + stray * span, program.upper), program.upper
-            )
-            if (
-                first := polish(self._first_alone(parts, lower, upper), mix.mean[own])[1]
-            ) is not None:
-                x = mix.mean.copy()
-                x[own] = first
-                return x
-        return None
+            alone = self._first_alone(parts, lower, upper)
+            cost, first = polish(alone, mix.mean[own])
+            if first is not None:
+                found = mix.mean.copy()
+                found[own] = first
+                # Held too close to the mix, it may be secure only by losing load.
+                allowed = (stray * NOTICEABLE + LEAST_GAP) * self._scale / len(parts.columns)
+                if cost <= alone.program.cost @ mix.mean[own] + allowed:
+                    break
+        return found

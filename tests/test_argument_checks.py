@@ -20,7 +20,9 @@ TAKES = {
     "path": ["text"],
     "source": ["text"],
     "out": ["text"],
-    "overrides": ["empty", "text"],
+    "overrides": ["empty", "text", "mapping"],
+    "text": ["text", "nul"],
+    "data": ["none"],
     "model": ["model"],
     "schedule": ["schedule"],
     "outcome": ["result"],
@@ -32,7 +34,11 @@ TAKES = {
     "jobs": ["none"],
     "scheduler": ["none", "text", "nul"],
 }
-ALSO = {("solve", "model"): ["compiled"], ("simulate", "out"): ["none"]}
+ALSO = {
+    ("solve", "model"): ["compiled"],
+    ("simulate", "out"): ["none"],
+    ("loads", "path"): ["none"],
+}
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +73,7 @@ def test_a_wrong_kind_is_refused_by_name(things, function, name):
         TAKES[name] + ALSO.get((function.__name__, name), []) + ["nul"] * (name == "overrides")
     )
     for kind in things.keys() - allowed:
-        with pytest.raises(ufls_dsl.InputError, match=rf"`{name}(\[0\])?` (needs|cannot be)"):
+        with pytest.raises(ufls_dsl.InputError, match=rf"`{name}(\[.*\])?` (needs|cannot be)"):
             function(**right | {name: things[kind]})
 
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ufls_dsl.argument_checks import check_choice, check_progress, checked_path, wrong_kind
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ufls_dsl.ir import Model
     from ufls_dsl.results.data.outcome import Gap, Result, Run
     from ufls_dsl.results.data.schedule import Schedule
@@ -17,11 +19,33 @@ if TYPE_CHECKING:
     from ufls_dsl.scheduling.compiled import Compiled
 
 
-def load(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
-    """Read a `.ufls` file. Each override is written as for `--set`. Raises `InputError`."""
+def load(
+    path: str | PathLike[str],
+    overrides: Iterable[str] | Mapping[str, object] = (),
+    *,
+    data: Mapping[str, pd.Series[Any] | pd.DataFrame] | None = None,
+) -> Model:
+    """Read a `.ufls` file. Raises `InputError`.
+
+    `overrides` are like `{"generator.gas.units": 40}`, or lines as for `--set`. The model reads
+    each entry of `data` by its name, as it would a file: with `csv("NAME")` or `table("NAME")`.
+    """
     from ufls_dsl.language import load_model
 
-    return load_model(path, overrides)
+    return load_model(path, overrides, data=data)
+
+
+def loads(
+    text: str,
+    overrides: Iterable[str] | Mapping[str, object] = (),
+    *,
+    data: Mapping[str, pd.Series[Any] | pd.DataFrame] | None = None,
+    path: str | PathLike[str] | None = None,
+) -> Model:
+    """Like `load`, for a model's text. With `path`, it is read as if it were saved there."""
+    from ufls_dsl.language import parse_model
+
+    return parse_model(text, overrides, data=data, path=path)
 
 
 def compile(model: Model) -> Compiled:

@@ -25,7 +25,7 @@ from ufls_dsl.language.values import (
     Text,
     Value,
 )
-from ufls_dsl.series import ReadOptions
+from ufls_dsl.series import Frame, ReadOptions
 
 Arguments = list[tuple[syntax.Name | None, Value]]
 Apply = Callable[[str, Value, Value, Place], Value]
@@ -104,7 +104,7 @@ def _by_name(function: str, options: Collection[str], arguments: Arguments) -> d
     return {key: value for key, value in named.items() if not isinstance(value, Nothing)}
 
 
-def _file(node: syntax.Call, named: dict[str, Value]) -> tuple[Path, ReadOptions]:
+def _file(node: syntax.Call, named: dict[str, Value]) -> tuple[Path | Frame, ReadOptions]:
     path, function = named.pop("path", None), node.function.text
     if not isinstance(path, Text):
         rest = ', column = "demand", unit = MW' if function == "csv" else ""
@@ -119,7 +119,8 @@ def _file(node: syntax.Call, named: dict[str, Value]) -> tuple[Path, ReadOptions
         hint = f"use {choices}" if '"' in choices else "docs/data.md describes each option"
         message = f"the option `{key}` cannot be `{brief(named[key].place.text)}`"
         raise named[key].place.error(message, hint) from None
-    return path.place.source.locate(path.text), options
+    source = path.place.source
+    return source.frames.get(path.text) or source.locate(path.text), options
 
 
 def _csv(node: syntax.Call, named: dict[str, Value]) -> Formula:

@@ -61,5 +61,6 @@ class _Includes:
                 "merge some of the files",
             )
         source = read_source(path, max(self._budget, 0), place.span)
+        source.frames = place.source.frames
         self._document.incomplete = was_incomplete
         return self.expand(source)

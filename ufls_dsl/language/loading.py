@@ -1,12 +1,12 @@
 """The stages in order: text, syntax tree, document, values, IR."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from ufls_dsl.argument_checks import checked_items, checked_path
-from ufls_dsl.diagnostics import InputError
+from ufls_dsl.argument_checks import checked_path, wrong_kind
+from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.ir import Model, Study
 from ufls_dsl.language import limits, readers
 from ufls_dsl.language.assembly.data import DataFiles
@@ -16,34 +16,47 @@ from ufls_dsl.language.draft import Draft
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.includes import read_statements
 from ufls_dsl.language.mistakes import Log
+from ufls_dsl.language.overrides import override_lines
 from ufls_dsl.language.parser import parse_value
 from ufls_dsl.language.paths import parse_override
 from ufls_dsl.language.settings import Context
 from ufls_dsl.language.source import Source, check_size, read_source
 from ufls_dsl.language.unit_hints import currency_in, in_currency
+from ufls_dsl.series.frames import frames_of
+
+Overrides = Iterable[str] | Mapping[str, object]
+Data = Mapping[str, object] | None
 
 
-def load_model(path: str | PathLike[str], overrides: Iterable[str] = ()) -> Model:
+def load_model(path: str | PathLike[str], overrides: Overrides = (), *, data: Data = None) -> Model:
     """Read a model file. Each override is `PATH=VALUE`, as for `--set`. Studies are ignored."""
-    return _model(read_source(checked_path("path", path)), overrides)
+    return _model(read_source(checked_path("path", path)), overrides, data)
 
 
 def parse_model(
-    text: str, overrides: Iterable[str] = (), *, path: Path | str | None = None
+    text: str,
+    overrides: Overrides = (),
+    *,
+    data: Data = None,
+    path: str | PathLike[str] | None = None,
 ) -> Model:
     """Read a model from text. Messages name `path`, and files are found relative to it."""
-    name = Path(path or "<model>")
+    if not isinstance(text, str):
+        raise wrong_kind("text", text, "the text of a model", "to read a file, use `load`")
+    name = Path("<model>") if path is None else checked_path("path", path)
     check_size(str(name), len(text), limits.FILE_BYTES)
-    return _model(Source(str(name), text, name.parent), overrides)
+    return _model(Source(str(name), text, name.parent), overrides, data)
 
 
-def load_studies(path: Path | str, overrides: Iterable[str] = ()) -> tuple[Study, ...]:
+def load_studies(
+    path: Path | str, overrides: Overrides = (), *, data: Data = None
+) -> tuple[Study, ...]:
     """Read every study in a file, and build and check all of their cases."""
-    context, draft = _context(read_source(checked_path("path", path)), overrides)
+    context, draft = _context(read_source(checked_path("path", path)), overrides, data)
     log, document, files = context.log, context.document, DataFiles()
     studies = []
     runs: list[int] = []
-    with _hints_in_its_currency(context):
+    with _hints_in_its_currency(context), _all_data_named(draft):
         for entry in document.of_kind("study"):
             with log.attempt():
                 studies.append(build_study(entry, context, draft, files, runs))
@@ -61,14 +74,15 @@ def parse_quantity(text: str, unit: str, what: str) -> float:
     return number * 100 if unit == "%" else number
 
 
-def _context(source: Source, overrides: Iterable[str]) -> tuple[Context, Draft]:
-    log = Log()
+def _context(source: Source, overrides: Overrides, data: Data) -> tuple[Context, Draft]:
+    log, (name, lines) = Log(), override_lines(overrides)
+    source.frames = {} if data is None else frames_of(data)
     empty, statements = read_statements(source, log)
     applied = []
-    hint = 'write each as for `--set`, as in `["generator.gas.units=40"]`'
-    for text in checked_items("overrides", overrides, str, "text", hint):
+    for line in (Source(name, text) for text in lines):
+        line.frames = source.frames
         with log.attempt():
-            applied.append(parse_override(text))
+            applied.append(parse_override(line))
     draft = Draft(empty, statements, applied)
     return Context.of(draft.document(log, {}), log), draft
 
@@ -86,8 +100,28 @@ def _hints_in_its_currency(context: Context) -> Iterator[None]:
         raise type(error)(in_currency(one, currency) for one in error.diagnostics) from None
 
 
-def _model(source: Source, overrides: Iterable[str]) -> Model:
-    context, _ = _context(source, overrides)
-    with _hints_in_its_currency(context):
+@contextmanager
+def _all_data_named(draft: Draft) -> Iterator[None]:
+    """After a slip in a name, the model would read a file in place of the data that was given."""
+    found: list[Diagnostic] = []
+    try:
+        yield
+    except InputError as error:
+        if not draft.empty.origin.source.frames:
+            raise
+        found += error.diagnostics
+    texts = {line.place.source.text for line in (*draft.statements, *draft.overrides)}
+    for name, frame in draft.empty.origin.source.frames.items():
+        is_named = any(f"{mark}{name}{mark}" in text for text in texts for mark in "\"'")
+        if not is_named and not frame.was_read:
+            hint = f'write `csv("{name}", unit = MW)` or `table("{name}")`, or leave it out'
+            found.append(Diagnostic(message=f"the model never reads {frame}", hint=hint))
+    if found:
+        raise InputError(found)
+
+
+def _model(source: Source, overrides: Overrides, data: Data) -> Model:
+    context, draft = _context(source, overrides, data)
+    with _hints_in_its_currency(context), _all_data_named(draft):
         model = build_model(context, DataFiles())
     return model.model_copy(update={"warnings": tuple(context.log.warnings)})

@@ -24,12 +24,12 @@ _PLAIN_TEXT = re.compile(r"\s*([\w/+.:-]+)\s*")
 _TEXT_SETTINGS = ("timezone", "trips", "solver", "baseline")
 
 
-def parse_override(text: str) -> syntax.Setting:
-    source = Source("--set", text)
+def parse_override(source: Source) -> syntax.Setting:
     match = _OVERRIDE.match(source.text)
     if match is None:
         raise Place(source, 0, len(source.text)).error(
-            "`--set` needs a path, `=` and a value", "write it like `generator.ccgt.units=100`"
+            f"`{source.name}` needs a path, `=` and a value",
+            "write it like `generator.ccgt.units=100`",
         )
     place = Place(source, *match.span(1))
     path = path_at(place)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from bisect import bisect_right
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -11,15 +12,20 @@ from ufls_dsl.diagnostics import Diagnostic, InputError, Span
 from ufls_dsl.language import limits
 from ufls_dsl.language.mistakes import closest
 from ufls_dsl.series.decoding import decode
+from ufls_dsl.series.frames import Frame
 
 
 class Source:
-    """`name` is what messages call the text. Paths in it are relative to `folder`."""
+    """`name` is what messages call the text. Paths in it are relative to `folder`.
+
+    `frames` are the pandas objects that stand in for data files, by the name that it gives them.
+    """
 
     def __init__(self, name: str, text: str, folder: Path = Path()) -> None:
         self.name = name
         self.text = re.sub(r"\r+\n?", "\n", text.removeprefix("\ufeff"))
         self.folder = folder
+        self.frames: Mapping[str, Frame] = {}
 
     @cached_property
     def _lines(self) -> tuple[list[int], list[str]]:

@@ -8,7 +8,7 @@ from ufls_dsl.language import units
 from ufls_dsl.language.mistakes import brief
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.units import Unit
-from ufls_dsl.series import ReadOptions
+from ufls_dsl.series import Frame, ReadOptions
 from ufls_dsl.series.stated_unit import StatedUnit
 
 
@@ -69,7 +69,7 @@ Written = Text | NumberCell  # what may be taken as text
 
 @dataclass(slots=True)
 class TableFile(Value):
-    path: Path
+    path: Path | Frame
     options: ReadOptions
 
 
@@ -99,7 +99,7 @@ class Forecast(Value):
 
 @dataclass(frozen=True)
 class FileColumn:
-    path: Path
+    path: Path | Frame
     options: ReadOptions
     unit: Unit
     place: Place

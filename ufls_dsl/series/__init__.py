@@ -1,7 +1,8 @@
 """Data files to checked, aligned time series."""
 
 from ufls_dsl.series.column import Column
+from ufls_dsl.series.frames import Frame
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.reader import SeriesReader
 
-__all__ = ["Column", "ReadOptions", "SeriesReader"]
+__all__ = ["Column", "Frame", "ReadOptions", "SeriesReader"]

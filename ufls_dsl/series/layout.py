@@ -68,7 +68,7 @@ class _Shape:
     def __init__(self, rows: pd.DataFrame) -> None:
         self.cells = rows.to_numpy()
         sample = self.cells[:: stride(len(rows), SAMPLE_ROWS)]
-        self.kinds = [_kind_of_column(column) for column in sample.T]
+        self.kinds = [kind_of_column(column) for column in sample.T]
         self.time = self.kinds.index("time") if "time" in self.kinds else None
         if self.time is not None:  # a table of notes above the data may be wider than the data
             timed = sample[[is_time(text.strip()) for text in sample[:, self.time]]]
@@ -120,7 +120,7 @@ class _Shape:
         )
 
 
-def _kind_of_column(texts: np.ndarray) -> Kind:
+def kind_of_column(texts: Iterable[str]) -> Kind:
     trimmed = [text.strip() for text in texts]
     votes = Counter(
         "number" if is_number(text) else "time" if is_time(text) else "text"

@@ -12,6 +12,7 @@ from ufls_dsl.series import sums
 from ufls_dsl.series.column import Column
 from ufls_dsl.series.decoding import read_bytes
 from ufls_dsl.series.formats import read_cells
+from ufls_dsl.series.frames import Frame
 from ufls_dsl.series.layout import find_table
 from ufls_dsl.series.numbers import read_numbers
 from ufls_dsl.series.options import ReadOptions
@@ -25,7 +26,7 @@ from ufls_dsl.series.unused_times import unused_times
 
 @dataclass(frozen=True)
 class _File:
-    path: Path
+    path: Path | Frame
     table: Table
     digest: str
     timelines: dict[TimeColumns, Timeline] = field(default_factory=dict)
@@ -39,10 +40,16 @@ class SeriesReader:
 
     def __init__(self, timezone: str = "UTC") -> None:
         self._timezone = timezone
-        self._files: dict[tuple[Path, ReadOptions], _File] = {}
+        self._files: dict[tuple[Path | Frame, ReadOptions], _File] = {}
 
-    def read(self, path: Path | str, options: ReadOptions) -> Column:
-        file = self._open(Path(path), options)
+    def read(self, path: Path | str | Frame, options: ReadOptions) -> Column:
+        if not isinstance(path, Frame):
+            return self._read(self._open(Path(path), options), options)[0]
+        column, timeline = self._read(self._open(path, options), path.with_defaults(options))
+        path.check_times(timeline, options, self._timezone)
+        return column
+
+    def _read(self, file: _File, options: ReadOptions) -> tuple[Column, Timeline]:
         table = file.table
         columns = _named_columns(table, options)
         times = find_time_columns(table, options, columns)
@@ -53,18 +60,20 @@ class SeriesReader:
         parts = [_read_column(file, timeline, column, options) for column in columns]
         built = parts[0] if len(parts) == 1 else sums.total(table.file, parts)
         unused = unused_times(table, timeline, columns) if options.time is None else ()
-        return replace(built, cautions=(*timeline.cautions, *unused))
+        return replace(built, cautions=(*timeline.cautions, *unused)), timeline
 
-    def _open(self, path: Path, options: ReadOptions) -> _File:
+    def _open(self, path: Path | Frame, options: ReadOptions) -> _File:
         key = path, options.model_copy(update={"column": None, "sum": None, "fill": None})
         if key not in self._files and options.where is not None:
             whole = self._open(path, options.model_copy(update={"where": None}))
             body = whole.table.body[whole.table.body.index.isin(options.where)]
             if body.empty:
-                message = f"the rows of {path.name} that `where` chooses hold no numbers"
+                message = f"the rows of {whole.table.file} that `where` chooses hold no numbers"
                 raise InputError.of(message, "check the condition")
             self._files[key] = _File(path, replace(whole.table, body=body), whole.digest)
-        elif key not in self._files:
+        elif key not in self._files and isinstance(path, Frame):
+            self._files[key] = _File(path, path.table(options.decimal), path.digest)
+        elif key not in self._files and isinstance(path, Path):
             data = read_bytes(path)
             table = find_table(read_cells(path.name, data, options), options.header)
             self._files[key] = _File(path, table, hashlib.sha256(data).hexdigest())

@@ -7,9 +7,11 @@ it is plainly something else. Any other row is kept, and its faults are reported
 import math
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells
@@ -32,11 +34,7 @@ def find_records(
     cells: Cells, header: int | Literal[False] | None, wanted: Collection[str]
 ) -> tuple[Table, list[Caution]]:
     frame = cells.frame
-    rows = {
-        number: row
-        for number, texts in zip(frame.index.tolist(), frame.to_numpy().tolist(), strict=True)
-        if any(row := [text.strip() for text in texts])
-    }
+    rows = _filled_rows(frame)
     heading = cells.header_row if cells.header_row is not None else header or None
     if heading is None and header is not False and rows:
         heading = _header_row(rows, wanted)
@@ -67,6 +65,22 @@ def find_records(
     names = [" ".join(name.split()) for name in names]
     names[0] = names[0].removeprefix("#").strip() or names[0]
     return Table(cells, heading, names, units, kinds, frame[kept], notes), cautions
+
+
+def records_of(table: Table, labels_last: bool) -> tuple[Table, list[Caution]]:
+    """For a table whose layout is known. Only its empty rows and its totals are not items."""
+    body = _filled_rows(table.body)
+    numbers = [at for at, kind in enumerate(table.kinds) if kind == "number"]
+    cautions = _drop_totals(table.file, body, numbers, labels_last)
+    return replace(table, body=table.body.loc[list(body)]), cautions
+
+
+def _filled_rows(frame: pd.DataFrame) -> Rows:
+    return {
+        number: row
+        for number, texts in zip(frame.index.tolist(), frame.to_numpy().tolist(), strict=True)
+        if any(row := [text.strip() for text in texts])
+    }
 
 
 def _header_row(rows: Rows, wanted: Collection[str]) -> int:
@@ -119,13 +133,15 @@ def _drop_footnotes(body: Rows, numbers: list[int]) -> None:
         del body[number]
 
 
-def _drop_totals(file: str, body: Rows, numbers: list[int]) -> list[Caution]:
+def _drop_totals(
+    file: str, body: Rows, numbers: list[int], labels_last: bool = False
+) -> list[Caution]:
     """A row that is called a total is left out, with a caution unless its figures bear that out."""
     cautions = []
     since: list[list[str]] = []  # the rows after the last total
     kept: list[list[str]] = []
     for number, row in list(body.items()):
-        label = next(filter(None, row)).rstrip(": ")
+        label = (row[-1] * labels_last or next(filter(None, row))).rstrip(": ")
         is_sum = bool(TOTAL.match(label)) and any(
             _sums_to(row[at], [above[at] for above in part])
             for part in (since, kept)

@@ -10,9 +10,10 @@ import numpy as np
 from ufls_dsl.ir.series import DataSource
 from ufls_dsl.series.decoding import read_bytes
 from ufls_dsl.series.formats import read_cells
+from ufls_dsl.series.frames import Frame
 from ufls_dsl.series.numbers import is_number, read_numbers
 from ufls_dsl.series.options import ColumnKey, ReadOptions
-from ufls_dsl.series.record_layout import find_records
+from ufls_dsl.series.record_layout import find_records, records_of
 from ufls_dsl.series.stated_unit import StatedUnit, stated_unit
 
 
@@ -27,16 +28,21 @@ class Figures(NamedTuple):
 class Records:
     """`wanted` names columns that the table should have, by which its header is known."""
 
-    def __init__(self, path: Path, options: ReadOptions, wanted: Collection[str]) -> None:
-        data = read_bytes(path)
-        cells = read_cells(path.name, data, options, as_shown=True)
-        self._table, self.cautions = find_records(cells, options.header, wanted)
+    def __init__(self, path: Path | Frame, options: ReadOptions, wanted: Collection[str]) -> None:
+        if isinstance(path, Frame):
+            self._table, self.cautions = records_of(path.table(options.decimal), path.has_labels)
+            digest = path.digest
+        else:
+            data = read_bytes(path)
+            cells = read_cells(path.name, data, options, as_shown=True)
+            self._table, self.cautions = find_records(cells, options.header, wanted)
+            digest = hashlib.sha256(data).hexdigest()
         self._decimal = options.decimal
         self._columns: dict[ColumnKey, tuple[str, list[str]]] = {}
         self._figures: dict[ColumnKey, Figures] = {}
         self.file = self._table.file
         self.rows: list[int] = self._table.body.index.tolist()  # as the file numbers them
-        self.source = DataSource(path=str(path), column="", sha256=hashlib.sha256(data).hexdigest())
+        self.source = DataSource(path=str(path), column="", sha256=digest)
 
     def column(self, key: ColumnKey) -> tuple[str, list[str]]:
         """Its name as the file spells it, and its cells."""

@@ -31,6 +31,7 @@ TAKES = {
     "on_infeasible": ["stop"],
     "prices": ["none"],
     "progress": ["none"],
+    "constraints": ["none"],
     "jobs": ["none"],
     "scheduler": ["none", "text", "nul"],
 }

@@ -6,7 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
-from ufls_dsl.argument_checks import check_choice, check_progress, checked_path, wrong_kind
+from ufls_dsl.argument_checks import (
+    check_choice,
+    check_function,
+    check_progress,
+    checked_path,
+    wrong_kind,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,6 +23,7 @@ if TYPE_CHECKING:
     from ufls_dsl.results.data.verification import Verification
     from ufls_dsl.results.figures.tables import Tables
     from ufls_dsl.scheduling.compiled import Compiled
+    from ufls_dsl.simulation.added import OpenWindow
 
 
 def load(
@@ -96,21 +103,30 @@ def simulate(
     on_infeasible: Literal["stop", "continue"] = "stop",
     prices: Literal["fixed", "relaxed"] | None = None,
     progress: Callable[[int, int], None] | None = None,
+    constraints: Callable[[OpenWindow], object] | None = None,
 ) -> Run:
     """Re-plan at every step and carry out the first. With `out`, results are kept as they come.
 
-    `progress` is called with the steps done and their total.
+    `progress` is called with the steps done and their total. `constraints` is called with each
+    window, and returns cvxpy constraints on its `decisions`. The verifier does not check those.
     """
     from ufls_dsl import simulation
 
     _check_model(model)
     check_choice("resume", False if resume is None else resume, (False, True))
     check_progress(progress, "progress(done, total)")
+    check_function("constraints", constraints, "constraints(window)")
     check_choice("prices", prices, (None, "fixed", "relaxed"))
     check_choice("on_infeasible", on_infeasible, ("stop", "continue"))
     folder = None if out is None else checked_path("out", out)
     return simulation.simulate(
-        model, folder, resume=resume, on_infeasible=on_infeasible, prices=prices, progress=progress
+        model,
+        folder,
+        resume=resume,
+        on_infeasible=on_infeasible,
+        prices=prices,
+        progress=progress,
+        constraints=constraints,
     )
 
 

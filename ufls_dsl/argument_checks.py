@@ -53,7 +53,11 @@ def checked_items(name: str, value: object, kind: type[T], needed: str, hint: st
     return items
 
 
-def checked_constraints(constraints: Iterable[object]) -> list[Any]:
+def checked_constraints(
+    constraints: Iterable[object],
+    name: str = "constrain",
+    hint: str = "give comparisons of `compiled.decisions`; for a list, write `constrain(*list)`",
+) -> list[Any]:
     """A decision that the model fixes is a plain array, so comparing it gives truth values."""
     import cvxpy as cp
     import numpy as np
@@ -63,8 +67,7 @@ def checked_constraints(constraints: Iterable[object]) -> list[Any]:
         if isinstance(each, np.ndarray | np.generic) and each.dtype == bool:
             each = bool(each.all())
         if not isinstance(each, cp.Constraint | bool):
-            hint = "give comparisons of `compiled.decisions`; for a list, write `constrain(*list)`"
-            raise wrong_kind("constrain", each, "a cvxpy constraint", hint)
+            raise wrong_kind(name, each, "a cvxpy constraint", hint)
         checked.append(each)
     return checked
 
@@ -75,6 +78,10 @@ def check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
         raise InputError.of(f"`{name}` cannot be {reprlib.repr(value)}", f"give one of {allowed}")
 
 
+def check_function(name: str, value: object, form: str) -> None:
+    if value is not None and not callable(value):
+        raise wrong_kind(name, value, "a function", f"it is called as `{form}`")
+
+
 def check_progress(progress: object, form: str) -> None:
-    if progress is not None and not callable(progress):
-        raise wrong_kind("progress", progress, "a function", f"it is called as `{form}`")
+    check_function("progress", progress, form)

@@ -20,6 +20,7 @@ from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.session import Session
 from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
 from ufls_dsl.search.small_fleet.branch_and_price import MOST_UNITS, WORTH_LISTING
+from ufls_dsl.simulation.added import AddedConstraints
 from ufls_dsl.solvers.back_ends import back_end
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
@@ -38,7 +39,10 @@ class Plan:
 
 
 class Planner:
-    def __init__(self, model: Model, prices: PriceKind | None = None) -> None:
+    def __init__(
+        self, model: Model, prices: PriceKind | None = None, added: AddedConstraints | None = None
+    ) -> None:
+        self.added = added
         self.back_end = back_end(model.solve, default="highs")
         self._model, self._prices, self._outlook = model, prices, Outlook(model)
         hours = model.simulation.integer_window_h
@@ -93,6 +97,8 @@ class Planner:
 
     def _plan(self, window: Window, limits: Limits, or_least_short: bool = True) -> Plan:
         session = self._session(window, False, self._form)
+        if self.added is not None and self.added.has_own_variables(session):
+            limits = replace(limits, first_step_only=False)
         program, began = session.program(window), time.perf_counter()
         answer = session.solve(window, program, limits)
         if answer.status == "infeasible" and or_least_short:
@@ -134,6 +140,9 @@ class Planner:
             self._sessions[key] = Session(compilation, self.back_end, priced=priced)
             if nadir_form == self._form:
                 self._latest = compilation
+        if self.added is not None:
+            priced = self._prices is not None
+            self._sessions[key] = self.added.session(self._sessions[key], window, priced)
         return self._sessions[key]
 
 

@@ -18,6 +18,7 @@ from ufls_dsl.results.folder.journal import Journal
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.shortfalls import explanation, unexplained
+from ufls_dsl.simulation.added import CONFLICT, NOTE, AddedConstraints, OpenWindow
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.dead_ends import DeadEnds
 from ufls_dsl.simulation.planner import Plan, Planner
@@ -33,13 +34,19 @@ def simulate(
     on_infeasible: Literal["stop", "continue"] = "stop",
     prices: PriceKind | None = None,
     progress: Callable[[int, int], None] | None = None,
+    constraints: Callable[[OpenWindow], object] | None = None,
 ) -> Run:
     began = time.perf_counter()
-    span, planner = SimulatedSpan.of(model), Planner(model, prices)
-    journal, chunks = _open_journal(model, out, resume, prices)
+    added = None if constraints is None else AddedConstraints(model, constraints)
+    span, planner = SimulatedSpan.of(model), Planner(model, prices, added)
+    options: dict[str, str | None] = {"prices": prices}
+    if added is not None:  # a slip in the function then shows before a folder is made
+        first = span.steps.start
+        options["constraints"] = added.digest(first, span.window_steps(model, first))
+    journal, chunks = _open_journal(model, out, resume, options)
     with journal or nullcontext():
         record = Record(model, planner, journal, chunks)
-        notes = model.notes + span.notes
+        notes = model.notes + span.notes + (NOTE,) * (added is not None)
         run = Run(model, "complete", planner.back_end.name, 0.0, None, notes=notes)
         try:
             run = _roll(run, span, planner, record, on_infeasible == "stop", prices, progress)
@@ -84,6 +91,7 @@ def _roll(
         if plan.schedule is None:
             infeasible = plan.answer.status == "infeasible"
             why = unexplained(plan.answer) if infeasible else plan.answer.native_status
+            why = CONFLICT if infeasible and planner.added else why
             run = _noted(run, f"no schedule for {model.horizon.label(step)}: {why}")
             return replace(run, status="infeasible" if infeasible else "no_solution")
 
@@ -106,13 +114,12 @@ def _roll(
 
 
 def _open_journal(
-    model: Model, out: Path | None, resume: bool, prices: PriceKind | None
+    model: Model, out: Path | None, resume: bool, options: dict[str, str | None]
 ) -> tuple[Journal | None, list[Steps]]:
     if out is None:
         if resume:
             raise InputError.of("there is no folder to resume from", "give `out` as well")
         return None, []
-    options = {"prices": prices}
     if resume:
         return Journal.resume(out, model, options)
     return Journal.create(out, model, options), []

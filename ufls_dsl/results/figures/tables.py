@@ -35,7 +35,7 @@ def tables(outcome: Result | Run) -> Tables:
         raise ValueError(f"there is no schedule to tabulate: the status is {outcome.status}")
     nodes = pd.DataFrame({name: _column(values) for name, values in dotted(columns).items()})
     nodes["scenario"] = nodes["scenario"].astype("Int64")
-    nodes["time"] = _times(outcome.model.horizon, nodes["step"])
+    nodes["time"] = times_of(outcome.model.horizon, nodes["step"])
     nodes.index.name = "node"
     priced = [name for name in nodes if str(name).startswith("prices.")]
     prices = nodes[_PLACE + priced].rename(columns=lambda name: name.removeprefix("prices."))
@@ -54,7 +54,7 @@ def _column(values: list[object]) -> pd.Series:
     return pd.Series(values, dtype=float if None in values else None)
 
 
-def _times(horizon: Horizon, steps: pd.Series) -> pd.Series:
+def times_of(horizon: Horizon, steps: pd.Series) -> pd.Series:
     elapsed = pd.to_timedelta((steps * horizon.step_h * 3600).round(), unit="s")
     if horizon.start is None:
         return elapsed

@@ -51,7 +51,9 @@ def model_changes(stored: Model, model: Model) -> list[str]:
 
 def option_changes(stored: Mapping[str, Any], options: Mapping[str, Any]) -> list[str]:
     return [
-        _was_now(f"--{name.replace('_', '-')}", stored.get(name), options.get(name))
+        "the `constraints` given to `simulate` in Python are not the same"
+        if name == "constraints"
+        else _was_now(f"--{name.replace('_', '-')}", stored.get(name), options.get(name))
         for name in {**stored, **options}
         if stored.get(name) != options.get(name)
     ]

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-SOURCES = ["ufls_dsl", "grammars", "models"]
+SOURCES = ["ufls_dsl", "grammars", "models", "docs"]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 # The dependencies and the build backend are those of this environment.
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]

@@ -7,7 +7,7 @@ import ufls_dsl
 from ufls_dsl.cli import compile_main, main
 from ufls_dsl.cli.arguments import compile_parser, with_explicit_prices
 
-COMMANDS = ["compile", "frequency", "simulate", "study", "report", "example", "import"]
+COMMANDS = ["compile", "frequency", "simulate", "study", "report", "example", "import", "fmt"]
 
 
 @pytest.mark.parametrize("entry", [main, compile_main])
@@ -74,6 +74,7 @@ def test_prices_never_takes_the_model_as_its_value(words, prices):
     ("words", "unwanted"),
     [
         (["--help"], {"numpy", "rich"}),
+        (["fmt", "--check", "models/island.ufls"], {"numpy", "pygls"}),
         (["compile", "absent.ufls"], {"cvxpy", "matplotlib", "scipy"}),
     ],
 )

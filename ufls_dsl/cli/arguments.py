@@ -43,6 +43,7 @@ def ufls_parser() -> Parser:
         ("report", "show the reports again, from a folder of results", _add_report),
         ("example", "copy a shipped model and its data, or list the models", _add_example),
         ("import", "write a model from a file in another format", _add_import),
+        ("fmt", "lay out model files in one style", _add_fmt),
     ):
         description = f"{summary[0].upper()}{summary[1:]}."
         add_arguments(commands.add_parser(name, help=summary, description=description))
@@ -134,6 +135,12 @@ def _add_import(parser: Parser) -> None:
     parser.add_argument("format", choices=("pglib",), help="pglib: pglib-uc's JSON")
     parser.add_argument("source", type=_path, metavar="FILE", help="the file to read")
     _add_out(parser, "MODEL", "the .ufls file to write")
+
+
+def _add_fmt(parser: Parser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=_path, metavar="FILE", help="a .ufls file, or a folder of them")
+    add("--check", action="store_true", help="change nothing; exit with 1 if a file would change")
 
 
 def _add_model(parser: Parser, metavar: str = "MODEL", summary: str = "a .ufls file") -> None:

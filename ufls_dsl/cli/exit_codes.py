@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 class ExitCode(IntEnum):
     DONE = 0
+    NOT_FORMATTED = 1
     BAD_INPUT = 2
     INFEASIBLE = 3
     NO_ANSWER = 4

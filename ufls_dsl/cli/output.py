@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import IO, cast
+from typing import IO, TYPE_CHECKING, cast
 
 from rich.console import RenderableType
 
@@ -15,9 +15,10 @@ from ufls_dsl.diagnostics import Diagnostic
 from ufls_dsl.reports.terminal.console import console_for, rendered, spell_plainly
 from ufls_dsl.reports.terminal.diagnostics import diagnostics_report
 from ufls_dsl.reports.terminal.layout import text
-from ufls_dsl.reports.terminal.progress import Advance, gap_spinner, progress_bar, spinner
-from ufls_dsl.results.data.outcome import Gap
-from ufls_dsl.results.figures.documents import json_text
+
+if TYPE_CHECKING:  # these need numpy, so each method imports its own, and `ufls fmt` starts quickly
+    from ufls_dsl.reports.terminal.progress import Advance
+    from ufls_dsl.results.data.outcome import Gap
 
 
 class Output:
@@ -31,6 +32,8 @@ class Output:
         self._results.file.write(rendered(report, self._results, wrap=wrap))
 
     def show_json(self, document: dict[str, object]) -> None:
+        from ufls_dsl.results.figures.documents import json_text
+
         self._results.file.write(json_text(document))
 
     def diagnose(self, diagnostics: Iterable[Diagnostic]) -> None:
@@ -43,16 +46,22 @@ class Output:
 
     @contextmanager
     def waiting(self, activity: str) -> Iterator[None]:
+        from ufls_dsl.reports.terminal.progress import spinner
+
         with stdout_to_stderr(), spinner(self._messages, activity):
             yield
 
     @contextmanager
-    def solving(self, aim: float, currency: str | None) -> Iterator[Callable[[Gap], None]]:
+    def solving(self, aim: float, currency: str | None) -> Iterator[Callable[["Gap"], None]]:
+        from ufls_dsl.reports.terminal.progress import gap_spinner
+
         with stdout_to_stderr(), gap_spinner(self._messages, aim, currency, self.say) as watch:
             yield watch
 
     @contextmanager
-    def counting(self, activity: str, unit: str) -> Iterator[Advance]:
+    def counting(self, activity: str, unit: str) -> Iterator["Advance"]:
+        from ufls_dsl.reports.terminal.progress import progress_bar
+
         with stdout_to_stderr(), progress_bar(self._messages, activity, unit, self.say) as advance:
             yield advance
 

@@ -11,7 +11,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from ufls_dsl.diagnostics import Diagnostic, InputError
-from ufls_dsl.series.decoding import decode, read_bytes
+from ufls_dsl.series.decoding import read_bytes
+from ufls_dsl.text_encoding import decode
 
 MAX_ERRORS = 30
 HINT = "mend the field; docs/import.md lists what each must hold"

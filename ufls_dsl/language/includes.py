@@ -1,26 +1,32 @@
 """Parses a model file together with the files that it includes."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 
+from ufls_dsl.diagnostics import Span
 from ufls_dsl.language import limits, syntax
 from ufls_dsl.language.document import Document
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.parser import parse_file
 from ufls_dsl.language.source import Place, Source, read_source
 
+Read = Callable[[Path, int, Span | None], Source]  # as `read_source`; an editor has unsaved text
 
-def read_statements(source: Source, log: Log) -> tuple[Document, list[syntax.Node]]:
+
+def read_statements(
+    source: Source, log: Log, read: Read = read_source
+) -> tuple[Document, list[syntax.Node]]:
     """An empty document, and the statements that it has yet to absorb."""
     document = Document(Place(source, 0, 0))
-    return document, _Includes(document, log).expand(source)
+    return document, _Includes(document, log, read).expand(source)
 
 
 class _Includes:
     """Puts each file's statements in place of its `include`. A file is read only once."""
 
-    def __init__(self, document: Document, log: Log) -> None:
-        self._document, self._log = document, log
+    def __init__(self, document: Document, log: Log, read: Read) -> None:
+        self._document, self._log, self._read = document, log, read
         self._open: dict[str, str] = {}  # real path → name, from the main file inwards
         self._done: set[str] = set()
         self._budget = limits.FILE_BYTES
@@ -60,7 +66,7 @@ class _Includes:
                 f"a model may have {limits.FILES} files, included {limits.INCLUDE_DEPTH} deep",
                 "merge some of the files",
             )
-        source = read_source(path, max(self._budget, 0), place.span)
+        source = self._read(path, max(self._budget, 0), place.span)
         source.frames = place.source.frames
         self._document.incomplete = was_incomplete
         return self.expand(source)

@@ -12,13 +12,15 @@ from ufls_dsl.language import limits, readers
 from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.model import build_model
 from ufls_dsl.language.assembly.studies import build_study
+from ufls_dsl.language.document import Document
 from ufls_dsl.language.draft import Draft
 from ufls_dsl.language.evaluation import Evaluator
-from ufls_dsl.language.includes import read_statements
+from ufls_dsl.language.includes import Read, read_statements
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.overrides import override_lines
 from ufls_dsl.language.parser import parse_value
 from ufls_dsl.language.paths import parse_override
+from ufls_dsl.language.rows import Tables
 from ufls_dsl.language.settings import Context
 from ufls_dsl.language.source import Source, check_size, read_source
 from ufls_dsl.language.unit_hints import currency_in, in_currency
@@ -53,18 +55,28 @@ def load_studies(
 ) -> tuple[Study, ...]:
     """Read every study in a file, and build and check all of their cases."""
     context, draft = _context(read_source(checked_path("path", path)), overrides, data)
-    log, document, files = context.log, context.document, DataFiles()
-    studies = []
-    runs: list[int] = []
-    with _hints_in_its_currency(context), _all_data_named(draft):
-        for entry in document.of_kind("study"):
-            with log.attempt():
-                studies.append(build_study(entry, context, draft, files, runs))
-        log.raise_errors()
+    studies = _studies(context, draft, DataFiles())
     if not studies:
         hint = "add one like `study NAME { vary PATH = [VALUE, ...] }`"
         raise InputError.of(f"`{path}` has no `study` block", hint)
-    return tuple(studies)
+    return studies
+
+
+def check_source(
+    source: Source, read: Read, tables: Tables, files: DataFiles
+) -> tuple[tuple[Diagnostic, ...], Document | None]:
+    """The errors or else the warnings, and the blocks. A file with studies is checked as those."""
+    document = None
+    try:
+        context, draft = _context(source, (), None, read, tables)
+        document = context.document
+        if not document.of_kind("study"):
+            return _built(context, draft, files).warnings, document
+        cases = (case for study in _studies(context, draft, files) for case in study.cases)
+        warnings = (one for case in cases for model in case.periods for one in model.warnings)
+        return tuple(dict.fromkeys(warnings)), document
+    except InputError as error:
+        return error.diagnostics, document
 
 
 def parse_quantity(text: str, unit: str, what: str) -> float:
@@ -74,10 +86,17 @@ def parse_quantity(text: str, unit: str, what: str) -> float:
     return number * 100 if unit == "%" else number
 
 
-def _context(source: Source, overrides: Overrides, data: Data) -> tuple[Context, Draft]:
+def _context(
+    source: Source,
+    overrides: Overrides,
+    data: Data,
+    read: Read = read_source,
+    tables: Tables | None = None,
+) -> tuple[Context, Draft]:
     log, (name, lines) = Log(), override_lines(overrides)
     source.frames = {} if data is None else frames_of(data)
-    empty, statements = read_statements(source, log)
+    empty, statements = read_statements(source, log, read)
+    empty.tables = tables or empty.tables
     applied = []
     for line in (Source(name, text) for text in lines):
         line.frames = source.frames
@@ -121,7 +140,21 @@ def _all_data_named(draft: Draft) -> Iterator[None]:
 
 
 def _model(source: Source, overrides: Overrides, data: Data) -> Model:
-    context, draft = _context(source, overrides, data)
+    return _built(*_context(source, overrides, data), DataFiles())
+
+
+def _built(context: Context, draft: Draft, files: DataFiles) -> Model:
     with _hints_in_its_currency(context), _all_data_named(draft):
-        model = build_model(context, DataFiles())
+        model = build_model(context, files)
     return model.model_copy(update={"warnings": tuple(context.log.warnings)})
+
+
+def _studies(context: Context, draft: Draft, files: DataFiles) -> tuple[Study, ...]:
+    studies = []
+    runs: list[int] = []
+    with _hints_in_its_currency(context), _all_data_named(draft):
+        for entry in context.document.of_kind("study"):
+            with context.log.attempt():
+                studies.append(build_study(entry, context, draft, files, runs))
+        context.log.raise_errors()
+    return tuple(studies)

@@ -26,6 +26,11 @@ _OPERANDS = {"each": ("LSQB", "STRING", "PATH"), "not": ("LPAR", "NUMBER", "PATH
 
 
 def parse_file(source: Source, log: Log) -> list[syntax.Node]:
+    return parse_with_tokens(source, log)[0]
+
+
+def parse_with_tokens(source: Source, log: Log) -> tuple[list[syntax.Node], list[Token]]:
+    """The statements, and their tokens. A word that was taken as a keyword has that type."""
     tokens = balance_braces(tokenise(source), log)
     tokens.append(_end_of(source))
     parser = grammar().parse_interactive("", start="file")
@@ -41,7 +46,7 @@ def parse_file(source: Source, log: Log) -> list[syntax.Node]:
         else:
             at += 1
             if at == len(tokens):
-                return result
+                return result, tokens[:-1]
 
 
 def parse_value(source: Source, start: int = 0) -> syntax.Node:

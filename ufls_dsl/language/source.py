@@ -6,13 +6,15 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ufls_dsl.diagnostics import Diagnostic, InputError, Span
 from ufls_dsl.language import limits
 from ufls_dsl.language.mistakes import closest
-from ufls_dsl.series.decoding import decode
-from ufls_dsl.series.frames import Frame
+from ufls_dsl.text_encoding import decode
+
+if TYPE_CHECKING:
+    from ufls_dsl.series.frames import Frame
 
 
 class Source:
@@ -107,6 +109,10 @@ def read_source(
     path: Path, budget: int = limits.FILE_BYTES, named_at: Span | None = None
 ) -> Source:
     """Read a model file of at most `budget` bytes, in whichever encoding it was saved."""
+    return source_of(path, read_file(path, budget, named_at), named_at)
+
+
+def read_file(path: Path, budget: int = limits.FILE_BYTES, named_at: Span | None = None) -> bytes:
     try:
         if path.is_dir():
             raise InputError.of(f"`{path}` is a folder", "name a `.ufls` file in it", named_at)
@@ -122,6 +128,10 @@ def read_source(
         hint = "check the path and its permissions"
         raise InputError.of(f"cannot read `{path}`: {reason}", hint, named_at) from None
     check_size(str(path), len(raw), budget, named_at)
+    return raw
+
+
+def source_of(path: Path, raw: bytes, named_at: Span | None = None) -> Source:
     try:
         text, guessed = decode(f"`{path}`", raw)
     except InputError as error:

@@ -1,6 +1,7 @@
 """Text to tokens, with brackets matched and missing braces put back so that parsing can go on."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
 
 from lark import Lark, Token
@@ -33,16 +34,21 @@ def _scanner() -> re.Pattern[str]:
     return re.compile("|".join([*named, "(?P<STRAY>.)"]))
 
 
+def scan(source: Source, offset: int = 0) -> Iterator[tuple[str, Place]]:
+    """The type and the place of each piece of the text, spaces and comments included."""
+    for match in _scanner().finditer(source.text, offset):
+        yield str(match.lastgroup), Place(source, *match.span())
+
+
 def tokenise(source: Source, offset: int = 0) -> list[Token]:
     """Tokens whose value is their Place. A bracket that is never closed has the type UNCLOSED."""
     ignored = set(grammar().ignore_tokens)
     tokens: list[Token] = []
     opened: list[int] = []
-    for match in _scanner().finditer(source.text, offset):
-        kind = str(match.lastgroup)
+    for kind, place in scan(source, offset):
         if kind in ignored:
             continue
-        token = make_token(kind, Place(source, *match.span()))
+        token = make_token(kind, place)
         if len(tokens) == limits.TOKENS:
             raise token.value.error(
                 f"a file may hold {limits.TOKENS:,} words, numbers and signs at most",

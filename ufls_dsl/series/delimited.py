@@ -10,10 +10,10 @@ import pandas as pd
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, check_shape
-from ufls_dsl.series.decoding import decode
 from ufls_dsl.series.numbers import is_number
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.stamps import is_time
+from ufls_dsl.text_encoding import decode
 
 ONE_COLUMN = "\x1f"  # a delimiter that no file holds
 DELIMITERS = ("\t", ";", "|", ",", ONE_COLUMN)  # the first wins a tie

@@ -15,9 +15,9 @@ import pandas as pd
 from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, Field
-from ufls_dsl.series.decoding import misreadings
 from ufls_dsl.series.names import words
 from ufls_dsl.series.options import ColumnKey
+from ufls_dsl.text_encoding import misreadings
 
 Kind = Literal["number", "time", "text", "blank"]
 BRACKETED_END = re.compile(r"\s*[\[(][^\[\]()]*[\])]$")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.cells import cell_len
@@ -12,7 +13,9 @@ from rich.table import Table
 from rich.text import Text
 
 from ufls_dsl.diagnostics import printable
-from ufls_dsl.reports.verdicts import Verdict
+
+if TYPE_CHECKING:
+    from ufls_dsl.reports.verdicts import Verdict
 
 Cell = str | Text
 
@@ -44,7 +47,7 @@ def section(title: str, *parts: RenderableType | None) -> Group:
     return Group(text(title, "heading"), Padding(body, (0, 0, 0, 2), expand=False))
 
 
-def verdict_panel(verdict: Verdict, subject: str, *footnotes: str) -> Panel:
+def verdict_panel(verdict: "Verdict", subject: str, *footnotes: str) -> Panel:
     title = Text.assemble(text(verdict.headline.upper(), verdict.tone))
     title.stylize("bold")
     body = Group(text(subject, "bold"), text(verdict.detail), *map(aside, footnotes))

@@ -16,8 +16,10 @@ from ufls_dsl.argument_checks import (
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
     from ufls_dsl.ir import Model
+    from ufls_dsl.results.data.comparison import Comparison
     from ufls_dsl.results.data.outcome import Gap, Result, Run
     from ufls_dsl.results.data.schedule import Schedule
     from ufls_dsl.results.data.verification import Verification
@@ -139,6 +141,27 @@ def tables(outcome: Result | Run) -> Tables:
         hint = "give what `solve`, `simulate` or `open_folder` returns"
         raise wrong_kind("outcome", outcome, "a result or a run", hint)
     return tables.tables(outcome)
+
+
+def plot(outcome: Result | Run | Comparison) -> dict[str, Figure]:
+    """The charts of the outcome's report, as matplotlib figures by title."""
+    from ufls_dsl.reports.html.run_report import run_page
+    from ufls_dsl.reports.html.solve_report import solve_page
+    from ufls_dsl.reports.html.study_report import study_page
+    from ufls_dsl.reports.notebook.charts import Charts
+    from ufls_dsl.results.data.comparison import Comparison
+    from ufls_dsl.results.data.outcome import Result, Run
+
+    match outcome:
+        case Result():
+            structure = None if outcome.schedule is None else compile(outcome.model).structure()
+            return Charts(solve_page(outcome, structure))
+        case Run():
+            return Charts(run_page(outcome))
+        case Comparison():
+            return Charts(study_page(outcome))
+    hint = "give what `solve`, `simulate`, `run_study` or `open_folder` returns"
+    raise wrong_kind("outcome", outcome, "a result, a run or a comparison", hint)
 
 
 def _check_model(model: object) -> None:

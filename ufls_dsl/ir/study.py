@@ -2,8 +2,10 @@
 
 from ufls_dsl.ir.base import Frozen, Located
 from ufls_dsl.ir.model import Model
+from ufls_dsl.shown import shown
 
 
+@shown
 class Case(Frozen):
     """One named case at one combination of the varied values.
 
@@ -16,6 +18,7 @@ class Case(Frozen):
     baseline: int | None = None  # the position in `Study.cases` of the case to compare with
 
 
+@shown
 class Study(Located):
     name: str
     cases: tuple[Case, ...]

@@ -21,12 +21,14 @@ from ufls_dsl.results.data.structure import Structure
 from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.scheduling.session import Session
+from ufls_dsl.shown import shown
 from ufls_dsl.solvers.back_ends import back_end
 from ufls_dsl.solvers.scip import write_with_scip
 
 EXPORT_FORMATS = (".cip", ".lp", ".mps")
 
 
+@shown
 class Compiled:
     """A model as a cvxpy problem.
 

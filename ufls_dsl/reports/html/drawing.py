@@ -52,24 +52,40 @@ _STYLE = {
 }
 
 
+class Svg(Markup):
+    """A drawing, and the figure that it was made from."""
+
+    figure: Figure
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Jupyter would otherwise show only the figures that pyplot has made."""
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
 class Canvas:
     """A figure with a grid of panels, listed row by row."""
 
     def __init__(self, heights: Sequence[float], columns: int, share_x: bool) -> None:
-        self.figure = Figure(figsize=(_WIDTH_IN, sum(heights) + 0.5), layout="constrained")
+        self.figure = _Figure(figsize=(_WIDTH_IN, sum(heights) + 0.5), layout="constrained")
         grid = self.figure.subplots(
             len(heights), columns, sharex=share_x, squeeze=False, height_ratios=heights
         )
         self.panels: list[Axes] = list(grid.flat)
 
-    def svg(self) -> Markup:
+    def svg(self) -> Svg:
         self.figure.align_ylabels()
         text = io.StringIO()
         blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         self.figure.savefig(text, format="svg", metadata=blank)
         drawing = text.getvalue()
         # matplotlib has escaped all text. Its groups' ids would repeat from chart to chart.
-        return Markup(re.sub(r'<g id="[^"]*"', "<g", drawing[drawing.index("<svg") :]))
+        svg = Svg(re.sub(r'<g id="[^"]*"', "<g", drawing[drawing.index("<svg") :]))
+        svg.figure = self.figure
+        return svg
 
 
 @contextmanager

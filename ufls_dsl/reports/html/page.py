@@ -98,7 +98,7 @@ def notes(title: str, items: Iterable[str], bad: bool = False) -> Notes | None:
     return Notes(title, shown, bad) if shown else None
 
 
-def write_page(page: Page, path: Path | str) -> None:
+def render(template: str, **values: object) -> str:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -107,8 +107,12 @@ def write_page(page: Page, path: Path | str) -> None:
         lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
     )
+    return environment.get_template(template).render(values)
+
+
+def write_page(page: Page, path: Path | str) -> None:
     sections = [section for section in page.sections if any(section.blocks)]
-    text = environment.get_template("report.html").render(page=page, sections=sections)
+    text = render("report.html", page=page, sections=sections)
     target = Path(path)
     with writing(target):
         target.parent.mkdir(parents=True, exist_ok=True)

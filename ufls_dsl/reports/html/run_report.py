@@ -39,34 +39,36 @@ _MOST_CLOSE_STEPS = 336
 
 
 def write_run_report(run: Run, path: Path | str) -> None:
+    write_page(run_page(run), path)
+
+
+def run_page(run: Run) -> Page:
     model, steps, summary = run.model, run.steps, summarise(run)
     facts = [shared.span_text(model, model.simulation.first_step, summary.steps)]
     if warm_up := model.simulation.warm_up_steps:
         facts.append(f"after a warm-up of {count(warm_up, 'step')}")
     facts.append(f"{run.solver}, {elapsed(run.seconds)}")
     sections = [shared.problems_section(run, steps.verification if steps else None)]
-    tiles, remarks = [], _remarks(summary)
+    tiles, remarks = [], run_remarks(summary)
     if steps is not None and summary.steps:
         nodes = figures.counted(model, steps.schedule)
-        tiles = shared.lost_load_tiles(model, steps.schedule, nodes) + _tiles(model, summary)
-        tiles += shared.margin_tiles(model, steps.verification, nodes)
+        tiles = run_tiles(model, steps, summary, nodes)
         sections += _sections(run, steps, summary, nodes)
         remarks += shared.filled_notes(model, steps.schedule, nodes)
     sections.append(shared.notes_section(run, remarks))
     subtitle = " · ".join(facts)
-    write_page(
-        Page("Simulation", model.system.name, subtitle, run_verdict(run), tiles, sections), path
-    )
+    return Page("Simulation", model.system.name, subtitle, run_verdict(run), tiles, sections)
 
 
-def _tiles(model: Model, summary: Summary) -> list[Tile]:
+def run_tiles(model: Model, steps: Steps, summary: Summary, nodes: Bools) -> list[Tile]:
     total, yearly = summary.totals.cost["total"], summary.per_year.cost["total"]
     a_year = f"{large_money(yearly, model.currency)} a year at this rate"
-    tiles = [Tile("Cost", large_money(total, model.currency), a_year)]
+    tiles = shared.lost_load_tiles(model, steps.schedule, nodes)
+    tiles += [Tile("Cost", large_money(total, model.currency), a_year)]
     if model.tiers:
         shed = f"{energy(summary.totals.expected_shed_mwh)} expected to be shed"
         tiles.append(Tile("Time with UFLS armed", percent(1 - summary.ufls_levels[0].share), shed))
-    return tiles
+    return tiles + shared.margin_tiles(model, steps.verification, nodes)
 
 
 def _sections(run: Run, steps: Steps, summary: Summary, nodes: Bools) -> list[Section]:
@@ -142,7 +144,7 @@ def _levels_table(summary: Summary) -> Table:
     return Table("Time at each UFLS level", headings, rows)
 
 
-def _remarks(summary: Summary) -> list[str]:
+def run_remarks(summary: Summary) -> list[str]:
     return [
         f"At {count(steps, 'step')}, {what}."
         for steps, what in (

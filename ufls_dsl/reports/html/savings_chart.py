@@ -10,6 +10,7 @@ from ufls_dsl.reports.html.drawing import (
     BLUE,
     INK,
     SOFT,
+    Svg,
     canvas,
     colour,
     legend,
@@ -25,7 +26,7 @@ _ERROR_BARS = {"ecolor": INK, "elinewidth": 0.8, "capsize": 2, "capthick": 0.8}
 _Compared = list[tuple[CaseOutcome, Saving]]
 
 
-def savings_svg(study: StudyOutcome) -> str | None:
+def savings_svg(study: StudyOutcome) -> Svg | None:
     """The saving of each case against its baseline, as an SVG document. None if there is none."""
     compared = compared_cases(study)
     if not compared:

@@ -33,6 +33,10 @@ from ufls_dsl.results.figures.sheet import solve_sheet
 
 
 def write_solve_report(result: Result, structure: Structure | None, path: Path | str) -> None:
+    write_page(solve_page(result, structure), path)
+
+
+def solve_page(result: Result, structure: Structure | None) -> Page:
     """Without a structure, the page leaves out the cones."""
     model, schedule = result.model, result.schedule
     facts = [shared.span_text(model, 0, model.horizon.steps)]
@@ -42,16 +46,14 @@ def write_solve_report(result: Result, structure: Structure | None, path: Path |
     sections = [shared.problems_section(result, result.verification)]
     tiles, filled = [], []
     if schedule is not None:
-        tiles, filled = _tiles(result, schedule), shared.filled_notes(model, schedule)
+        tiles, filled = solve_tiles(result, schedule), shared.filled_notes(model, schedule)
         sections += _sections(result, schedule, structure)
     sections.append(shared.notes_section(result, filled))
     verdict = solve_verdict(result)
-    write_page(
-        Page("Schedule", model.system.name, " · ".join(facts), verdict, tiles, sections), path
-    )
+    return Page("Schedule", model.system.name, " · ".join(facts), verdict, tiles, sections)
 
 
-def _tiles(result: Result, schedule: Schedule) -> list[Tile]:
+def solve_tiles(result: Result, schedule: Schedule) -> list[Tile]:
     model = result.model
     total = figures.expected_cost(schedule)["total"]
     tiles = shared.lost_load_tiles(model, schedule)
@@ -77,7 +79,7 @@ def _sections(result: Result, schedule: Schedule, structure: Structure | None) -
     cost = shared.cost_table(model, "Cost by part", {"Expected": figures.expected_cost(schedule)})
     sheet = sheet_blocks(solve_sheet(model, schedule, verification))
     sections = [
-        Section("Schedule", [operation, *sheet, _decision_table(model, schedule)]),
+        Section("Schedule", [operation, *sheet, decision_table(model, schedule)]),
         Section("Cost", [cost, shared.tier_table(model, schedule)]),
         Section("Scenarios", [fan_chart(model, schedule, axis), _scenario_table(model, schedule)]),
     ]
@@ -97,7 +99,7 @@ def _sections(result: Result, schedule: Schedule, structure: Structure | None) -
     return [*sections, shared.prices_section(result, result.prices, axis)]
 
 
-def _decision_table(model: Model, schedule: Schedule) -> Table:
+def decision_table(model: Model, schedule: Schedule) -> Table:
     scale = power_scale(schedule)
     held: dict[tuple[str, str, int], str] = {
         (offer.kind, offer.owner_name, offer.service): power(response)

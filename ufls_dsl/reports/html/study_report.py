@@ -4,8 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from markupsafe import Markup
-
 from ufls_dsl.reports.formatting import (
     MISSING,
     UNKNOWN,
@@ -20,7 +18,7 @@ from ufls_dsl.reports.formatting import (
     year_scaling,
 )
 from ufls_dsl.reports.html.drawing import large_money, money_scale
-from ufls_dsl.reports.html.page import Chart, Page, Section, Table, Tile, notes, write_page
+from ufls_dsl.reports.html.page import Chart, Notes, Page, Section, Table, Tile, notes, write_page
 from ufls_dsl.reports.html.savings_chart import (
     case_label,
     compared_cases,
@@ -48,6 +46,10 @@ _OPERATION_COLUMNS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
 
 
 def write_study_report(comparison: Comparison, path: Path | str) -> None:
+    write_page(study_page(comparison), path)
+
+
+def study_page(comparison: Comparison) -> Page:
     studies = comparison.studies
     title = studies[0].name if len(studies) == 1 else count(len(studies), "study", "studies")
     facts = [count(len(comparison.cases), "case"), count(comparison.runs, "simulation")]
@@ -58,9 +60,7 @@ def write_study_report(comparison: Comparison, path: Path | str) -> None:
     tiles = [tile for study in studies for tile in _tiles(study, alone=len(studies) == 1)]
     sections = [_section(study, alone=len(studies) == 1) for study in studies]
     verdict = study_verdict(comparison)
-    write_page(
-        Page("Study", title, " · ".join(facts), verdict, tiles[:_MOST_TILES], sections), path
-    )
+    return Page("Study", title, " · ".join(facts), verdict, tiles[:_MOST_TILES], sections)
 
 
 def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
@@ -94,7 +94,7 @@ def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
     return [*tiles, Tile("Curtailment that it avoids", energy(saving.curtailed_mwh), "a year")]
 
 
-def _section(study: StudyOutcome, alone: bool) -> Section:
+def study_problems(study: StudyOutcome) -> Notes | None:
     problems = [f"{case.label}: {error}" for case in study.cases for error in case.errors]
     problems += [
         f"{case.label}: {count(case.insecure_steps, 'step')} failed verification."
@@ -106,6 +106,10 @@ def _section(study: StudyOutcome, alone: bool) -> Section:
         for case in study.cases
         if case.figures and case.figures.loses_load
     ]
+    return notes("What is wrong", problems, bad=True)
+
+
+def _section(study: StudyOutcome, alone: bool) -> Section:
     svg = savings_svg(study)
     caption = "Against each case's baseline. The whiskers show the solver's gap."
     if any(saving.within_gap is None for _, saving in compared_cases(study)):
@@ -113,9 +117,9 @@ def _section(study: StudyOutcome, alone: bool) -> Section:
     return Section(
         "Results" if alone else study.name,
         [
-            notes("What is wrong", problems, bad=True),
-            Chart("Savings by case", caption, Markup(svg)) if svg else None,
-            _cost_table(study),
+            study_problems(study),
+            Chart("Savings by case", caption, svg) if svg else None,
+            study_cost_table(study),
             _operation_table(study),
             timelines_chart(study),
             levels_chart(study),
@@ -124,7 +128,7 @@ def _section(study: StudyOutcome, alone: bool) -> Section:
     )
 
 
-def _cost_table(study: StudyOutcome) -> Table:
+def study_cost_table(study: StudyOutcome) -> Table:
     amounts = [abs(case.security_cost or 0.0) for case in study.cases]
     amounts += [abs(saving.cost) for _, saving in compared_cases(study)]
     totals = [case.figures.total_cost for case in study.cases if case.figures]

@@ -3,6 +3,7 @@
 from pydantic import BaseModel, ConfigDict
 
 from ufls_dsl.results.data.gaps import GapCost, is_known
+from ufls_dsl.shown import shown
 
 _NEGLIGIBLE_MWH = 1e-3  # a year
 
@@ -32,6 +33,7 @@ class Timeline(_Record):
     online: dict[str, tuple[float, ...]]  # by generator class
 
 
+@shown
 class CaseFigures(_Record):
     hours: float  # simulated, without the warm-up
     total_cost: float
@@ -74,6 +76,7 @@ class Saving(_Record):
         return abs(self.cost) < self.uncertainty if is_known(self.uncertainty) else None
 
 
+@shown
 class CaseOutcome(_Record):
     name: str
     varied: dict[str, str]  # setting path → value with its unit
@@ -100,6 +103,7 @@ class CaseOutcome(_Record):
         return self.failed_verification or self.insecure_steps > 0
 
 
+@shown
 class StudyOutcome(_Record):
     name: str
     cases: tuple[CaseOutcome, ...]
@@ -110,6 +114,7 @@ class StudyOutcome(_Record):
         return [case.figures.hours for case in self.cases if case.figures]
 
 
+@shown
 class Comparison(_Record):
     """All the studies of one file."""
 

@@ -8,6 +8,7 @@ from ufls_dsl.ir import Model
 from ufls_dsl.results.data.gaps import is_known, known_or_nan
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.shown import shown
 
 # optimal: within the gap. feasible: a limit or Ctrl-C ended the search with a schedule in hand.
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
@@ -39,6 +40,7 @@ class Shortfall:
     message: str
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Result:
     """One solve."""
@@ -64,6 +66,7 @@ class Result:
         return self.verification is not None and self.verification.secure
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Steps:
     """Consecutive steps that were carried out. The schedule's tree is a chain."""
@@ -79,6 +82,7 @@ class Steps:
         object.__setattr__(self, "gap_cost", known_or_nan(self.gap_cost))
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Run:
     """One simulation. `steps` begins with the warm-up, and is None if none was carried out."""

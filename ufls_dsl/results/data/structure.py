@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ufls_dsl.arrays import Floats
+from ufls_dsl.shown import shown
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class LevelCone:
     compiled_inertia_mws: Floats
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Structure:
     system: str

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.shown import shown
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,7 @@ class Violation:
     message: str  # names the subject, time, scenario and amount
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class FaultOutcomes:
     """Each contingency as simulated, by [node, contingency]. NaN or False at relaxed nodes."""
@@ -27,6 +29,7 @@ class FaultOutcomes:
     secure: Bools
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Verification:
     violations: tuple[Violation, ...]

@@ -10,11 +10,13 @@ from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.node_columns import dotted, result_columns, steps_columns
 from ufls_dsl.results.figures.node_figures import expected_cost
 from ufls_dsl.results.figures.summary import summarise
+from ufls_dsl.shown import shown
 from ufls_dsl.time_zones import find_zone
 
 _PLACE = ["time", "step", "scenario", "probability"]
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Tables:
     """`prices` and `earnings` are None unless prices were asked for."""

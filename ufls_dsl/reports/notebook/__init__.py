@@ -1,0 +1,1 @@
+"""What a Python session shows: short text, summaries for Jupyter, and charts as figures."""

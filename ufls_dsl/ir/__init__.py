@@ -12,7 +12,7 @@ from ufls_dsl.ir.assets import (
 )
 from ufls_dsl.ir.base import HOURS_PER_YEAR
 from ufls_dsl.ir.model import Model, Offer
-from ufls_dsl.ir.security import Contingency, Service, Tier, Ufls
+from ufls_dsl.ir.security import Contingency, CurvePoint, Service, Tier, Ufls
 from ufls_dsl.ir.series import DataSource, Series, SeriesFault
 from ufls_dsl.ir.settings import (
     Horizon,
@@ -31,6 +31,7 @@ __all__ = [
     "Case",
     "Contingency",
     "CostPoint",
+    "CurvePoint",
     "DataSource",
     "Generator",
     "Horizon",

@@ -69,6 +69,7 @@ class Storage(Located):
     final_mwh: float
     charge_efficiency: float = 1.0
     discharge_efficiency: float = 1.0
+    inertia_s: float = 0.0  # synthetic: the most that it can give, on its power
     provides: tuple[Provision, ...] = ()
 
 
@@ -88,6 +89,7 @@ class Renewable(Located):
     capacity_mw: float | None = None  # always set with a forecast
     marginal_cost_per_mwh: float = 0.0
     forecast: Autoregressive | None = None
+    inertia_s: float = 0.0  # synthetic: the most that it can give, on its capacity
 
 
 class Provider(Located):
@@ -95,4 +97,5 @@ class Provider(Located):
 
     name: str
     inertia_mws: float = 0.0
+    capacity_mw: float | None = None  # on which a droop acts
     provides: tuple[Provision, ...] = ()

@@ -70,6 +70,44 @@ class Model(Frozen):
             for line in owner.provides
         )
 
+    @property
+    def has_dynamics(self) -> bool:
+        """False if frequency follows plain ramps and one instant relay, as the cones assume."""
+        system = self.system
+        return bool(
+            system.load_damping_per_hz
+            or system.max_rise_hz
+            or system.settled_deviation_hz
+            or self.can_rise
+            or any(self.most_synthetic_inertia_mws)
+            or not all(service.is_plain_ramp for service in self.services)
+            or (self.ufls and self.tiers and not self.ufls.is_one_instant_relay)
+        )
+
+    @property
+    def can_rise(self) -> bool:
+        """Whether any contingency can raise the frequency."""
+        return any(contingency.loss_mw < 0 for contingency in self.contingencies)
+
+    @property
+    def most_synthetic_inertia_mws(self) -> tuple[float, ...]:
+        """By store, and then by renewable."""
+        return (
+            *(store.inertia_s * store.power_mw for store in self.storage),
+            *(plant.inertia_s * (plant.capacity_mw or 0.0) for plant in self.renewables),
+        )
+
+    def rated_mw(self, offer: Offer) -> float | None:
+        """The capacity on which an offer's droop acts; for a generator, that of one unit.
+
+        None is for a renewable with no `capacity`, which is rated at the power available.
+        """
+        if offer.kind == "generator":
+            return self.generators[offer.owner].capacity_mw
+        if offer.kind == "storage":
+            return self.storage[offer.owner].power_mw
+        return self.providers[offer.owner].capacity_mw or offer.limit_mw
+
     def named_series(self) -> dict[str, Series]:
         """Every series, by its path in the language."""
         named = {"demand.power": self.demand_mw, "system.reserve": self.reserve_mw}

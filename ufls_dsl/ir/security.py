@@ -2,14 +2,38 @@
 
 from typing import Literal
 
-from ufls_dsl.ir.base import Located
+from ufls_dsl.ir.base import Frozen, Located
+
+
+class CurvePoint(Frozen):
+    deviation_hz: float
+    share: float  # of the amount held
 
 
 class Service(Located):
+    """It asks for all that is held, or as one of `curve`, `trigger_hz` and `droop` says.
+
+    Output follows at a rate set by `delivery_s`, or through (1 + lead·s)/(1 + lag·s). Of the
+    delivery and the lag, exactly one is above zero.
+    """
+
     name: str
-    delivery_s: float
+    delivery_s: float = 0.0
     delay_s: float = 0.0
     sustain_h: float = 0.0
+    curve: tuple[CurvePoint, ...] = ()  # deviations rise, and shares never fall
+    trigger_hz: float | None = None  # a deviation
+    droop: float | None = None  # the share of the nominal frequency that calls on all capacity
+    deadband_hz: float = 0.0  # of a droop
+    lag_s: float = 0.0
+    lead_s: float = 0.0  # at most the lag
+    direction: Literal["up", "down"] = "up"
+
+    @property
+    def is_plain_ramp(self) -> bool:
+        """Whether it is an upward ramp that takes no notice of the frequency."""
+        follows = self.curve or self.trigger_hz or self.droop or self.lag_s
+        return not follows and self.direction == "up"
 
 
 class Contingency(Located):
@@ -21,7 +45,7 @@ class Contingency(Located):
 
     name: str
     trips: tuple[str, ...] = ()
-    loss_mw: float = 0.0
+    loss_mw: float = 0.0  # negative for a loss of demand
     rate_per_h: float | None = None
     credible: bool = True
     # What a unit of a committed class takes with it: its capacity, or its share of the output.
@@ -34,9 +58,18 @@ class Tier(Located):
     price_per_mwh: float
     size_mw: float = 0.0
     demand_share: float = 0.0
+    below_hz: float | None = None  # a frequency, not a deviation. None: at `max_deviation`
+    delay_s: float = 0.0
 
 
 class Ufls(Located):
     duration_h: float
     tiers: tuple[Tier, ...] = ()
-    policy: Literal["optimal", "always", "never"] = "optimal"
+    policy: Literal["optimal", "always", "never", "fixed"] = "optimal"
+    relief: float = 1.0  # the share of the load shed that the system feels
+
+    @property
+    def is_one_instant_relay(self) -> bool:
+        """Whether all that is armed trips together at `max_deviation`, and is felt in full."""
+        staged = any(tier.below_hz is not None for tier in self.tiers)
+        return not staged and self.relief == 1 and self.policy != "fixed"

@@ -16,6 +16,11 @@ class System(Located):
     max_rocof_hz_per_s: float | None = None
     rocof_window_s: float = 0.0
     lost_load_cost_per_mwh: float | None = None
+    max_rise_hz: float | None = None
+    load_damping_per_hz: float = 0.0  # a share of the demand still connected
+    # Both or neither. They replace the rule that response covers the loss.
+    settled_deviation_hz: float | None = None
+    settle_time_s: float | None = None
 
 
 class Horizon(Located):

@@ -16,6 +16,8 @@ class Line:
     place: Place
     amount: syntax.Node | None = None
     price: syntax.Node | None = None
+    below: syntax.Node | None = None
+    after: syntax.Node | None = None
 
 
 @dataclass
@@ -93,7 +95,8 @@ def add_statement(entry: Entry, statement: syntax.Node, seen: dict[object, Place
         case syntax.Tier() if entry.kind == "ufls":
             if seen.setdefault("tier", statement.place) == statement.place:
                 entry.tiers = []
-            entry.tiers.append(Line(statement.place, statement.size, statement.price))
+            relay = statement.below, statement.after
+            entry.tiers.append(Line(statement.place, statement.size, statement.price, *relay))
         case syntax.Vary() if entry.kind == "study":
             path = tuple(part.text for part in statement.path)
             once(("vary", path), f"`vary {brief(statement.place.text)}`", statement.place)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import syntax
@@ -126,9 +127,11 @@ def _changed(line: Line, path: Path, rest: Path, amount: str, value: syntax.Node
     if not rest and isinstance(value, syntax.Offer):
         return replace(line, amount=value.amount, price=value.price or line.price)
     part = rest[0].text if rest else amount
-    if len(rest) > 1 or part not in (amount, "price"):
-        raise _incomplete(path, f"….{amount}` or `….price")
-    return replace(line, price=value) if part == "price" else replace(line, amount=value)
+    others = ("price", "below", "after") if amount == "size" else ("price",)
+    if len(rest) > 1 or part not in (amount, *others):
+        raise _incomplete(path, one_of(f"….{name}" for name in (amount, *others)).strip("`"))
+    changes: dict[str, Any] = {part if part in others else "amount": value}
+    return replace(line, **changes)
 
 
 def _last(path: Path, rest: Path, form: str) -> syntax.Name:

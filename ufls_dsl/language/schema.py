@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ufls_dsl.ir import Autoregressive, CostPoint, StartupCost
+from ufls_dsl.ir import Autoregressive, CostPoint, CurvePoint, StartupCost
 from ufls_dsl.language import limits, readers
 from ufls_dsl.language.functions import FORECAST_OPTIONS
 from ufls_dsl.language.readers import Amount, Reader, count, list_of, positive, signed
-from ufls_dsl.language.values import Each, Forecast, Items, Text, Time, Value
+from ufls_dsl.language.values import Each, Forecast, Items, Quantity, Text, Time, Value
 
 
 class Field(NamedTuple):
@@ -35,6 +35,7 @@ PRICE = Amount("money/MWh")
 _SIZE = positive("MW", 1e9)
 _LENGTH = positive("h", 1e6)
 _EFFICIENCY = positive("%", 100)
+_INERTIA_CONSTANT = Amount("s", high=1000)
 _POWER_SERIES = readers.series("MW")
 
 
@@ -53,6 +54,17 @@ def _moment(value: Value, what: str) -> Time | float:
 def _cost_curve(value: Value, what: str) -> tuple[CostPoint, ...]:
     point = readers.pair(POWER, signed("money/h"), "[[100 MW, 2_000 GBP/h], ...]")
     return tuple(CostPoint(output_mw=p, cost_per_h=c) for p, c in list_of(point, 100)(value, what))
+
+
+def _response_curve(value: Value, what: str) -> tuple[CurvePoint, ...]:
+    point = readers.pair(Amount("Hz"), SHARE, "[[15 mHz, 0 %], [0.5 Hz, 100 %]]")
+    return tuple(CurvePoint(deviation_hz=x, share=y) for x, y in list_of(point, 100)(value, what))
+
+
+def _loss(value: Value, what: str) -> float:
+    """Of supply, or of demand if it is negative."""
+    is_demand = isinstance(value, Quantity) and value.magnitude < 0
+    return (Amount("MW", -1e9, 0) if is_demand else _SIZE)(value, what)
 
 
 def _startup_costs(value: Value, what: str) -> tuple[StartupCost, ...]:
@@ -108,7 +120,7 @@ _GENERATOR = {
     "ramp_down": Field("ramp_down_mw_per_h", Amount("MW/h")),
     "startup_limit": Field("startup_limit_mw", POWER),
     "shutdown_limit": Field("shutdown_limit_mw", POWER),
-    "inertia": Field("inertia_s", Amount("s", high=1000)),
+    "inertia": Field("inertia_s", _INERTIA_CONSTANT),
     "emissions": Field("emissions_t_per_mwh", signed("t/MWh")),
     "must_run": Field("must_run", readers.flag),
     "initial_online": Field("initial_online", count(0, limits.UNITS)),
@@ -124,6 +136,7 @@ _STORAGE = {
     "round_trip_efficiency": Field(None, _EFFICIENCY),
     "initial_charge": Field(None, SHARE),
     "final_charge": Field(None, SHARE),
+    "inertia": Field("inertia_s", _INERTIA_CONSTANT),
 }
 _RENEWABLE = {
     "available": Field(None, readers.series("MW", "%"), "[16, 14] GW"),
@@ -131,6 +144,11 @@ _RENEWABLE = {
     "capacity": Field("capacity_mw", POWER),
     "marginal_cost": Field("marginal_cost_per_mwh", signed("money/MWh")),
     "forecast": Field("forecast", _forecast),
+    "inertia": Field("inertia_s", _INERTIA_CONSTANT),
+}
+_PROVIDER = {
+    "inertia": Field("inertia_mws", Amount("MWs")),
+    "capacity": Field("capacity_mw", _SIZE),
 }
 _SYSTEM = {
     "frequency": Field("frequency_hz", Amount("Hz", 1, 1000), "50 Hz"),
@@ -139,6 +157,10 @@ _SYSTEM = {
     "rocof_window": Field("rocof_window_s", SECONDS),
     "lost_load_cost": Field("lost_load_cost_per_mwh", PRICE),
     "reserve": Field(None, _POWER_SERIES),
+    "max_rise": Field("max_rise_hz", positive("Hz")),
+    "load_damping": Field("load_damping_per_hz", Amount("%/Hz", high=100)),
+    "settled_deviation": Field("settled_deviation_hz", positive("Hz")),
+    "settle_time": Field("settle_time_s", positive("s", 3600)),
 }
 _HORIZON = {
     "start": Field(None, readers.date),
@@ -147,20 +169,29 @@ _HORIZON = {
     "timezone": Field(None, readers.time_zone, words=True),
 }
 _SERVICE = {
-    "delivery": Field("delivery_s", positive("s", 3600), "10 s"),
+    "delivery": Field("delivery_s", positive("s", 3600)),
     "delay": Field("delay_s", SECONDS),
     "sustain": Field("sustain_h", HOURS),
+    "curve": Field("curve", _response_curve),
+    "trigger": Field("trigger_hz", positive("Hz")),
+    "droop": Field("droop", Amount("%", 0.01, 100)),
+    "deadband": Field("deadband_hz", Amount("Hz")),
+    "lag": Field("lag_s", Amount("s", 0.001, 3600)),
+    "lead": Field("lead_s", SECONDS),
+    "direction": Field("direction", readers.choice("up", "down"), words=True),
 }
 _CONTINGENCY = {
     "trips": Field("trips", _trips, words=True),
     "loses": Field("loses", readers.choice("capacity", "output"), words=True),
-    "loss": Field("loss_mw", _SIZE),
+    "loss": Field("loss_mw", _loss),
     "rate": Field("rate_per_h", Amount("/yr")),
     "credible": Field("credible", readers.flag),
 }
 _UFLS = {
     "duration": Field("duration_h", _LENGTH, "1 h"),
-    "policy": Field("policy", readers.choice("optimal", "always", "never"), words=True),
+    "policy": Field("policy", readers.choice("optimal", "always", "never", "fixed"), words=True),
+    "delay": Field(None, SECONDS),
+    "relief": Field("relief", SHARE),
 }
 _SCENARIOS = {
     "quantiles": Field("quantiles", list_of(Amount("", high=1), limits.QUANTILES)),
@@ -199,7 +230,7 @@ KINDS = {
     "generator": Kind(_GENERATOR, provides=True),
     "storage": Kind(_STORAGE, provides=True),
     "renewable": Kind(_RENEWABLE),
-    "provider": Kind({"inertia": Field("inertia_mws", Amount("MWs"))}, provides=True),
+    "provider": Kind(_PROVIDER, provides=True),
     "demand": Kind({"power": Field(None, _POWER_SERIES, "30 GW")}, named=False, single=True),
     "contingency": Kind(_CONTINGENCY),
     "ufls": Kind(_UFLS, named=False, single=True),

@@ -157,6 +157,8 @@ class Provides(Node):
 class Tier(Node):
     size: Node
     price: Node
+    below: Node | None = None
+    after: Node | None = None
 
 
 @dataclass(slots=True)

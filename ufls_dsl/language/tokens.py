@@ -13,7 +13,9 @@ from ufls_dsl.language.tree_builder import TreeBuilder
 from ufls_dsl.shipped_files import shipped_folder
 
 RESERVED = ("at", "include", "let", "of", "provides", "tier", "to", "up", "update", "vary")
-KEYWORDS = (*RESERVED, "and", "each", "for", "in", "not", "or", "where")  # `let` may bind these
+# `let` may bind these.
+_UNRESERVED = ("after", "below", "and", "each", "for", "in", "not", "or", "where")
+KEYWORDS = (*RESERVED, *_UNRESERVED)
 BRACKETS = {"LPAR": "RPAR", "LSQB": "RSQB"}
 _NESTING_KINDS = ("study", "case", "for")
 

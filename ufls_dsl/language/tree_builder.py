@@ -80,8 +80,9 @@ class TreeBuilder(Transformer[Token, Any]):
         return syntax.Offer(up.value.to((price or amount).place), amount, price)
 
     def tier(self, children: Children) -> syntax.Tier:
-        keyword, size, _, price = children
-        return syntax.Tier(keyword.value.to(price.place), size, price)
+        keyword, size, _, price, _, below, _, after = children
+        place = keyword.value.to((after or below or price).place)
+        return syntax.Tier(place, size, price, below, after)
 
     def vary(self, children: Children) -> syntax.Vary:
         return syntax.Vary(children[1].value, path_at(children[1].value), children[2])

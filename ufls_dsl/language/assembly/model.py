@@ -3,17 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from ufls_dsl.ir import Model, Service
+from ufls_dsl.ir import Model
 from ufls_dsl.language import syntax
 from ufls_dsl.language.assembly.cautions import warn_about
 from ufls_dsl.language.assembly.contingencies import build_contingencies
 from ufls_dsl.language.assembly.data import DataFiles
+from ufls_dsl.language.assembly.dynamics import dynamics_errors
 from ufls_dsl.language.assembly.generators import build_generator
 from ufls_dsl.language.assembly.own_scenarios import build_own_scenarios, read_changes
 from ufls_dsl.language.assembly.planning import build_scenarios, build_solve, check_size
 from ufls_dsl.language.assembly.plant import build_provider, build_storage
 from ufls_dsl.language.assembly.profiles import Profiles
 from ufls_dsl.language.assembly.security import build_system, build_ufls
+from ufls_dsl.language.assembly.services import build_service
 from ufls_dsl.language.assembly.timeline import build_horizon, build_simulation
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.settings import Context, Settings
@@ -46,13 +48,13 @@ def build_model(context: Context, files: DataFiles) -> Model:
 
     generators = {block.entry.name: block for block in of_kind("generator")}
     one("system", "system", build_system)
-    each("services", "service", lambda settings: Service(**settings.fields()))
+    each("services", "service", lambda block: build_service(block, of_kind("system")[0]))
     each("generators", "generator", build_generator)
     each("storage", "storage", build_storage)
     each("providers", "provider", build_provider)
     parts["contingencies"] = build_contingencies(of_kind("contingency"), generators)
     if any(not entry.is_idle for entry in document.of_kind("ufls")):
-        one("ufls", "ufls", build_ufls)
+        one("ufls", "ufls", lambda block: build_ufls(block, of_kind("system")[0]))
     one("scenarios", "scenarios", build_scenarios)
     one("solve", "solve", build_solve)
 
@@ -79,5 +81,7 @@ def build_model(context: Context, files: DataFiles) -> Model:
     currency = context.evaluator.currency
     model = Model(currency=currency.text if currency else None, sources=document.sources, **parts)
     check_size(model)
+    log.extend(dynamics_errors(model))
+    log.raise_errors()
     warn_about(model, log)
     return model

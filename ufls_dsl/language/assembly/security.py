@@ -1,13 +1,20 @@
 """The system's limits and the UFLS scheme."""
 
+from itertools import pairwise, permutations
+
 from ufls_dsl.ir import System, Tier, Ufls
 from ufls_dsl.language import limits, readers
 from ufls_dsl.language.entries import Line
-from ufls_dsl.language.schema import POWER, PRICE
+from ufls_dsl.language.schema import POWER, PRICE, SECONDS
 from ufls_dsl.language.settings import Context, Settings
 from ufls_dsl.language.values import Quantity
 
 _SHARE_OF_DEMAND = readers.Amount("% of demand", high=100)
+_DEVIATIONS = {
+    "max_deviation": "the fall that is allowed, such as `0.8 Hz`, not the lowest frequency",
+    "max_rise": "the rise that is allowed, such as `0.5 Hz`, not the highest frequency",
+    "settled_deviation": "the distance from the nominal frequency, such as `0.5 Hz`",
+}
 
 
 def build_system(settings: Settings) -> System:
@@ -19,30 +26,66 @@ def build_system(settings: Settings) -> System:
             "add a line like `max_deviation = 0.8 Hz`",
             losses[0].place,
         )
-    if deviation is not None and deviation >= settings["frequency"] / 2:
-        raise settings.error(
-            "max_deviation",
-            "`max_deviation` must be less than half of `frequency`",
-            "give the fall that is allowed, such as `0.8 Hz`, not the lowest frequency",
-            "frequency",
-        )
+    for name, meaning in _DEVIATIONS.items():
+        if name in settings and settings[name] >= settings["frequency"] / 2:
+            message = f"`{name}` must be less than half of `frequency`"
+            raise settings.error(name, message, f"give {meaning}", "frequency")
+    for name, other in permutations(("settled_deviation", "settle_time")):
+        if name in settings and settings.lacks(other):
+            hint = "write both, as in `settled_deviation = 0.5 Hz; settle_time = 60 s`"
+            raise settings.error(name, f"`{name}` needs `{other}`", hint)
     return System(**settings.fields())
 
 
-def build_ufls(settings: Settings) -> Ufls:
+def build_ufls(settings: Settings, system: Settings) -> Ufls:
     context, lines = settings.context, settings.entry.tiers
     if len(lines) > limits.TIERS:
         message = f"`ufls` may have {limits.TIERS} tiers at most"
         raise lines[limits.TIERS].place.error(message, "merge tiers of like price")
     tiers: list[Tier] = []
+    thresholds: list[tuple[float, Line]] = []
     for line in lines:
         with context.log.attempt():
             if (tier := _build_tier(line, context)) is not None:
-                tiers.append(tier)
+                tiers.append(tier := _with_relay(tier, line, settings, system))
+                at_limit = system["frequency"] - system.get("max_deviation", system["frequency"])
+                thresholds.append((tier.below_hz or at_limit, line))
                 if sum(each.demand_share for each in tiers) > 1 + 1e-9:
                     message = "the tiers add up to more than 100 % of demand"
                     raise line.place.error(message, "each tier adds to those before it")
+    for (higher, before), (lower, line) in pairwise(thresholds):
+        if lower > higher + 1e-9:
+            raise line.place.error(
+                f"this tier trips at {lower:g} Hz, above the {higher:g} Hz of the one before it",
+                "write tiers from the highest frequency down; "
+                "one with no `below` trips at `max_deviation`",
+                before.place,
+            )
     return Ufls(tiers=tuple(tiers), **settings.fields())
+
+
+def _with_relay(tier: Tier, line: Line, settings: Settings, system: Settings) -> Tier:
+    below, after = settings.context.value(line.below), settings.context.value(line.after)
+    delay_s = settings.get("delay", 0.0) if after is None else SECONDS(after, "after")
+    if below is None:
+        if delay_s:
+            raise line.place.error(
+                "a tier with a delay needs `below`",
+                "without it the tier trips at `max_deviation`, which a delay would take "
+                "the frequency past; add the relays' setting, like `below 48.8 Hz`",
+                settings.place("delay") if after is None else after.place,
+            )
+        return tier
+    below_hz, nominal = readers.Amount("Hz")(below, "below"), system["frequency"]
+    if not nominal / 2 < below_hz < nominal:
+        raise below.place.error(
+            f"`below` must be between {nominal / 2:g} and {nominal:g} Hz, "
+            f"but this is {below_hz:g} Hz",
+            f"give the frequency at which the relays start timing, such as `{nominal - 1.2:g} Hz`",
+        )
+    spans = tier.setting_spans | {"below": below.place.span}
+    relay = {"below_hz": below_hz, "delay_s": delay_s, "setting_spans": spans}
+    return tier.model_copy(update=relay)
 
 
 def _build_tier(line: Line, context: Context) -> Tier | None:

@@ -1,6 +1,8 @@
 """The decisions at every node of a window."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.scenarios.window import Window
@@ -35,6 +37,19 @@ class Schedule:
     guard_binds: Bools
     cost: Floats  # by entry of COST_PARTS, for the whole step, not weighted by probability
     total_cost: float  # the expected cost that the solver claims
+    # By contingency: how many tiers, from the first, it is charged for. By default, all that are
+    # armed if it may shed.
+    tiers_paid: Floats = field(default_factory=lambda: np.empty(0))
+    # By store, and then by renewable. By default, none.
+    synthetic_inertia_mws: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if self.tiers_paid.ndim == 1:
+            paid = self.may_shed * self.armed.sum(axis=1, keepdims=True)
+            object.__setattr__(self, "tiers_paid", paid)
+        if self.synthetic_inertia_mws.ndim == 1:
+            plant = self.charge_mw.shape[1] + self.renewable_mw.shape[1]
+            object.__setattr__(self, "synthetic_inertia_mws", np.zeros((len(self.armed), plant)))
 
 
 @dataclass(frozen=True, eq=False)

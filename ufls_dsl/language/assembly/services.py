@@ -1,0 +1,49 @@
+"""The `service` blocks: what each asks of its providers, and how their output follows."""
+
+from itertools import combinations, pairwise
+
+from ufls_dsl.ir import Service
+from ufls_dsl.language.readers import items_of
+from ufls_dsl.language.settings import Settings
+
+_RIVALS = (("delivery", "lag"), *combinations(("curve", "trigger", "droop"), 2))
+_NEEDS = {"lead": ("lag", "8 s"), "deadband": ("droop", "5 %")}
+
+
+def build_service(settings: Settings, system: Settings) -> Service:
+    for first, second in _RIVALS:
+        if first in settings and second in settings:
+            message = f"`{first}` and `{second}` cannot both be given"
+            raise settings.error(second, message, "remove one, or set it to `none`", first)
+    if settings.lacks("delivery") and settings.lacks("lag"):
+        raise settings.entry.place.error(
+            f"{settings.entry.title} needs `delivery` or `lag`", "add a line like `delivery = 10 s`"
+        )
+    for name, (needed, example) in _NEEDS.items():
+        if name in settings and settings.lacks(needed):
+            hint = f"add a line like `{needed} = {example}`, or remove `{name}`"
+            raise settings.error(name, f"`{name}` needs `{needed}`", hint)
+    service = Service(**settings.fields())
+    if service.lead_s > service.lag_s:
+        hint = "a longer lead would give more than the amount held"
+        raise settings.error("lead", "`lead` must be at most `lag`", hint, "lag")
+    _check_curve(service, settings)
+    last = service.curve[-1].deviation_hz if service.curve else 0.0
+    deviations = {"curve": last, "trigger": service.trigger_hz, "deadband": service.deadband_hz}
+    for name, deviation in deviations.items():
+        if deviation and deviation >= system["frequency"] / 2:
+            raise settings.error(
+                name,
+                f"`{name}` must stay below half of `frequency`",
+                "give the distance from the nominal frequency, such as `0.4 Hz`",
+            )
+    return service
+
+
+def _check_curve(service: Service, settings: Settings) -> None:
+    for at, (before, point) in enumerate(pairwise(service.curve), 1):
+        if point.deviation_hz <= before.deviation_hz or point.share < before.share:
+            raise items_of(settings.values["curve"])[at].place.error(
+                "along a `curve` the deviations must rise, and the shares must not fall",
+                "write it like `[[15 mHz, 0 %], [0.2 Hz, 5 %], [0.5 Hz, 100 %]]`",
+            )

@@ -1,0 +1,129 @@
+"""The frequency after a loss, with load damping, services that follow it, and relays.
+
+    simulator = Simulator(model.system, model.services, relief)
+    course = simulator.run(Disturbance(inertia_mws, demand_mw, losses_of(1800.0), service, ...))
+
+A fall is positive, and a rise is a negative fall that follows a negative loss. docs/dynamics.md
+has the equations, and marching.py the method.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.ir import Service, System
+from ufls_dsl.physics.history import FALL, RATE, TIME, fall_at
+from ufls_dsl.physics.marching import REACHED, march
+from ufls_dsl.physics.responses import CURVE, DROOP, PLAIN, TRIGGER, asked, tabulate
+
+LEAST_MASS_S = 1e-6  # in which the loss takes a system with no inertia down by a hertz
+
+
+class Relay(NamedTuple):
+    fall_hz: float
+    delay_s: float
+    size_mw: float
+    reached_s: float = np.inf  # when it starts timing, if that is not left to the frequency
+
+
+class Disturbance(NamedTuple):
+    inertia_mws: float
+    demand_mw: float  # that is damped
+    losses: Floats  # [loss, its time or its MW], from `losses_of` for a single one
+    # By holding. Providers of a service with a droop run out one by one, so each is a holding.
+    service: Ints
+    held_mw: Floats
+    capacity_mw: Floats  # matters only with a droop
+    relays: Sequence[Relay] = ()  # those that are armed
+    start_fall_hz: float = 0.0
+
+
+class Course(NamedTuple):
+    """Every turning point and event is among its times. One at which the rate jumps is twice."""
+
+    history: Floats
+    reached_s: Floats  # by relay: when it began to time; inf if it did not
+    complete: bool  # if not, the frequency ran away, or never came to rest
+
+    @property
+    def time_s(self) -> Floats:
+        return self.history[:, TIME]
+
+    @property
+    def fall_hz(self) -> Floats:
+        return self.history[:, FALL]
+
+    def fall_at(self, time_s: float) -> float:
+        """At any time up to the last."""
+        return fall_at(self.history, len(self.history), float(time_s), 0.0)
+
+    def rate_after(self, time_s: float) -> float:
+        """In Hz/s, just after whatever happens at one of its times."""
+        return float(self.history[self.time_s.searchsorted(time_s, side="right") - 1, RATE])
+
+
+def losses_of(loss_mw: float) -> Floats:
+    return np.array([[0.0, loss_mw]])
+
+
+class Simulator:
+    def __init__(self, system: System, services: Sequence[Service], relief: float = 1.0) -> None:
+        self.system, self.relief = system, relief
+        self.services, self._curves = tabulate(services, system.frequency_hz)
+        self._watches = {way: self._watched(way) for way in (1.0, -1.0)}
+
+    def run(
+        self,
+        disturbance: Disturbance,
+        length_s: float = 0.0,
+        until_arrested: bool = True,
+        farthest_hz: float | None = None,
+    ) -> Course:
+        """For `length_s`, and then, if `until_arrested`, for as long as it is still moving away.
+
+        It gives up at a deviation of `farthest_hz`, by default half the nominal frequency. A plain
+        service acts only if the first loss is in its direction.
+        """
+        inertia, demand, losses, service, held, capacity, relays, start = disturbance
+        system, first_loss = self.system, float(losses[0, 1])
+        own = watches = self._watches[-1.0 if first_loss < 0 else 1.0]
+        if len(losses) > 1:  # a service sees each later loss after its delay
+            seen = np.add.outer(losses[1:, 0], self.services["delay"]).ravel()
+            own = watches = np.vstack([own, *([np.inf, 0.0, np.nan, time] for time in seen)])
+        watches = np.concatenate([own, relays]) if len(relays) else own.copy()
+        mass = max(2 * inertia / system.frequency_hz, LEAST_MASS_S * abs(first_loss), 1e-12)
+        history, complete = march(
+            self.services,
+            self._curves,
+            service,
+            held,
+            capacity,
+            watches,
+            losses,
+            (float(mass), system.load_damping_per_hz, float(demand), self.relief, float(start)),
+            (float(length_s), until_arrested, float(farthest_hz or system.frequency_hz / 2)),
+        )
+        return Course(history, watches[len(own) :, REACHED], complete)
+
+    def lasting_mw(self, service: int, held_mw: float, capacity_mw: float, at_hz: float) -> float:
+        """What a holding comes to give if the deviation, in its own direction, stays so large."""
+        record = self.services[service]
+        if record["kind"] == TRIGGER and record["trigger"] >= at_hz:
+            return 0.0
+        return asked(record, self._curves[service], held_mw, capacity_mw, at_hz)
+
+    def _watched(self, way: float) -> Floats:
+        """What begins each service, and then the corners of what they give."""
+        begins, corners = [], []
+        for service, curve in zip(self.services, self._curves, strict=True):
+            kind, sign, delay = service["kind"], service["sign"], service["delay"]
+            level = sign * service["trigger"] if kind == TRIGGER else np.inf
+            waits = kind == TRIGGER or (kind == PLAIN and sign != way)
+            begins.append((level, delay, 0.0, reached := np.inf if waits else 0.0))
+            if kind in (PLAIN, TRIGGER):
+                corners.append((level, delay + service["delivery"], 0.0, reached))
+            bends = {CURVE: np.unique(curve[0]), DROOP: [service["deadband"]]}.get(kind, [])
+            corners += [(sign * fall, delay, np.nan, np.inf) for fall in bends]
+        return np.array(begins + corners, dtype=float).reshape(-1, 4)

@@ -15,6 +15,7 @@ from ufls_dsl.compiler.security.fault_range import tripped_units
 from ufls_dsl.compiler.security.levels import shed_mw
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.search.nadir.faults import Faults
+from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.solvers.program import Program
 
@@ -95,7 +96,7 @@ class Handover:
             shed_columns[opened.may_shed] = sheds.reshape(nodes, -1, levels).transpose(1, 0, 2)
             credit_column[opened.may_shed] = lowering.columns_of(opened.credit).T
         columns, slopes, constants = self._quantities(len(nadirs), 3 + ramps, nodes)
-        return Faults(
+        return RampFaults(
             node=np.tile(np.arange(nodes), len(nadirs)),
             columns=columns,
             slopes=slopes,

@@ -12,6 +12,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.nadir.pieces import Piece, chords, with_pieces
 from ufls_dsl.search.nadir.polish import offer_polished
+from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.standing import Standing
@@ -75,14 +76,16 @@ class Corners:
     def tighten(self, x: Floats) -> bool:
         """Cut `x` off if it is not secure, and return whether that is so."""
         point = self._faults.at(x)
-        insecure = point.excess(10 * EXACT, self._faults.shed_at(x))[0] > 0
+        insecure = point.excess(10 * EXACT, self._faults.shed_at(x)) > 0
         if insecure.any():
             self._relaxation.cut(point, -NEAR)
             self.add(x, np.flatnonzero(insecure & (self._faults.shed_at(x) > 0)))
         return bool(insecure.any())
 
     def add(self, x: Floats, which: Ints) -> None:
-        point = self._faults.at(x)
+        if not len(which):
+            return
+        point = RampFaults.of(self._faults).at(x)
         largest = point.largest_share(self._faults.shed_at(x))
         for fault in which.tolist():
             self._shares[fault] |= {round(largest[fault], 7), round(point.share[fault], 7)}
@@ -94,7 +97,7 @@ class Corners:
                 piece
                 for level in np.flatnonzero(faults.shed_columns[fault] >= 0).tolist()
                 for piece in chords(
-                    level, faults.shed[fault, level], faults.least_share[fault], shares
+                    level, faults.shed[fault, level], RampFaults.of(faults).least_share[fault], shares
                 )
             ]
             for fault, shares in self._shares.items()

@@ -27,8 +27,6 @@ MOST_INTEGERS = 200
 TRIES_FOR_AIM = 3  # after so many choices, the gap will do
 MOST_TRIES = 60
 MOST_SOLVES = 1000  # for one choice
-NEARLY_BINDING = 0.05  # of a nadir
-SEEDED_TIMES = 1.06 ** np.arange(-4, 5)  # of the time of a relaxed nadir
 LATE = (Role.UNITS, Role.STORE_MODE, Role.CARRIED)
 
 
@@ -107,11 +105,7 @@ class Present:
         )
         self._tree = root_tree(problem, program)
         if len(problem.faults):
-            # The search would ask for much the same rows, at a solve for each.
-            excess, time = problem.faults.at(relaxed).excess(-NEARLY_BINDING)
-            which = np.flatnonzero((excess > 0) & (time < 2 * problem.faults.delivery.max()))
-            times = np.outer(time[which], SEEDED_TIMES).ravel()
-            self._tree.add(self._tree.faults.instant_rows(which.repeat(len(SEEDED_TIMES)), times))
+            self._tree.add(self._tree.faults.rows_near(relaxed[columns]))
 
     def cut(self, duals: Floats, feasible: bool) -> None:
         window, later = self._window, self._later

@@ -11,6 +11,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.search.large_fleet.strength import FASTER, WHOLE_STRENGTH, Band, Strength
 from ufls_dsl.search.nadir.faults import Faults
+from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.small_fleet.steps import Parts
 from ufls_dsl.solvers.kept_alive import SimplexFailure
@@ -34,10 +35,10 @@ class _Leaf:
 def step_bands(parts: Parts, node: int, tied: Bools, ends: Floats, schedule: Floats) -> "Bands":
     """Minor faults are left out, with the rows of their shedding. That can only lower the bound."""
     problem, columns, (program, position) = parts.problem, parts.columns[node], parts.part(node)
-    faults = problem.faults.within(node, position)
+    faults = RampFaults.of(problem.faults).within(node, position)
     point = faults.at(schedule[columns])
     spare = point.largest_share(np.zeros(len(faults))) * MINOR - point.heaviest_share()
-    major, worst = spare <= max(spare.min(), 0.0), point.excess(0.0)[0].argmax()
+    major, worst = spare <= max(spare.min(), 0.0), point.excess(0.0).argmax()
     time = faults.delay[worst, -1] + point.bearable_nadir()[worst]
 
     unused = np.isin(np.arange(len(columns)), faults.shed_columns[~major])

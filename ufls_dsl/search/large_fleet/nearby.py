@@ -12,7 +12,7 @@ from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.physics.exact import shedding_credit
 from ufls_dsl.search.fractions import WHOLE
-from ufls_dsl.search.nadir.faults import Point
+from ufls_dsl.search.nadir.ramps import RampFaults, RampPoint
 from ufls_dsl.search.nadir.polish import polish
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
@@ -66,7 +66,8 @@ class Nearby:
 
     def program(self, x: Floats, free: Bools, shedding: bool = True) -> Program:
         """With the window's own columns."""
-        problem, program, faults = self._problem, self._problem.program, self._problem.faults
+        problem, program = self._problem, self._problem.program
+        faults = RampFaults.of(problem.faults)
         held = (problem.role == Role.UNITS) & program.integer & ~free
         lower = np.where(held, np.floor(x + WHOLE), program.lower)
         upper = np.where(held, np.ceil(x - WHOLE), program.upper)
@@ -93,7 +94,7 @@ class Nearby:
             extension.row([*columns, faults.credit_column[fault]], values, 0.0)
         return extension.program()
 
-    def _credits(self, point: Point, borne: Floats, which: Ints) -> Floats:
+    def _credits(self, point: RampPoint, borne: Floats, which: Ints) -> Floats:
         """[fault, level − 1]: at the largest loss that the level would let the system bear."""
         shed, least = point.faults.shed[which], point.faults.least_share[which, None]
         share = np.minimum(np.hypot(borne[which, None], shed), point.heaviest_share()[which, None])

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.nadir.faults import CREDIT, ENERGY, LOSS, RAMPS, Faults, Rows
+from ufls_dsl.search.nadir.faults import Rows
+from ufls_dsl.search.nadir.ramps import CREDIT, ENERGY, LOSS, RAMPS, RampFaults
 from ufls_dsl.solvers.program import Program
 
 ALIKE = 1e-9
@@ -29,7 +30,7 @@ class Band(NamedTuple):
 class Strength:
     """In units of the largest loss. Only faults that lean on the same totals take part."""
 
-    def __init__(self, faults: Faults, lone_unit: Ints, ends: Floats, time: float) -> None:
+    def __init__(self, faults: RampFaults, lone_unit: Ints, ends: Floats, time: float) -> None:
         """For the faults of one node. `ends` are the least and most of every column."""
         every, slopes = np.arange(len(faults)), faults.slopes
         instant = np.maximum(time, faults.guard + 1e-3)

@@ -1,20 +1,19 @@
 """The open nadirs of a problem: whether a point meets them, and the rows that cut it off if not.
 
-compiler/security/open_nadir.py derives the rows. This is all that the search knows of frequency.
+This is all that the search knows of frequency. ramps.py answers by formula, for plain ramps and
+one instant relay, and simulated.py by simulation, for anything else.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.physics.exact import energy_given, shedding_credit
 
-LOSS, ENERGY, CREDIT, RAMPS = 0, 1, 2, slice(3, None)
-NOISE = 3e-7  # a linear solver's own tolerance, in seconds of the largest loss
-LATEST = 1e3  # in deliveries of the slowest service: with none of it, the nadir is never reached
+NOISE = 3e-7  # a linear solver's own tolerance, in the units of a fault
 
 
 class Rows(NamedTuple):
@@ -25,168 +24,85 @@ class Rows(NamedTuple):
     lower: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Faults:
-    """One line for each contingency at each whole-unit node, per unit of its largest loss.
+NO_ROWS = Rows(np.zeros((0, 1), dtype=np.int64), np.zeros((0, 1)), np.zeros(0))
 
-    A fault's quantities are its loss, energy, credit and response by ramp, with the slowest last.
-    They are `slopes`·x[`columns`] + `constants`.
+
+class Point(Protocol):
+    """The faults at one solution. A tolerance is a share of each limit.
+
+    A credit is the solution's own, or with `shed` the one that is truly earned.
     """
 
+    def excess(self, tolerance: float, shed: Floats | None = None) -> Floats:
+        """By fault: above zero if it is not secure."""
+
+    def cuts(self, tolerance: float, shed: Floats | None = None) -> Rows:
+        """For those faults."""
+
+
+@dataclass(frozen=True, eq=False)
+class Faults(ABC):
+    """One line for each contingency at each whole-unit node, per unit of its largest loss."""
+
     node: Ints
-    columns: Ints  # [fault, entry], padded with −1
-    slopes: Floats  # [fault, quantity, entry]
-    constants: Floats  # [fault, quantity]
-    delay: Floats  # [fault, ramp]
-    delivery: Floats
-    guard: Floats  # the time until which shedding earns no credit
-    shed: Floats  # [fault, level − 1]
-    shed_columns: Ints  # [fault, level − 1], or −1 where it may not shed
+    columns: Ints  # [fault, entry], padded with −1: all that the fault depends on
+    # The UFLS levels that earn a credit, by [fault, level − 1].
+    shed: Floats
+    shed_columns: Ints  # −1 where it may not shed
     credit_column: Ints
-    least_share: Floats  # of the slowest service, where load is shed
 
     def __len__(self) -> int:
         return len(self.node)
 
-    def within(self, node: int, position: Ints) -> "Faults":
+    @abstractmethod
+    def at(self, x: Floats) -> Point: ...
+
+    def first_rows(self) -> Rows:
+        """Those that a search of one step is sure to want."""
+        return NO_ROWS
+
+    def rows_near(self, x: Floats) -> Rows:
+        """Those that a search near `x` would ask for, at a solve for each."""
+        return NO_ROWS
+
+    def keeps_rows_of(self, earlier: Self) -> bool:
+        """Whether the cuts that were made for an earlier window still hold."""
+        return True
+
+    def without_waste(self, x: Floats) -> Floats | None:
+        """A secure `x` with no loss paying for a tier that it does not reach, if any does."""
+        return None
+
+    def within(self, node: int, position: Ints) -> Self:
         """Those of one node, for a problem in which column j stands at `position[j]`."""
         return self.only(self.node == node).moved(position)
 
-    def only(self, which: Bools) -> "Faults":
-        return Faults(*(getattr(self, field.name)[which] for field in fields(self)))
+    def only(self, which: Bools) -> Self:
+        return replace(self, **{name: values[which] for name, values in self._arrays().items()})
 
-    def moved(self, position: Ints) -> "Faults":
+    def moved(self, position: Ints) -> Self:
         position = np.append(position, -1)
-        return replace(
-            self,
-            columns=position[self.columns],
-            shed_columns=position[self.shed_columns],
-            credit_column=position[self.credit_column],
-        )
+        placed = self._placed().items()
+        return replace(self, **{name: position[columns] for name, columns in placed})
 
-    def at(self, x: Floats) -> "Point":
-        slopes, constants = self._with_derived
-        values = (slopes @ x[self.columns][:, :, None])[:, :, 0] + constants
-        return Point(self, values[:, :-2], values[:, -2], values[:, -1])
+    def fingerprint(self, node: int) -> bytes:
+        """Of all but where they stand in the problem."""
+        arrays, own = self._arrays(), self.node == node
+        names = [name for name in arrays if name != "node" and name not in self._placed()]
+        return b"".join(arrays[name][own].tobytes() for name in names)
 
     def shed_at(self, x: Floats) -> Floats:
-        """The load that each fault may shed."""
+        """The load that each fault may shed for a credit."""
         shed: Floats = (self._usable_shed * x[self.shed_columns]).sum(axis=1)
         return np.maximum(shed, 0)
-
-    def instant_rows(self, which: Ints, time: Floats) -> Rows:
-        """B ≥ L·t − Σ R_i·F_i(t) − (t − d)·s."""
-        delay, delivery = self.delay[which], self.delivery[which]
-        weights = np.ones((len(which), self.slopes.shape[1]))
-        since = np.maximum(time - delay[:, -1], 0)
-        weights[:, LOSS] = -time
-        weights[:, CREDIT] = np.where(time > self.guard[which], since, 0)
-        weights[:, RAMPS] = energy_given(time, delay, delivery)
-        # A rare loss may ask more of the slowest service than it holds, as if its ramp went on.
-        weights[:, -1] = since**2 / (2 * delivery[:, -1])
-        return self._rows(which, weights)
-
-    def share_rows(self, which: Ints) -> Rows:
-        """−p − s ≥ 0, to be given the slope and the height of a line in (p, s)."""
-        weights = np.zeros((len(which), self.slopes.shape[1]))
-        weights[:, [LOSS, CREDIT]], weights[:, RAMPS][:, :-1] = -1.0, 1.0
-        return self._rows(which, weights)
-
-    def chord_rows(self) -> Rows:
-        """s + a·(p − 1) ≤ Σ b_k·sheds_k, with the slope a of the credit's chord at the top level.
-
-        It holds whichever level is shed, and rules out at once what no level could secure.
-        """
-        which = np.flatnonzero(self.credit_column >= 0)
-        shed = self._usable_shed[which]
-        low = np.minimum(np.maximum(shed, self.least_share[which, None]), 1.0)
-        first, last = shedding_credit(low, shed), shedding_credit(np.ones_like(low), shed)
-        slope = ((first - last) / np.maximum(1 - low, 1e-9)).max(axis=1, initial=0.0)[:, None]
-        heights = np.maximum(first + slope * (low - 1), last)
-        weights = np.zeros((len(which), self.slopes.shape[1]))
-        weights[:, [LOSS]], weights[:, CREDIT], weights[:, RAMPS][:, :-1] = -slope, -1.0, slope
-        columns, values, lower = self._rows(which, weights)
-        columns = np.hstack([columns, self.shed_columns[which]])
-        return Rows(columns, np.hstack([values, heights]), lower - slope[:, 0])
-
-    def _rows(self, which: Ints, weights: Floats) -> Rows:
-        values = (weights[:, None] @ self.slopes[which])[:, 0]
-        return Rows(self.columns[which], values, -(weights * self.constants[which]).sum(axis=1))
 
     @cached_property
     def _usable_shed(self) -> Floats:
         return self.shed * (self.shed_columns >= 0)
 
-    @cached_property
-    def _with_derived(self) -> tuple[Floats, Floats]:
-        """Two more: the slowest service's share p, and the energy z left for its ramp."""
-        share, left = np.zeros((2, len(self), self.slopes.shape[1]))
-        share[:, LOSS], share[:, RAMPS][:, :-1] = 1.0, -1.0
-        left[:, ENERGY], left[:, RAMPS][:, :-1] = 1.0, -(self.delay + self.delivery / 2)[:, :-1]
-        derived = np.stack([share, left - share * self.delay[:, -1:]], axis=1)
-        return (
-            np.concatenate([self.slopes, derived @ self.slopes], axis=1),
-            np.hstack([self.constants, (derived @ self.constants[:, :, None])[:, :, 0]]),
-        )
+    def _arrays(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: each for name, each in values.items() if isinstance(each, np.ndarray)}
 
-    @cached_property
-    def _early_corners(self) -> tuple[Floats, Floats]:
-        """The times up to the guard at which a ramp begins or ends, and what has then arrived."""
-        corners = np.hstack([np.zeros((len(self), 1)), self.delay, self.delay + self.delivery])
-        times = np.minimum(np.sort(corners, axis=1), self.guard[:, None])
-        since = times[:, :, None] - self.delay[:, None]
-        return np.diff(times, axis=1), np.clip(since / self.delivery[:, None], 0, 1)
-
-
-class Point(NamedTuple):
-    """The faults at one solution."""
-
-    faults: Faults
-    values: Floats  # [fault, quantity]
-    share: Floats  # p
-    left: Floats  # z
-
-    def excess(self, tolerance: float, shed: Floats | None = None) -> tuple[Floats, Floats]:
-        """The most energy lost beyond what is allowed, and when.
-
-        The credit is the solution's own, or with `shed` the one that is truly earned.
-        """
-        faults, values = self.faults, self.values
-        credit = values[:, CREDIT] if shed is None else shedding_credit(self.share, shed)
-        delay, delivery = faults.delay[:, -1], faults.delivery[:, -1]
-        covered, slope = self.share - credit, np.maximum(values[:, -1], 1e-12) / delivery
-        since = np.minimum(np.maximum(covered / slope, faults.guard - delay), LATEST * delivery)
-        excess = since * (covered - slope * since / 2) - self.left
-        time = delay + since + 1e-9
-        if (values[:, LOSS] * faults.guard > values[:, ENERGY]).any():
-            early_excess, early_time = self._before_guard()
-            time = np.where(early_excess >= excess, early_time, time)
-            excess = np.maximum(early_excess, excess)
-        return excess - tolerance * values[:, ENERGY] - NOISE, time
-
-    def largest_share(self, shed: Floats) -> Floats:
-        """The p = √(w² + P²) that this inertia and response could bear."""
-        reach = 2 * np.maximum(self.left * self.values[:, -1], 0) / self.faults.delivery[:, -1]
-        largest: Floats = np.sqrt(reach + shed**2)
-        return largest
-
-    def heaviest_share(self) -> Floats:
-        """The p of the largest loss."""
-        return 1 - self.values[:, LOSS] + self.share
-
-    def bearable_nadir(self) -> Floats:
-        """When the largest bearable loss would reach its nadir, from the slowest ramp's start."""
-        faults, response = self.faults, np.maximum(self.values[:, -1], 1e-9)
-        delivery = faults.delivery[:, -1]
-        since = np.minimum(np.sqrt(2 * delivery * np.maximum(self.left, 0) / response), delivery)
-        return np.maximum(since, faults.guard - faults.delay[:, -1] + 1e-3)
-
-    def _before_guard(self) -> tuple[Floats, Floats]:
-        faults, loss, response = self.faults, self.values[:, LOSS], self.values[:, RAMPS]
-        stretches, arrived = faults._early_corners
-        deficit = loss[:, None] - (arrived @ response[:, :, None])[:, :, 0]
-        fall = np.maximum(deficit[:, :-1] - deficit[:, 1:], 1e-12)
-        time = (np.clip(deficit[:, :-1] / fall, 0, 1) * stretches).sum(axis=1)
-        time = np.minimum(time, faults.guard)
-        given = (response * energy_given(time, faults.delay, faults.delivery)).sum(axis=1)
-        return loss * time - given - self.values[:, ENERGY], time
+    def _placed(self) -> dict[str, Any]:
+        return {name: each for name, each in self._arrays().items() if "column" in name}

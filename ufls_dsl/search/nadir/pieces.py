@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.physics.exact import shedding_credit
-from ufls_dsl.search.nadir.faults import Faults
+from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.solvers.building import Extension
 from ufls_dsl.solvers.program import Program
@@ -37,11 +37,11 @@ def with_pieces(relaxation: Relaxation, pieces: dict[int, list[Piece]]) -> Progr
     for row in relaxation.cuts:
         extension.row(*row)
     for fault, options in pieces.items():
-        _add_choice(extension, faults, fault, options)
+        _add_choice(extension, RampFaults.of(faults), fault, options)
     return extension.program()
 
 
-def _add_choice(extension: Extension, faults: Faults, fault: int, options: list[Piece]) -> None:
+def _add_choice(extension: Extension, faults: RampFaults, fault: int, options: list[Piece]) -> None:
     levels, shares, credits = (np.array(part) for part in zip(*options, strict=True))
     weights = extension.columns(shares.size).reshape(shares.shape)
     sheds = faults.shed_columns[fault]

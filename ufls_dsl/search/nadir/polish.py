@@ -6,6 +6,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.search.nadir.credit import tangent
+from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.standing import LEAST_GAP, Standing, cutoff
 from ufls_dsl.solvers.continuous import solve_continuous
@@ -37,7 +38,7 @@ def offer_polished(relaxation: Relaxation, x: Floats, standing: Standing) -> Non
             standing.offer(*(polish(relaxation, x) if len(faults) else redispatch(program, x)))
     finally:
         cost = float(program.cost @ x + program.offset)
-        secure = (faults.at(x).excess(CLOSE, faults.shed_at(x))[0] <= 0).all()
+        secure = (faults.at(x).excess(CLOSE, faults.shed_at(x)) <= 0).all()
         if secure and cost < cutoff(standing.cost, LEAST_GAP):
             standing.offer(cost, x)
 
@@ -45,9 +46,11 @@ def offer_polished(relaxation: Relaxation, x: Floats, standing: Standing) -> Non
 def set_tangents(relaxation: Relaxation, x: Floats) -> None:
     """For each fault that sheds in `x`, at the largest loss that `x` could bear."""
     shed = relaxation.faults.shed_at(np.round(x))
-    shares = np.minimum(relaxation.faults.at(x).largest_share(shed), 1.0)
-    shedding = np.flatnonzero(shed > 0).tolist()
-    relaxation.set_lines({at: tangent(shed[at], shares[at]) for at in shedding})
+    lines = {}
+    if shedding := np.flatnonzero(shed > 0).tolist():
+        shares = np.minimum(RampFaults.of(relaxation.faults).at(x).largest_share(shed), 1.0)
+        lines = {at: tangent(shed[at], shares[at]) for at in shedding}
+    relaxation.set_lines(lines)
 
 
 def polish(relaxation: Relaxation, x: Floats, exactly: bool = False) -> tuple[float, Floats | None]:
@@ -66,13 +69,16 @@ def polish(relaxation: Relaxation, x: Floats, exactly: bool = False) -> tuple[fl
     for _ in range(MOST_MOVES):
         set_tangents(relaxation, x)
         value, x = relaxation.solve(EXACT / 100 if exactly else EXACT)
-        if value == np.inf or ((point := faults.at(x)).excess(CLOSE, shed)[0] > 0).any():
+        if value == np.inf or ((point := faults.at(x)).excess(CLOSE, shed) > 0).any():
             break
         x[integers] = whole
         gain, best, best_x = best - value, value, x
         if not shed.any() or gain <= SETTLED * abs(value):
             break
-        held_back = (point.excess(-WASTED / 10)[0] > 0) & (point.excess(-WASTED, shed)[0] < 0)
+        held_back = (point.excess(-WASTED / 10) > 0) & (point.excess(-WASTED, shed) < 0)
         if not (exactly or held_back.any()):
             break
+    if best_x is not None and not exactly and (leaner := faults.without_waste(best_x)) is not None:
+        cost, x_leaner = polish(relaxation, leaner)
+        return (best, best_x) if x_leaner is None else (cost, x_leaner)
     return best, best_x

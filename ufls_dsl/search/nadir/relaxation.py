@@ -6,12 +6,14 @@ from highspy import HighsBasis
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.nadir.credit import Line
 from ufls_dsl.search.nadir.faults import Faults, Point, Rows
+from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.solvers.kept_alive import KeptAliveLp
 from ufls_dsl.solvers.program import Program
 
 FIRST_TOLERANCE = 0.01  # of each nadir, in a window's first bound
 MOST_ROUNDS = 60
 FAR_CREDIT = 2.0  # no fault needs more credit than its whole loss
+OUT_OF_REACH = -1e3  # to drop a row that binds would spoil the basis
 MOST_KEPT = 40  # rows for each fault, from one window to the next
 
 
@@ -26,9 +28,13 @@ class Relaxation:
         self._marked: tuple[HighsBasis, int] | None = None
 
     def reload(self, program: Program, faults: Faults) -> None:
-        """Take new data of the same layout. The nadir rows still hold, but idle ones go."""
+        """Take new data of the same layout. Idle nadir rows go, once there are many."""
         self.set_lines({})
         self._go_back()
+        if not faults.keeps_rows_of(self.faults):
+            for at, (columns, values, _) in enumerate(self._added):
+                self._added[at] = columns, values, OUT_OF_REACH
+                self.lp.limit_row(len(program.row_lower) + at, OUT_OF_REACH)
         if len(self._added) > MOST_KEPT * len(faults):
             first = len(program.row_lower)
             idle = self.lp.idle_rows()[first:]
@@ -66,7 +72,7 @@ class Relaxation:
             if (line := lines.get(fault)) == (before := held.get(fault)):
                 continue
             if fault not in self._line_row:
-                rows = self.faults.share_rows(np.array([fault]))
+                rows = RampFaults.of(self.faults).share_rows(np.array([fault]))
                 self._line_row[fault] = len(self._added), float(rows.lower[0])
                 self.add(rows)
             (row, constant), column = self._line_row[fault], self.faults.credit_column[fault]
@@ -81,11 +87,10 @@ class Relaxation:
             self.lp.limit_column(column, line.most)
 
     def cut(self, point: Point, tolerance: float, shed: Floats | None = None) -> bool:
-        """Add a row for each fault that loses more energy than it may. Return whether any does."""
-        excess, time = point.excess(tolerance, shed)
-        if len(which := np.flatnonzero(excess > 0)):
-            self.add(self.faults.instant_rows(which, time[which]))
-        return bool(len(which))
+        """Add rows for each fault that passes a limit. Return whether any does."""
+        if count := len((rows := point.cuts(tolerance, shed)).lower):
+            self.add(rows)
+        return count > 0
 
     def solve(self, tolerance: float) -> tuple[float, Floats]:
         """The least cost and its solution, with every nadir within a share `tolerance`."""

@@ -7,7 +7,8 @@ import numpy as np
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.fractions import WHOLE, split
 from ufls_dsl.search.nadir.credit import Chord
-from ufls_dsl.search.nadir.faults import Faults, Point
+from ufls_dsl.search.nadir.faults import Faults
+from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.search.one_step.implications import implications_of
 from ufls_dsl.search.one_step.refutations import Refutations
 from ufls_dsl.solvers.program import Program
@@ -52,7 +53,7 @@ class Boxes:
         return None if same else [self._within(box, *ends)]
 
     def narrow_credit(
-        self, box: Box, pattern: Floats, x: Floats, point: Point, fault: int
+        self, box: Box, pattern: Floats, x: Floats, fault: int
     ) -> list[Box]:
         """For a fault that claims more credit than it earns."""
         columns = self._faults.shed_columns[fault]
@@ -62,7 +63,7 @@ class Boxes:
         if not exact and box.lower[on] < box.upper[on]:
             return self.branch(box, pattern, on, 0.5)
         chord = box.chords.get(fault) or self._whole_chord(fault, box.most_shed)
-        halves = chord.split(float(point.largest_share(box.most_shed)[fault]))
+        halves = chord.split(float(RampFaults.of(self._faults).at(x).largest_share(box.most_shed)[fault]))
         return [box._replace(chords=box.chords | {fault: half}) for half in halves]
 
     def _sides(
@@ -88,6 +89,7 @@ class Boxes:
         return most
 
     def _whole_chord(self, fault: int, most_shed: Floats) -> Chord:
-        chord = Chord.of(float(most_shed[fault]), float(self._faults.least_share[fault]), 1.0)
+        least = RampFaults.of(self._faults).least_share[fault]
+        chord = Chord.of(float(most_shed[fault]), float(least), 1.0)
         # The program has this cap as a row, and a proof that rests on rows alone holds elsewhere.
         return chord._replace(line=chord.line._replace(most=chord.line.most + 1))

@@ -36,7 +36,7 @@ class Tree:
         self.program, self.faults, self.solves = program, faults, 0
         self.listed = len(switches.columns)
         self.relaxation = Relaxation(program, faults)
-        self.relaxation.add(faults.chord_rows())
+        self.relaxation.add(faults.first_rows())
         self._priced, self._switches, self._cost = priced, switches.columns, program.cost.copy()
         self._integers = integers = integers[~np.isin(integers, switches.columns)]
         self._others = others = priced[~np.isin(priced, switches.columns)]
@@ -119,13 +119,15 @@ class Tree:
                 return None
             if not point:
                 break
-            excess = point.excess(FINE, self.faults.shed_at(x))[0]
+            excess = point.excess(FINE, self.faults.shed_at(x))
             if excess[worst := int(excess.argmax())] <= 0:
                 break
             if not cheap:
                 return None
             if not self.relaxation.cut(point, FINE / 2):
-                self._replace(at, divide.narrow_credit(box, pattern, x, point, worst))
+                if not self.faults.shed_at(x)[worst]:
+                    raise SimplexFailure  # no row can be found that cuts it off
+                self._replace(at, divide.narrow_credit(box, pattern, x, worst))
                 return None
         else:
             raise SimplexFailure
@@ -153,7 +155,7 @@ class Tree:
     def _credit_first(self, point: Point, x: Floats, fraction: int) -> bool:
         if self._integers[fraction] not in self.after_credit:
             return False
-        return bool(point.excess(FINE, self.faults.shed_at(x))[0].max() > 0)
+        return bool(point.excess(FINE, self.faults.shed_at(x)).max() > 0)
 
     def _replace(self, at: int, parts: list[Box]) -> list[int]:
         leaves = self._leaves

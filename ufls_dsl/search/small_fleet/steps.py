@@ -136,6 +136,5 @@ class Parts:
             *(each[own] for each in by_column),
             program.row_lower[self._row_owner == node],
             self.rows.data[self._entry_owner == node],
-            *(each[faults.node == node] for each in (faults.shed, faults.slopes, faults.constants)),
         ]
-        return b"".join(each.tobytes() for each in arrays)
+        return b"".join(each.tobytes() for each in arrays) + faults.fingerprint(node)

@@ -1,0 +1,209 @@
+"""Whether a loss keeps to each frequency limit in simulation, and the plane at which it just would.
+
+The course of a fault does not change when all its powers and its inertia are scaled together. So
+the largest loss that a limit allows is a cone in the other quantities, and nearly a convex one. Its
+tangent plane, found by small changes to the simulation, cuts off losses that are too large and
+hardly any others.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.physics.responses import DROOP
+from ufls_dsl.physics.simulator import Course, Disturbance, Relay, Simulator, losses_of
+
+# A fault's quantities begin with these. Then come each holding's size, and each one's capacity.
+LOSS, INERTIA, ROCOF_INERTIA, DEMAND, HOLDINGS = range(5)
+
+INSIDE = 2e-4  # planes touch this share inside a limit, so that a few of them end a search
+NUDGE = 5e-3
+FARTHEST = 2.0  # times a limit; beyond that a simulation has shown enough
+WATCHED_S = 30.0  # after `settle_time`, for a swing that comes back
+KNOT_RATIO, LOWEST_KNOT = 1.15, -20  # of the deviation at which a droop runs out, over the limit
+
+# By how much of a limit a fault passes it.
+Excess: TypeAlias = Callable[[Disturbance], float]
+
+
+class Stage(NamedTuple):
+    """The relays that may trip, and the deviation that must not be passed."""
+
+    relays: Sequence[Relay]
+    limit_hz: float
+
+
+class Plane(NamedTuple):
+    """loss ≤ slopes·quantities + height."""
+
+    slopes: Floats
+    height: float
+
+    def bears(self, quantities: Floats) -> float:
+        return float(self.slopes @ quantities) + self.height
+
+
+class Bearable:
+    """For faults in one direction. Their loss and their deviation count as positive in it."""
+
+    def __init__(self, simulator: Simulator, way: float, service: Ints, usual_gain: Floats) -> None:
+        """By holding: its `service`, and the capacity that usually stands behind a MW of it."""
+        self._simulator, self.system, self._way = simulator, simulator.system, way
+        self._service, self._usual_gain = service, usual_gain
+        self._held = slice(HOLDINGS, HOLDINGS + len(service))
+        self._capacity = slice(self._held.stop, self._held.stop + len(service))
+        self._droops = simulator.services["kind"][service] == DROOP
+        self._shares: dict[float, Floats] = {}
+        self.quantities = self._capacity.stop
+
+    def fault(self, quantities: Floats, relays: Sequence[Relay] = ()) -> Disturbance:
+        some = quantities[self._held] > 1e-12
+        return Disturbance(
+            quantities[INERTIA],
+            quantities[DEMAND],
+            losses_of(self._way * quantities[LOSS]),
+            self._service[some],
+            quantities[self._held][some],
+            np.maximum(quantities[self._capacity][some], 0.0),
+            relays,
+        )
+
+    def lasting(self, quantities: Floats, at_hz: float, relays: Sequence[Relay]) -> Plane:
+        """The loss that is made up in the end, at a steady deviation, with these relays tripped."""
+        at_hz, slopes = at_hz * (1 - INSIDE), np.zeros(self.quantities)
+        if at_hz not in self._shares:
+            # For a droop this is of its capacity, and for any other of what is held.
+            self._shares[at_hz] = np.array(
+                [
+                    self._simulator.lasting_mw(service, np.inf if droops else 1.0, 1.0, at_hz)
+                    for service, droops in zip(self._service.tolist(), self._droops, strict=True)
+                ]
+            )
+        shares, held = self._shares[at_hz], quantities[self._held]
+        capacity = np.where(quantities[self._capacity] > 1e-9, quantities[self._capacity], np.nan)
+        runs_out = np.where(np.isnan(capacity), 1 / self._usual_gain, held / capacity) < shares
+        slopes[self._held] = np.where(self._droops, runs_out, shares)
+        slopes[self._capacity] = shares * (self._droops & ~runs_out)
+        slopes[DEMAND] = damping = self.system.load_damping_per_hz * at_hz
+        shed = sum(relay.size_mw for relay in relays)
+        return Plane(slopes, shed * (self._simulator.relief - damping))
+
+    def depth(self, limit_hz: float) -> Excess:
+        """At the first arrest."""
+
+        def excess(fault: Disturbance) -> float:
+            course = self._simulator.run(fault, farthest_hz=limit_hz * FARTHEST)
+            if not course.complete:
+                return FARTHEST - 1
+            for relay, time in zip(fault.relays, course.reached_s.tolist(), strict=True):
+                if relay.fall_hz >= limit_hz and time < np.inf:
+                    # An instant relay at the limit hides how near it came, but the deficit that
+                    # it leaves does not.
+                    return course.rate_after(time) / course.rate_after(0.0)
+            return float((self._way * course.fall_hz).max()) / limit_hz - 1
+
+        return excess
+
+    def rocof(self, fault: Disturbance) -> float:
+        window, limit = self.system.rocof_window_s, self.system.max_rocof_hz_per_s or np.inf
+        first = abs(fault.losses[0, 1]) * self.system.frequency_hz / (2 * fault.inertia_mws)
+        if not window:
+            return float(first / limit - 1)
+        course = self._simulator.run(fault, window, until_arrested=False, farthest_hz=np.inf)
+        return float(self._way * course.fall_hz[-1] / window / limit - 1)
+
+    def settling(self, fault: Disturbance) -> Course:
+        return self._simulator.run(fault, (self.system.settle_time_s or 0.0) + WATCHED_S, False, 1e9)
+
+    def settled(self, course: Course) -> float:
+        since, limit = self.system.settle_time_s, self.system.settled_deviation_hz
+        assert since is not None and limit is not None
+        if not course.complete:
+            return FARTHEST - 1
+        later = self._way * course.fall_hz[course.time_s > since]
+        return float(later.max(initial=self._way * course.fall_at(since))) / limit - 1
+
+    def plane(
+        self, excess: Excess, quantities: Floats, relays: Sequence[Relay], most: float = np.inf
+    ) -> Plane | None:
+        """Where the loss alone is moved until it meets the limit. None if that is above `most`."""
+        fault = self.fault(quantities, relays)
+
+        @cache
+        def beyond(loss: float) -> float:
+            return excess(fault._replace(losses=losses_of(self._way * loss))) + INSIDE
+
+        low = high = min(float(quantities[LOSS]), most)
+        stride = 1.05
+        while beyond(high) <= 0:
+            if high >= most or stride > 1e3:
+                return None
+            low, high, stride = high, min(high * stride, most), stride**2
+        while beyond(low) > 0 and stride < 1e9:
+            low, high, stride = low / stride, low, stride**2
+        loss = brentq(beyond, low, high, rtol=1e-6) if beyond(low) <= 0 else low
+
+        # Every change is to the safe side, since on the other the fall may never end.
+        fault = fault._replace(losses=losses_of(self._way * loss))
+        here, slopes = beyond(loss) - INSIDE, np.zeros(self.quantities)
+        by_loss = (beyond(loss) - beyond(loss * (1 - NUDGE))) / (loss * NUDGE)
+        if by_loss <= 0:
+            slopes[INERTIA] = loss / quantities[INERTIA]
+            return Plane(slopes, 0.0)
+
+        def worth(changed: Disturbance, size: float) -> float:
+            return (here - excess(changed)) / by_loss / size
+
+        more = fault.inertia_mws * NUDGE
+        slopes[INERTIA] = worth(fault._replace(inertia_mws=fault.inertia_mws + more), more)
+        if damping := self.system.load_damping_per_hz:
+            more = NUDGE * min(max(fault.demand_mw, loss), loss / damping)
+            slopes[DEMAND] = worth(fault._replace(demand_mw=fault.demand_mw + more), more)
+        slopes[HOLDINGS:] = self._holdings_worth(fault, quantities, worth)
+        return Plane(slopes, loss - float(slopes @ quantities))
+
+    def _holdings_worth(
+        self, fault: Disturbance, quantities: Floats, worth: Callable[[Disturbance, float], float]
+    ) -> Floats:
+        """Of each one's size and capacity, from a small holding that is added to the fault.
+
+        A droop's worth for each MW of capacity depends only on where it runs out. So a few such
+        trials serve a whole fleet, and units that are off too.
+        """
+        size, limit_hz = abs(fault.losses[0, 1]) * NUDGE, self.system.max_deviation_hz or 1.0
+
+        @cache
+        def tried(service: int, held: float, capacity: float) -> float:
+            more = fault._replace(
+                service=np.append(fault.service, service),
+                held_mw=np.append(fault.held_mw, held),
+                capacity_mw=np.append(fault.capacity_mw, capacity),
+            )
+            return worth(more, capacity or held)
+
+        def knot(service: int, number: int) -> tuple[float, float]:
+            if number < LOWEST_KNOT:
+                return 0.0, 0.0
+            reach = limit_hz / self._simulator.services["full"][service]
+            share = reach * KNOT_RATIO**number
+            capacity = size / min(share, reach)
+            return share, tried(service, share * capacity, capacity)
+
+        slopes = np.zeros((2, len(self._service)))
+        held, capacity = quantities[self._held], quantities[self._capacity]
+        for at, service in enumerate(self._service.tolist()):
+            if not self._droops[at]:
+                slopes[0, at] = tried(service, size, 0.0)
+                continue
+            share = held[at] / capacity[at] if capacity[at] > 1e-9 else 1 / self._usual_gain[at]
+            runs_out = max(share * self._simulator.services["full"][service] / limit_hz, 1e-9)
+            number = max(math.floor(math.log(runs_out, KNOT_RATIO)), LOWEST_KNOT - 1)
+            (left, low), (right, high) = knot(service, number), knot(service, number + 1)
+            slope = (high - low) / (right - left)
+            slopes[:, at] = slope, low - slope * left
+        return slopes.ravel()

@@ -1,0 +1,105 @@
+"""All the frequency limits of one fault together: how near each is, and its plane."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.physics.bearable import (
+    INERTIA,
+    LOSS,
+    ROCOF_INERTIA,
+    Bearable,
+    Plane,
+    Stage,
+)
+from ufls_dsl.physics.simulator import Relay
+
+SAFE_SIDE = 7e-5  # of a simulated limit, which a schedule leaves unused
+
+
+class Limit(NamedTuple):
+    excess: float  # as a share of the limit, or for a lasting deficit as a power
+    plane: Callable[[], Plane | None]  # it takes many simulations, so is made only if needed
+    tripped: int | None = None  # for the settled limit: how many relays helped to meet it
+
+
+def tier_falls_hz(model: Model) -> Floats:
+    system = model.system
+    return np.array(
+        [
+            system.max_deviation_hz if t.below_hz is None else system.frequency_hz - t.below_hz
+            for t in model.tiers
+        ],
+        dtype=float,
+    ).round(9)
+
+
+def stage_of(relays: list[Relay], limit_hz: float, paid: int, next_is_armed: bool) -> Stage:
+    """For a loss that pays for so many tiers, and so must not reach another that is armed."""
+    if next_is_armed and paid < len(relays) and relays[paid].fall_hz <= limit_hz:
+        limit_hz = relays[paid].fall_hz
+        return Stage([relay for relay in relays[:paid] if relay.fall_hz < limit_hz], limit_hz)
+    return Stage([relay for relay in relays[:paid] if helps(relay, limit_hz)], limit_hz)
+
+
+def helps(relay: Relay, limit_hz: float) -> bool:
+    """Whether it can trip with the frequency kept within this limit."""
+    return relay.fall_hz < limit_hz or (relay.fall_hz == limit_hz and not relay.delay_s)
+
+
+def rocof_limit(bearable: Bearable, quantities: Floats) -> Limit:
+    """No load that is shed within the window counts."""
+    own = quantities.copy()
+    own[INERTIA] = own[ROCOF_INERTIA]
+
+    def plane() -> Plane | None:
+        if (found := bearable.plane(bearable.rocof, own, ())) is not None:
+            found.slopes[[INERTIA, ROCOF_INERTIA]] = 0.0, found.slopes[INERTIA]
+        return found
+
+    return Limit(bearable.rocof(bearable.fault(own)) + SAFE_SIDE, plane)
+
+
+def stage_limits(bearable: Bearable, quantities: Floats, stage: Stage) -> Iterator[Limit]:
+    """A lasting deficit is ruled out first, and a simulation is given no more loss than that."""
+    relays, limit_hz = stage
+    lasting = bearable.lasting(quantities, limit_hz, relays)
+    yield Limit(quantities[LOSS] - (most := lasting.bears(quantities)), lambda: lasting)
+    if most <= 1e-6 * quantities[LOSS]:
+        return
+    covered, depth = quantities.copy(), bearable.depth(limit_hz)
+    covered[LOSS] = min(covered[LOSS], most)
+    excess = depth(bearable.fault(covered, relays)) + SAFE_SIDE
+    yield Limit(excess, partial(bearable.plane, depth, covered, relays, most))
+    if (settled_hz := bearable.system.settled_deviation_hz) is not None:
+        yield from _settled_limits(bearable, covered, stage, settled_hz)
+
+
+def _settled_limits(
+    bearable: Bearable, quantities: Floats, stage: Stage, settled_hz: float
+) -> Iterator[Limit]:
+    every = bearable.lasting(quantities, settled_hz, stage.relays)
+    yield Limit(quantities[LOSS] - every.bears(quantities), lambda: every)
+    course = bearable.settling(bearable.fault(quantities, stage.relays))
+    # A smaller loss might not reach these relays, so for the plane they keep their times.
+    timed = [
+        relay._replace(fall_hz=np.inf, reached_s=time)
+        for relay, time in zip(stage.relays, course.reached_s.tolist(), strict=True)
+        if time < np.inf
+    ]
+    lasting = bearable.lasting(quantities, settled_hz, timed)
+    most = lasting.bears(quantities)
+    yield Limit(quantities[LOSS] - most, lambda: lasting, len(timed))
+    if most > 1e-6 * quantities[LOSS]:
+        plane = partial(
+            bearable.plane,
+            lambda fault: bearable.settled(bearable.settling(fault)),
+            quantities,
+            timed,
+            most,
+        )
+        yield Limit(bearable.settled(course) + SAFE_SIDE, plane, len(timed))

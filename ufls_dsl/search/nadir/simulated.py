@@ -1,0 +1,194 @@
+"""Faults that are judged by simulating them, and cut off by the planes of physics/bearable.py.
+
+A loss that pays for k tiers must keep to the limits of that stage. Its row is lifted out of reach
+by the binary that says that it pays for more, and the last stage's row holds for all.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.physics.bearable import INSIDE, LOSS, Bearable, Plane
+from ufls_dsl.physics.limits import Limit, helps, rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.simulator import Relay
+from ufls_dsl.search.nadir.faults import NO_ROWS, NOISE, Faults, Rows
+
+WHOLE = 1e-6
+NO_LOSS = 1e-6
+SEEDED = 0.05  # a limit within this share of a relaxed solution is likely to matter
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedFaults(Faults):
+    """A fault's quantities are those of its `Bearable`; then for each tier whether the loss pays
+    for it; and then whether it is armed. Each is its constant plus its terms.
+    """
+
+    bearable: dict[float, Bearable]  # by way
+    tiers: tuple[Relay, ...]  # each of no size
+    way: Floats  # 1 for a fall, and −1 for a rise
+    limit_hz: Floats
+    limits_rocof: Bools
+    tier_size: Floats  # [fault, tier]
+    paid_columns: Ints  # [fault, tier], or −1 where that is no decision
+    most: Floats  # [fault, quantity]
+    constants: Floats
+    # By [fault, term]: a slope on x[columns[entry]], in one quantity.
+    term_quantity: Ints
+    term_entry: Ints
+    term_slope: Floats
+
+    def at(self, x: Floats) -> "SimulatedPoint":
+        count, width = self.constants.shape
+        terms = self.term_slope * np.take_along_axis(x[self.columns], self.term_entry, axis=1)
+        places = self.term_quantity + width * np.arange(count)[:, None]
+        sums = np.bincount(places.ravel(), terms.ravel(), count * width)
+        return SimulatedPoint(self, self.constants + sums.reshape(count, width))
+
+    def rows_near(self, x: Floats) -> Rows:
+        return self.at(x).cuts(-SEEDED)
+
+    def keeps_rows_of(self, earlier: Self) -> bool:
+        return np.array_equal(self.tier_size, earlier.tier_size)
+
+    def without_waste(self, x: Floats) -> Floats | None:
+        leaner = x.copy()
+        for fault, columns in zip(self.at(x).each, self.paid_columns, strict=True):
+            if (columns >= 0).any() and fault.paid:
+                unpaid = columns[fault.least_paid() :]
+                leaner[unpaid[unpaid >= 0]] = 0.0
+        return None if np.array_equal(leaner, x) else leaner
+
+    def rows(self, cuts: list[tuple[int, Floats, float]]) -> Rows:
+        """Each is a fault, and weights·quantities ≥ least."""
+        if not cuts:
+            return NO_ROWS
+        which, weights, least = (np.array(part) for part in zip(*cuts, strict=True))
+        values = np.zeros((len(which), self.columns.shape[1]))
+        terms = self.term_slope[which] * np.take_along_axis(weights, self.term_quantity[which], 1)
+        np.add.at(values, (np.arange(len(which))[:, None], self.term_entry[which]), terms)
+        return Rows(self.columns[which], values, least - (weights * self.constants[which]).sum(1))
+
+
+class SimulatedPoint:
+    def __init__(self, faults: SimulatedFaults, values: Floats) -> None:
+        self._faults = faults
+        self.each = [_Fault(faults, at, own) for at, own in enumerate(values)]
+
+    def excess(self, tolerance: float, shed: Floats | None = None) -> Floats:
+        return np.array([fault.excess for fault in self.each]) - tolerance - NOISE
+
+    def cuts(self, tolerance: float, shed: Floats | None = None) -> Rows:
+        failing = np.flatnonzero(self.excess(tolerance) > 0).tolist()
+        cuts = [(at, *cut) for at in failing for cut in self.each[at].cuts(tolerance + NOISE)]
+        return self._faults.rows(cuts)
+
+
+class _Fault:
+    def __init__(self, faults: SimulatedFaults, at: int, values: Floats) -> None:
+        self._faults, self._at, self._values = faults, at, values
+        self._bearable = faults.bearable[faults.way[at]]
+        self._first_paid = self._bearable.quantities
+        self._tiers = len(faults.tiers) if faults.way[at] > 0 else 0
+        self._first_armed = self._first_paid + len(faults.tiers)
+        self.paid = int((values[self._first_paid :][: self._tiers] > WHOLE).sum())
+        self._known: dict[int, list[Limit]] = {}
+
+    @cached_property
+    def excess(self) -> float:
+        if self._values[LOSS] <= NO_LOSS:
+            return -np.inf
+        return max(limit.excess for limit in [*self._rocof, *self._limits(self.paid)])
+
+    def least_paid(self) -> int:
+        """The fewest tiers with which it is secure."""
+        paid = self.paid * (self._values[LOSS] > NO_LOSS)
+        while paid and max(limit.excess for limit in self._limits(paid - 1)) <= 10 * NOISE:
+            paid -= 1
+        return int(paid)
+
+    def cuts(self, tolerance: float) -> Iterator[tuple[Floats, float]]:
+        """Also for each later stage that fails, or a solver would only move on to that."""
+        for limit in self._rocof:
+            if limit.excess > tolerance and (plane := limit.plane()) is not None:
+                yield self._weights(plane), -plane.height
+        for paid in range(self.paid, self._tiers + 1):
+            failing = [limit for limit in self._limits(paid) if limit.excess > tolerance]
+            for limit in failing:
+                if self._leans_on_more(limit, paid):
+                    yield from self._must_reach(limit.tripped or 0)
+                elif (plane := limit.plane()) is not None:
+                    yield self._lifted(plane, paid)
+            if not failing or not self._may_pay_for(paid):
+                return
+
+    @cached_property
+    def _rocof(self) -> list[Limit]:
+        if not self._faults.limits_rocof[self._at]:
+            return []
+        return [rocof_limit(self._bearable, self._values[: self._first_paid])]
+
+    @cached_property
+    def _relays(self) -> list[Relay]:
+        sizes = self._faults.tier_size[self._at, : self._tiers].tolist()
+        return [Relay(*tier[:2], size) for tier, size in zip(self._faults.tiers, sizes, strict=False)]
+
+    def _may_pay_for(self, tier: int) -> bool:
+        return tier < self._tiers and self._faults.paid_columns[self._at, tier] >= 0
+
+    def _is_armed(self, tier: int) -> bool:
+        return tier < self._tiers and self._values[self._first_armed + tier] > 1 - WHOLE
+
+    def _limits(self, paid: int) -> list[Limit]:
+        if paid not in self._known:
+            limit_hz = float(self._faults.limit_hz[self._at])
+            stage = stage_of(self._relays, limit_hz, paid, self._is_armed(paid))
+            limits = stage_limits(self._bearable, self._values[: self._first_paid], stage)
+            self._known[paid] = [
+                limit
+                for limit in limits
+                if not self._leans_on_more(limit, paid) or self._is_paid(limit.tripped or 0)
+            ]
+        return self._known[paid]
+
+    def _is_paid(self, tier: int) -> bool:
+        return bool(self._values[self._first_paid + tier] > 1 - WHOLE)
+
+    def _leans_on_more(self, limit: Limit, paid: int) -> bool:
+        """Whether it chose to pay for a tier that it does not reach, and that might settle it."""
+        if (tier := limit.tripped) is None or tier >= paid or not self._may_pay_for(tier):
+            return False
+        return helps(self._relays[tier], float(self._faults.limit_hz[self._at]))
+
+    def _weights(self, plane: Plane) -> Floats:
+        weights = np.zeros(len(self._values))
+        weights[: self._first_paid] = plane.slopes
+        weights[LOSS] = -1.0
+        return weights
+
+    def _lifted(self, plane: Plane, paid: int) -> tuple[Floats, float]:
+        weights, least = self._weights(plane), -plane.height
+        if paid < self._tiers:
+            most = self._faults.most[self._at]
+            lift = max(most[LOSS] - plane.height - np.minimum(plane.slopes, 0) @ most, 0.0)
+            weights[self._first_paid + paid] = lift
+            if self._is_armed(paid):
+                weights[self._first_armed + paid], least = -lift, least - lift
+        return weights, least
+
+    def _must_reach(self, tier: int) -> Iterator[tuple[Floats, float]]:
+        """More inertia is not always safer: a loss that pays for this tier must be deep enough."""
+        bearable, relays = self._bearable, self._relays[:tier]
+        quantities, past_hz = self._values[: self._first_paid], self._relays[tier].fall_hz
+        past_hz *= 1 + 2 * INSIDE
+        lasting = bearable.lasting(quantities, past_hz, relays)
+        plane = bearable.plane(bearable.depth(past_hz), quantities, relays, lasting.bears(quantities))
+        plane = plane or Plane(lasting.slopes * (1 + INSIDE), lasting.height)
+        lift = max(np.maximum(plane.slopes, 0) @ self._faults.most[self._at] + plane.height, 0.0)
+        weights = -self._weights(plane)
+        weights[self._first_paid + tier] = -lift
+        yield weights, plane.height - lift

@@ -49,7 +49,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_formulation_names_every_constraint_family():
-    calls = re.compile(r'f\.(?:at_most|equal|rotated_cone|total)\(\s*"(\w+)"')
+    calls = re.compile(r'f\.(?:at_most|equal|rotated_cone|total|cap)\(\s*"(\w+)"')
     sources = (ROOT / "ufls_dsl" / "compiler").rglob("*.py")
     in_code = {name for source in sources for name in calls.findall(source.read_text("utf-8"))}
     page = (ROOT / "docs" / "formulation.md").read_text(encoding="utf-8")

@@ -22,13 +22,13 @@ def solved(text, *overrides):
     return Solved(result.schedule.total_cost, result.schedule.total_cost * (1 - result.gap))
 
 
-def disagreement(seed):
+def disagreement(seed, make=random_model):
     """What is wrong on this seed's model, or None.
 
     `direct` accepts only secure schedules, so its cost is at least the true optimum. With
     `max_deviation` larger by its tolerance it accepts them all, so its bound is at most that.
     """
-    text, direct = random_model(seed), ("solve.method=direct", "solve.solver=highs")
+    text, direct = make(seed), ("solve.method=direct", "solve.solver=highs")
     auto, whole = solved(text), solved(text, *direct)
     if auto.bound > whole.cost * (1 + ROUNDING):
         return f"the bound {auto.bound} is above a schedule of {whole.cost}"

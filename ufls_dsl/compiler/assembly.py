@@ -56,6 +56,7 @@ def assemble(
         "charge_mw": stores.charge,
         "discharge_mw": stores.discharge,
         "energy_mwh": stores.energy,
+        "spill_mw": stores.spill,
         "renewable_mw": renewable,
         "response_mw": response,
         "lost_load_mw": lost_load,

@@ -15,6 +15,7 @@ import numpy as np
 import scipy.sparse as sparse
 from numpy.typing import ArrayLike
 
+from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.roles import Mark, Role
 from ufls_dsl.ir import Model
@@ -61,6 +62,7 @@ class Formulation:
         self.tie_break: Affine = 0.0  # in the objective, but no part of the cost
         self.slacks: list[Slack] = []
         self.probes: dict[str, cp.Variable] = {}
+        self._settings: dict[tuple[str, float], Varying] = {}
 
     def fork(self) -> "Formulation":
         """A copy on the same variables. What is added to it leaves this one as it is."""
@@ -108,6 +110,40 @@ class Formulation:
         self.parameters.append((parameter, read))
         return parameter
 
+    def varying(self, setting: str, absent: float = np.nan) -> Varying:
+        if (setting, absent) not in self._settings:
+            self._settings[setting, absent] = Varying(self.model, setting, absent)
+        return self._settings[setting, absent]
+
+    def figures(self, read: Callable[[Window], Floats]) -> Affine:
+        """Numbers worked out from `Varying` settings. Those by [node, item] are data."""
+        values = read(self.window)
+        return values if values.ndim < 2 else self.data(read)
+
+    def setting(self, setting: str, per: float = 1.0) -> Affine:
+        """A setting divided by `per`, as `figures` gives it. It is zero where it is absent."""
+        varying = self.varying(setting, 0.0)
+        return self.figures(lambda window: varying.at(window) / per)
+
+    def cap(self, name: str, variable: Affine, setting: str, where: ArrayLike = True) -> None:
+        """Keep a power within a limit that changes. Its own bound holds one that does not."""
+        if (varies := self.varying(setting, 0.0).varies & np.asarray(where, bool)).any():
+            self.at_most(name, variable, self.setting(setting, self.base_mw), varies)
+
+    def stand_in(
+        self, expression: Affine, lower: float = -np.inf, role: Role = Role.DISPATCH
+    ) -> Affine:
+        """The same values with no data in them, through a variable if need be.
+
+        Data may not be multiplied by data, and the search keeps rows from window to window.
+        """
+        if not (isinstance(expression, cp.Expression) and expression.parameters()):
+            return expression
+        items = expression.shape[1] if len(expression.shape) > 1 else None
+        variable = self.variable("stand_in", items, lower=lower, role=role)
+        self.equal("stand_in", variable, expression)
+        return variable
+
     def total(self, name: str, expression: Affine) -> Affine:
         """A variable that stands for a long sum, so that the many rows that use it stay short."""
         items = expression.shape[1] if len(expression.shape) > 1 else None
@@ -150,8 +186,10 @@ class Formulation:
         self.costs[part] = self.costs[part] + cost
 
 
-def scaled(matrix: Affine, factors: ArrayLike) -> Affine:
-    """Multiply each column by its factor."""
+def scaled(matrix: Affine, factors: Affine) -> Affine:
+    """Multiply by factors that are given by column, or by [node, column]."""
+    if len(getattr(factors, "shape", ())) == 2:
+        return cp.multiply(factors, matrix)
     return matrix @ sparse.diags_array(np.asarray(factors, dtype=float)).tocsc()
 
 
@@ -193,5 +231,5 @@ def _entries(expression: Affine, where: ArrayLike) -> cp.Expression | None:
 def _base_power_mw(model: Model) -> float:
     """A power of ten near a thirtieth of peak demand."""
     peak = np.nanmax(np.abs(model.demand_mw.values), initial=0.0)
-    size = peak or max((generator.capacity_mw for generator in model.generators), default=0.0)
+    size = peak or max((generator.rating_mw for generator in model.generators), default=0.0)
     return float(10 ** np.round(np.log10(size / 30))) if size else 1.0

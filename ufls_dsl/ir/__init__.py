@@ -13,7 +13,7 @@ from ufls_dsl.ir.assets import (
 from ufls_dsl.ir.base import HOURS_PER_YEAR
 from ufls_dsl.ir.model import Model, Offer
 from ufls_dsl.ir.security import Contingency, CurvePoint, Service, Tier, Ufls
-from ufls_dsl.ir.series import DataSource, Series, SeriesFault
+from ufls_dsl.ir.series import DataSource, Figure, Series, SeriesFault
 from ufls_dsl.ir.settings import (
     Horizon,
     Scenario,
@@ -33,6 +33,7 @@ __all__ = [
     "CostPoint",
     "CurvePoint",
     "DataSource",
+    "Figure",
     "Generator",
     "Horizon",
     "Model",

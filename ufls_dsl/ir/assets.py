@@ -1,38 +1,39 @@
 """The plant: generators, stores, renewables and providers of services."""
 
 from ufls_dsl.ir.base import Frozen, Located
-from ufls_dsl.ir.series import Series
+from ufls_dsl.ir.series import Figure, Series, most
 
 
 class Provision(Located):
     """`provides SERVICE up to POWER at PRICE`. For a generator the limit is per unit."""
 
     service: str
-    limit_mw: float
-    price_per_mw_h: float = 0.0
+    limit_mw: Figure
+    price_per_mw_h: Figure = 0.0
 
 
 class CostPoint(Frozen):
     output_mw: float
-    cost_per_h: float
+    cost_per_h: Figure
 
 
 class StartupCost(Frozen):
     """The cost of a start after at least `off_h` offline. The first also covers shorter times."""
 
     off_h: float
-    cost: float
+    cost: Figure
 
 
 class Generator(Located):
     """A class of identical units. Every figure is per unit."""
 
     name: str
-    capacity_mw: float
+    capacity_mw: Figure
     units: int = 1
-    min_output_mw: float = 0.0
-    no_load_cost_per_h: float = 0.0
-    marginal_cost_per_mwh: float = 0.0
+    available_units: Figure | None = None  # the others are on a planned outage
+    min_output_mw: Figure = 0.0
+    no_load_cost_per_h: Figure = 0.0
+    marginal_cost_per_mwh: Figure = 0.0
     # Convex, from min_output to capacity. With a curve, the two costs above are zero.
     cost_curve: tuple[CostPoint, ...] = ()
     # Rising in time and in cost. More than one only for a single unit.
@@ -41,12 +42,13 @@ class Generator(Located):
     min_up_h: float = 0.0
     min_down_h: float = 0.0
     # Ramps limit the change in output above min_output.
-    ramp_up_mw_per_h: float | None = None
-    ramp_down_mw_per_h: float | None = None
+    ramp_up_mw_per_h: Figure | None = None
+    ramp_down_mw_per_h: Figure | None = None
     # The most output plus reserve in a unit's first step online, and in its last.
-    startup_limit_mw: float | None = None
-    shutdown_limit_mw: float | None = None
+    startup_limit_mw: Figure | None = None
+    shutdown_limit_mw: Figure | None = None
     inertia_s: float = 0.0
+    inertia_energy_mws: float = 0.0  # where it is given as an energy instead
     emissions_t_per_mwh: float = 0.0
     must_run: bool = False
     initial_online: int | None = None
@@ -57,19 +59,33 @@ class Generator(Located):
     provides: tuple[Provision, ...] = ()
 
     @property
+    def rating_mw(self) -> float:
+        """The largest capacity. A machine that is derated keeps its inertia."""
+        return most(self.capacity_mw)
+
+    @property
     def inertia_mws(self) -> float:
-        return self.inertia_s * self.capacity_mw
+        return self.inertia_s * self.rating_mw + self.inertia_energy_mws
+
+    @property
+    def always_online(self) -> bool:
+        return self.must_run and self.available_units is None
 
 
 class Storage(Located):
     name: str
     energy_mwh: float
-    power_mw: float
+    power_mw: Figure
     initial_mwh: float
     final_mwh: float
     charge_efficiency: float = 1.0
     discharge_efficiency: float = 1.0
     inertia_s: float = 0.0  # synthetic: the most that it can give, on its power
+    charge_power_mw: Figure | None = None  # None: as `power_mw`
+    inflow_mw: Figure = 0.0
+    min_charge_mwh: Figure = 0.0
+    self_discharge_per_h: float = 0.0  # the share of its energy that is lost in an hour
+    marginal_cost_per_mwh: Figure = 0.0  # of what it discharges
     provides: tuple[Provision, ...] = ()
 
 
@@ -87,7 +103,7 @@ class Renewable(Located):
     available_mw: Series
     min_output_mw: Series | None = None
     capacity_mw: float | None = None  # always set with a forecast
-    marginal_cost_per_mwh: float = 0.0
+    marginal_cost_per_mwh: Figure = 0.0
     forecast: Autoregressive | None = None
     inertia_s: float = 0.0  # synthetic: the most that it can give, on its capacity
 

@@ -8,8 +8,9 @@ from ufls_dsl.diagnostics import Diagnostic
 from ufls_dsl.ir.assets import Generator, Provider, Renewable, Storage
 from ufls_dsl.ir.base import Frozen
 from ufls_dsl.ir.security import Contingency, Service, Tier, Ufls
-from ufls_dsl.ir.series import DataSource, Series
+from ufls_dsl.ir.series import DataSource, Figure, Series, least, most
 from ufls_dsl.ir.settings import Horizon, Scenarios, SimulationSettings, SolveSettings, System
+from ufls_dsl.ir.varying import own_series
 
 OwnerKind = Literal["generator", "storage", "provider"]
 
@@ -21,8 +22,8 @@ class Offer(NamedTuple):
     owner: int
     owner_name: str
     service: int
-    limit_mw: float
-    price_per_mw_h: float
+    limit_mw: Figure
+    price_per_mw_h: Figure
 
 
 class Model(Frozen):
@@ -55,17 +56,17 @@ class Model(Frozen):
         return () if self.ufls is None or self.ufls.policy == "never" else self.ufls.tiers
 
     @property
+    def owners(self) -> dict[OwnerKind, tuple[Generator | Storage | Provider, ...]]:
+        """All that may have `provides` lines."""
+        return {"generator": self.generators, "storage": self.storage, "provider": self.providers}
+
+    @property
     def offers(self) -> tuple[Offer, ...]:
-        """Every `provides` line: those of generators, then of stores, then of providers."""
+        """Every `provides` line, in the order of `owners`."""
         services = {service.name: index for index, service in enumerate(self.services)}
-        groups: dict[OwnerKind, tuple[Generator | Storage | Provider, ...]] = {
-            "generator": self.generators,
-            "storage": self.storage,
-            "provider": self.providers,
-        }
         return tuple(
             Offer(kind, at, owner.name, services[line.service], line.limit_mw, line.price_per_mw_h)
-            for kind, owners in groups.items()
+            for kind, owners in self.owners.items()
             for at, owner in enumerate(owners)
             for line in owner.provides
         )
@@ -87,13 +88,13 @@ class Model(Frozen):
     @property
     def can_rise(self) -> bool:
         """Whether any contingency can raise the frequency."""
-        return any(contingency.loss_mw < 0 for contingency in self.contingencies)
+        return any(least(contingency.loss_mw) < 0 for contingency in self.contingencies)
 
     @property
     def most_synthetic_inertia_mws(self) -> tuple[float, ...]:
         """By store, and then by renewable."""
         return (
-            *(store.inertia_s * store.power_mw for store in self.storage),
+            *(store.inertia_s * most(store.power_mw) for store in self.storage),
             *(plant.inertia_s * (plant.capacity_mw or 0.0) for plant in self.renewables),
         )
 
@@ -103,17 +104,15 @@ class Model(Frozen):
         None is for a renewable with no `capacity`, which is rated at the power available.
         """
         if offer.kind == "generator":
-            return self.generators[offer.owner].capacity_mw
+            return self.generators[offer.owner].rating_mw
         if offer.kind == "storage":
-            return self.storage[offer.owner].power_mw
-        return self.providers[offer.owner].capacity_mw or offer.limit_mw
+            return most(self.storage[offer.owner].power_mw)
+        return self.providers[offer.owner].capacity_mw or most(offer.limit_mw)
 
     def named_series(self) -> dict[str, Series]:
         """Every series, by its path in the language."""
         named = {"demand.power": self.demand_mw, "system.reserve": self.reserve_mw}
-        for renewable in self.renewables:
-            named[f"renewable.{renewable.name}.available"] = renewable.available_mw
-            named[f"renewable.{renewable.name}.min_output"] = renewable.min_output_mw
+        named |= {path: series for path, series, _ in own_series(self)}
         for scenario in self.scenarios.named:
             named |= {f"scenario.{scenario.name}.{c.name}": c.series for c in scenario.changes}
         return {path: series for path, series in named.items() if series is not None}

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from ufls_dsl.ir.base import Frozen, Located
+from ufls_dsl.ir.series import Figure
 
 
 class CurvePoint(Frozen):
@@ -45,8 +46,8 @@ class Contingency(Located):
 
     name: str
     trips: tuple[str, ...] = ()
-    loss_mw: float = 0.0  # negative for a loss of demand
-    rate_per_h: float | None = None
+    loss_mw: Figure = 0.0  # negative for a loss of demand
+    rate_per_h: Figure | None = None
     credible: bool = True
     # What a unit of a committed class takes with it: its capacity, or its share of the output.
     loses: Literal["capacity", "output"] = "capacity"
@@ -55,7 +56,7 @@ class Contingency(Located):
 class Tier(Located):
     """Sheds `size_mw + demand_share × demand`; one of the two is zero."""
 
-    price_per_mwh: float
+    price_per_mwh: Figure
     size_mw: float = 0.0
     demand_share: float = 0.0
     below_hz: float | None = None  # a frequency, not a deviation. None: at `max_deviation`

@@ -71,3 +71,21 @@ class Series(Located):
             and self.first == other.first
             and np.array_equal(self.values, other.values, equal_nan=True)
         )
+
+
+Figure = float | Series  # a setting that may change with time
+
+
+def most(figure: Figure) -> float:
+    """The largest value at any time."""
+    return float(np.fmax.reduce(figure.values, initial=np.nan)) if isinstance(figure, Series) else figure
+
+
+def least(figure: Figure) -> float:
+    return float(np.fmin.reduce(figure.values, initial=np.nan)) if isinstance(figure, Series) else figure
+
+
+def times(figure: Figure, factor: float) -> Figure:
+    if isinstance(figure, Series):
+        return figure.model_copy(update={"values": _read_only(figure.values * factor)})
+    return figure * factor

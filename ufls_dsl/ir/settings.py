@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from ufls_dsl.ir.base import Frozen, Located
-from ufls_dsl.ir.series import Series
+from ufls_dsl.ir.series import Figure, Series
 from ufls_dsl.time_zones import find_zone
 
 
@@ -15,7 +15,7 @@ class System(Located):
     max_deviation_hz: float | None = None
     max_rocof_hz_per_s: float | None = None
     rocof_window_s: float = 0.0
-    lost_load_cost_per_mwh: float | None = None
+    lost_load_cost_per_mwh: Figure | None = None
     max_rise_hz: float | None = None
     load_damping_per_hz: float = 0.0  # a share of the demand still connected
     # Both or neither. They replace the rule that response covers the loss.

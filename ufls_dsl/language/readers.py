@@ -54,7 +54,7 @@ def wrong_unit(value: Value, what: str, unit: str, needed: str = "") -> InputErr
 
 
 def _series_hint(given: units.Unit, unit: str) -> str:
-    if fits(units.combine(given, units.UNITS["h"], -1), unit):
+    if unit == "MW" and fits(units.combine(given, units.UNITS["h"], -1), unit):
         return "divide by the time that each value covers, as in `/ (30 min)`"
     return "check that this is the series you mean, and its unit"
 
@@ -70,12 +70,8 @@ class Amount:
 
     def __call__(self, value: Value, what: str) -> float:
         if isinstance(value, Formula):
-            raise mismatch(
-                value,
-                what,
-                "one value",
-                "only demand, reserve and a renewable's output can change with time",
-            )
+            hint = "prices, limits on power, losses and rates can change with time, but this cannot"
+            raise mismatch(value, what, "one value", hint)
         if not isinstance(value, Quantity) or not fits(value.unit, self.unit):
             raise wrong_unit(value, what, self.unit)
         number = units.convert(value.magnitude, value.unit, units.unit_of(self.unit))
@@ -180,8 +176,10 @@ def items_of(value: Value) -> list[Value]:
     return value.items if isinstance(value, Items) else [value]
 
 
-def pair(first: Amount, second: Amount, form: str) -> Callable[[Value, str], tuple[float, float]]:
-    def read(value: Value, what: str) -> tuple[float, float]:
+def pair(
+    first: Amount, second: Callable[[Value, str], T], form: str
+) -> Callable[[Value, str], tuple[float, T]]:
+    def read(value: Value, what: str) -> tuple[float, T]:
         if not isinstance(value, Items) or len(value.items) != 2:
             raise value.place.error(f"each entry of `{what}` needs two values", f"write `{form}`")
         return first(value.items[0], what), second(value.items[1], what)

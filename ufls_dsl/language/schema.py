@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ufls_dsl.ir import Autoregressive, CostPoint, CurvePoint, StartupCost
+from ufls_dsl.ir import Autoregressive, CurvePoint
 from ufls_dsl.language import limits, readers
+from ufls_dsl.language.changing import Changing, Pending
 from ufls_dsl.language.functions import FORECAST_OPTIONS
 from ufls_dsl.language.readers import Amount, Reader, count, list_of, positive, signed
-from ufls_dsl.language.values import Each, Forecast, Items, Quantity, Text, Time, Value
+from ufls_dsl.language.values import Each, Forecast, Formula, Items, Quantity, Text, Time, Value
 
 
 class Field(NamedTuple):
@@ -32,6 +33,10 @@ HOURS = Amount("h", high=1e7)
 SECONDS = Amount("s", high=3600)
 SHARE = Amount("%", high=100)
 PRICE = Amount("money/MWh")
+POWER_LIMIT = Changing(POWER)
+_ENERGY_PRICE = Changing(signed("money/MWh"))
+_HOURLY_COST = Changing(signed("money/h"))
+_RAMP = Changing(Amount("MW/h"))
 _SIZE = positive("MW", 1e9)
 _LENGTH = positive("h", 1e6)
 _EFFICIENCY = positive("%", 100)
@@ -51,9 +56,15 @@ def _moment(value: Value, what: str) -> Time | float:
     return readers.date(value, what)
 
 
-def _cost_curve(value: Value, what: str) -> tuple[CostPoint, ...]:
-    point = readers.pair(POWER, signed("money/h"), "[[100 MW, 2_000 GBP/h], ...]")
-    return tuple(CostPoint(output_mw=p, cost_per_h=c) for p, c in list_of(point, 100)(value, what))
+def _cost_curve(value: Value, what: str) -> tuple[tuple[float, float | Pending], ...]:
+    point = readers.pair(POWER, _HOURLY_COST, "[[100 MW, 2_000 GBP/h], ...]")
+    return list_of(point, 100)(value, what)
+
+
+def _inertia(value: Value, what: str) -> float:
+    """In seconds, or in MWs if it is written as an energy."""
+    is_energy = isinstance(value, Quantity) and readers.fits(value.unit, "MWs")
+    return (Amount("MWs") if is_energy else _INERTIA_CONSTANT)(value, what)
 
 
 def _response_curve(value: Value, what: str) -> tuple[CurvePoint, ...]:
@@ -61,18 +72,25 @@ def _response_curve(value: Value, what: str) -> tuple[CurvePoint, ...]:
     return tuple(CurvePoint(deviation_hz=x, share=y) for x, y in list_of(point, 100)(value, what))
 
 
-def _loss(value: Value, what: str) -> float:
+def _loss(value: Value, what: str) -> float | Pending:
     """Of supply, or of demand if it is negative."""
+    if isinstance(value, Items | Formula):
+        return Changing(Amount("MW", -1e9, 1e9))(value, what)
     is_demand = isinstance(value, Quantity) and value.magnitude < 0
     return (Amount("MW", -1e9, 0) if is_demand else _SIZE)(value, what)
 
 
-def _startup_costs(value: Value, what: str) -> tuple[StartupCost, ...]:
-    if not isinstance(value, Items):
-        cost = Amount("money")(value, what)
-        return (StartupCost(off_h=0.0, cost=cost),) if cost else ()
-    entry = readers.pair(HOURS, Amount("money"), "[[8 h, 450 GBP], ...]")
-    return tuple(StartupCost(off_h=h, cost=c) for h, c in list_of(entry, 100)(value, what))
+def _startup_costs(value: Value, what: str) -> tuple[tuple[float, float | Pending], ...]:
+    """Pairs of a time offline and a cost. A list of costs alone is a series."""
+    cost = Changing(Amount("money"))
+    items = readers.items_of(value)
+    if isinstance(value, Items) and not (items and all(_is_money(item) for item in items)):
+        return list_of(readers.pair(HOURS, cost, "[[8 h, 450 GBP], ...]"), 100)(value, what)
+    return ((0.0, given),) if (given := cost(value, what)) else ()
+
+
+def _is_money(value: Value) -> bool:
+    return isinstance(value, Quantity) and readers.fits(value.unit, "money")
 
 
 def _forecast(value: Value, what: str) -> Autoregressive:
@@ -107,20 +125,23 @@ def _solver(value: Value, what: str) -> str:
 
 _GENERATOR = {
     "units": Field("units", count(0, limits.UNITS)),
-    "capacity": Field("capacity_mw", _SIZE, "500 MW"),
-    "min_output": Field("min_output_mw", POWER),
-    "no_load_cost": Field("no_load_cost_per_h", signed("money/h")),
-    "marginal_cost": Field("marginal_cost_per_mwh", signed("money/MWh")),
-    "cost_curve": Field("cost_curve", _cost_curve),
-    "startup_cost": Field("startup_costs", _startup_costs),
+    "capacity": Field("capacity_mw", POWER_LIMIT, "500 MW"),
+    "available_units": Field(
+        "available_units", Changing(Amount("", high=limits.UNITS), whole=True)
+    ),
+    "min_output": Field("min_output_mw", POWER_LIMIT),
+    "no_load_cost": Field("no_load_cost_per_h", _HOURLY_COST),
+    "marginal_cost": Field("marginal_cost_per_mwh", _ENERGY_PRICE),
+    "cost_curve": Field(None, _cost_curve),
+    "startup_cost": Field(None, _startup_costs),
     "startup_time": Field("startup_time_h", HOURS),
     "min_up": Field("min_up_h", HOURS),
     "min_down": Field("min_down_h", HOURS),
-    "ramp_up": Field("ramp_up_mw_per_h", Amount("MW/h")),
-    "ramp_down": Field("ramp_down_mw_per_h", Amount("MW/h")),
-    "startup_limit": Field("startup_limit_mw", POWER),
-    "shutdown_limit": Field("shutdown_limit_mw", POWER),
-    "inertia": Field("inertia_s", _INERTIA_CONSTANT),
+    "ramp_up": Field("ramp_up_mw_per_h", _RAMP),
+    "ramp_down": Field("ramp_down_mw_per_h", _RAMP),
+    "startup_limit": Field("startup_limit_mw", POWER_LIMIT),
+    "shutdown_limit": Field("shutdown_limit_mw", POWER_LIMIT),
+    "inertia": Field(None, _inertia),
     "emissions": Field("emissions_t_per_mwh", signed("t/MWh")),
     "must_run": Field("must_run", readers.flag),
     "initial_online": Field("initial_online", count(0, limits.UNITS)),
@@ -130,7 +151,12 @@ _GENERATOR = {
 }
 _STORAGE = {
     "energy": Field("energy_mwh", Amount("MWh"), "1 GWh"),
-    "power": Field("power_mw", POWER, "300 MW"),
+    "power": Field("power_mw", POWER_LIMIT, "300 MW"),
+    "charge_power": Field("charge_power_mw", POWER_LIMIT),
+    "inflow": Field("inflow_mw", POWER_LIMIT),
+    "min_charge": Field(None, Changing(SHARE)),
+    "self_discharge": Field("self_discharge_per_h", Amount("%/h", high=100)),
+    "marginal_cost": Field("marginal_cost_per_mwh", _ENERGY_PRICE),
     "charge_efficiency": Field("charge_efficiency", _EFFICIENCY),
     "discharge_efficiency": Field("discharge_efficiency", _EFFICIENCY),
     "round_trip_efficiency": Field(None, _EFFICIENCY),
@@ -142,7 +168,7 @@ _RENEWABLE = {
     "available": Field(None, readers.series("MW", "%"), "[16, 14] GW"),
     "min_output": Field(None, readers.series("MW", "%")),
     "capacity": Field("capacity_mw", POWER),
-    "marginal_cost": Field("marginal_cost_per_mwh", signed("money/MWh")),
+    "marginal_cost": Field("marginal_cost_per_mwh", _ENERGY_PRICE),
     "forecast": Field("forecast", _forecast),
     "inertia": Field("inertia_s", _INERTIA_CONSTANT),
 }
@@ -155,7 +181,7 @@ _SYSTEM = {
     "max_deviation": Field("max_deviation_hz", positive("Hz")),
     "max_rocof": Field("max_rocof_hz_per_s", positive("Hz/s")),
     "rocof_window": Field("rocof_window_s", SECONDS),
-    "lost_load_cost": Field("lost_load_cost_per_mwh", PRICE),
+    "lost_load_cost": Field("lost_load_cost_per_mwh", Changing(PRICE)),
     "reserve": Field(None, _POWER_SERIES),
     "max_rise": Field("max_rise_hz", positive("Hz")),
     "load_damping": Field("load_damping_per_hz", Amount("%/Hz", high=100)),
@@ -184,7 +210,7 @@ _CONTINGENCY = {
     "trips": Field("trips", _trips, words=True),
     "loses": Field("loses", readers.choice("capacity", "output"), words=True),
     "loss": Field("loss_mw", _loss),
-    "rate": Field("rate_per_h", Amount("/yr")),
+    "rate": Field("rate_per_h", Changing(Amount("/yr"))),
     "credible": Field("credible", readers.flag),
 }
 _UFLS = {
@@ -221,7 +247,14 @@ _STUDY = {
     "warm_up": _SIMULATION["warm_up"],
 }
 # The series for which a `scenario` may have its own values, by the kind of their block.
-UNCERTAIN = {"demand": ("power",), "renewable": ("available", "min_output"), "system": ("reserve",)}
+UNCERTAIN = {
+    "demand": ("power",),
+    "renewable": ("available", "min_output", "marginal_cost"),
+    "system": ("reserve",),
+    "generator": ("marginal_cost", "no_load_cost", "capacity", "min_output"),
+    "storage": ("inflow", "power", "charge_power", "marginal_cost"),
+    "contingency": ("loss",),
+}
 
 KINDS = {
     "system": Kind(_SYSTEM, single=True),

@@ -1,6 +1,9 @@
 """The settings of one block, evaluated and checked one by one."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from typing import Any
 
 from ufls_dsl.diagnostics import InputError
@@ -22,6 +25,7 @@ class Context:
     document: Document
     evaluator: Evaluator
     log: Log
+    _peeked: dict[int, Value] = dataclass_field(default_factory=dict)  # by the node's id
 
     @classmethod
     def of(cls, document: Document, log: Log) -> "Context":
@@ -35,8 +39,18 @@ class Context:
 
     def value(self, node: syntax.Node | None, words: bool = False) -> Value | None:
         """None for a value that is not given, or that is `none`."""
-        value = None if node is None else self.evaluator.evaluate(node, words)
+        if node is None:
+            return None
+        value = self._peeked.pop(id(node), None) or self.evaluator.evaluate(node, words)
         return None if isinstance(value, Nothing) else value
+
+    def peek(self, node: syntax.Node | None) -> Value | None:
+        """A value ahead of its use, which is when any mistake in it is reported."""
+        with suppress(InputError):
+            if node is not None:
+                value = self._peeked[id(node)] = self.evaluator.evaluate(node)
+                return value
+        return None
 
 
 class Settings:
@@ -67,6 +81,13 @@ class Settings:
         if name not in self._read:
             raise already_reported()
         return self._read[name]
+
+    def convert(self, name: str, change: Callable[[Any], Any]) -> None:
+        """Take what was read a stage further. A mistake leaves the setting in doubt."""
+        self._failed.add(name)
+        with self.context.log.attempt():
+            self._read[name] = change(self._read.pop(name))
+            self._failed.remove(name)
 
     def get(self, name: str, default: Any = None) -> Any:
         """A setting or its default. Raises if a mistake has left its value in doubt."""

@@ -77,9 +77,9 @@ class Outlook:
             columns[f"renewable.{renewable.name}.min_output"] = least[:, index]
         for branch, scenario in enumerate(model.scenarios.named):
             for change in scenario.changes:
-                np.copyto(
-                    columns[change.name], by_node(change.series), where=tree.scenario == branch
-                )
+                if change.name in columns:  # `Varying` reads the others
+                    nodes = tree.scenario == branch
+                    np.copyto(columns[change.name], by_node(change.series), where=nodes)
         return Window(
             tree=tree,
             first_step=first_step,

@@ -25,7 +25,7 @@ def initial_state(model: Model) -> State:
     generators, horizon = model.generators, model.horizon
     memory = max((horizon.steps_in(_longest_memory_h(g)) for g in generators), default=0)
     lead = max((horizon.steps_in(g.startup_time_h) for g in generators), default=0)
-    online = np.array([g.units if g.must_run else g.initial_online for g in generators], float)
+    online = np.array([opening_count(g) for g in generators], float)
     per_unit = np.array([g.initial_output_mw for g in generators], float)
     started, stopped = np.zeros((2, memory + 1, len(generators)))
     for index, generator in enumerate(generators):
@@ -50,6 +50,14 @@ def initial_state(model: Model) -> State:
     )
 
 
+def opening_count(generator: Generator) -> int | None:
+    """The units online before a run's first step. None leaves it to the optimiser."""
+    given = generator.initial_online
+    return generator.units if generator.always_online or (generator.must_run and given is None) else given
+
+
 def _longest_memory_h(generator: Generator) -> float:
     times_off = [start.off_h for start in generator.startup_costs]
+    if generator.available_units is not None:
+        times_off.append(generator.min_down_h + generator.startup_time_h)
     return max(generator.min_up_h, generator.min_down_h, *times_off)

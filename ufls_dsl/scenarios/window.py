@@ -19,3 +19,8 @@ class Window:
     available_mw: Floats  # [node, renewable]
     min_renewable_mw: Floats  # [node, renewable]
     ends_horizon: bool = True  # False for steps carried out, to which `final_charge` does not apply
+
+    @property
+    def carried_out(self) -> bool:
+        """Whether these steps happened, so that no scenario applies to them."""
+        return not self.ends_horizon and self.tree.is_chain

@@ -76,9 +76,9 @@ class Handover:
         for own, nadir in zip(columns, nadirs, strict=True):
             contingency = nadir.contingency
             if len(contingency.trips) == 1 and not contingency.loss_mw:
-                (index,) = tripped_units(model, contingency)
-                if model.generators[index].units == 1:
-                    own[:] = self._online[: len(own), index]
+                for index in tripped_units(model, contingency):
+                    if model.generators[index].units == 1:
+                        own[:] = self._online[: len(own), index]
         return columns.ravel()
 
     def _fixed_part(self) -> Faults:

@@ -26,6 +26,7 @@ WORDING = {
     "surplus": ("MW", "output that cannot be turned down {when} is {amount} more than demand"),
     "reserve": ("MW", "reserve {when} is {amount} short"),
     "final_charge": ("MWh", "{subject} ends the step {when} {amount} below its final_charge"),
+    "min_charge": ("MWh", "{subject} ends the step {when} {amount} below its min_charge"),
     "ufls": ("MW", "the UFLS armed {when} is {amount} more than the load connected"),
 }
 
@@ -96,7 +97,7 @@ def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) 
             f"shown, or at fewer steps: {least.native_status}"
         )
     failing = {shortfall.subject for shortfall in shortfalls}
-    classes = {g.name for g in model.generators if not has_known_share(g)}
+    classes = {g.name for g in model.generators if not (has_known_share(g) or g.must_run)}
     cautious = [
         f"`{contingency.name}`"
         for contingency in model.contingencies

@@ -48,7 +48,7 @@ def without_frequency_limits(model: Model) -> Model:
         "providers": (),
         "storage": tuple(store.model_copy(update={"provides": ()}) for store in model.storage),
         "generators": tuple(
-            generator.model_copy(update={"provides": (), "inertia_s": 0.0})
+            generator.model_copy(update={"provides": (), "inertia_s": 0.0, "inertia_energy_mws": 0.0})
             for generator in model.generators
         ),
     }

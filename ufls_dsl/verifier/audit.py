@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ufls_dsl.verifier.node_data import read_setting
+from ufls_dsl.scenarios.tree import Tree
+from ufls_dsl.ir.series import most
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
@@ -13,6 +16,7 @@ from ufls_dsl.verifier.wording import amount, place
 
 POWER_TOLERANCE = 1e-6  # of the system's size
 COUNT_TOLERANCE = 1e-5  # of one unit or tier
+_ONE_STEP = Tree.chain(1)
 
 
 def column(values: Iterable[float | None]) -> Floats:
@@ -21,8 +25,10 @@ def column(values: Iterable[float | None]) -> Floats:
 
 
 class Audit:
-    def __init__(self, model: Model, schedule: Schedule) -> None:
+    def __init__(self, model: Model, schedule: Schedule, carried_out: bool = False) -> None:
         self.model, self.schedule, self.window = model, schedule, schedule.window
+        self.carried_out = carried_out or self.window.carried_out
+        self._values: dict[str, Floats] = {}
         self.violations: list[Violation] = []
         self.lineage = Lineage(self.window.tree)
         self.whole = self.window.tree.whole_units
@@ -38,6 +44,21 @@ class Audit:
         shares = column(tier.demand_share for tier in model.tiers)
         sizes = column(tier.size_mw for tier in model.tiers) + self.demand_mw[:, None] * shares
         self.armed_mw = schedule.armed * sizes  # [node, tier]
+
+    def values(self, setting: str) -> Floats:
+        """[node, part], of a setting that may change with time. NaN where it is absent."""
+        if setting not in self._values:
+            window, scenarios = self.window, () if self.carried_out else self.model.scenarios.named
+            found = read_setting(self.model, setting, window.tree, window.first_step, scenarios)
+            self._values[setting] = found
+        return self._values[setting]
+
+    def values_before(self, setting: str, unknown: Floats | None = None) -> Floats:
+        """At each node's parent. Before the data begins it is `unknown`, or else the root's."""
+        values = self.values(setting)
+        (opening,) = read_setting(self.model, setting, _ONE_STEP, self.window.first_step - 1, ())
+        opening = np.where(np.isnan(opening), values[0] if unknown is None else unknown, opening)
+        return self.lineage.at_parent(values, opening)
 
     def steps_in(self, hours: Iterable[float]) -> Ints:
         return np.array([self.model.horizon.steps_in(h) for h in hours], dtype=np.int64)
@@ -74,6 +95,6 @@ class Audit:
 def _size_mw(model: Model, demand_mw: Floats) -> float:
     """The installed capacity, kept near peak demand so that a vast spare unit loosens nothing."""
     peak = float(np.abs(demand_mw).max())
-    capacity = sum(generator.units * generator.capacity_mw for generator in model.generators)
-    capacity += sum(store.power_mw for store in model.storage)
+    capacity = sum(generator.units * generator.rating_mw for generator in model.generators)
+    capacity += sum(most(store.power_mw) for store in model.storage)
     return min(max(capacity, peak), 3 * peak) or capacity or 1.0

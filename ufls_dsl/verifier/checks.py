@@ -26,7 +26,7 @@ def verify(model: Model, schedule: Schedule, inherited: State | None = None) -> 
     unfit = check_form(model, schedule) or check_horizon(model, claimed, inherited)
     if unfit:
         return _refused(model, schedule, unfit)
-    audit = Audit(model, replace(schedule, window=window_of(model, claimed, inherited)))
+    audit = Audit(model, replace(schedule, window=window_of(model, claimed, inherited)), claimed.carried_out)
     check_inputs(audit, claimed)
     return _check_decisions(audit)
 

@@ -17,7 +17,7 @@ def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
     renewables = [renewable.name for renewable in model.renewables]
     layout: list[tuple[object, str, list[str] | None]] = [
         (schedule, "online ordered started stopped output_mw reserve_mw", units),
-        (schedule, "charge_mw discharge_mw energy_mwh", stores),
+        (schedule, "charge_mw discharge_mw energy_mwh spill_mw", stores),
         (schedule, "renewable_mw", renewables),
         (schedule, "response_mw", [offer.owner_name for offer in model.offers]),
         (schedule, "lost_load_mw", None),

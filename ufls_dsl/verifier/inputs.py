@@ -32,7 +32,7 @@ def check_horizon(model: Model, claimed: Window, inherited: State | None) -> tup
     tree, first, label = claimed.tree, claimed.first_step, model.horizon.label
     expected, settings = _tree(model, claimed), model.simulation
     start, faults = 0, []
-    if _carried_out(claimed):
+    if claimed.carried_out:
         start = settings.first_step - settings.warm_up_steps if inherited is None else first
         if settings.steps is not None and first + tree.steps > settings.first_step + settings.steps:
             faults.append(f"runs on after {label(settings.first_step + settings.steps)}")
@@ -54,7 +54,7 @@ def window_of(model: Model, claimed: Window, inherited: State | None) -> Window:
     """What the model gives for the nodes of a schedule that has passed `check_horizon`."""
     tree, first = _tree(model, claimed), claimed.first_step
     opening = inherited or initial_state(model)
-    if not _carried_out(claimed):
+    if not claimed.carried_out:
         # A schedule may have whole units for longer than it must, and is then held to that.
         tree = replace(tree, whole_units=tree.whole_units | claimed.tree.whole_units)
         if model.scenarios.named:
@@ -81,12 +81,8 @@ def check_inputs(audit: Audit, claimed: Window) -> None:
     _check_opening(audit, claimed.opening)
 
 
-def _carried_out(claimed: Window) -> bool:
-    return not claimed.ends_horizon and claimed.tree.is_chain
-
-
 def _tree(model: Model, claimed: Window) -> Tree:
-    if _carried_out(claimed):
+    if claimed.carried_out:
         return Tree.chain(claimed.tree.size)
     whole = whole_steps(model, model.solve.integer_window_h)
     return scenario_tree(model, model.horizon.steps, whole)

@@ -17,24 +17,25 @@ def faults_at_whole_nodes(audit: Audit) -> Fault:
     inertia = online @ column(generator.inertia_mws for generator in model.generators)
     inertia += sum(provider.inertia_mws for provider in model.providers)
     inertia = np.repeat(inertia[:, None], count, axis=1)
-    loss = np.tile(column(c.loss_mw for c in model.contingencies), (len(online), 1))
+    loss = audit.values("contingency.loss")[whole]
     held = np.repeat(schedule.response_mw[whole][:, None], count, axis=1)
 
+    capacity, limit = (audit.values(name)[whole] for name in ("generator.capacity", "provides.limit"))
     for case, owner, entries in _trips(model):
         generator = model.generators[owner]
         tripped = np.minimum(online[:, owner], entries)
         # Units share their class's output and response equally where the count online is fixed,
         # or is one, or the model says so. Otherwise the one that trips may be at its capacity.
-        shared = generator.must_run or generator.units == 1
+        shared = generator.always_online or generator.units == 1
         share = np.full(len(online), min(entries / max(generator.units, 1), 1.0))
-        if not shared and model.contingencies[case].loses == "output":
+        if not shared and (generator.must_run or model.contingencies[case].loses == "output"):
             shared, share = True, entries / np.maximum(online[:, owner], entries)
-        loss[:, case] += share * output[:, owner] if shared else tripped * generator.capacity_mw
+        loss[:, case] += share * output[:, owner] if shared else tripped * capacity[:, owner]
         inertia[:, case] -= tripped * generator.inertia_mws
         for index, offer in enumerate(audit.offers):
             if (offer.kind, offer.owner) == ("generator", owner):
                 before = held[:, case, index]
-                left = (online[:, owner] - tripped) * offer.limit_mw
+                left = (online[:, owner] - tripped) * limit[:, index]
                 held[:, case, index] = before * (1 - share) if shared else np.minimum(before, left)
 
     service_of = np.zeros((len(audit.offers), len(model.services)))

@@ -1,7 +1,9 @@
-"""Demand, reserve and renewable power at each node, read straight from the model's series."""
+"""What the model gives at each node, read straight from its series."""
 
 import numpy as np
 
+from ufls_dsl.ir import Series
+from ufls_dsl.ir.varying import figures_of
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model, Scenario
 from ufls_dsl.scenarios.forecast import Forecast
@@ -41,3 +43,21 @@ def read_window(
         available_mw=available,
         min_renewable_mw=np.minimum(least, available),
     )
+
+
+def read_setting(
+    model: Model, setting: str, tree: Tree, first: int, scenarios: tuple[Scenario, ...]
+) -> Floats:
+    """[node, part], for a setting such as "generator.capacity". NaN where it is absent."""
+    figures = figures_of(model, setting)
+    constants = np.array([None if type(one) is Series else one for one in figures.values()], float)
+    values = np.tile(constants, (tree.size, 1))
+    for index, (path, figure) in enumerate(figures.items()):
+        if type(figure) is Series:
+            values[:, index] = figure.at(first, tree.steps)[tree.step]
+        for branch, scenario in enumerate(scenarios):
+            for change in scenario.changes:
+                if change.name == path:
+                    nodes = tree.scenario == branch
+                    values[nodes, index] = change.series.at(first, tree.steps)[tree.step[nodes]]
+    return values

@@ -11,21 +11,28 @@ def check_storage(audit: Audit) -> None:
         return
     names = [store.name for store in stores]
     charge, discharge, energy = schedule.charge_mw, schedule.discharge_mw, schedule.energy_mwh
-    power = column(store.power_mw for store in stores)
+    power, intake = audit.values("storage.power"), audit.values("storage.charge_power")
+    intake = np.where(np.isnan(intake), power, intake)
+    inflow, spill = audit.values("storage.inflow"), schedule.spill_mw
     inward = column(store.charge_efficiency for store in stores)
     outward = column(store.discharge_efficiency for store in stores)
 
     before = audit.lineage.at_parent(energy, audit.window.opening.energy_mwh)
-    gain = model.horizon.step_h * (charge * inward - discharge / outward)
+    gain = model.horizon.step_h * (charge * inward - discharge / outward + inflow - spill)
+    gain -= before * (1 - column(1 - s.self_discharge_per_h for s in stores) ** model.horizon.step_h)
     fault = "holds energy that is {} from what its flows leave"
     audit.limit("storage_energy", names, np.abs(energy - before - gain), "MWh", fault)
 
-    for verb, flow in (("charges", charge), ("discharges", discharge)):
-        audit.limit("storage_limits", names, flow - power, "MW", f"{verb} {{}} above its power")
+    for verb, flow, most in (("charges", charge, intake), ("discharges", discharge, power)):
+        audit.limit("storage_limits", names, flow - most, "MW", f"{verb} {{}} above its power")
         audit.limit("storage_limits", names, -flow, "MW", f"{verb} {{}} below zero")
     overfull = energy - column(store.energy_mwh for store in stores)
     audit.limit("storage_limits", names, overfull, "MWh", "holds {} more than it can")
     audit.limit("storage_limits", names, -energy, "MWh", "is {} below empty")
+    floor = audit.values("storage.min_charge")
+    audit.limit("min_charge", names, floor - np.maximum(energy, 0.0), "MWh", "is {} below its `min_charge`")
+    audit.limit("spill", names, spill - inflow, "MW", "spills {} more than flows in")
+    audit.limit("spill", names, -spill, "MW", "spills {} below zero")
 
     both = np.minimum(charge, discharge) * audit.whole[:, None]
     audit.limit("storage_mode", names, both, "MW", "charges and discharges {} at once")
@@ -36,7 +43,8 @@ def check_storage(audit: Audit) -> None:
 
     hours = column(service.sustain_h for service in model.services)
     needed = audit.response_by_owner("storage", len(stores), hours)
-    held = outward * np.maximum(np.minimum(before, energy), 0.0)
+    usable = np.minimum(before - audit.values_before("storage.min_charge"), energy - floor)
+    held = outward * np.maximum(usable, 0.0)
     audit.limit("sustain", names, needed - held, "MWh", "is {} short of sustaining its response")
 
     if audit.window.ends_horizon:

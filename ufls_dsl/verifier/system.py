@@ -42,7 +42,7 @@ def _check_response(audit: Audit) -> None:
     for index, offer in enumerate(audit.offers):
         if offer.kind == "generator":
             units[:, index] = audit.schedule.online[:, offer.owner]
-    excess = response - units * column(offer.limit_mw for offer in audit.offers)
+    excess = response - units * audit.values("provides.limit")
     audit.limit("response_limit", names, excess, "MW", "is {} above its limit")
     audit.limit("response_limit", names, -response, "MW", "is {} below zero")
 

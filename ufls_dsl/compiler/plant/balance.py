@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, row_sums
 from ufls_dsl.compiler.slack_weights import PHYSICAL
 
 
@@ -15,8 +15,8 @@ def add_renewables(f: Formulation) -> Affine:
     if any(has_minimum):
         least = f.data(lambda window: window.min_renewable_mw / f.base_mw)
         f.at_most("renewable_limits", least, output, has_minimum)
-    prices = np.array([renewable.marginal_cost_per_mwh for renewable in renewables])
-    f.charge("generation", output @ prices * f.model.horizon.step_h)
+    prices = f.setting("renewable.marginal_cost")
+    f.charge("generation", row_sums(output, prices) * f.model.horizon.step_h)
     return output
 
 
@@ -24,7 +24,8 @@ def add_balance(f: Formulation, supply: Affine, armed: Affine) -> Affine:
     """Meet demand, and return the lost load. Load that is lost cannot also be armed."""
     price = f.model.system.lost_load_cost_per_mwh
     lost = f.variable("lost_load", upper=0.0 if price is None else np.inf)
-    f.charge("lost_load", lost * (price or 0.0) * f.model.horizon.step_h)
+    hourly = row_sums(as_column(lost), f.setting("system.lost_load_cost"))
+    f.charge("lost_load", hourly * f.model.horizon.step_h)
 
     demand = f.data(lambda window: window.demand_mw / f.base_mw)
     short = f.slack("balance", "", f.base_mw, PHYSICAL)

@@ -4,12 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ufls_dsl.compiler.plant.outages import Outages
+from ufls_dsl.ir.series import most
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation
 from ufls_dsl.compiler.plant.tree_paths import at_parent, look_back
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.ir import Generator, Horizon
 from ufls_dsl.scenarios.window import Window
+
+UNIT_LIMITS = tuple(
+    f"generator.{name}"
+    for name in ("capacity", "min_output", "ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,9 +25,15 @@ class Commitment:
     ordered: Affine
     started: Affine
     stopped: Affine
+    withdrawn: Affine | None  # those of the stops that an outage accounts for
     online_before: Affine  # at the parent
     started_history: Affine
     stopped_history: Affine
+
+    @property
+    def shut_down(self) -> Affine:
+        """The stops that must keep to a unit's limits."""
+        return self.stopped if self.withdrawn is None else self.stopped - self.withdrawn
 
 
 def counts_starts(generator: Generator, horizon: Horizon) -> bool:
@@ -31,8 +44,8 @@ def counts_starts(generator: Generator, horizon: Horizon) -> bool:
         generator.startup_limit_mw,
         generator.shutdown_limit_mw,
     )
-    return not generator.must_run and (
-        any(start.cost for start in generator.startup_costs)
+    return not generator.always_online and (
+        any(most(start.cost) for start in generator.startup_costs)
         or generator.startup_time_h > 0
         or horizon.steps_in(max(generator.min_up_h, generator.min_down_h)) > 1
         or any(limit is not None for limit in limits)
@@ -43,7 +56,7 @@ def add_commitment(f: Formulation) -> Commitment:
     generators, horizon, tree = f.model.generators, f.model.horizon, f.tree
     count = len(generators)
     units = np.array([g.units for g in generators])
-    must_run = np.array([g.must_run for g in generators])
+    always_online = np.array([g.always_online for g in generators])
     counted = np.array([counts_starts(g, horizon) for g in generators])
     lead = np.array([horizon.steps_in(g.startup_time_h) for g in generators])
     up = [max(horizon.steps_in(g.min_up_h), 1) for g in generators]
@@ -59,11 +72,11 @@ def add_commitment(f: Formulation) -> Commitment:
     online = f.variable(
         "online",
         count,
-        lower=units * must_run,
+        lower=units * always_online,
         upper=units,
-        whole=~must_run,
+        whole=~always_online,
         role=Role.UNITS,
-        size=[g.capacity_mw for g in generators],
+        size=[g.rating_mw for g in generators],
     )
     ordered = f.variable(
         "ordered", count, upper=units * may_order, whole=may_order, role=Role.CARRIED, size=1.0
@@ -91,6 +104,16 @@ def add_commitment(f: Formulation) -> Commitment:
     resting = look_back(tree, stopped, stopped_history, [range(k) for k in down])
 
     f.equal("commitment", online, before + started - stopped, where=counted & ~free_root)
-    f.at_most("min_up", young, online, where=counted)
+    outages, withdrawn = Outages(f), None
+    f.at_most("min_up", young, online, where=counted & ~outages.planned)
     f.at_most("min_down", online + under_way + resting, np.tile(units, (tree.size, 1)), counted)
-    return Commitment(online, ordered, started, stopped, before, started_history, stopped_history)
+    if outages.planned.any():
+        withdrawn, timed = outages.add_limits(online, stopped), counted & outages.planned
+        outages.add_min_up(online, started, started_history, timed * up)
+        outages.add_min_down(online, stopped, stopped_history, timed * (units > 1) * (lead + down))
+    if any(f.varying(setting).varies.any() for setting in (*UNIT_LIMITS, "startup_cost.cost")):
+        started = f.stand_in(started, 0.0, Role.CARRIED) if lead.any() else ordered
+        before = online - started + stopped
+    return Commitment(
+        online, ordered, started, stopped, withdrawn, before, started_history, stopped_history
+    )

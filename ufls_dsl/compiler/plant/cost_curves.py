@@ -4,61 +4,85 @@ All output above the minimum pays the first slope, and what lies beyond a bend p
 slope there. That is as tight as a variable for each segment, and a straight curve needs no row.
 """
 
-from itertools import pairwise
-
 import numpy as np
 import scipy.sparse as sparse
 
-from ufls_dsl.compiler.formulation import Formulation, membership
+from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.formulation import Formulation, membership, row_sums, scaled
 from ufls_dsl.compiler.plant.commitment import Commitment
 from ufls_dsl.compiler.plant.generation import Generation
-from ufls_dsl.compiler.plant.ramps import UnitLimits
+from ufls_dsl.compiler.plant.ramps import UnitLimits, stays_two_steps
 from ufls_dsl.compiler.plant.tree_paths import at_first_child
+from ufls_dsl.scenarios.window import Window
 
 
 def add_cost_curves(f: Formulation, commitment: Commitment, generation: Generation) -> None:
     generators, step_h = f.model.generators, f.model.horizon.step_h
-    at_minimum, first_slope = np.zeros((2, len(generators)))
-    bends = []
-    for index, generator in enumerate(generators):
-        curve = generator.cost_curve
-        slopes = [
-            (low.output_mw, (high.cost_per_h - low.cost_per_h) / (high.output_mw - low.output_mw))
-            for low, high in pairwise(curve)
-            if high.output_mw > low.output_mw
-        ]
-        at_minimum[index] = curve[0].cost_per_h / f.base_mw if curve else 0.0
-        first_slope[index] = slopes[0][1] if slopes else 0.0
-        bends += [(index, mw, after - before) for (_, before), (mw, after) in pairwise(slopes)]
-    running = commitment.online @ at_minimum + generation.above_min @ first_slope
-    f.charge("generation", running * step_h)
-    # Rounding in the data can leave a slope a hair below the one before.
-    bends = [bend for bend in bends if bend[2] > 0]
-    if not bends:
+    sizes = np.array([len(g.cost_curve) for g in generators])
+    if not sizes.any():
         return
-    owners, bend_mw, rise = (np.array(column) for column in zip(*bends, strict=True))
+    # The points of all the curves stand in one list, and each has the slope that follows it.
+    cost, minimum = f.varying("cost_curve.cost"), f.varying("generator.min_output")
+    output_mw = np.array([point.output_mw for g in generators for point in g.cost_curve])
+    class_of = np.repeat(np.arange(len(generators)), sizes)
+    first = np.minimum(sizes.cumsum() - sizes, len(output_mw) - 1)
+    width = np.diff(output_mw, append=0.0) * (np.diff(class_of, append=-1) == 0)
+
+    def slopes(window: Window) -> Floats:
+        return np.diff(cost.at(window), append=0.0) / np.where(width > 0, width, np.inf)
+
+    def at_minimum(window: Window) -> Floats:
+        along = slopes(window)[..., first] * (minimum.at(window) - output_mw[first])
+        hourly: Floats = (cost.at(window)[..., first] + along) * (sizes > 0) / f.base_mw
+        return hourly
+
+    first_slope = f.figures(lambda window: slopes(window)[..., first] * (sizes > 0))
+    running = row_sums(commitment.online, f.figures(at_minimum))
+    f.charge("generation", (running + row_sums(generation.above_min, first_slope)) * step_h)
+
+    def rises(window: Window) -> Floats:
+        """Rounding in the data can leave a slope a hair below the one before."""
+        return np.maximum(np.diff(slopes(window), prepend=0.0), 0)
+
+    changing = np.isin(class_of, class_of[cost.varies])
+    inner = (width > 0) & (np.diff(class_of, prepend=-1) == 0)
+    bends = np.flatnonzero(inner & (changing | (np.atleast_2d(rises(f.window))[0] > 0)))
+    if not len(bends):
+        return
+    owners, bend_mw = class_of[bends], output_mw[bends]
     owner = sparse.csr_array(membership(owners, len(generators)).T)
+    units = np.array([g.units for g in generators])[owners]
+
+    def bend(window: Window) -> Floats:
+        above: Floats = (bend_mw - minimum.at(window)[..., owners]) / f.base_mw
+        return above
 
     # A single unit cannot pass its limit in its first or last step online, so a fraction of it
     # reaches a bend sooner (Knueven, Ostrowski and Watson, 2020).
-    unit = UnitLimits.of(f)
-    single = np.array([g.units == 1 for g in generators])[owners]
-    bend = bend_mw / f.base_mw - unit.least[owners]
-    start_cut = np.maximum(bend - unit.first[owners], 0) * single
-    stop_cut = np.maximum(bend - unit.last[owners], 0) * single
-    stop_cut = np.where(unit.stays[owners], stop_cut, np.maximum(stop_cut - start_cut, 0))
+    def start_cut(window: Window) -> Floats:
+        limit = UnitLimits.of(f, window).first[..., owners]
+        cut: Floats = np.maximum(bend(window) - limit, 0) * (units == 1)
+        return cut
+
+    def stop_cut(window: Window) -> Floats:
+        limit = UnitLimits.of(f, window).last[..., owners]
+        shared = start_cut(window) * ~stays_two_steps(f)[owners]
+        cut: Floats = np.maximum(bend(window) - limit - shared, 0) * (units == 1)
+        return cut
 
     # A fraction of a stop would push a whole unit's output beyond bends that it does not reach.
     alike = at_first_child(f.tree, f.tree.whole_units.astype(float)) == f.tree.whole_units
-    stopping = sparse.diags_array(alike.astype(float)) @ at_first_child(f.tree, commitment.stopped)
+    stopping = sparse.diags_array(alike.astype(float)) @ at_first_child(
+        f.tree, commitment.shut_down
+    )
 
     below_bend = (
-        commitment.online @ (owner * bend)
-        - commitment.started @ (owner * start_cut)
-        - stopping @ (owner * stop_cut)
+        scaled(commitment.online @ owner, f.figures(bend))
+        - scaled(commitment.started @ owner, f.figures(start_cut))
+        - scaled(stopping @ owner, f.figures(stop_cut))
     )
-    units = np.array([g.units for g in generators])[owners]
-    most = units * np.maximum(unit.span[owners] - bend, 0)
-    beyond = f.variable("beyond_bend", len(bends), upper=most)
+    most = units * np.maximum(f.varying("generator.capacity").most[owners] - bend_mw, 0)
+    beyond = f.variable("beyond_bend", len(bends), upper=most / f.base_mw)
     f.at_most("cost_bend", generation.above_min @ owner, below_bend + beyond)
-    f.charge("generation", beyond @ rise * step_h)
+    rise = f.figures(lambda window: rises(window)[..., bends])
+    f.charge("generation", row_sums(beyond, rise) * step_h)

@@ -9,7 +9,16 @@ from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled
 from ufls_dsl.compiler.plant.commitment import Commitment
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.slack_weights import PHYSICAL
-from ufls_dsl.ir import Model
+from ufls_dsl.ir.series import most
+
+_CALLS_FOR_POWER = (
+    "demand.power",
+    "renewable.available",
+    "renewable.min_output",
+    "storage.power",
+    "storage.charge_power",
+    "contingency.loss",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,40 +33,44 @@ def add_generation(f: Formulation, commitment: Commitment, response: Affine) -> 
     generators = model.generators
     count = len(generators)
     units = np.array([g.units for g in generators])
-    least = np.array([g.min_output_mw for g in generators]) / f.base_mw
-    span = np.array([g.capacity_mw for g in generators]) / f.base_mw - least
-    span = np.minimum(span, _usable_mw(model) / f.base_mw)
+    capacity, minimum = f.varying("generator.capacity"), f.varying("generator.min_output")
+    usable = _usable_mw(f)
+    widest = np.minimum(capacity.most - minimum.least, usable) / f.base_mw
+    span = f.figures(lambda w: np.minimum(capacity.at(w) - minimum.at(w), usable) / f.base_mw)
 
-    above_min = f.variable("above_min", count, upper=units * span)
-    reserve = f.variable("reserve", count, upper=units * span * (model.reserve_mw is not None))
-    output = scaled(online, least) + above_min
+    above_min = f.variable("above_min", count, upper=units * widest)
+    reserve = f.variable("reserve", count, upper=units * widest * (model.reserve_mw is not None))
+    output = scaled(online, f.setting("generator.min_output", f.base_mw)) + above_min
 
     used = above_min + reserve
     if model.offers:
         owners = offer_owners(model, "generator", count)
-        limits = np.array([offer.limit_mw for offer in model.offers]) / f.base_mw
         used = used + response @ owners
         # A limit of the whole headroom or more adds nothing to `headroom`.
-        f.at_most("response_limit", response, online @ (owners.T * limits), limits < owners @ span)
+        binds = f.varying("provides.limit").least / f.base_mw < owners @ widest
+        offered = scaled(online @ owners.T, f.setting("provides.limit", f.base_mw))
+        f.at_most("response_limit", response, offered, binds)
     f.at_most("headroom", used, scaled(online, span))
 
-    no_load = np.array([g.no_load_cost_per_h for g in generators]) / f.base_mw
-    marginal = np.array([g.marginal_cost_per_mwh for g in generators])
-    f.charge("generation", (online @ no_load + output @ marginal) * model.horizon.step_h)
+    no_load, marginal = f.varying("generator.no_load_cost"), f.varying("generator.marginal_cost")
+    at_minimum = f.figures(lambda w: (no_load.at(w) + marginal.at(w) * minimum.at(w)) / f.base_mw)
+    running = row_sums(online, at_minimum) + row_sums(above_min, f.figures(marginal.at))
+    f.charge("generation", running * model.horizon.step_h)
     return Generation(above_min, output, reserve)
 
 
-def _usable_mw(model: Model) -> Floats:
+def _usable_mw(f: Formulation) -> Floats:
     """By class: far more than the system could ever ask of one unit.
 
     A solver's tolerance on `online`, times a vast capacity, is a unit that runs while it is off.
     """
-    peaks = [np.nanmax(abs(each.values), initial=0.0) for each in model.named_series().values()]
-    asked = sum(peaks) + sum(store.power_mw for store in model.storage)
+    model = f.model
+    asked = sum(float(abs(f.varying(setting, 0.0).most).sum()) for setting in _CALLS_FOR_POWER)
     asked += 10 * max(model.scenarios.net_demand_error_mw, default=0.0)
-    asked += sum(contingency.loss_mw for contingency in model.contingencies)
-    offered = [sum(min(p.limit_mw, 100 * asked) for p in g.provides) for g in model.generators]
-    usable: Floats = np.array(offered) + (10 * asked or np.inf)
+    asked += sum(most(s) for path, s in model.named_series().items() if path.endswith(".reserve"))
+    limits = np.minimum(f.varying("provides.limit").most, 100 * asked)
+    offered = limits @ offer_owners(model, "generator", len(model.generators))
+    usable: Floats = offered + (10 * asked or np.inf)
     return usable
 
 

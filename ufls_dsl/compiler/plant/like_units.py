@@ -14,7 +14,7 @@ ALIKE = 0.85  # of the largest in a group
 
 def like_groups(model: Model) -> list[list[int]]:
     """Groups of two or more committed classes, by position, the largest first."""
-    sizes = {at: g.capacity_mw for at, g in enumerate(model.generators) if not g.must_run}
+    sizes = {at: g.rating_mw for at, g in enumerate(model.generators) if not g.must_run}
     groups: list[list[int]] = []
     for at in sorted(sizes, key=sizes.__getitem__, reverse=True):
         if not groups or sizes[at] < ALIKE * sizes[groups[-1][0]]:
@@ -37,6 +37,6 @@ def add_like_units(f: Formulation, counts: Affine) -> None:
         whole=True,
         nodes=whole,
         role=Role.FLEET,
-        size=[generators[group[0]].capacity_mw for group in groups],
+        size=[generators[group[0]].rating_mw for group in groups],
     )
     f.equal("like_units", total, counts[whole] @ like)

@@ -3,21 +3,24 @@
 A class is limited as a whole, by the sum of its units' limits.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.compiler.formulation import Formulation, scaled
-from ufls_dsl.compiler.plant.commitment import Commitment
+from ufls_dsl.compiler.formulation import Affine, Formulation, scaled
+from ufls_dsl.compiler.plant.commitment import UNIT_LIMITS, Commitment
 from ufls_dsl.compiler.plant.generation import Generation
 from ufls_dsl.compiler.plant.tree_paths import at_first_child, at_parent, first_children
 from ufls_dsl.scenarios.window import Window
 
+NO_LIMIT = 1e30
+
 
 @dataclass(frozen=True, eq=False)
 class UnitLimits:
-    """By class, for one unit, above its minimum output. No limit is the whole span."""
+    """For one unit, above its minimum output, as `Varying` gives them. No limit is the span."""
 
     least: Floats
     span: Floats
@@ -25,38 +28,53 @@ class UnitLimits:
     down: Floats
     first: Floats  # in the first step online
     last: Floats
-    stays: Bools  # a unit's first step online cannot also be its last
 
     @classmethod
-    def of(cls, f: Formulation) -> "UnitLimits":
-        generators, horizon = f.model.generators, f.model.horizon
-
-        def per_unit(values: list[float | None]) -> Floats:
-            limits: Floats = np.nan_to_num(np.array(values, dtype=float), nan=1e30)
-            return limits / f.base_mw
-
-        least = per_unit([g.min_output_mw for g in generators])
-        span = per_unit([g.capacity_mw for g in generators]) - least
-        limits = (
-            per_unit([g.ramp_up_mw_per_h for g in generators]) * horizon.step_h,
-            per_unit([g.ramp_down_mw_per_h for g in generators]) * horizon.step_h,
-            per_unit([g.startup_limit_mw for g in generators]) - least,
-            per_unit([g.shutdown_limit_mw for g in generators]) - least,
+    def of(cls, f: Formulation, window: Window, before: bool = False) -> "UnitLimits":
+        """At each node, or at its parent."""
+        settings, step_h = (
+            [f.varying(name, NO_LIMIT) for name in UNIT_LIMITS],
+            f.model.horizon.step_h,
         )
-        up, down, first, last = (np.minimum(limit, span) for limit in limits)
-        stays = np.array([horizon.steps_in(g.min_up_h) > 1 for g in generators])
-        return cls(least, span, up, down, first, last, stays)
+        values = [one.before(window) if before else one.at(window) for one in settings]
+        if before:
+            values[0] = settings[0].before(window, settings[0].most)
+        capacity, least, up, down, first, last = (each / f.base_mw for each in values)
+        span = capacity - least
+        first, last = (np.minimum(limit - least, span) for limit in (first, last))
+        return cls(least, span, up * step_h, down * step_h, first, last)
+
+
+def stays_two_steps(f: Formulation) -> Bools:
+    """By class: a unit's first step online cannot also be its last."""
+    generators, steps_in = f.model.generators, f.model.horizon.steps_in
+    return np.array([steps_in(g.min_up_h) > 1 and g.available_units is None for g in generators])
 
 
 def add_ramps(f: Formulation, commitment: Commitment, generation: Generation) -> None:
-    tree, unit = f.tree, UnitLimits.of(f)
-    if all((limit == unit.span).all() for limit in (unit.up, unit.down, unit.first, unit.last)):
+    tree, unit, stays = f.tree, UnitLimits.of(f, f.window), stays_two_steps(f)
+    changes = np.any([f.varying(name).varies for name in UNIT_LIMITS], axis=0)
+    rises, falls, starts, stops = (
+        f.varying(name).given & (changes | np.atleast_2d(limit < unit.span)[0])
+        for name, limit in zip(
+            UNIT_LIMITS[2:], (unit.up, unit.down, unit.first, unit.last), strict=True
+        )
+    )
+    if not (rises | falls | starts | stops).any():
         return
-    online, started, stopped = commitment.online, commitment.started, commitment.stopped
+    online, started, shut_down = commitment.online, commitment.started, commitment.shut_down
+
+    def times(counts: Affine, limit: Callable[[UnitLimits, UnitLimits], Floats]) -> Affine:
+        """`limit` takes a unit's limits at the node, and those at its parent."""
+        return scaled(
+            counts, f.figures(lambda w: limit(UnitLimits.of(f, w), UnitLimits.of(f, w, True)))
+        )
 
     def opening_above_min(window: Window) -> Floats:
         opening = window.opening
-        return np.nan_to_num(opening.output_mw / f.base_mw - opening.online * unit.least)[None]
+        least = np.atleast_2d(f.varying("generator.min_output").before(window))[0] / f.base_mw
+        above: Floats = np.nan_to_num(opening.output_mw / f.base_mw - opening.online * least)
+        return above[None]
 
     before = at_parent(tree, generation.above_min, f.data(opening_above_min))
     opening_reserve = f.data(lambda window: window.opening.reserve_mw[None] / f.base_mw)
@@ -64,26 +82,22 @@ def add_ramps(f: Formulation, commitment: Commitment, generation: Generation) ->
     reach = generation.above_min + generation.reserve
     known = ~np.outer(tree.step == 0, np.isnan(f.window.opening.output_mw))
 
+    # A unit that stays online spends part of its ramp on any change in its minimum.
     staying = online - started
-    most_rise = scaled(staying, unit.up) + scaled(started, np.minimum(unit.up, unit.first))
-    most_fall = scaled(staying, unit.down) + scaled(stopped, np.minimum(unit.down, unit.last))
-    f.at_most("ramp_up", reach - before, most_rise, known & (unit.up < unit.span))
-    f.at_most(
-        "ramp_down", before - generation.above_min, most_fall, known & (unit.down < unit.span)
-    )
+    most_rise = times(staying, lambda u, was: np.minimum(u.up - (u.least - was.least), u.span))
+    most_rise += times(started, lambda u, _: np.minimum(u.up, u.first))
+    most_fall = times(staying, lambda u, was: np.minimum(u.down + (u.least - was.least), was.span))
+    most_fall += times(shut_down, lambda u, was: np.minimum(u.down, was.last))
+    if commitment.withdrawn is not None:
+        most_fall += times(commitment.withdrawn, lambda _, was: was.span)
+    f.at_most("ramp_up", reach - before, most_rise, known & rises)
+    f.at_most("ramp_down", before - generation.above_min, most_fall, known & falls)
 
     # Where a unit cannot start and stop in successive steps, one row holds both limits.
-    start_cut, stop_cut = unit.span - unit.first, unit.span - unit.last
-    stopping = scaled(at_first_child(tree, stopped), stop_cut * unit.stays)
-    f.at_most(
-        "startup_limit",
-        reach,
-        scaled(online, unit.span) - scaled(started, start_cut) - stopping,
-        (start_cut > 0) | (stop_cut * unit.stays > 0),
-    )
-    f.at_most(
-        "shutdown_limit",
-        reach_before,
-        scaled(commitment.online_before, unit.span) - scaled(stopped, stop_cut),
-        known & (stop_cut > 0) & ~np.outer(first_children(tree), unit.stays),
-    )
+    most = times(online, lambda u, _: u.span) - times(started, lambda u, _: u.span - u.first)
+    most -= times(at_first_child(tree, shut_down), lambda u, _: (u.span - u.last) * stays)
+    f.at_most("startup_limit", reach, most, starts | (stops & stays))
+    most = times(commitment.online_before, lambda _, was: was.span)
+    most -= times(shut_down, lambda _, was: was.span - was.last)
+    alone = known & stops & ~np.outer(first_children(tree), stays)
+    f.at_most("shutdown_limit", reach_before, most, alone)

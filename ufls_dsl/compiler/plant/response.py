@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ufls_dsl.scenarios.varying import Varying
+from ufls_dsl.compiler.formulation import row_sums
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, membership
 from ufls_dsl.ir import Model
@@ -13,24 +15,27 @@ def add_response(f: Formulation) -> Affine:
     offers = f.model.offers
     upper = most_response_mw(f.model) / f.base_mw * bool(f.model.contingencies)
     response = f.variable("response", len(offers), upper=upper)
-    prices = np.array([offer.price_per_mw_h for offer in offers])
-    f.charge("services", response @ prices * f.model.horizon.step_h)
+    f.cap("response_limit", response, "provides.limit", [o.kind != "generator" for o in offers])
+    f.charge("services", row_sums(response, f.setting("provides.price")) * f.model.horizon.step_h)
     return response
 
 
 def most_response_mw(model: Model) -> Floats:
-    """By offer, with every unit online."""
-    most = []
-    for offer in model.offers:
-        if offer.kind == "generator":
-            generator = model.generators[offer.owner]
-            headroom = generator.capacity_mw - generator.min_output_mw
-            most.append(generator.units * min(offer.limit_mw, headroom))
-        elif offer.kind == "storage":
-            most.append(min(offer.limit_mw, 2 * model.storage[offer.owner].power_mw))
-        else:
-            most.append(offer.limit_mw)
-    return np.array(most)
+    """By offer, at any time and with every unit online."""
+
+    def most(setting: str) -> Floats:
+        return Varying(model, setting).most
+
+    power = most("storage.power")
+    headroom = {
+        "generator": most("generator.capacity") - Varying(model, "generator.min_output").least,
+        "storage": power + np.where(np.isnan(charge := most("storage.charge_power")), power, charge),
+        "provider": np.full(len(model.providers), np.inf),
+    }
+    offers, generators = model.offers, model.generators
+    each = np.minimum(most("provides.limit"), [headroom[o.kind][o.owner] for o in offers])
+    offered: Floats = each * [generators[o.owner].units if o.kind == "generator" else 1 for o in offers]
+    return offered
 
 
 def offer_owners(model: Model, kind: OwnerKind, count: int) -> Floats:

@@ -6,25 +6,32 @@ allows (Morales-España, Latorre and Ramos, 2013).
 
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Formulation, membership
+from ufls_dsl.compiler.formulation import Formulation, membership, row_sums
 from ufls_dsl.compiler.plant.commitment import Commitment
 from ufls_dsl.compiler.plant.tree_paths import look_back
 
 
 def add_startup_costs(f: Formulation, commitment: Commitment) -> None:
     generators, horizon = f.model.generators, f.model.horizon
-    coldest = np.array([g.startup_costs[-1].cost if g.startup_costs else 0.0 for g in generators])
-    f.charge("startup", commitment.started @ coldest / f.base_mw)
+    sizes = np.array([len(g.startup_costs) for g in generators])
+    # The entries of all the classes stand in one list.
+    cost, coldest = f.varying("startup_cost.cost"), sizes.cumsum() - 1
+    pick = membership(np.where(sizes, coldest, -1), sizes.sum()).T
+    price = f.figures(lambda window: cost.at(window) @ pick / f.base_mw)
+    f.charge("startup", row_sums(commitment.started, price))
 
-    owners, rebates, times_off = [], [], []
+    owners, entries, times_off = [], [], []
     for index, generator in enumerate(generators):
         shortest = max(horizon.steps_in(generator.min_down_h), 1)
-        for warm, colder in zip(generator.startup_costs, generator.startup_costs[1:], strict=False):
+        for warm, colder in enumerate(
+            generator.startup_costs[1:], coldest[index] + 1 - sizes[index]
+        ):
             time_off = range(shortest, horizon.steps_in(colder.off_h))
             shortest = max(time_off.stop, shortest)
-            if time_off and warm.cost < coldest[index] and not generator.must_run:
+            cheaper = cost.least[warm] < cost.most[coldest[index]]
+            if time_off and cheaper and not generator.always_online:
                 owners.append(index)
-                rebates.append(coldest[index] - warm.cost)
+                entries.append(warm)
                 times_off.append(time_off)
     if not owners:
         return
@@ -36,4 +43,5 @@ def add_startup_costs(f: Formulation, commitment: Commitment) -> None:
     )
     f.at_most("warm_start_after_stop", warm_start, stops)
     f.at_most("warm_start_once", warm_start @ owner, commitment.started, owner.any(axis=0))
-    f.charge("startup", -warm_start @ np.array(rebates) / f.base_mw)
+    rebates = f.figures(lambda w: cost.at(w)[..., coldest[owners]] - cost.at(w)[..., entries])
+    f.charge("startup", -row_sums(warm_start, rebates) / f.base_mw)

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled
+from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled, side_by_side
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.plant.tree_paths import at_parent
+from ufls_dsl.compiler.plant.two_ways import add_mode
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.slack_weights import PHYSICAL
+from ufls_dsl.scenarios.window import Window
 
 # Without it, stores cycle for nothing whenever wind is being curtailed.
 TIE_BREAK_PER_MWH = 1e-4
@@ -19,47 +22,91 @@ class Stores:
     charge: Affine
     discharge: Affine
     energy: Affine
+    spill: Affine
 
 
 def add_storage(f: Formulation, response: Affine) -> Stores:
     model, tree, stores = f.model, f.tree, f.model.storage
-    count = len(stores)
-    power = np.tile([s.power_mw / f.base_mw for s in stores], (tree.size, 1))
-    charge = f.variable("charge", count, upper=power)
-    discharge = f.variable("discharge", count, upper=power)
+    count, step_h = len(stores), model.horizon.step_h
+    outward, inward = f.varying("storage.power"), f.varying("storage.charge_power")
+    most_inward = np.where(inward.given, inward.most, outward.most)
+    charge = f.variable("charge", count, upper=most_inward / f.base_mw)
+    discharge = f.variable("discharge", count, upper=outward.most / f.base_mw)
     energy = f.variable(
         "energy", count, upper=[s.energy_mwh / f.base_mw for s in stores], role=Role.CARRIED
     )
     if not stores:
-        return Stores(charge, discharge, energy)
+        return Stores(charge, discharge, energy, energy)
 
     into = np.array([s.charge_efficiency for s in stores])
     out_of = np.array([s.discharge_efficiency for s in stores])
+    kept = np.array([(1 - s.self_discharge_per_h) ** step_h for s in stores])
     before = at_parent(
         tree, energy, f.data(lambda window: window.opening.energy_mwh[None] / f.base_mw)
     )
-    inflow = scaled(charge, into) - scaled(discharge, 1 / out_of)
-    f.equal("storage_energy", energy, before + inflow * model.horizon.step_h)
-    f.tie_break += tree.probability @ row_sums(discharge) * TIE_BREAK_PER_MWH * model.horizon.step_h
+    inflow, spill = _add_inflow(f)
+    gain = scaled(charge, into) - scaled(discharge, 1 / out_of) + inflow - spill
+    f.equal("storage_energy", energy, scaled(before, kept) + gain * step_h)
+    if (price := f.varying("storage.marginal_cost")).most.any() or price.least.any():
+        f.charge("generation", row_sums(discharge, f.setting("storage.marginal_cost")) * step_h)
+    f.tie_break += tree.probability @ row_sums(discharge) * TIE_BREAK_PER_MWH * step_h
 
     leaves = slice(int(np.argmax(tree.step)), None)
     for index, store in enumerate(stores):
         short = f.slack("final_charge", store.name, f.base_mw, PHYSICAL / 4, leaves)
         f.at_most("final_charge", store.final_mwh / f.base_mw, energy[leaves, index] + short)
+    usable = _add_min_charge(f, energy) or (before, energy)
 
-    whole = slice(tree.whole_unit_nodes)
-    charging = f.variable(
-        "charging", count, upper=1.0, whole=True, nodes=whole, role=Role.STORE_MODE
+    def charge_power(window: Window) -> Floats:
+        return np.where(inward.given, inward.by_node(window), outward.by_node(window)) / f.base_mw
+
+    changes = bool((outward.varies | inward.varies).any())
+    power = f.data(lambda window: outward.by_node(window) / f.base_mw, changes)
+    intake = f.data(charge_power, changes)
+    f.at_most("storage_limits", discharge, power, outward.varies)
+    f.at_most(
+        "storage_limits", charge, intake, np.where(inward.given, inward.varies, outward.varies)
     )
-    f.at_most("storage_mode", charge[whole], scaled(charging, power[0]))
-    f.at_most("storage_mode", discharge[whole], scaled(1 - charging, power[0]))
-    f.at_most("storage_mode", charge + discharge, power, ~tree.whole_units[:, None])
+    add_mode(f, "charging", charge, discharge, most_inward, outward.most)
 
     owners = offer_owners(model, "storage", count)
     if owners.any():
         net_output = discharge - charge
         f.at_most("storage_headroom", response @ owners, power - net_output, owners.any(axis=0))
         hours = owners * np.array([[model.services[o.service].sustain_h] for o in model.offers])
-        for level in (before, energy):
+        for level in usable:
             f.at_most("sustain", response @ hours, scaled(level, out_of), hours.any(axis=0))
-    return Stores(charge, discharge, energy)
+    return Stores(charge, discharge, energy, spill)
+
+
+def _add_inflow(f: Formulation) -> tuple[Affine, Affine]:
+    """What flows in, and how much of that is spilt."""
+    inflow, tree = f.varying("storage.inflow"), f.tree
+    if not inflow.most.any():
+        nothing = np.zeros((tree.size, len(inflow.most)))
+        return nothing, nothing
+    spill = f.variable("spill", len(inflow.most), upper=inflow.most / f.base_mw)
+    f.cap("spill", spill, "storage.inflow")
+    # Water is spilt as late as it can be, since a later plan may yet find a use for it.
+    weight = tree.probability * (3 - tree.step / tree.steps) * f.model.horizon.step_h
+    f.tie_break += weight @ row_sums(spill) * TIE_BREAK_PER_MWH
+    return f.data(
+        lambda window: inflow.by_node(window) / f.base_mw, bool(inflow.varies.any())
+    ), spill
+
+
+def _add_min_charge(f: Formulation, energy: Affine) -> tuple[Affine, Affine] | None:
+    """The energy above it at both ends of each step. None if no store has one."""
+    floor, stores = f.varying("storage.min_charge"), f.model.storage
+    if not floor.most.any():
+        return None
+    short = [f.slack("min_charge", store.name, f.base_mw, PHYSICAL / 4) for store in stores]
+    least = f.data(lambda window: floor.by_node(window) / f.base_mw, bool(floor.varies.any()))
+    usable = energy + side_by_side(short, f.tree.size) - least
+    f.at_most("min_charge", 0.0, usable, floor.most > 0)
+
+    def opening(window: Window) -> Floats:
+        above = window.opening.energy_mwh - np.atleast_2d(floor.before(window))[:1]
+        return np.maximum(above, 0) / f.base_mw
+
+    return at_parent(f.tree, usable, f.data(opening)), usable

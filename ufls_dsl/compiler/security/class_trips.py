@@ -5,8 +5,8 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, row_sums, scaled
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.near_steps import near_nodes
 from ufls_dsl.ir import Model
@@ -45,14 +45,13 @@ class ClassTrips:
         lower = np.where(near_nodes(f), -np.inf, 0.0)  # there, more may trip than are online
         taken = []
         for offer in offers:
-            left, limit = (
-                f.variable("surviving_response", lower=lower),
-                f.model.offers[offer].limit_mw,
-            )
+            left = f.variable("surviving_response", lower=lower)
+            offered = row_sums(as_column(online - tripped), self._power("provides.limit", offer))
             f.at_most("surviving_response", left, self._response[:, offer])
-            f.at_most("surviving_response", left, (online - tripped) * (limit / f.base_mw))
+            f.at_most("surviving_response", left, offered)
             taken.append(self._response[:, offer] - left)
-        return Taken(tripped, tripped * (f.model.generators[index].capacity_mw / f.base_mw), taken)
+        lost = row_sums(as_column(tripped), self._power("generator.capacity", index))
+        return Taken(tripped, lost, taken)
 
     def losing_output(self, index: int, count: int) -> Taken:
         """The units online share the output and the response equally."""
@@ -63,6 +62,13 @@ class ClassTrips:
         tripped = np.minimum(count, online)
         share = tripped / online
         return Taken(chosen @ tripped, output @ share, [held @ share for held in response])
+
+    def _power(self, setting: str, at: int, counts: Ints | int = 1) -> Affine:
+        """One part's setting in the base power, with a column for each of `counts`."""
+        f, varying = self._f, self._f.varying(setting)
+        if not varying.varies[at]:
+            return varying.most[[at]] * counts / f.base_mw
+        return f.data(lambda window: varying.at(window)[:, [at]] * counts / f.base_mw)
 
     def _add_tripped_count(self, index: int, count: int) -> Affine:
         """min(count, online), through an indicator of each unit that may trip."""
@@ -78,12 +84,12 @@ class ClassTrips:
             def running(window: Window) -> Floats:
                 opening = window.opening
                 known = np.nan_to_num(opening.online[index], nan=units)
-                coming: Floats = known + opening.under_way[:, index].sum() - np.arange(count)
-                return coming.clip(0, 1)[None]
+                available = f.varying("generator.available_units").by_node(window)[:, [index]]
+                coming: Floats = np.fmin(known + opening.under_way[:, index].sum(), available)
+                return (coming - np.arange(count)).clip(0, 1)
 
             # A class that is running now is taken to be still there to trip.
-            there = np.ones((f.tree.size, 1)) @ f.data(running)
-            f.at_most("near_trip", there, present, near[:, None])
+            f.at_most("near_trip", f.data(running), present, near[:, None])
         return tripped
 
     def _add_by_count(self, index: int) -> ByCount:
@@ -98,11 +104,16 @@ class ClassTrips:
 
         above_min = f.variable("output_by_count", units)
         response = [f.variable("response_by_count", units) for _ in offers]
-        running = scaled(chosen, counts / f.base_mw)
-        output = running * generator.min_output_mw + above_min
+
+        def of_those_online(setting: str, at: int) -> Affine:
+            return scaled(chosen, self._power(setting, at, counts))
+
+        output = of_those_online("generator.min_output", index) + above_min
         f.equal("equal_shares", row_sums(output), self._output[:, index])
-        f.at_most("equal_shares", output + sum(response), running * generator.capacity_mw)
+        f.at_most(
+            "equal_shares", output + sum(response), of_those_online("generator.capacity", index)
+        )
         for offer, held in zip(offers, response, strict=True):
             f.equal("equal_shares", row_sums(held), self._response[:, offer])
-            f.at_most("equal_shares", held, running * f.model.offers[offer].limit_mw)
+            f.at_most("equal_shares", held, of_those_online("provides.limit", offer))
         return ByCount(chosen, output, response)

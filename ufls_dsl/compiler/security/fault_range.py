@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import membership
 from ufls_dsl.compiler.plant.response import most_response_mw
@@ -53,29 +54,29 @@ class FaultRange:
     @classmethod
     def of(cls, model: Model, contingency: Contingency) -> "FaultRange":
         trips = tripped_units(model, contingency)
-        least_mw = most_mw = contingency.loss_mw
+        given, case = Varying(model, "contingency.loss"), [c.name for c in model.contingencies].index(contingency.name)
+        capacity, minimum = Varying(model, "generator.capacity"), Varying(model, "generator.min_output")
+        least_mw, most_mw = float(given.least[case]), float(given.most[case])
         least_mws = most_mws = sum(provider.inertia_mws for provider in model.providers)
         for index, generator in enumerate(model.generators):
             left_mws = (generator.units - trips[index]) * generator.inertia_mws
-            most_mw += trips[index] * generator.capacity_mw
             most_mws += left_mws
-            least_mw += trips[index] * generator.min_output_mw * generator.must_run
-            least_mws += left_mws * generator.must_run
+            least_mws += left_mws * generator.always_online
 
-        tripped = [model.generators[index] for index in trips.elements()]
-        lightest_mw = [
-            g.min_output_mw
-            if has_known_share(g) or contingency.loses == "output"
-            else g.capacity_mw
-            for g in tripped
-        ]
-        always_there = not tripped or any(generator.must_run for generator in tripped)
+        lightest_mw, always_there = [], not trips
+        for index in trips.elements():
+            generator = model.generators[index]
+            most_mw += capacity.most[index]
+            least_mw += minimum.least[index] * generator.always_online
+            always_there |= generator.always_online
+            by_output = has_known_share(generator) or loses_output(generator, contingency)
+            lightest_mw.append((minimum if by_output else capacity).least[index])
 
-        offered = most_response_mw(model)
+        offered, limits = most_response_mw(model), Varying(model, "provides.limit").most
         for at, offer in enumerate(model.offers):
             if offer.kind == "generator":
                 survivors = model.generators[offer.owner].units - trips[offer.owner]
-                offered[at] = min(offered[at], survivors * offer.limit_mw)
+                offered[at] = min(offered[at], survivors * limits[at])
         by_service = offered @ membership([o.service for o in model.offers], len(model.services))
         timings = [Ramp(service.delay_s, service.delivery_s) for service in model.services]
         # With nothing on offer, any ramp will do to measure the shortfall.
@@ -86,7 +87,7 @@ class FaultRange:
 
         system = model.system
         assert system.max_deviation_hz is not None
-        scale_mw = most_mw or 1.0
+        scale_mw = float(most_mw) or 1.0
         energy_per_mws = 2 * system.max_deviation_hz / system.frequency_hz / scale_mw
         return cls(
             contingency=contingency,
@@ -94,7 +95,7 @@ class FaultRange:
             energy_per_mws=energy_per_mws,
             least_loss=least_mw / scale_mw,
             least_real_loss=(least_mw if always_there else min(lightest_mw)) / scale_mw,
-            least_running_loss=(contingency.loss_mw + sum(lightest_mw)) / scale_mw,
+            least_running_loss=(given.least[case] + sum(lightest_mw)) / scale_mw,
             least_energy=least_mws * energy_per_mws,
             most_energy=most_mws * energy_per_mws,
             ramps=tuple(ramps),
@@ -138,7 +139,12 @@ class FaultRange:
 
 def has_known_share(generator: Generator) -> bool:
     """Whether a unit's share of its class's output is known before the units are committed."""
-    return generator.must_run or generator.units <= 1
+    return generator.always_online or generator.units <= 1
+
+
+def loses_output(generator: Generator, contingency: Contingency) -> bool:
+    """Whether the units online are taken to share their class's output equally."""
+    return generator.must_run or contingency.loses == "output"
 
 
 def tripped_units(model: Model, contingency: Contingency) -> Counter[int]:

@@ -41,10 +41,9 @@ def steady_relief(f: Formulation, nodes: slice, sheds: Affine | None, limits: Fa
     return row_sums(sheds, shed)
 
 
-def event_cost(model: Model, demand_mw: Floats) -> Floats:
-    """[node, level − 1]: the cost of shedding once."""
+def event_cost(model: Model, demand_mw: Floats, prices: Floats) -> Floats:
+    """[node, level − 1]: the cost of shedding once, at the tiers' prices."""
     assert model.ufls is not None
-    prices = np.array([tier.price_per_mwh for tier in model.tiers])
     hourly: Floats = np.cumsum(_tier_sizes_mw(model, demand_mw) * prices, axis=1)
     return hourly * model.ufls.duration_h
 

@@ -14,7 +14,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, membership, scaled
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.security.class_trips import ClassTrips, own_offers
-from ufls_dsl.compiler.security.fault_range import FaultRange, has_known_share, tripped_units
+from ufls_dsl.compiler.security.fault_range import FaultRange, has_known_share, loses_output, tripped_units
 from ufls_dsl.compiler.slack_weights import INERTIA, RESPONSE
 
 # Decisions by [node, item], and their weights by [item, contingency].
@@ -70,8 +70,7 @@ class Losses:
         energy = np.array([f.base_mw * limits.energy_per_mws for limits in ranges])
         services = by_ramp([limits.ramp_of_service.T for limits in ranges]) * power
         offers = service_of @ services
-        given = np.array([[limits.contingency.loss_mw / limits.scale_mw for limits in ranges]])
-        self._loss: Terms = [(np.ones((f.tree.size, 1)), given)]
+        self._loss: Terms = _given_losses(f, power)
         self._energy: Terms = [(as_column(inertia), energy[None])]
         self._response: list[Terms] = [[(held, weights)] for weights in services]
         self._made_up: Terms = []
@@ -84,16 +83,16 @@ class Losses:
                 if has_known_share(generator := model.generators[index]):
                     share[index, at] = count / max(generator.units, 1)
                     continue
-                by_output = limits.contingency.loses == "output"
+                by_output = loses_output(generator, limits.contingency)
                 trip = classes.losing_output if by_output else classes.losing_capacity
                 units, lost, taken = trip(index, count)
-                self._loss.append((as_column(lost), power[None] * alone))
+                self._loss.append((as_column(f.stand_in(lost)), power[None] * alone))
                 self._energy.append((as_column(units), -unit_inertia[index] * energy[None] * alone))
                 for offer, gone in zip(own_offers(model, index), taken, strict=True):
                     for terms, weights in zip(self._response, offers, strict=True):
                         terms.append((as_column(gone), -weights[[offer]] * alone))
 
-        self._loss.append((output, share * power))
+        self._loss.append((f.stand_in(output) if share.any() else output, share * power))
         self._energy.append((online, -unit_inertia[:, None] * share * energy))
         offer_share = offer_owners(model, "generator", len(share)) @ share
         for terms, weights in zip(self._response, offers, strict=True):
@@ -129,6 +128,16 @@ class Losses:
         return (
             sum(parts[1:], parts[0]) if parts else np.zeros((self._f.tree.size, *np.shape(which)))
         )
+
+
+def _given_losses(f: Formulation, power: Floats) -> Terms:
+    """The `loss` of each contingency. `power` turns the base into the contingency's own units."""
+    given = f.varying("contingency.loss")
+    terms = [(np.ones((f.tree.size, 1)), (given.most * ~given.varies * power / f.base_mw)[None])]
+    if given.varies.any():
+        changing = f.data(lambda window: given.at(window)[:, given.varies] / f.base_mw)
+        terms.append((f.stand_in(changing), np.diag(power)[given.varies]))
+    return terms
 
 
 def sum_over_ramps(response: Sequence[Affine], weights: Floats) -> Affine:

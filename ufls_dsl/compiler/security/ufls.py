@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ufls_dsl.scenarios.window import Window
+from ufls_dsl.compiler.formulation import scaled
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, membership, row_sums
 from ufls_dsl.compiler.roles import Role
@@ -89,29 +91,42 @@ def add_ufls(f: Formulation, online: Affine, shedding: Shedding) -> Arming:
 
     varies = tracks_demand(model)
     if positions:
-        cost = f.data(lambda window: event_cost(model, window.demand_mw) / f.base_mw, varies)
-        f.charge("expected_ufls", row_sums(_expected_events(f, online, shedding, chosen), cost))
+        risk = _cost_of_exposure(f, shedding)
+        f.charge("expected_ufls", row_sums(_exposure(f, online, shedding, chosen), risk))
     shed = f.data(lambda window: shed_mw(model, window.demand_mw) / f.base_mw, varies)
     may_shed = chosen @ (shedding.by_contingency @ membership(positions, len(model.contingencies)))
     return Arming(level @ np.tri(count), row_sums(level, shed), may_shed)
 
 
-def _expected_events(f: Formulation, online: Affine, shedding: Shedding, chosen: Affine) -> Affine:
-    """[node, level]. The rate of a trip of one unit counts for each unit online."""
-    model, by_level, by_contingency = f.model, shedding.by_level, shedding.by_contingency
+def _cost_of_exposure(f: Formulation, shedding: Shedding) -> Affine:
+    """[node, contingency × level]: the chance of the loss in a step, times the cost of shedding."""
+    model, rate, price = f.model, f.varying("contingency.rate"), f.varying("tier.price")
+
+    def cost(window: Window) -> Floats:
+        chance = rate.by_node(window)[:, shedding.positions] * model.horizon.step_h
+        once = event_cost(model, window.demand_mw, price.at(window)) / f.base_mw
+        return (chance @ shedding.by_contingency.T) * (once @ shedding.by_level.T)
+
+    return f.data(cost, bool(tracks_demand(model) or rate.varies.any() or price.varies.any()))
+
+
+def _exposure(f: Formulation, online: Affine, shedding: Shedding, chosen: Affine) -> Affine:
+    """[node, contingency × level]. The rate of a trip of one unit counts for each unit online."""
+    model, by_contingency = f.model, shedding.by_contingency
     contingencies = [model.contingencies[at] for at in shedding.positions]
-    chance = np.array([each.rate_per_h for each in contingencies]) * model.horizon.step_h
-    classes = [min(tripped_units(model, c)) if len(c.trips) == 1 else -1 for c in contingencies]
+    classes = [
+        min(tripped_units(model, c), default=-1) if len(c.trips) == 1 else -1 for c in contingencies
+    ]
     class_of = membership(classes, len(model.generators))
     units = np.where(class_of.any(axis=1), class_of @ [g.units for g in model.generators], 1)
-    committed = class_of @ [not g.must_run for g in model.generators] > 0
+    committed = class_of @ [not g.always_online for g in model.generators] > 0
 
     def events(exposed: Affine, weights: Floats) -> Affine:
-        return exposed @ (by_level * (by_contingency @ (chance * weights))[:, None])
+        return scaled(exposed, by_contingency @ weights)
 
     if always_armed(model):
-        running = as_column(online @ (chance * committed @ class_of))
-        return events(chosen, units * ~committed) + running @ np.eye(shedding.levels)[-1:]
+        running = online @ (class_of.T * committed @ by_contingency.T * shedding.by_level[:, -1])
+        return chosen * (by_contingency @ (units * ~committed)) + running
     if (single := committed & (units == 1)).any():
         f.at_most("exposed_units", chosen @ by_contingency, online @ class_of.T, single)
     if not (several := committed & ~single).any():

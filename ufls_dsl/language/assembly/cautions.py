@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ufls_dsl.ir.series import least, most
 from ufls_dsl.ir import Contingency, Generator, Model
 from ufls_dsl.language.assembly.timeline import duration, whole_steps
 from ufls_dsl.language.mistakes import Log
@@ -69,7 +70,7 @@ def _services(model: Model, log: Log) -> None:
     offered = [0.0] * len(model.services)
     for offer in model.offers:
         units = model.generators[offer.owner].units if offer.kind == "generator" else 1
-        offered[offer.service] += units * offer.limit_mw
+        offered[offer.service] += units * most(offer.limit_mw)
     for service, amount in zip(model.services, offered, strict=True):
         if amount == 0:
             log.warn(
@@ -98,11 +99,11 @@ def _services(model: Model, log: Log) -> None:
 
 
 def _least_loss(contingency: Contingency, generators: dict[str, Generator]) -> float:
-    """The smallest that the loss can be, given that its units are online."""
+    """The smallest that the loss can be at its worst time, given that its units are online."""
     tripped = [generators[name] for name in contingency.trips]
     by_output = contingency.loses == "output"
-    return contingency.loss_mw + sum(
-        unit.min_output_mw if by_output or unit.must_run or unit.units == 1 else unit.capacity_mw
+    return most(contingency.loss_mw) + sum(
+        least(unit.min_output_mw if by_output or unit.must_run or unit.units == 1 else unit.capacity_mw)
         for unit in tripped
     )
 
@@ -136,8 +137,8 @@ def _uncertainty(model: Model, log: Log) -> None:
 
 
 def _idle_tiers(model: Model, log: Log) -> None:
-    rates = {contingency.rate_per_h for contingency in model.contingencies}
-    if model.tiers and rates == {None}:
+    rates = {contingency.rate_per_h is not None for contingency in model.contingencies}
+    if model.tiers and rates == {False}:
         log.warn(
             "no contingency has a `rate`, so no loss may reach the relays",
             "add a line like `rate = 1.8 / yr` to each loss for which load may be shed",

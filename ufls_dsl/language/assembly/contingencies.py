@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ufls_dsl.ir.series import times
 from ufls_dsl.ir import HOURS_PER_YEAR, Contingency
 from ufls_dsl.language import limits, readers
 from ufls_dsl.language.mistakes import brief
@@ -38,7 +39,7 @@ def _build(settings: Settings, generators: Generators) -> list[Contingency]:
             _check_together(settings, generators)
     fields = settings.fields()
     if "rate" in settings:
-        fields["rate_per_h"] = settings["rate"] / HOURS_PER_YEAR
+        fields["rate_per_h"] = rate / HOURS_PER_YEAR if isinstance(rate := settings["rate"], float) else times(rate, 1 / HOURS_PER_YEAR)
     if each is None:
         return [Contingency(**fields)]
     return [
@@ -79,7 +80,10 @@ def _check_together(settings: Settings, generators: Generators) -> None:
 def _one_by_one(settings: Settings, generators: Generators) -> list[str]:
     """The generators of an `each`. Those with no units are left out, as they cannot trip."""
     each: Each = settings["trips"]
-    names = list(generators) if each.names is None else _listed(each.names, settings, generators)
+    if each.names is None:  # a condenser has no output to lose
+        names = [name for name, block in generators.items() if block.get("capacity") != 0]
+    else:
+        names = _listed(each.names, settings, generators)
     with_units = [name for name in names if generators[name].get("units", 1)]
     if not with_units:
         settings.context.log.warn(

@@ -3,41 +3,89 @@
 import math
 from itertools import pairwise
 
-from ufls_dsl.ir import Generator
+import numpy as np
+
+from ufls_dsl.ir import CostPoint, Generator, Series, StartupCost
+from ufls_dsl.ir.series import least, most
+from ufls_dsl.language.assembly.figures import ROUNDING, Figures
 from ufls_dsl.language.assembly.plant import build_provisions
-from ufls_dsl.language.readers import items_of
+from ufls_dsl.language.readers import fits, items_of
 from ufls_dsl.language.settings import Settings
+from ufls_dsl.language.values import Quantity
 
-_ROUNDING = 1e-9
 _SLOPE_ROUNDING = 1e-6  # published curves are rounded, so equal slopes can seem to fall
+_NO_TIMES = {"startup_time_h": 0.0, "min_up_h": 0.0, "min_down_h": 0.0}
 
 
-def build_generator(settings: Settings) -> Generator:
-    provides = build_provisions(settings)
-    for check in (_check_outputs, _check_opening, _check_cost_curve, _check_startup_costs):
+def build_generator(settings: Settings, figures: Figures) -> Generator:
+    provides = build_provisions(settings, figures)
+    check_generator(settings, figures)
+    fields = settings.fields()
+    if "inertia" in settings:
+        fields["inertia_energy_mws" if _inertia_is_energy(settings) else "inertia_s"] = settings["inertia"]
+    if "available_units" in settings and settings.get("must_run"):
+        fields |= _NO_TIMES  # its outages alone say when it runs
+    curve, starts = settings.get("cost_curve", ()), settings.get("startup_cost", ())
+    return Generator(
+        provides=provides,
+        cost_curve=tuple(CostPoint(output_mw=mw, cost_per_h=cost) for mw, cost in curve),
+        startup_costs=tuple(StartupCost(off_h=hours, cost=cost) for hours, cost in starts),
+        **fields,
+    )
+
+
+def check_generator(settings: Settings, figures: Figures) -> None:
+    for check in (_check_size, _check_outputs, _check_opening, _check_cost_curve, _check_startup_costs):
         with settings.context.log.attempt():
-            check(settings)
-    return Generator(provides=provides, **settings.fields())
+            check(settings, figures)
 
 
-def _check_order(settings: Settings, name: str, low: str, high: str) -> None:
-    """Report `name`, which is one of `low` and `high`, if those two are out of order."""
-    if low in settings and high in settings and settings[low] > settings[high] * (1 + _ROUNDING):
-        other, side = (high, "above") if name == low else (low, "below")
-        message = (
-            f"`{name}` ({settings[name]:,.10g} MW) is {side} `{other}` ({settings[other]:,.10g} MW)"
+def _inertia_is_energy(settings: Settings) -> bool:
+    value = settings.values.get("inertia")
+    return isinstance(value, Quantity) and fits(value.unit, "MWs")
+
+
+def _check_size(settings: Settings, figures: Figures) -> None:
+    if settings["capacity"] == 0 and not (settings.get("inertia") and _inertia_is_energy(settings)):
+        raise settings.error(
+            "capacity",
+            "`capacity` must be more than zero, except for a condenser",
+            "check the number; a condenser has its `inertia` as an energy, such as `4 GWs`",
         )
+    if "available_units" in settings:
+        units = settings.get("units", 1)
+        both = figures.side_by_side(settings["available_units"])
+        if found := both.first_where(both.values[0] > units):
+            count = f"{both.values[0, found[0]]:,.0f}"
+            message = f"`available_units` ({count}) is more than `units` ({units:,}){found[1]}"
+            raise settings.error("available_units", message, "change one of the two", "units")
+
+
+def _check_order(settings: Settings, figures: Figures, name: str, low: str, high: str) -> None:
+    """Report `name`, which is one of `low` and `high`, if those two are out of order."""
+    if low not in settings or high not in settings:
+        return
+    pair = settings[low], settings[high]
+    if name == "initial_output":  # which belongs to no step
+        pair = least(pair[0]), most(pair[1])
+    both = figures.side_by_side(*pair)
+    if found := both.first_where(both.values[0] > both.values[1] * (1 + ROUNDING)):
+        (at, when), (other, side) = found, (high, "above") if name == low else (low, "below")
+        mw = dict(zip((low, high), both.values[:, at].tolist(), strict=True))
+        message = f"`{name}` ({mw[name]:,.10g} MW) is {side} `{other}` ({mw[other]:,.10g} MW){when}"
         hint = "change one of the two; both are per unit"
+        if when and high == "capacity":
+            hint += ", and an outage is given by `available_units`"
         settings.context.log.add(settings.error(name, message, hint, other))
 
 
-def _check_outputs(settings: Settings) -> None:
-    _check_order(settings, "min_output", "min_output", "capacity")
+def _check_outputs(settings: Settings, figures: Figures) -> None:
+    _check_order(settings, figures, "min_output", "min_output", "capacity")
     for name in ("startup_limit", "shutdown_limit"):
-        _check_order(settings, name, "min_output", name)
+        _check_order(settings, figures, name, "min_output", name)
 
 
-def _check_opening(settings: Settings) -> None:
+def _check_opening(settings: Settings, figures: Figures) -> None:
     units, must_run = settings.get("units", 1), settings.get("must_run", False)
     online = settings.get("initial_online", units if must_run else None)
     if online is None:
@@ -48,18 +96,18 @@ def _check_opening(settings: Settings) -> None:
     elif online > units:
         message = f"`initial_online` ({online:,}) is more than `units` ({units:,})"
         raise settings.error("initial_online", message, "change one of the two", "units")
-    elif must_run and online < units:
+    elif must_run and online < units and settings.lacks("available_units"):
         message = f"a `must_run` generator has all its {units:,} units online, not {online:,}"
         raise settings.error("initial_online", message, "leave `initial_online` out", "must_run")
     elif online > 0:
-        _check_order(settings, "initial_output", "initial_output", "capacity")
-        _check_order(settings, "initial_output", "min_output", "initial_output")
+        _check_order(settings, figures, "initial_output", "initial_output", "capacity")
+        _check_order(settings, figures, "initial_output", "min_output", "initial_output")
     elif settings.get("initial_output", 0) > 0:
         message = "`initial_output` is above zero, but no unit is online"
         raise settings.error("initial_output", message, "leave it out", "initial_online")
 
 
-def _check_cost_curve(settings: Settings) -> None:
+def _check_cost_curve(settings: Settings, figures: Figures) -> None:
     if "cost_curve" not in settings:
         return
     for name in ("no_load_cost", "marginal_cost"):
@@ -67,31 +115,35 @@ def _check_cost_curve(settings: Settings) -> None:
             message = f"`cost_curve` and `{name}` cannot both be given"
             hint = f"the curve holds the whole running cost; remove `{name}`, or set it to `none`"
             raise settings.error(name, message, hint, "cost_curve")
-    points = settings["cost_curve"]
+    outputs, costs = zip(*settings["cost_curve"], strict=True)
     places = [item.place for item in items_of(settings.values["cost_curve"])]
-    slope = -math.inf
-    for place, (before, point) in zip(places[1:], pairwise(points), strict=True):
-        if point.output_mw <= before.output_mw:
+    curve = figures.side_by_side(*costs)
+    slope = np.full(curve.values.shape[1], -np.inf)
+    for place, width, rise in zip(places[1:], np.diff(outputs), np.diff(curve.values, axis=0), strict=True):
+        if width <= 0:
             hint = "list the points from `min_output` up to `capacity`"
             raise place.error("the outputs in `cost_curve` must rise", hint)
-        previous = slope
-        slope = (point.cost_per_h - before.cost_per_h) / (point.output_mw - before.output_mw)
-        if slope < previous - _SLOPE_ROUNDING * abs(previous):
+        previous, slope = slope, rise / width
+        if found := curve.first_where(slope < previous - _SLOPE_ROUNDING * abs(previous)):
+            at, when = found
             raise place.error(
-                f"`cost_curve` is not convex: its cost per MWh falls from {previous:,.7g} "
-                f"to {slope:,.7g}",
+                f"`cost_curve` is not convex{when}: its cost per MWh falls from "
+                f"{previous[at]:,.7g} to {slope[at]:,.7g}",
                 "each segment must be at least as steep as the one before it",
             )
-    for end, verb, name in ((0, "start", "min_output"), (-1, "end", "capacity")):
-        needed = settings.get(name, 0.0)
-        if not math.isclose(points[end].output_mw, needed, rel_tol=_ROUNDING):
+    for end, verb, name, extreme in ((0, "start", "min_output", least), (-1, "end", "capacity", most)):
+        given = settings.get(name, 0.0)
+        needed = extreme(given)
+        # A curve may reach beyond a limit that changes.
+        covers = isinstance(given, Series) and outputs[0] <= needed <= outputs[-1]
+        if not (covers or math.isclose(outputs[end], needed, rel_tol=ROUNDING)):
             raise places[end].error(
                 f"`cost_curve` must {verb} at `{name}`, which is {needed:,.10g} MW",
                 f"move this point, or change `{name}`",
             )
 
 
-def _check_startup_costs(settings: Settings) -> None:
+def _check_startup_costs(settings: Settings, figures: Figures) -> None:
     costs = settings.get("startup_cost", ())
     if len(costs) < 2:
         return
@@ -104,7 +156,8 @@ def _check_startup_costs(settings: Settings) -> None:
         )
     items = items_of(settings.values["startup_cost"])
     for item, (before, entry) in zip(items[1:], pairwise(costs), strict=True):
-        if entry.off_h <= before.off_h or entry.cost < before.cost:
+        warmer, colder = figures.side_by_side(before[1], entry[1]).values
+        if entry[0] <= before[0] or (colder < warmer).any():
             raise item.place.error(
                 "in `startup_cost` the times must rise, and the costs must not fall",
                 "list the entries from the hottest start to the coldest",

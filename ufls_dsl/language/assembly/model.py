@@ -1,14 +1,17 @@
 """Puts the blocks of a document together as a model."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.series import least
 from ufls_dsl.language import syntax
 from ufls_dsl.language.assembly.cautions import warn_about
 from ufls_dsl.language.assembly.contingencies import build_contingencies
 from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.dynamics import dynamics_errors
+from ufls_dsl.language.assembly.figures import Figures, formulas_of
 from ufls_dsl.language.assembly.generators import build_generator
 from ufls_dsl.language.assembly.own_scenarios import build_own_scenarios, read_changes
 from ufls_dsl.language.assembly.planning import build_scenarios, build_solve, check_size
@@ -19,7 +22,6 @@ from ufls_dsl.language.assembly.services import build_service
 from ufls_dsl.language.assembly.timeline import build_horizon, build_simulation
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.settings import Context, Settings
-from ufls_dsl.language.values import Formula
 
 
 def build_model(context: Context, files: DataFiles) -> Model:
@@ -46,26 +48,28 @@ def build_model(context: Context, files: DataFiles) -> Model:
             with log.attempt():
                 parts[field].append(build(settings))
 
+    changes = read_changes(of_kind("scenario"))
+    owners = [change.owner for own in changes.values() for change in own]
+    formulas = [formula for block in blocks + owners for formula in formulas_of(block)]
+    one("horizon", "horizon", lambda settings: build_horizon(settings, formulas, files))
+    figures = Figures(Profiles(files, parts["horizon"]) if "horizon" in parts else None)
+    for block in blocks:
+        figures.settle(block)
+
     generators = {block.entry.name: block for block in of_kind("generator")}
     one("system", "system", build_system)
     each("services", "service", lambda block: build_service(block, of_kind("system")[0]))
-    each("generators", "generator", build_generator)
-    each("storage", "storage", build_storage)
-    each("providers", "provider", build_provider)
+    each("generators", "generator", partial(build_generator, figures=figures))
+    each("storage", "storage", partial(build_storage, figures=figures))
+    each("providers", "provider", partial(build_provider, figures=figures))
     parts["contingencies"] = build_contingencies(of_kind("contingency"), generators)
     if any(not entry.is_idle for entry in document.of_kind("ufls")):
-        one("ufls", "ufls", lambda block: build_ufls(block, of_kind("system")[0]))
+        one("ufls", "ufls", lambda block: build_ufls(block, of_kind("system")[0], figures))
     one("scenarios", "scenarios", build_scenarios)
     one("solve", "solve", build_solve)
 
     (demand,) = of_kind("demand")
-    changes = read_changes(of_kind("scenario"))
-    owners = [change.owner for own in changes.values() for change in own]
-    read = [block[name] for block in blocks + owners for name in block.values]
-    formulas = [value for value in read if isinstance(value, Formula)]
-    one("horizon", "horizon", lambda settings: build_horizon(settings, formulas, files))
-    if "horizon" in parts:
-        profiles = Profiles(files, parts["horizon"])
+    if (profiles := figures.profiles) is not None:
         one("demand_mw", "demand", lambda _: profiles.demand(demand))
         one("reserve_mw", "system", profiles.reserve)
         each("renewables", "renewable", profiles.renewable)
@@ -81,7 +85,10 @@ def build_model(context: Context, files: DataFiles) -> Model:
     currency = context.evaluator.currency
     model = Model(currency=currency.text if currency else None, sources=document.sources, **parts)
     check_size(model)
-    log.extend(dynamics_errors(model))
+    lowest = [
+        each.model_copy(update={"loss_mw": least(each.loss_mw)}) for each in model.contingencies
+    ]
+    log.extend(dynamics_errors(model.model_copy(update={"contingencies": lowest})))
     log.raise_errors()
     warn_about(model, log)
     return model

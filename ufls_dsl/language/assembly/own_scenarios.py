@@ -1,23 +1,29 @@
 """The `scenario` blocks: branches of the tree, each with series of its own."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from ufls_dsl.ir import Scenario, ScenarioSeries
+from ufls_dsl.ir import Scenario, ScenarioSeries, Series
+from ufls_dsl.language.assembly.figures import Figures
+from ufls_dsl.language.assembly.generators import check_generator
 from ufls_dsl.language import limits, syntax
 from ufls_dsl.language.assembly.planning import SUM_TOLERANCE
 from ufls_dsl.language.assembly.profiles import Profiles
 from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.mistakes import already_reported, brief, one_of
-from ufls_dsl.language.schema import UNCERTAIN
+from ufls_dsl.language.schema import KINDS, UNCERTAIN
 from ufls_dsl.language.settings import Context, Settings
+
+
+_PROFILES = {"demand": ("power",), "renewable": ("available", "min_output"), "system": ("reserve",)}
+_NEEDS_THE_MODELS_OWN = ("charge_power", "loss")  # their absence means something else than zero
 
 
 @dataclass(frozen=True)
 class Change:
-    """A line of a scenario. `owner` is the block that it leads into, with that line applied."""
+    """The lines of a scenario that lead into one block, and that block with them applied."""
 
-    path: str
-    setting: str
+    settings: dict[str, str]  # by path
     owner: Settings
 
 
@@ -25,32 +31,53 @@ def read_changes(blocks: list[Settings]) -> dict[str, list[Change]]:
     """By scenario. A line that is `none` leaves the model's own series."""
     changes: dict[str, list[Change]] = {}
     for block in blocks:
-        changes[block.entry.name] = own = []
+        entries: dict[tuple[str, ...], tuple[dict[str, str], Entry]] = {}
         for words, line in block.entry.paths.items():
             with block.context.log.attempt():
-                entry, name = _owner(line, block.context), words[-1]
+                owner = _owner(line, block.context)
                 if block.context.value(line.value) is not None:
-                    entry = replace(entry, settings=entry.settings | {name: line.value})
-                    own.append(Change(".".join(words), name, Settings(entry, block.context)))
+                    names, entry = entries.setdefault(words[:-1], ({}, owner.copy()))
+                    names[".".join(words)], entry.settings[words[-1]] = words[-1], line.value
+        changes[block.entry.name] = [
+            Change(names, Settings(entry, block.context)) for names, entry in entries.values()
+        ]
     return changes
 
 
 def _owner(line: syntax.Setting, context: Context) -> Entry:
     kind, *middle, setting = (part.text for part in line.path)
-    if setting not in UNCERTAIN.get(kind, ()) or len(middle) != (kind == "renewable"):
+    if setting not in UNCERTAIN.get(kind, ()) or len(middle) != (not KINDS[kind].single):
         forms = [
-            f"{kind}{'.NAME' * (kind == 'renewable')}.{name}"
-            for kind, names in UNCERTAIN.items()
-            for name in names
+            f"{known}{'' if KINDS[known].single else '.NAME'}.{name}"
+            for known, names in UNCERTAIN.items()
+            for name in (names if known == kind else () if kind in UNCERTAIN else names[:1])
         ]
+        such_as = "" if kind in UNCERTAIN else "paths such as "
         raise line.place.error(
             f"a scenario cannot change `{brief(line.place.text)}`",
-            f"it takes {one_of(forms)}; to compare other settings, use a `study`",
+            f"it takes {such_as}{one_of(forms)}; to compare other settings, use a `study`",
         )
     key = kind, "".join(middle)
     if key not in context.document.entries:
         raise context.document.unknown(*key, line.place) if middle else already_reported()
-    return context.document.entries[key]
+    entry = context.document.entries[key]
+    if setting in _NEEDS_THE_MODELS_OWN and context.value(entry.settings.get(setting)) is None:
+        message = f"{entry.title} has no `{setting}` for a scenario to change"
+        raise line.place.error(message, "give it one, which holds at the first step", entry.place)
+    return entry
+
+
+def _series_of(change: Change, profiles: Profiles, prefix: str) -> Iterator[ScenarioSeries]:
+    owner, figures = change.owner, Figures(profiles)
+    figures.settle(owner, prefix, change.settings.values())
+    if owner.entry.kind == "generator":
+        check_generator(owner, figures)
+    for path, name in change.settings.items():
+        if name in _PROFILES.get(owner.entry.kind, ()):
+            series = profiles.alone(owner, name, prefix)
+        else:
+            series = owner[name] if isinstance(owner[name], Series) else Series.constant(owner[name])
+        yield ScenarioSeries(name=path, series=series)
 
 
 def build_own_scenarios(
@@ -68,8 +95,7 @@ def build_own_scenarios(
     for name, own in changes.items():
         for change in own:
             with log.attempt():
-                values = profiles.alone(change.owner, change.setting, f"scenario.{name}.")
-                series[name].append(ScenarioSeries(name=change.path, series=values))
+                series[name] += _series_of(change, profiles, f"scenario.{name}.")
     total = sum(block["probability"] for block in blocks)
     if abs(total - 1) > SUM_TOLERANCE:
         message = f"the probabilities of the scenarios sum to {total * 100:.6g} %, not to 100 %"

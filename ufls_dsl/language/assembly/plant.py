@@ -2,15 +2,18 @@
 
 import math
 
+from ufls_dsl.ir.series import least, times
+from ufls_dsl.language.assembly.figures import Figures
+from ufls_dsl.language.changing import Changing
 from ufls_dsl.ir import Provider, Provision, Storage
 from ufls_dsl.language.readers import Amount
-from ufls_dsl.language.schema import POWER
+from ufls_dsl.language.schema import POWER_LIMIT
 from ufls_dsl.language.settings import Settings
 
-_HOLDING_PRICE = Amount("money/MW/h")
+_HOLDING_PRICE = Changing(Amount("money/MW/h"))
 
 
-def build_provisions(settings: Settings) -> tuple[Provision, ...]:
+def build_provisions(settings: Settings, figures: Figures) -> tuple[Provision, ...]:
     """A line whose limit is `none` is left out."""
     context, provisions = settings.context, []
     for service, line in settings.entry.provides.items():
@@ -20,10 +23,10 @@ def build_provisions(settings: Settings) -> tuple[Provision, ...]:
                     f"{settings.entry.title} has a price for `{service}`, but no limit",
                     f"set `provides.{service}` to a power as well",
                 )
-            price_per_mw_h = 0.0
+            path, price_per_mw_h = f"provides.{service}", 0.0
             with context.log.attempt():
                 if (price := context.value(line.price)) is not None:
-                    price_per_mw_h = _HOLDING_PRICE(price, "at")
+                    price_per_mw_h = figures.of(settings, _HOLDING_PRICE(price, "at"), f"{path}.price")
             if (limit := context.value(line.amount)) is None:
                 continue
             if ("service", service) not in context.document.entries:
@@ -31,7 +34,7 @@ def build_provisions(settings: Settings) -> tuple[Provision, ...]:
             provisions.append(
                 Provision(
                     service=service,
-                    limit_mw=POWER(limit, "up to"),
+                    limit_mw=figures.of(settings, POWER_LIMIT(limit, "up to"), f"{path}.limit"),
                     price_per_mw_h=price_per_mw_h,
                     span=line.place.span,
                 )
@@ -39,8 +42,8 @@ def build_provisions(settings: Settings) -> tuple[Provision, ...]:
     return tuple(provisions)
 
 
-def build_storage(settings: Settings) -> Storage:
-    provides = build_provisions(settings)
+def build_storage(settings: Settings, figures: Figures) -> Storage:
+    provides = build_provisions(settings, figures)
     efficiencies = {}
     if "round_trip_efficiency" in settings:
         for name in ("charge_efficiency", "discharge_efficiency"):
@@ -52,8 +55,10 @@ def build_storage(settings: Settings) -> Storage:
                     name,
                 )
             efficiencies[name] = math.sqrt(settings["round_trip_efficiency"])
-    initial = settings.get("initial_charge", 0.5)
+    floor = settings.get("min_charge", 0.0)
+    initial = settings.get("initial_charge", max(0.5, least(floor)))
     return Storage(
+        min_charge_mwh=times(floor, settings["energy"]),
         initial_mwh=initial * settings["energy"],
         final_mwh=settings.get("final_charge", initial) * settings["energy"],
         provides=provides,
@@ -61,5 +66,5 @@ def build_storage(settings: Settings) -> Storage:
     )
 
 
-def build_provider(settings: Settings) -> Provider:
-    return Provider(provides=build_provisions(settings), **settings.fields())
+def build_provider(settings: Settings, figures: Figures) -> Provider:
+    return Provider(provides=build_provisions(settings, figures), **settings.fields())

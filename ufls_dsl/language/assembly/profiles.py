@@ -68,13 +68,13 @@ class Profiles:
         series = with_faults(
             series,
             series.values < 0,
-            lambda step, _: f"`{name}` is negative{self._at(series, step)}",
+            lambda step, _: f"`{name}` is negative{self.at(series, step)}",
             "it must be zero or more",
         )
         return with_faults(
             series,
             series.values > POWER.high,
-            lambda step, _: f"`{name}` is above {POWER.high:g} MW{self._at(series, step)}",
+            lambda step, _: f"`{name}` is above {POWER.high:g} MW{self.at(series, step)}",
             "check the numbers and their unit",
         )
 
@@ -95,7 +95,7 @@ class Profiles:
 
         def too_high(step: int, value: float) -> str:
             amount = f"{value * 100:.6g} % of" if is_share else f"{value:,.6g} MW, more than"
-            return f"`{name}` is {amount} `capacity`{self._at(series, step)}"
+            return f"`{name}` is {amount} `capacity`{self.at(series, step)}"
 
         hint = "a capacity factor cannot pass 100 %; check `capacity`, and the unit of the data"
         series = with_faults(series, series.values > full * (1 + _ROUNDING), too_high, hint)
@@ -112,7 +112,7 @@ class Profiles:
         return with_faults(
             least,
             least.values > most * (1 + _ROUNDING),
-            lambda step, _: f"`min_output` is more than `available`{self._at(least, step)}",
+            lambda step, _: f"`min_output` is more than `available`{self.at(least, step)}",
             "lower `min_output`",
         )
 
@@ -143,10 +143,13 @@ class Profiles:
         settings.context.log.extend(errors)
         return series
 
-    def _at(self, series: Series, step: int) -> str:
+    def at(self, series: Series, step: int) -> str:
         return "" if series.first is None else f" at {self._when(series, step)}"
 
+    def step_name(self, step: int) -> str:
+        return self.horizon.label(step) if self.horizon.start else f"step {step + 1:,}"
+
     def _when(self, series: Series, step: int) -> str:
-        when = self.horizon.label(step) if self.horizon.start else f"step {step + 1:,}"
+        when = self.step_name(step)
         files = [f"column `{one.column}` of {Path(one.path).name}" for one in series.sources[:3]]
         return f"{when} ({', '.join(files)})" if files else when

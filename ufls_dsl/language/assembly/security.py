@@ -4,9 +4,11 @@ from itertools import pairwise, permutations
 
 from ufls_dsl.ir import System, Tier, Ufls
 from ufls_dsl.language import limits, readers
+from ufls_dsl.language.assembly.figures import Figures
+from ufls_dsl.language.changing import Changing
 from ufls_dsl.language.entries import Line
 from ufls_dsl.language.schema import POWER, PRICE, SECONDS
-from ufls_dsl.language.settings import Context, Settings
+from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import Quantity
 
 _SHARE_OF_DEMAND = readers.Amount("% of demand", high=100)
@@ -37,16 +39,16 @@ def build_system(settings: Settings) -> System:
     return System(**settings.fields())
 
 
-def build_ufls(settings: Settings, system: Settings) -> Ufls:
+def build_ufls(settings: Settings, system: Settings, figures: Figures) -> Ufls:
     context, lines = settings.context, settings.entry.tiers
     if len(lines) > limits.TIERS:
         message = f"`ufls` may have {limits.TIERS} tiers at most"
         raise lines[limits.TIERS].place.error(message, "merge tiers of like price")
     tiers: list[Tier] = []
     thresholds: list[tuple[float, Line]] = []
-    for line in lines:
+    for number, line in enumerate(lines, 1):
         with context.log.attempt():
-            if (tier := _build_tier(line, context)) is not None:
+            if (tier := _build_tier(line, number, settings, figures)) is not None:
                 tiers.append(tier := _with_relay(tier, line, settings, system))
                 at_limit = system["frequency"] - system.get("max_deviation", system["frequency"])
                 thresholds.append((tier.below_hz or at_limit, line))
@@ -88,8 +90,9 @@ def _with_relay(tier: Tier, line: Line, settings: Settings, system: Settings) ->
     return tier.model_copy(update=relay)
 
 
-def _build_tier(line: Line, context: Context) -> Tier | None:
+def _build_tier(line: Line, number: int, settings: Settings, figures: Figures) -> Tier | None:
     """None for a tier whose size is zero or `none`, so that a study can vary a tier away."""
+    context = settings.context
     size, price = context.value(line.amount), context.value(line.price)
     if line.amount is None or (size is not None and price is None):
         raise line.place.error(
@@ -99,7 +102,7 @@ def _build_tier(line: Line, context: Context) -> Tier | None:
         return None
     cost = size_mw = share = 0.0
     with context.log.attempt():
-        cost = PRICE(price, "at")
+        cost = figures.of(settings, Changing(PRICE)(price, "at"), f"tier.{number}.price")
     if isinstance(size, Quantity) and readers.fits(size.unit, "%"):
         raise readers.wrong_unit(size, "tier", "% of demand", "a power or a share of demand")
     if isinstance(size, Quantity) and readers.fits(size.unit, "% of demand"):

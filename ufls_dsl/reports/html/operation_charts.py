@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from ufls_dsl.ir.series import least
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import Scale
@@ -166,4 +167,4 @@ def _groups(
 
 def _merit(model: Model, positions: list[int]) -> tuple[bool, bool, float]:
     first = model.generators[positions[0]]
-    return len(positions) > 1, not first.must_run, first.marginal_cost_per_mwh
+    return len(positions) > 1, not first.must_run, least(first.marginal_cost_per_mwh)

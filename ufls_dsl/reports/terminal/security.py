@@ -37,7 +37,7 @@ def ufls_section(model: Model, schedule: Schedule) -> Group | None:
         Figures(
             Column(["Tier", ""], [str(at + 1) for at in range(len(tiers))], words=True),
             Column(["Size", ""], [_size(tier) for tier in tiers]),
-            Column(["Price", f"{model.currency}/MWh"], [number(t.price_per_mwh) for t in tiers]),
+            Column(["Price", f"{model.currency}/MWh"], [number(t.price_per_mwh) for t in totals]),
             Column(["Armed", "now"], ["yes" if on > 0.5 else "no" for on in schedule.armed[0]]),
             Column(["Hours", "armed"], [fixed(tier.armed_hours, 1) for tier in totals]),
             Column(["Expected", "shed"], [energy(tier.shed_mwh) for tier in totals]),

@@ -10,6 +10,11 @@ from ufls_dsl.scenarios.window import Window
 COST_PARTS = ("generation", "startup", "services", "lost_load", "expected_ufls")
 
 
+def not_stored() -> Floats:
+    """Stands for an array that an older folder does not have."""
+    return np.zeros(0)
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """The first axis of each array is the node. The second follows the model's order."""
@@ -39,9 +44,10 @@ class Schedule:
     total_cost: float  # the expected cost that the solver claims
     # By contingency: how many tiers, from the first, it is charged for. By default, all that are
     # armed if it may shed.
-    tiers_paid: Floats = field(default_factory=lambda: np.empty(0))
+    tiers_paid: Floats = field(default_factory=not_stored)
     # By store, and then by renewable. By default, none.
-    synthetic_inertia_mws: Floats = field(default_factory=lambda: np.empty(0))
+    synthetic_inertia_mws: Floats = field(default_factory=not_stored)
+    spill_mw: Floats = field(default_factory=not_stored)  # by store: inflow that is let go
 
     def __post_init__(self) -> None:
         if self.tiers_paid.ndim == 1:
@@ -50,6 +56,8 @@ class Schedule:
         if self.synthetic_inertia_mws.ndim == 1:
             plant = self.charge_mw.shape[1] + self.renewable_mw.shape[1]
             object.__setattr__(self, "synthetic_inertia_mws", np.zeros((len(self.armed), plant)))
+        if self.spill_mw.ndim == 1:
+            object.__setattr__(self, "spill_mw", np.zeros_like(self.charge_mw))
 
 
 @dataclass(frozen=True, eq=False)

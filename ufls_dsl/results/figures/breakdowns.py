@@ -36,7 +36,7 @@ class TierTotals:
     """Expected values."""
 
     size_mw: float  # the mean, for a share of demand
-    price_per_mwh: float
+    price_per_mwh: float  # the mean, for a series
     armed_hours: float
     shed_mwh: float
     cost: float
@@ -82,13 +82,11 @@ def tier_totals(
     weight: Floats = schedule.window.tree.probability * (1.0 if nodes is None else nodes)
     sizes = weight @ figures.tier_sizes_mw(model, schedule) / (weight.sum() or 1.0)
     hours = weight @ schedule.armed * model.horizon.step_h
-    shed = weight @ figures.tier_shed_mwh(model, schedule)
-    return tuple(
-        TierTotals(size, tier.price_per_mwh, time, energy, energy * tier.price_per_mwh)
-        for tier, size, time, energy in zip(
-            model.tiers, sizes.tolist(), hours.tolist(), shed.tolist(), strict=True
-        )
-    )
+    shed, price = figures.tier_shed_mwh(model, schedule), figures.values_of(model, schedule, "tier.price")
+    mean_price = np.average(price, axis=0, weights=weight if weight.any() else None)
+    mean_price = np.where((price == price[0]).all(axis=0), price[0], mean_price)
+    columns = (sizes, mean_price, hours, weight @ shed, weight @ (shed * price))
+    return tuple(TierTotals(*row) for row in np.column_stack(columns).tolist())
 
 
 def contingency_totals(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import COST_PARTS, Schedule
@@ -11,6 +12,11 @@ from ufls_dsl.results.data.verification import Verification
 def model_steps(schedule: Schedule) -> Ints:
     """The model's step at each node, for `Horizon.label`."""
     return schedule.window.first_step + schedule.window.tree.step
+
+
+def values_of(model: Model, schedule: Schedule, setting: str) -> Floats:
+    """By [node, part], of a setting such as "generator.capacity". Zero where it is absent."""
+    return Varying(model, setting, 0.0).by_node(schedule.window)
 
 
 def counted(model: Model, schedule: Schedule) -> Bools:
@@ -41,11 +47,12 @@ def tier_shed_mwh(model: Model, schedule: Schedule) -> Floats:
     if model.ufls is None:
         return events
     classes = [generator.name for generator in model.generators]
+    rates = values_of(model, schedule, "contingency.rate")
     for index, loss in enumerate(model.contingencies):
         units = schedule.online[:, [classes.index(loss.trips[0])]] if len(loss.trips) == 1 else 1.0
         # The lesser of two flags is their product, and stays sensible where both are relaxed.
         exposed = np.minimum(schedule.armed, schedule.may_shed[:, [index]])
-        events += (loss.rate_per_h or 0.0) * units * model.horizon.step_h * exposed
+        events += rates[:, [index]] * units * model.horizon.step_h * exposed
     return events * model.ufls.duration_h * tier_sizes_mw(model, schedule)
 
 

@@ -72,6 +72,8 @@ def _compare(path: str, old: Any, new: Any, horizon: Horizon) -> Iterator[str]:
                 inner = f"{path}.{_NAMES.get(name, name)}".strip(".")
                 inner = "scenario" if inner == "scenarios.named" else inner
                 yield from _compare(inner, getattr(old, name), getattr(new, name), horizon)
+    elif {type(old), type(new)} == {float, Series}:
+        yield f"the values of `{_split_unit(path)[0]}` changed"
     elif isinstance(old, BaseModel) or isinstance(new, BaseModel):
         yield f"`{_split_unit(path)[0]}` was {'added' if old is None else 'removed'}"
     elif isinstance(old, tuple) and any(isinstance(item, BaseModel) for item in (*old, *new)):

@@ -1,0 +1,114 @@
+"""Settings that change with time, put on the model's steps and checked there."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir import Figure, Series
+from ufls_dsl.ir.coverage import series_errors
+from ufls_dsl.language.arithmetic import as_formula
+from ufls_dsl.language.assembly.data import changed, overlap, with_faults
+from ufls_dsl.language.assembly.profiles import Profiles
+from ufls_dsl.language.changing import Pending, formulas_in
+from ufls_dsl.language.mistakes import already_reported
+from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.settings import Settings
+from ufls_dsl.language.unit_hints import written_as
+from ufls_dsl.language.values import Formula, Items
+
+ROUNDING = 1e-9
+
+
+def formulas_of(block: Settings) -> Iterator[Formula]:
+    """Every series in a block, since they settle the horizon."""
+    for name in block.values:
+        yield from formulas_in(block[name])
+    for line in (*block.entry.provides.values(), *block.entry.tiers):
+        for node in (line.amount, line.price):
+            if isinstance(value := block.context.peek(node), Items | Formula):
+                with suppress(InputError):
+                    yield as_formula(value)
+
+
+@dataclass(frozen=True)
+class Figures:
+    profiles: Profiles | None  # None if a mistake has left the horizon in doubt
+
+    def settle(self, block: Settings, prefix: str = "", own: Collection[str] = ()) -> None:
+        """Give the block's settings their series. In messages, `prefix` begins its `own` paths."""
+        for name in block.values:
+            if not isinstance(block[name], Formula) and any(formulas_in(block[name])):
+                block.convert(name, partial(self.of, block, prefix=prefix * (name in own), path=name))
+
+    def of(self, block: Settings, read: Any, path: str, prefix: str = "") -> Any:
+        """What a reader gave, with each series computed. `path` leads on from the block."""
+        if type(read) is tuple:
+            return tuple(self.of(block, part, path, prefix) for part in read)
+        if not isinstance(read, Pending):
+            return read
+        if self.profiles is None:
+            raise already_reported()
+        series, entry, horizon = _checked(read, self.profiles), block.entry, self.profiles.horizon
+        owner = entry.kind if KINDS[entry.kind].single else f"{entry.kind}.{entry.name}"
+        block.context.log.extend(
+            series_errors(f"{prefix}{owner}.{path}", series, horizon, 0, horizon.steps)
+        )
+        return series
+
+    def side_by_side(self, *figures: Figure) -> "Compared":
+        if not (series := [figure for figure in figures if isinstance(figure, Series)]):
+            return Compared(np.array(figures)[:, None], None, None)
+        first, count = overlap(*series)
+        values = [
+            one.at(first or 0, count) if isinstance(one, Series) else np.full(count, one)
+            for one in figures
+        ]
+        return Compared(np.array(values), first, self.profiles)
+
+
+@dataclass(frozen=True)
+class Compared:
+    """Figures at the steps that they all have."""
+
+    values: Floats  # [figure, step]
+    first: int | None
+    profiles: Profiles | None
+
+    def first_where(self, wrong: Bools) -> tuple[int, str] | None:
+        """The first column that is wrong, and words that say when."""
+        if not wrong.any():
+            return None
+        at = int(wrong.argmax())
+        if self.first is None or self.profiles is None:
+            return at, ""
+        return at, f" at {self.profiles.step_name(self.first + at)}"
+
+
+def _checked(pending: Pending, profiles: Profiles) -> Series:
+    """Where one number must be above zero, a series may still touch it."""
+    amount, what = pending.reader.amount, pending.what
+    series = profiles.files.compute(pending.formula, amount.unit, profiles.horizon)
+    values, unit = series.values, written_as(amount.unit, pending.formula.unit)
+    checks = [
+        (values < amount.low, f"below {amount.low:,g} {unit}" if amount.low else "negative"),
+        (values > amount.high * (1 + ROUNDING), f"above {amount.high:,g} {unit}"),
+        (pending.reader.whole & (abs(values - np.rint(values)) > ROUNDING), "no whole number"),
+    ]
+    for bad, fault in checks:
+        explain = partial(_explain, f"`{what}` is {fault.strip()}", profiles, series)
+        hint = "check the numbers and their unit"
+        if fault == "no whole number":
+            hint = "give one count for each whole step, since finer data is averaged"
+        series = with_faults(series, bad, explain, hint)
+    values = np.rint(series.values) if pending.reader.whole else series.values
+    return changed(series, values=values / 100 if amount.unit.startswith("%") else values)
+
+
+def _explain(fault: str, profiles: Profiles, series: Series, step: int, _: float) -> str:
+    return fault + profiles.at(series, step)

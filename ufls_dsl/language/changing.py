@@ -1,0 +1,40 @@
+"""Readers for settings that may change with time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ufls_dsl.language import readers
+from ufls_dsl.language.values import Formula, Items, Value
+
+
+@dataclass(frozen=True)
+class Changing:
+    """One number as `amount` takes it, or a series of them."""
+
+    amount: readers.Amount
+    whole: bool = False
+
+    def __call__(self, value: Value, what: str) -> "float | Pending":
+        amount = self.amount
+        if isinstance(value, Items | Formula):
+            return Pending(readers.series(amount.unit)(value, what), self, what)
+        read = readers.count(int(amount.low), int(amount.high)) if self.whole else amount
+        return float(read(value, what))
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A series that waits for the model's steps to be known."""
+
+    formula: Formula
+    reader: Changing
+    what: str
+
+
+def formulas_in(read: object) -> Iterator[Formula]:
+    """The series in what a reader gave."""
+    if isinstance(read, Formula | Pending):
+        yield read.formula if isinstance(read, Pending) else read
+    elif type(read) is tuple:
+        for part in read:
+            yield from formulas_in(part)

@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: demo test lint benchmark lowest
+.PHONY: demo test lint benchmark lowest vsix
 
 demo: .venv/installed
 	$(BIN)/ufls-compile models/gb2030.ufls --report
@@ -18,6 +18,13 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed-benchmark
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# The VS Code extension, as dist/ufls.vsix. It needs Node.js 20 or later.
+vsix:
+	mkdir -p dist
+	cd editors/vscode && npm ci --ignore-scripts --no-audit --no-fund
+	cd editors/vscode && npx --yes --ignore-scripts @vscode/vsce@3.2.2 package \
+		--allow-missing-repository --skip-license --out ../../dist/ufls.vsix
 
 # Checks the floors in pyproject.toml, in a venv of its own with the lowest versions that they allow.
 # The tests solve, simulate and run a study, and reach each dependency.

@@ -23,6 +23,7 @@ BENCHMARKS = {
     "jobs": ("study_jobs", False),
     "egret": ("egret_cases", True),
     "series": ("series_loading", False),
+    "editing": ("editing", False),
     "tables": ("table_loading", False),
 }
 PACKAGES = ("cvxpy", "highspy", "pyscipopt", "pypsa", "gridx-egret")

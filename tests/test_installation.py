@@ -1,5 +1,6 @@
 """The package as users get it: built, installed and run away from the checkout."""
 
+import asyncio
 import os
 import shutil
 import subprocess
@@ -7,6 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from lsprotocol import types
+from pytest_lsp import make_test_lsp_client
 
 ROOT = Path(__file__).resolve().parent.parent
 SOURCES = ["ufls_dsl", "grammars", "models", "docs"]
@@ -41,6 +44,19 @@ def git_url(folder):
     return f"git+{folder.as_uri()}"
 
 
+async def hover(ufls, home, options):
+    client, model = make_test_lsp_client(), home / "new.ufls"
+    await client.start_io(str(ufls), "lsp", **options)
+    await client.initialize_session(types.InitializeParams(types.ClientCapabilities()))
+    item = types.TextDocumentItem(model.as_uri(), "ufls", 1, model.read_text())
+    client.text_document_did_open(types.DidOpenTextDocumentParams(item))
+    where = types.TextDocumentIdentifier(item.uri), types.Position(0, 12)
+    found = await client.text_document_hover_async(types.HoverParams(*where))
+    await client.shutdown_session()
+    await client.stop()
+    return found.contents.value
+
+
 @pytest.mark.parametrize("source", [wheel, git_url])
 def test_an_installed_copy_solves_the_example(tmp_path, source):
     site, home = tmp_path / "site", tmp_path / "home"
@@ -58,3 +74,8 @@ def test_an_installed_copy_solves_the_example(tmp_path, source):
     report = run(site / "bin" / "ufls-compile", *solve, *QUICK, **options)
     assert "─ SECURE ─" in report
     assert "gb2030" in (home / "results" / "report.html").read_text("utf-8")
+
+    (home / "new.ufls").write_text("system a{frequency=50Hz}")
+    run(site / "bin" / "ufls", "fmt", "new.ufls", **options)
+    assert (home / "new.ufls").read_text() == "system a { frequency = 50 Hz }\n"
+    assert "Nominal frequency" in asyncio.run(hover(site / "bin" / "ufls", home, options))

@@ -7,7 +7,17 @@ import ufls_dsl
 from ufls_dsl.cli import compile_main, main
 from ufls_dsl.cli.arguments import compile_parser, with_explicit_prices
 
-COMMANDS = ["compile", "frequency", "simulate", "study", "report", "example", "import", "fmt"]
+COMMANDS = [
+    "compile",
+    "frequency",
+    "simulate",
+    "study",
+    "report",
+    "example",
+    "import",
+    "fmt",
+    "lsp",
+]
 
 
 @pytest.mark.parametrize("entry", [main, compile_main])

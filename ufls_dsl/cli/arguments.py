@@ -44,6 +44,7 @@ def ufls_parser() -> Parser:
         ("example", "copy a shipped model and its data, or list the models", _add_example),
         ("import", "write a model from a file in another format", _add_import),
         ("fmt", "lay out model files in one style", _add_fmt),
+        ("lsp", "serve an editor with errors, completion and more, as one types", _add_lsp),
     ):
         description = f"{summary[0].upper()}{summary[1:]}."
         add_arguments(commands.add_parser(name, help=summary, description=description))
@@ -141,6 +142,10 @@ def _add_fmt(parser: Parser) -> None:
     add = parser.add_argument
     add("files", nargs="+", type=_path, metavar="FILE", help="a .ufls file, or a folder of them")
     add("--check", action="store_true", help="change nothing; exit with 1 if a file would change")
+
+
+def _add_lsp(parser: Parser) -> None:
+    parser.add_argument("--stdio", action="store_true", help="ignored; some editors pass it")
 
 
 def _add_model(parser: Parser, metavar: str = "MODEL", summary: str = "a .ufls file") -> None:

@@ -63,6 +63,20 @@ def parse_value(source: Source, start: int = 0) -> syntax.Node:
     return result
 
 
+def terminals_after(tokens: list[Token]) -> set[str]:
+    """What may follow the start of a statement. Nothing, if it already has a syntax error."""
+    parser = grammar().parse_interactive("", start="file")
+    try:
+        for token in tokens:
+            kind = token.type
+            if kind == "UNCLOSED":
+                kind = "LPAR" if token.value.text == "(" else "LSQB"
+            parser.feed_token(make_token(kind, token.value))
+    except UnexpectedToken:
+        return set()
+    return set(parser.accepts())  # type: ignore[no-untyped-call]
+
+
 def _end_of(source: Source) -> Token:
     end = len(source.text.rstrip())
     return make_token("$END", Place(source, end, end))

@@ -49,6 +49,11 @@ class Source:
             cells=cells,
         )
 
+    def place_of(self, span: Span) -> "Place":
+        starts, lines = self._lines
+        start, length = starts[span.line - 1], len(lines[span.line - 1])
+        return Place(self, start + span.column - 1, start + min(span.end_column - 1, length))
+
     def locate(self, written: str) -> Path:
         """The file that a path in this text names. Backslashes count as separators."""
         path = Path(written.replace("\\", "/"))

@@ -10,7 +10,7 @@ from ufls_dsl.language.mistakes import brief, closest
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.tokens import bracket_step
 
-_FORMS = {
+FORMS = {
     "let": "let NAME = VALUE",
     "include": 'include "FILE"',
     "update": "update KIND NAME { ... }",
@@ -109,9 +109,9 @@ def _hint(before: list[Token], found: Token) -> str:
         return "compare with `==`"
     if found.type == "_EQUALS" and "=" in words:
         return "separate settings with `;` or a new line"
-    if words[0] in _FORMS:
-        return f"write it as `{_FORMS[words[0]]}`"
-    if len(words) > 1 and words[1] != "=" and (keyword := closest(words[0], _FORMS)):
+    if words[0] in FORMS:
+        return f"write it as `{FORMS[words[0]]}`"
+    if len(words) > 1 and words[1] != "=" and (keyword := closest(words[0], FORMS)):
         return f"did you mean `{keyword}`?"
     if text == ";" and _in_brackets(before):
         return "separate values with commas"

@@ -40,7 +40,7 @@ class Records:
         self._decimal = options.decimal
         self._columns: dict[ColumnKey, tuple[str, list[str]]] = {}
         self._figures: dict[ColumnKey, Figures] = {}
-        self.file = self._table.file
+        self.file, self.names = self._table.file, self._table.names
         self.rows: list[int] = self._table.body.index.tolist()  # as the file numbers them
         self.source = DataSource(path=str(path), column="", sha256=digest)
 

@@ -1,0 +1,105 @@
+"""The words that may stand at a cursor, the likeliest first.
+
+Completion offers them all. Hover and go-to-definition look up the one that is there.
+"""
+
+import re
+from collections.abc import Iterator
+
+from lsprotocol.types import CompletionItemKind as Sort
+
+from ufls_dsl.language import units
+from ufls_dsl.language.evaluation import CONSTANTS
+from ufls_dsl.language.functions import FUNCTIONS
+from ufls_dsl.language.parser import terminals_after
+from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.tokens import KEYWORDS
+from ufls_dsl.language.unit_hints import EXAMPLE_CURRENCY
+from ufls_dsl.lsp import reference, words
+from ufls_dsl.lsp.cursor import Cursor
+from ufls_dsl.lsp.names import Names
+from ufls_dsl.lsp.paths import after_path, path_starts, setting_of
+from ufls_dsl.lsp.probes import lines_in, takes_line, takes_value
+from ufls_dsl.lsp.words import Word
+
+
+def candidates(cursor: Cursor, names: Names) -> Iterator[Word]:
+    kinds = [token.type for token in cursor.before]
+    if cursor.path:
+        yield from names.columns(cursor.path[0]) or after_path(cursor, names)
+    elif not kinds:
+        yield from _line_starts(cursor.statement.home.kind)
+    elif kinds == ["UPDATE"]:
+        yield from (words.block(kind, " ") for kind in KINDS)
+        yield words.keyword("let")
+    elif len(kinds) == 2 and kinds[0] == "UPDATE":
+        yield from names.of_kind(cursor.statement.kind)
+    elif kinds == ["PROVIDES"]:
+        yield from names.of_kind("service", " up to ")
+    elif kinds == ["VARY"]:
+        yield from path_starts()
+    elif cursor.last == "OF":
+        yield Word("demand", Sort.Class)
+    else:
+        yield from _in_expression(cursor, names)
+
+
+def _line_starts(home: str) -> Iterator[Word]:
+    if home in KINDS:
+        yield from (words.setting(home, name) for name in KINDS[home].fields)
+        if takes_line(home, "a.b = 1"):
+            yield from path_starts(home)
+    elif home:
+        yield from path_starts()
+    else:
+        yield from map(words.block, KINDS)
+    yield from map(words.keyword, lines_in(home))
+
+
+def _in_expression(cursor: Cursor, names: Names) -> Iterator[Word]:
+    expected = terminals_after(cursor.before)
+    setting = None if cursor.function in FUNCTIONS else setting_of(cursor)
+    if "NUMBER" in expected:
+        if cursor.function in FUNCTIONS and cursor.before[-1].value.text in "(,":
+            yield from (words.option(cursor.function, one) for one in FUNCTIONS[cursor.function])
+        if setting:
+            yield from _choices(*setting, cursor, names)
+        if cursor.before[-1].value.text == "/":
+            yield from _units(names, None)
+        yield from (*names.of_kind("let"), *names.of_kind("for", "."))
+        yield from map(words.function, FUNCTIONS)
+        yield from map(words.constant, CONSTANTS)
+        yield from _units(names, None)
+    elif "TIMES" in expected and "NAME" in expected:  # after a value
+        yield from _units(names, setting)
+    yield from (words.keyword(word) for word in KEYWORDS if word.upper() in expected)
+
+
+def _choices(kind: str, name: str, cursor: Cursor, names: Names) -> Iterator[Word]:
+    """The words and the kinds of block that the manual says the setting takes."""
+    row = reference.setting_row(kind, name)
+    for word in (*reference.quoted(row.get("Takes", "")), *CONSTANTS):
+        is_free = word in CONSTANTS and takes_value(kind, name, "anything")
+        if word.isidentifier() and not is_free and takes_value(kind, name, word):
+            about = reference.about_word(word) or words.setting(kind, name).about
+            yield Word(word, Sort.EnumMember, about=about)
+    if cursor.last == "EACH":
+        yield Word("generator", Sort.Class, about=words.block("generator").about)
+    if KINDS[kind].fields[name].words and takes_value(kind, name, "anything"):
+        for other in dict.fromkeys(re.findall(r"\w+", row.get("Takes", ""))):
+            yield from names.of_kind(other)
+
+
+def _units(names: Names, setting: tuple[str, str] | None) -> Iterator[Word]:
+    """Those that the setting takes come first."""
+    money = [names.currency] if names.currency else sorted(units.CURRENCIES)
+    if setting:
+        written = reference.quoted(reference.setting_row(*setting).get("Takes", ""))
+        own = [
+            text.replace(EXAMPLE_CURRENCY, names.currency or EXAMPLE_CURRENCY) for text in written
+        ]
+        for text in (*own, *units.UNITS, *money[:1] * bool(names.currency)):
+            is_unit = all(map(units.find_unit, text.removeprefix("/ ").split("/")))
+            if is_unit and takes_value(*setting, f"1 {text}"):
+                yield words.unit(text)
+    yield from map(words.unit, (*units.UNITS, *money))

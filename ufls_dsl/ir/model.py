@@ -11,6 +11,7 @@ from ufls_dsl.ir.security import Contingency, Service, Tier, Ufls
 from ufls_dsl.ir.series import DataSource, Figure, Series, least, most
 from ufls_dsl.ir.settings import Horizon, Scenarios, SimulationSettings, SolveSettings, System
 from ufls_dsl.ir.varying import own_series
+from ufls_dsl.shown import shown
 
 OwnerKind = Literal["generator", "storage", "provider"]
 
@@ -26,6 +27,7 @@ class Offer(NamedTuple):
     price_per_mw_h: Figure
 
 
+@shown
 class Model(Frozen):
     system: System
     demand_mw: Series

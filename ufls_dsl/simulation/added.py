@@ -5,6 +5,7 @@ holds only for the same rows. So it is kept while the constraints are the same, 
 """
 
 import hashlib
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -109,7 +110,10 @@ class AddedConstraints:
 
 def _digest(constraints: list[cp.Constraint], core: Core) -> str:
     """Equal for the same constraints, though each call of the function makes new objects."""
-    names = {each.id: f"{each.name()} {at}" for at, each in enumerate(core.formulation.variables)}
+    names, namesakes = {}, Counter[str]()
+    for variable in core.formulation.variables:  # so that a release may add others
+        namesakes[variable.name()] += 1
+        names[variable.id] = f"{variable.name()} {namesakes[variable.name()]}"
     names |= {each.id: f"data {at}" for at, (each, _) in enumerate(core.formulation.parameters)}
 
     def parts(node: Any) -> Iterator[object]:

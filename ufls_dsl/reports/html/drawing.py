@@ -58,7 +58,7 @@ class Svg(Markup):
     figure: Figure
 
 
-class _Figure(Figure):
+class ChartFigure(Figure):
     def _repr_png_(self) -> bytes:
         """Jupyter would otherwise show only the figures that pyplot has made."""
         image = io.BytesIO()
@@ -70,7 +70,7 @@ class Canvas:
     """A figure with a grid of panels, listed row by row."""
 
     def __init__(self, heights: Sequence[float], columns: int, share_x: bool) -> None:
-        self.figure = _Figure(figsize=(_WIDTH_IN, sum(heights) + 0.5), layout="constrained")
+        self.figure = ChartFigure(figsize=(_WIDTH_IN, sum(heights) + 0.5), layout="constrained")
         grid = self.figure.subplots(
             len(heights), columns, sharex=share_x, squeeze=False, height_ratios=heights
         )

@@ -133,7 +133,7 @@ def _some(items: Iterable[str], most: int = _MOST_ITEMS) -> list[str]:
 
 def _brief(value: object) -> str:
     if isinstance(value, np.ndarray | pd.DataFrame | pd.Series):
-        return f"{type(value).__name__} of {' × '.join(f'{size:,}' for size in value.shape)}"
+        return f"{type(value).__name__} {value.shape}"
     if isinstance(value, tuple | Mapping):
         return count(len(value), "item")
     if isinstance(value, float):

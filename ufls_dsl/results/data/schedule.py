@@ -6,6 +6,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.scenarios.window import Window
+from ufls_dsl.shown import shown
 
 COST_PARTS = ("generation", "startup", "services", "lost_load", "expected_ufls")
 
@@ -15,6 +16,7 @@ def not_stored() -> Floats:
     return np.zeros(0)
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """The first axis of each array is the node. The second follows the model's order."""
@@ -60,6 +62,7 @@ class Schedule:
             object.__setattr__(self, "spill_mw", np.zeros_like(self.charge_mw))
 
 
+@shown
 @dataclass(frozen=True, eq=False)
 class Prices:
     """Marginal values at each node. Those of inertia and response are per hour held."""

@@ -35,15 +35,8 @@ def search_large_fleet(problem: Problem, relaxation: Relaxation, standing: Stand
     if not len(problem.faults):
         search_plain_fleet(problem, relaxation, standing)
         return
-    bound, relaxed = relaxation.solve(FIRST_TOLERANCE)
-    standing.prove(bound)
-    if standing.closed:
-        return
-    fleet = _Fleet(problem, relaxation, standing, relaxed)
-    fleet.dive_without_shedding()
-    if standing.x is None:
-        fleet.dive(problem.role == Role.UNITS)
-    if standing.closed:
+    fleet = dive_for_first(problem, relaxation, standing)
+    if fleet is None or standing.closed:
         return
     turns = fleet.raise_bound()
     for _ in turns:
@@ -54,7 +47,20 @@ def search_large_fleet(problem: Problem, relaxation: Relaxation, standing: Stand
             return
 
 
-class _Fleet:
+def dive_for_first(problem: Problem, relaxation: Relaxation, standing: Standing) -> "Fleet | None":
+    """Offer a rough schedule soon. The fleet that is returned can improve on it."""
+    bound, relaxed = relaxation.solve(FIRST_TOLERANCE)
+    standing.prove(bound)
+    if standing.closed:
+        return None
+    fleet = Fleet(problem, relaxation, standing, relaxed)
+    fleet.dive_without_shedding()
+    if standing.x is None:
+        fleet.dive(problem.role == Role.UNITS)
+    return fleet
+
+
+class Fleet:
     def __init__(
         self, problem: Problem, relaxation: Relaxation, standing: Standing, relaxed: Floats
     ) -> None:

@@ -8,7 +8,8 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.solvers.program import Program
 
-MOST_SWITCHES = 13
+MOST_SWITCHES = 16
+MOST_SETTINGS = 2_000_000  # in all the steps of a window, since each takes 300 bytes
 
 
 class Switches(NamedTuple):
@@ -16,10 +17,10 @@ class Switches(NamedTuple):
     patterns: Floats  # [setting, column]
 
     @classmethod
-    def of(cls, program: Program, integers: Ints, role: Ints) -> "Switches":
+    def of(cls, program: Program, integers: Ints, role: Ints, steps: int = 1) -> "Switches":
         """The first single units among `integers`, and any total that they alone make up."""
         single = (role == Role.UNITS) & (program.lower == 0) & (program.upper == 1)
-        units = integers[single[integers]][:MOST_SWITCHES]
+        units = integers[single[integers]][: min(MOST_SWITCHES, (MOST_SETTINGS // steps).bit_length() - 1)]
         settings = np.arange(2 ** len(units))[:, None] >> np.arange(len(units)) & 1
         columns, values = [*units], [*settings.T]
         equal = np.flatnonzero(program.row_lower == program.row_upper)

@@ -10,6 +10,7 @@ from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.dive import round_mix
 from ufls_dsl.search.fractions import WHOLE, split
+from ufls_dsl.search.large_fleet.secured import dive_for_first
 from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.small_fleet.hull import Hull
@@ -25,6 +26,7 @@ WIDEST_GAP = 0.005  # there the root gives most of the bound, so it is priced at
 # So that there is soon a schedule: the steps' own choices are tried after a glance at the hull,
 # and if they do not fit together, a rough search comes first.
 GLANCE, FIRST_GAP = 0.05, 0.015
+SLOW_TO_START = 12  # with more classes, a dive gives a schedule long before the hull does
 SETBACK = 0.01  # a branch whose bound rises by this share waits while a better one is tried
 FLEET_WEIGHT = 1.5  # a total is worth more to branch on than one of its units
 VAST = 1e6  # beyond any of the compiler's variables, since power is in thirtieths of demand
@@ -40,7 +42,11 @@ class Branch(NamedTuple):
 
 def suits_steps(problem: Problem) -> bool:
     """Whether its steps are small enough to search one by one."""
-    return int((problem.online[0] >= 0).sum()) <= MOST_UNITS
+    return _classes(problem) <= MOST_UNITS
+
+
+def _classes(problem: Problem) -> int:
+    return int((problem.online[0] >= 0).sum())
 
 
 def search_by_steps(
@@ -57,13 +63,15 @@ def search_by_steps(
         gap = min(standing.gap, WIDEST_GAP)
         BranchAndPrice(hull, relaxation, standing, gap).run(duals, MOST_BRANCHES)
         return
-    far_above = standing.bound + 10 * hull.scale
+    if _classes(problem) > SLOW_TO_START and len(problem.faults):
+        dive_for_first(problem, relaxation, standing)
+    rough, far_above = standing.cost, standing.bound + 10 * hull.scale
     hull.settle(duals, GLANCE * hull.scale, far_above, standing)
     standing.prove(hull.bound)
     if hull.bound < far_above:
         duals, heaviest = hull.duals, hull.master.mix().heaviest
         round_mix(problem, relaxation, Mix(heaviest, heaviest, heaviest, heaviest), standing)
-    if standing.x is None and standing.gap < FIRST_GAP / 2 and not standing.closed:
+    if standing.cost == rough and standing.gap < FIRST_GAP / 2 and not standing.closed:
         duals = BranchAndPrice(hull, relaxation, standing, FIRST_GAP).run(duals, until_found=True)
     if not standing.closed:
         BranchAndPrice(hull, relaxation, standing, standing.gap).run(duals)
@@ -85,6 +93,7 @@ class BranchAndPrice:
         program, standing = self._problem.program, self._standing
         branch = Branch(standing.bound, next(self._order), program.lower, program.upper, duals)
         waiting: list[Branch] = []
+        before = standing.cost
         ended = np.inf  # the least bound of the branches that need no more work
         for tried in range(most_branches):
             rival = waiting[0].bound if waiting else np.inf
@@ -94,7 +103,7 @@ class BranchAndPrice:
             for each in later:
                 heapq.heappush(waiting, each)
             standing.prove(min([ended, *(each.bound for each in onward + waiting[:1])]))
-            found = until_found and standing.x is not None
+            found = until_found and standing.cost < before
             if found or standing.closed or not (onward or waiting):
                 break
             branch = onward[0] if onward else heapq.heappop(waiting)

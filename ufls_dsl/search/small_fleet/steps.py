@@ -124,7 +124,7 @@ class Parts:
     def step(self, node: int) -> Step:
         problem, columns, (part, position) = self.problem, self.columns[node], self.part(node)
         integers, tied = position[problem.in_order(columns)], np.flatnonzero(self._is_tied[columns])
-        switches = Switches.of(part, integers, problem.role[columns])
+        switches = Switches.of(part, integers, problem.role[columns], len(self.columns))
         faults = problem.faults.within(node, position)
         return Step(Tree(part, faults, integers, tied, switches), tied)
 

@@ -1,6 +1,7 @@
 """Keeps each open file's diagnostics up to date, on a thread of its own."""
 
 import asyncio
+import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -69,7 +70,10 @@ class Checker:
                 await asyncio.wait_for(self._edited.wait(), _POLL_S)
             self._edited.clear()
             for uri in reversed(list(self.buffers)):
-                await self.refresh(uri)
+                try:
+                    await self.refresh(uri)
+                except Exception:  # the other files, and later edits, must still be checked
+                    logging.getLogger(__name__).exception("checking %s", uri)
                 if self._edited.is_set():
                     break
 

@@ -29,8 +29,9 @@ def stamp(path: Path) -> object:
 
 
 @lru_cache(maxsize=_DATA_FILES_KEPT)
-def _readers(path: Path, as_of: object) -> tuple[DataFiles, Tables]:
-    return DataFiles(), Tables()
+def _readers(path: Path) -> dict[object, tuple[DataFiles, Tables]]:
+    """By the file's stamp, of which only the latest is kept."""
+    return {}
 
 
 class Inputs:
@@ -72,7 +73,11 @@ class Inputs:
 
     def readers(self, path: object) -> tuple[DataFiles, Tables]:
         file = Path(str(path))
-        return _readers(file, self.watch(file))
+        kept, now = _readers(file), self.watch(file)
+        if now not in kept:
+            kept.clear()
+            kept[now] = DataFiles(), Tables()
+        return kept[now]
 
 
 class KeptColumns(DataFiles):

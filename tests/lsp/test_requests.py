@@ -38,6 +38,7 @@ def table(editor):
         ("study s { case c { generator.火力.provides.|", "primär", "units"),
         ("study s { case c { ufls.tier.1.|", "size price below", "limit"),
         ("study s { case c { ufls.policy = |", "optimal never", ""),
+        ("study w { case c { }; baseline = |", "c", "w"),
         ("scenario s { demand.|", "power", ""),
         (LOOP + "u.|", 'name "PMax·MW" größe', "size"),
         (LOOP + "u.grö| } }", 'name "PMax·MW" größe', "size"),

@@ -1,0 +1,85 @@
+"""The manual's tables, which the editor quotes, agree with the schema. Data is read once."""
+
+import re
+
+import pytest
+
+from ufls_dsl import ir
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.language.evaluation import Evaluator
+from ufls_dsl.language.functions import FUNCTIONS
+from ufls_dsl.language.mistakes import Log
+from ufls_dsl.language.parser import parse_value
+from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.source import Source
+from ufls_dsl.lsp import reference
+from ufls_dsl.lsp.analysis import analyse
+from ufls_dsl.lsp.buffers import Buffer
+from ufls_dsl.lsp.probes import takes_value
+from ufls_dsl.series import reader, records
+
+EXAMPLES = {
+    "power": "1 MW",
+    "energy": "1 MWh",
+    "time": "1 s",
+    "frequency": "1 Hz",
+    "share": "1 %",
+    "switch": "true",
+    "date": "2030-01-01",
+    "whole number": "1",
+}
+
+
+def read(field, text):
+    node = parse_value(Source("", text))
+    return field.read(Evaluator({}, Log(), lambda _: False).evaluate(node, field.words), "it")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_setting_has_a_row_that_agrees_with_the_schema(kind):
+    for name, field in KINDS[kind].fields.items():
+        row = reference.setting_row(kind, name)
+        missing = [heading for heading in ("Takes", "Meaning") if not row.get(heading)]
+        assert missing == [], f"docs/language.md lacks these for {kind}.{name}"
+        assert (row["Default"] == "required") == bool(field.required), name
+        unit = re.fullmatch(r"`([\w%/ ]*/[\w/ ]+)`", row["Takes"])
+        if example := f"1 {unit[1]}" if unit else EXAMPLES.get(row["Takes"]):
+            assert takes_value(kind, name, example), name
+        if field.words and not takes_value(kind, name, "anything"):
+            with pytest.raises(InputError) as refusal:
+                read(field, "qqq")
+            assert set(reference.quoted(refusal.value.diagnostics[0].hint)) == set(
+                reference.quoted(row["Takes"])
+            )
+
+
+def test_the_stated_defaults_are_those_of_the_model():
+    types = [one for one in vars(ir).values() if hasattr(one, "model_fields")]
+    checked = 0
+    for kind, spec in KINDS.items():
+        for name, field in spec.fields.items():
+            stated = reference.setting_row(kind, name)["Default"].strip("`")
+            if field.target and takes_value(kind, name, stated) and stated not in spec.fields:
+                fields = (one.model_fields.get(field.target) for one in types)
+                assert read(field, stated) in [one.default for one in fields if one], name
+                checked += 1
+    assert checked > 10
+
+
+def test_every_option_of_a_data_file_has_a_row():
+    assert [name for name in FUNCTIONS["csv"][1:] if not reference.option_row(name)] == []
+
+
+def test_an_edit_reads_no_data_file_again(tmp_path, monkeypatch):
+    (tmp_path / "d.csv").write_text("mw\n1\n2\n")
+    (tmp_path / "u.csv").write_text("name,mw\na,5\n")
+    model = """system s { frequency = N Hz }; horizon { length = 2 h }
+        demand { power = csv("d.csv", unit = MW) }
+        for u in table("u.csv") { generator (u.name) { capacity = u.mw MW } }"""
+    reads = []
+    for module in (reader, records):
+        monkeypatch.setattr(module, "read_bytes", lambda p: reads.append(p.name) or p.read_bytes())
+    for hertz in ("50", "60"):
+        buffer = Buffer("", tmp_path / "m.ufls", model.replace("N", hertz))
+        assert analyse(buffer, []).diagnostics == ()
+    assert sorted(reads) == ["d.csv", "u.csv"]

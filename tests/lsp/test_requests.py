@@ -74,8 +74,9 @@ async def test_what_a_completion_writes(editor, text, label, completed):
     assert editor.applied(item.text_edit) == HEAD + completed
 
 
-async def test_nothing_is_offered_in_a_comment(editor):
-    await editor.type("generator g { # cap|")
+@pytest.mark.parametrize("text", ["generator g { # cap|", 'include "b"|'])
+async def test_nothing_is_offered_in_a_comment_or_after_a_file(editor, text):
+    await editor.type(text)
     assert (list(await editor.completions()), await editor.hover()) == ([], None)
 
 

@@ -64,7 +64,9 @@ def cursor_at(source: Source, offset: int, *, typing: bool) -> Cursor | None:
     touched = [
         at
         for at, token in enumerate(tokens)
-        if _is_wordy(token) and token.value.start + typing <= offset <= token.value.end
+        if _is_wordy(token)
+        and token.value.start + typing <= offset
+        and offset <= token.value.end - (typing and token.type == "STRING")
     ]
     if not touched:
         before = [token for token in tokens if token.value.start < offset]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from lark import Token
 
@@ -45,6 +46,7 @@ class Statement:
         return next(block for block in self.enclosing() if block.kind != "for")
 
 
+@lru_cache(maxsize=4)
 def structure_of(source: Source) -> Statement:
     """The file, as a block with no heading."""
     tokens: list[Token] = []

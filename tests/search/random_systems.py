@@ -1,4 +1,4 @@
-"""Seeded models with what a real system adds: series, outages, reservoirs and condensers."""
+"""Seeded models with what a real system adds: series, outages, links, reservoirs and rules."""
 
 import numpy as np
 
@@ -37,6 +37,29 @@ def random_system(seed):
                 inflow = {around(3, 0)} MW; min_charge = {around(40, 0)} %; self_discharge = 2 %/h
                 marginal_cost = {around(30)} EUR/MWh; provides fast up to {around(1)} MW
             }}""",
+        ),
+    ]
+    link = some(
+        f"losses = {pick(2, 10)} %",
+        f"ramp = {demand / 9:.2f} MW/h",
+        f"provides fast up to {demand / 20:.2f} MW",
+    )
+    blocks += [
+        f"""interconnector link {{
+            import_limit = {around(demand / 4, 0)} MW; export_limit = {demand / pick(2, 9):.2f} MW
+            price = {around(250, pick(-0.5, 0.2))} EUR/MWh; {link}
+        }}""",
+        f"update renewable wind {{ {some('provides fast up to 1 MW at 9 EUR/MW/h')} }}",
+        some(
+            f"""contingency other {{
+                trips = {pick("link", "wind", "[link, g0]", "each [link, wind]")}
+                secures = fall; rate = {pick("none", "30 / yr")}
+            }}""",
+            "rule share { require renewable.wind.output + sum(interconnector.import) <= "
+            f"{around(0.4)} * (system.demand + sum(interconnector.export)) }}",
+            f"rule floor {{ require system.inertia >= {around(demand * 8)} MWs; "
+            "penalty = 3 EUR/MWs/h }",
+            "rule pair { require generator.g0.online == generator.g1.online; penalty = 90 EUR/h }",
         ),
     ]
     for unit in model.generators:

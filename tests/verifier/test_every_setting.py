@@ -53,6 +53,37 @@ OWN_SCENARIOS = """
 scenario high { probability = 25 %; demand.power = [300, 335, 720, 340, 290] MW }
 scenario calm { probability = 75 %; renewable.wind.available = 40 % }
 """
+TRADE = """
+system port { frequency = 50 Hz; max_deviation = 1 Hz }
+service fast { delivery = 1 s }
+demand { power = [100, 100] MW }
+generator gas { capacity = 200 MW; marginal_cost = 50 GBP/MWh; inertia = 1 GWs; must_run = true }
+renewable wind { available = 20 MW; provides fast up to 20 MW }
+interconnector link {
+    import_limit = 10 MW; export_limit = 30 MW; price = [-10, 90] GBP/MWh; initial_flow = 0 MW
+    provides fast up to 5 MW
+}
+contingency trip { trips = link; secures = fall }
+rule hard { require generator.gas.output >= 60 MW }
+rule soft { require generator.gas.online >= 2; penalty = 100 GBP/h }
+"""
+LINK, HARD = "interconnectors.0.", "rules.0."
+CHANGES_TO_TRADE = [
+    (LINK + "price_per_mwh", 20),
+    (LINK + "import_limit_mw", 1),
+    (LINK + "export_limit_mw", 1),
+    (LINK + "losses", 0.1),
+    (LINK + "ramp_mw_per_h", 20),
+    (LINK + "initial_flow_mw", 5),
+    (LINK + "provides", ()),
+    ("renewables.0.provides.0.limit_mw", 1),
+    ("contingencies.0.secures", "both"),
+    (HARD + "terms.0.quantity", "generator.reserve"),
+    (HARD + "terms.0.block", "absent"),
+    (HARD + "terms.1.factor", -500),
+    (HARD + "equality", True),
+    ("rules.1.penalty_per_h", 200),
+]
 
 # A field's path and its new value, then any harmless changes that make it matter.
 CHANGES = [
@@ -148,7 +179,7 @@ CHANGES = [
 LABELS = """
     Model.currency Model.warnings System.name Service.name Generator.name Storage.name
     Renewable.name Provider.name Contingency.name Scenario.name Generator.emissions_t_per_mwh
-    Series.faults Series.sources Model.sources
+    Interconnector.name Rule.name Rule.unit Series.faults Series.sources Model.sources
 """
 APPLIED_TO_THE_SERIES_ON_LOADING = "Horizon.start Horizon.timezone"
 HOW_TO_SEARCH = """
@@ -206,6 +237,19 @@ def test_the_verifier_objects(model, solved, carried_out, with_own_scenarios, ch
     assert not ufls_dsl.verify(changed(model, path, value), schedule).secure
 
 
+@pytest.fixture(scope="module")
+def trading():
+    model = parse_model(TRADE)
+    return model, ufls_dsl.solve(model).schedule
+
+
+@pytest.mark.parametrize("change", CHANGES_TO_TRADE, ids=lambda change: change[0])
+def test_the_verifier_objects_to_trade_and_rules(trading, change):
+    model, schedule = trading
+    assert ufls_dsl.verify(model, schedule).violations == ()
+    assert not ufls_dsl.verify(changed(model, *change), schedule).secure
+
+
 def fields_along(part, path):
     for name in path.split("."):
         if not name.isdigit():
@@ -224,10 +268,11 @@ def fields_within(kind):
                     yield from fields_within(field.annotation)
 
 
-def test_every_field_of_the_ir_is_changed_or_has_no_bearing(model, with_own_scenarios):
+def test_every_field_of_the_ir_is_changed_or_has_no_bearing(model, with_own_scenarios, trading):
     covered = {
         field
         for path, *_ in CHANGES
         for field in fields_along(with_own_scenarios[0] if path.startswith(NAMED) else model, path)
     }
+    covered |= {field for path, _ in CHANGES_TO_TRADE for field in fields_along(trading[0], path)}
     assert covered == set(fields_within(ir.Model)) - NO_BEARING

@@ -105,7 +105,8 @@ def test_a_wrong_total_cost(town, by_hand):
     ]
 
 
-NUMBERS = [f.name for f in fields(Schedule) if f.name != "window" and "binds" not in f.name]
+ELSEWHERE = ("window", "cost_parts", "import_mw", "export_mw")  # this model has no interconnector
+NUMBERS = [f.name for f in fields(Schedule) if f.name not in ELSEWHERE and "binds" not in f.name]
 
 
 @pytest.mark.parametrize("field", NUMBERS)

@@ -8,15 +8,18 @@ from ufls_dsl.compiler.plant.balance import add_balance, add_renewables
 from ufls_dsl.compiler.plant.commitment import add_commitment
 from ufls_dsl.compiler.plant.cost_curves import add_cost_curves
 from ufls_dsl.compiler.plant.generation import add_generation, add_reserve
+from ufls_dsl.compiler.plant.interconnectors import add_interconnectors
 from ufls_dsl.compiler.plant.ramps import add_ramps
 from ufls_dsl.compiler.plant.response import add_response
 from ufls_dsl.compiler.plant.startup_costs import add_startup_costs
 from ufls_dsl.compiler.plant.storage import add_storage
+from ufls_dsl.compiler.rules import add_rules
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.losses import Losses
 from ufls_dsl.compiler.security.rocof import add_rocof, add_rocof_slack, limits_rocof
 from ufls_dsl.compiler.security.ufls import Shedding, add_shedding, add_ufls
-from ufls_dsl.results.data.schedule import COST_PARTS
+from ufls_dsl.ir.model import OwnerKind
+from ufls_dsl.results.data.schedule import cost_parts
 
 
 def assemble(
@@ -43,11 +46,18 @@ def assemble(
         output, reserve = generation.output, generation.reserve
     add_reserve(f, reserve)
     stores = add_storage(f, response)
-    renewable = add_renewables(f)
-    losses = _add_losses(f, ranges, online, output, response) if ranges else None
+    renewable = add_renewables(f, response)
+    trade = add_interconnectors(f, response)
+    flows: dict[OwnerKind, Affine] = {
+        "generator": output,
+        "renewable": renewable,
+        "storage": stores.discharge - stores.charge,
+        "interconnector": trade.imports - trade.exports,
+    }
+    losses = _add_losses(f, ranges, online, flows, response) if ranges else None
     shedding = add_shedding(f, ranges)
     arming = add_ufls(f, online, shedding)
-    supply = sum(map(row_sums, (output, renewable, stores.discharge, -stores.charge)))
+    supply = sum(map(row_sums, flows.values()))
     lost_load = add_balance(f, supply, arming.power)
 
     per_unit = {
@@ -60,7 +70,8 @@ def assemble(
         "renewable_mw": renewable,
         "response_mw": response,
         "lost_load_mw": lost_load,
-        "cost": cp.vstack([f.costs[part] for part in COST_PARTS]).T,
+        "import_mw": trade.imports,
+        "export_mw": trade.exports,
     }
     decisions = {
         "online": online,
@@ -71,13 +82,19 @@ def assemble(
         "may_shed": arming.may_shed,
         **{name: values * f.base_mw for name, values in per_unit.items()},
     }
+    add_rules(f, decisions)
+    decisions["cost"] = cp.vstack([f.costs[part] for part in cost_parts(f.model)]).T * f.base_mw
     return decisions, losses, shedding
 
 
 def _add_losses(
-    f: Formulation, ranges: tuple[FaultRange, ...], online: Affine, output: Affine, response: Affine
+    f: Formulation,
+    ranges: tuple[FaultRange, ...],
+    online: Affine,
+    flows: dict[OwnerKind, Affine],
+    response: Affine,
 ) -> Losses:
-    losses, rocof_slacks = Losses(f, ranges, online, output, response), {}
+    losses, rocof_slacks = Losses(f, ranges, online, flows, response), {}
     for at, limits in enumerate(ranges):
         if limits_rocof(f.model.system, limits):
             rocof_slacks[at] = add_rocof_slack(f, limits)

@@ -10,6 +10,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.assembly import assemble
 from ufls_dsl.compiler.formulation import Form, Formulation
 from ufls_dsl.compiler.plant.commitment import counts_starts
+from ufls_dsl.compiler.plant.interconnectors import gains_both_ways
 from ufls_dsl.compiler.plant.like_units import add_like_units
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.losses import Losses
@@ -18,7 +19,7 @@ from ufls_dsl.compiler.security.nadir_shape import NadirShape
 from ufls_dsl.compiler.security.open_nadir import OpenNadirs, add_open_nadirs
 from ufls_dsl.compiler.security.ufls import Shedding
 from ufls_dsl.ir import Model
-from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.schedule import Schedule, cost_parts
 from ufls_dsl.scenarios.window import Window
 
 COUNTS = ("online", "ordered", "started", "stopped", "armed", "may_shed")
@@ -39,11 +40,14 @@ class Core:
         self.decisions, self.losses, self.shedding = assemble(f, self.ranges)
         self.expected_cost = window.tree.probability @ sum(f.costs.values())
         self._uncounted = [not counts_starts(g, model.horizon) for g in model.generators]
+        self._netted = ~gains_both_ways(model)
 
     @property
     def costs_follow_from_decisions(self) -> bool:
         """If not, an answer that is merely within the gap may be charged more than it costs."""
-        return not any(
+        loose = any(link.losses for link in self.model.interconnectors)
+        loose |= any(rule.penalty_per_h is not None for rule in self.model.rules)
+        return not loose and not any(
             len(generator.cost_curve) > 2 or len(generator.startup_costs) > 1
             for generator in self.model.generators
         )
@@ -61,12 +65,17 @@ class Core:
         change = np.nan_to_num(online - np.vstack([online, window.opening.online])[tree.parent])
         for name, sign in (("ordered", 1), ("started", 1), ("stopped", -1)):
             values[name] = np.where(uncounted, np.maximum(sign * change, 0) + 0.0, values[name])
+        both_ways = np.minimum(values["import_mw"], values["export_mw"]) * self._netted
+        values["import_mw"], values["export_mw"] = (
+            values[name] - both_ways for name in ("import_mw", "export_mw")
+        )
         unmarked = np.zeros(values["may_shed"].shape, dtype=bool)
         return Schedule(
             window=window,
             nadir_binds=unmarked,
             guard_binds=unmarked,
             total_cost=float(tree.probability @ values["cost"].sum(axis=1)),
+            cost_parts=cost_parts(self.model),
             **values,
         )
 

@@ -15,10 +15,10 @@ import numpy as np
 import scipy.sparse as sparse
 from numpy.typing import ArrayLike
 
-from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.roles import Mark, Role
 from ufls_dsl.ir import Model
+from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.scenarios.window import Window
 
 # A cvxpy expression, or plain numbers where nothing is left to decide.
@@ -153,6 +153,8 @@ class Formulation:
 
     def probe(self, name: str, items: int | None = None) -> Affine:
         """A free supply held at zero. What a unit of it would save is its price."""
+        if name in self.probes:
+            return self.probes[name]
         probe = self.variable(f"extra_{name}", items, upper=0.0)
         if isinstance(probe, cp.Variable):
             self.probes[name] = probe

@@ -1,9 +1,10 @@
 """Which limit gives way when not all can be met: the one whose slack weighs least.
 
 Energy cannot be made up, so physical limits give way last. Missing response is named only where
-no amount of inertia would do.
+no amount of inertia would do, and a rule gives way before any limit on frequency.
 """
 
+RULE = 1e-3  # per unit of the base power
 INERTIA = 1.0  # per second that the missing inertia would carry the largest loss
 RESPONSE = 100.0  # per unit of the largest loss
 PHYSICAL = 10_000.0  # per unit of the base power

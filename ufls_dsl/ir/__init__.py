@@ -4,6 +4,7 @@ from ufls_dsl.ir.assets import (
     Autoregressive,
     CostPoint,
     Generator,
+    Interconnector,
     Provider,
     Provision,
     Renewable,
@@ -12,6 +13,7 @@ from ufls_dsl.ir.assets import (
 )
 from ufls_dsl.ir.base import HOURS_PER_YEAR
 from ufls_dsl.ir.model import Model, Offer
+from ufls_dsl.ir.rules import Rule, RuleTerm
 from ufls_dsl.ir.security import Contingency, CurvePoint, Service, Tier, Ufls
 from ufls_dsl.ir.series import DataSource, Figure, Series, SeriesFault
 from ufls_dsl.ir.settings import (
@@ -36,11 +38,14 @@ __all__ = [
     "Figure",
     "Generator",
     "Horizon",
+    "Interconnector",
     "Model",
     "Offer",
     "Provider",
     "Provision",
     "Renewable",
+    "Rule",
+    "RuleTerm",
     "Scenario",
     "ScenarioSeries",
     "Scenarios",

@@ -1,4 +1,4 @@
-"""The plant: generators, stores, renewables and providers of services."""
+"""The plant: generators, stores, renewables, interconnectors and providers of services."""
 
 from ufls_dsl.ir.base import Frozen, Located
 from ufls_dsl.ir.series import Figure, Series, most
@@ -106,6 +106,20 @@ class Renewable(Located):
     marginal_cost_per_mwh: Figure = 0.0
     forecast: Autoregressive | None = None
     inertia_s: float = 0.0  # synthetic: the most that it can give, on its capacity
+    provides: tuple[Provision, ...] = ()  # out of what it curtails
+
+
+class Interconnector(Located):
+    """Flows are measured at this end, and an import is positive."""
+
+    name: str
+    price_per_mwh: Figure  # at the far end
+    import_limit_mw: Figure = 0.0
+    export_limit_mw: Figure = 0.0
+    losses: float = 0.0  # the share of what is sent that does not arrive
+    ramp_mw_per_h: Figure | None = None
+    initial_flow_mw: float | None = None
+    provides: tuple[Provision, ...] = ()
 
 
 class Provider(Located):

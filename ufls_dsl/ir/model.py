@@ -1,19 +1,23 @@
 """A whole model."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
 
 from ufls_dsl.diagnostics import Diagnostic
-from ufls_dsl.ir.assets import Generator, Provider, Renewable, Storage
+from ufls_dsl.ir.assets import Generator, Interconnector, Provider, Renewable, Storage
 from ufls_dsl.ir.base import Frozen
+from ufls_dsl.ir.rules import Rule, RuleTerm
 from ufls_dsl.ir.security import Contingency, Service, Tier, Ufls
 from ufls_dsl.ir.series import DataSource, Figure, Series, least, most
 from ufls_dsl.ir.settings import Horizon, Scenarios, SimulationSettings, SolveSettings, System
 from ufls_dsl.ir.varying import own_series
 from ufls_dsl.shown import shown
 
-OwnerKind = Literal["generator", "storage", "provider"]
+OwnerKind = Literal["generator", "storage", "provider", "renewable", "interconnector"]
+Owner = Generator | Storage | Provider | Renewable | Interconnector
+# A name in `trips` is that of the first of these kinds to have it.
+TRIPPABLE: tuple[OwnerKind, ...] = ("generator", "storage", "renewable", "interconnector")
 
 
 class Offer(NamedTuple):
@@ -39,6 +43,8 @@ class Model(Frozen):
     storage: tuple[Storage, ...] = ()
     renewables: tuple[Renewable, ...] = ()
     providers: tuple[Provider, ...] = ()
+    interconnectors: tuple[Interconnector, ...] = ()
+    rules: tuple[Rule, ...] = ()
     contingencies: tuple[Contingency, ...] = ()
     ufls: Ufls | None = None
     scenarios: Scenarios = Scenarios()
@@ -58,9 +64,15 @@ class Model(Frozen):
         return () if self.ufls is None or self.ufls.policy == "never" else self.ufls.tiers
 
     @property
-    def owners(self) -> dict[OwnerKind, tuple[Generator | Storage | Provider, ...]]:
+    def owners(self) -> dict[OwnerKind, tuple[Owner, ...]]:
         """All that may have `provides` lines."""
-        return {"generator": self.generators, "storage": self.storage, "provider": self.providers}
+        return {
+            "generator": self.generators,
+            "storage": self.storage,
+            "provider": self.providers,
+            "renewable": self.renewables,
+            "interconnector": self.interconnectors,
+        }
 
     @property
     def offers(self) -> tuple[Offer, ...]:
@@ -90,7 +102,55 @@ class Model(Frozen):
     @property
     def can_rise(self) -> bool:
         """Whether any contingency can raise the frequency."""
-        return any(least(contingency.loss_mw) < 0 for contingency in self.contingencies)
+        return any(self.may_raise(each) and each.secures == "both" for each in self.contingencies)
+
+    def may_raise(self, contingency: Contingency) -> bool:
+        """Whether it can take away demand, an export or a store's charging."""
+        changes = [change for scenario in self.scenarios.named for change in scenario.changes]
+
+        def ever(path: str, own: Figure) -> list[Figure]:
+            return [own, *(change.series for change in changes if change.name == path)]
+
+        taking: list[Figure] = []
+        for kind, at in self.tripped(contingency) if self.storage or self.interconnectors else ():
+            path = f"{kind}.{self.owners[kind][at].name}"
+            if kind == "interconnector":
+                taking += ever(f"{path}.export_limit", self.interconnectors[at].export_limit_mw)
+            elif kind == "storage" and (intake := self.storage[at].charge_power_mw) is not None:
+                taking += ever(f"{path}.charge_power", intake)
+            elif kind == "storage":
+                taking += ever(f"{path}.power", self.storage[at].power_mw)
+        losses = ever(f"contingency.{contingency.name}.loss", contingency.loss_mw)
+        return min(map(least, losses)) < 0 or max(map(most, taking), default=0.0) > 0
+
+    def tripped(self, contingency: Contingency) -> list[tuple[OwnerKind, int]]:
+        """The kind and the position of each entry of its `trips`."""
+        owners = self.owners
+        return [
+            next((k, at) for k in TRIPPABLE for at, one in enumerate(owners[k]) if one.name == name)
+            for name in contingency.trips
+        ]
+
+    def lone_class(self, contingency: Contingency) -> int | None:
+        """The generator of which one unit is all that trips. Its `rate` is for each unit online."""
+        match self.tripped(contingency):
+            case [("generator", at)]:
+                return at
+        return None
+
+    @property
+    def has_use_for_inertia(self) -> bool:
+        return bool(self.contingencies) or self.rules_read("system.inertia")
+
+    def rules_read(self, *quantities: str) -> bool:
+        return any(term.quantity in quantities for rule in self.rules for term in rule.terms)
+
+    def blocks_of(self, term: RuleTerm) -> list[bool]:
+        """Which blocks of its kind a term adds up."""
+        kind = term.quantity.partition(".")[0]
+        kinds: dict[str, Any] = {"service": self.services}
+        kinds.update(self.owners.items())
+        return [term.block in (None, one.name) for one in kinds.get(kind, (self.system,))]
 
     @property
     def most_synthetic_inertia_mws(self) -> tuple[float, ...]:
@@ -109,6 +169,11 @@ class Model(Frozen):
             return self.generators[offer.owner].rating_mw
         if offer.kind == "storage":
             return most(self.storage[offer.owner].power_mw)
+        if offer.kind == "renewable":
+            return self.renewables[offer.owner].capacity_mw
+        if offer.kind == "interconnector":
+            link = self.interconnectors[offer.owner]
+            return max(most(link.import_limit_mw), most(link.export_limit_mw))
         return self.providers[offer.owner].capacity_mw or most(offer.limit_mw)
 
     def named_series(self) -> dict[str, Series]:

@@ -38,7 +38,7 @@ class Service(Located):
 
 
 class Contingency(Located):
-    """Either `trips`, with one unit lost per entry, or a fixed `loss_mw`.
+    """Either `trips`, with one unit or other plant lost per entry, or a fixed `loss_mw`.
 
     The rate is per unit online when one unit trips, and per event otherwise.
     With no rate, the loss must never reach the relays.
@@ -51,6 +51,8 @@ class Contingency(Located):
     credible: bool = True
     # What a unit of a committed class takes with it: its capacity, or its share of the output.
     loses: Literal["capacity", "output"] = "capacity"
+    # With "fall", nothing is checked where the trip of an export or a charge raises the frequency.
+    secures: Literal["both", "fall"] = "both"
 
 
 class Tier(Located):

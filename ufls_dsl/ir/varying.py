@@ -45,6 +45,14 @@ VARYING = {
         "min_charge": Held("min_charge_mwh", "MWh"),
         "marginal_cost": Held("marginal_cost_per_mwh", "money/MWh"),
     },
+    "interconnector": {
+        "price": Held("price_per_mwh", "money/MWh"),
+        "import_limit": Held("import_limit_mw", "MW"),
+        "export_limit": Held("export_limit_mw", "MW"),
+        "ramp": Held("ramp_mw_per_h", "MW/h"),
+    },
+    "rule": {"penalty": Held("penalty_per_h", "money/h a unit")},
+    "term": {"factor": Held("factor", "")},
     "provides": {"limit": Held("limit_mw", "MW"), "price": Held("price_per_mw_h", "money/MW/h")},
     "contingency": {"loss": Held("loss_mw", "MW"), "rate": Held("rate_per_h", "/h")},
     "tier": {"price": Held("price_per_mwh", "money/MWh")},
@@ -53,6 +61,8 @@ _BLOCKS = {
     "generator": "generators",
     "storage": "storage",
     "renewable": "renewables",
+    "interconnector": "interconnectors",
+    "rule": "rules",
     "contingency": "contingencies",
 }
 _GENERATOR_LISTS = {"cost_curve": "cost_curve", "startup_cost": "startup_costs"}
@@ -89,6 +99,12 @@ def _parts(model: "Model", kind: str) -> list[tuple[str, Any]]:
             for owner_kind, owners in model.owners.items()
             for owner in owners
             for line in owner.provides
+        ]
+    if kind == "term":
+        return [
+            (f"rule.{rule.name}.require.{number}", term)
+            for rule in model.rules
+            for number, term in enumerate(rule.terms, 1)
         ]
     if kind == "tier":
         return [(f"ufls.tier.{number}", tier) for number, tier in enumerate(model.tiers, 1)]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ufls_dsl.language import readers
-from ufls_dsl.language.values import Formula, Items, Value
+from ufls_dsl.language.values import Formula, Items, Requirement, Value
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ def formulas_in(read: object) -> Iterator[Formula]:
     """The series in what a reader gave."""
     if isinstance(read, Formula | Pending):
         yield read.formula if isinstance(read, Pending) else read
+    elif isinstance(read, Requirement):
+        yield from formulas_in(tuple(part.factor for part in read.margin.parts))
     elif type(read) is tuple:
         for part in read:
             yield from formulas_in(part)

@@ -21,8 +21,8 @@ _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator
 _ROUNDING = 1e-12  # so that 0.1 GW + 0.2 GW == 300 MW
 
 
-def compare(node: syntax.Comparison, evaluate: Evaluate) -> Flag:
-    left, right, symbol = evaluate(node.left), evaluate(node.right), node.symbol
+def compare(node: syntax.Comparison, left: Value, right: Value) -> Flag:
+    symbol = node.symbol
     if symbol in _ORDERS:
         return Flag(node.place, _ORDERS[symbol](_difference(left, right), 0))
     others = readers.items_of(right) if symbol.endswith("in") else [right]

@@ -125,7 +125,7 @@ def check_setting(kind: str, name: syntax.Name) -> None:
 def misplaced(statement: syntax.Node, where: str) -> InputError:
     match statement:
         case syntax.Provides():
-            what, home = "`provides`", "in a `generator`, `storage` or `provider` block"
+            what, home = "`provides`", "in the block of a generator or of other plant"
         case syntax.Tier():
             what, home = "`tier`", "in the `ufls` block"
         case syntax.Vary():

@@ -6,7 +6,8 @@ from dataclasses import replace
 from datetime import datetime
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.language import limits, syntax, units
+from ufls_dsl.ir.rules import QUANTITIES
+from ufls_dsl.language import limits, linear, syntax, units
 from ufls_dsl.language.arithmetic import apply, checked, make_list
 from ufls_dsl.language.conditions import compare, connect
 from ufls_dsl.language.functions import Arguments, call
@@ -15,7 +16,18 @@ from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.tokens import RESERVED
 from ufls_dsl.language.unit_hints import division_hint, intended_unit
-from ufls_dsl.language.values import Each, Flag, Items, Nothing, Quantity, Text, Time, Value, Word
+from ufls_dsl.language.values import (
+    Each,
+    Flag,
+    Items,
+    Linear,
+    Nothing,
+    Quantity,
+    Text,
+    Time,
+    Value,
+    Word,
+)
 
 CONSTANTS = ("true", "false", "none", "all")
 _ARGUMENTS_WITH_WORDS = ("column", "sum", "time", "fill", "marks", "sheet", "encoding", "timezone")
@@ -77,9 +89,14 @@ class Evaluator:
             case syntax.Call():
                 return call(node, self._arguments(node), self._apply)
             case syntax.Comparison():
-                return compare(node, self.evaluate)
+                left, right = self.evaluate(node.left), self.evaluate(node.right)
+                if isinstance(left, Linear) or isinstance(right, Linear):
+                    return linear.require(node, left, right)
+                return compare(node, left, right)
             case syntax.Logic():
                 return connect(node, lambda side: self.evaluate(side, words and node.word == "or"))
+            case syntax.Member() if node.path[0].text in QUANTITIES:
+                return linear.decision(node)
             case syntax.Member():
                 raise node.place.error(
                     f"`{brief(node.place.text)}` is not a column of the row of a `for`",
@@ -105,6 +122,8 @@ class Evaluator:
         ]
 
     def _apply(self, symbol: str, left: Value, right: Value, place: Place) -> Value:
+        if isinstance(left, Linear) or isinstance(right, Linear):
+            return linear.combine(symbol, left, right, place)
         sizes = [side.size for side in (left, right) if isinstance(side, Items)]
         if sizes:
             self._operations += max(sizes)

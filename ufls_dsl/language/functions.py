@@ -18,6 +18,7 @@ from ufls_dsl.language.values import (
     Forecast,
     Formula,
     Items,
+    Linear,
     Nothing,
     Quantity,
     RowNumbers,
@@ -44,6 +45,7 @@ FUNCTIONS: dict[str, tuple[str, ...]] = {
     "min": (),
     "max": (),
     "ceil": (),
+    "sum": (),
 }
 _CSV_READERS: dict[str, Reader] = {
     "interval": readers.Amount("h", 1 / 3600, 8784),
@@ -81,6 +83,9 @@ def _of_numbers(node: syntax.Call, arguments: Arguments, apply: Apply) -> Value:
     if any(name for name, _ in arguments) or not values or (function == "ceil" and values[1:]):
         form = "ceil(2.2)" if function == "ceil" else f"{function}(1 GW, 600 MW)"
         raise node.place.error(f"`{function}` cannot take these values", f"write it like `{form}`")
+    if function == "sum":
+        totals = [Linear(node.place, v.parts) if isinstance(v, Linear) else v for v in values]
+        return reduce(lambda left, right: apply("+", left, right, node.place), totals)
     if function != "ceil":
         return reduce(lambda left, right: apply(function, left, right, node.place), values)
     if isinstance(values[0], Nothing):

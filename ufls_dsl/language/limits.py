@@ -10,6 +10,7 @@ LIST_VALUES = 100_000
 LIST_DEPTH = 4
 LIST_OPERATIONS = 500_000  # values computed by arithmetic on lists, in the whole model
 SERIES_TERMS = 200
+RULE_TERMS = 5_000
 MAGNITUDE = 1e15
 NAME_LENGTH = 200
 TEXT_LENGTH = 5_000  # of text that is joined with `+`

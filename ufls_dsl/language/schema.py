@@ -5,10 +5,21 @@ from typing import NamedTuple
 
 from ufls_dsl.ir import Autoregressive, CurvePoint
 from ufls_dsl.language import limits, readers
+from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.changing import Changing, Pending
 from ufls_dsl.language.functions import FORECAST_OPTIONS
 from ufls_dsl.language.readers import Amount, Reader, count, list_of, positive, signed
-from ufls_dsl.language.values import Each, Forecast, Formula, Items, Quantity, Text, Time, Value
+from ufls_dsl.language.values import (
+    Each,
+    Forecast,
+    Formula,
+    Items,
+    Quantity,
+    Requirement,
+    Text,
+    Time,
+    Value,
+)
 
 
 class Field(NamedTuple):
@@ -119,6 +130,18 @@ def _trips(value: Value, what: str) -> tuple[str, ...] | Each:
     return list_of(readers.text, 100)(value, what)
 
 
+def _requirement(value: Value, what: str) -> Requirement:
+    if not isinstance(value, Requirement):
+        hint = "compare something that the schedule decides, as in `system.inertia >= 23 GWs`"
+        raise readers.mismatch(value, what, "a condition on the schedule", hint)
+    return value
+
+
+def _penalty(value: Value, what: str) -> Value:
+    """Its unit depends on the rule's, so it is read once that is known."""
+    return as_formula(value) if isinstance(value, Items) else value
+
+
 def _solver(value: Value, what: str) -> str:
     return readers.text(value, what).lower()
 
@@ -172,6 +195,18 @@ _RENEWABLE = {
     "forecast": Field("forecast", _forecast),
     "inertia": Field("inertia_s", _INERTIA_CONSTANT),
 }
+_INTERCONNECTOR = {
+    "import_limit": Field("import_limit_mw", POWER_LIMIT),
+    "export_limit": Field("export_limit_mw", POWER_LIMIT),
+    "price": Field("price_per_mwh", _ENERGY_PRICE, "60 GBP/MWh"),
+    "losses": Field("losses", Amount("%", high=50)),
+    "ramp": Field("ramp_mw_per_h", _RAMP),
+    "initial_flow": Field("initial_flow_mw", Amount("MW", -1e9, 1e9)),
+}
+_RULE = {
+    "require": Field(None, _requirement, "system.inertia >= 23 GWs"),
+    "penalty": Field(None, _penalty),
+}
 _PROVIDER = {
     "inertia": Field("inertia_mws", Amount("MWs")),
     "capacity": Field("capacity_mw", _SIZE),
@@ -209,6 +244,7 @@ _SERVICE = {
 _CONTINGENCY = {
     "trips": Field("trips", _trips, words=True),
     "loses": Field("loses", readers.choice("capacity", "output"), words=True),
+    "secures": Field("secures", readers.choice("both", "fall"), words=True),
     "loss": Field("loss_mw", _loss),
     "rate": Field("rate_per_h", Changing(Amount("/yr"))),
     "credible": Field("credible", readers.flag),
@@ -253,6 +289,7 @@ UNCERTAIN = {
     "system": ("reserve",),
     "generator": ("marginal_cost", "no_load_cost", "capacity", "min_output"),
     "storage": ("inflow", "power", "charge_power", "marginal_cost"),
+    "interconnector": ("price", "import_limit", "export_limit"),
     "contingency": ("loss",),
 }
 
@@ -262,7 +299,9 @@ KINDS = {
     "service": Kind(_SERVICE),
     "generator": Kind(_GENERATOR, provides=True),
     "storage": Kind(_STORAGE, provides=True),
-    "renewable": Kind(_RENEWABLE),
+    "renewable": Kind(_RENEWABLE, provides=True),
+    "interconnector": Kind(_INTERCONNECTOR, provides=True),
+    "rule": Kind(_RULE),
     "provider": Kind(_PROVIDER, provides=True),
     "demand": Kind({"power": Field(None, _POWER_SERIES, "30 GW")}, named=False, single=True),
     "contingency": Kind(_CONTINGENCY),

@@ -120,7 +120,7 @@ class Settings:
         return {"span": span, "setting_spans": spans}
 
     def _missing(self, name: str, example: str) -> InputError:
-        entry, line = self.entry, f"{name} = {example}"
+        entry, line = self.entry, f"{name}{'' if name == 'require' else ' ='} {example}"
         if name in entry.settings:
             value = self.context.evaluator.evaluate(entry.settings[name], self._fields[name].words)
             if isinstance(value, Blank):

@@ -14,7 +14,7 @@ from ufls_dsl.shipped_files import shipped_folder
 
 RESERVED = ("at", "include", "let", "of", "provides", "tier", "to", "up", "update", "vary")
 # `let` may bind these.
-_UNRESERVED = ("after", "below", "and", "each", "for", "in", "not", "or", "where")
+_UNRESERVED = ("after", "below", "and", "each", "for", "in", "not", "or", "require", "where")
 KEYWORDS = (*RESERVED, *_UNRESERVED)
 BRACKETS = {"LPAR": "RPAR", "LSQB": "RSQB"}
 _NESTING_KINDS = ("study", "case", "for")

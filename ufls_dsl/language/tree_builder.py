@@ -75,6 +75,10 @@ class TreeBuilder(Transformer[Token, Any]):
         keyword, service, offer = children
         return syntax.Provides(keyword.value.to(offer.place), service, offer)
 
+    def require(self, children: Children) -> syntax.Setting:
+        """It is a setting like any other, so that updates and paths reach it."""
+        return self.setting(children)
+
     def offer(self, children: Children) -> syntax.Offer:
         up, _, amount, _, price = children
         return syntax.Offer(up.value.to((price or amount).place), amount, price)

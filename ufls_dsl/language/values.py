@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from ufls_dsl.language import units
 from ufls_dsl.language.mistakes import brief
@@ -125,6 +126,33 @@ class Formula(Value):
     terms: int = 1
 
 
+class Part(NamedTuple):
+    """A term of a rule. The factor is what one of the quantity's own units adds."""
+
+    quantity: str
+    block: str | None
+    factor: Quantity | Formula
+    place: Place
+
+
+@dataclass(slots=True)
+class Linear(Value):
+    """A sum of decisions, each times a number or a series."""
+
+    parts: tuple[Part, ...]
+    of_each: bool = False  # it stands for a value of every block of a kind, and needs `sum`
+
+    @property
+    def unit(self) -> Unit:
+        return self.parts[0].factor.unit
+
+
+@dataclass(slots=True)
+class Requirement(Value):
+    margin: Linear
+    equality: bool
+
+
 def describe(value: Value) -> str:
     match value:
         case Quantity():
@@ -143,6 +171,8 @@ def describe(value: Value) -> str:
         Items: "a list",
         Each: "a use of `each`",
         Forecast: "a forecast",
+        Linear: "something that the schedule decides",
+        Requirement: "a rule's condition",
         Formula: "a series from a file",
     }[type(value)]
 

@@ -15,6 +15,8 @@ COST_LABELS = {
     "services": "Services",
     "lost_load": "Lost load",
     "expected_ufls": "Expected UFLS",
+    "trade": "Imports less exports",
+    "penalties": "Broken rules",
     "total": "Total",
 }
 

@@ -58,6 +58,7 @@ def sheet_text(sheet: Sheet) -> SheetText:
     relaxed = (~schedule.window.tree.whole_units[nodes]).tolist()
     key = "Power is in MW, and a dot is off."
     key += " A store is negative while it charges." if model.storage else ""
+    key += " An export is negative." if model.interconnectors else ""
     key += " In the look-ahead (~), units may be fractional." if any(relaxed) else ""
     link = "in" if model.scenarios.named else "at"
     scenario = "" if sheet.scenario is None else f"{link} {branch_title(model, sheet.scenario)}"
@@ -104,10 +105,16 @@ def _generator(sheet: Sheet, at: int, decimals: int) -> list[Row]:
         return Row(label, [Cell(text, "on") if on else Cell(OFF, "off") for text, on in pairs])
 
     output = [f"{mw:z.{decimals}f}" for mw in schedule.output_mw[sheet.nodes, at]]
+    if not generator.rating_mw:
+        output = ["on"] * len(output)  # a condenser
     rows = [row(generator.name, output)]
-    if generator.units > 1 and not generator.must_run:
+    if generator.units > 1 and not generator.always_online:
         counts = [f"{units:.1f}".removesuffix(".0") for units in online]
         rows.append(row(f" units, of {generator.units}", counts))
+    if generator.available_units is not None:
+        available = figures.values_of(sheet.model, schedule, "generator.available_units")
+        if (out := generator.units - available[sheet.nodes, at]).any():
+            rows.append(Row(" on outage", [Cell(f"{units:.0f}" if units else "") for units in out]))
     return rows
 
 
@@ -119,5 +126,6 @@ def _other_powers(sheet: Sheet) -> Iterator[tuple[str, Floats]]:
         yield from zip((r.name for r in model.renewables), schedule.renewable_mw.T, strict=True)
     stored = figures.storage_output_mw(schedule)
     yield from zip((store.name for store in model.storage), stored.T, strict=True)
+    yield from zip((link.name for link in model.interconnectors), schedule.flow_mw.T, strict=True)
     if model.tiers:
         yield "UFLS armed", figures.armed_mw(model, schedule)

@@ -3,10 +3,12 @@
 Only the verifier's word makes a schedule secure, and demand that is not served comes before that.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
 from ufls_dsl.ir import Model
+from ufls_dsl.reports.caveats import Caveat, case_caveats, schedule_caveats
 from ufls_dsl.reports.formatting import count, lost_load, year_scaling
 from ufls_dsl.results.data.comparison import CaseFigures, Comparison
 from ufls_dsl.results.data.outcome import Result, Run, Steps
@@ -35,7 +37,8 @@ def solve_verdict(result: Result) -> Verdict:
     if schedule is None:
         return Verdict("bad", "No answer", f"The solver gave no schedule ({result.native_status}).")
     lost, tree = unserved(result.model, schedule), schedule.window.tree
-    verdict = _solve_check(result, schedule)
+    caveats = schedule_caveats(result.model, schedule, result.verification)
+    verdict = _qualified(_solve_check(result, schedule), caveats)
     if not lost.steps:
         return verdict
     when = f"at {lost.steps:,} of {count(tree.steps, 'step')}"
@@ -45,11 +48,19 @@ def solve_verdict(result: Result) -> Verdict:
 
 def run_verdict(run: Run) -> Verdict:
     verdict = _run_check(run)
+    if (steps := run.steps) is not None:
+        verdict = _qualified(
+            verdict, schedule_caveats(run.model, steps.schedule, steps.verification)
+        )
     return _led_by(_lost_in_run(run.model, run.steps) if run.steps else "", verdict)
 
 
 def study_verdict(comparison: Comparison) -> Verdict:
     verdict, cases = _study_check(comparison), comparison.cases
+    kinds = Counter(kind for case in cases for kind in dict(case_caveats(case)))
+    of_all = count(len(cases), "case")
+    counts = [Caveat(kind, f"{kind.capitalize()} in {n} of {of_all}.") for kind, n in kinds.items()]
+    verdict = _qualified(verdict, counts)
     losing = [(case.figures, case) for case in cases if case.figures and case.figures.loses_load]
     if not losing:
         return verdict
@@ -63,6 +74,16 @@ def study_verdict(comparison: Comparison) -> Verdict:
 def yearly_lost_load(figures: CaseFigures) -> str:
     lost = lost_load(figures.lost_load_mwh, figures.lost_load_share, " a year")
     return ", ".join(filter(None, [lost, year_scaling([figures.hours])]))
+
+
+def _qualified(verdict: Verdict, caveats: list[Caveat]) -> Verdict:
+    if not caveats:
+        return verdict
+    return Verdict(
+        "bad" if verdict.tone == "bad" else "warning",
+        ", ".join([verdict.headline, *(caveat.headline for caveat in caveats)]),
+        " ".join([verdict.detail, *(caveat.detail for caveat in caveats)]),
+    )
 
 
 def _led_by(lost: str, verdict: Verdict) -> Verdict:

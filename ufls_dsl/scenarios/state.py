@@ -1,6 +1,6 @@
 """What a window inherits from the steps before it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ufls_dsl.ir import Generator, Model
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """The system just before a window's first step. The last axis is the generator or store."""
+    """The system just before a window's first step. The last axis is the plant."""
 
     online: Floats  # NaN: the optimiser picks the opening count
     output_mw: Floats  # of the whole class; NaN: unknown, so no ramp applies to the first step
@@ -19,6 +19,7 @@ class State:
     stopped: Floats  # [k]: units that went offline k + 1 steps before the window
     under_way: Floats  # [k]: starts already ordered that arrive at the window's step k
     energy_mwh: Floats
+    flow_mw: Floats = field(default_factory=lambda: np.zeros(0))  # NaN: unknown, as for output
 
 
 def initial_state(model: Model) -> State:
@@ -47,13 +48,18 @@ def initial_state(model: Model) -> State:
         stopped=stopped,
         under_way=np.zeros((lead + 1, len(generators))),
         energy_mwh=np.array([store.initial_mwh for store in model.storage], float),
+        flow_mw=np.array([link.initial_flow_mw for link in model.interconnectors], float),
     )
 
 
 def opening_count(generator: Generator) -> int | None:
     """The units online before a run's first step. None leaves it to the optimiser."""
     given = generator.initial_online
-    return generator.units if generator.always_online or (generator.must_run and given is None) else given
+    return (
+        generator.units
+        if generator.always_online or (generator.must_run and given is None)
+        else given
+    )
 
 
 def _longest_memory_h(generator: Generator) -> float:

@@ -50,4 +50,6 @@ def marginal_prices(
         # A service that nobody offers is left out of the problem, so its worth is unknown.
         counted = sum(shape.limits.ramp_of_service.sum(axis=1) for shape in compilation.shapes)
         response[:, counted == 0] = np.nan
-    return Prices(relaxed, price("energy"), price("inertia"), response)
+    return Prices(
+        relaxed, price("energy"), price("inertia"), response, price("rule", len(model.rules))
+    )

@@ -27,6 +27,7 @@ WORDING = {
     "reserve": ("MW", "reserve {when} is {amount} short"),
     "final_charge": ("MWh", "{subject} ends the step {when} {amount} below its final_charge"),
     "min_charge": ("MWh", "{subject} ends the step {when} {amount} below its min_charge"),
+    "rule": ("", "the rule `{subject}` {when} is missed by {amount}"),
     "ufls": ("MW", "the UFLS armed {when} is {amount} more than the load connected"),
 }
 
@@ -78,9 +79,13 @@ def _shortfall(model: Model, window: Window, slack: Slack, node: int, missed: fl
     if branch >= 0 and model.scenarios.count > 1:
         when += f" in {model.scenarios.title(branch)}"
     unit, wording = WORDING[slack.limit]
+    if slack.limit == "rule":
+        unit = next(rule.unit for rule in model.rules if rule.name == slack.subject)
     amount = missed * slack.in_user_units
-    size, shown_unit = (amount / 1000, "G" + unit[1:]) if amount >= 1000 else (amount, unit)
-    shown = f"{float(f'{size:.3g}'):,g} {shown_unit}"
+    size, shown_unit = (
+        (amount / 1000, "G" + unit[1:]) if amount >= 1000 and unit[:1] == "M" else (amount, unit)
+    )
+    shown = f"{float(f'{size:.3g}'):,g} {shown_unit}".rstrip()
     message = wording.format(subject=slack.subject, when=when, amount=shown)
     scenario = None if branch < 0 else branch
     return Shortfall(slack.limit, slack.subject, step, scenario, amount, unit, message)
@@ -96,7 +101,7 @@ def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) 
             "the search for the limits that fail ended early, so they may fail by less than is "
             f"shown, or at fewer steps: {least.native_status}"
         )
-    failing = {shortfall.subject for shortfall in shortfalls}
+    failing = {shortfall.subject for shortfall in shortfalls if shortfall.limit != "rule"}
     classes = {g.name for g in model.generators if not (has_known_share(g) or g.must_run)}
     cautious = [
         f"`{contingency.name}`"

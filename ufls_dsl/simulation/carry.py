@@ -26,4 +26,5 @@ def state_after(model: Model, chain: Schedule) -> State:
         stopped=history(chain.stopped, opening.stopped),
         under_way=arrivals[steps:],
         energy_mwh=chain.energy_mwh[-1],
+        flow_mw=chain.flow_mw[-1],
     )

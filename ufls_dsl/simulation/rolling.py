@@ -134,4 +134,5 @@ def _step_prices(model: Model, plan: Plan, node: int, kind: PriceKind | None) ->
     if plan.prices is not None:
         return prices_at(plan.prices, node)
     unknown, by_service = np.full(1, np.nan), np.full((1, len(model.services)), np.nan)
-    return None if kind is None else Prices(kind == "relaxed", unknown, unknown, by_service)
+    by_rule = np.full((1, len(model.rules)), np.nan)
+    return kind and Prices(kind == "relaxed", unknown, unknown, by_service, by_rule)

@@ -14,7 +14,6 @@ from ufls_dsl.results.data.comparison import (
     Timeline,
 )
 from ufls_dsl.results.data.outcome import Run
-from ufls_dsl.results.data.schedule import COST_PARTS
 from ufls_dsl.results.figures import node_figures
 from ufls_dsl.results.figures.summary import Summary, summarise
 from ufls_dsl.studies.plan import CaseRuns
@@ -103,7 +102,7 @@ def _figures(runs: list[Run]) -> CaseFigures:
     return CaseFigures(
         hours=summary.hours,
         total_cost=year.cost["total"],
-        cost={part: year.cost[part] for part in COST_PARTS},
+        cost={part: year.cost[part] for part in year.cost if part != "total"},
         gap_cost=year.gap_cost,
         curtailed_mwh=year.curtailed_mwh,
         emissions_t=year.emissions_t,
@@ -117,6 +116,8 @@ def _figures(runs: list[Run]) -> CaseFigures:
         conservativeness=_conservativeness(summary, model.system.max_deviation_hz),
         forced_steps=summary.forced_steps,
         insecure_steps=summary.insecure_steps,
+        broken_rule_steps={rule.name: rule.broken_steps for rule in summary.rules if rule.soft},
+        unchecked_rise_steps=summary.unchecked_rise_steps,
         timeline=_timeline(runs[0]) if short else None,
     )
 

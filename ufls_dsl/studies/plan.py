@@ -33,7 +33,10 @@ class Plan:
 
 
 def without_frequency_limits(model: Model) -> Model:
-    """Plain unit commitment, with every setting that only frequency uses at its default."""
+    """Plain unit commitment, with every setting that only frequency uses at its default.
+
+    Its rules stay, and so does any inertia or response that one of them speaks of.
+    """
     limits = {"max_deviation_hz": None, "max_rocof_hz_per_s": None, "rocof_window_s": 0.0}
     solve = {
         name: type(model.solve).model_fields[name].default
@@ -44,14 +47,14 @@ def without_frequency_limits(model: Model) -> Model:
         "solve": model.solve.model_copy(update=solve),
         "contingencies": (),
         "ufls": None,
-        "services": (),
-        "providers": (),
-        "storage": tuple(store.model_copy(update={"provides": ()}) for store in model.storage),
-        "generators": tuple(
-            generator.model_copy(update={"provides": (), "inertia_s": 0.0, "inertia_energy_mws": 0.0})
-            for generator in model.generators
-        ),
     }
+    if not model.rules_read("system.inertia", "generator.inertia", "service.response"):
+        bare: dict[str, Any] = {"provides": ()}
+        light = bare | {"inertia_s": 0.0, "inertia_energy_mws": 0.0}
+        changes |= {"services": (), "providers": ()}
+        changes["generators"] = tuple(each.model_copy(update=light) for each in model.generators)
+        for kind in ("storage", "renewables", "interconnectors"):
+            changes[kind] = tuple(each.model_copy(update=bare) for each in getattr(model, kind))
     return model.model_copy(update=changes)
 
 

@@ -61,6 +61,8 @@ def _totals(figures: CaseFigures) -> _Row:
         "worst_rocof_hz_per_s": figures.worst_rocof_hz_per_s,
         "conservativeness.median": wasted and 1 - wasted.least_deviation_hz[2] / wasted.limit_hz,
         "conservativeness.worst": wasted and wasted.worst,
+        **{f"broken_steps.{name}": steps for name, steps in figures.broken_rule_steps.items()},
+        "unchecked_rise_steps": figures.unchecked_rise_steps,
         "hours": figures.hours,
         "forced_steps": figures.forced_steps,
         "insecure_steps": figures.insecure_steps,

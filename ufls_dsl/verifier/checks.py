@@ -13,6 +13,9 @@ from ufls_dsl.verifier.dispatch import check_dispatch
 from ufls_dsl.verifier.form import check_form
 from ufls_dsl.verifier.frequency import check_frequency, unknown_outcomes
 from ufls_dsl.verifier.inputs import check_horizon, check_inputs, window_of
+from ufls_dsl.verifier.interconnectors import check_interconnectors
+from ufls_dsl.verifier.losses import check_rises
+from ufls_dsl.verifier.rules import check_rules
 from ufls_dsl.verifier.storage import check_storage
 from ufls_dsl.verifier.system import check_system
 
@@ -26,7 +29,9 @@ def verify(model: Model, schedule: Schedule, inherited: State | None = None) -> 
     unfit = check_form(model, schedule) or check_horizon(model, claimed, inherited)
     if unfit:
         return _refused(model, schedule, unfit)
-    audit = Audit(model, replace(schedule, window=window_of(model, claimed, inherited)), claimed.carried_out)
+    audit = Audit(
+        model, replace(schedule, window=window_of(model, claimed, inherited)), claimed.carried_out
+    )
     check_inputs(audit, claimed)
     return _check_decisions(audit)
 
@@ -46,6 +51,9 @@ def _check_decisions(audit: Audit) -> Verification:
     check_commitment(audit)
     check_dispatch(audit)
     check_storage(audit)
+    check_interconnectors(audit)
+    check_rules(audit)
+    check_rises(audit)
     faults = check_frequency(audit)
     check_costs(audit)
     return Verification(tuple(audit.violations), faults)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.results.data.schedule import COST_PARTS
 from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.verifier.audit import Audit, column
+from ufls_dsl.verifier.rules import penalties_per_h
 from ufls_dsl.verifier.wording import amount
 
 COST_TOLERANCE = 5e-5  # of a node's cost
@@ -15,12 +15,18 @@ def check_costs(audit: Audit) -> None:
     model, schedule = audit.model, audit.schedule
     step_h, currency = model.horizon.step_h, model.currency or ""
     lost_load_price = np.nan_to_num(audit.values("system.lost_load_cost")[:, 0])
+    penalties, penalty_noise = penalties_per_h(audit)
+    arrives = column(1 - link.losses for link in model.interconnectors)
+    bought = schedule.import_mw / arrives - schedule.export_mw * arrives
+    names = schedule.cost_parts
     parts = {
         "generation": step_h * _generation_per_h(audit),
         "startup": _startup(audit),
         "services": step_h * _paid(audit, schedule.response_mw, "provides.price"),
         "lost_load": step_h * lost_load_price * schedule.lost_load_mw,
         "expected_ufls": step_h * _expected_ufls_per_h(audit),
+        "trade": step_h * _paid(audit, bought, "interconnector.price"),
+        "penalties": step_h * penalties,
     }
     # These parts have no exact value for a fraction of a unit or tier, so there the claim stands.
     relaxations = {
@@ -28,14 +34,15 @@ def check_costs(audit: Audit) -> None:
         "startup": any(len(generator.startup_costs) > 1 for generator in model.generators),
         "expected_ufls": bool(model.tiers),
     }
-    claim_stands = np.outer(~audit.whole, [relaxations.get(part, False) for part in COST_PARTS])
-    cost = np.where(claim_stands, schedule.cost, np.stack([parts[p] for p in COST_PARTS], axis=1))
+    claim_stands = np.outer(~audit.whole, [relaxations.get(part, False) for part in names])
+    cost = np.where(claim_stands, schedule.cost, np.stack([parts[p] for p in names], axis=1))
 
     dearest = np.abs(audit.values("generator.marginal_cost")).max(initial=1.0)
     tolerance = COST_TOLERANCE * np.abs(cost).sum(axis=1) + audit.tolerance_mw * step_h * dearest
+    tolerance += step_h * penalty_noise
     for node, part in np.argwhere(np.abs(schedule.cost - cost) > tolerance[:, None]).tolist():
         fault = _mismatch(schedule.cost[node, part], cost[node, part], currency)
-        audit.record("cost", node, f"the {COST_PARTS[part]} cost", fault)
+        audit.record("cost", node, f"the {names[part]} cost", fault)
 
     probability = audit.window.tree.probability
     total = float(probability @ cost.sum(axis=1))
@@ -89,10 +96,8 @@ def _expected_ufls_per_h(audit: Audit) -> Floats:
     events = np.zeros(len(schedule.armed))
     if model.ufls is None:
         return events
-    names = [generator.name for generator in model.generators]
     rates = np.nan_to_num(audit.values("contingency.rate"))
     for index, contingency in enumerate(model.contingencies):
-        trips = contingency.trips
-        units = schedule.online[:, names.index(trips[0])] if len(trips) == 1 else 1.0
+        units = 1.0 if (lone := model.lone_class(contingency)) is None else schedule.online[:, lone]
         events += schedule.may_shed[:, index] * rates[:, index] * units
     return events * model.ufls.duration_h * _paid(audit, audit.armed_mw, "tier.price")

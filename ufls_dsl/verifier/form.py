@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ufls_dsl.ir import Model
-from ufls_dsl.results.data.schedule import COST_PARTS, Schedule
+from ufls_dsl.results.data.schedule import Schedule, cost_parts
 from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.verifier.wording import place
 
@@ -15,15 +15,17 @@ def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
     units = [generator.name for generator in model.generators]
     stores = [store.name for store in model.storage]
     renewables = [renewable.name for renewable in model.renewables]
+    links = [link.name for link in model.interconnectors]
     layout: list[tuple[object, str, list[str] | None]] = [
         (schedule, "online ordered started stopped output_mw reserve_mw", units),
         (schedule, "charge_mw discharge_mw energy_mwh spill_mw", stores),
         (schedule, "renewable_mw", renewables),
         (schedule, "response_mw", [offer.owner_name for offer in model.offers]),
+        (schedule, "import_mw export_mw", links),
         (schedule, "lost_load_mw", None),
         (schedule, "armed", [f"tier {index + 1}" for index in range(len(model.tiers))]),
         (schedule, "may_shed", [contingency.name for contingency in model.contingencies]),
-        (schedule, "cost", list(COST_PARTS)),
+        (schedule, "cost", list(cost_parts(model))),
         (window, "demand_mw reserve_mw", None),
         (window, "available_mw min_renewable_mw", renewables),
         (window.tree, "probability whole_units", None),
@@ -43,11 +45,13 @@ def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
                     found.append(Violation("form", int(at[0]), message))
     for field, values in vars(window.opening).items():
         subject = f"`{field}` of the opening state"
-        if values.shape[-1] != len(stores if field == "energy_mwh" else units):
+        if values.shape[-1] != len({"energy_mwh": stores, "flow_mw": links}.get(field, units)):
             found.append(Violation("form", 0, f"{subject} does not fit this model"))
-        # The opening count and output may be NaN, which means free.
-        elif field not in ("online", "output_mw") and not np.isfinite(values).all():
+        # The opening count, output and flow may be NaN, which means free.
+        elif field not in ("online", "output_mw", "flow_mw") and not np.isfinite(values).all():
             found.append(Violation("form", 0, f"{subject} is not a number"))
+    if schedule.cost_parts != cost_parts(model):
+        found.append(Violation("form", None, "`cost_parts` are not those of this model"))
     if not math.isfinite(schedule.total_cost):
         found.append(Violation("form", None, f"`total_cost` is {schedule.total_cost}"))
     return tuple(found)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.coverage import coverage_errors, end_of_data
+from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import State, initial_state
@@ -24,6 +25,7 @@ _OPENING = {
     "stopped": ("earlier stops", "units"),
     "under_way": ("starts under way", "units"),
     "energy_mwh": ("charge", "MWh"),
+    "flow_mw": ("flow", "MW"),
 }
 
 
@@ -102,7 +104,10 @@ def _check_opening(audit: Audit, claimed: State) -> None:
     model = audit.model
     for field in fields(State):
         what, unit = _OPENING[field.name]
-        names = [a.name for a in (model.storage if unit == "MWh" else model.generators)]
+        kind: OwnerKind | None = (
+            "interconnector" if field.name == "flow_mw" else "storage" if unit == "MWh" else None
+        )
+        names = [plant.name for plant in model.owners[kind or "generator"]]
         # A history is kept only as far back as the limits look, so lengths may differ.
         own, right = (
             np.atleast_2d(getattr(s, field.name)) for s in (claimed, audit.window.opening)

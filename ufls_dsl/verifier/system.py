@@ -15,6 +15,7 @@ def check_system(audit: Audit) -> None:
 def _check_balance(audit: Audit) -> None:
     schedule, window, lost = audit.schedule, audit.window, audit.schedule.lost_load_mw
     supply = schedule.output_mw.sum(axis=1) + schedule.renewable_mw.sum(axis=1) + lost
+    supply += schedule.flow_mw.sum(axis=1)
     surplus = supply + (schedule.discharge_mw - schedule.charge_mw).sum(axis=1) - window.demand_mw
     audit.limit("balance", ["supply"], surplus, "MW", "is {} above demand")
     audit.limit("balance", ["supply"], -surplus, "MW", "is {} below demand")
@@ -33,6 +34,10 @@ def _check_renewables(audit: Audit) -> None:
     above, below = output - window.available_mw, window.min_renewable_mw - output
     audit.limit("renewable_limits", names, above, "MW", "gives {} more than is available")
     audit.limit("renewable_limits", names, below, "MW", "gives {} less than its minimum")
+    unbacked = audit.response_by_owner("renewable", len(names)) + np.minimum(above, 0.0)
+    audit.limit(
+        "renewable_limits", names, unbacked, "MW", "holds {} more response than it curtails"
+    )
 
 
 def _check_response(audit: Audit) -> None:

@@ -17,6 +17,8 @@ _CALLS_FOR_POWER = (
     "renewable.min_output",
     "storage.power",
     "storage.charge_power",
+    "interconnector.import_limit",
+    "interconnector.export_limit",
     "contingency.loss",
 )
 
@@ -38,8 +40,9 @@ def add_generation(f: Formulation, commitment: Commitment, response: Affine) -> 
     widest = np.minimum(capacity.most - minimum.least, usable) / f.base_mw
     span = f.figures(lambda w: np.minimum(capacity.at(w) - minimum.at(w), usable) / f.base_mw)
 
+    reserved = model.reserve_mw is not None or model.rules_read("generator.reserve")
     above_min = f.variable("above_min", count, upper=units * widest)
-    reserve = f.variable("reserve", count, upper=units * widest * (model.reserve_mw is not None))
+    reserve = f.variable("reserve", count, upper=units * widest * reserved)
     output = scaled(online, f.setting("generator.min_output", f.base_mw)) + above_min
 
     used = above_min + reserve

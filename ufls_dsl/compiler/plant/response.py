@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from ufls_dsl.scenarios.varying import Varying
-from ufls_dsl.compiler.formulation import row_sums
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, membership
+from ufls_dsl.compiler.formulation import Affine, Formulation, membership, row_sums
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.model import OwnerKind
+from ufls_dsl.scenarios.varying import Varying
 
 
 def add_response(f: Formulation) -> Affine:
-    """[node, offer]. With no contingency to answer, none is held."""
-    offers = f.model.offers
-    upper = most_response_mw(f.model) / f.base_mw * bool(f.model.contingencies)
+    """[node, offer]. With no contingency to answer and no rule that asks, none is held."""
+    offers, wanted = f.model.offers, f.model.contingencies or f.model.rules_read("service.response")
+    upper = most_response_mw(f.model) / f.base_mw * bool(wanted)
     response = f.variable("response", len(offers), upper=upper)
     f.cap("response_limit", response, "provides.limit", [o.kind != "generator" for o in offers])
     f.charge("services", row_sums(response, f.setting("provides.price")) * f.model.horizon.step_h)
@@ -22,20 +21,36 @@ def add_response(f: Formulation) -> Affine:
 
 def most_response_mw(model: Model) -> Floats:
     """By offer, at any time and with every unit online."""
+    span = Varying(model, "generator.capacity").most - Varying(model, "generator.min_output").least
+    headroom = {"generator": span, "provider": np.full(len(model.providers), np.inf)}
+    headroom |= {kind: high - low for kind, (low, high) in flow_ranges_mw(model).items()}
+    offers, generators = model.offers, model.generators
+    each = np.minimum(
+        Varying(model, "provides.limit").most, [headroom[o.kind][o.owner] for o in offers]
+    )
+    offered: Floats = each * [
+        generators[o.owner].units if o.kind == "generator" else 1 for o in offers
+    ]
+    return offered
+
+
+def flow_ranges_mw(model: Model) -> dict[OwnerKind, tuple[Floats, Floats]]:
+    """The least and the most that plant other than generators can give the system, at any time."""
 
     def most(setting: str) -> Floats:
         return Varying(model, setting).most
 
-    power = most("storage.power")
-    headroom = {
-        "generator": most("generator.capacity") - Varying(model, "generator.min_output").least,
-        "storage": power + np.where(np.isnan(charge := most("storage.charge_power")), power, charge),
-        "provider": np.full(len(model.providers), np.inf),
+    power, intake = most("storage.power"), most("storage.charge_power")
+    forecast = [(plant.forecast and plant.capacity_mw) or 0.0 for plant in model.renewables]
+    renewable = np.maximum(most("renewable.available"), forecast)
+    return {
+        "storage": (-np.where(np.isnan(intake), power, intake), power),
+        "renewable": (0 * renewable, renewable),
+        "interconnector": (
+            -most("interconnector.export_limit"),
+            most("interconnector.import_limit"),
+        ),
     }
-    offers, generators = model.offers, model.generators
-    each = np.minimum(most("provides.limit"), [headroom[o.kind][o.owner] for o in offers])
-    offered: Floats = each * [generators[o.owner].units if o.kind == "generator" else 1 for o in offers]
-    return offered
 
 
 def offer_owners(model: Model, kind: OwnerKind, count: int) -> Floats:

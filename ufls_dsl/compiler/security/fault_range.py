@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import membership
-from ufls_dsl.compiler.plant.response import most_response_mw
+from ufls_dsl.compiler.plant.response import flow_ranges_mw, most_response_mw
 from ufls_dsl.ir import Contingency, Generator, Model
+from ufls_dsl.scenarios.varying import Varying
 
 # With shed load in its steady state, a loss may ask more of the slowest service than it holds.
 # No finite set of tangents or chords then suits every ratio, so `tolerance` holds up to this one.
@@ -54,8 +54,14 @@ class FaultRange:
     @classmethod
     def of(cls, model: Model, contingency: Contingency) -> "FaultRange":
         trips = tripped_units(model, contingency)
-        given, case = Varying(model, "contingency.loss"), [c.name for c in model.contingencies].index(contingency.name)
-        capacity, minimum = Varying(model, "generator.capacity"), Varying(model, "generator.min_output")
+        given, case = (
+            Varying(model, "contingency.loss"),
+            [c.name for c in model.contingencies].index(contingency.name),
+        )
+        capacity, minimum = (
+            Varying(model, "generator.capacity"),
+            Varying(model, "generator.min_output"),
+        )
         least_mw, most_mw = float(given.least[case]), float(given.most[case])
         least_mws = most_mws = sum(provider.inertia_mws for provider in model.providers)
         for index, generator in enumerate(model.generators):
@@ -63,7 +69,12 @@ class FaultRange:
             most_mws += left_mws
             least_mws += left_mws * generator.always_online
 
-        lightest_mw, always_there = [], not trips
+        others = [(kind, at) for kind, at in model.tripped(contingency) if kind != "generator"]
+        flows = flow_ranges_mw(model) if others else {}
+        least_mw += sum(flows[kind][0][at] for kind, at in others)
+        most_mw += sum(flows[kind][1][at] for kind, at in others)
+
+        lightest_mw, always_there, beside_units_mw = [], bool(others) or not trips, least_mw
         for index in trips.elements():
             generator = model.generators[index]
             most_mw += capacity.most[index]
@@ -77,6 +88,8 @@ class FaultRange:
             if offer.kind == "generator":
                 survivors = model.generators[offer.owner].units - trips[offer.owner]
                 offered[at] = min(offered[at], survivors * limits[at])
+            elif (offer.kind, offer.owner) in others:
+                offered[at] = 0.0
         by_service = offered @ membership([o.service for o in model.offers], len(model.services))
         timings = [Ramp(service.delay_s, service.delivery_s) for service in model.services]
         # With nothing on offer, any ramp will do to measure the shortfall.
@@ -85,9 +98,9 @@ class FaultRange:
         ramps = list(dict.fromkeys(ramps))
         grouping = membership([ramps.index(t) if t in ramps else -1 for t in timings], len(ramps))
 
-        system = model.system
+        system, least_mw = model.system, max(least_mw, 0.0)  # the range is that of a fall
         assert system.max_deviation_hz is not None
-        scale_mw = float(most_mw) or 1.0
+        scale_mw = max(float(most_mw), 0.0) or 1.0
         energy_per_mws = 2 * system.max_deviation_hz / system.frequency_hz / scale_mw
         return cls(
             contingency=contingency,
@@ -95,7 +108,7 @@ class FaultRange:
             energy_per_mws=energy_per_mws,
             least_loss=least_mw / scale_mw,
             least_real_loss=(least_mw if always_there else min(lightest_mw)) / scale_mw,
-            least_running_loss=(given.least[case] + sum(lightest_mw)) / scale_mw,
+            least_running_loss=max(beside_units_mw + sum(lightest_mw), 0.0) / scale_mw,
             least_energy=least_mws * energy_per_mws,
             most_energy=most_mws * energy_per_mws,
             ramps=tuple(ramps),
@@ -149,5 +162,4 @@ def loses_output(generator: Generator, contingency: Contingency) -> bool:
 
 def tripped_units(model: Model, contingency: Contingency) -> Counter[int]:
     """How many units trip, by the position of their class."""
-    names = [generator.name for generator in model.generators]
-    return Counter(names.index(name) for name in contingency.trips)
+    return Counter(at for kind, at in model.tripped(contingency) if kind == "generator")

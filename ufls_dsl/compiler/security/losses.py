@@ -4,7 +4,7 @@ cvxpy spends its time on each expression, whatever its size. So every quantity i
 decisions times weights, from which one contingency or a matrix of many is built equally quickly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -14,8 +14,14 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, membership, scaled
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.security.class_trips import ClassTrips, own_offers
-from ufls_dsl.compiler.security.fault_range import FaultRange, has_known_share, loses_output, tripped_units
+from ufls_dsl.compiler.security.fault_range import (
+    FaultRange,
+    has_known_share,
+    loses_output,
+    tripped_units,
+)
 from ufls_dsl.compiler.slack_weights import INERTIA, RESPONSE
+from ufls_dsl.ir.model import OwnerKind
 
 # Decisions by [node, item], and their weights by [item, contingency].
 Terms: TypeAlias = list[tuple[Affine, Floats]]
@@ -25,7 +31,7 @@ Terms: TypeAlias = list[tuple[Affine, Floats]]
 class Fault:
     """By node, or by [node, contingency], in the units of each `FaultRange`."""
 
-    loss: Affine
+    loss: Affine  # signed: the trip of an export or of a store's charging is below zero
     energy: Affine  # B = 2·H·Δ/f0, with H the inertia after the loss
     response: tuple[Affine, ...]  # by ramp; in a matrix, one with fewer begins with empty ones
     made_up: Affine  # energy that an elastic form adds, for the nadir alone
@@ -53,9 +59,11 @@ class Losses:
         f: Formulation,
         ranges: Sequence[FaultRange],
         online: Affine,
-        output: Affine,
+        flows: Mapping[OwnerKind, Affine],
         response: Affine,
     ) -> None:
+        """`flows` are what each kind of plant gives the system, and are negative where it takes."""
+        output = flows["generator"]
         model, self._f, self.ranges = f.model, f, ranges
         service_of = membership([o.service for o in model.offers], len(model.services))
         unit_inertia = np.array([g.inertia_mws / f.base_mw for g in model.generators])
@@ -95,6 +103,12 @@ class Losses:
         self._loss.append((f.stand_in(output) if share.any() else output, share * power))
         self._energy.append((online, -unit_inertia[:, None] * share * energy))
         offer_share = offer_owners(model, "generator", len(share)) @ share
+        tripped = [model.tripped(limits.contingency) for limits in ranges]
+        for kind in sorted({kind for entries in tripped for kind, _ in entries} - {"generator"}):
+            count = flows[kind].shape[1]
+            share = np.array([[(kind, at) in own for own in tripped] for at in range(count)], float)
+            self._loss.append((flows[kind], share * power))
+            offer_share += offer_owners(model, kind, count) @ share
         for terms, weights in zip(self._response, offers, strict=True):
             terms.append((response, -weights * offer_share))
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ufls_dsl.ir.series import least, most
 from ufls_dsl.ir import Contingency, Generator, Model
+from ufls_dsl.ir.series import least, most
 from ufls_dsl.language.assembly.timeline import duration, whole_steps
 from ufls_dsl.language.mistakes import Log
 
@@ -100,10 +100,14 @@ def _services(model: Model, log: Log) -> None:
 
 def _least_loss(contingency: Contingency, generators: dict[str, Generator]) -> float:
     """The smallest that the loss can be at its worst time, given that its units are online."""
-    tripped = [generators[name] for name in contingency.trips]
+    tripped = [generators[name] for name in contingency.trips if name in generators]
     by_output = contingency.loses == "output"
     return most(contingency.loss_mw) + sum(
-        least(unit.min_output_mw if by_output or unit.must_run or unit.units == 1 else unit.capacity_mw)
+        least(
+            unit.min_output_mw
+            if by_output or unit.must_run or unit.units == 1
+            else unit.capacity_mw
+        )
         for unit in tripped
     )
 

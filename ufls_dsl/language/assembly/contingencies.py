@@ -2,23 +2,24 @@
 
 from collections import Counter
 
-from ufls_dsl.ir.series import times
 from ufls_dsl.ir import HOURS_PER_YEAR, Contingency
+from ufls_dsl.ir.model import OwnerKind
+from ufls_dsl.ir.series import times
 from ufls_dsl.language import limits, readers
-from ufls_dsl.language.mistakes import brief
+from ufls_dsl.language.mistakes import brief, closest
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import Each, Value
 
-Generators = dict[str, Settings]
+Plant = dict[OwnerKind, dict[str, Settings]]  # all that may trip, by kind and name
 
 
-def build_contingencies(blocks: list[Settings], generators: Generators) -> list[Contingency]:
+def build_contingencies(blocks: list[Settings], plant: Plant) -> list[Contingency]:
     built: dict[str, tuple[Contingency, Settings]] = {}
     for block in blocks:
         if len(built) > limits.CONTINGENCIES:  # the model is refused for its size
             break
         with block.context.log.attempt():
-            for contingency in _build(block, generators):
+            for contingency in _build(block, plant):
                 _, first = built.setdefault(contingency.name, (contingency, block))
                 if first is not block:
                     raise block.entry.place.error(
@@ -29,17 +30,21 @@ def build_contingencies(blocks: list[Settings], generators: Generators) -> list[
     return [contingency for contingency, _ in built.values()]
 
 
-def _build(settings: Settings, generators: Generators) -> list[Contingency]:
+def _build(settings: Settings, plant: Plant) -> list[Contingency]:
     _check_kind_of_loss(settings)
     each = None
     if "trips" in settings:
         if isinstance(settings["trips"], Each):
-            each = _one_by_one(settings, generators)
+            each = _one_by_one(settings, plant)
         else:
-            _check_together(settings, generators)
+            _check_together(settings, plant)
     fields = settings.fields()
     if "rate" in settings:
-        fields["rate_per_h"] = rate / HOURS_PER_YEAR if isinstance(rate := settings["rate"], float) else times(rate, 1 / HOURS_PER_YEAR)
+        fields["rate_per_h"] = (
+            rate / HOURS_PER_YEAR
+            if isinstance(rate := settings["rate"], float)
+            else times(rate, 1 / HOURS_PER_YEAR)
+        )
     if each is None:
         return [Contingency(**fields)]
     return [
@@ -57,34 +62,39 @@ def _check_kind_of_loss(settings: Settings) -> None:
             f"{settings.entry.title} needs `trips` or `loss`",
             "add `trips = GENERATOR`, `trips = each generator`, or a line like `loss = 1.8 GW`",
         )
-    if "loses" in settings and "loss" in settings:
-        message = "`loses` is for a contingency that `trips` a unit, not for a fixed `loss`"
-        raise settings.error("loses", message, "remove it, or set it to `none`", "loss")
+    for name in ("loses", "secures"):
+        if name in settings and "loss" in settings:
+            message = f"`{name}` is for a contingency that `trips` a unit, not for a fixed `loss`"
+            raise settings.error(name, message, "remove it, or set it to `none`", "loss")
 
 
-def _check_together(settings: Settings, generators: Generators) -> None:
+def _check_together(settings: Settings, plant: Plant) -> None:
     seen = Counter[str]()
     for item in readers.items_of(settings.values["trips"]):
         with settings.context.log.attempt():
-            name = _generator_named(item, settings, generators)
+            name = _plant_named(item, settings, plant)
             seen[name] += 1
-            units = generators[name].get("units", 1)
+            block = next(blocks[name] for blocks in plant.values() if name in blocks)
+            units = block.get("units", 1)
             if seen[name] == units + 1:
                 raise item.place.error(
                     f"this trips more units of `{name}` than the {units:,} that it has",
                     "each entry of `trips` is one unit; remove this one, or raise `units`",
-                    generators[name].place("units"),
+                    block.place("units"),
                 )
 
 
-def _one_by_one(settings: Settings, generators: Generators) -> list[str]:
+def _one_by_one(settings: Settings, plant: Plant) -> list[str]:
     """The generators of an `each`. Those with no units are left out, as they cannot trip."""
     each: Each = settings["trips"]
+    generators = plant["generator"]
     if each.names is None:  # a condenser has no output to lose
         names = [name for name, block in generators.items() if block.get("capacity") != 0]
     else:
-        names = _listed(each.names, settings, generators)
-    with_units = [name for name in names if generators[name].get("units", 1)]
+        names = _listed(each.names, settings, plant)
+    with_units = [
+        name for name in names if name not in generators or generators[name].get("units", 1)
+    ]
     if not with_units:
         settings.context.log.warn(
             f"{settings.entry.title} secures nothing, since it has no unit to trip",
@@ -94,11 +104,11 @@ def _one_by_one(settings: Settings, generators: Generators) -> list[str]:
     return with_units
 
 
-def _listed(names: Value, settings: Settings, generators: Generators) -> list[str]:
+def _listed(names: Value, settings: Settings, plant: Plant) -> list[str]:
     seen: dict[str, Value] = {}
     for item in readers.list_of(lambda item, _: item, limits.BLOCKS)(names, "each"):
         with settings.context.log.attempt():
-            name = _generator_named(item, settings, generators)
+            name = _plant_named(item, settings, plant)
             if name in seen:
                 hint = f"remove one; two units that trip together are `trips = [{name}, {name}]`"
                 raise item.place.error(f"`{name}` is in this list twice", hint, seen[name].place)
@@ -106,12 +116,20 @@ def _listed(names: Value, settings: Settings, generators: Generators) -> list[st
     return list(seen)
 
 
-def _generator_named(item: Value, settings: Settings, generators: Generators) -> str:
+def _plant_named(item: Value, settings: Settings, plant: Plant) -> str:
     name = readers.text(item, "each")
-    if name in generators:
+    kinds = [kind for kind, blocks in plant.items() if name in blocks]
+    # A generator may share its name with a store or a renewable, and is then the one that is meant.
+    if len(kinds) > 1 and (kinds[0] != "generator" or "interconnector" in kinds):
+        message = f"`{brief(name)}` is the name of two blocks: `{kinds[0]}` and `{kinds[-1]}`"
+        raise item.place.error(message, "rename one of them, so that it is plain which trips")
+    if kinds:
         return name
     document = settings.context.document
     if name in ("each", "all", "generator", "generators", "unit") and not document.excuses(name):
         hint = "for the trip of each one in turn, write `trips = each generator`"
         raise item.place.error(f"there is no `generator` named `{name}`", hint)
-    raise document.unknown("generator", name, item.place)
+    near = closest(name, [known for blocks in plant.values() for known in blocks])
+    raise document.unknown(
+        next((k for k in plant if near in plant[k]), "generator"), name, item.place
+    )

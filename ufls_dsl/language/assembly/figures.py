@@ -20,7 +20,7 @@ from ufls_dsl.language.mistakes import already_reported
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.unit_hints import written_as
-from ufls_dsl.language.values import Formula, Items
+from ufls_dsl.language.values import Formula, Items, Requirement
 
 ROUNDING = 1e-9
 
@@ -43,8 +43,10 @@ class Figures:
     def settle(self, block: Settings, prefix: str = "", own: Collection[str] = ()) -> None:
         """Give the block's settings their series. In messages, `prefix` begins its `own` paths."""
         for name in block.values:
-            if not isinstance(block[name], Formula) and any(formulas_in(block[name])):
-                block.convert(name, partial(self.of, block, prefix=prefix * (name in own), path=name))
+            if not isinstance(block[name], Formula | Requirement) and any(formulas_in(block[name])):
+                block.convert(
+                    name, partial(self.of, block, prefix=prefix * (name in own), path=name)
+                )
 
     def of(self, block: Settings, read: Any, path: str, prefix: str = "") -> Any:
         """What a reader gave, with each series computed. `path` leads on from the block."""

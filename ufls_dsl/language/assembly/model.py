@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.model import TRIPPABLE
 from ufls_dsl.ir.series import least
 from ufls_dsl.language import syntax
 from ufls_dsl.language.assembly.cautions import warn_about
@@ -15,8 +16,15 @@ from ufls_dsl.language.assembly.figures import Figures, formulas_of
 from ufls_dsl.language.assembly.generators import build_generator
 from ufls_dsl.language.assembly.own_scenarios import build_own_scenarios, read_changes
 from ufls_dsl.language.assembly.planning import build_scenarios, build_solve, check_size
-from ufls_dsl.language.assembly.plant import build_provider, build_storage
+from ufls_dsl.language.assembly.plant import (
+    build_interconnector,
+    build_provider,
+    build_provisions,
+    build_storage,
+)
 from ufls_dsl.language.assembly.profiles import Profiles
+from ufls_dsl.language.assembly.rises import refuse_rises
+from ufls_dsl.language.assembly.rules import build_rule
 from ufls_dsl.language.assembly.security import build_system, build_ufls
 from ufls_dsl.language.assembly.services import build_service
 from ufls_dsl.language.assembly.timeline import build_horizon, build_simulation
@@ -56,13 +64,15 @@ def build_model(context: Context, files: DataFiles) -> Model:
     for block in blocks:
         figures.settle(block)
 
-    generators = {block.entry.name: block for block in of_kind("generator")}
+    plant = {kind: {block.entry.name: block for block in of_kind(kind)} for kind in TRIPPABLE}
     one("system", "system", build_system)
     each("services", "service", lambda block: build_service(block, of_kind("system")[0]))
     each("generators", "generator", partial(build_generator, figures=figures))
     each("storage", "storage", partial(build_storage, figures=figures))
     each("providers", "provider", partial(build_provider, figures=figures))
-    parts["contingencies"] = build_contingencies(of_kind("contingency"), generators)
+    each("interconnectors", "interconnector", partial(build_interconnector, figures=figures))
+    each("rules", "rule", partial(build_rule, figures=figures))
+    parts["contingencies"] = build_contingencies(of_kind("contingency"), plant)
     if any(not entry.is_idle for entry in document.of_kind("ufls")):
         one("ufls", "ufls", lambda block: build_ufls(block, of_kind("system")[0], figures))
     one("scenarios", "scenarios", build_scenarios)
@@ -72,7 +82,9 @@ def build_model(context: Context, files: DataFiles) -> Model:
     if (profiles := figures.profiles) is not None:
         one("demand_mw", "demand", lambda _: profiles.demand(demand))
         one("reserve_mw", "system", profiles.reserve)
-        each("renewables", "renewable", profiles.renewable)
+        each(
+            "renewables", "renewable", lambda b: profiles.renewable(b, build_provisions(b, figures))
+        )
         if changes and "scenarios" in parts:
             with log.attempt():
                 (spread,) = of_kind("scenarios")
@@ -85,6 +97,7 @@ def build_model(context: Context, files: DataFiles) -> Model:
     currency = context.evaluator.currency
     model = Model(currency=currency.text if currency else None, sources=document.sources, **parts)
     check_size(model)
+    refuse_rises(model, log)
     lowest = [
         each.model_copy(update={"loss_mw": least(each.loss_mw)}) for each in model.contingencies
     ]

@@ -72,7 +72,15 @@ def check_size(model: Model) -> None:
             raise InputError.of(message, hint, generator.span)
 
     nodes = 1 + (horizon.steps - 1) * model.scenarios.count
-    groups = (model.generators, model.storage, model.renewables, model.offers, model.tiers)
+    groups = (
+        model.generators,
+        model.storage,
+        model.renewables,
+        model.offers,
+        model.tiers,
+        model.interconnectors,
+        model.rules,
+    )
     width = max(sum(map(len, groups)) + len(model.contingencies), 1)
     if nodes * width > limits.PROBLEM_SIZE:
         raise InputError.of(

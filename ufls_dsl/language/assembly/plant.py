@@ -1,11 +1,11 @@
-"""Stores and providers, and the `provides` lines that generators share with them."""
+"""Stores, interconnectors and providers, and the `provides` lines of all plant."""
 
 import math
 
+from ufls_dsl.ir import Interconnector, Provider, Provision, Storage
 from ufls_dsl.ir.series import least, times
 from ufls_dsl.language.assembly.figures import Figures
 from ufls_dsl.language.changing import Changing
-from ufls_dsl.ir import Provider, Provision, Storage
 from ufls_dsl.language.readers import Amount
 from ufls_dsl.language.schema import POWER_LIMIT
 from ufls_dsl.language.settings import Settings
@@ -26,7 +26,9 @@ def build_provisions(settings: Settings, figures: Figures) -> tuple[Provision, .
             path, price_per_mw_h = f"provides.{service}", 0.0
             with context.log.attempt():
                 if (price := context.value(line.price)) is not None:
-                    price_per_mw_h = figures.of(settings, _HOLDING_PRICE(price, "at"), f"{path}.price")
+                    price_per_mw_h = figures.of(
+                        settings, _HOLDING_PRICE(price, "at"), f"{path}.price"
+                    )
             if (limit := context.value(line.amount)) is None:
                 continue
             if ("service", service) not in context.document.entries:
@@ -64,6 +66,14 @@ def build_storage(settings: Settings, figures: Figures) -> Storage:
         provides=provides,
         **settings.fields() | efficiencies,
     )
+
+
+def build_interconnector(settings: Settings, figures: Figures) -> Interconnector:
+    provides = build_provisions(settings, figures)
+    if settings.lacks("import_limit") and settings.lacks("export_limit"):
+        message = f"{settings.entry.title} needs `import_limit` or `export_limit`"
+        raise settings.entry.place.error(message, "add a line like `import_limit = 500 MW`")
+    return Interconnector(provides=provides, **settings.fields())
 
 
 def build_provider(settings: Settings, figures: Figures) -> Provider:

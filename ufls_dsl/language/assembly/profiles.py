@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ufls_dsl.arrays import Bools
-from ufls_dsl.ir import Horizon, Renewable, Series
+from ufls_dsl.ir import Horizon, Provision, Renewable, Series
 from ufls_dsl.ir.coverage import series_errors
 from ufls_dsl.language.assembly.data import DataFiles, changed, leaves, runs, with_faults
 from ufls_dsl.language.readers import fits
@@ -31,7 +31,7 @@ class Profiles:
             return None
         return self._covering(settings, "reserve", self._power(settings, "reserve"))
 
-    def renewable(self, settings: Settings) -> Renewable:
+    def renewable(self, settings: Settings, provides: tuple[Provision, ...]) -> Renewable:
         with settings.context.log.attempt():
             if "forecast" in settings and not settings.get("capacity"):
                 message = "a `forecast` needs the renewable's `capacity`, above zero"
@@ -41,7 +41,9 @@ class Profiles:
         if "min_output" in settings:
             least = self._below(self._output(settings, "min_output"), available)
             least = self._covering(settings, "min_output", least)
-        return Renewable(available_mw=available, min_output_mw=least, **settings.fields())
+        return Renewable(
+            available_mw=available, min_output_mw=least, provides=provides, **settings.fields()
+        )
 
     def alone(self, settings: Settings, name: str, prefix: str) -> Series:
         """One series of a block, as a scenario has it. `prefix` begins its path in messages."""

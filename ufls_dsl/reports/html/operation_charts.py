@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ufls_dsl.ir.series import least
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.rules import RULE_UNITS
+from ufls_dsl.ir.series import least
 from ufls_dsl.reports.formatting import Scale
 from ufls_dsl.reports.html.drawing import (
     INK,
@@ -28,7 +29,9 @@ from ufls_dsl.results.figures.unserved import lost_load_mw
 _THERMAL = ("#8a5fb0", "#3f78b0", "#b59f7b", "#7a5c3a", "#86b9dc", "#c9b3e0", "#34495e")
 _RENEWABLE = ("#58b79a", "#a9cf6e", "#2a8577")
 _OTHER_RENEWABLES = "#b9dccd"
+_TRADE = "#d98a6a"
 _MOST_COMMITMENT_LINES = 6
+_MOST_RULE_PANELS = 6
 _LOST_LOOK = {"facecolor": LOST, "edgecolor": "white", "hatch": "xxx"}
 
 _Group = tuple[str, list[int], str]  # label, positions in the model, colour
@@ -76,12 +79,17 @@ def armed_panel(axes: Axes, axis: TimeAxis, armed_mw: Floats) -> None:
 
 def prices_chart(model: Model, prices: Prices, axis: TimeAxis, caption: str) -> Chart:
     money = model.currency or "money"
-    heights = [1.5] + [1.3] * bool(model.contingencies) + [1.3] * bool(model.services)
+    rules = model.rules[:_MOST_RULE_PANELS]
+    heights = [1.5] + [1.3] * (model.has_use_for_inertia + len(rules) + bool(model.services))
     with canvas("prices", heights, share_x=True) as drawing:
         energy, *others = drawing.panels
         axis.line_with_range(energy, prices.energy_per_mwh, INK)
         energy.set_ylabel(f"Energy\n({money}/MWh)")
-        if model.contingencies:
+        for at, rule in enumerate(rules):
+            axes, unit = others[model.has_use_for_inertia + at], RULE_UNITS[rule.unit]
+            axis.line_with_range(axes, prices.rule_per_unit[:, at], INK)
+            axes.set_ylabel(f"{short(rule.name)}\n({unit.replace('money', money)})")
+        if model.has_use_for_inertia:
             axis.line_with_range(others[0], prices.inertia_per_mws, INK)
             others[0].set_ylabel(f"Inertia\n({money}/MWs/h)")
         if model.services:
@@ -114,6 +122,7 @@ def _dispatch(
         *((name, schedule.output_mw[:, at], {"color": c}) for name, at, c in classes),
         *((name, schedule.renewable_mw[:, at], {"color": c}) for name, at, c in renewables),
         ("storage", schedule.discharge_mw, {"color": STORE}),
+        ("imports", schedule.import_mw, {"color": _TRADE}),
         ("LOST LOAD", lost_load_mw(schedule)[:, None], _LOST_LOOK),
         (
             "curtailed",
@@ -132,10 +141,13 @@ def _dispatch(
     charging = shown(schedule.charge_mw.sum(axis=1))
     if charging.max() > least:
         entries.append((axis.band(axes, -charging, 0 * top, color=STORE, alpha=0.55), "charging"))
+    taken = charging + shown(schedule.export_mw.sum(axis=1))
+    if (taken - charging).max() > least:
+        entries.append((axis.band(axes, -taken, -charging, color=_TRADE, alpha=0.55), "exports"))
     line = axis.line(axes, demand, color=INK, linewidth=axis.line_width)
     legend(axes, [(line, "demand"), *entries])
     axes.set_ylabel(f"Power ({scale.unit})")
-    axes.set_ylim(bottom=-1.3 * charging.max())
+    axes.set_ylim(bottom=-1.3 * taken.max())
 
 
 def _commitment(axes: Axes, schedule: Schedule, axis: TimeAxis, classes: list[_Group]) -> None:

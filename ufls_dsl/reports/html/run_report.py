@@ -94,6 +94,7 @@ def _sections(run: Run, steps: Steps, summary: Summary, nodes: Bools) -> list[Se
                 shared.tier_table(model, schedule, nodes),
             ],
         ),
+        shared.system_section(model, schedule, nodes),
         shared.frequency_section(model, schedule, steps.verification, nodes, axis),
         Section(
             "The nadir constraint",

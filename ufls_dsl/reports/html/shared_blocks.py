@@ -22,10 +22,11 @@ from ufls_dsl.reports.html.fault_charts import frequency_chart, margins_chart
 from ufls_dsl.reports.html.operation_charts import prices_chart
 from ufls_dsl.reports.html.page import Section, Table, Tile, notes
 from ufls_dsl.reports.html.time_axis import TimeAxis
+from ufls_dsl.reports.listings import system_listings
 from ufls_dsl.reports.trips import share_used
 from ufls_dsl.reports.violations import violation_list
 from ufls_dsl.results.data.outcome import Result, Run
-from ufls_dsl.results.data.schedule import COST_PARTS, Prices, Schedule
+from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.breakdowns import (
     contingency_totals,
@@ -100,10 +101,16 @@ def cost_table(model: Model, title: str, columns: Mapping[str, Mapping[str, floa
             *(fixed(cost[part], money_decimals(first["total"])) for cost in columns.values()),
             percent(first[part] / first["total"], 2) if first["total"] else MISSING,
         ]
-        for part in (*COST_PARTS, "total")
+        for part in COST_LABELS
+        if part in first
     ]
     headings = [_in_currency(heading, model) for heading in columns]
     return Table(title, ["Part", *headings, "Share"], rows, total=True)
+
+
+def system_section(model: Model, schedule: Schedule, nodes: Bools | None = None) -> Section:
+    tables = [Table(*listing) for listing in system_listings(model, schedule, nodes)]
+    return Section("Rules, trade and changing data", tables)
 
 
 def tier_table(model: Model, schedule: Schedule, nodes: Bools | None = None) -> Table | None:

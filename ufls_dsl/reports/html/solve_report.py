@@ -81,6 +81,7 @@ def _sections(result: Result, schedule: Schedule, structure: Structure | None) -
     sections = [
         Section("Schedule", [operation, *sheet, decision_table(model, schedule)]),
         Section("Cost", [cost, shared.tier_table(model, schedule)]),
+        shared.system_section(model, schedule),
         Section("Scenarios", [fan_chart(model, schedule, axis), _scenario_table(model, schedule)]),
     ]
     cones: list[Block | None] = []
@@ -122,6 +123,8 @@ def decision_table(model: Model, schedule: Schedule) -> Table:
         rows.append(row("renewable", plant.name, output, blank))
     for store, output in zip(model.storage, figures.storage_output_mw(schedule)[0], strict=True):
         rows.append(row("storage", store.name, output, blank))
+    for link, flow in zip(model.interconnectors, schedule.flow_mw[0], strict=True):
+        rows.append(row("interconnector", link.name, flow, blank))
     rows += [row("provider", provider.name, None, blank) for provider in model.providers]
     headings = ["Plant", "Kind", "Units online", "Starts ordered", "Output"]
     headings += [f"Response: {service.name}" for service in model.services]

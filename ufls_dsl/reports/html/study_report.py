@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ufls_dsl.reports.caveats import case_caveats
 from ufls_dsl.reports.formatting import (
     MISSING,
     UNKNOWN,
@@ -105,6 +106,9 @@ def study_problems(study: StudyOutcome) -> Notes | None:
         f"{case.label}: lost load of {yearly_lost_load(case.figures)}."
         for case in study.cases
         if case.figures and case.figures.loses_load
+    ]
+    problems += [
+        f"{case.label}: {one.detail}." for case in study.cases for one in case_caveats(case)
     ]
     return notes("What is wrong", problems, bad=True)
 

@@ -60,7 +60,7 @@ def _overall(model: Model, schedule: Schedule) -> list[tuple[Cell, Cell]]:
         tiers = f"{level} of {count(len(model.tiers), 'tier')}"
         armed = f"{power(figures.armed_mw(model, schedule)[0])} ({tiers})"
         rows.append(("UFLS armed", armed if level else "none"))
-    if model.contingencies:
+    if model.has_use_for_inertia:
         rows.append(("Inertia", inertia(figures.inertia_mws(model, schedule)[0])))
     if model.services:
         held = zip(model.services, figures.service_response_mw(model, schedule)[0], strict=True)
@@ -85,6 +85,10 @@ def _plant(model: Model, schedule: Schedule) -> list[_Plant]:
         verb = "discharge to" if output >= _NEGLIGIBLE_MW else verb
         remark = f"{verb} {energy(schedule.energy_mwh[0, at])}"
         rows["storage", at] = _Plant(store.name, output, remark=remark)
+    for at, link in enumerate(model.interconnectors):
+        flow = schedule.flow_mw[0, at]
+        remark = "" if abs(flow) < _NEGLIGIBLE_MW else "import" if flow > 0 else "export"
+        rows["interconnector", at] = _Plant(link.name, flow, remark=remark)
     for at, provider in enumerate(model.providers):
         remark = f"inertia of {inertia(provider.inertia_mws)}" if provider.inertia_mws else ""
         rows["provider", at] = _Plant(provider.name, remark=remark)

@@ -5,6 +5,7 @@ from rich.console import Group
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.rules import RULE_UNITS
 from ufls_dsl.reports.formatting import count, decimals_for, fixed, money_decimals, number
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section
 from ufls_dsl.reports.terminal.steps import step_section
@@ -52,10 +53,12 @@ def price_range_section(model: Model, prices: Prices, steps: Bools) -> Group:
 def _products(model: Model, prices: Prices) -> list[tuple[str, str, Floats]]:
     currency = model.currency or "1"
     products = [("Energy", f"{currency}/MWh", prices.energy_per_mwh)]
-    if model.contingencies:
+    if model.has_use_for_inertia:
         products.append(("Inertia", f"{currency}/MWs/h", prices.inertia_per_mws))
     for service, values in zip(model.services, prices.response_per_mw.T, strict=True):
         products.append((service.name, f"{currency}/MW/h", values))
+    for rule, values in zip(model.rules, prices.rule_per_unit.T, strict=True):
+        products.append((rule.name, RULE_UNITS[rule.unit].replace("money", currency), values))
     return products
 
 
@@ -84,7 +87,7 @@ def earnings_section(outcome: Result | Run) -> Group | None:
         Figures(
             Column(["Provider"], [earning.name for earning in shown], words=True),
             column("Energy", [earning.energy for earning in shown]),
-            column("Inertia", [e.inertia for e in shown]) if model.contingencies else None,
+            column("Inertia", [e.inertia for e in shown]) if model.has_use_for_inertia else None,
             *(column(s.name, [e.response[s.name] for e in shown]) for s in model.services),
             column("Total", [earning.total for earning in shown]),
         ),

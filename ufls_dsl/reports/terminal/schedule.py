@@ -40,6 +40,7 @@ def schedule_section(model: Model, schedule: Schedule) -> Group | None:
         column("Demand", window.demand_mw),
         column("Generators", schedule.output_mw.sum(axis=1), model.generators),
         column("Storage", figures.storage_output_mw(schedule).sum(axis=1), model.storage),
+        column("Imports", schedule.flow_mw.sum(axis=1), model.interconnectors),
         column(renewables, schedule.renewable_mw.sum(axis=1), names),
         column("Curtailed", figures.curtailed_mw(schedule).sum(axis=1), names),
         _lost_load(schedule, scale),

@@ -29,6 +29,7 @@ from ufls_dsl.reports.terminal.layout import (
     text,
     verdict_panel,
 )
+from ufls_dsl.reports.terminal.listings import system_sections
 from ufls_dsl.reports.terminal.margins import margins_section
 from ufls_dsl.reports.terminal.prices import earnings_section, price_range_section
 from ufls_dsl.reports.terminal.sheet import sheet_section, trips_section
@@ -59,6 +60,7 @@ def run_report(run: Run) -> RenderableType:
         *opening,
         cost_section(cost_title, model.currency, summary.totals.cost, summary.per_year.cost),
         _energy(summary),
+        *system_sections(model, steps.schedule, after_warm_up),
         _levels(summary) if model.tiers else None,
         sheet_section(sheet),
         trips_section(sheet),

@@ -7,6 +7,7 @@ from ufls_dsl.reports.terminal.costs import cost_section
 from ufls_dsl.reports.terminal.decision import decision_section
 from ufls_dsl.reports.terminal.findings import failure_sections, notes_section
 from ufls_dsl.reports.terminal.layout import report, verdict_panel
+from ufls_dsl.reports.terminal.listings import system_sections
 from ufls_dsl.reports.terminal.margins import margins_section
 from ufls_dsl.reports.terminal.prices import earnings_section, prices_section
 from ufls_dsl.reports.terminal.schedule import scenarios_section, schedule_section
@@ -40,6 +41,7 @@ def solve_report(result: Result) -> RenderableType:
         schedule_section(model, schedule),
         sheet_section(sheet),
         trips_section(sheet),
+        *system_sections(model, schedule),
         scenarios_section(model, schedule),
         ufls_section(model, schedule),
         margins_section(model, schedule, verification) if verification else None,

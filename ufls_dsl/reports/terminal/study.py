@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from rich.console import Group, RenderableType
 
+from ufls_dsl.reports.caveats import case_caveats
 from ufls_dsl.reports.formatting import (
     MISSING,
     count,
@@ -163,4 +164,4 @@ def _faults_of(case: CaseOutcome) -> list[str]:
         faults.append(f"not secure at {count(case.insecure_steps, 'step')}")
     if case.figures and case.figures.forced_steps:
         faults.append(f"no schedule met the limits at {count(case.figures.forced_steps, 'step')}")
-    return faults
+    return faults + [caveat.detail for caveat in case_caveats(case)]

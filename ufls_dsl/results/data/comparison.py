@@ -37,7 +37,7 @@ class Timeline(_Record):
 class CaseFigures(_Record):
     hours: float  # simulated, without the warm-up
     total_cost: float
-    cost: dict[str, float]  # by entry of COST_PARTS
+    cost: dict[str, float]  # by part
     gap_cost: GapCost  # the solver's gap, as an uncertainty of `total_cost`
     curtailed_mwh: float
     emissions_t: float
@@ -52,6 +52,8 @@ class CaseFigures(_Record):
     insecure_steps: int  # the verifier found a violation
     timeline: Timeline | None  # only for one period of at most about a week
     demand_mwh: float | None = None  # a stored study may lack it
+    broken_rule_steps: dict[str, int] = {}  # by soft rule
+    unchecked_rise_steps: int = 0  # at which a trip would raise the frequency, unchecked
 
     @property
     def loses_load(self) -> bool:

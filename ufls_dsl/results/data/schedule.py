@@ -5,10 +5,29 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.ir import Model
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.shown import shown
 
 COST_PARTS = ("generation", "startup", "services", "lost_load", "expected_ufls")
+# The quantities of rules that a schedule holds as they are.
+SCHEDULED = {
+    "generator.online": "online",
+    "generator.output": "output_mw",
+    "generator.reserve": "reserve_mw",
+    "storage.charge": "charge_mw",
+    "storage.discharge": "discharge_mw",
+    "storage.energy": "energy_mwh",
+    "renewable.output": "renewable_mw",
+    "interconnector.import": "import_mw",
+    "interconnector.export": "export_mw",
+}
+
+
+def cost_parts(model: Model) -> tuple[str, ...]:
+    """COST_PARTS, and then those that only some models have."""
+    soft = any(rule.penalty_per_h is not None for rule in model.rules)
+    return (*COST_PARTS, *["trade"] * bool(model.interconnectors), *["penalties"] * soft)
 
 
 def not_stored() -> Floats:
@@ -42,7 +61,7 @@ class Schedule:
     may_shed: Floats  # 1 if it is allowed to reach the relays, and is charged for that
     nadir_binds: Bools  # the compiled nadir constraint would refuse any less inertia
     guard_binds: Bools
-    cost: Floats  # by entry of COST_PARTS, for the whole step, not weighted by probability
+    cost: Floats  # by entry of `cost_parts`, for the whole step, not weighted by probability
     total_cost: float  # the expected cost that the solver claims
     # By contingency: how many tiers, from the first, it is charged for. By default, all that are
     # armed if it may shed.
@@ -50,6 +69,10 @@ class Schedule:
     # By store, and then by renewable. By default, none.
     synthetic_inertia_mws: Floats = field(default_factory=not_stored)
     spill_mw: Floats = field(default_factory=not_stored)  # by store: inflow that is let go
+    # By interconnector, at this end.
+    import_mw: Floats = field(default_factory=not_stored)
+    export_mw: Floats = field(default_factory=not_stored)
+    cost_parts: tuple[str, ...] = COST_PARTS
 
     def __post_init__(self) -> None:
         if self.tiers_paid.ndim == 1:
@@ -60,6 +83,13 @@ class Schedule:
             object.__setattr__(self, "synthetic_inertia_mws", np.zeros((len(self.armed), plant)))
         if self.spill_mw.ndim == 1:
             object.__setattr__(self, "spill_mw", np.zeros_like(self.charge_mw))
+        for name in ("import_mw", "export_mw"):
+            if getattr(self, name).ndim == 1:
+                object.__setattr__(self, name, np.zeros((len(self.armed), 0)))
+
+    @property
+    def flow_mw(self) -> Floats:
+        return self.import_mw - self.export_mw
 
 
 @shown
@@ -71,3 +101,9 @@ class Prices:
     energy_per_mwh: Floats
     inertia_per_mws: Floats
     response_per_mw: Floats  # [node, service]
+    # [node, rule]: what easing it by one of its units would save.
+    rule_per_unit: Floats = field(default_factory=not_stored)
+
+    def __post_init__(self) -> None:
+        if self.rule_per_unit.ndim == 1:
+            object.__setattr__(self, "rule_per_unit", np.zeros((len(self.energy_per_mwh), 0)))

@@ -57,7 +57,8 @@ def join_schedules(schedules: Sequence[Schedule]) -> Schedule:
         ends_horizon=windows[-1].ends_horizon,
         **_combined(windows, np.concatenate),
     )
-    return Schedule(
+    return replace(
+        schedules[0],
         window=window,
         total_cost=sum(schedule.total_cost for schedule in schedules),
         **_combined(schedules, np.concatenate),

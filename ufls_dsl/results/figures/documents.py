@@ -15,6 +15,8 @@ from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.margins import checked_nodes
 from ufls_dsl.results.figures.node_columns import Columns, result_columns, time_text
 from ufls_dsl.results.figures.node_figures import expected_cost
+from ufls_dsl.results.figures.plant_totals import unchecked_rises
+from ufls_dsl.results.figures.rules import rule_totals
 from ufls_dsl.results.figures.summary import Summary, summarise
 from ufls_dsl.results.figures.unserved import unserved
 
@@ -93,7 +95,7 @@ def _heading(outcome: Result | Run) -> Document:
 
 
 def _coverage(result: Result) -> Document:
-    """What `secure` does not say: the demand that is not served, and the nodes left unchecked."""
+    """What `secure` does not say: demand not served, what is left unchecked, and rules broken."""
     model, schedule, verification = result.model, result.schedule, result.verification
     lost = schedule and unserved(model, schedule)
     return {
@@ -101,6 +103,10 @@ def _coverage(result: Result) -> Document:
         "lost_load_mwh": lost and lost.lost_load_mwh,
         "frequency_checked_nodes": checked_nodes(model, verification).sum() if verification else 0,
         "total_nodes": schedule.window.tree.size if schedule else 0,
+        "unchecked_rise_nodes": unchecked_rises(model, schedule, verification).any(axis=1).sum()
+        if schedule and verification
+        else 0,
+        "rules": [asdict(rule) for rule in rule_totals(model, schedule)] if schedule else [],
     }
 
 

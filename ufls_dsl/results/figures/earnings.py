@@ -19,7 +19,7 @@ from ufls_dsl.results.figures.node_figures import counted, storage_output_mw
 class Earning:
     """Expected revenue, before any costs. A store's `energy` is net of its charging."""
 
-    kind: str  # "generator", "storage", "renewable" or "provider"
+    kind: str  # "generator", "storage", "renewable", "interconnector" or "provider"
     name: str
     energy: float
     inertia: float
@@ -69,6 +69,10 @@ def _earnings(
         *(
             earning("renewable", plant.name, renewable[:, at], 0.0)
             for at, plant in enumerate(model.renewables)
+        ),
+        *(
+            earning("interconnector", link.name, flow, 0.0)
+            for link, flow in zip(model.interconnectors, schedule.flow_mw.T, strict=True)
         ),
         *(earning("provider", p.name, 0.0, p.inertia_mws) for p in model.providers),
     )

@@ -7,15 +7,23 @@ from typing import Any
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Horizon, Model
 from ufls_dsl.results.data.outcome import Result, Steps
-from ufls_dsl.results.data.schedule import COST_PARTS, Prices, Schedule
+from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.plant_totals import changing_settings, unchecked_rises
+from ufls_dsl.results.figures.rules import rule_standing
 
 Key = tuple[str, ...]
 Columns = dict[Key, list[Any]]  # plain values, with None where there is none
 _Entries = Iterator[tuple[Key, list[Any]]]
 
-_GROUPS = {"generator": "generators", "storage": "storage", "provider": "providers"}
+_GROUPS = {
+    "generator": "generators",
+    "storage": "storage",
+    "provider": "providers",
+    "renewable": "renewables",
+    "interconnector": "interconnectors",
+}
 
 
 def result_columns(result: Result) -> Columns:
@@ -72,9 +80,14 @@ def _columns(
     }
     columns: Columns = {(name,): values for name, values in overall.items()}
     columns["cost", "total"] = _numbers(schedule.cost.sum(axis=1))
-    for part, cost in zip(COST_PARTS, schedule.cost.T, strict=True):
+    for part, cost in zip(schedule.cost_parts, schedule.cost.T, strict=True):
         columns["cost", part] = _numbers(cost)
     columns.update(_plant(model, schedule))
+    columns.update(_rules(model, schedule))
+    columns.update(
+        (("series", path), _numbers(values))
+        for path, values, _ in changing_settings(model, schedule)
+    )
     if verification is not None:
         columns.update(_contingencies(model, schedule, verification))
     if prices is not None:
@@ -95,6 +108,10 @@ def _plant(model: Model, schedule: Schedule) -> _Entries:
     for at, store in enumerate(model.storage):
         yield ("storage", store.name, "output_mw"), _numbers(stored[:, at])
         yield ("storage", store.name, "energy_mwh"), _numbers(schedule.energy_mwh[:, at])
+        if store.inflow_mw or schedule.spill_mw[:, at].any():
+            yield ("storage", store.name, "spill_mw"), _numbers(schedule.spill_mw[:, at])
+    for link, flow in zip(model.interconnectors, schedule.flow_mw.T, strict=True):
+        yield ("interconnectors", link.name, "flow_mw"), _numbers(flow)
     for at, plant in enumerate(model.renewables):
         yield ("renewables", plant.name, "output_mw"), _numbers(schedule.renewable_mw[:, at])
         yield ("renewables", plant.name, "curtailed_mw"), _numbers(curtailed[:, at])
@@ -103,8 +120,16 @@ def _plant(model: Model, schedule: Schedule) -> _Entries:
         yield (_GROUPS[offer.kind], offer.owner_name, "response_mw", service), _numbers(held)
 
 
+def _rules(model: Model, schedule: Schedule) -> _Entries:
+    standing = rule_standing(model, schedule)
+    for at, rule in enumerate(model.rules):
+        yield ("rules", rule.name, "margin"), _numbers(standing.margin[:, at])
+        yield ("rules", rule.name, "broken"), standing.broken[:, at].tolist()
+
+
 def _contingencies(model: Model, schedule: Schedule, verification: Verification) -> _Entries:
     faults, whole = verification.faults, schedule.window.tree.whole_units
+    rises = unchecked_rises(model, schedule, verification)
     for at, contingency in enumerate(model.contingencies):
         key = ("contingencies", contingency.name)
         for name in ("loss_mw", "inertia_mws"):
@@ -121,6 +146,8 @@ def _contingencies(model: Model, schedule: Schedule, verification: Verification)
             ("guard_binds", schedule.guard_binds),
         ):
             yield (*key, name), _flags(flags[:, at], whole)
+        if contingency.secures == "fall":
+            yield (*key, "unchecked_rise"), _flags(rises[:, at], whole)
 
 
 def _prices(model: Model, prices: Prices) -> _Entries:
@@ -128,6 +155,8 @@ def _prices(model: Model, prices: Prices) -> _Entries:
     yield ("prices", "inertia_per_mws"), _numbers(prices.inertia_per_mws)
     for service, price in zip(model.services, prices.response_per_mw.T, strict=True):
         yield ("prices", "response_per_mw", service.name), _numbers(price)
+    for rule, price in zip(model.rules, prices.rule_per_unit.T, strict=True):
+        yield ("prices", "rule_per_unit", rule.name), _numbers(price)
 
 
 def _numbers(values: Floats) -> list[Any]:

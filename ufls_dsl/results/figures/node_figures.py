@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.ir import Model
-from ufls_dsl.results.data.schedule import COST_PARTS, Schedule
+from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.scenarios.varying import Varying
 
 
 def model_steps(schedule: Schedule) -> Ints:
@@ -46,10 +46,9 @@ def tier_shed_mwh(model: Model, schedule: Schedule) -> Floats:
     events = np.zeros(schedule.armed.shape)
     if model.ufls is None:
         return events
-    classes = [generator.name for generator in model.generators]
     rates = values_of(model, schedule, "contingency.rate")
     for index, loss in enumerate(model.contingencies):
-        units = schedule.online[:, [classes.index(loss.trips[0])]] if len(loss.trips) == 1 else 1.0
+        units = 1.0 if (lone := model.lone_class(loss)) is None else schedule.online[:, [lone]]
         # The lesser of two flags is their product, and stays sensible where both are relaxed.
         exposed = np.minimum(schedule.armed, schedule.may_shed[:, [index]])
         events += rates[:, [index]] * units * model.horizon.step_h * exposed
@@ -103,7 +102,7 @@ def secure_nodes(schedule: Schedule, verification: Verification) -> Bools:
 def expected_cost(schedule: Schedule, nodes: Bools | None = None) -> dict[str, float]:
     """The `total` and then each of its parts, over the given nodes or over all."""
     weight = schedule.window.tree.probability * (1.0 if nodes is None else nodes)
-    parts = dict(zip(COST_PARTS, (weight @ schedule.cost).tolist(), strict=True))
+    parts = dict(zip(schedule.cost_parts, (weight @ schedule.cost).tolist(), strict=True))
     return {"total": sum(parts.values()), **parts}
 
 

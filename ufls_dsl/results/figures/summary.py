@@ -13,6 +13,8 @@ from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.conservativeness import Conservativeness, distribution, wasted_share
 from ufls_dsl.results.figures.margins import checked_nodes, worst_margins
+from ufls_dsl.results.figures.plant_totals import unchecked_rises
+from ufls_dsl.results.figures.rules import RuleTotals, added_up, rule_totals
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
 
@@ -26,6 +28,8 @@ class Totals:
     emissions_t: float
     expected_shed_mwh: float
     lost_load_mwh: float
+    imported_mwh: float = 0.0
+    exported_mwh: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,8 @@ class Summary:
     forced_steps: int
     look_ahead_short_steps: int
     filled_values: int  # of the data, within the counted steps
+    unchecked_rise_steps: int = 0  # at which a trip with `secures = fall` would raise the frequency
+    rules: tuple[RuleTotals, ...] = ()
 
 
 _Part = tuple[Model, Steps, Bools]
@@ -102,6 +108,15 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
             int(checked_nodes(model, steps.verification)[counted].sum())
             for model, steps, counted in parts
         ),
+        unchecked_rise_steps=sum(
+            int(
+                unchecked_rises(model, steps.schedule, steps.verification)[counted]
+                .any(axis=1)
+                .sum()
+            )
+            for model, steps, counted in parts
+        ),
+        rules=added_up([rule_totals(model, s.schedule, counted) for model, s, counted in parts]),
         guard_steps=count(lambda s: np.asarray(s.schedule.guard_binds.any(axis=1))),
         insecure_steps=count(lambda s: ~figures.secure_nodes(s.schedule, s.verification)),
         forced_steps=count(lambda s: s.forced),
@@ -126,7 +141,8 @@ def _totals(parts: list[_Part], hours: Floats, scale: float) -> Totals:
         return scale * float(hours @ _gather(parts, power))
 
     costs = [figures.expected_cost(steps.schedule, counted) for _, steps, counted in parts]
-    by_part = {part: scale * sum(cost[part] for cost in costs) for part in COST_PARTS}
+    names = parts[0][1].schedule.cost_parts if parts else COST_PARTS
+    by_part = {part: scale * sum(cost[part] for cost in costs) for part in names}
     return Totals(
         cost={"total": sum(by_part.values()), **by_part},
         gap_cost=total(lambda _, s: s.gap_cost),
@@ -136,6 +152,8 @@ def _totals(parts: list[_Part], hours: Floats, scale: float) -> Totals:
         emissions_t=total(lambda model, s: figures.emissions_t(model, s.schedule)),
         expected_shed_mwh=total(lambda model, s: figures.expected_shed_mwh(model, s.schedule)),
         lost_load_mwh=energy(lambda _, s: lost_load_mw(s.schedule)),
+        imported_mwh=energy(lambda _, s: s.schedule.import_mw.sum(axis=1)),
+        exported_mwh=energy(lambda _, s: s.schedule.export_mw.sum(axis=1)),
     )
 
 

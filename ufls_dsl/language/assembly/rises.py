@@ -1,0 +1,20 @@
+"""Trips that can raise the frequency."""
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir import Model
+from ufls_dsl.language.mistakes import Log
+
+
+def refuse_rises(model: Model, log: Log) -> None:
+    """The trip of an export or of a store's charging cannot be secured, so it must be set aside."""
+    for contingency in model.contingencies:
+        if contingency.trips and contingency.secures == "both" and model.may_raise(contingency):
+            log.add(
+                InputError.of(
+                    f"`{contingency.name}` can raise the frequency, by tripping an export "
+                    "or a store that is charging, and that cannot be secured",
+                    "write `secures = fall` to secure it only while it supplies the system; "
+                    "reports then say where a rise is left unchecked",
+                    contingency.span_of("trips"),
+                )
+            )

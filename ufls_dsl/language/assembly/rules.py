@@ -1,0 +1,62 @@
+"""The `rule` blocks."""
+
+from ufls_dsl.ir import Figure, Rule, RuleTerm
+from ufls_dsl.ir.rules import RULE_UNITS
+from ufls_dsl.language import readers, units
+from ufls_dsl.language.assembly.figures import Figures
+from ufls_dsl.language.changing import Changing, Pending
+from ufls_dsl.language.mistakes import one_of
+from ufls_dsl.language.settings import Settings
+from ufls_dsl.language.unit_hints import written_as
+from ufls_dsl.language.values import Formula, Linear, Part, Quantity, Requirement
+
+
+def build_rule(settings: Settings, figures: Figures) -> Rule:
+    requirement: Requirement = settings["require"]
+    margin, terms, penalty = requirement.margin, [], None
+    unit = _unit_of(margin)
+    for part in margin.parts:
+        with settings.context.log.attempt():
+            terms.append(_term(part, unit, settings, figures))
+    if "penalty" in settings:
+        given, needed = settings["penalty"], RULE_UNITS[unit]
+        if isinstance(given, Quantity | Formula) and not readers.fits(given.unit, needed):
+            raise given.place.error(
+                f"`penalty` is {units.describe(given.unit)}, but this rule is in {unit or 'units'}",
+                f"price each one that is short for an hour, in `{written_as(needed, given.unit)}`",
+                requirement.place,
+            )
+        price = Changing(readers.positive(needed))(given, "penalty")
+        penalty = figures.of(settings, price, "penalty")
+    return Rule(
+        terms=tuple(terms),
+        unit=unit,
+        equality=requirement.equality,
+        penalty_per_h=penalty,
+        **settings.fields(),
+    )
+
+
+def _unit_of(margin: Linear) -> str:
+    """An energy is in MWs if it is an inertia."""
+    fitting = [one for one in RULE_UNITS if units.unit_of(one).dimension == margin.unit.dimension]
+    if not fitting:
+        kinds = one_of(unit for unit in RULE_UNITS if unit)
+        raise margin.place.error(
+            f"a rule cannot compare {units.describe(margin.unit)}",
+            f"multiply or divide both sides, so that they are plain numbers or in {kinds}",
+        )
+    return fitting[0 if any(part.quantity.endswith("inertia") for part in margin.parts) else -1]
+
+
+def _term(part: Part, unit: str, settings: Settings, figures: Figures) -> RuleTerm:
+    kind, document = part.quantity.partition(".")[0], settings.context.document
+    if part.block is not None and (kind, part.block) not in document.entries:
+        raise document.unknown(kind, part.block, part.place)
+    factor: Figure
+    if isinstance(part.factor, Quantity):
+        factor = units.convert(part.factor.magnitude, part.factor.unit, units.unit_of(unit))
+    else:
+        series = Pending(part.factor, Changing(readers.signed(unit)), "require")
+        factor = figures.of(settings, series, "require")
+    return RuleTerm(quantity=part.quantity, factor=factor, block=part.block)

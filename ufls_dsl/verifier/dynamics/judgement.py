@@ -1,0 +1,123 @@
+"""Whether a trip keeps to the limits. Both the simulator and the plain integration must say so."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ufls_dsl.verifier.dynamics.needs import required_inertia_mws
+from ufls_dsl.verifier.dynamics.swings import Simulation, Swing, stepped_swing
+from ufls_dsl.verifier.dynamics.trip import Trip
+from ufls_dsl.verifier.judgement import ALLOWANCE
+from ufls_dsl.verifier.wording import amount
+
+# The plain integration's own error. It is allowed at each limit, and at each threshold.
+STEPPING_ERROR_HZ = 4e-4
+
+
+@dataclass(frozen=True)
+class Judgement:
+    trip: Trip  # as it was simulated
+    swing: Swing  # by the simulator
+    required_inertia_mws: float
+    failures: dict[str, str]  # by check: how it is broken, to follow the name of the loss
+
+
+def judge(
+    simulation: Simulation, given: Trip, paid: int, credible: bool, tolerance_mw: float = 0.0
+) -> Judgement:
+    """`paid` is the number of stages that it may reach."""
+    allowance_mw = max(ALLOWANCE * given.loss_mw, tolerance_mw)
+    trip = as_simulated(given, paid, tolerance_mw)
+    if not trip.loss_mw:
+        settled = math.nan if trip.system.settle_time_s is None else 0.0
+        return Judgement(trip, Swing(0.0, 0.0, settled, 0), 0.0, {})
+    swing = simulation.swing(trip)
+    required = required_inertia_mws(simulation, given.forgiven(allowance_mw), paid)
+    failures = _failures(trip, swing, paid, credible)
+    if "nadir" in failures and required > trip.inertia_mws:
+        more = f"needs {amount(required - trip.inertia_mws, 'MWs')} more inertia"
+        failures["nadir"] += f", and {more if required < math.inf else 'no inertia is enough'}"
+    failures = failures or _second_opinion(trip, paid, credible)
+
+    shed = 0.0 if credible else sum(stage.size_mw for stage in given.stages[:paid])
+    short = given.loss_mw - sum(each.held_mw for each in given.holdings) - given.relief * shed
+    if given.system.settle_time_s is None and short > allowance_mw:
+        response = "downward response" if given.rises else "response"
+        failures["steady_state"] = f"needs {amount(short, 'MW')} more {response} to cover the loss"
+    return Judgement(trip, swing, required, failures)
+
+
+def as_simulated(trip: Trip, paid: int, tolerance_mw: float) -> Trip:
+    """A relay that sits at the limit shares its allowance, if the loss is not to reach it."""
+    if trip.loss_mw <= tolerance_mw:
+        return replace(trip, loss_mw=0.0)
+    trip = trip.forgiven(max(ALLOWANCE * trip.loss_mw, tolerance_mw))
+    at_limit = paid < len(trip.stages) and trip.stages[paid].deviation_hz == trip.limit_hz
+    return _unpaid_deeper(trip, paid, ALLOWANCE * trip.limit_hz) if at_limit else trip
+
+
+def _unpaid_deeper(trip: Trip, paid: int, by_hz: float) -> Trip:
+    """A stage that shares its setting with one that is paid for trips with it, and so stays."""
+    last = max([0.0, *(stage.deviation_hz for stage in trip.stages[:paid])])
+    stages = (
+        stage._replace(deviation_hz=stage.deviation_hz + by_hz * (stage.deviation_hz > last))
+        for stage in trip.stages
+    )
+    return replace(trip, stages=tuple(stages))
+
+
+def _second_opinion(trip: Trip, paid: int, credible: bool) -> dict[str, str]:
+    """What the plain integration finds broken, even with shorter steps and eager thresholds."""
+    trip = _unpaid_deeper(trip, paid, STEPPING_ERROR_HZ)
+    for finer, eager in ((1, False), (8, False), (8, True)):
+        swing = stepped_swing(_eager(trip, paid) if eager else trip, finer)
+        if not (failures := _failures(trip, swing, paid, credible, STEPPING_ERROR_HZ)):
+            break
+    note = ", by the second integration, although not by the simulator"
+    return {check: text + note for check, text in failures.items()}
+
+
+def _eager(trip: Trip, paid: int) -> Trip:
+    """With triggers and paid stages a little nearer, for a fall that only just reaches one."""
+
+    def nearer(hz: float) -> float:
+        return max(hz - STEPPING_ERROR_HZ, hz / 2)
+
+    stages = [stage._replace(deviation_hz=nearer(stage.deviation_hz)) for stage in trip.stages]
+    holdings = list(trip.holdings)
+    for at, holding in enumerate(holdings):
+        if trigger := holding.service.trigger_hz:
+            service = holding.service.model_copy(update={"trigger_hz": nearer(trigger)})
+            holdings[at] = holding._replace(service=service)
+    return replace(trip, stages=(*stages[:paid], *trip.stages[paid:]), holdings=tuple(holdings))
+
+
+def _failures(
+    trip: Trip, swing: Swing, paid: int, credible: bool, error_hz: float = 0.0
+) -> dict[str, str]:
+    """Each test is written so that a figure that is no number fails it."""
+    system, failures = trip.system, {}
+
+    def within(value: float, limit: float, error: float = error_hz) -> bool:
+        return value <= limit * (1 + ALLOWANCE) + error
+
+    def frequency(deviation_hz: float) -> str:
+        return f"{system.frequency_hz + (deviation_hz if trip.rises else -deviation_hz):.4f} Hz"
+
+    rocof, limit = swing.rocof_hz_per_s, system.max_rocof_hz_per_s
+    if credible and limit and not within(rocof, limit, error_hz / (system.rocof_window_s or 1.0)):
+        failures["rocof"] = f"has a RoCoF of {rocof:.5g} Hz/s, above the limit of {limit:g} Hz/s"
+    events = []
+    if swing.stages > paid:
+        allowed = f"but pays only for {paid}" if paid else "which it may not"
+        events.append(f"trips tier {swing.stages}, {allowed}")
+    if swing.deepest_hz == math.inf:
+        events.append(f"makes the frequency {'rise' if trip.rises else 'fall'} without end")
+    elif not within(swing.deepest_hz, trip.limit_hz):
+        events.append(f"takes the frequency to {frequency(swing.deepest_hz)}")
+    if events:
+        failures["nadir"] = ", and ".join(events)
+    if (band := system.settled_deviation_hz) and not within(swing.settled_hz, band):
+        where = f"it is at {frequency(swing.settled_hz)}" if swing.settled_hz < math.inf else ""
+        late = f"does not settle within {band:g} Hz by {system.settle_time_s:g} s"
+        failures["settled"] = f"{late}: {where} then or later" if where else late
+    return failures

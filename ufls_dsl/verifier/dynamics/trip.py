@@ -1,0 +1,116 @@
+"""One loss at one operating point, and where the frequency can come to rest after it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.ir import Service, System
+
+_ROUNDING = 1e-9  # of the loss
+_SHORTEST_S, _LONGEST_S = 5.0, 600.0
+
+
+class Holding(NamedTuple):
+    service: Service
+    held_mw: float
+    capacity_mw: float = 0.0  # on which a droop acts
+
+
+class Stage(NamedTuple):
+    """An armed tier."""
+
+    deviation_hz: float
+    delay_s: float
+    size_mw: float
+
+
+@dataclass(frozen=True)
+class Trip:
+    """Deviations count in the direction of the loss, so a rise is the mirror of a fall."""
+
+    system: System
+    loss_mw: float  # zero or more
+    inertia_mws: float
+    demand_mw: float  # still connected
+    holdings: tuple[Holding, ...] = ()  # those that act in this direction
+    stages: tuple[Stage, ...] = ()  # in the order in which they are reached
+    relief: float = 1.0
+    rises: bool = False
+
+    @property
+    def limit_hz(self) -> float:
+        return (self.system.max_rise_hz if self.rises else self.system.max_deviation_hz) or math.inf
+
+    @property
+    def runaway_hz(self) -> float:
+        """A deviation that counts as having no end."""
+        return self.system.frequency_hz / 2
+
+    @property
+    def length_s(self) -> float:
+        """For how long it is followed at least: enough to see it swing back after any arrest."""
+        services = [holding.service for holding in self.holdings]
+        slowest = max([_SHORTEST_S, *(s.delay_s + s.delivery_s + 2 * s.lag_s for s in services)])
+        relays = max([0.0, *(stage.delay_s for stage in self.stages)])
+        settle = max(self.system.settle_time_s or 0.0, self.system.rocof_window_s)
+        return max(settle, min(slowest + relays, _LONGEST_S)) + min(2 * slowest, _LONGEST_S)
+
+    @cached_property
+    def asked(self) -> list[tuple[list[float], list[float]]]:
+        """By holding: deviations, and the MW asked for at each. Nothing is before the first."""
+        points = []
+        for service, held, capacity in self.holdings:
+            if service.curve:
+                deviations = [point.deviation_hz for point in service.curve]
+                points.append((deviations, [point.share * held for point in service.curve]))
+            elif service.droop and capacity > 0:
+                full = self.system.frequency_hz * service.droop * held / capacity
+                points.append(([service.deadband_hz, service.deadband_hz + full], [0.0, held]))
+            else:
+                points.append(([service.trigger_hz or 0.0], [0.0 if service.droop else held]))
+        return points
+
+    def lasting_deficit_mw(self, deviation_hz: float, deepest_hz: float) -> float:
+        """Once all is delivered at a steady deviation. Triggers and relays recall the deepest."""
+        deepest_hz = max(deepest_hz, deviation_hz)
+        shed = sum(stage.size_mw for stage in self.stages if stage.deviation_hz <= deepest_hz)
+        damping = self.system.load_damping_per_hz * max(self.demand_mw - shed, 0.0)
+        deficit = self.loss_mw - self.relief * shed - damping * deviation_hz
+        for holding, (deviations, powers) in zip(self.holdings, self.asked, strict=True):
+            seen = deepest_hz if holding.service.trigger_hz else deviation_hz
+            deficit -= float(np.interp(seen, deviations, powers, left=0.0))
+        return deficit
+
+    def resting_hz(self, from_hz: float, deepest_hz: float) -> float:
+        """The least deviation, from this one on, at which nothing drives it further; or inf."""
+
+        def drifts(deviation_hz: float) -> bool:
+            return self.lasting_deficit_mw(deviation_hz, deepest_hz) > _ROUNDING * self.loss_mw
+
+        low, high = max(from_hz, 0.0), self.runaway_hz
+        if not drifts(low):
+            return low
+        if drifts(high):
+            return math.inf
+        width = 1e-6
+        while low + width < high and drifts(low + width):  # it is seldom far
+            low, width = low + width, 16 * width
+        high = min(high, low + width)
+        while high - low > 1e-7:
+            middle = (low + high) / 2
+            low, high = (middle, high) if drifts(middle) else (low, middle)
+        return high
+
+    def forgiven(self, allowance_mw: float) -> "Trip":
+        """Without a lasting deficit of up to so much, which would otherwise fall for ever."""
+        if self.system.load_damping_per_hz * self.demand_mw * self.limit_hz > allowance_mw:
+            return self
+        response = sum(powers[-1] for _, powers in self.asked)
+        sheds = np.cumsum([0.0, *(stage.size_mw for stage in self.stages)])
+        for cover in (response + self.relief * sheds).tolist():
+            if self.loss_mw - cover <= allowance_mw:
+                return replace(self, loss_mw=min(self.loss_mw, cover))
+        return self

@@ -29,6 +29,11 @@ def check_frequency(audit: Audit) -> FaultOutcomes:
     outcomes = unknown_outcomes(model, len(whole))
     if not contingencies:
         return outcomes
+    if model.has_dynamics:
+        from ufls_dsl.verifier.dynamics.faults import check_trips  # late: it loads numba
+
+        check_trips(audit, outcomes)
+        return outcomes
     fault = faults_at_whole_nodes(audit)
     priced = np.array([contingency.rate_per_h is not None for contingency in contingencies])
     credible = np.array([contingency.credible for contingency in contingencies])

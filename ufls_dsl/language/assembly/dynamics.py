@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from ufls_dsl.diagnostics import Diagnostic
-from ufls_dsl.ir import Model
+from ufls_dsl.ir import Model, Renewable, Storage
 
 
 def dynamics_errors(model: Model) -> Iterator[Diagnostic]:
     system = model.system
-    for plant in (*model.storage, *model.renewables):
+    plants: list[Storage | Renewable] = [*model.storage, *model.renewables]
+    for plant in plants:
         if plant.inertia_s and system.max_rocof_hz_per_s is None:
             yield Diagnostic(
                 message="synthetic `inertia` needs the system's `max_rocof`",

@@ -1,9 +1,16 @@
 """One operating point, assessed by the swing equation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import System
+
+
+class RelayTrip(NamedTuple):
+    tier: int  # counting from 1
+    time_s: float
+    shed_mw: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,7 +19,9 @@ class Trace:
 
     time_s: Floats
     frequency_hz: Floats
-    shed_time_s: float | None  # when the relays trip, if they do
+    shed_time_s: float | None  # when the relays first trip, if they do
+    relays: tuple[RelayTrip, ...] = ()  # stage by stage, in a model with dynamics
+    rises: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +34,10 @@ class PointOutcome:
     sheds: bool
     failures: tuple[str, ...]  # one sentence for each limit that is broken
     trace: Trace
+    zenith_hz: float  # nominal after a fall; inf if a rise is never arrested
+    tiers_tripped: int
+    tripped_mw: float
+    settled_hz: float | None = None  # the farthest from nominal, from `settle_time` on
 
     @property
     def secure(self) -> bool:
@@ -34,9 +47,12 @@ class PointOutcome:
 @dataclass(frozen=True, eq=False)
 class PointAssessment:
     system: System
-    loss_mw: float
+    loss_mw: float  # negative for a loss of demand
     response_mw: dict[str, float]  # every service of the model, by name
     shed_mw: float
     required_inertia_mws: float  # exact, for the deviation limit; inf if no inertia is enough
     rocof_inertia_mws: float | None  # for the RoCoF limit, if the model has one
     outcome: PointOutcome | None  # None if no inertia was given
+    # With dynamics: the demand, and by service the capacity on which each droop acts.
+    demand_mw: float | None = None
+    capacity_mw: dict[str, float] = field(default_factory=dict)

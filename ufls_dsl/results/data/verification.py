@@ -1,6 +1,8 @@
 """What the independent check found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.shown import shown
@@ -18,7 +20,7 @@ class Violation:
 class FaultOutcomes:
     """Each contingency as simulated, by [node, contingency]. NaN or False at relaxed nodes."""
 
-    loss_mw: Floats
+    loss_mw: Floats  # negative if it raises the frequency
     inertia_mws: Floats  # after the loss
     response_mw: Floats  # [node, contingency, service], after the loss
     nadir_hz: Floats  # 0 if the fall is never arrested
@@ -27,6 +29,15 @@ class FaultOutcomes:
     least_deviation_hz: Floats  # the smallest deviation limit that these services could secure
     sheds: Bools
     secure: Bools
+    # NaN in a model with no dynamics. `results.figures.fault_figures` has them for every model.
+    tiers_tripped: Floats = field(default_factory=lambda: np.empty(0))
+    zenith_hz: Floats = field(default_factory=lambda: np.empty(0))  # inf if never arrested
+    settled_hz: Floats = field(default_factory=lambda: np.empty(0))  # from `settle_time` on
+
+    def __post_init__(self) -> None:
+        for name in ("tiers_tripped", "zenith_hz", "settled_hz"):
+            if getattr(self, name).ndim == 1:
+                object.__setattr__(self, name, np.full(self.loss_mw.shape, np.nan))
 
 
 @shown

@@ -100,9 +100,6 @@ def _failures(
     def within(value: float, limit: float, error: float = error_hz) -> bool:
         return value <= limit * (1 + ALLOWANCE) + error
 
-    def frequency(deviation_hz: float) -> str:
-        return f"{system.frequency_hz + (deviation_hz if trip.rises else -deviation_hz):.4f} Hz"
-
     rocof, limit = swing.rocof_hz_per_s, system.max_rocof_hz_per_s
     if credible and limit and not within(rocof, limit, error_hz / (system.rocof_window_s or 1.0)):
         failures["rocof"] = f"has a RoCoF of {rocof:.5g} Hz/s, above the limit of {limit:g} Hz/s"
@@ -113,11 +110,11 @@ def _failures(
     if swing.deepest_hz == math.inf:
         events.append(f"makes the frequency {'rise' if trip.rises else 'fall'} without end")
     elif not within(swing.deepest_hz, trip.limit_hz):
-        events.append(f"takes the frequency to {frequency(swing.deepest_hz)}")
+        events.append(f"takes the frequency to {trip.frequency_hz(swing.deepest_hz):.4f} Hz")
     if events:
         failures["nadir"] = ", and ".join(events)
     if (band := system.settled_deviation_hz) and not within(swing.settled_hz, band):
-        where = f"it is at {frequency(swing.settled_hz)}" if swing.settled_hz < math.inf else ""
-        late = f"does not settle within {band:g} Hz by {system.settle_time_s:g} s"
-        failures["settled"] = f"{late}: {where} then or later" if where else late
+        failures["settled"] = f"does not settle within {band:g} Hz by {system.settle_time_s:g} s"
+        if swing.settled_hz < math.inf:
+            failures["settled"] += f", but is at {trip.frequency_hz(swing.settled_hz):.4f} Hz"
     return failures

@@ -33,13 +33,14 @@ def rocof_inertia_mws(simulation: Simulation, trip: Trip) -> float:
     def is_enough(mws: float) -> bool:
         return simulation.swing(replace(trip, inertia_mws=mws)).rocof_hz_per_s <= limit
 
-    return _edge(is_enough, trip.loss_mw * trip.system.frequency_hz / (2 * limit))
+    at_once = trip.loss_mw * trip.system.frequency_hz / (2 * limit)
+    return _edge(is_enough, at_once) if at_once else 0.0
 
 
 def least_deviation_hz(simulation: Simulation, trip: Trip, paid: int, deepest_hz: float) -> float:
     """The deepest, unless stages that are paid for sit at the limit, and so would move with it."""
     limit, stages = trip.limit_hz, trip.stages[:paid]
-    if all(stage.deviation_hz != limit for stage in stages):
+    if not trip.loss_mw or all(stage.deviation_hz != limit for stage in stages):
         return deepest_hz
 
     def is_kept(hz: float) -> bool:

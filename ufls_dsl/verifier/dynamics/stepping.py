@@ -2,7 +2,7 @@
 
     (2·H/f0)·x′ = L − D·x − Σ y_i − relief·shed
 
-Each step guesses where x will end, follows every service to there by the trapezoidal rule, and
+Each step guesses where x will end, follows every service along a straight line to there, and
 then moves x by the mean power. What switches within a step counts for its share of the step.
 """
 
@@ -165,8 +165,15 @@ def _follow(
     y: float, start: float, end: float, span: float, limit: float, lag: float, lead: float
 ) -> tuple[float, float]:
     """The new state and the energy given, while what is asked moves from `start` to `end`."""
+    if span <= 0:
+        return y, 0.0
     if lag:
         new = y + span * (start + end - 2 * y) / (2 * lag + span)
         return new, span * (start + end) / 2 - (lag - lead) * (new - y)
-    new = y + min(max(end - y, -limit * span), limit * span)
-    return new, span * (y + new) / 2
+    # At full rate until it meets what is asked, and from there with it, as fast as it may.
+    slope, chase = (end - start) / span, limit if start > y else -limit
+    meets = (start - y) / (chase - slope) if (chase - slope) * chase > 0 else span
+    meets = 0.0 if start == y else min(meets, span)
+    met = y + chase * meets
+    new = met + min(max(slope, -limit), limit) * (span - meets)
+    return new, (meets * (y + met) + (span - meets) * (met + new)) / 2

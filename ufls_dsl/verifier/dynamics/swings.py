@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Service, System
+from ufls_dsl.ir import Model, Service, System
 from ufls_dsl.physics.simulator import Course, Disturbance, Relay, Simulator, losses_of
 from ufls_dsl.verifier.dynamics.stepping import integrate
 from ufls_dsl.verifier.dynamics.trip import Trip
@@ -29,6 +29,10 @@ class Simulation:
         self.simulator = Simulator(system, services, relief)
         self._position = {service.name: at for at, service in enumerate(services)}
 
+    @classmethod
+    def of(cls, model: Model) -> "Simulation":
+        return cls(model.system, model.services, model.ufls.relief if model.ufls else 1.0)
+
     def disturbance(self, trip: Trip) -> Disturbance:
         holdings = trip.holdings
         return Disturbance(
@@ -49,13 +53,18 @@ class Simulation:
         time, deviation = course.time_s, sign * course.fall_hz
         window, settle = trip.system.rocof_window_s, trip.system.settle_time_s or 0.0
 
+        # The simulator also gives up on an overshoot that runs away, which is not judged.
+        overshoots = deviation[-1] <= -0.999 * trip.runaway_hz
+
         def at(time_s: float) -> float:
-            return sign * course.fall_at(time_s) if time_s <= time[-1] else math.inf
+            if time_s <= time[-1]:
+                return sign * course.fall_at(time_s)
+            return 0.0 if overshoots else math.inf
 
         rocof = at(window) / window if window else sign * course.rate_after(0.0)
         late = max(at(settle), deviation[time >= settle].max(initial=0.0))
         deepest = float(deviation.max())
-        if not course.complete and (time[-1] < trip.length_s or deepest >= trip.runaway_hz * 0.999):
+        if deepest >= 0.999 * trip.runaway_hz or (time[-1] < trip.length_s and not overshoots):
             deepest = math.inf
         return _for_ever(trip, deepest, rocof, late, course.reached_s)
 
@@ -93,7 +102,7 @@ def _for_ever(trip: Trip, deepest: float, rocof: float, late: float, reached_s: 
     settled = math.nan
     if trip.system.settle_time_s is not None:
         settled = trip.resting_hz(late, deepest) if deepest < math.inf else math.inf
-    stages = sum(stage.deviation_hz <= deepest for stage in trip.stages)
+    stages = sum(1 for stage in trip.stages if stage.deviation_hz <= deepest)
     if not trip.inertia_mws and not trip.system.rocof_window_s:
         rocof = math.inf
     return Swing(deepest, max(rocof, 0.0), float(settled), stages)

@@ -58,6 +58,11 @@ class Trip:
         settle = max(self.system.settle_time_s or 0.0, self.system.rocof_window_s)
         return max(settle, min(slowest + relays, _LONGEST_S)) + min(2 * slowest, _LONGEST_S)
 
+    def frequency_hz(self, deviation_hz: float) -> float:
+        """Zero for a fall that has no end."""
+        frequency = self.system.frequency_hz + (deviation_hz if self.rises else -deviation_hz)
+        return 0.0 if frequency < 0 else frequency
+
     @cached_property
     def asked(self) -> list[tuple[list[float], list[float]]]:
         """By holding: deviations, and the MW asked for at each. Nothing is before the first."""

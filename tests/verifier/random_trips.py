@@ -1,0 +1,91 @@
+"""Seeded operating points with random mixes of all dynamics, from islands to continents."""
+
+import math
+
+import numpy as np
+
+from ufls_dsl.ir import CurvePoint, Service, System
+from ufls_dsl.verifier.dynamics.stepping import integrate
+from ufls_dsl.verifier.dynamics.swings import Simulation, stepped_swing
+from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip
+
+DEEPEST_HZ = 5.0  # traces are compared until they pass this
+
+
+def random_service(rng, name, direction):
+    settings = {"delay_s": rng.choice([0, rng.uniform(0.02, 0.5), rng.uniform(0.5, 2)])}
+    if rng.random() < 0.6:
+        settings["delivery_s"] = math.exp(rng.uniform(math.log(0.2), math.log(20)))
+    else:
+        lag = rng.uniform(0.3, 10)
+        settings |= {"lag_s": lag, "lead_s": lag * rng.choice([0, rng.uniform(0, 0.6)])}
+    kind = rng.choice(["plain", "curve", "trigger", "droop"])
+    if kind == "curve":
+        deviations = np.cumsum(rng.uniform(0.015, 0.3, rng.integers(2, 5)))
+        shares = np.sort(rng.uniform(0, 1, len(deviations)))
+        shares[0] *= rng.random() < 0.2
+        shares[-1] = 1
+        pairs = zip(deviations, shares, strict=True)
+        settings["curve"] = [CurvePoint(deviation_hz=hz, share=share) for hz, share in pairs]
+    elif kind == "trigger":
+        settings["trigger_hz"] = rng.uniform(0.1, 0.8)
+    elif kind == "droop":
+        settings |= {"droop": rng.uniform(0.02, 0.08), "deadband_hz": rng.choice([0, 0.015, 0.1])}
+    return Service(name=name, direction=direction, **settings)
+
+
+def random_trip(seed):
+    rng = np.random.default_rng(seed)
+    nominal, rises = rng.choice([50.0, 60.0]), bool(rng.random() < 0.2)
+    demand = 10 ** rng.uniform(1.3, 4.7)
+    loss = demand * rng.uniform(0.02, 0.25)
+    settles = rng.random() < 0.5
+    system = System(
+        name="random",
+        frequency_hz=nominal,
+        max_deviation_hz=2.0,
+        max_rise_hz=2.0,
+        rocof_window_s=rng.choice([0, 0.5]),
+        load_damping_per_hz=rng.choice([0, rng.uniform(0.005, 0.04)], p=[0.3, 0.7]),
+        settled_deviation_hz=0.5 if settles else None,
+        settle_time_s=rng.uniform(10, 60) if settles else None,
+    )
+    holdings = []
+    for at, share in enumerate(rng.dirichlet(np.ones(rng.integers(1, 5))) * rng.uniform(0.8, 2)):
+        service = random_service(rng, f"service {at}", "down" if rises else "up")
+        parts = rng.dirichlet(np.ones(rng.integers(1, 4) if service.droop else 1))
+        holdings += [Holding(service, mw, mw * rng.uniform(1, 10)) for mw in loss * share * parts]
+    levels = np.sort(rng.uniform(0.4, 2, 0 if rises else rng.integers(0, 5)))
+    stages = [
+        Stage(hz, rng.choice([0, rng.uniform(0.05, 0.5)]), loss * rng.uniform(0.1, 0.6))
+        for hz in levels
+    ]
+    rocof = math.exp(rng.uniform(math.log(0.1), math.log(3)))
+    inertia, relief = loss * nominal / (2 * rocof), rng.choice([1, rng.uniform(0.4, 1)])
+    return Trip(system, loss, inertia, demand, tuple(holdings), tuple(stages), relief, rises)
+
+
+def differences(trip, finer=1):
+    """How far apart the simulator and the plain integration are: in mHz, and in stages."""
+    services = list({each.service.name: each.service for each in trip.holdings}.values())
+    simulation = Simulation(trip.system, services, trip.relief)
+    exact, plain = simulation.swing(trip), stepped_swing(trip, finer)
+    course, steps = simulation.course(trip), integrate(trip, finer)
+    time, deviation = course.time_s, course.fall_hz * (-1 if trip.rises else 1)
+    grid = steps.step_s * np.arange(len(steps.deviation_hz))
+    # Once frequency is back at nominal nothing more is judged.
+    ends = (np.abs(deviation) > DEEPEST_HZ) | (deviation < 0) | (time > min(grid[-1], trip.length_s))
+    shown = ~np.logical_or.accumulate(ends)
+    apart = np.abs(np.interp(time, grid, steps.deviation_hz) - deviation)[shown]
+
+    def gap(first, second):
+        beyond = not (first < DEEPEST_HZ or second < DEEPEST_HZ)
+        return 0.0 if beyond else 1000 * abs(first - second)
+
+    return {
+        "nadir": gap(exact.deepest_hz, plain.deepest_hz),
+        "settled": gap(exact.settled_hz, plain.settled_hz),
+        "trace": 1000 * apart.max(),
+        "rocof": gap(exact.rocof_hz_per_s, plain.rocof_hz_per_s),
+        "stages": abs(exact.stages - plain.stages),
+    }

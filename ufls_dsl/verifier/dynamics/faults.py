@@ -1,0 +1,111 @@
+"""The trip that each contingency makes of a schedule, and the verdict on each."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ufls_dsl.ir import Model, Tier
+from ufls_dsl.results.data.verification import FaultOutcomes
+from ufls_dsl.verifier.audit import Audit, column
+from ufls_dsl.verifier.dynamics.judgement import judge
+from ufls_dsl.verifier.dynamics.needs import least_deviation_hz
+from ufls_dsl.verifier.dynamics.swings import Simulation
+from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip
+from ufls_dsl.verifier.losses import aftermath
+
+
+def check_trips(audit: Audit, outcomes: FaultOutcomes) -> None:
+    """Record what is broken, and fill in `outcomes` at the whole-unit nodes."""
+    model, trips, simulation = audit.model, Trips(audit), Simulation.of(audit.model)
+    nominal = model.system.frequency_hz
+    outcomes.loss_mw[audit.whole] = trips.loss_mw
+    outcomes.inertia_mws[audit.whole] = trips.inertia_mws
+    outcomes.response_mw[audit.whole] = trips.after.response_mw
+    for node in trips.nodes:
+        for case, contingency in enumerate(model.contingencies):
+            at, (given, paid) = (node, case), trips.at(node, case)
+            verdict = judge(simulation, given, paid, contingency.credible, audit.tolerance_mw)
+            for check, text in verdict.failures.items():
+                audit.record(check, node, contingency.name, text)
+            trip, swing = verdict.trip, verdict.swing
+            outcomes.nadir_hz[at] = min(trip.frequency_hz(swing.deepest_hz), nominal)
+            outcomes.zenith_hz[at] = max(trip.frequency_hz(swing.deepest_hz), nominal)
+            outcomes.settled_hz[at] = trip.frequency_hz(swing.settled_hz)
+            outcomes.rocof_hz_per_s[at] = swing.rocof_hz_per_s
+            outcomes.required_inertia_mws[at] = verdict.required_inertia_mws
+            least = least_deviation_hz(simulation, trip, paid, swing.deepest_hz)
+            outcomes.least_deviation_hz[at] = least
+            outcomes.tiers_tripped[at] = swing.stages
+            outcomes.sheds[at] = swing.stages > 0
+            outcomes.secure[at] = not verdict.failures
+
+
+def stage_of(model: Model, tier: Tier, size_mw: float) -> Stage:
+    system = model.system
+    limit = system.max_deviation_hz or np.inf
+    deviation = limit if tier.below_hz is None else system.frequency_hz - tier.below_hz
+    # 50 − 49.2 is not quite 0.8, and such a tier must share its setting with one at the limit.
+    return Stage(limit if abs(deviation - limit) < 1e-9 else deviation, tier.delay_s, size_mw)
+
+
+class Trips:
+    """Its arrays are by [whole-unit node, contingency]."""
+
+    def __init__(self, audit: Audit) -> None:
+        self.audit, self.after = audit, aftermath(audit)
+        model, schedule, whole = audit.model, audit.schedule, audit.whole
+        self.nodes: dict[int, int] = {n: at for at, n in enumerate(np.flatnonzero(whole).tolist())}
+        # A rise that has no limit is refused elsewhere, unless the model says to ignore it.
+        limited = model.system.max_rise_hz is not None
+        judged = [limited and each.secures == "both" for each in model.contingencies]
+        self.loss_mw = np.where(judged, self.after.loss_mw, np.maximum(self.after.loss_mw, 0.0))
+        synthetic = schedule.synthetic_inertia_mws[whole] @ _synthetic_left(model)
+        self.inertia_mws = np.maximum(self.after.inertia_mws + synthetic, 0.0)
+        served = (audit.demand_mw - schedule.lost_load_mw)[whole, None]
+        lost = np.minimum(audit.values("contingency.loss")[whole], 0.0)
+        self.demand_mw = np.maximum(served + lost, 0.0)
+        self.rated_mw = np.tile(column(map(model.rated_mw, audit.offers)), (len(self.nodes), 1))
+        for at, offer in enumerate(audit.offers):
+            if offer.kind == "renewable" and model.rated_mw(offer) is None:
+                self.rated_mw[:, at] = audit.window.available_mw[whole, offer.owner]
+
+    def at(self, node: int, case: int) -> tuple[Trip, int]:
+        """The trip, and how many stages it may reach."""
+        model, schedule, row = self.audit.model, self.audit.schedule, self.nodes[node]
+        rises = bool(self.loss_mw[row, case] < 0)
+        armed = zip(model.tiers, schedule.armed[node], self.audit.armed_mw[node], strict=True)
+        trip = Trip(
+            system=model.system,
+            loss_mw=abs(float(self.loss_mw[row, case])),
+            inertia_mws=float(self.inertia_mws[row, case]),
+            demand_mw=float(self.demand_mw[row, case]),
+            holdings=tuple(self._holdings(row, case, "down" if rises else "up")),
+            stages=tuple(stage_of(model, t, mw) for t, on, mw in armed if on > 0.5 and not rises),
+            relief=model.ufls.relief if model.ufls else 1.0,
+            rises=rises,
+        )
+        priced = model.contingencies[case].rate_per_h is not None
+        return trip, max(round(schedule.tiers_paid[node, case]), 0) * priced
+
+    def _holdings(self, row: int, case: int, direction: str) -> Iterator[Holding]:
+        """Each provider of a droop runs out on its own. Those of any other service act as one."""
+        services, after = self.audit.model.services, self.after
+        for service, held in zip(services, after.response_mw[row, case].tolist(), strict=True):
+            if service.direction == direction and not service.droop and held > 0:
+                yield Holding(service, held)
+        capacity = (self.rated_mw[row] * after.units[row, case]).tolist()
+        for at, held in enumerate(after.held_mw[row, case].tolist()):
+            service = services[self.audit.offers[at].service]
+            if service.direction == direction and service.droop and held > 0 and capacity[at] > 0:
+                yield Holding(service, held, capacity[at])
+
+
+def _synthetic_left(model: Model) -> np.ndarray:
+    """By [store or renewable, contingency]: 1 unless it is one that trips."""
+    left = np.ones((len(model.storage) + len(model.renewables), len(model.contingencies)))
+    first = {"storage": 0, "renewable": len(model.storage)}
+    for case, contingency in enumerate(model.contingencies):
+        for kind, at in model.tripped(contingency):
+            if kind in first:
+                left[first[kind] + at, case] = 0.0
+    return left

@@ -1,0 +1,110 @@
+"""One operating point of a model with dynamics."""
+
+import math
+from collections.abc import Mapping
+
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir import Model
+from ufls_dsl.ir.series import most
+from ufls_dsl.results.data.point import PointAssessment, PointOutcome
+from ufls_dsl.verifier.dynamics.faults import stage_of
+from ufls_dsl.verifier.dynamics.judgement import judge
+from ufls_dsl.verifier.dynamics.needs import rocof_inertia_mws
+from ufls_dsl.verifier.dynamics.swings import Simulation
+from ufls_dsl.verifier.dynamics.traces import trace_of
+from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip
+from ufls_dsl.verifier.wording import amount
+
+
+def assess_with_dynamics(
+    model: Model,
+    loss_mw: float,
+    response_mw: dict[str, float],
+    shed_mw: float | None,
+    inertia_mws: float | None,
+    demand_mw: float | None,
+    capacity_mw: Mapping[str, float],
+) -> PointAssessment:
+    rises, simulation = loss_mw < 0, Simulation.of(model)
+    demand = float(model.demand_mw.at(0, 1)[0]) if demand_mw is None else demand_mw
+    capacities = {
+        service.name: capacity_mw.get(service.name, _capacity_mw(model, at, held))
+        for at, service in enumerate(model.services)
+        if service.droop and (held := response_mw[service.name])
+    }
+    holdings = (
+        Holding(service, response_mw[service.name], capacities.get(service.name, 0.0))
+        for service in model.services
+        if response_mw[service.name] and (service.direction == "down") == rises
+    )
+    trip = Trip(
+        system=model.system,
+        loss_mw=abs(loss_mw),
+        inertia_mws=inertia_mws or 0.0,
+        demand_mw=max(demand + min(loss_mw, 0.0), 0.0),
+        holdings=tuple(holdings),
+        stages=() if rises else _stages(model, shed_mw, demand),
+        relief=model.ufls.relief if model.ufls else 1.0,
+        rises=rises,
+    )
+    verdict = judge(simulation, trip, paid=len(trip.stages), credible=True)
+    swing, nominal, outcome = verdict.swing, model.system.frequency_hz, None
+    if inertia_mws is not None:
+        outcome = PointOutcome(
+            inertia_mws=inertia_mws,
+            nadir_hz=min(trip.frequency_hz(swing.deepest_hz), nominal),
+            zenith_hz=max(trip.frequency_hz(swing.deepest_hz), nominal),
+            settled_hz=None if math.isnan(swing.settled_hz) else trip.frequency_hz(swing.settled_hz),
+            rocof_hz_per_s=swing.rocof_hz_per_s,
+            sheds=swing.stages > 0,
+            tiers_tripped=swing.stages,
+            tripped_mw=math.fsum(stage.size_mw for stage in trip.stages[: swing.stages]),
+            failures=tuple(f"the trip {text}" for text in verdict.failures.values()),
+            trace=trace_of(simulation, verdict.trip),
+        )
+    limited = model.system.max_rocof_hz_per_s is not None
+    return PointAssessment(
+        system=model.system,
+        loss_mw=loss_mw,
+        response_mw=response_mw,
+        shed_mw=math.fsum(stage.size_mw for stage in trip.stages),
+        required_inertia_mws=verdict.required_inertia_mws,
+        rocof_inertia_mws=rocof_inertia_mws(simulation, trip) if limited else None,
+        outcome=outcome,
+        demand_mw=demand,
+        capacity_mw=capacities,
+    )
+
+
+def _capacity_mw(model: Model, service: int, held_mw: float) -> float:
+    """So much of the providers' capacity as the amount held is of all that they offer."""
+    offered = rated = 0.0
+    for offer in model.offers:
+        if offer.service == service:
+            units = model.generators[offer.owner].units if offer.kind == "generator" else 1
+            offered += units * most(offer.limit_mw)
+            rated += units * (model.rated_mw(offer) or most(offer.limit_mw))
+    return rated * min(held_mw / offered, 1.0) if offered else held_mw
+
+
+def _stages(model: Model, shed_mw: float | None, demand_mw: float) -> tuple[Stage, ...]:
+    """The model's tiers in turn, up to the amount armed. By default, those that always are."""
+    tiers = model.tiers
+    sizes = [most(tier.size_mw) + tier.demand_share * demand_mw for tier in tiers]
+    if shed_mw is None:
+        installed = model.ufls is not None and model.ufls.policy in ("fixed", "always")
+        shed_mw = sum(sizes) if installed else 0.0
+    if shed_mw > sum(sizes) * (1 + 1e-9):
+        if any(tier.below_hz is not None for tier in tiers):
+            raise InputError.of(
+                f"{amount(shed_mw, 'MW')} cannot be armed: the tiers come to "
+                f"{amount(sum(sizes), 'MW')}",
+                "arm less, or change a tier with `--set ufls.tier.1.size=...`",
+            )
+        return (Stage(model.system.max_deviation_hz or math.inf, 0.0, shed_mw),)
+    stages, left = [], shed_mw
+    for tier, size in zip(tiers, sizes, strict=True):
+        if left > 1e-9 * shed_mw:
+            stages.append(stage_of(model, tier, min(size, left)))
+        left -= size
+    return tuple(stages)

@@ -1,0 +1,54 @@
+"""The frequency after a trip, for a plot."""
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.physics.simulator import Course
+from ufls_dsl.results.data.point import RelayTrip, Trace
+from ufls_dsl.verifier.audit import Audit
+from ufls_dsl.verifier.dynamics.faults import Trips
+from ufls_dsl.verifier.dynamics.judgement import as_simulated
+from ufls_dsl.verifier.dynamics.swings import Simulation
+from ufls_dsl.verifier.dynamics.trip import Stage, Trip
+
+_SAMPLES = 241
+
+
+def trace_in_schedule(audit: Audit, node: int, contingency: int) -> Trace:
+    trip = as_simulated(*Trips(audit).at(node, contingency), audit.tolerance_mw)
+    return trace_of(Simulation.of(audit.model), trip)
+
+
+def trace_of(simulation: Simulation, trip: Trip) -> Trace:
+    """Until well after the deepest point, the last relay and any `settle_time`."""
+    nominal = trip.system.frequency_hz
+    if not trip.loss_mw:
+        return Trace(np.array([0.0, 1.0]), np.full(2, nominal), None)
+    course, sign = simulation.course(trip), -1.0 if trip.rises else 1.0
+    relays = relay_trips(course, trip.stages)
+    deviation = np.minimum(sign * course.fall_hz, 2 * trip.limit_hz)
+    deepest = course.time_s[np.argmax(deviation >= 0.999 * deviation.max())]
+    ends = [1.0, 2.5 * deepest, *(1.5 * relay.time_s for relay in relays)]
+    end = min(max(*ends, 1.15 * (trip.system.settle_time_s or 0.0)), course.time_s[-1])
+    time, fall = sampled(course, end, _SAMPLES)
+    # What follows a return to the nominal frequency is not judged, so it is not drawn.
+    frequency = np.maximum(nominal - sign * np.maximum(sign * fall, 0.0), 0.0)
+    return Trace(time, frequency, relays[0].time_s if relays else None, relays, trip.rises)
+
+
+def sampled(course: Course, end_s: float, samples: int) -> tuple[Floats, Floats]:
+    """The fall at even times, and at the highest and the lowest point."""
+    within = course.time_s <= end_s
+    extremes = course.time_s[[course.fall_hz[within].argmin(), course.fall_hz[within].argmax()]]
+    time = np.union1d(np.linspace(0.0, end_s, samples), extremes)
+    return time, np.array([course.fall_at(at) for at in time.tolist()])
+
+
+def relay_trips(course: Course, stages: tuple[Stage, ...]) -> tuple[RelayTrip, ...]:
+    """In the order of time."""
+    trips = (
+        RelayTrip(tier, reached + stage.delay_s, stage.size_mw)
+        for tier, (stage, reached) in enumerate(zip(stages, course.reached_s.tolist(), strict=True), 1)
+        if reached < np.inf
+    )
+    return tuple(sorted(trips, key=lambda relay: relay.time_s))

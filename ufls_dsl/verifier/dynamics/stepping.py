@@ -18,7 +18,7 @@ from ufls_dsl.verifier.dynamics.trip import Trip
 _LONGEST_STEP_S = 0.01
 _MOVE_IN_A_STEP_HZ = 0.005
 _MOST_STEPS = 500_000  # in `length_s`, before any refinement
-_OVERTIME = 5  # it goes on for up to so many lengths while it is still moving away
+_OVERTIME_STEPS = 1_000_000  # after that, while it is still moving away
 
 
 class Steps(NamedTuple):
@@ -39,7 +39,7 @@ def integrate(trip: Trip, finer: int = 1) -> Steps:
         services[at] = service.delay_s, rate, service.lag_s, service.lead_s, latches, len(asked[0])
         points[at, :, : len(asked[0])] = asked
     least = math.ceil(trip.length_s / step)
-    history = np.empty(_OVERTIME * least + 2)
+    history = np.empty(least + finer * _OVERTIME_STEPS)
     reached = np.full(len(trip.stages), np.inf)
     stages = np.array(trip.stages, dtype=float).reshape(-1, 3)
     load = (trip.loss_mw, trip.demand_mw, trip.system.load_damping_per_hz, trip.relief)

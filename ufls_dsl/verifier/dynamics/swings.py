@@ -97,8 +97,8 @@ def _for_ever(trip: Trip, deepest: float, rocof: float, late: float, reached_s: 
     """Carry a run on to where it would come to rest, however slowly it drifts there."""
     reached = [s.deviation_hz for s, at in zip(trip.stages, reached_s, strict=True) if at < np.inf]
     deepest = max([deepest, *reached])
-    if deepest < math.inf:
-        deepest = trip.resting_hz(deepest, deepest)
+    if deepest < math.inf and (resting := trip.resting_hz(deepest, deepest)) > deepest:
+        deepest = late = resting
     settled = math.nan
     if trip.system.settle_time_s is not None:
         settled = trip.resting_hz(late, deepest) if deepest < math.inf else math.inf

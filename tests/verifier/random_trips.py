@@ -74,7 +74,9 @@ def differences(trip, finer=1):
     time, deviation = course.time_s, course.fall_hz * (-1 if trip.rises else 1)
     grid = steps.step_s * np.arange(len(steps.deviation_hz))
     # Once frequency is back at nominal nothing more is judged.
-    ends = (np.abs(deviation) > DEEPEST_HZ) | (deviation < 0) | (time > min(grid[-1], trip.length_s))
+    ends = (
+        (np.abs(deviation) > DEEPEST_HZ) | (deviation < 0) | (time > min(grid[-1], trip.length_s))
+    )
     shown = ~np.logical_or.accumulate(ends)
     apart = np.abs(np.interp(time, grid, steps.deviation_hz) - deviation)[shown]
 

@@ -105,7 +105,8 @@ def test_a_wrong_total_cost(town, by_hand):
     ]
 
 
-ELSEWHERE = ("window", "cost_parts", "import_mw", "export_mw")  # this model has no interconnector
+# This model has no interconnector, and no dynamics.
+ELSEWHERE = ("window", "cost_parts", "import_mw", "export_mw", "tiers_paid")
 NUMBERS = [f.name for f in fields(Schedule) if f.name not in ELSEWHERE and "binds" not in f.name]
 
 

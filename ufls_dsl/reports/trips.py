@@ -13,7 +13,14 @@ KEY = (
     f"response for the steady state. A trip binds from {percent(BINDING_SHARE, 0)}; +2 means that "
     "two others do too."
 )
-_LIMIT_NAMES = {"nadir": "nadir", "rocof": "RoCoF", "steady_state": "steady state"}
+_LIMIT_NAMES = {
+    "nadir": "nadir",
+    "rocof": "RoCoF",
+    "steady_state": "steady state",
+    "relay": "next relay",
+    "zenith": "zenith",
+    "settled": "settling",
+}
 
 
 def trip_columns(sheet: Sheet) -> dict[str, list[str]]:

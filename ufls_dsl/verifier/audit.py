@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ufls_dsl.verifier.node_data import read_setting
-from ufls_dsl.scenarios.tree import Tree
-from ufls_dsl.ir.series import most
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.series import most
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Violation
+from ufls_dsl.scenarios.tree import Tree
 from ufls_dsl.verifier.lineage import Lineage
+from ufls_dsl.verifier.node_data import read_setting
 from ufls_dsl.verifier.wording import amount, place
 
 POWER_TOLERANCE = 1e-6  # of the system's size
@@ -37,6 +37,7 @@ class Audit:
         self._tolerances = {
             "MW": self.tolerance_mw,
             "MWh": self.tolerance_mw * max(model.horizon.step_h, 1.0),
+            "MWs": self.tolerance_mw * model.system.frequency_hz,
             "units": COUNT_TOLERANCE,
             "": COUNT_TOLERANCE,
         }
@@ -63,11 +64,13 @@ class Audit:
     def steps_in(self, hours: Iterable[float]) -> Ints:
         return np.array([self.model.horizon.steps_in(h) for h in hours], dtype=np.int64)
 
-    def response_by_owner(self, kind: str, owners: int, weights: Floats | None = None) -> Floats:
-        """[node, owner]: the sum over services of the response held, each times its weight."""
+    def response_by_owner(
+        self, kind: str, owners: int, weights: Floats | None = None, direction: str = "up"
+    ) -> Floats:
+        """[node, owner]: the response held in one direction, each service times its weight."""
         matrix = np.zeros((len(self.offers), owners))
         for index, offer in enumerate(self.offers):
-            if offer.kind == kind:
+            if offer.kind == kind and self.model.services[offer.service].direction == direction:
                 matrix[index, offer.owner] = 1.0 if weights is None else weights[offer.service]
         return self.schedule.response_mw @ matrix
 

@@ -15,6 +15,7 @@ from ufls_dsl.verifier.frequency import check_frequency, unknown_outcomes
 from ufls_dsl.verifier.inputs import check_horizon, check_inputs, window_of
 from ufls_dsl.verifier.interconnectors import check_interconnectors
 from ufls_dsl.verifier.losses import check_rises
+from ufls_dsl.verifier.room import check_room
 from ufls_dsl.verifier.rules import check_rules
 from ufls_dsl.verifier.storage import check_storage
 from ufls_dsl.verifier.system import check_system
@@ -52,6 +53,8 @@ def _check_decisions(audit: Audit) -> Verification:
     check_dispatch(audit)
     check_storage(audit)
     check_interconnectors(audit)
+    if audit.model.has_dynamics or audit.schedule.synthetic_inertia_mws.any():
+        check_room(audit)
     check_rules(audit)
     check_rises(audit)
     faults = check_frequency(audit)

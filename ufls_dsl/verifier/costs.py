@@ -93,11 +93,16 @@ def _startup(audit: Audit) -> Floats:
 
 def _expected_ufls_per_h(audit: Audit) -> Floats:
     model, schedule = audit.model, audit.schedule
-    events = np.zeros(len(schedule.armed))
     if model.ufls is None:
-        return events
+        return np.zeros(len(schedule.armed))
+    events = np.zeros(schedule.armed.shape)  # that each tier is charged for
+    paid = np.broadcast_to(
+        schedule.may_shed[:, :, None], (*schedule.may_shed.shape, len(model.tiers))
+    )
+    if model.has_dynamics:
+        paid = np.clip(schedule.tiers_paid[:, :, None] - np.arange(len(model.tiers)), 0.0, 1.0)
     rates = np.nan_to_num(audit.values("contingency.rate"))
     for index, contingency in enumerate(model.contingencies):
         units = 1.0 if (lone := model.lone_class(contingency)) is None else schedule.online[:, lone]
-        events += schedule.may_shed[:, index] * rates[:, index] * units
-    return events * model.ufls.duration_h * _paid(audit, audit.armed_mw, "tier.price")
+        events += paid[:, index] * (rates[:, index] * units)[:, None]
+    return model.ufls.duration_h * _paid(audit, events * audit.armed_mw, "tier.price")

@@ -25,11 +25,14 @@ def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
         (schedule, "lost_load_mw", None),
         (schedule, "armed", [f"tier {index + 1}" for index in range(len(model.tiers))]),
         (schedule, "may_shed", [contingency.name for contingency in model.contingencies]),
+        (schedule, "synthetic_inertia_mws", stores + renewables),
         (schedule, "cost", list(cost_parts(model))),
         (window, "demand_mw reserve_mw", None),
         (window, "available_mw min_renewable_mw", renewables),
         (window.tree, "probability whole_units", None),
     ]
+    if model.has_dynamics:  # otherwise `may_shed` and `armed` say it all
+        layout.append((schedule, "tiers_paid", [each.name for each in model.contingencies]))
     found = []
     for holder, fields, subjects in layout:
         shape = (window.tree.size,) if subjects is None else (window.tree.size, len(subjects))

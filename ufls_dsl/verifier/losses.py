@@ -1,36 +1,45 @@
 """What each contingency takes from the system, and what it leaves."""
 
 from collections import Counter
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.physics.swing import Fault
 from ufls_dsl.verifier.audit import Audit, column
 from ufls_dsl.verifier.wording import amount
 
 
+class Aftermath(NamedTuple):
+    """Arrays are [whole-unit node, contingency], and the last three have one more axis."""
+
+    loss_mw: Floats  # negative for demand, an export or a store's charging
+    inertia_mws: Floats  # other than synthetic
+    response_mw: Floats  # by service
+    held_mw: Floats  # by offer
+    units: Floats  # by offer: a generator's that are left online, and otherwise 1
+
+
 def faults_at_whole_nodes(audit: Audit) -> Fault:
     """The falls: one that would raise the frequency has no loss."""
-    fault = signed_faults(audit)
-    return replace(fault, loss_mw=np.maximum(fault.loss_mw, 0.0))
+    after, armed = aftermath(audit), audit.armed_mw[audit.whole].sum(axis=1, keepdims=True)
+    shed = np.where(armed > audit.tolerance_mw, armed, np.zeros_like(after.loss_mw))
+    return Fault(np.maximum(after.loss_mw, 0.0), after.inertia_mws, after.response_mw, shed)
 
 
 def check_rises(audit: Audit) -> None:
     """With no limit to hold it to, a rise passes only where the model says that it may."""
     model, nodes = audit.model, np.flatnonzero(audit.whole)
     if model.can_rise and model.system.max_rise_hz is None:
-        rise = -signed_faults(audit).loss_mw * [
-            each.secures == "both" for each in model.contingencies
-        ]
+        rise = -aftermath(audit).loss_mw * [each.secures == "both" for each in model.contingencies]
         for row, case in np.argwhere(rise > audit.tolerance_mw).tolist():
             fault = f"leaves a surplus of {amount(rise[row, case], 'MW')}, with no `max_rise`"
             audit.record("rise", int(nodes[row]), model.contingencies[case].name, fault)
 
 
-def signed_faults(audit: Audit) -> Fault:
-    """Arrays are [whole-unit node, contingency]. The loss of an export or a charge is negative."""
+def aftermath(audit: Audit) -> Aftermath:
     model, schedule, whole = audit.model, audit.schedule, audit.whole
     online, output = schedule.online[whole], schedule.output_mw[whole]
     count = len(model.contingencies)
@@ -39,6 +48,10 @@ def signed_faults(audit: Audit) -> Fault:
     inertia = np.repeat(inertia[:, None], count, axis=1)
     loss = audit.values("contingency.loss")[whole]
     held = np.repeat(schedule.response_mw[whole][:, None], count, axis=1)
+    units = np.ones_like(held)
+    for index, offer in enumerate(audit.offers):
+        if offer.kind == "generator":
+            units[:, :, index] = online[:, [offer.owner]]
 
     capacity, limit = (
         audit.values(name)[whole] for name in ("generator.capacity", "provides.limit")
@@ -66,17 +79,14 @@ def signed_faults(audit: Audit) -> Fault:
         for index, offer in enumerate(audit.offers):
             if (offer.kind, offer.owner) == ("generator", owner):
                 before = held[:, case, index]
-                left = (online[:, owner] - tripped) * limit[:, index]
+                units[:, case, index] -= tripped
+                left = units[:, case, index] * limit[:, index]
                 held[:, case, index] = before * (1 - share) if shared else np.minimum(before, left)
 
     service_of = np.zeros((len(audit.offers), len(model.services)))
     service_of[range(len(audit.offers)), [offer.service for offer in audit.offers]] = 1.0
-    armed = np.repeat(audit.armed_mw[whole].sum(axis=1, keepdims=True), count, axis=1)
-    return Fault(
-        loss_mw=loss,
-        inertia_mws=np.maximum(inertia, 0.0),
-        response_mw=np.maximum(held @ service_of, 0.0),
-        shed_mw=np.where(armed > audit.tolerance_mw, armed, 0.0),
+    return Aftermath(
+        loss, np.maximum(inertia, 0.0), np.maximum(held @ service_of, 0.0), held, units
     )
 
 

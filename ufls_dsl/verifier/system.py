@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ufls_dsl.arrays import Floats
 from ufls_dsl.verifier.audit import Audit, column
 
 
@@ -61,6 +62,8 @@ def _check_relays(audit: Audit) -> None:
     outside = np.maximum(may_shed - 1, -may_shed)
     audit.limit("ufls", names, outside, "", "has its leave to shed {} outside 0 to 1")
     audit.limit("ufls", names, may_shed * (1 - priced), "", "may shed, but has no `rate`")
+    if model.has_dynamics:
+        _check_tiers_paid(audit, names, tiers, priced)
     if model.ufls is None or not tiers:
         return
     audit.whole_numbers(tiers, armed, "its arming")
@@ -69,6 +72,8 @@ def _check_relays(audit: Audit) -> None:
     excess = audit.armed_mw.sum(axis=1) + audit.schedule.lost_load_mw - audit.demand_mw
     excess = np.minimum(excess, audit.armed_mw.sum(axis=1))
     audit.limit("ufls", ["armed UFLS"], excess, "MW", "is {} above the demand served")
+    if model.has_dynamics:
+        return
     if model.ufls.policy != "always":
         idle = (armed[:, 0] - may_shed.sum(axis=1)) * audit.whole
         audit.limit("ufls", tiers, idle, "", "is armed, but no contingency may reach the relays")
@@ -76,3 +81,20 @@ def _check_relays(audit: Audit) -> None:
         audit.limit("ufls", tiers, 1 - armed, "", "is not armed, under `policy = always`")
         unpaid = (priced - may_shed) * audit.whole[:, None]
         audit.limit("ufls", names, unpaid, "", "is not charged, under `policy = always`")
+
+
+def _check_tiers_paid(audit: Audit, names: list[str], tiers: list[str], priced: Floats) -> None:
+    schedule, ufls, whole = audit.schedule, audit.model.ufls, audit.whole[:, None]
+    paid, level = schedule.tiers_paid, schedule.armed.sum(axis=1, keepdims=True)
+    audit.whole_numbers(names, paid, "its tiers paid for")
+    audit.limit("ufls", names, -paid, "", "pays for {} fewer tiers than none")
+    audit.limit("ufls", names, paid - level, "", "pays for {} more tiers than are armed")
+    unlike = np.abs(schedule.may_shed - (paid > 0.5)) * whole
+    audit.limit(
+        "ufls", names, unlike, "", "has a leave to shed that is not that of its tiers paid for"
+    )
+    if ufls is not None and ufls.policy in ("fixed", "always") and names:
+        under = f"under `policy = {ufls.policy}`"
+        audit.limit("ufls", tiers, 1 - schedule.armed, "", f"is not armed, {under}")
+        unpaid = (level - paid) * priced * whole * (ufls.policy == "always")
+        audit.limit("ufls", names, unpaid, "", f"is not charged for every tier, {under}")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ufls_dsl.diagnostics import Diagnostic
 from ufls_dsl.ir import Model, Renewable, Storage
+from ufls_dsl.ir.series import least
 
 
 def dynamics_errors(model: Model) -> Iterator[Diagnostic]:
@@ -24,7 +25,7 @@ def dynamics_errors(model: Model) -> Iterator[Diagnostic]:
                 span=plant.span_of("inertia"),
             )
     for contingency in model.contingencies:
-        if contingency.loss_mw < 0 and system.max_rise_hz is None:
+        if least(contingency.loss_mw) < 0 and system.max_rise_hz is None:
             yield Diagnostic(
                 message="a negative `loss` raises the frequency, so the system needs `max_rise`",
                 hint="add a line like `max_rise = 0.5 Hz`; a loss of supply is positive",

@@ -48,7 +48,7 @@ class ContingencyTotals:
 
     name: str
     margins: Margins
-    largest_loss_mw: float
+    largest_loss_mw: float  # negative if the largest is a rise
     most_used: float  # the largest share of any limit; see `limit_shares`
     simulated: int
     binds: int  # on any limit
@@ -82,7 +82,10 @@ def tier_totals(
     weight: Floats = schedule.window.tree.probability * (1.0 if nodes is None else nodes)
     sizes = weight @ figures.tier_sizes_mw(model, schedule) / (weight.sum() or 1.0)
     hours = weight @ schedule.armed * model.horizon.step_h
-    shed, price = figures.tier_shed_mwh(model, schedule), figures.values_of(model, schedule, "tier.price")
+    shed, price = (
+        figures.tier_shed_mwh(model, schedule),
+        figures.values_of(model, schedule, "tier.price"),
+    )
     mean_price = np.average(price, axis=0, weights=weight if weight.any() else None)
     mean_price = np.where((price == price[0]).all(axis=0), price[0], mean_price)
     columns = (sizes, mean_price, hours, weight @ shed, weight @ (shed * price))
@@ -99,7 +102,7 @@ def contingency_totals(
         ContingencyTotals(
             name=contingency.name,
             margins=worst_margins(model, verification, chosen, at),
-            largest_loss_mw=float(np.nanmax(faults.loss_mw[chosen, at], initial=0.0)),
+            largest_loss_mw=_largest(faults.loss_mw[chosen, at]),
             simulated=int(simulated[chosen, at].sum()),
             most_used=float(used[:, at].max(initial=0.0)),
             binds=int((used[:, at] >= BINDING_SHARE).sum()),
@@ -110,6 +113,11 @@ def contingency_totals(
         )
         for at, contingency in enumerate(model.contingencies)
     )
+
+
+def _largest(loss_mw: Floats) -> float:
+    fall, rise = np.nanmax(loss_mw, initial=0.0), np.nanmin(loss_mw, initial=0.0)
+    return float(fall if fall >= -rise else rise)
 
 
 def ranked(totals: Iterable[ContingencyTotals]) -> list[ContingencyTotals]:

@@ -27,10 +27,10 @@ def wasted_share(model: Model, schedule: Schedule, verification: Verification) -
     """1 − least_deviation/max_deviation at each node, for the worst contingency that binds.
 
     It is NaN where none binds. The tolerance makes no promise where the guard binds, and an
-    insecure fault wastes nothing, so neither counts.
+    insecure fault wastes nothing, so neither counts. A model with dynamics has no such constraint.
     """
     faults = verification.faults
-    binds = schedule.nadir_binds & ~schedule.guard_binds & faults.secure
+    binds = schedule.nadir_binds & ~schedule.guard_binds & faults.secure & (not model.has_dynamics)
     share = 1 - faults.least_deviation_hz / (model.system.max_deviation_hz or np.nan)
     worst: Floats = np.fmax.reduce(np.where(binds, share, np.nan), axis=1, initial=np.nan)
     return worst

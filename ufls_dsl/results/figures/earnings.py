@@ -60,14 +60,18 @@ def _earnings(
 
     offers, stored = model.offers, storage_output_mw(schedule)
     output, online, renewable = schedule.output_mw, schedule.online, schedule.renewable_mw
+    synthetic = iter(schedule.synthetic_inertia_mws.T)  # of the stores, and then the renewables
     return (
         *(
             earning("generator", unit.name, output[:, at], online[:, at] * unit.inertia_mws)
             for at, unit in enumerate(model.generators)
         ),
-        *(earning("storage", s.name, stored[:, at], 0.0) for at, s in enumerate(model.storage)),
         *(
-            earning("renewable", plant.name, renewable[:, at], 0.0)
+            earning("storage", s.name, stored[:, at], next(synthetic))
+            for at, s in enumerate(model.storage)
+        ),
+        *(
+            earning("renewable", plant.name, renewable[:, at], next(synthetic))
             for at, plant in enumerate(model.renewables)
         ),
         *(

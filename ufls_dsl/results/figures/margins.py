@@ -27,11 +27,14 @@ class Margins:
     nadir_hz: Margin | None
     rocof_hz_per_s: Margin | None  # among credible losses, since the others have no limit
     inertia_mws: Margin | None  # against the exact inertia that the deviation limit requires
+    zenith_hz: Margin | None = None  # among rises
+    settled_hz: Margin | None = None  # the farthest from nominal, from `settle_time` on
 
 
 def simulated_faults(model: Model, verification: Verification) -> Bools:
     """By [node, contingency]. The trip of a unit that is off, or gives nothing, is no fault."""
-    return verification.faults.nadir_hz < model.system.frequency_hz
+    faults, nominal = verification.faults, model.system.frequency_hz
+    return (faults.nadir_hz < nominal) | (faults.zenith_hz > nominal)
 
 
 def checked_nodes(model: Model, verification: Verification) -> Bools:
@@ -54,19 +57,26 @@ def worst_margins(
         chosen &= np.arange(len(model.contingencies)) == contingency
     credible = np.array([loss.credible for loss in model.contingencies], bool)
     limited = credible if contingency is None else True
-    nadir = rocof = inertia = None
-    if at := _least(faults.nadir_hz, chosen):
+    nadir = rocof = inertia = zenith = settled = None
+    nominal, rises = system.frequency_hz, faults.loss_mw < 0
+    if at := _least(-faults.zenith_hz, chosen & rises):
+        zenith = _margin(at, faults.zenith_hz[at], nominal + (system.max_rise_hz or 0.0), sign=-1)
+    if at := _least(-np.abs(faults.settled_hz - nominal), chosen):
+        sign = -1 if rises[at] else 1
+        band = sign * (system.settled_deviation_hz or 0.0)
+        settled = _margin(at, faults.settled_hz[at], nominal - band, sign)
+    if at := _least(faults.nadir_hz, chosen & ~rises):
         nadir = _margin(at, faults.nadir_hz[at], nadir_limit_hz(model), sign=1)
     if at := _least(-faults.rocof_hz_per_s, chosen & limited):
         limit = system.max_rocof_hz_per_s if credible[at[1]] else None
         rocof = _margin(at, faults.rocof_hz_per_s[at], limit, sign=-1)
     if at := _least(faults.inertia_mws - faults.required_inertia_mws, chosen):
         inertia = _margin(at, faults.inertia_mws[at], float(faults.required_inertia_mws[at]), 1)
-    return Margins(nadir, rocof, inertia)
+    return Margins(nadir, rocof, inertia, zenith, settled)
 
 
 def nadir_limit_hz(model: Model) -> float | None:
-    """The lowest frequency allowed, which is also where the relays trip."""
+    """The lowest frequency allowed, which is also where a tier with no `below` trips."""
     system = model.system
     return system.max_deviation_hz and system.frequency_hz - system.max_deviation_hz
 

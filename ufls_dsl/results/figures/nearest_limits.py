@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
-from ufls_dsl.results.figures.margins import simulated_faults
-from ufls_dsl.results.figures.node_figures import armed_mw
+from ufls_dsl.results.figures.fault_figures import load_of_tiers_mw
+from ufls_dsl.results.figures.margins import nadir_limit_hz, simulated_faults
+from ufls_dsl.results.figures.node_figures import armed_mw, ufls_level
 
-LIMITS = ("nadir", "rocof", "steady_state")
+LIMITS = ("nadir", "rocof", "steady_state", "relay", "zenith", "settled")
 BINDING_SHARE = 0.99
 
 
@@ -29,19 +30,40 @@ def limit_shares(model: Model, schedule: Schedule, verification: Verification) -
 
     The nadir's share is inertia required over inertia left. With no shedding that is also the
     deviation over its limit; with shedding the deviation says nothing, as relays trip at the limit.
+    It stands under "relay" where a tier that is not paid for comes first, and "zenith" for a rise.
     """
     faults = verification.faults
     credible = np.array([loss.credible for loss in model.contingencies], bool)
     shed = armed_mw(model, schedule)[:, None] * (schedule.may_shed > 0.5) * ~credible
+    system, rises = model.system, faults.loss_mw < 0
+    relay = np.zeros_like(rises)
+    if model.has_dynamics and model.ufls is not None:
+        shed = load_of_tiers_mw(model, schedule, schedule.tiers_paid) * ~credible * ~rises
+        shed, relay = model.ufls.relief * shed, _relay_comes_first(model, schedule) & ~rises
+    down = np.array([service.direction == "down" for service in model.services], bool)
+    response = (faults.response_mw * (rises[:, :, None] == down)).sum(axis=2)
+    settled = np.abs(faults.settled_hz - system.frequency_hz) / (
+        system.settled_deviation_hz or np.nan
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
-        steady = faults.loss_mw / (faults.response_mw.sum(axis=2) + shed)
+        steady = np.where(np.isnan(settled), np.abs(faults.loss_mw) / (response + shed), np.nan)
         nadir = faults.required_inertia_mws / faults.inertia_mws
     rocof = faults.rocof_hz_per_s / np.where(
         credible, model.system.max_rocof_hz_per_s or np.nan, np.nan
     )
-    shares = np.stack([nadir, rocof, steady], axis=2)
+    falls, at_relay, at_zenith = (
+        np.where(on, nadir, np.nan) for on in (~rises & ~relay, relay, rises)
+    )
+    shares = np.stack([falls, rocof, steady, at_relay, at_zenith, settled], axis=2)
     applies = simulated_faults(model, verification)[:, :, None] & ~np.isnan(shares)
     return np.where(applies, shares, -np.inf)
+
+
+def _relay_comes_first(model: Model, schedule: Schedule) -> Bools:
+    """By [node, contingency]: whether the next armed tier is set above the lowest frequency."""
+    lowest = nadir_limit_hz(model) or 0.0
+    above = sum((tier.below_hz or 0.0) > lowest + 1e-9 for tier in model.tiers)
+    return schedule.tiers_paid.round() < np.minimum(ufls_level(schedule)[:, None], above)
 
 
 def nearest_trip(shares: Floats, loss_mw: Floats, nodes: Ints) -> NearestTrip | None:
@@ -50,7 +72,7 @@ def nearest_trip(shares: Floats, loss_mw: Floats, nodes: Ints) -> NearestTrip | 
     if not (used >= 0).any():
         return None
     # Of equals, such as falls that are never arrested, the largest loss is named.
-    first = np.lexsort((-loss_mw[nodes].ravel(), -used.ravel()))[0]
+    first = np.lexsort((-np.abs(loss_mw[nodes]).ravel(), -used.ravel()))[0]
     row, contingency = divmod(int(first), used.shape[1])
     own = shares[nodes[row], contingency]
     nearest, *rest = np.argsort(-own, kind="stable").tolist()

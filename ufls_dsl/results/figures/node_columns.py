@@ -9,6 +9,7 @@ from ufls_dsl.ir import Horizon, Model
 from ufls_dsl.results.data.outcome import Result, Steps
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures import fault_figures
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.plant_totals import changing_settings, unchecked_rises
 from ufls_dsl.results.figures.rules import rule_standing
@@ -115,6 +116,12 @@ def _plant(model: Model, schedule: Schedule) -> _Entries:
     for at, plant in enumerate(model.renewables):
         yield ("renewables", plant.name, "output_mw"), _numbers(schedule.renewable_mw[:, at])
         yield ("renewables", plant.name, "curtailed_mw"), _numbers(curtailed[:, at])
+    plants = [
+        (_GROUPS[kind], one.name) for kind in ("storage", "renewable") for one in model.owners[kind]
+    ]
+    for at, most in enumerate(model.most_synthetic_inertia_mws):
+        if most:
+            yield (*plants[at], "inertia_mws"), _numbers(schedule.synthetic_inertia_mws[:, at])
     for offer, held in zip(model.offers, schedule.response_mw.T, strict=True):
         service = model.services[offer.service].name
         yield (_GROUPS[offer.kind], offer.owner_name, "response_mw", service), _numbers(held)
@@ -130,6 +137,9 @@ def _rules(model: Model, schedule: Schedule) -> _Entries:
 def _contingencies(model: Model, schedule: Schedule, verification: Verification) -> _Entries:
     faults, whole = verification.faults, schedule.window.tree.whole_units
     rises = unchecked_rises(model, schedule, verification)
+    tripped = fault_figures.tiers_tripped(model, schedule, verification)
+    shed = fault_figures.load_of_tiers_mw(model, schedule, tripped)
+    zenith, staged = fault_figures.zenith_hz(model, verification), model.has_dynamics
     for at, contingency in enumerate(model.contingencies):
         key = ("contingencies", contingency.name)
         for name in ("loss_mw", "inertia_mws"):
@@ -146,6 +156,13 @@ def _contingencies(model: Model, schedule: Schedule, verification: Verification)
             ("guard_binds", schedule.guard_binds),
         ):
             yield (*key, name), _flags(flags[:, at], whole)
+        yield (*key, "tiers_tripped"), _counts(tripped[:, at])
+        yield (*key, "shed_mw"), _numbers(shed[:, at])
+        yield (*key, "zenith_hz"), _numbers(zenith[:, at])
+        if staged:
+            yield (*key, "tiers_paid"), _counts(schedule.tiers_paid[:, at])
+        if model.system.settle_time_s is not None:
+            yield (*key, "settled_hz"), _numbers(faults.settled_hz[:, at])
         if contingency.secures == "fall":
             yield (*key, "unchecked_rise"), _flags(rises[:, at], whole)
 

@@ -36,7 +36,7 @@ def armed_mw(model: Model, schedule: Schedule) -> Floats:
 
 
 def expected_shed_mwh(model: Model, schedule: Schedule) -> Floats:
-    """The energy behind the expected UFLS cost: that of the losses allowed to reach the relays."""
+    """The energy behind the expected UFLS cost: that of the tiers that each loss pays for."""
     shed: Floats = tier_shed_mwh(model, schedule).sum(axis=1)
     return shed
 
@@ -46,11 +46,14 @@ def tier_shed_mwh(model: Model, schedule: Schedule) -> Floats:
     events = np.zeros(schedule.armed.shape)
     if model.ufls is None:
         return events
-    rates = values_of(model, schedule, "contingency.rate")
+    rates, staged = values_of(model, schedule, "contingency.rate"), model.has_dynamics
     for index, loss in enumerate(model.contingencies):
         units = 1.0 if (lone := model.lone_class(loss)) is None else schedule.online[:, [lone]]
         # The lesser of two flags is their product, and stays sensible where both are relaxed.
-        exposed = np.minimum(schedule.armed, schedule.may_shed[:, [index]])
+        paid = schedule.may_shed[:, [index]]
+        if staged:
+            paid = np.maximum(schedule.tiers_paid[:, [index]] - np.arange(len(model.tiers)), 0.0)
+        exposed = np.minimum(schedule.armed, paid)
         events += rates[:, [index]] * units * model.horizon.step_h * exposed
     return events * model.ufls.duration_h * tier_sizes_mw(model, schedule)
 
@@ -81,6 +84,7 @@ def inertia_mws(model: Model, schedule: Schedule) -> Floats:
     """All the inertia online, before any loss."""
     per_unit = np.array([generator.inertia_mws for generator in model.generators], float)
     inertia: Floats = schedule.online @ per_unit + sum(p.inertia_mws for p in model.providers)
+    inertia += schedule.synthetic_inertia_mws.sum(axis=1)
     return inertia
 
 

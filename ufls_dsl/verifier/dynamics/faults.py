@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model, Tier
 from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.verifier.audit import Audit, column
@@ -100,7 +101,7 @@ class Trips:
                 yield Holding(service, held, capacity[at])
 
 
-def _synthetic_left(model: Model) -> np.ndarray:
+def _synthetic_left(model: Model) -> Floats:
     """By [store or renewable, contingency]: 1 unless it is one that trips."""
     left = np.ones((len(model.storage) + len(model.renewables), len(model.contingencies)))
     first = {"storage": 0, "renewable": len(model.storage)}

@@ -28,7 +28,7 @@ def assess_with_dynamics(
     rises, simulation = loss_mw < 0, Simulation.of(model)
     demand = float(model.demand_mw.at(0, 1)[0]) if demand_mw is None else demand_mw
     capacities = {
-        service.name: capacity_mw.get(service.name, _capacity_mw(model, at, held))
+        service.name: capacity_mw.get(service.name, capacity_behind(model, at, held))
         for at, service in enumerate(model.services)
         if service.droop and (held := response_mw[service.name])
     }
@@ -54,7 +54,9 @@ def assess_with_dynamics(
             inertia_mws=inertia_mws,
             nadir_hz=min(trip.frequency_hz(swing.deepest_hz), nominal),
             zenith_hz=max(trip.frequency_hz(swing.deepest_hz), nominal),
-            settled_hz=None if math.isnan(swing.settled_hz) else trip.frequency_hz(swing.settled_hz),
+            settled_hz=None
+            if math.isnan(swing.settled_hz)
+            else trip.frequency_hz(swing.settled_hz),
             rocof_hz_per_s=swing.rocof_hz_per_s,
             sheds=swing.stages > 0,
             tiers_tripped=swing.stages,
@@ -76,7 +78,7 @@ def assess_with_dynamics(
     )
 
 
-def _capacity_mw(model: Model, service: int, held_mw: float) -> float:
+def capacity_behind(model: Model, service: int, held_mw: float) -> float:
     """So much of the providers' capacity as the amount held is of all that they offer."""
     offered = rated = 0.0
     for offer in model.offers:

@@ -48,7 +48,9 @@ def relay_trips(course: Course, stages: tuple[Stage, ...]) -> tuple[RelayTrip, .
     """In the order of time."""
     trips = (
         RelayTrip(tier, reached + stage.delay_s, stage.size_mw)
-        for tier, (stage, reached) in enumerate(zip(stages, course.reached_s.tolist(), strict=True), 1)
+        for tier, (stage, reached) in enumerate(
+            zip(stages, course.reached_s.tolist(), strict=True), 1
+        )
         if reached < np.inf
     )
     return tuple(sorted(trips, key=lambda relay: relay.time_s))

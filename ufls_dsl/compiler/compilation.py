@@ -1,18 +1,17 @@
 """A model compiled for one window."""
 
 from dataclasses import replace
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import cvxpy as cp
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.assembly import assemble
+from ufls_dsl.compiler.assembly import Ramps, assemble
 from ufls_dsl.compiler.formulation import Form, Formulation
 from ufls_dsl.compiler.plant.commitment import counts_starts
 from ufls_dsl.compiler.plant.interconnectors import gains_both_ways
 from ufls_dsl.compiler.plant.like_units import add_like_units
-from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.losses import Losses
 from ufls_dsl.compiler.security.nadir import add_nadir
 from ufls_dsl.compiler.security.nadir_shape import NadirShape
@@ -22,7 +21,10 @@ from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule, cost_parts
 from ufls_dsl.scenarios.window import Window
 
-COUNTS = ("online", "ordered", "started", "stopped", "armed", "may_shed")
+if TYPE_CHECKING:
+    from ufls_dsl.compiler.dynamics.quantities import Quantities
+
+COUNTS = ("online", "ordered", "started", "stopped", "armed", "may_shed", "tiers_paid")
 
 
 # How the nadir is stated at whole-unit nodes: as cones, as chords for a linear solver, or left open
@@ -35,9 +37,8 @@ class Core:
 
     def __init__(self, model: Model, window: Window, form: Form) -> None:
         self.model, self.window, self.form = model, window, form
-        self.ranges = tuple(FaultRange.of(model, each) for each in model.contingencies)
         self.formulation = f = Formulation(model, window, form)
-        self.decisions, self.losses, self.shedding = assemble(f, self.ranges)
+        self.decisions, self.security = assemble(f)
         self.expected_cost = window.tree.probability @ sum(f.costs.values())
         self._uncounted = [not counts_starts(g, model.horizon) for g in model.generators]
         self._netted = ~gains_both_ways(model)
@@ -56,7 +57,7 @@ class Core:
         """The schedule for the values of `self.decisions`, before `mark_binding`."""
         tree = window.tree
         values = {name: array + 0.0 for name, array in decisions.items()}  # no negative zeros
-        for name in COUNTS:
+        for name in values.keys() & COUNTS:
             counts = values[name][tree.whole_units]
             nearest = np.round(counts) + 0.0
             values[name][tree.whole_units] = np.where(abs(counts - nearest) < 1e-4, nearest, counts)
@@ -89,10 +90,13 @@ class Compilation:
         self.formulation = f = core.formulation.fork()
         self.shapes: list[NadirShape] = []  # by contingency, as at the whole-unit nodes
         self.open_nadirs: OpenNadirs | None = None
-        if core.losses is not None:
-            self._add_nadirs(core.losses, core.shedding)
+        self.simulated: Quantities | None = None  # the faults that are left to a simulation
+        if isinstance(core.security, Ramps):
+            self._add_nadirs(*core.security)
+        elif core.security is not None:
+            self._add_planes(core.security)
         root_alone = f.tree.whole_unit_nodes == 1 < f.tree.size
-        if nadir_form == "open" and (core.ranges or root_alone):
+        if nadir_form == "open" and (core.security or root_alone):
             # Orders are settled by the counts that follow them, unless those are relaxed.
             for counts in ("online", "ordered") if root_alone else ("online",):
                 add_like_units(f, core.decisions[counts])
@@ -118,6 +122,14 @@ class Compilation:
             self.shapes.append(exact if is_open else shape)
         if left_open:
             self.open_nadirs = add_open_nadirs(f, losses, shedding, left_open)
+
+    def _add_planes(self, quantities: "Quantities") -> None:
+        from ufls_dsl.compiler.dynamics.look_ahead import add_sampled_planes
+
+        tree, is_open = self.window.tree, self.nadir_form == "open"
+        self.simulated = quantities if is_open else None
+        if (first := tree.whole_unit_nodes * is_open) < tree.size:
+            add_sampled_planes(self.formulation, quantities, slice(first, None))
 
     def parameter_values(self, window: Window) -> dict[int, Floats]:
         return {parameter.id: read(window) for parameter, read in self.formulation.parameters}

@@ -20,7 +20,7 @@ from ufls_dsl.ir.coverage import coverage_errors
 from ufls_dsl.results.data.structure import Structure
 from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import initial_state
-from ufls_dsl.scheduling.session import Session
+from ufls_dsl.scheduling.session import Session, leaves_nadirs_open
 from ufls_dsl.shown import shown
 from ufls_dsl.solvers.back_ends import back_end
 from ufls_dsl.solvers.scip import write_with_scip
@@ -95,11 +95,13 @@ class Compiled:
 
     def _session(self, priced: bool) -> Session:
         """The search's, unless the model or a change to the problem rules that out."""
-        if self.model.solve.method == "auto" and isinstance(self._changed, cp.Problem | None):
+        searched = self.model.solve.method == "auto"
+        if leaves_nadirs_open(self.model) and isinstance(self._changed, cp.Problem | None):
             opened = Compilation(self._core, "open")
             problem = opened.problem if self._changed is None else self._with_changes(opened)
             if problem is not None:
-                session = Session(opened, back_end(self.model.solve, "highs"), problem, priced)
+                solver = back_end(self.model.solve, "highs") if searched else self._back_end
+                session = Session(opened, solver, problem, priced)
                 if not session.lowering.has_cones:
                     return session
         return self._direct_session(priced)

@@ -10,6 +10,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.compiler.lowering import Lowering
+from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.handover import Handover, fault_readouts
@@ -20,6 +21,11 @@ from ufls_dsl.search.search import Search
 from ufls_dsl.solvers.back_ends import BackEnd
 from ufls_dsl.solvers.continuous import solve_continuous
 from ufls_dsl.solvers.program import Answer, Limits, Program
+
+
+def leaves_nadirs_open(model: Model) -> bool:
+    """Dynamics have no closed form, so even a direct solve adds cuts to them."""
+    return model.solve.method == "auto" or model.has_dynamics
 
 
 class Session:
@@ -37,7 +43,10 @@ class Session:
         probes = compilation.formulation.probes.values() if priced else ()
         readouts = compilation.core.decisions | fault_readouts(compilation)
         self.lowering = Lowering(problem or compilation.problem, readouts, probes)
-        self._search = Search(back_end.solve) if compilation.nadir_form == "open" else None
+        directly = compilation.model.solve.method == "direct"
+        self._search = (
+            Search(back_end.solve, directly) if compilation.nadir_form == "open" else None
+        )
 
     def program(self, window: Window) -> Program:
         return self.lowering.program(self.compilation.parameter_values(window))
@@ -77,7 +86,7 @@ class Session:
 
     def _solve_directly(self, window: Window, program: Program, limits: Limits) -> Answer:
         core, began = self.compilation.core, time.perf_counter()
-        if core.ranges and not core.form.elastic and self.back_end.takes_start:
+        if core.security and not core.form.elastic and self.back_end.takes_start:
             program = replace(program, start=self._start(window, program, limits))
         answer = self.back_end.solve(program, limits.since(began))
         if answer.x is None or core.costs_follow_from_decisions:

@@ -22,6 +22,8 @@ WORDING = {
     "rocof": ("MWs", "RoCoF for {subject} {when} needs {amount} more inertia"),
     "nadir": ("MWs", "the nadir for {subject} {when} needs {amount} more inertia"),
     "steady_state": ("MW", "the steady state for {subject} {when} needs {amount} more response"),
+    "zenith": ("MWs", "the rise for {subject} {when} needs {amount} more inertia"),
+    "steady_rise": ("MW", "the rise for {subject} {when} needs {amount} more downward response"),
     "balance": ("MW", "demand {when} is {amount} more than can be supplied"),
     "surplus": ("MW", "output that cannot be turned down {when} is {amount} more than demand"),
     "reserve": ("MW", "reserve {when} is {amount} short"),

@@ -15,7 +15,7 @@ from ufls_dsl.search.first_step.present import search_the_present, suits_the_pre
 from ufls_dsl.search.large_fleet.plain import search_plain_fleet
 from ufls_dsl.search.large_fleet.secured import search_large_fleet
 from ufls_dsl.search.nadir.polish import polish
-from ufls_dsl.search.nadir.relaxation import Relaxation
+from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.small_fleet.branch_and_price import search_by_steps, suits_steps
 from ufls_dsl.search.small_fleet.look_ahead import LookAhead
@@ -28,9 +28,9 @@ from ufls_dsl.solvers.program import Answer, Limits
 
 
 class Search:
-    def __init__(self, solver: Solver) -> None:
-        """`solver` gets the mixed-integer programs. Linear ones stay in HiGHS."""
-        self._solver = solver
+    def __init__(self, solver: Solver, directly: bool = False) -> None:
+        """`solver` gets the mixed-integer programs: if `directly`, the whole window at once."""
+        self._solver, self._directly = solver, directly
         self._relaxation: Relaxation | None = None
         self._by_branches: ByBranches | None = None
         self._store, self._look_ahead, self._looked_ahead = StepStore(), LookAhead(), False
@@ -69,7 +69,9 @@ class Search:
             if self._looked_ahead or standing.closed:
                 return
         with suppress(SimplexFailure):  # a solver with presolve and scaling may still succeed
-            if suits_the_present(problem) and suits_branches(problem):
+            if self._directly:
+                standing.prove(relaxation.solve(FIRST_TOLERANCE)[0])
+            elif suits_the_present(problem) and suits_branches(problem):
                 self._by_branches = self._by_branches or ByBranches(problem)
                 self._by_branches.search(problem, standing, limits.aim or standing.gap)
             elif suits_the_present(problem):

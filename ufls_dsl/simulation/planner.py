@@ -17,7 +17,7 @@ from ufls_dsl.scenarios.outlook import Outlook, data_is_known, scenario_tree, wh
 from ufls_dsl.scenarios.state import State
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.prices import PriceKind
-from ufls_dsl.scheduling.session import Session
+from ufls_dsl.scheduling.session import Session, leaves_nadirs_open
 from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
 from ufls_dsl.search.small_fleet.branch_and_price import MOST_UNITS, WORTH_LISTING
 from ufls_dsl.simulation.added import AddedConstraints
@@ -52,7 +52,7 @@ class Planner:
             gap for gap in (model.solve.gap, model.solve.rolling_gap) if gap is not None
         )
         self._direct: NadirForm = "chords" if self.back_end.linear else "cones"
-        self._form: NadirForm = "open" if model.solve.method == "auto" else self._direct
+        self._form: NadirForm = "open" if leaves_nadirs_open(model) else self._direct
         self._shape: tuple[int, bytes] | None = None
         self._sessions: dict[tuple[int, bool, NadirForm], Session] = {}
 

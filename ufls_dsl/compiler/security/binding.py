@@ -11,12 +11,16 @@ from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import FaultOutcomes
 
 BINDING_MARGIN = 1e-4  # a constraint binds if it refuses so much less inertia
+SIMULATED_MARGIN = 5e-3
 
 
 def mark_binding(
     model: Model, shapes: list[NadirShape], schedule: Schedule, faults: FaultOutcomes
 ) -> Schedule:
     """Note where the nadir constraint and its guard bind, given what each fault leaves."""
+    if model.has_dynamics:
+        binds = faults.required_inertia_mws >= faults.inertia_mws * (1 - SIMULATED_MARGIN)
+        return replace(schedule, nadir_binds=binds & (faults.required_inertia_mws > 0))
     nadir, guard = np.zeros((2, *schedule.may_shed.shape), dtype=bool)
     whole = schedule.window.tree.whole_units
     levels = np.round(schedule.armed.sum(axis=1))[:, None] * (schedule.may_shed > 0.5)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, row_sums, scaled
+from ufls_dsl.compiler.plant.room import answers_rise
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.near_steps import near_nodes
 from ufls_dsl.ir import Model
@@ -110,8 +111,10 @@ class ClassTrips:
 
         output = of_those_online("generator.min_output", index) + above_min
         f.equal("equal_shares", row_sums(output), self._output[:, index])
+        down = answers_rise(f.model)[offers]
+        upward = [held for held, lowers in zip(response, down, strict=True) if not lowers]
         f.at_most(
-            "equal_shares", output + sum(response), of_those_online("generator.capacity", index)
+            "equal_shares", output + sum(upward), of_those_online("generator.capacity", index)
         )
         for offer, held in zip(offers, response, strict=True):
             f.equal("equal_shares", row_sums(held), self._response[:, offer])

@@ -28,6 +28,15 @@ class Ramp(NamedTuple):
         return self.delay_s + self.delivery_s
 
 
+class LossRange(NamedTuple):
+    """Below zero where frequency would rise."""
+
+    least: float
+    least_real: float  # leaving aside that there may be no unit online to trip
+    least_running: float  # with every unit that trips online
+    most: float
+
+
 def delivered(ramps: tuple[Ramp, ...], time_s: Floats) -> Floats:
     """[time, ramp]: the share of each ramp that has arrived."""
     delay, delivery = np.array(ramps).T
@@ -43,8 +52,8 @@ class FaultRange:
     scale_mw: float
     energy_per_mws: float  # B = 2·H·Δ/f0: the energy that inertia gives up within the limit
     least_loss: float
-    least_real_loss: float  # leaving aside that there may be no unit online to trip
-    least_running_loss: float  # with every unit that trips online
+    least_real_loss: float  # as in `LossRange`
+    least_running_loss: float
     least_energy: float
     most_energy: float
     ramps: tuple[Ramp, ...]  # the slowest is last
@@ -54,15 +63,6 @@ class FaultRange:
     @classmethod
     def of(cls, model: Model, contingency: Contingency) -> "FaultRange":
         trips = tripped_units(model, contingency)
-        given, case = (
-            Varying(model, "contingency.loss"),
-            [c.name for c in model.contingencies].index(contingency.name),
-        )
-        capacity, minimum = (
-            Varying(model, "generator.capacity"),
-            Varying(model, "generator.min_output"),
-        )
-        least_mw, most_mw = float(given.least[case]), float(given.most[case])
         least_mws = most_mws = sum(provider.inertia_mws for provider in model.providers)
         for index, generator in enumerate(model.generators):
             left_mws = (generator.units - trips[index]) * generator.inertia_mws
@@ -70,19 +70,6 @@ class FaultRange:
             least_mws += left_mws * generator.always_online
 
         others = [(kind, at) for kind, at in model.tripped(contingency) if kind != "generator"]
-        flows = flow_ranges_mw(model) if others else {}
-        least_mw += sum(flows[kind][0][at] for kind, at in others)
-        most_mw += sum(flows[kind][1][at] for kind, at in others)
-
-        lightest_mw, always_there, beside_units_mw = [], bool(others) or not trips, least_mw
-        for index in trips.elements():
-            generator = model.generators[index]
-            most_mw += capacity.most[index]
-            least_mw += minimum.least[index] * generator.always_online
-            always_there |= generator.always_online
-            by_output = has_known_share(generator) or loses_output(generator, contingency)
-            lightest_mw.append((minimum if by_output else capacity).least[index])
-
         offered, limits = most_response_mw(model), Varying(model, "provides.limit").most
         for at, offer in enumerate(model.offers):
             if offer.kind == "generator":
@@ -98,17 +85,18 @@ class FaultRange:
         ramps = list(dict.fromkeys(ramps))
         grouping = membership([ramps.index(t) if t in ramps else -1 for t in timings], len(ramps))
 
-        system, least_mw = model.system, max(least_mw, 0.0)  # the range is that of a fall
+        # The range is that of a fall.
+        system, loss = model.system, LossRange(*np.maximum(loss_range_mw(model, contingency), 0.0))
         assert system.max_deviation_hz is not None
-        scale_mw = max(float(most_mw), 0.0) or 1.0
+        scale_mw = float(loss.most) or 1.0
         energy_per_mws = 2 * system.max_deviation_hz / system.frequency_hz / scale_mw
         return cls(
             contingency=contingency,
             scale_mw=scale_mw,
             energy_per_mws=energy_per_mws,
-            least_loss=least_mw / scale_mw,
-            least_real_loss=(least_mw if always_there else min(lightest_mw)) / scale_mw,
-            least_running_loss=max(beside_units_mw + sum(lightest_mw), 0.0) / scale_mw,
+            least_loss=loss.least / scale_mw,
+            least_real_loss=loss.least_real / scale_mw,
+            least_running_loss=loss.least_running / scale_mw,
             least_energy=least_mws * energy_per_mws,
             most_energy=most_mws * energy_per_mws,
             ramps=tuple(ramps),
@@ -148,6 +136,28 @@ class FaultRange:
         """Whether even all the response on offer cannot arrest the fall before this ramp ends."""
         arrived = delivered(self.ramps, np.array(ramp.end_s)) @ self.most_response
         return bool(arrived <= self.least_loss)
+
+
+def loss_range_mw(model: Model, contingency: Contingency) -> LossRange:
+    given = Varying(model, "contingency.loss")
+    case = [each.name for each in model.contingencies].index(contingency.name)
+    others = [(kind, at) for kind, at in model.tripped(contingency) if kind != "generator"]
+    flows = flow_ranges_mw(model) if others else {}
+    beside_units = float(given.least[case]) + sum(flows[kind][0][at] for kind, at in others)
+    most = float(given.most[case]) + sum(flows[kind][1][at] for kind, at in others)
+
+    trips, capacity = tripped_units(model, contingency), Varying(model, "generator.capacity")
+    minimum = Varying(model, "generator.min_output")
+    least, lightest, always_there = beside_units, [], bool(others) or not trips
+    for index in trips.elements():
+        generator = model.generators[index]
+        most += capacity.most[index]
+        least += minimum.least[index] * generator.always_online
+        always_there |= generator.always_online
+        by_output = has_known_share(generator) or loses_output(generator, contingency)
+        lightest.append((minimum if by_output else capacity).least[index])
+    real = least if always_there else min(lightest)
+    return LossRange(least, real, beside_units + sum(lightest), most)
 
 
 def has_known_share(generator: Generator) -> bool:

@@ -1,30 +1,15 @@
-"""What each contingency takes away, and the inertia and response that are left.
+"""The loss of each contingency, and the inertia and ramps that are left, in its own units."""
 
-cvxpy spends its time on each expression, whatever its size. So every quantity is a short sum of
-decisions times weights, from which one contingency or a matrix of many is built equally quickly.
-"""
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, membership, scaled
-from ufls_dsl.compiler.plant.response import offer_owners
-from ufls_dsl.compiler.security.class_trips import ClassTrips, own_offers
-from ufls_dsl.compiler.security.fault_range import (
-    FaultRange,
-    has_known_share,
-    loses_output,
-    tripped_units,
-)
+from ufls_dsl.compiler.security.fault_range import FaultRange
+from ufls_dsl.compiler.security.trips import Terms, Trips
 from ufls_dsl.compiler.slack_weights import INERTIA, RESPONSE
-from ufls_dsl.ir.model import OwnerKind
-
-# Decisions by [node, item], and their weights by [item, contingency].
-Terms: TypeAlias = list[tuple[Affine, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,63 +39,28 @@ def by_ramp(values: Sequence[Floats]) -> Floats:
 class Losses:
     """Works out the faults from the decisions."""
 
-    def __init__(
-        self,
-        f: Formulation,
-        ranges: Sequence[FaultRange],
-        online: Affine,
-        flows: Mapping[OwnerKind, Affine],
-        response: Affine,
-    ) -> None:
-        """`flows` are what each kind of plant gives the system, and are negative where it takes."""
-        output = flows["generator"]
+    def __init__(self, f: Formulation, ranges: Sequence[FaultRange], trips: Trips) -> None:
         model, self._f, self.ranges = f.model, f, ranges
         service_of = membership([o.service for o in model.offers], len(model.services))
-        unit_inertia = np.array([g.inertia_mws / f.base_mw for g in model.generators])
-        inertia = online @ unit_inertia + f.probe("inertia")
-        inertia += sum(provider.inertia_mws for provider in model.providers) / f.base_mw
-        held = response @ service_of + f.probe("response", len(model.services))
-        if len(ranges) > 1:
-            inertia = f.total("total_inertia", inertia)
-            held = f.total("total_response", held) if model.services else held
+        held = trips.response @ service_of + f.probe("response", len(model.services))
+        if len(ranges) > 1 and model.services:
+            held = f.total("total_response", held)
 
         power = np.array([f.base_mw / limits.scale_mw for limits in ranges])
         energy = np.array([f.base_mw * limits.energy_per_mws for limits in ranges])
-        services = by_ramp([limits.ramp_of_service.T for limits in ranges]) * power
-        offers = service_of @ services
-        self._loss: Terms = _given_losses(f, power)
-        self._energy: Terms = [(as_column(inertia), energy[None])]
-        self._response: list[Terms] = [[(held, weights)] for weights in services]
+        self._loss: Terms = [(each, weights * power) for each, weights in trips.loss]
+        self._energy: Terms = [(each, weights * energy) for each, weights in trips.inertia]
+        self._response: list[Terms] = []
+        alone = np.eye(len(ranges))
+        for services in by_ramp([limits.ramp_of_service.T for limits in ranges]) * power:
+            offers = service_of @ services
+            taken = [
+                (gone, -offers[[offer]] * alone[at]) for gone, at, offer in trips.response_taken
+            ]
+            shared = (trips.response, -offers * trips.offer_share)
+            self._response.append([(held, services), *taken, shared])
         self._made_up: Terms = []
         self._more_response: Terms = []
-
-        classes = ClassTrips(f, online, output, response)
-        share = np.zeros((len(model.generators), len(ranges)))
-        for at, (limits, alone) in enumerate(zip(ranges, np.eye(len(ranges)), strict=True)):
-            for index, count in tripped_units(model, limits.contingency).items():
-                if has_known_share(generator := model.generators[index]):
-                    share[index, at] = count / max(generator.units, 1)
-                    continue
-                by_output = loses_output(generator, limits.contingency)
-                trip = classes.losing_output if by_output else classes.losing_capacity
-                units, lost, taken = trip(index, count)
-                self._loss.append((as_column(f.stand_in(lost)), power[None] * alone))
-                self._energy.append((as_column(units), -unit_inertia[index] * energy[None] * alone))
-                for offer, gone in zip(own_offers(model, index), taken, strict=True):
-                    for terms, weights in zip(self._response, offers, strict=True):
-                        terms.append((as_column(gone), -weights[[offer]] * alone))
-
-        self._loss.append((f.stand_in(output) if share.any() else output, share * power))
-        self._energy.append((online, -unit_inertia[:, None] * share * energy))
-        offer_share = offer_owners(model, "generator", len(share)) @ share
-        tripped = [model.tripped(limits.contingency) for limits in ranges]
-        for kind in sorted({kind for entries in tripped for kind, _ in entries} - {"generator"}):
-            count = flows[kind].shape[1]
-            share = np.array([[(kind, at) in own for own in tripped] for at in range(count)], float)
-            self._loss.append((flows[kind], share * power))
-            offer_share += offer_owners(model, kind, count) @ share
-        for terms, weights in zip(self._response, offers, strict=True):
-            terms.append((response, -weights * offer_share))
 
     def add_slacks(self, at: int) -> None:
         """Whatever inertia and response an elastic form makes up for one contingency's nadir."""
@@ -142,16 +92,6 @@ class Losses:
         return (
             sum(parts[1:], parts[0]) if parts else np.zeros((self._f.tree.size, *np.shape(which)))
         )
-
-
-def _given_losses(f: Formulation, power: Floats) -> Terms:
-    """The `loss` of each contingency. `power` turns the base into the contingency's own units."""
-    given = f.varying("contingency.loss")
-    terms = [(np.ones((f.tree.size, 1)), (given.most * ~given.varies * power / f.base_mw)[None])]
-    if given.varies.any():
-        changing = f.data(lambda window: given.at(window)[:, given.varies] / f.base_mw)
-        terms.append((f.stand_in(changing), np.diag(power)[given.varies]))
-    return terms
 
 
 def sum_over_ramps(response: Sequence[Affine], weights: Floats) -> Affine:

@@ -28,6 +28,7 @@ class OpenNadirs(NamedTuple):
     fault: Fault  # [whole-unit node, nadir]
     may_shed: list[int]  # places among these nadirs
     credit: Affine  # [whole-unit node, nadir that may shed]
+    sheds: Affine  # as `Shedding` has them
 
 
 def add_open_nadirs(
@@ -41,7 +42,7 @@ def add_open_nadirs(
     credit = f.variable("credit", len(may_shed), nodes=nodes)
     if not may_shed:
         f.at_most("steady_state", fault.loss, sum(fault.response))
-        return OpenNadirs(ranges, fault, may_shed, credit)
+        return OpenNadirs(ranges, fault, may_shed, credit, shedding.chosen)
 
     sheds, varies = shedding.chosen[nodes], tracks_demand(f.model)
     nadir_of = shedding.by_contingency @ membership(may_shed, len(which))
@@ -64,4 +65,4 @@ def add_open_nadirs(
     excused = given[-1] * [limits.most_response[-1] + f.form.elastic for limits in ranges]
     guarded = nadir_of.any(axis=0) & (guard_s > 0)
     f.at_most("guard", lost, fault.energy + scaled(1 - sheds @ nadir_of, excused), guarded)
-    return OpenNadirs(ranges, fault, may_shed, credit)
+    return OpenNadirs(ranges, fault, may_shed, credit, shedding.chosen)

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.scenarios.window import Window
-from ufls_dsl.compiler.formulation import scaled
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, membership, row_sums
+from ufls_dsl.compiler.formulation import (
+    Affine,
+    Formulation,
+    membership,
+    row_sums,
+    scaled,
+)
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.fault_range import FaultRange, tripped_units
 from ufls_dsl.compiler.security.levels import (
@@ -19,6 +23,7 @@ from ufls_dsl.compiler.security.levels import (
     tracks_demand,
     usable_levels,
 )
+from ufls_dsl.scenarios.window import Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +56,7 @@ class Arming:
     tiers: Affine  # [node, tier]
     power: Affine  # [node]
     may_shed: Affine  # [node, contingency]
+    tiers_paid: Affine | None = None  # the same, where that need not be all that are armed
 
 
 def add_shedding(f: Formulation, ranges: Sequence[FaultRange]) -> Shedding:
@@ -91,11 +97,15 @@ def add_ufls(f: Formulation, online: Affine, shedding: Shedding) -> Arming:
 
     varies = tracks_demand(model)
     if positions:
-        risk = _cost_of_exposure(f, shedding)
-        f.charge("expected_ufls", row_sums(_exposure(f, online, shedding, chosen), risk))
+        charge_for_shedding(f, online, shedding, chosen)
     shed = f.data(lambda window: shed_mw(model, window.demand_mw) / f.base_mw, varies)
     may_shed = chosen @ (shedding.by_contingency @ membership(positions, len(model.contingencies)))
     return Arming(level @ np.tri(count), row_sums(level, shed), may_shed)
+
+
+def charge_for_shedding(f: Formulation, online: Affine, shedding: Shedding, chosen: Affine) -> None:
+    risk = _cost_of_exposure(f, shedding)
+    f.charge("expected_ufls", row_sums(_exposure(f, online, shedding, chosen), risk))
 
 
 def _cost_of_exposure(f: Formulation, shedding: Shedding) -> Affine:

@@ -6,15 +6,17 @@ from ufls_dsl.language.mistakes import Log
 
 
 def refuse_rises(model: Model, log: Log) -> None:
-    """The trip of an export or of a store's charging cannot be secured, so it must be set aside."""
+    """The trip of an export or of a store's charging needs a limit, or must be set aside."""
+    if model.system.max_rise_hz is not None:
+        return
     for contingency in model.contingencies:
         if contingency.trips and contingency.secures == "both" and model.may_raise(contingency):
             log.add(
                 InputError.of(
                     f"`{contingency.name}` can raise the frequency, by tripping an export "
-                    "or a store that is charging, and that cannot be secured",
-                    "write `secures = fall` to secure it only while it supplies the system; "
-                    "reports then say where a rise is left unchecked",
+                    "or a store that is charging, but the system has no `max_rise`",
+                    "add one, with a service of `direction = down`; or write `secures = fall` to "
+                    "secure it only while it supplies the system",
                     contingency.span_of("trips"),
                 )
             )

@@ -17,6 +17,8 @@ from ufls_dsl.search.large_fleet.ascent import Ascent
 from ufls_dsl.search.large_fleet.nearby import Nearby
 from ufls_dsl.search.large_fleet.plain import search_plain_fleet
 from ufls_dsl.search.large_fleet.rounding import dive_by_runs
+from ufls_dsl.search.large_fleet.simulated import dive_simulated
+from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.standing import Standing
@@ -48,7 +50,10 @@ def search_large_fleet(problem: Problem, relaxation: Relaxation, standing: Stand
 
 
 def dive_for_first(problem: Problem, relaxation: Relaxation, standing: Standing) -> "Fleet | None":
-    """Offer a rough schedule soon. The fleet that is returned can improve on it."""
+    """Offer a rough schedule soon. Any fleet that is returned can improve on it."""
+    if not isinstance(problem.faults, RampFaults):
+        dive_simulated(problem, relaxation, standing)
+        return None
     bound, relaxed = relaxation.solve(FIRST_TOLERANCE)
     standing.prove(bound)
     if standing.closed:

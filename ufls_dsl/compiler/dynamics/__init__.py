@@ -1,0 +1,1 @@
+"""Security for a model with damping, services that follow frequency, or relay stages."""

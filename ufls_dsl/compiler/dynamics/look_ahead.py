@@ -1,0 +1,75 @@
+"""The sampled planes as rows, for nodes at which faults are not simulated."""
+
+from collections import defaultdict
+
+import cvxpy as cp
+import numpy as np
+import scipy.sparse as sparse
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.dynamics.quantities import Quantities
+from ufls_dsl.compiler.dynamics.sampled_planes import Option, Planes, sample_planes
+from ufls_dsl.compiler.dynamics.stages import arms_all, useful_tiers
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.security.levels import always_armed, tracks_demand
+from ufls_dsl.physics.bearable import LOSS
+from ufls_dsl.scenarios.window import Window
+
+
+def add_sampled_planes(f: Formulation, quantities: Quantities, nodes: slice) -> None:
+    model, first_paid = f.model, quantities.holdings.quantities
+    alike = defaultdict(list)
+    for at, swing in enumerate(quantities.swings):
+        alike[swing.way, swing.may_pay, swing.limits_rocof].append(at)
+    for (way, may_pay, _), which in alike.items():
+        # Each option after the first is chosen by one of the fault's quantities.
+        options, choosing = [Option(0, arms_all(model))], []
+        if may_pay and always_armed(model):
+            options = [Option(len(model.tiers), True)]
+        elif may_pay:
+            options += [Option(paid + 1, arms_all(model)) for paid in range(useful_tiers(model))]
+            choosing = [first_paid + tier for tier in range(useful_tiers(model))]
+        elif way > 0 and model.tiers and not arms_all(model):
+            options, choosing = [*options, Option(0, True)], [first_paid + len(model.tiers)]
+        swings = [quantities.swings[at] for at in which]
+        planes = sample_planes(model, quantities.holdings, swings, options)
+        _add_rows(f, quantities, nodes, which, planes, choosing)
+
+
+def _add_rows(
+    f: Formulation,
+    quantities: Quantities,
+    nodes: slice,
+    which: list[int],
+    planes: Planes,
+    choosing: list[int],
+) -> None:
+    """Their columns are by swing and plane."""
+    count, width = len(planes.slopes), quantities.width
+    scale_mw = np.array([quantities.swings[at].scale_mw for at in which])
+    picked = sparse.eye_array(len(quantities.swings), format="csc")[:, which]
+    values = quantities.values[nodes]
+
+    def weighted(weights: Floats) -> cp.Expression:
+        product: cp.Expression = values @ sparse.kron(picked, weights.T, format="csc")
+        return product
+
+    def rise(option: int) -> cp.Expression:
+        """Of the planes' heights, from the option before."""
+        height, by_demand = (np.diff(each, prepend=0.0)[:, option] for each in planes[1:3])
+
+        def read(window: Window) -> Floats:
+            by_node = height + np.outer(np.maximum(window.demand_mw[nodes], 0), by_demand)
+            return np.kron(1 / scale_mw, by_node)
+
+        values: cp.Expression = f.data(read, tracks_demand(f.model))
+        return values
+
+    # A rolling look-ahead is acted on, so it errs on the safe side.
+    weights = np.pad(-planes.slopes, [(0, 0), (0, width - planes.slopes.shape[1])])
+    weights[:, LOSS] = 1 + f.form.rolling * min(planes.error, 2 * f.model.solve.tolerance)
+    allowed = rise(0)
+    for option, quantity in enumerate(choosing, start=1):
+        chosen = weighted(np.tile(np.arange(width) == quantity, (count, 1)) * 1.0)
+        allowed = allowed + cp.multiply(rise(option), chosen)
+    f.at_most("sampled_plane", weighted(weights), allowed)

@@ -94,6 +94,8 @@ def _feed(parser: InteractiveParser, tokens: list[Token], at: int) -> Any:
 
 def _is_keyword(word: str, after: list[Token]) -> bool:
     """False where `each` or `not` may be a `let` of that name, as in `each MW` or `not * 2`."""
+    if word == "up":  # alone, it is a service's direction
+        return after[0].type not in ("_END", "_RBRACE", "$END")
     if word not in _OPERANDS:
         return True
     if after[0].type != "NAME":

@@ -23,6 +23,11 @@ CASES = {
     ),
     "signs": ("let a=- 1- -b*( + 2)", "let a = -1 - -b * (+2)\n"),
     "a sign after a keyword": ("tier 5% of demand at - 1 EUR", "tier 5 % of demand at -1 EUR\n"),
+    "rules and relays": (
+        "rule r{require -sum(a.b)<=75%*(c.d+1)}ufls{tier 1 MW at 1 EUR below 49Hz after .3s}",
+        "rule r { require -sum(a.b) <= 75 % * (c.d + 1) }\n"
+        "ufls { tier 1 MW at 1 EUR below 49 Hz after .3 s }\n",
+    ),
     "a keyword as a name": ("let in=each-1", "let in = each - 1\n"),
     "calls and computed names": (
         'for u in table ( "a" , sheet=2 )where not(u.a>=1){generator(u.b){provides(u.c)up to 1}}',

@@ -18,7 +18,7 @@ from ufls_dsl.language.unit_hints import EXAMPLE_CURRENCY
 from ufls_dsl.lsp import reference, words
 from ufls_dsl.lsp.cursor import Cursor
 from ufls_dsl.lsp.names import Names
-from ufls_dsl.lsp.paths import after_path, path_starts, setting_of
+from ufls_dsl.lsp.paths import after_path, path_starts, quantity_starts, setting_of
 from ufls_dsl.lsp.probes import lines_in, takes_line, takes_value
 from ufls_dsl.lsp.words import Word
 
@@ -46,7 +46,9 @@ def candidates(cursor: Cursor, names: Names) -> Iterator[Word]:
 
 def _line_starts(home: str) -> Iterator[Word]:
     if home in KINDS:
-        yield from (words.setting(home, name) for name in KINDS[home].fields)
+        yield from (
+            words.setting(home, name, words.sign_after(name)) for name in KINDS[home].fields
+        )
         if takes_line(home, "a.b = 1"):
             yield from path_starts(home)
     elif home:
@@ -66,9 +68,13 @@ def _in_expression(cursor: Cursor, names: Names) -> Iterator[Word]:
             yield from _choices(*setting, cursor, names)
         if cursor.before[-1].value.text == "/":
             yield from _units(names, None)
+        if cursor.before[0].type == "REQUIRE" or cursor.target[-1:] == ("require",):
+            yield from quantity_starts()
         yield from (*names.of_kind("let"), *names.of_kind("for", "."))
         yield from map(words.function, FUNCTIONS)
         yield from map(words.constant, CONSTANTS)
+        if cursor.statement.kind == "let":
+            yield from quantity_starts()
         yield from _units(names, None)
     elif "TIMES" in expected and "NAME" in expected:  # after a value
         yield from _units(names, setting)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lsprotocol.types import CompletionItemKind as Sort
 
+from ufls_dsl.ir.rules import QUANTITIES
 from ufls_dsl.language.schema import KINDS, UNCERTAIN
 from ufls_dsl.lsp import words
 from ufls_dsl.lsp.cursor import Cursor
@@ -19,7 +20,13 @@ def path_starts(home: str = "") -> Iterator[Word]:
 
 
 def after_path(cursor: Cursor, names: Names) -> Iterator[Word]:
+    if cursor.before and cursor.last != "VARY":
+        return _quantities(cursor.path, names)
     return _after(cursor.path, cursor.statement.home.kind, names)
+
+
+def quantity_starts() -> Iterator[Word]:
+    return (words.block(kind, ".") for kind in QUANTITIES)
 
 
 def setting_of(cursor: Cursor) -> tuple[str, str] | None:
@@ -28,6 +35,15 @@ def setting_of(cursor: Cursor) -> tuple[str, str] | None:
     kind = path[2] if path[0] == "scenario" and len(path) > 3 else path[0]
     is_known = cursor.target and kind in KINDS and path[-1] in KINDS[kind].fields
     return (kind, path[-1]) if is_known else None
+
+
+def _quantities(path: tuple[str, ...], names: Names) -> Iterator[Word]:
+    """A path in a value is something that the schedule decides, for a rule to limit."""
+    kind, *rest = path
+    if kind in QUANTITIES and not (rest or KINDS[kind].single):
+        yield from names.of_kind(kind, ".")
+    if kind in QUANTITIES and len(rest) <= 1:
+        yield from (words.quantity(kind, name) for name in QUANTITIES[kind])
 
 
 def _after(path: tuple[str, ...], home: str, names: Names) -> Iterator[Word]:

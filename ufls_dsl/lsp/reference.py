@@ -35,6 +35,11 @@ def about_word(word: str) -> str:
     return "\n\n".join(row.values()) or next(uses, "")
 
 
+def about_quantities(kind: str) -> str:
+    rows = _rows(_section("rule"), "Block")
+    return rows.get(kind, rows.get(f"{kind}.NAME", {})).get("Quantities", "")
+
+
 def about_block(kind: str) -> str:
     """The paragraph that opens its section."""
     first = _section(kind).strip().partition("\n\n")[0]

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from lsprotocol.types import CompletionItemKind as Sort
 
+from ufls_dsl.ir.rules import QUANTITIES
 from ufls_dsl.language import units
 from ufls_dsl.language.functions import FUNCTIONS
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.source import Place
+from ufls_dsl.language.tokens import KEYWORDS
 from ufls_dsl.lsp import reference
 from ufls_dsl.lsp.probes import LINES
 
@@ -34,6 +36,11 @@ def _paragraphs(*parts: str) -> str:
     return "\n\n".join(filter(None, parts))
 
 
+def sign_after(setting: str) -> str:
+    """In its block, a setting that is a keyword needs no `=`."""
+    return " " if setting in KEYWORDS else " = "
+
+
 def setting(kind: str, name: str, then: str = " = ") -> Word:
     row = reference.setting_row(kind, name)
     takes, default = row.get("Takes", ""), row.get("Default", "")
@@ -50,11 +57,20 @@ def block(kind: str, then: str = "") -> Word:
     fields, named = KINDS[kind].fields, KINDS[kind].named
     heading = f"{kind} NAME" if named else kind
     required = [(name, field.required) for name, field in fields.items() if field.required]
-    lines = [f"\t{name} = ${{{at}:{value}}}" for at, (name, value) in enumerate(required, 2)]
+    lines = [
+        f"\t{name}{sign_after(name)}${{{at}:{value}}}"
+        for at, (name, value) in enumerate(required, 2)
+    ]
     snippet = "\n".join([f"{kind}{' ${1:name}' * named} {{", *(lines or ["\t$0"]), "}"])
     settings = "Settings: " + ", ".join(f"`{name}`" for name in fields)
     about = _paragraphs(as_code(f"{heading} {{ ... }}"), reference.about_block(kind), settings)
     return Word(kind, Sort.Class, "block", about, then=then, snippet="" if then else snippet)
+
+
+def quantity(kind: str, name: str) -> Word:
+    measure = QUANTITIES[kind][name] or "a count"
+    about = _paragraphs(f"`{name}`, of `{kind}`: {measure}", reference.about_quantities(kind))
+    return Word(name, Sort.Value, measure, about)
 
 
 def keyword(word: str) -> Word:

@@ -15,6 +15,7 @@ BENCHMARKS = {
     "gb": ("fleets:gb2030", False),
     "pglib": ("fleets:pglib", True),
     "rolling": ("fleets:rolling", True),
+    "ireland": ("ireland", False),
     "agreement": ("agreement", False),
     "pypsa": ("pypsa_rolling", False),
     "years": ("years", True),

@@ -3,10 +3,22 @@
 import pandas as pd
 
 from tests.search.agreement import disagreement
+from tests.search.random_models import random_model
+from tests.search.random_systems import random_system
 
 SEEDS = 200
 
 
 def measure():
-    faults = {seed: fault for seed in range(SEEDS) if (fault := disagreement(seed))}
-    return pd.DataFrame([{"models": SEEDS, "disagreements": len(faults), "which": faults or ""}])
+    rows = []
+    for make in (random_model, random_system):
+        faults = {seed: fault for seed in range(SEEDS) if (fault := disagreement(seed, make))}
+        rows.append(
+            {
+                "kind": make.__name__,
+                "models": SEEDS,
+                "disagreements": len(faults),
+                "which": faults or "",
+            }
+        )
+    return pd.DataFrame(rows)

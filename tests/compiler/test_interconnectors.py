@@ -109,6 +109,8 @@ TWO_WAYS = LINK % "price = [0, 500] EUR/MWh" + "contingency trip { trips = link 
     "text",
     [
         TWO_WAYS,
+        "contingency trip { loss = 1 MW }"
+        "scenario a { probability = 100 %; contingency.trip.loss = -5 MW }",
         "storage s { energy = 1 MWh; power = 1 MW }; contingency trip { trips = [gas, s] }",
         SOURCES["interconnector"] % "" + "contingency trip { trips = source }"
         "scenario a { probability = 100 %; interconnector.source.export_limit = 5 MW }",

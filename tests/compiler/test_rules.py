@@ -134,3 +134,14 @@ def test_the_new_words_are_still_names():
     text = "let require = 2; let sum = 3 MW; generator rule { units = require; capacity = sum }"
     generator = model(text, [1]).generators[1]
     assert (generator.name, generator.units, generator.capacity_mw) == ("rule", 2, 3)
+
+
+def test_response_that_only_a_rule_asks_for_still_needs_room():
+    plant = (
+        rule("service.high.response >= 30 MW")
+        + """
+        service high { direction = down; delivery = 1 s }
+        update generator gas { provides high up to 40 MW }
+    """
+    )
+    assert solved(plant, [100], FREE).output_mw[0, 1] == pytest.approx(40)

@@ -11,7 +11,7 @@ def test_the_search_and_a_direct_solve_agree(seed):
     assert disagreement(seed) is None
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, 3])
 def test_they_agree_on_a_real_system_and_it_rolls(seed):
     assert disagreement(seed, random_system) is None
     run = ufls_dsl.simulate(parse_model(random_system(seed)), on_infeasible="continue")

@@ -71,11 +71,12 @@ def assemble(f: Formulation) -> tuple[dict[str, Affine], "Ramps | Quantities | N
     synthetic = add_synthetic_inertia(f)
     trips = Trips(f, online, flows, response, synthetic) if f.model.contingencies else None
     supply = sum(map(row_sums, flows.values()))
+    if f.model.has_dynamics and (trips is not None or f.model.rules_read("service.response")):
+        add_room(f, flows, online, stores.energy, response, synthetic)
     security: Ramps | Quantities | None
     if trips is not None and f.model.has_dynamics:
         from ufls_dsl.compiler.dynamics.assembly import add_dynamics  # numba is slow to load
 
-        add_room(f, flows, online, stores.energy, response, synthetic)
         security, arming, lost_load = add_dynamics(f, trips, supply)
     else:
         losses = trips and _add_losses(f, trips)

@@ -2,6 +2,7 @@
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.series import least
 from ufls_dsl.language.mistakes import Log
 
 
@@ -10,7 +11,8 @@ def refuse_rises(model: Model, log: Log) -> None:
     if model.system.max_rise_hz is not None:
         return
     for contingency in model.contingencies:
-        if contingency.trips and contingency.secures == "both" and model.may_raise(contingency):
+        is_negative = least(contingency.loss_mw) < 0  # which has a message of its own
+        if contingency.secures == "both" and model.may_raise(contingency) and not is_negative:
             log.add(
                 InputError.of(
                     f"`{contingency.name}` can raise the frequency, by tripping an export "

@@ -173,3 +173,10 @@ def _check_model(model: object) -> None:
             hint = "give its `.model`"
             hint += ", which has no added constraints" * hasattr(model, "constrain")
         raise wrong_kind("model", model, "a model", hint)
+    if model.only_events:
+        from ufls_dsl.diagnostics import InputError
+
+        hint = "add one like `demand { power = 30 GW }`, or simulate its events with `ufls replay`"
+        raise InputError.of(
+            "the model has no `demand` block, so there is nothing to schedule", hint
+        )

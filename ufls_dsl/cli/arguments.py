@@ -38,6 +38,7 @@ def ufls_parser() -> Parser:
     for name, summary, add_arguments in (
         ("compile", _COMPILE, _add_compile),
         ("frequency", "check one operating point against the frequency limits", _add_frequency),
+        ("replay", "simulate the events in a model, beside what was measured", _add_replay),
         ("simulate", "operate the system step by step, planning again each time", _add_simulate),
         ("study", "simulate the cases of a study and compare them", _add_study),
         ("report", "show the reports again, from a folder of results", _add_report),
@@ -82,7 +83,12 @@ def _add_compile(parser: Parser) -> None:
 def _add_frequency(parser: Parser) -> None:
     _add_model(parser)
     add = parser.add_argument
-    add("--loss", required=True, metavar="POWER", help="the power lost, such as 1.8GW")
+    add(
+        "--loss",
+        required=True,
+        metavar="POWER",
+        help="the power lost, such as 1.8GW; for a loss of demand, --loss=-0.5GW",
+    )
     add(
         "--response",
         action="append",
@@ -91,7 +97,22 @@ def _add_frequency(parser: Parser) -> None:
         help="response held, such as fast=0.2GW; give it once for each service",
     )
     add("--shed", metavar="POWER", help="the UFLS armed, such as 0.6GW")
+    add("--demand", metavar="POWER", help="for damping and tiers (default: the first step's)")
+    add(
+        "--capacity",
+        action="append",
+        default=[],
+        metavar="SERVICE=POWER",
+        help="the capacity online on which a droop acts, such as governor=20GW",
+    )
     add("--inertia", metavar="INERTIA", help="simulate with this left after the loss: 150GWs")
+    _add_json(parser)
+
+
+def _add_replay(parser: Parser) -> None:
+    _add_model(parser, summary="a .ufls file with an event block")
+    add = parser.add_argument
+    add("--out", type=_path, metavar="DIR", help="keep the results and charts in a new folder")
     _add_json(parser)
 
 

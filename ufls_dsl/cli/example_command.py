@@ -35,6 +35,8 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
     _copy(copies)
     copy = arguments.folder / model.relative_to(root)
     command = ["ufls-compile", copy, "--report"]
+    if not _declares("demand", model):
+        command = ["ufls", "replay", copy]
     if model.parent != root:
         command = ["ufls", "study", copy, "--out", arguments.folder / f"{name}_results"]
     output.show(section("Copied", *(text(str(target)) for target in copies)), wrap=False)
@@ -52,7 +54,7 @@ def _examples(root: Path) -> dict[str, Path]:
     return {
         file.stem: file
         for file in files
-        if _declares("demand" if file.parent == root else "study", file)
+        if _declares("(demand|event)" if file.parent == root else "study", file)
     }
 
 

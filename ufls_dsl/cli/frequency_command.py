@@ -16,13 +16,15 @@ from ufls_dsl.verifier import assess_point
 
 
 def run(arguments: Namespace, output: Output) -> ExitCode:
-    shed, inertia = arguments.shed, arguments.inertia
+    shed, inertia, demand = arguments.shed, arguments.inertia, arguments.demand
     point = assess_point(
         load_model(arguments, output),
         loss_mw=parse_quantity(arguments.loss, "MW", "--loss"),
-        response_mw=_response_mw(arguments.response),
-        shed_mw=0.0 if shed is None else parse_quantity(shed, "MW", "--shed"),
+        response_mw=_by_service(arguments.response, "--response"),
+        shed_mw=None if shed is None else parse_quantity(shed, "MW", "--shed"),
         inertia_mws=None if inertia is None else parse_quantity(inertia, "MWs", "--inertia"),
+        demand_mw=None if demand is None else parse_quantity(demand, "MW", "--demand"),
+        capacity_mw=_by_service(arguments.capacity, "--capacity"),
     )
     if arguments.json:
         output.show_json(_document(point))
@@ -33,17 +35,17 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
     return ExitCode.INFEASIBLE if math.isinf(point.required_inertia_mws) else ExitCode.DONE
 
 
-def _response_mw(options: Sequence[str]) -> dict[str, float]:
+def _by_service(options: Sequence[str], flag: str) -> dict[str, float]:
     response: dict[str, float] = {}
     for option in options:
         name, equals, value = option.rpartition("=")
         name = name.strip().removeprefix('"').removesuffix('"')
         if not (equals and name):
-            message = f"`--response` needs a service and a power, but this is `{option}`"
-            raise InputError.of(message, "write it as `--response fast=0.2GW`")
+            message = f"`{flag}` needs a service and a power, but this is `{option}`"
+            raise InputError.of(message, f"write it as `{flag} fast=0.2GW`")
         if name in response:
-            raise InputError.of(f"`--response` gives `{name}` twice", "give its total once")
-        response[name] = parse_quantity(value, "MW", "--response")
+            raise InputError.of(f"`{flag}` gives `{name}` twice", "give its total once")
+        response[name] = parse_quantity(value, "MW", flag)
     return response
 
 
@@ -56,6 +58,8 @@ def _document(point: PointAssessment) -> Document:
         "required_inertia_mws": point.required_inertia_mws,
         "rocof_inertia_mws": point.rocof_inertia_mws,
     }
+    if point.demand_mw is not None:
+        document |= {"demand_mw": point.demand_mw, "capacity_mw": point.capacity_mw}
     if outcome := point.outcome:
         document |= {
             "inertia_mws": outcome.inertia_mws,
@@ -64,5 +68,10 @@ def _document(point: PointAssessment) -> Document:
             "sheds": outcome.sheds,
             "secure": outcome.secure,
             "failures": outcome.failures,
+            "zenith_hz": outcome.zenith_hz,
+            "settled_hz": outcome.settled_hz,
+            "tiers_tripped": outcome.tiers_tripped,
+            "tripped_mw": outcome.tripped_mw,
+            "relays": [relay._asdict() for relay in outcome.trace.relays],
         }
     return {key: json_safe(value) for key, value in document.items()}

@@ -12,6 +12,7 @@ from ufls_dsl.ir.assets import (
     Storage,
 )
 from ufls_dsl.ir.base import HOURS_PER_YEAR
+from ufls_dsl.ir.events import Event, Measurement
 from ufls_dsl.ir.model import Model, Offer
 from ufls_dsl.ir.rules import Rule, RuleTerm
 from ufls_dsl.ir.security import Contingency, CurvePoint, Service, Tier, Ufls
@@ -36,9 +37,11 @@ __all__ = [
     "CurvePoint",
     "DataSource",
     "Figure",
+    "Event",
     "Generator",
     "Horizon",
     "Interconnector",
+    "Measurement",
     "Model",
     "Offer",
     "Provider",

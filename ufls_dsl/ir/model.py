@@ -7,6 +7,7 @@ from pydantic import Field
 from ufls_dsl.diagnostics import Diagnostic
 from ufls_dsl.ir.assets import Generator, Interconnector, Provider, Renewable, Storage
 from ufls_dsl.ir.base import Frozen
+from ufls_dsl.ir.events import Event
 from ufls_dsl.ir.rules import Rule, RuleTerm
 from ufls_dsl.ir.security import Contingency, Service, Tier, Ufls
 from ufls_dsl.ir.series import DataSource, Figure, Series, least, most
@@ -51,6 +52,9 @@ class Model(Frozen):
     solve: SolveSettings = SolveSettings()
     simulation: SimulationSettings = SimulationSettings()
     sources: tuple[DataSource, ...] = ()  # the tables that blocks were made from
+    # No schedule depends on these, so stored results leave them out.
+    events: tuple[Event, ...] = Field(default=(), exclude=True, repr=False)
+    only_events: bool = Field(default=False, exclude=True, repr=False)  # it has no `demand` block
     warnings: tuple[Diagnostic, ...] = Field(default=(), exclude=True, repr=False)
 
     @property

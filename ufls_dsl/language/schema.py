@@ -142,6 +142,13 @@ def _penalty(value: Value, what: str) -> Value:
     return as_formula(value) if isinstance(value, Items) else value
 
 
+def _trace(value: Value, what: str) -> Formula:
+    if not isinstance(value, Formula):
+        hint = 'write `csv("trace.csv", column = "frequency", unit = Hz)`'
+        raise readers.mismatch(value, what, "a column of a file", hint)
+    return readers.series("Hz")(value, what)
+
+
 def _solver(value: Value, what: str) -> str:
     return readers.text(value, what).lower()
 
@@ -276,6 +283,18 @@ _SIMULATION = {
     "warm_up": Field(None, Amount("h", high=1e6)),
     "integer_window": Field("integer_window_h", _window),
 }
+_EVENT_TIME = Amount("s", high=86_400)
+_LOSS_AT = readers.pair(_EVENT_TIME, Amount("MW", -1e9, 1e9), "[[0 s, 150 MW], [0.5 s, 1 GW]]")
+_EVENT = {
+    "inertia": Field("inertia_mws", positive("MWs"), "210 GVAs"),
+    "losses": Field("losses", list_of(_LOSS_AT, 100), "[[0 s, 1 GW]]"),
+    "demand": Field("demand_mw", POWER),
+    "start_frequency": Field("start_frequency_hz", positive("Hz")),
+    "length": Field("length_s", positive("s", 86_400)),
+    "capacity": Field("capacity_mw", _SIZE),
+    "start": Field(None, readers.date),
+    "measured": Field(None, _trace),
+}
 _STUDY = {
     "baseline": Field(None, readers.text, words=True),
     "periods": Field(None, list_of(_moment, limits.STUDY_RUNS)),
@@ -306,6 +325,7 @@ KINDS = {
     "demand": Kind({"power": Field(None, _POWER_SERIES, "30 GW")}, named=False, single=True),
     "contingency": Kind(_CONTINGENCY),
     "ufls": Kind(_UFLS, named=False, single=True),
+    "event": Kind(_EVENT, provides=True),
     "scenario": Kind({"probability": Field(None, positive("", 1), "30 %")}),
     "scenarios": Kind(_SCENARIOS, named=False, single=True),
     "solve": Kind(_SOLVE, named=False, single=True),

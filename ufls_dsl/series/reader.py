@@ -17,6 +17,7 @@ from ufls_dsl.series.layout import find_table
 from ufls_dsl.series.numbers import read_numbers
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.pieces import build_column
+from ufls_dsl.series.samples import Samples, read_samples
 from ufls_dsl.series.stated_unit import StatedUnit, stated_unit
 from ufls_dsl.series.table import Table
 from ufls_dsl.series.time_columns import TimeColumns, find_time_columns
@@ -48,6 +49,11 @@ class SeriesReader:
         column, timeline = self._read(self._open(path, options), path.with_defaults(options))
         path.check_times(timeline, options, self._timezone)
         return column
+
+    def read_samples(self, path: Path | Frame, options: ReadOptions) -> Samples:
+        table = self._open(path, options).table
+        options = path.with_defaults(options) if isinstance(path, Frame) else options
+        return read_samples(table, options, self._timezone)
 
     def _read(self, file: _File, options: ReadOptions) -> tuple[Column, Timeline]:
         table = file.table

@@ -72,27 +72,41 @@ def _services(model: Model, log: Log) -> None:
         units = model.generators[offer.owner].units if offer.kind == "generator" else 1
         offered[offer.service] += units * most(offer.limit_mw)
     for service, amount in zip(model.services, offered, strict=True):
-        if amount == 0:
+        if amount == 0 and not any(service.name in event.response_mw for event in model.events):
             log.warn(
                 f"nothing provides the service `{service.name}`",
                 f"add `provides {service.name} up to ...` to a generator, a store or a provider",
                 service.span,
             )
+    if model.system.settle_time_s is not None:  # response need not cover the loss
+        return
     generators = {generator.name: generator for generator in model.generators}
+    upward, downward = (
+        sum(mw for s, mw in zip(model.services, offered, strict=True) if s.direction == direction)
+        for direction in ("up", "down")
+    )
+    relief = model.ufls.relief if model.ufls else 1.0
     for contingency in model.contingencies:
+        if (surplus := -least(contingency.loss_mw)) > downward * (1 + 1e-9):
+            log.warn(
+                f"`{contingency.name}` needs {surplus:,.6g} MW of downward response, "
+                f"but only {downward:,.6g} MW is on offer",
+                "no schedule is secure; add `provides` lines for a service with `direction = down`",
+                contingency.span,
+            )
         loss = _least_loss(contingency, generators)
         if not contingency.credible and contingency.rate_per_h is not None:
             if any(tier.demand_share for tier in model.tiers):
                 continue
-            loss -= sum(tier.size_mw for tier in model.tiers)
-        if loss > sum(offered) * (1 + 1e-9):
+            loss -= relief * sum(tier.size_mw for tier in model.tiers)
+        if loss > upward * (1 + 1e-9):
             mend = "add `provides` lines"
             lighter = contingency.model_copy(update={"loses": "output"})
             if _least_loss(lighter, generators) < _least_loss(contingency, generators):
                 mend = f"set `loses = output` if its units run lightly loaded, or {mend}"
             log.warn(
                 f"`{contingency.name}` needs {loss:,.6g} MW of response, "
-                f"but only {sum(offered):,.6g} MW is on offer",
+                f"but only {upward:,.6g} MW is on offer",
                 f"no schedule that can suffer this loss is secure; {mend}",
                 contingency.span,
             )

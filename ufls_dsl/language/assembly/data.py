@@ -12,7 +12,7 @@ from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import OPERATORS
 from ufls_dsl.language.assembly.stated_units import stated_scale
 from ufls_dsl.language.values import FileColumn, Formula, Operation, Term
-from ufls_dsl.series import Column, SeriesReader
+from ufls_dsl.series import Column, Samples, SeriesReader
 
 
 def leaves(term: Term) -> Iterator[Term]:
@@ -45,6 +45,12 @@ class DataFiles:
         if isinstance(column, InputError):
             raise self._placed(column, term)
         return column
+
+    def samples(self, term: FileColumn, timezone: str) -> Samples:
+        try:
+            return SeriesReader(timezone).read_samples(term.path, term.options)
+        except InputError as error:
+            raise self._placed(error, term) from None
 
     def series(self, term: FileColumn, horizon: Horizon) -> Series:
         key = (term.path, term.options, horizon.timezone, horizon.start, horizon.step_h)

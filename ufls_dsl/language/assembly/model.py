@@ -4,14 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ufls_dsl.ir import Model
+from ufls_dsl.ir import Model, Series
 from ufls_dsl.ir.model import TRIPPABLE
-from ufls_dsl.ir.series import least
 from ufls_dsl.language import syntax
 from ufls_dsl.language.assembly.cautions import warn_about
 from ufls_dsl.language.assembly.contingencies import build_contingencies
 from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.assembly.dynamics import dynamics_errors
+from ufls_dsl.language.assembly.events import build_events
 from ufls_dsl.language.assembly.figures import Figures, formulas_of
 from ufls_dsl.language.assembly.generators import build_generator
 from ufls_dsl.language.assembly.own_scenarios import build_own_scenarios, read_changes
@@ -37,6 +37,8 @@ def build_model(context: Context, files: DataFiles) -> Model:
     log, document = context.log, context.document
     # In the order written, so that the first currency in the file is the model's.
     blocks = [Settings(e, context) for e in document.entries.values() if e.kind != "study"]
+    events = [block for block in blocks if block.entry.kind == "event"]
+    blocks = [block for block in blocks if block not in events]  # a trace is on no horizon's steps
     for name, let in document.lets.items():
         with log.attempt():
             context.evaluator.evaluate(syntax.Name(let.name.place, name))
@@ -78,9 +80,14 @@ def build_model(context: Context, files: DataFiles) -> Model:
     one("scenarios", "scenarios", build_scenarios)
     one("solve", "solve", build_solve)
 
-    (demand,) = of_kind("demand")
+    if only_events := bool(events) and not document.of_kind("demand"):
+        first = events[0]["demand"] if "demand" in events[0] else 0.0
+        parts |= {"only_events": True, "demand_mw": Series.constant(first)}
+    else:
+        (demand,) = of_kind("demand")
     if (profiles := figures.profiles) is not None:
-        one("demand_mw", "demand", lambda _: profiles.demand(demand))
+        if not only_events:
+            one("demand_mw", "demand", lambda _: profiles.demand(demand))
         one("reserve_mw", "system", profiles.reserve)
         each(
             "renewables", "renewable", lambda b: profiles.renewable(b, build_provisions(b, figures))
@@ -98,10 +105,8 @@ def build_model(context: Context, files: DataFiles) -> Model:
     model = Model(currency=currency.text if currency else None, sources=document.sources, **parts)
     check_size(model)
     refuse_rises(model, log)
-    lowest = [
-        each.model_copy(update={"loss_mw": least(each.loss_mw)}) for each in model.contingencies
-    ]
-    log.extend(dynamics_errors(model.model_copy(update={"contingencies": lowest})))
+    log.extend(dynamics_errors(model))
+    model = model.model_copy(update={"events": build_events(events, model, files)})
     log.raise_errors()
     warn_about(model, log)
     return model

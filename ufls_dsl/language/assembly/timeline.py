@@ -48,7 +48,7 @@ def build_horizon(settings: Settings, formulas: list[Formula], files: DataFiles)
         message = "`step` must be a whole number of seconds"
         raise settings.error("step", message, f"did you mean `{round(seconds)} s`?")
     given = settings.get("start")
-    start = _in_utc(given, zone) if given else max(filter(None, starts), default=None)
+    start = in_utc(given, zone) if given else max(filter(None, starts), default=None)
     horizon = Horizon(step_h=round(seconds) / 3600, start=start, timezone=zone)
     for term, one in read.items():
         _pass_on_cautions(term, one, horizon, log)
@@ -115,7 +115,7 @@ def _step_at(moment: Time | float, horizon: Horizon, place: Place) -> int:
             "give `horizon` a `start`, or write the time since the first step, as in `24 h`",
         )
     else:
-        hours = (_in_utc(moment, horizon.timezone) - horizon.start).total_seconds() / 3600
+        hours = (in_utc(moment, horizon.timezone) - horizon.start).total_seconds() / 3600
     step = round(hours / horizon.step_h)
     if abs(hours / horizon.step_h - step) > 1e-6:
         hint = f"the nearest step starts at {horizon.label(step)}"
@@ -123,7 +123,7 @@ def _step_at(moment: Time | float, horizon: Horizon, place: Place) -> int:
     return step
 
 
-def _in_utc(value: Time, zone: str) -> datetime:
+def in_utc(value: Time, zone: str) -> datetime:
     time = value.time
     if time.tzinfo is None:
         time = time.replace(tzinfo=find_zone(zone))

@@ -1,5 +1,6 @@
 """The simulated faults: frequency after each loss, and the margins over time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,14 +10,23 @@ from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.branches import branch_title
 from ufls_dsl.reports.formatting import number
-from ufls_dsl.reports.html.drawing import INK, canvas, colour, legend, limit_line, short
+from ufls_dsl.reports.html.drawing import (
+    INK,
+    LIMIT,
+    PALE,
+    canvas,
+    colour,
+    legend,
+    limit_line,
+    short,
+)
 from ufls_dsl.reports.html.operation_charts import power_scale
 from ufls_dsl.reports.html.page import Chart
 from ufls_dsl.reports.html.time_axis import TimeAxis
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.breakdowns import contingency_totals, ranked
-from ufls_dsl.results.figures.margins import nadir_limit_hz, simulated_faults, worst_margins
+from ufls_dsl.results.figures.margins import simulated_faults, worst_margins
 from ufls_dsl.results.figures.node_figures import inertia_mws, model_steps
 from ufls_dsl.verifier import trace_fault
 
@@ -54,7 +64,7 @@ def margins_chart(
         return None
     faults, scale = verification.faults, power_scale(schedule)
     whole = replace(axis, edge_steps=axis.edge_steps[: points + 1], relaxed_from=None)
-    floor = _floor_hz(model)
+    floor = _edge_hz(model, -1)
     with canvas("margins", [1.4, 1.4, 1.4], share_x=True) as drawing:
         nadir, rocof, inertia = drawing.panels
         entries = []
@@ -62,10 +72,14 @@ def margins_chart(
             look = {"color": colour(index), "linewidth": axis.line_width}
             lowest = np.maximum(axis.reduce(faults.nadir_hz[:, at]).low[:points], floor)
             line = whole.line(nadir, lowest, **look)
+            if (faults.loss_mw[nodes, at] < 0).any():
+                highest = axis.reduce(np.minimum(faults.zenith_hz[:, at], _edge_hz(model, 1))).high
+                whole.line(nadir, highest[:points], **look)
             whole.line(rocof, axis.reduce(faults.rocof_hz_per_s[:, at]).high[:points], **look)
             entries.append((line, short(model.contingencies[at].name)))
-        legend(nadir, [*entries, _frequency_range(nadir, model)])
-        nadir.set_ylabel("Lowest nadir\n(Hz)")
+        rises = bool((faults.loss_mw[nodes][:, shown] < 0).any())
+        legend(nadir, [*entries, *_frequency_range(nadir, model, [-1, 1] if rises else [-1])])
+        nadir.set_ylabel("Nadir and zenith\n(Hz)" if rises else "Lowest nadir\n(Hz)")
         if (limit := model.system.max_rocof_hz_per_s) is not None:
             legend(rocof, [(limit_line(rocof, limit), f"limit, {number(limit)} Hz/s")])
         rocof.set_ylabel("Steepest RoCoF\n(Hz/s)")
@@ -105,13 +119,15 @@ def _curves(
     sheds = verification.faults.sheds[:, at]
     shedding = worst_margins(model, verification, nodes & sheds, at).nadir_hz
     holding = worst_margins(model, verification, nodes & ~sheds, at).nadir_hz
-    steepest = worst_margins(model, verification, nodes, at).rocof_hz_per_s
+    worst = worst_margins(model, verification, nodes, at)
     first = int(nodes.argmax())
     reasons = {first: ["first step"]} if simulated_faults(model, verification)[first, at] else {}
     for reason, margin in (
         ("lowest nadir with UFLS", shedding),
         ("lowest nadir without UFLS" if shedding else "lowest nadir", holding),
-        ("steepest fall", steepest),
+        ("highest zenith", worst.zenith_hz),
+        ("slowest to settle", worst.settled_hz),
+        (f"steepest {'change' if worst.zenith_hz else 'fall'}", worst.rocof_hz_per_s),
     ):
         if margin is not None:
             reasons.setdefault(margin.node, []).append(reason)
@@ -120,25 +136,58 @@ def _curves(
         trace = trace_fault(model, schedule, verification, node, at)
         (line,) = axes.plot(trace.time_s, trace.frequency_hz, color=colour(index))
         if trace.shed_time_s is not None:
-            level = np.interp(trace.shed_time_s, trace.time_s, trace.frequency_hz)
-            axes.plot(trace.shed_time_s, level, "o", color=colour(index), markersize=5)
+            times = [relay.time_s for relay in trace.relays] or [trace.shed_time_s]
+            levels = np.interp(times, trace.time_s, trace.frequency_hz)
+            axes.plot(times, levels, "o", color=colour(index), markersize=5)
         entries.append((line, f"{', '.join(why[:2])}\n{node_label(model, schedule, node)}"))
-    legend(axes, [*entries, _frequency_range(axes, model)])
+    sides = [side for side, seen in ((-1, worst.nadir_hz), (1, worst.zenith_hz)) if seen]
+    limits = _frequency_range(axes, model, sides)
+    legend(
+        axes, [*entries, *limits, *_settled_lines(axes, model, sides), *_relay_lines(axes, model)]
+    )
     axes.set_title(short(model.contingencies[at].name, 60))
     axes.set(xlabel="Time after the loss (s)", ylabel="Frequency (Hz)")
     axes.margins(x=0)
 
 
-def _floor_hz(model: Model) -> float:
-    """The lowest frequency shown: twice the allowed deviation."""
-    return model.system.frequency_hz - 2 * (model.system.max_deviation_hz or 1.0)
+def _allowed_hz(model: Model, side: int) -> float:
+    """`side` is −1 for a fall, and 1 for a rise."""
+    return (model.system.max_rise_hz if side > 0 else model.system.max_deviation_hz) or 1.0
 
 
-def _frequency_range(axes: Axes, model: Model) -> tuple[object, str]:
-    """Frame the allowed band. A fall that is never arrested leaves through the bottom."""
+def _edge_hz(model: Model, side: int) -> float:
+    """The farthest frequency shown: twice the allowed deviation."""
+    return model.system.frequency_hz + 2 * side * _allowed_hz(model, side)
+
+
+def _frequency_range(axes: Axes, model: Model, sides: Sequence[int]) -> list[tuple[object, str]]:
+    """Frame the allowed band. A swing that is never arrested leaves through the edge."""
     nominal = model.system.frequency_hz
-    limit = nadir_limit_hz(model) or nominal - 1
-    band = nominal - limit
-    bottom = max(min(axes.dataLim.y0, limit), _floor_hz(model))
-    axes.set_ylim(bottom - 0.1 * band, nominal + 0.05 * band)
-    return limit_line(axes, limit), f"limit, {number(limit)} Hz"
+    limits = [nominal + side * _allowed_hz(model, side) for side in sides]
+    band = max(abs(limit - nominal) for limit in limits)
+    bottom = max(min(axes.dataLim.y0, *limits), _edge_hz(model, -1))
+    top = min(max(axes.dataLim.y1, *limits), _edge_hz(model, 1))
+    axes.set_ylim(min(bottom, nominal) - 0.1 * band, max(top, nominal) + 0.05 * band)
+    lines = [limit_line(axes, limit) for limit in limits]
+    return [(lines[0], f"limit, {' and '.join(number(limit) for limit in limits)} Hz")]
+
+
+def _settled_lines(axes: Axes, model: Model, sides: Sequence[int]) -> list[tuple[object, str]]:
+    system = model.system
+    if system.settled_deviation_hz is None or system.settle_time_s is None:
+        return []
+    levels = [system.frequency_hz + side * system.settled_deviation_hz for side in sides]
+    end = max(axes.dataLim.x1, 1.1 * system.settle_time_s)
+    lines = axes.hlines(levels, system.settle_time_s, end, color=LIMIT, linewidth=1.6)
+    return [(lines, f"limit from {number(system.settle_time_s)} s")]
+
+
+def _relay_lines(axes: Axes, model: Model) -> list[tuple[object, str]]:
+    bottom, top = axes.get_ylim()
+    levels = [tier.below_hz for tier in model.tiers if tier.below_hz]
+    lines = [
+        axes.axhline(level, color=PALE, linewidth=0.9, linestyle=":", zorder=1.2)
+        for level in levels
+        if bottom < level < top
+    ]
+    return [(line, "relay settings") for line in lines[:1]]

@@ -1,5 +1,6 @@
 """The tables and sections that a solve's page and a simulation's page have in common."""
 
+import math
 from collections.abc import Iterable, Mapping
 
 from ufls_dsl.arrays import Bools
@@ -29,6 +30,7 @@ from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.breakdowns import (
+    ContingencyTotals,
     contingency_totals,
     filled_values,
     ranked,
@@ -86,6 +88,8 @@ def margin_tiles(model: Model, verification: Verification, nodes: Bools) -> list
         )
         for label, unit, margin in (
             ("Lowest nadir", "Hz", margins.nadir_hz),
+            ("Highest zenith", "Hz", margins.zenith_hz),
+            ("Worst once settled", "Hz", margins.settled_hz),
             ("Steepest RoCoF", "Hz/s", margins.rocof_hz_per_s),
         )
         if margin is not None
@@ -132,29 +136,13 @@ def tier_table(model: Model, schedule: Schedule, nodes: Bools | None = None) -> 
 def frequency_section(
     model: Model, schedule: Schedule, verification: Verification, nodes: Bools, axis: TimeAxis
 ) -> Section:
-    rows = [
-        [
-            totals.name,
-            power(totals.largest_loss_mw),
-            _value(totals.margins.nadir_hz, "Hz"),
-            _value(totals.margins.rocof_hz_per_s, "Hz/s"),
-            _spare_inertia(totals.margins.inertia_mws),
-            share_used(totals.most_used),
-            *(
-                fixed(n)
-                for n in (totals.binds, totals.sheds, totals.nadir_binds, totals.guard_binds)
-            ),
-            fixed(totals.insecure),
-        ]
-        for totals in ranked(contingency_totals(model, schedule, verification, nodes))
-    ]
-    headings = ["Contingency", "Largest loss", "Lowest nadir", "Steepest RoCoF"]
-    headings += ["Least spare inertia", "Most used", "Binds"]
-    headings += ["Sheds", "Nadir binds", "Guard binds", "Insecure"]
+    losses = ranked(contingency_totals(model, schedule, verification, nodes))
+    cells = [_contingency_cells(model, totals) for totals in losses]
+    headings, rows = [*next(iter(cells), {})], [[*row.values()] for row in cells]
     tree = schedule.window.tree
     checked = nodes & checked_nodes(model, verification)
     simulated = count(int(checked.sum()), "step" if tree.is_chain else "node")
-    caption = f"The last five columns are counts, out of the {simulated} simulated."
+    caption = f"The columns from Binds on are counts, out of the {simulated} simulated."
     if idle := len(model.contingencies) - len(rows):
         caption += f" Not listed: {idle:,} that cannot happen in this schedule."
     return Section(
@@ -165,6 +153,27 @@ def frequency_section(
             Table("Each contingency", headings, rows, caption) if rows else None,
         ],
     )
+
+
+def _contingency_cells(model: Model, totals: ContingencyTotals) -> dict[str, str]:
+    system, margins, cones = model.system, totals.margins, not model.has_dynamics
+    cells = {
+        "Contingency": totals.name,
+        "Largest loss": power(totals.largest_loss_mw),
+        "Lowest nadir": _value(margins.nadir_hz, "Hz"),
+        "Highest zenith": model.can_rise and _value(margins.zenith_hz, "Hz"),
+        "Worst once settled": bool(system.settle_time_s) and _value(margins.settled_hz, "Hz"),
+        "Steepest RoCoF": _value(margins.rocof_hz_per_s, "Hz/s"),
+        "Least spare inertia": _spare_inertia(margins.inertia_mws),
+        "Most tiers": bool(model.tiers) and not cones and fixed(totals.most_tiers),
+        "Most used": share_used(totals.most_used),
+        "Binds": fixed(totals.binds),
+        "Sheds": fixed(totals.sheds),
+        "Nadir binds": cones and fixed(totals.nadir_binds),
+        "Guard binds": cones and fixed(totals.guard_binds),
+        "Insecure": fixed(totals.insecure),
+    }
+    return {heading: cell for heading, cell in cells.items() if isinstance(cell, str)}
 
 
 def prices_section(outcome: Result | Run, prices: Prices | None, axis: TimeAxis) -> Section:
@@ -209,7 +218,7 @@ def _in_currency(text: str, model: Model) -> str:
 def _value(margin: Margin | None, unit: str) -> str:
     if margin is None:
         return MISSING
-    unarrested = unit == "Hz" and margin.value == 0
+    unarrested = unit == "Hz" and margin.value in (0, math.inf)
     return "not arrested" if unarrested else f"{fixed(margin.value, 3)} {unit}"
 
 

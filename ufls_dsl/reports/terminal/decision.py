@@ -92,6 +92,13 @@ def _plant(model: Model, schedule: Schedule) -> list[_Plant]:
     for at, provider in enumerate(model.providers):
         remark = f"inertia of {inertia(provider.inertia_mws)}" if provider.inertia_mws else ""
         rows["provider", at] = _Plant(provider.name, remark=remark)
+    plants = [
+        (kind, at) for kind in ("storage", "renewable") for at, _ in enumerate(model.owners[kind])
+    ]
+    for key, given in zip(plants, schedule.synthetic_inertia_mws[0], strict=True):
+        if given > _NEGLIGIBLE_MW:
+            remarks = [rows[key].remark, f"inertia of {inertia(given)}"]
+            rows[key].remark = "; ".join(filter(None, remarks))
     for offer, held in zip(model.offers, schedule.response_mw[0], strict=True):
         rows[offer.kind, offer.owner].response_mw[offer.service] = held
     return list(rows.values())

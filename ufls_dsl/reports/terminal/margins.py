@@ -1,5 +1,6 @@
 """How near the simulated faults come to their limits: in full for a few, a row each for many."""
 
+import math
 from collections.abc import Callable
 
 from rich.console import Group, RenderableType
@@ -29,11 +30,11 @@ def margins_section(
         return None
     parts: list[RenderableType | None] = []
     if len(simulated) > _MOST_IN_FULL:
-        parts = _overview(schedule, ranked(totals))
+        parts = _overview(model, schedule, ranked(totals))
     else:
         for loss in simulated:
             parts += ["" if parts else None, _margins(model, schedule, loss)]
-            parts.append(text(_what_binds(schedule, loss)))
+            parts.append(text(_what_binds(model, schedule, loss)))
     idle = len(totals) - len(simulated)
     never = aside(f"{count(idle, 'contingency', 'contingencies')} cannot happen in this schedule.")
     guard = aside(
@@ -48,7 +49,9 @@ def margins_section(
     )
 
 
-def _overview(schedule: Schedule, losses: list[ContingencyTotals]) -> list[RenderableType | None]:
+def _overview(
+    model: Model, schedule: Schedule, losses: list[ContingencyTotals]
+) -> list[RenderableType | None]:
     shown, hidden = losses[:_MOST_ROWS], losses[_MOST_ROWS:]
     nodes = "steps" if schedule.window.tree.is_chain else "nodes"
 
@@ -60,12 +63,17 @@ def _overview(schedule: Schedule, losses: list[ContingencyTotals]) -> list[Rende
         return [MISSING if margin is None else written(margin.value) for margin in margins]
 
     def nadir(hz: float) -> str:
-        return f"{fixed(hz, 3)} Hz" if hz else "collapse"
+        return f"{fixed(hz, 3)} Hz" if 0 < hz < math.inf else "collapse"
+
+    def if_any(header: list[str], margins: list[Margin | None]) -> Column | None:
+        return Column(header, worst(margins, nadir)) if any(margins) else None
 
     table = Figures(
         Column(["", "Contingency"], [loss.name for loss in shown], words=True),
         Column(["Largest", "loss"], [power(loss.largest_loss_mw) for loss in shown]),
-        Column(["Lowest", "nadir"], worst([loss.margins.nadir_hz for loss in shown], nadir)),
+        if_any(["Lowest", "nadir"], [loss.margins.nadir_hz for loss in shown]),
+        if_any(["Highest", "zenith"], [loss.margins.zenith_hz for loss in shown]),
+        if_any(["Worst", "settled"], [loss.margins.settled_hz for loss in shown]),
         Column(
             ["RoCoF", "Hz/s"],
             worst([loss.margins.rocof_hz_per_s for loss in shown], lambda rate: fixed(rate, 3)),
@@ -73,6 +81,9 @@ def _overview(schedule: Schedule, losses: list[ContingencyTotals]) -> list[Rende
         Column(["Most", "used"], [share_used(loss.most_used) for loss in shown]),
         counts("Binds", [loss.binds for loss in shown]),
         counts("Sheds", [loss.sheds for loss in shown]),
+        Column(["Most", "tiers"], [fixed(loss.most_tiers) if loss.sheds else "" for loss in shown])
+        if model.has_dynamics and any(loss.sheds for loss in shown)
+        else None,
         counts("Fails", [loss.insecure for loss in shown], "bad"),
     )
     if not hidden:
@@ -85,13 +96,16 @@ def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figur
     worst = loss.margins
     kinds: list[tuple[str, Margin | None, Callable[[float], str]]] = [
         ("Nadir", worst.nadir_hz, lambda hz: f"{fixed(hz, 3)} Hz"),
+        ("Zenith", worst.zenith_hz, lambda hz: f"{fixed(hz, 3)} Hz"),
+        ("Settled", worst.settled_hz, lambda hz: f"{fixed(hz, 3)} Hz"),
         ("RoCoF", worst.rocof_hz_per_s, lambda rate: f"{fixed(rate, 3)} Hz/s"),
         ("Inertia left", worst.inertia_mws, inertia),
     ]
     rows = [(name, margin, written) for name, margin, written in kinds if margin is not None]
 
     def collapses(margin: Margin) -> bool:
-        return margin is worst.nadir_hz and margin.value == 0
+        is_frequency = any(margin is m for m in (worst.nadir_hz, worst.zenith_hz, worst.settled_hz))
+        return is_frequency and margin.value in (0, math.inf)
 
     def room(margin: Margin, written: Callable[[float], str]) -> Cell:
         if margin.room is None or collapses(margin):
@@ -108,7 +122,15 @@ def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figur
     )
 
 
-def _what_binds(schedule: Schedule, loss: ContingencyTotals) -> str:
+def _what_binds(model: Model, schedule: Schedule, loss: ContingencyTotals) -> str:
+    simulated = count(loss.simulated, "step" if schedule.window.tree.is_chain else "node")
+    if model.has_dynamics:
+        tiers = count(loss.most_tiers, "tier")
+        if loss.simulated == 1:
+            binds = "A limit binds" if loss.binds else "No limit binds"
+            return f"It sheds {tiers if loss.sheds else 'no load'}. {binds}."
+        sheds = f"sheds at {loss.sheds:,} (at most {tiers})" if loss.sheds else "sheds at none"
+        return f"Of {simulated}: {sheds}, a limit binds at {fixed(loss.binds) if loss.binds else 'none'}."
     if loss.simulated == 1:
         limit, guard = (
             "binds" if n else "does not bind" for n in (loss.nadir_binds, loss.guard_binds)
@@ -119,8 +141,6 @@ def _what_binds(schedule: Schedule, loss: ContingencyTotals) -> str:
         f"{nodes:,}" if nodes else "none"
         for nodes in (loss.sheds, loss.nadir_binds, loss.guard_binds)
     )
-    tree = schedule.window.tree
-    simulated = count(loss.simulated, "step" if tree.is_chain else "node")
     return (
         f"Of {simulated}: sheds at {sheds}, nadir limit binds at {limit}, guard binds at {guard}."
     )

@@ -1,12 +1,14 @@
-"""Frequency after a fault, drawn in text."""
+"""Frequency in time, drawn in text."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
-from ufls_dsl.arrays import Bools
+from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import System
 from ufls_dsl.reports.formatting import decimals_for, fixed, number
 from ufls_dsl.results.data.point import Trace
@@ -17,51 +19,85 @@ _MOST_COLUMNS = 60
 _BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 
 
+class Curve(NamedTuple):
+    time_s: Floats
+    frequency_hz: Floats
+    mark: str = ""  # drawn in every other column, in place of a line
+
+
 @dataclass(frozen=True, eq=False)
-class FrequencyPlot:
-    system: System
-    trace: Trace
+class TextPlot:
+    """A row's label, and its rule, belong to its middle. The first curve is drawn on top."""
+
+    curves: Sequence[Curve]
+    rows: int
+    top_hz: float
+    hz_per_row: float
+    labels: Mapping[int, str]
+    rules: Mapping[int, str]  # by row, the name of a limit
+    end_s: float
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        nominal, allowed = self.system.frequency_hz, self.system.max_deviation_hz
-        assert allowed is not None, "a model with a fault to plot has a deviation limit"
-        # A collapse leaves the plot, so that the limit stays in view.
-        fall = np.clip(nominal - self.trace.frequency_hz.min(), allowed, 2 * allowed)
-        limit_row = int((_ROWS - 1) * allowed / fall + 0.1)
-        hz_per_row = allowed / limit_row
-        decimals = max(decimals_for(allowed, 2), 2)
-        margin = len(fixed(nominal, decimals)) + len(" Hz")
-        columns = max(min(options.max_width - margin - len(" ┤ limit"), _MOST_COLUMNS), 10)
-        dots = self._dots(hz_per_row, columns)
-        for row in range(_ROWS):
-            label = ""
-            if row in (0, limit_row, _ROWS - 1) or 2 * row == limit_row:
-                label = f"{fixed(nominal - row * hz_per_row, decimals)} Hz"
-            line = Text(label.rjust(margin), no_wrap=True)
-            line.append(" ┤" if label else " │", "quiet")
+        margin = max(map(len, self.labels.values()))
+        beside = len(" ┤ ") + max(map(len, self.rules.values()), default=0)
+        columns = max(min(options.max_width - margin - beside, _MOST_COLUMNS), 10)
+        layers = [(self._dots(curve, columns), curve.mark) for curve in self.curves]
+        for row in range(self.rows):
+            line = Text(self.labels.get(row, "").rjust(margin), no_wrap=True)
+            line.append(" ┤" if row in self.labels else " │", "quiet")
             for column in range(columns):
-                cell = dots[4 * row : 4 * row + 4, 2 * column : 2 * column + 2]
-                if cell.any():
-                    braille = chr(0x2800 + int(_BRAILLE_BITS[cell].sum()))
-                    line.append("*" if options.ascii_only else braille, "curve")
-                else:
-                    line.append("┄" if row == limit_row else " ", "bad")
-            yield line.append(" limit" if row == limit_row else "", "bad")
+                drawn = ("┄" if row in self.rules else " ", "bad")
+                for dots, mark in reversed(layers):
+                    cell = dots[4 * row : 4 * row + 4, 2 * column : 2 * column + 2]
+                    if cell.any():
+                        braille = chr(0x2800 + int(_BRAILLE_BITS[cell].sum()))
+                        line_mark = "*" if options.ascii_only else braille
+                        drawn = (mark, "") if mark else (line_mark, "curve")
+                line.append(*drawn)
+            yield line.append(f" {self.rules[row]}" if row in self.rules else "", "bad")
         yield Text(f"{'':{margin}} └{'─' * columns}", "quiet", no_wrap=True)
-        end = float(self.trace.time_s[-1])
-        half, last = f"{number(end / 2, 3)} s", f"{number(end, 3)} s"
+        half, last = f"{number(self.end_s / 2, 3)} s", f"{number(self.end_s, 3)} s"
         axis = ("0".ljust((columns - len(half)) // 2) + half).ljust(columns - len(last)) + last
         yield Text(f"{'':{margin}}  {axis}", no_wrap=True)
 
-    def _dots(self, hz_per_row: float, columns: int) -> Bools:
-        """Which dots the curve passes through. A row's label belongs to its middle."""
-        time = np.linspace(0.0, self.trace.time_s[-1], 32 * columns)
-        fall = self.system.frequency_hz - np.interp(
-            time, self.trace.time_s, self.trace.frequency_hz
-        )
-        down = np.floor(4 * fall / hz_per_row + 1.5).astype(int)
+    def _dots(self, curve: Curve, columns: int) -> Bools:
+        """Which dots the curve passes through."""
+        time = np.linspace(0.0, self.end_s, 32 * columns)
+        fall = self.top_hz - np.interp(time, curve.time_s, curve.frequency_hz)
+        down = np.floor(4 * fall / self.hz_per_row + 1.5).astype(int)
         across = np.arange(len(time)) // 16
-        inside = (down >= 0) & (down < 4 * _ROWS)
-        dots = np.zeros((4 * _ROWS, 2 * columns), dtype=bool)
+        inside = (down >= 0) & (down < 4 * self.rows)
+        inside &= (time >= curve.time_s[0]) & (time <= curve.time_s[-1])
+        if curve.mark:
+            inside &= np.arange(len(time)) % 64 == 16
+        dots = np.zeros((4 * self.rows, 2 * columns), dtype=bool)
         dots[down[inside], across[inside]] = True
         return dots
+
+
+def frequency_plot(system: System, trace: Trace) -> TextPlot:
+    """After a fault, with the limits on that side of the nominal frequency."""
+    nominal = system.frequency_hz
+    allowed = system.max_rise_hz if trace.rises else system.max_deviation_hz
+    assert allowed is not None, "a model with a fault to plot has a deviation limit"
+    # A collapse leaves the plot, so that the limit stays in view.
+    farthest = np.clip(np.abs(nominal - trace.frequency_hz).max(), allowed, 2 * allowed)
+    limit = int((_ROWS - 1) * allowed / farthest + 0.1)  # in rows from the nominal frequency
+    hz_per_row, decimals = allowed / limit, max(decimals_for(allowed, 2), 2)
+    levels = {at: at * hz_per_row for at in (0, limit, _ROWS - 1, *[limit // 2] * (1 - limit % 2))}
+    rules = {limit: "limit"}
+    if (band := system.settled_deviation_hz) and 0 < (at := round(band / hz_per_row)) < limit:
+        levels[at], rules[at] = band, f"from {number(system.settle_time_s)} s"
+    side, first = (1, _ROWS - 1) if trace.rises else (-1, 0)
+    return TextPlot(
+        curves=[Curve(trace.time_s, trace.frequency_hz)],
+        rows=_ROWS,
+        top_hz=nominal + first * hz_per_row,
+        hz_per_row=hz_per_row,
+        labels={
+            first - side * at: f"{fixed(nominal + side * hz, decimals)} Hz"
+            for at, hz in levels.items()
+        },
+        rules={first - side * at: name for at, name in rules.items()},
+        end_s=float(trace.time_s[-1]),
+    )

@@ -6,8 +6,9 @@ from rich.console import Group, RenderableType
 
 from ufls_dsl.ir import System
 from ufls_dsl.reports.formatting import fixed, inertia, number, power
+from ufls_dsl.reports.replays import relays_text
 from ufls_dsl.reports.terminal.layout import bullets, facts, report, section, verdict_panel
-from ufls_dsl.reports.terminal.plot import FrequencyPlot
+from ufls_dsl.reports.terminal.plot import frequency_plot
 from ufls_dsl.reports.verdicts import Verdict
 from ufls_dsl.results.data.point import PointAssessment, PointOutcome
 
@@ -17,7 +18,8 @@ _DIGITS = 5
 
 def point_report(point: PointAssessment) -> RenderableType:
     outcome = point.outcome
-    subject = f"{point.system.name}: a loss of {power(point.loss_mw)}"
+    subject = f"{point.system.name}: a loss of {power(abs(point.loss_mw))}"
+    subject += " of demand" * (point.loss_mw < 0)
     return report(
         verdict_panel(_verdict(point), subject),
         bullets("Limits broken", outcome.failures, "bad") if outcome else None,
@@ -46,6 +48,9 @@ def _verdict(point: PointAssessment) -> Verdict:
 
 def _given(point: PointAssessment) -> Group:
     rows = [(f"Response, {name}", power(mw)) for name, mw in point.response_mw.items()]
+    rows += [(f"Capacity, {name}", power(mw)) for name, mw in point.capacity_mw.items()]
+    if point.demand_mw is not None:
+        rows.append(("Demand before it", power(point.demand_mw)))
     rows.append(("UFLS armed", power(point.shed_mw) if point.shed_mw else "none"))
     if point.outcome is not None:
         rows.append(("Inertia", inertia(point.outcome.inertia_mws, _DIGITS)))
@@ -54,7 +59,9 @@ def _given(point: PointAssessment) -> Group:
 
 def _needed(point: PointAssessment) -> Group:
     system = point.system
-    rows = [(f"Deviation within {number(system.max_deviation_hz)} Hz", point.required_inertia_mws)]
+    limit = f"Deviation within {number(system.max_deviation_hz)} Hz"
+    limit = f"Rise within {number(system.max_rise_hz)} Hz" if point.loss_mw < 0 else limit
+    rows = [(limit, point.required_inertia_mws)]
     if point.rocof_inertia_mws is not None:
         limit = f"RoCoF within {number(system.max_rocof_hz_per_s)} Hz/s"
         rows.append((limit, point.rocof_inertia_mws))
@@ -70,5 +77,12 @@ def _simulated(system: System, outcome: PointOutcome) -> Group:
     relays = "do not trip" if trace.shed_time_s is None else f"trip at {trace.shed_time_s:.2f} s"
     nadir = f"{fixed(outcome.nadir_hz, 3)} Hz" if outcome.nadir_hz else "the fall is never arrested"
     rocof = f"{fixed(outcome.rocof_hz_per_s, 3)} Hz/s"
-    rows = [("Nadir", nadir), ("RoCoF", rocof), ("Relays", relays)]
-    return section("Frequency after the loss", facts(rows), "", FrequencyPlot(system, trace))
+    rows = [("Nadir", nadir), ("RoCoF", rocof), ("Relays", relays_text(trace.relays) or relays)]
+    if trace.rises:
+        zenith = f"{fixed(outcome.zenith_hz, 3)} Hz"
+        never = math.isinf(outcome.zenith_hz)
+        rows = [("Zenith", "the rise is never arrested" if never else zenith), ("RoCoF", rocof)]
+    if outcome.settled_hz and math.isfinite(outcome.settled_hz):
+        worst = f"{fixed(outcome.settled_hz, 3)} Hz at worst"
+        rows.append((f"From {number(system.settle_time_s)} s", worst))
+    return section("Frequency after the loss", facts(rows), "", frequency_plot(system, trace))

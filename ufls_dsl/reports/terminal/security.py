@@ -14,8 +14,9 @@ from ufls_dsl.reports.formatting import (
     percent,
     power,
 )
-from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section, text
-from ufls_dsl.reports.terminal.plot import FrequencyPlot
+from ufls_dsl.reports.replays import relays_text
+from ufls_dsl.reports.terminal.layout import Column, Figures, aside, report, section, text
+from ufls_dsl.reports.terminal.plot import frequency_plot
 from ufls_dsl.reports.terminal.steps import node_name
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
@@ -60,23 +61,32 @@ def _size(tier: Tier) -> str:
 
 
 def fault_plot(model: Model, schedule: Schedule, verification: Verification) -> Group | None:
-    """The deepest fault now, unless some fault is insecure: then the deepest of those."""
+    """The deepest fall and the highest rise now, unless some fault is insecure: then there."""
     tree = schedule.window.tree
     insecure = tree.whole_units & ~verification.faults.secure.all(axis=1)
     nodes = insecure if insecure.any() else tree.step == 0
-    deepest = worst_margins(model, verification, nodes).nadir_hz
-    if deepest is None:
-        return None
-    node, at = deepest.node, deepest.contingency
+    margins = worst_margins(model, verification, nodes)
+    worst = [margin for margin in (margins.nadir_hz, margins.zenith_hz) if margin is not None]
+    plots = [_fault(model, schedule, verification, m.node, m.contingency) for m in worst]
+    return report(*plots) if plots else None
+
+
+def _fault(
+    model: Model, schedule: Schedule, verification: Verification, node: int, at: int
+) -> Group:
     from ufls_dsl.verifier import trace_fault  # late: an error message need not wait for scipy
 
     trace = trace_fault(model, schedule, verification, node, at)
-    story = f"{power(verification.faults.loss_mw[node, at])} is lost"
-    if trace.shed_time_s is not None:
+    story = (
+        f"{power(abs(verification.faults.loss_mw[node, at]))}{' of demand' * trace.rises} is lost"
+    )
+    if trace.relays:
+        story += f"; {relays_text(trace.relays)}"
+    elif trace.shed_time_s is not None:
         shed = power(figures.armed_mw(model, schedule)[node])
         story += f", and the relays shed {shed} after {trace.shed_time_s:.2f} s"
     return section(
         f"Frequency after {model.contingencies[at].name} at {node_name(model, schedule, node)}",
-        FrequencyPlot(model.system, trace),
+        frequency_plot(model.system, trace),
         text(f"{story}."),
     )

@@ -13,6 +13,7 @@ from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.fault_figures import tiers_tripped
 from ufls_dsl.results.figures.margins import Margins, simulated_faults, worst_margins
 from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE, limit_shares
 from ufls_dsl.results.figures.spread import by_scenario
@@ -56,6 +57,7 @@ class ContingencyTotals:
     insecure: int
     nadir_binds: int
     guard_binds: int
+    most_tiers: int = 0  # that it trips
 
 
 def scenario_totals(model: Model, schedule: Schedule) -> tuple[ScenarioTotals, ...]:
@@ -98,6 +100,7 @@ def contingency_totals(
     faults, simulated = verification.faults, simulated_faults(model, verification)
     chosen = schedule.window.tree.whole_units & (True if nodes is None else nodes)
     used = limit_shares(model, schedule, verification)[chosen].max(axis=2)
+    tripped = tiers_tripped(model, schedule, verification)[chosen]
     return tuple(
         ContingencyTotals(
             name=contingency.name,
@@ -110,6 +113,7 @@ def contingency_totals(
             insecure=int((~faults.secure[chosen, at]).sum()),
             nadir_binds=int(schedule.nadir_binds[chosen, at].sum()),
             guard_binds=int(schedule.guard_binds[chosen, at].sum()),
+            most_tiers=int(np.nanmax(tripped[:, at], initial=0.0)),
         )
         for at, contingency in enumerate(model.contingencies)
     )

@@ -26,8 +26,11 @@ RESULT = "result.json"
 SCHEDULE = "schedule.csv"
 SUMMARY = "summary.json"
 REPORT = "report.html"
+REPLAY = "replay.json"
+TRACES = "traces.csv"
 
-_RESULT_FILES = (MANIFEST, OUTCOME, CHUNKS, RESULT, SCHEDULE, SUMMARY, "results.csv", REPORT)
+_SCHEDULE_FILES = (MANIFEST, OUTCOME, CHUNKS, RESULT, SCHEDULE, SUMMARY, "results.csv")
+_RESULT_FILES = (*_SCHEDULE_FILES, REPORT, REPLAY, TRACES)
 
 
 def claim_folder(out: Path | str) -> Path:

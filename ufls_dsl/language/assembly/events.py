@@ -1,0 +1,131 @@
+"""The `event` blocks, and their measured traces."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Event, Measurement, Model
+from ufls_dsl.language import units
+from ufls_dsl.language.arithmetic import OPERATORS
+from ufls_dsl.language.assembly.data import DataFiles, leaves
+from ufls_dsl.language.assembly.timeline import in_utc
+from ufls_dsl.language.schema import POWER
+from ufls_dsl.language.settings import Settings
+from ufls_dsl.language.values import FileColumn, Formula, Operation, Term
+
+_AFTER_THE_LAST_LOSS_S = 60.0
+_PLAUSIBLE = 0.25  # of the nominal frequency, either way
+
+
+def build_events(blocks: list[Settings], model: Model, files: DataFiles) -> tuple[Event, ...]:
+    events = []
+    for settings in blocks:
+        with settings.context.log.attempt():
+            events.append(_build(settings, model, files))
+    return tuple(events)
+
+
+def _build(settings: Settings, model: Model, files: DataFiles) -> Event:
+    system, tiers, response = model.system, model.tiers, _response_mw(settings)
+    losses = tuple(sorted(settings["losses"], key=lambda loss: loss[0]))
+    length = settings.get("length", losses[-1][0] + _AFTER_THE_LAST_LOSS_S)
+    nominal = system.frequency_hz
+    start_frequency = settings.get("start_frequency", nominal)
+    if abs(start_frequency - nominal) > _PLAUSIBLE * nominal:
+        raise settings.error(
+            "start_frequency",
+            f"`start_frequency` must be near {nominal:g} Hz, but this is {start_frequency:g} Hz",
+            "give the frequency itself, not its deviation",
+        )
+    if settings.lacks("demand") and (
+        system.load_damping_per_hz or any(tier.demand_share for tier in tiers)
+    ):
+        message = f"{settings.entry.title} needs `demand`, since damping or a tier is a share of it"
+        raise settings.entry.place.error(message, "add a line like `demand = 29 GW`")
+    if system.max_deviation_hz is None and any(tier.below_hz is None for tier in tiers):
+        message = f"{settings.entry.title} cannot be replayed, since a tier has no setting"
+        hint = "give each tier a `below`, or the system a `max_deviation` at which it trips"
+        raise settings.entry.place.error(message, hint)
+    measured = None
+    if "measured" in settings:
+        measured = _measurement(settings, length, nominal, model.horizon.timezone, files)
+    given = {"losses": losses, "length_s": length, "start_frequency_hz": start_frequency}
+    return Event(**settings.fields() | given, response_mw=response, measured=measured)
+
+
+def _response_mw(settings: Settings) -> dict[str, float]:
+    context, response = settings.context, {}
+    for service, line in settings.entry.provides.items():
+        with context.log.attempt():
+            if ("service", service) not in context.document.entries:
+                raise context.document.unknown("service", service, line.place)
+            if (amount := context.value(line.amount)) is not None:
+                response[service] = POWER(amount, "up to")
+    return response
+
+
+def _measurement(
+    settings: Settings, length_s: float, nominal_hz: float, zone: str, files: DataFiles
+) -> Measurement:
+    formula: Formula = settings["measured"]
+    found = [leaf for leaf in leaves(formula.term) if not isinstance(leaf, float)]
+    if len(found) != 1 or not isinstance(found[0], FileColumn):
+        hint = 'write `csv("trace.csv", column = "frequency", unit = Hz)`'
+        raise formula.place.error("`measured` needs one column of a file", hint)
+    samples = files.samples(found[0], zone)
+    cells = samples.cells
+    if samples.clock != "elapsed" and settings.lacks("start"):
+        message = f"{cells.file} has dates or times of day, so the event needs a `start`"
+        raise formula.place.error(message, "add a line like `start = 2019-08-09 15:52:33Z`")
+    start = in_utc(settings["start"], zone) if "start" in settings else datetime.now(UTC)
+    time = samples.since(start).round(6)
+    with np.errstate(all="ignore"):
+        hertz = _value(formula.term, samples.values) * units.factor(
+            formula.unit, units.unit_of("Hz")
+        )
+
+    during = np.flatnonzero((time >= 0) & (time <= length_s))
+    rows = during[np.isfinite(hertz[during])]
+    rows = rows[np.argsort(time[rows], kind="stable")]
+    if len(rows) < 2:
+        raise formula.place.error(
+            f"{cells.file} has no trace for the {length_s:g} s of this event: its rows run from "
+            f"{time.min():,.6g} s to {time.max():,.6g} s after the start",
+            "check `start`, the `column`, and the `timezone` of the file",
+        )
+    for bad, problem, hint in (
+        (
+            np.abs(hertz[rows] - nominal_hz) > _PLAUSIBLE * nominal_hz,
+            f"does not give a frequency near {nominal_hz:g} Hz",
+            f"check the `unit`; for deviations, write `{nominal_hz:g} Hz + csv(...)`; "
+            "leave blank any reading that was lost",
+        ),
+        (
+            np.append(False, (np.diff(time[rows]) == 0) & (np.diff(hertz[rows]) != 0)),
+            "has the same time as another reading",
+            "write each time in full, with its seconds and any fraction of one",
+        ),
+    ):
+        if bad.any():
+            at = int(rows[bad.argmax()])
+            raise formula.place.error(f"{cells.place(at)}: {cells.quote(at)} {problem}", hint)
+    if len(rows) < len(during):
+        at = int(np.setdiff1d(during, rows)[0])
+        settings.context.log.warn(
+            f"{len(during) - len(rows):,} of the event's {len(during):,} readings are left out; "
+            f"the first is at {cells.place(at)}, where {cells.quote(at)} is not a number",
+            "the error is taken over the others",
+            formula.place.span,
+        )
+    rows = rows[np.append(True, np.diff(time[rows]) > 0)]
+    return Measurement(
+        file=cells.file, time_s=time[rows].tolist(), frequency_hz=hertz[rows].tolist()
+    )
+
+
+def _value(term: Term, column: Floats) -> Floats:
+    if isinstance(term, Operation):
+        sides = _value(term.left, column), _value(term.right, column)
+        return np.asarray(OPERATORS[term.operator](*sides))
+    return column if isinstance(term, FileColumn) else np.asarray(term)

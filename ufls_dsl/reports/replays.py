@@ -1,0 +1,57 @@
+"""A replayed event, as both reports word it."""
+
+from collections.abc import Sequence
+
+from ufls_dsl.reports.formatting import count, fixed, inertia, number, power
+from ufls_dsl.reports.verdicts import Verdict
+from ufls_dsl.results.data.point import RelayTrip
+from ufls_dsl.results.data.replay import Moment, Replay
+
+
+def replay_verdict(replays: Sequence[Replay]) -> Verdict:
+    """A replay checks no limit, so it never says that anything is secure."""
+    errors = [replay.rms_error_hz for replay in replays if replay.rms_error_hz is not None]
+    detail = f"{count(len(replays), 'event')} simulated. No limit was checked. "
+    if not errors:
+        return Verdict("warning", "Replayed", f"{detail}Add `measured` to compare with a record.")
+    most = "at most " * (len(errors) > 1)
+    return Verdict("warning", "Replayed", f"{detail}The RMS error is {most}{max(errors):.3f} Hz.")
+
+
+def replay_facts(replay: Replay) -> list[tuple[str, str]]:
+    event, trace = replay.event, replay.trace
+    lost = sum(mw for _, mw in event.losses)
+    what = f"{power(abs(lost))} of {'supply' if lost >= 0 else 'demand'}"
+    rows = [
+        ("Lost", f"{what}, in {count(len(event.losses), 'step')}"),
+        ("Inertia", inertia(event.inertia_mws)),
+    ]
+    if replay.first_arrest not in (None, replay.nadir, replay.zenith):
+        rows.append(("First arrest", _moment(replay.first_arrest)))
+    for name, simulated, measured, applies in (
+        ("Nadir", replay.nadir, replay.measured_nadir, any(mw >= 0 for _, mw in event.losses)),
+        ("Zenith", replay.zenith, replay.measured_zenith, any(mw < 0 for _, mw in event.losses)),
+    ):
+        if applies:
+            beside = f"; measured {_moment(measured)}" if measured else ""
+            rows.append((name, _moment(simulated) + beside))
+    rows.append(("Relays", relays_text(trace.relays) or "do not trip"))
+    if replay.runs_away:
+        rows.append(("Collapse", f"the simulation ends at {number(trace.time_s[-1], 3)} s"))
+    if replay.rms_error_hz is not None and event.measured is not None:
+        error = (
+            f"{fixed(replay.rms_error_hz, 3)} Hz RMS over {len(event.measured.time_s):,} readings"
+        )
+        rows.append(("Error", f"{error}; the largest is {_moment(replay.largest_error)}"))
+    return rows
+
+
+def relays_text(relays: Sequence[RelayTrip]) -> str:
+    return "; ".join(
+        f"tier {relay.tier} sheds {power(relay.shed_mw)} at {relay.time_s:.2f} s"
+        for relay in relays
+    )
+
+
+def _moment(moment: Moment | None) -> str:
+    return "" if moment is None else f"{fixed(moment.frequency_hz, 3)} Hz at {moment.time_s:.1f} s"

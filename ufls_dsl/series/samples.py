@@ -1,0 +1,150 @@
+"""A column as readings at instants, which may be fractions of a second apart."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, tzinfo
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.series import zones
+from ufls_dsl.series.cells import Field
+from ufls_dsl.series.column import Clock
+from ufls_dsl.series.dates import DAY, as_clock, as_iso, read_times, without_point
+from ufls_dsl.series.file_zone import FileZone
+from ufls_dsl.series.names import spaced
+from ufls_dsl.series.numbers import read_numbers
+from ufls_dsl.series.options import ReadOptions
+from ufls_dsl.series.table import Table
+from ufls_dsl.series.time_columns import TimeColumns, find_time_columns
+
+_SECONDS = {"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3}
+_SECONDS |= {"milliseconds": 1e-3, "min": 60, "minute": 60, "minutes": 60}
+_TIME_WORDS = {"t", "time", "elapsed", "timestamp", "epoch", "unix", "zeit", "temps", "tiempo"}
+_SPREADSHEET_EPOCH_DAYS = 25_569
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """In the file's order. Times are in seconds, counted as the edges of a `Column` are."""
+
+    cells: Field
+    clock: Clock
+    time_s: Floats
+    values: Floats  # NaN where a cell holds no number
+    zone: tzinfo = UTC
+
+    def since(self, start: datetime) -> Floats:
+        if self.clock != "daily":
+            return self.time_s - (start.timestamp() if self.clock == "calendar" else 0.0)
+        local = start.astimezone(self.zone)
+        elapsed = self.time_s - (local.hour * 3600 + local.minute * 60 + local.second)
+        return (elapsed + DAY / 2) % DAY - DAY / 2
+
+
+def read_samples(table: Table, options: ReadOptions, default_zone: str) -> Samples:
+    for name in ("sum", "fill", "marks"):
+        if getattr(options, name) is not None:
+            raise InputError.of(f"`{name}` does not apply to a measured trace", "remove it")
+    named = [] if options.column is None else [table.find(options.column)]
+    columns = _time_columns(table, options, named)
+    cells = table.field(column := _value_column(table, columns, named))
+    values = np.where(table.misaligned_rows, np.nan, _numbers(table, column, options))
+    if not columns.positions:
+        if options.interval is None:
+            hint = 'name it, as in `time = "seconds"`, or give the spacing, as in `interval = 1 s`'
+            raise InputError.of(f"{table.file} has no column that says when each row is", hint)
+        return Samples(cells, "elapsed", np.arange(len(values)) * options.interval * 3600, values)
+    clock, time, zone = _times(table, options, columns, default_zone)
+    return Samples(cells, clock, time, values, zone)
+
+
+def _time_columns(table: Table, options: ReadOptions, values: list[int]) -> TimeColumns:
+    """One column of numbers is not searched for periods or packed times of day, as a series' is."""
+    numbers = [at for at, kind in enumerate(table.kinds) if kind == "number" and at not in values]
+    if options.time is None and "time" not in table.kinds:
+        counting = [at for at in numbers if _words(table, at) & {*_TIME_WORDS, *_SECONDS}]
+        if len(counting) == 1:
+            return TimeColumns((counting[0],))
+    if options.time and not isinstance(options.time, tuple):
+        return TimeColumns((table.find(options.time),))
+    found = find_time_columns(table, options, values)
+    if found.counter is not None and found.date:
+        message = f"{table.file} counts hours or periods, which are too long for a trace"
+        raise InputError.of(message, "give each row a time with its seconds, in one column")
+    return replace(found, end=None, counter=None)
+
+
+def _value_column(table: Table, times: TimeColumns, named: list[int]) -> int:
+    numbers = [at for at, kind in enumerate(table.kinds) if kind == "number"]
+    numbers = [at for at in numbers if at not in times.positions]
+    hint = f"set `column` to one of {table.listing(numbers)}" if numbers else "add a column"
+    if set(named) & set(times.positions):
+        raise InputError.of(
+            f"column `{table.label(named[0])}` of {table.file} holds its times", hint
+        )
+    if not named and len(numbers) != 1:
+        raise InputError.of(f"{table.file} has {len(numbers)} columns of numbers", hint)
+    return (named or numbers)[0]
+
+
+def _times(
+    table: Table, options: ReadOptions, columns: TimeColumns, default_zone: str
+) -> tuple[Clock, Floats, tzinfo]:
+    first = columns.positions[0]
+    field, zone = (
+        table.field(first),
+        FileZone(table, columns.positions, options.timezone, default_zone),
+    )
+    for part in columns.date[1:]:
+        joined = without_point(field).texts + "-" + without_point(table.field(part)).texts
+        field = replace(field, texts=joined)
+    fraction: Floats | float = 0.0
+    if table.kinds[first] == "number" and len(columns.date) == 1 and not options.time_format:
+        numbers = _numbers(table, first, options)
+        field.refuse(np.isnan(numbers), "is not a time", "mend the cell")
+        unit = next(
+            (_SECONDS[word] for word in sorted(_words(table, first)) if word in _SECONDS), 0
+        )
+        low, high, stamps = numbers.min(), numbers.max(), as_iso(field)
+        if 3e8 <= low <= high <= 5e9 or 3e11 <= low <= high <= 5e12:  # Unix time
+            return "calendar", numbers / (1000 if low > 5e9 else 1), UTC
+        are_days = high < 80_000 and not unit and (high - low < 1e-3 * len(numbers))
+        if stamps is None or not (are_days or high > 1e7 or columns.clock is not None):
+            return "elapsed", numbers * (unit or 1), UTC
+        if are_days and columns.clock is None:  # a spreadsheet's, which `as_iso` has rounded
+            seconds = (numbers - _SPREADSHEET_EPOCH_DAYS) * DAY
+            fraction = (seconds - seconds.round()).round(3)
+        field = stamps
+    elif table.kinds[first] == "number" and not columns.date:
+        field = as_clock(field)
+    times = read_times(field, options)[0]
+    if columns.date and columns.clock is not None:
+        field = table.field(columns.clock)
+        field = as_clock(field) if table.kinds[columns.clock] == "number" else field
+        times = replace(read_times(field, ReadOptions())[0], midnight=times.midnight)
+    dated = ~np.isnan(times.midnight)
+    field.refuse(dated != dated[0], "is not written like the first time", "use one form")
+    times, found, *_ = zone.of(field, times, None)
+    wall = times.wall + fraction
+    if dated[0]:
+        # Of an hour that comes twice, rows belong to the second once the clock has stepped back.
+        earlier = ~np.logical_or.accumulate(np.diff(wall, prepend=wall[0]) < -1800)
+        local = zones.to_utc(np.floor(wall), found, earlier) + wall % 1
+        field.refuse(np.isnan(local), f"is a time that the clocks skip in {found}", zones.ZONE_HINT)
+    else:
+        local = wall
+    time = np.where(np.isnan(times.offset_s), local, wall - times.offset_s)
+    return "calendar" if dated[0] else "daily", time, found
+
+
+def _numbers(table: Table, column: int, options: ReadOptions) -> Floats:
+    beside, dots = table.sample_beside(column), table.cells.dots_are_decimal
+    return read_numbers(table.field(column), options.decimal, beside, dots).values
+
+
+def _words(table: Table, column: int) -> set[str]:
+    """Of its name and its unit. Those after a `/` are left out, since `Hz/s` is no time."""
+    heading = f"{spaced(table.names[column])} {table.units[column]}".casefold()
+    return set(re.findall(r"[^\W\d]+", re.sub(r"(hz|mw)\s*(/|per)\s*\w+", "", heading)))

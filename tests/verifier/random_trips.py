@@ -66,7 +66,10 @@ def random_trip(seed):
 
 
 def differences(trip, finer=1):
-    """How far apart the simulator and the plain integration are: in mHz, and in stages."""
+    """How far apart the simulator and the plain integration are: in mHz, and in stages.
+
+    `fall` is along the trace as far as its deepest point, and `trace` along all that is judged.
+    """
     services = list({each.service.name: each.service for each in trip.holdings}.values())
     simulation = Simulation(trip.system, services, trip.relief)
     exact, plain = simulation.swing(trip), stepped_swing(trip, finer)
@@ -87,7 +90,16 @@ def differences(trip, finer=1):
     return {
         "nadir": gap(exact.deepest_hz, plain.deepest_hz),
         "settled": gap(exact.settled_hz, plain.settled_hz),
+        "fall": 1000 * apart[: np.argmax(deviation >= deviation.max() - 1e-6) + 1].max(),
         "trace": 1000 * apart.max(),
         "rocof": gap(exact.rocof_hz_per_s, plain.rocof_hz_per_s),
         "stages": abs(exact.stages - plain.stages),
     }
+
+
+def closest_differences(trip):
+    """The plain integration's steps are shortened where its own error may be what is seen."""
+    for finer in (1, 8, 64):
+        if max((apart := differences(trip, finer)).values()) < 0.4:
+            break
+    return apart

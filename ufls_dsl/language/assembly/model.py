@@ -37,8 +37,6 @@ def build_model(context: Context, files: DataFiles) -> Model:
     log, document = context.log, context.document
     # In the order written, so that the first currency in the file is the model's.
     blocks = [Settings(e, context) for e in document.entries.values() if e.kind != "study"]
-    events = [block for block in blocks if block.entry.kind == "event"]
-    blocks = [block for block in blocks if block not in events]  # a trace is on no horizon's steps
     for name, let in document.lets.items():
         with log.attempt():
             context.evaluator.evaluate(syntax.Name(let.name.place, name))
@@ -58,12 +56,14 @@ def build_model(context: Context, files: DataFiles) -> Model:
             with log.attempt():
                 parts[field].append(build(settings))
 
+    events = of_kind("event")
+    stepped = [block for block in blocks if block not in events]  # a trace has its own times
     changes = read_changes(of_kind("scenario"))
     owners = [change.owner for own in changes.values() for change in own]
-    formulas = [formula for block in blocks + owners for formula in formulas_of(block)]
+    formulas = [formula for block in stepped + owners for formula in formulas_of(block)]
     one("horizon", "horizon", lambda settings: build_horizon(settings, formulas, files))
     figures = Figures(Profiles(files, parts["horizon"]) if "horizon" in parts else None)
-    for block in blocks:
+    for block in stepped:
         figures.settle(block)
 
     plant = {kind: {block.entry.name: block for block in of_kind(kind)} for kind in TRIPPABLE}
@@ -81,8 +81,8 @@ def build_model(context: Context, files: DataFiles) -> Model:
     one("solve", "solve", build_solve)
 
     if only_events := bool(events) and not document.of_kind("demand"):
-        first = events[0]["demand"] if "demand" in events[0] else 0.0
-        parts |= {"only_events": True, "demand_mw": Series.constant(first)}
+        parts["only_events"] = True
+        one("demand_mw", "event", lambda first: Series.constant(first.get("demand", 0.0)))
     else:
         (demand,) = of_kind("demand")
     if (profiles := figures.profiles) is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import count, power
 from ufls_dsl.reports.html.drawing import BLUE, INK, PALE, UFLS, canvas, legend
-from ufls_dsl.reports.html.page import Chart, Page, Section, Table, notes
+from ufls_dsl.reports.html.page import Block, Chart, Page, Section, Table, notes
 from ufls_dsl.reports.replays import replay_facts, replay_verdict
 from ufls_dsl.results.data.replay import Replay
 
@@ -20,7 +20,7 @@ def replay_page(model: Model, replays: Sequence[Replay]) -> Page:
 
 def _event(replay: Replay) -> Section:
     losses = [[f"{time:g} s", power(mw)] for time, mw in replay.event.losses]
-    blocks = [
+    blocks: list[Block | None] = [
         _chart(replay),
         Table("What happens", ["Figure", "Value"], replay_facts(replay), text_columns=2),
         Table("Losses of supply", ["Time", "Power"], losses),

@@ -130,7 +130,8 @@ def _what_binds(model: Model, schedule: Schedule, loss: ContingencyTotals) -> st
             binds = "A limit binds" if loss.binds else "No limit binds"
             return f"It sheds {tiers if loss.sheds else 'no load'}. {binds}."
         sheds = f"sheds at {loss.sheds:,} (at most {tiers})" if loss.sheds else "sheds at none"
-        return f"Of {simulated}: {sheds}, a limit binds at {fixed(loss.binds) if loss.binds else 'none'}."
+        binds = fixed(loss.binds) if loss.binds else "none"
+        return f"Of {simulated}: {sheds}, a limit binds at {binds}."
     if loss.simulated == 1:
         limit, guard = (
             "binds" if n else "does not bind" for n in (loss.nadir_binds, loss.guard_binds)

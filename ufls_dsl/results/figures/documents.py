@@ -42,7 +42,7 @@ def run_document(run: Run) -> Document:
     """The contents of `summary.json`."""
     steps, horizon = run.steps, run.model.horizon
     summary = summary_document(summarise(run))
-    for name in ("worst_nadir_hz", "worst_rocof_hz_per_s"):
+    for name in ("worst_nadir_hz", "worst_rocof_hz_per_s", "worst_zenith_hz", "worst_settled_hz"):
         if summary[name] is not None:
             summary[name]["time"] = time_text(horizon, summary[name]["step"])
     document: Document = json_safe(

@@ -12,7 +12,7 @@ from ufls_dsl.results.data.schedule import COST_PARTS
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.conservativeness import Conservativeness, distribution, wasted_share
-from ufls_dsl.results.figures.margins import checked_nodes, worst_margins
+from ufls_dsl.results.figures.margins import Margin, checked_nodes, worst_margins
 from ufls_dsl.results.figures.plant_totals import unchecked_rises
 from ufls_dsl.results.figures.rules import RuleTotals, added_up, rule_totals
 from ufls_dsl.results.figures.unserved import lost_load_mw
@@ -71,6 +71,8 @@ class Summary:
     filled_values: int  # of the data, within the counted steps
     unchecked_rise_steps: int = 0  # at which a trip with `secures = fall` would raise the frequency
     rules: tuple[RuleTotals, ...] = ()
+    worst_zenith_hz: WorstFault | None = None
+    worst_settled_hz: WorstFault | None = None
 
 
 _Part = tuple[Model, Steps, Bools]
@@ -86,7 +88,7 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
     ]
     hours = _gather(parts, lambda model, steps: np.full(len(steps.forced), model.horizon.step_h))
     to_year = HOURS_PER_YEAR / float(hours.sum()) if len(hours) else 0.0
-    nadir, rocof = _worst_faults(parts)
+    margins = [worst_margins(model, steps.verification, counted) for model, steps, counted in parts]
 
     def count(flag: Callable[[Steps], Bools]) -> int:
         return sum(int(flag(steps)[counted].sum()) for _, steps, counted in parts)
@@ -99,8 +101,10 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
         totals=_totals(parts, hours, 1.0),
         per_year=_totals(parts, hours, to_year),
         ufls_levels=_levels(parts, hours, to_year),
-        worst_nadir_hz=nadir,
-        worst_rocof_hz_per_s=rocof,
+        worst_nadir_hz=_worst(parts, [m.nadir_hz for m in margins], lambda m: m.value),
+        worst_rocof_hz_per_s=_worst(parts, [m.rocof_hz_per_s for m in margins], lambda m: -m.value),
+        worst_zenith_hz=_worst(parts, [m.zenith_hz for m in margins], lambda m: -m.value),
+        worst_settled_hz=_worst(parts, [m.settled_hz for m in margins], lambda m: m.room or 0.0),
         conservativeness=distribution(
             _gather(parts, lambda model, s: wasted_share(model, s.schedule, s.verification))
         ),
@@ -171,17 +175,13 @@ def _levels(parts: list[_Part], hours: Floats, to_year: float) -> tuple[UflsLeve
     return tuple(levels)
 
 
-def _worst_faults(parts: list[_Part]) -> tuple[WorstFault | None, WorstFault | None]:
-    nadirs: list[WorstFault] = []
-    rocofs: list[WorstFault] = []
-    for model, steps, counted in parts:
-        margins = worst_margins(model, steps.verification, counted)
-        for found, margin in ((nadirs, margins.nadir_hz), (rocofs, margins.rocof_hz_per_s)):
-            if margin is not None:
-                name = model.contingencies[margin.contingency].name
-                step = steps.schedule.window.first_step + margin.node
-                found.append(WorstFault(margin.value, margin.limit, name, step))
-    return (
-        min(nadirs, key=lambda fault: fault.value, default=None),
-        max(rocofs, key=lambda fault: fault.value, default=None),
-    )
+def _worst(
+    parts: list[_Part], margins: list[Margin | None], safety: Callable[[Margin], float]
+) -> WorstFault | None:
+    """Of one margin for each part, the least safe."""
+    found = [(margin, part) for margin, part in zip(margins, parts, strict=True) if margin]
+    if not found:
+        return None
+    margin, (model, steps, _) = min(found, key=lambda pair: safety(pair[0]))
+    name, first = model.contingencies[margin.contingency].name, steps.schedule.window.first_step
+    return WorstFault(margin.value, margin.limit, name, first + margin.node)

@@ -17,6 +17,8 @@ BENCHMARKS = {
     "rolling": ("fleets:rolling", True),
     "ireland": ("ireland", False),
     "agreement": ("agreement", False),
+    "integrations": ("dynamics:integrations", False),
+    "august-2019": ("dynamics:august_2019", True),
     "pypsa": ("pypsa_rolling", False),
     "years": ("years", True),
     "scaling": ("scaling", False),

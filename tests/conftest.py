@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+import ufls_dsl
+
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -38,3 +40,8 @@ def assert_holds():
             assert now == (pytest.approx(then, rel) if isinstance(then, float) else then)
 
     return check
+
+
+@pytest.fixture(scope="session")
+def all_dynamics(cases):
+    return ufls_dsl.solve(ufls_dsl.load(cases / "all_dynamics.ufls"))

@@ -59,3 +59,38 @@ def test_bad_points(frequency, words, complaint):
     done = frequency(*words)
     assert (done.code, done.out) == (2, "")
     assert complaint in done.err
+
+
+@pytest.fixture
+def with_dynamics(ufls, cases):
+    held = ("--response", "governor=12MW", "--response", "fast=3MW", "--response", "high=7MW")
+    return lambda *words: ufls("frequency", cases / "all_dynamics.ufls", *held, *words)
+
+
+def test_installed_relays_trip_stage_by_stage(with_dynamics):
+    point = with_dynamics("--loss=21MW", "--inertia=600MWs", "--demand=80MW", "--json").json
+    assert [(relay["tier"], relay["shed_mw"]) for relay in point["relays"]] == [(1, 5), (2, 4)]
+    assert (point["shed_mw"], point["tripped_mw"], point["tiers_tripped"]) == (19, 9, 2)
+    assert point["capacity_mw"] == {"governor": pytest.approx(135 * 12 / 16)}
+
+
+@pytest.mark.parametrize("loss", ["--loss=12MW", "--loss=-7MW"])
+def test_the_inertia_needed_with_dynamics_is_the_edge(with_dynamics, loss):
+    words = loss, "--shed=0MW", "--capacity=governor=100MW", "--json"
+    needed = with_dynamics(*words).json["required_inertia_mws"]
+    point = with_dynamics(*words, f"--inertia={needed}MWs").json
+    limits = (48.5, 50) if "=-" not in loss else (50, 51)
+    assert (point["nadir_hz"], point["zenith_hz"]) == pytest.approx(limits, abs=1e-4)
+
+
+def test_the_report_of_a_rise(with_dynamics, snapshot):
+    assert with_dynamics("--loss=-7MW", "--inertia=500MWs").out == snapshot
+
+
+@pytest.mark.parametrize(
+    ("option", "complaint"),
+    [("--shed=1GW", "the tiers come to 20 MW"), ("--capacity=fast=1MW", "has no `droop`")],
+)
+def test_bad_points_with_dynamics(with_dynamics, option, complaint):
+    done = with_dynamics("--loss=1MW", option)
+    assert done.code == 2 and complaint in done.err

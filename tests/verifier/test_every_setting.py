@@ -1,7 +1,9 @@
 """Change each field of the IR in turn, enough to break a schedule made before."""
 
+from dataclasses import replace
 from typing import get_args
 
+import numpy as np
 import pytest
 from pydantic import BaseModel
 
@@ -84,6 +86,27 @@ CHANGES_TO_TRADE = [
     (HARD + "equality", True),
     ("rules.1.penalty_per_h", 200),
 ]
+
+GOVERNOR, FAST, TIER = "services.0.", "services.1.", "ufls.tiers.0."
+CHANGES_TO_DYNAMICS = [
+    ("system.max_rise_hz", 0.05),
+    ("system.load_damping_per_hz", 0),
+    ("system.settled_deviation_hz", 0.1),
+    ("system.settle_time_s", 2),
+    (GOVERNOR + "droop", 0.2),
+    (GOVERNOR + "deadband_hz", 0.5),
+    (GOVERNOR + "lag_s", 20),
+    (GOVERNOR + "lead_s", 0),
+    (GOVERNOR + "direction", "down"),
+    (FAST + "curve.1.deviation_hz", 5),
+    (FAST + "curve.1.share", 0.1),
+    ("services.2.trigger_hz", 1.4),
+    ("providers.1.capacity_mw", 0.1),
+    (TIER + "below_hz", 49.5),
+    (TIER + "delay_s", 5),
+    ("ufls.relief", 0.1),
+]
+CHANGES_TO_SYNTHETIC_INERTIA = [("storage.0.inertia_s", 0), ("renewables.0.inertia_s", 0)]
 
 # A field's path and its new value, then any harmless changes that make it matter.
 CHANGES = [
@@ -180,6 +203,7 @@ LABELS = """
     Model.currency Model.warnings System.name Service.name Generator.name Storage.name
     Renewable.name Provider.name Contingency.name Scenario.name Generator.emissions_t_per_mwh
     Interconnector.name Rule.name Rule.unit Series.faults Series.sources Model.sources
+    Model.events Model.only_events
 """
 APPLIED_TO_THE_SERIES_ON_LOADING = "Horizon.start Horizon.timezone"
 HOW_TO_SEARCH = """
@@ -250,6 +274,22 @@ def test_the_verifier_objects_to_trade_and_rules(trading, change):
     assert not ufls_dsl.verify(changed(model, *change), schedule).secure
 
 
+@pytest.mark.parametrize("change", CHANGES_TO_DYNAMICS, ids=lambda change: change[0])
+def test_the_verifier_objects_to_dynamics(all_dynamics, change):
+    assert all_dynamics.secure
+    assert not ufls_dsl.verify(changed(all_dynamics.model, *change), all_dynamics.schedule).secure
+
+
+@pytest.mark.parametrize("change", CHANGES_TO_SYNTHETIC_INERTIA, ids=lambda change: change[0])
+def test_the_verifier_objects_to_synthetic_inertia(all_dynamics, change):
+    schedule = replace(all_dynamics.schedule, synthetic_inertia_mws=np.array([[1.0, 1.0]]))
+    before, after = (
+        [found.message for found in ufls_dsl.verify(model, schedule).violations]
+        for model in (all_dynamics.model, changed(all_dynamics.model, *change))
+    )
+    assert [message for message in after if message not in before and "than it can" in message]
+
+
 def fields_along(part, path):
     for name in path.split("."):
         if not name.isdigit():
@@ -268,11 +308,15 @@ def fields_within(kind):
                     yield from fields_within(field.annotation)
 
 
-def test_every_field_of_the_ir_is_changed_or_has_no_bearing(model, with_own_scenarios, trading):
+def test_every_field_of_the_ir_is_changed_or_has_no_bearing(
+    model, with_own_scenarios, trading, all_dynamics
+):
     covered = {
         field
         for path, *_ in CHANGES
         for field in fields_along(with_own_scenarios[0] if path.startswith(NAMED) else model, path)
     }
     covered |= {field for path, _ in CHANGES_TO_TRADE for field in fields_along(trading[0], path)}
+    for path, _ in CHANGES_TO_DYNAMICS + CHANGES_TO_SYNTHETIC_INERTIA:
+        covered.update(fields_along(all_dynamics.model, path))
     assert covered == set(fields_within(ir.Model)) - NO_BEARING

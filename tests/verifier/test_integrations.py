@@ -94,7 +94,9 @@ def test_the_effects_on_the_inertia_that_gb_needs():
         curves = [[CurvePoint(deviation_hz=x, share=y) for x, y in c] for c in curves] or [(), ()]
         fast = Service(name="containment", delay_s=0.5, delivery_s=0.5, curve=curves[0])
         slow = Service(name="primary", delivery_s=10, curve=curves[1])
-        trip = replace(trip_of((fast, 600), (slow, 2400), load_damping_per_hz=damping), loss_mw=1800)
+        trip = replace(
+            trip_of((fast, 600), (slow, 2400), load_damping_per_hz=damping), loss_mw=1800
+        )
         return judgement.judge(simulation_of(trip), trip, 0, True).required_inertia_mws
 
     real = [(0.015, 0), (0.2, 0.05), (0.5, 1)], [(0.015, 0), (0.5, 1)]
@@ -127,9 +129,10 @@ def test_tiers_with_one_setting_trip_together():
 
 
 def test_the_two_agree_on_random_points():
-    for seed in range(150):
+    # The last three rest at a trigger, chatter at a curve's jump, and end just short of the length.
+    for seed in (*range(150), 5800, 5118, 7425):
         apart = closest_differences(random_trip(seed))
-        assert max(apart[name] for name in ("nadir", "fall", "rocof")) < 1, seed
+        assert max(apart[name] for name in ("nadir", "fall", "settled", "rocof")) < 1, seed
         assert apart["stages"] == 0, seed
 
 

@@ -146,5 +146,5 @@ def _numbers(table: Table, column: int, options: ReadOptions) -> Floats:
 
 def _words(table: Table, column: int) -> set[str]:
     """Of its name and its unit. Those after a `/` are left out, since `Hz/s` is no time."""
-    heading = f"{spaced(table.names[column])} {table.units[column]}".casefold()
+    heading = " ".join([spaced(table.names[column]), *table.units[column : column + 1]]).casefold()
     return set(re.findall(r"[^\W\d]+", re.sub(r"(hz|mw)\s*(/|per)\s*\w+", "", heading)))

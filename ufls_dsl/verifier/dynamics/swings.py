@@ -64,7 +64,8 @@ class Simulation:
         rocof = at(window) / window if window else sign * course.rate_after(0.0)
         late = max(at(settle), deviation[time >= settle].max(initial=0.0))
         deepest = float(deviation.max())
-        if deepest >= 0.999 * trip.runaway_hz or (time[-1] < trip.length_s and not overshoots):
+        cut_short = not course.complete and time[-1] < trip.length_s and deviation[-1] == deepest
+        if deepest >= 0.999 * trip.runaway_hz or cut_short:
             deepest = math.inf
         return _for_ever(trip, deepest, rocof, late, course.reached_s)
 

@@ -10,6 +10,7 @@ import numpy as np
 from ufls_dsl.ir import Service, System
 
 _ROUNDING = 1e-9  # of the loss
+_AT_TRIGGER_HZ = 1e-8  # a lead can arrest the fall at the trigger itself, give or take rounding
 _SHORTEST_S, _LONGEST_S = 5.0, 600.0
 
 
@@ -85,7 +86,7 @@ class Trip:
         damping = self.system.load_damping_per_hz * max(self.demand_mw - shed, 0.0)
         deficit = self.loss_mw - self.relief * shed - damping * deviation_hz
         for holding, (deviations, powers) in zip(self.holdings, self.asked, strict=True):
-            seen = deepest_hz if holding.service.trigger_hz else deviation_hz
+            seen = deepest_hz + _AT_TRIGGER_HZ if holding.service.trigger_hz else deviation_hz
             deficit -= float(np.interp(seen, deviations, powers, left=0.0))
         return deficit
 

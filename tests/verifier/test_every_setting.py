@@ -151,6 +151,10 @@ CHANGES = [
     (PEAKER + "ramp_down_mw_per_h", 1),
     (PEAKER + "startup_limit_mw", 21),
     (PEAKER + "shutdown_limit_mw", 21),
+    (PEAKER + "startup_min_mw", 81),
+    (PEAKER + "shutdown_min_mw", 81),
+    (PEAKER + "shutdown_cost", 500),
+    ("storage.0.cyclic", True),
     ("storage.0.energy_mwh", 30),
     ("storage.0.power_mw", 1),
     ("storage.0.charge_power_mw", 0.1),
@@ -206,6 +210,7 @@ LABELS = """
     Model.events Model.only_events
 """
 APPLIED_TO_THE_SERIES_ON_LOADING = "Horizon.start Horizon.timezone"
+ONLY_PERMITS = "Storage.simultaneous"  # tests/compiler/test_starts_and_cycles.py has its refusal
 HOW_TO_SEARCH = """
     SolveSettings.solver SolveSettings.method SolveSettings.gap SolveSettings.time_limit_s
     SolveSettings.convexification SolveSettings.tolerance SimulationSettings.integer_window_h
@@ -215,6 +220,7 @@ NO_BEARING = {
     *LABELS.split(),
     *APPLIED_TO_THE_SERIES_ON_LOADING.split(),
     *HOW_TO_SEARCH.split(),
+    ONLY_PERMITS,
 }
 
 

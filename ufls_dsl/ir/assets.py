@@ -38,6 +38,7 @@ class Generator(Located):
     cost_curve: tuple[CostPoint, ...] = ()
     # Rising in time and in cost. More than one only for a single unit.
     startup_costs: tuple[StartupCost, ...] = ()
+    shutdown_cost: Figure = 0.0
     startup_time_h: float = 0.0
     min_up_h: float = 0.0
     min_down_h: float = 0.0
@@ -47,6 +48,9 @@ class Generator(Located):
     # The most output plus reserve in a unit's first step online, and in its last.
     startup_limit_mw: Figure | None = None
     shutdown_limit_mw: Figure | None = None
+    # The least output in those steps. A unit that has one starts, or stops, free of its ramp.
+    startup_min_mw: Figure | None = None
+    shutdown_min_mw: Figure | None = None
     inertia_s: float = 0.0
     inertia_energy_mws: float = 0.0  # where it is given as an energy instead
     emissions_t_per_mwh: float = 0.0
@@ -86,6 +90,8 @@ class Storage(Located):
     min_charge_mwh: Figure = 0.0
     self_discharge_per_h: float = 0.0  # the share of its energy that is lost in an hour
     marginal_cost_per_mwh: Figure = 0.0  # of what it discharges
+    cyclic: bool = False  # a solve opens with the energy that it ends with
+    simultaneous: bool = False  # it may charge and discharge in one step
     provides: tuple[Provision, ...] = ()
 
 

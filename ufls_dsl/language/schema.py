@@ -164,6 +164,7 @@ _GENERATOR = {
     "marginal_cost": Field("marginal_cost_per_mwh", _ENERGY_PRICE),
     "cost_curve": Field(None, _cost_curve),
     "startup_cost": Field(None, _startup_costs),
+    "shutdown_cost": Field("shutdown_cost", Changing(Amount("money"))),
     "startup_time": Field("startup_time_h", HOURS),
     "min_up": Field("min_up_h", HOURS),
     "min_down": Field("min_down_h", HOURS),
@@ -171,6 +172,8 @@ _GENERATOR = {
     "ramp_down": Field("ramp_down_mw_per_h", _RAMP),
     "startup_limit": Field("startup_limit_mw", POWER_LIMIT),
     "shutdown_limit": Field("shutdown_limit_mw", POWER_LIMIT),
+    "startup_min": Field("startup_min_mw", POWER_LIMIT),
+    "shutdown_min": Field("shutdown_min_mw", POWER_LIMIT),
     "inertia": Field(None, _inertia),
     "emissions": Field("emissions_t_per_mwh", signed("t/MWh")),
     "must_run": Field("must_run", readers.flag),
@@ -192,6 +195,8 @@ _STORAGE = {
     "round_trip_efficiency": Field(None, _EFFICIENCY),
     "initial_charge": Field(None, SHARE),
     "final_charge": Field(None, SHARE),
+    "cyclic": Field("cyclic", readers.flag),
+    "simultaneous": Field("simultaneous", readers.flag),
     "inertia": Field("inertia_s", _INERTIA_CONSTANT),
 }
 _RENEWABLE = {

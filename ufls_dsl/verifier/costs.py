@@ -21,7 +21,7 @@ def check_costs(audit: Audit) -> None:
     names = schedule.cost_parts
     parts = {
         "generation": step_h * _generation_per_h(audit),
-        "startup": _startup(audit),
+        "startup": _startup(audit) + _paid(audit, schedule.stopped, "generator.shutdown_cost"),
         "services": step_h * _paid(audit, schedule.response_mw, "provides.price"),
         "lost_load": step_h * lost_load_price * schedule.lost_load_mw,
         "expected_ufls": step_h * _expected_ufls_per_h(audit),

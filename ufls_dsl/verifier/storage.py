@@ -17,9 +17,13 @@ def check_storage(audit: Audit) -> None:
     inward = column(store.charge_efficiency for store in stores)
     outward = column(store.discharge_efficiency for store in stores)
 
-    before = audit.lineage.at_parent(energy, audit.window.opening.energy_mwh)
+    cycles = np.array([store.cyclic and not audit.carried_out for store in stores])
+    opening = np.where(cycles, energy[-1], audit.window.opening.energy_mwh)
+    before = audit.lineage.at_parent(energy, opening)
     gain = model.horizon.step_h * (charge * inward - discharge / outward + inflow - spill)
-    gain -= before * (1 - column(1 - s.self_discharge_per_h for s in stores) ** model.horizon.step_h)
+    gain -= before * (
+        1 - column(1 - s.self_discharge_per_h for s in stores) ** model.horizon.step_h
+    )
     fault = "holds energy that is {} from what its flows leave"
     audit.limit("storage_energy", names, np.abs(energy - before - gain), "MWh", fault)
 
@@ -30,11 +34,14 @@ def check_storage(audit: Audit) -> None:
     audit.limit("storage_limits", names, overfull, "MWh", "holds {} more than it can")
     audit.limit("storage_limits", names, -energy, "MWh", "is {} below empty")
     floor = audit.values("storage.min_charge")
-    audit.limit("min_charge", names, floor - np.maximum(energy, 0.0), "MWh", "is {} below its `min_charge`")
+    audit.limit(
+        "min_charge", names, floor - np.maximum(energy, 0.0), "MWh", "is {} below its `min_charge`"
+    )
     audit.limit("spill", names, spill - inflow, "MW", "spills {} more than flows in")
     audit.limit("spill", names, -spill, "MW", "spills {} below zero")
 
     both = np.minimum(charge, discharge) * audit.whole[:, None]
+    both *= [not store.simultaneous for store in stores]
     audit.limit("storage_mode", names, both, "MW", "charges and discharges {} at once")
 
     headroom = np.maximum(power - discharge + charge, 0.0)
@@ -49,5 +56,7 @@ def check_storage(audit: Audit) -> None:
 
     if audit.window.ends_horizon:
         final = column(store.final_mwh for store in stores)
-        short = (final - energy) * audit.lineage.is_leaf[:, None]
+        apart = np.abs(energy - opening) * np.outer(audit.lineage.is_leaf, cycles)
+        audit.limit("cyclic", names, apart, "MWh", "ends {} from the energy that it opens with")
+        short = (final - energy) * np.outer(audit.lineage.is_leaf, ~cycles)
         audit.limit("final_charge", names, short, "MWh", "ends {} below its `final_charge`")

@@ -4,19 +4,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.compiler.plant.outages import Outages
-from ufls_dsl.ir.series import most
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.plant.outages import Outages
 from ufls_dsl.compiler.plant.tree_paths import at_parent, look_back
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.ir import Generator, Horizon
+from ufls_dsl.ir.series import most
 from ufls_dsl.scenarios.window import Window
 
 UNIT_LIMITS = tuple(
     f"generator.{name}"
-    for name in ("capacity", "min_output", "ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
+    for name in (
+        "capacity",
+        "min_output",
+        "ramp_up",
+        "ramp_down",
+        "startup_limit",
+        "shutdown_limit",
+    )
 )
+EDGE_MINIMUMS = ("generator.startup_min", "generator.shutdown_min")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +51,12 @@ def counts_starts(generator: Generator, horizon: Horizon) -> bool:
         generator.ramp_down_mw_per_h,
         generator.startup_limit_mw,
         generator.shutdown_limit_mw,
+        generator.startup_min_mw,
+        generator.shutdown_min_mw,
     )
     return not generator.always_online and (
         any(most(start.cost) for start in generator.startup_costs)
+        or most(generator.shutdown_cost) > 0
         or generator.startup_time_h > 0
         or horizon.steps_in(max(generator.min_up_h, generator.min_down_h)) > 1
         or any(limit is not None for limit in limits)
@@ -111,7 +122,10 @@ def add_commitment(f: Formulation) -> Commitment:
         withdrawn, timed = outages.add_limits(online, stopped), counted & outages.planned
         outages.add_min_up(online, started, started_history, timed * up)
         outages.add_min_down(online, stopped, stopped_history, timed * (units > 1) * (lead + down))
-    if any(f.varying(setting).varies.any() for setting in (*UNIT_LIMITS, "startup_cost.cost")):
+    if any(
+        f.varying(setting).varies.any()
+        for setting in (*UNIT_LIMITS, *EDGE_MINIMUMS, "startup_cost.cost")
+    ):
         started = f.stand_in(started, 0.0, Role.CARRIED) if lead.any() else ordered
         before = online - started + stopped
     return Commitment(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, scaled
-from ufls_dsl.compiler.plant.commitment import UNIT_LIMITS, Commitment
+from ufls_dsl.compiler.plant.commitment import EDGE_MINIMUMS, UNIT_LIMITS, Commitment
 from ufls_dsl.compiler.plant.generation import Generation
 from ufls_dsl.compiler.plant.tree_paths import at_first_child, at_parent, first_children
 from ufls_dsl.scenarios.window import Window
@@ -28,6 +28,8 @@ class UnitLimits:
     down: Floats
     first: Floats  # in the first step online
     last: Floats
+    least_first: Floats
+    least_last: Floats
 
     @classmethod
     def of(cls, f: Formulation, window: Window, before: bool = False) -> "UnitLimits":
@@ -42,7 +44,10 @@ class UnitLimits:
         capacity, least, up, down, first, last = (each / f.base_mw for each in values)
         span = capacity - least
         first, last = (np.minimum(limit - least, span) for limit in (first, last))
-        return cls(least, span, up * step_h, down * step_h, first, last)
+        floors = [f.varying(name, 0.0) for name in EDGE_MINIMUMS]
+        values = [one.before(window) if before else one.at(window) for one in floors]
+        least_first, least_last = (each / f.base_mw - least for each in values)
+        return cls(least, span, up * step_h, down * step_h, first, last, least_first, least_last)
 
 
 def stays_two_steps(f: Formulation) -> Bools:
@@ -60,7 +65,8 @@ def add_ramps(f: Formulation, commitment: Commitment, generation: Generation) ->
             UNIT_LIMITS[2:], (unit.up, unit.down, unit.first, unit.last), strict=True
         )
     )
-    if not (rises | falls | starts | stops).any():
+    jumps, drops = (f.varying(name, 0.0).given for name in EDGE_MINIMUMS)
+    if not (rises | falls | starts | stops | jumps | drops).any():
         return
     online, started, shut_down = commitment.online, commitment.started, commitment.shut_down
 
@@ -85,13 +91,20 @@ def add_ramps(f: Formulation, commitment: Commitment, generation: Generation) ->
     # A unit that stays online spends part of its ramp on any change in its minimum.
     staying = online - started
     most_rise = times(staying, lambda u, was: np.minimum(u.up - (u.least - was.least), u.span))
-    most_rise += times(started, lambda u, _: np.minimum(u.up, u.first))
+    most_rise += times(started, lambda u, _: np.where(jumps, u.first, np.minimum(u.up, u.first)))
     most_fall = times(staying, lambda u, was: np.minimum(u.down + (u.least - was.least), was.span))
-    most_fall += times(shut_down, lambda u, was: np.minimum(u.down, was.last))
+    most_fall += times(
+        shut_down, lambda u, was: np.where(drops, was.last, np.minimum(u.down, was.last))
+    )
     if commitment.withdrawn is not None:
         most_fall += times(commitment.withdrawn, lambda _, was: was.span)
     f.at_most("ramp_up", reach - before, most_rise, known & rises)
     f.at_most("ramp_down", before - generation.above_min, most_fall, known & falls)
+    if (jumps | drops).any():
+        least = times(started, lambda u, _: u.least_first)
+        f.at_most("startup_min", least, generation.above_min, jumps)
+        least = times(shut_down, lambda _, was: was.least_last)
+        f.at_most("shutdown_min", least, before, known & drops)
 
     # Where a unit cannot start and stop in successive steps, one row holds both limits.
     most = times(online, lambda u, _: u.span) - times(started, lambda u, _: u.span - u.first)

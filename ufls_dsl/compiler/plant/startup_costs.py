@@ -1,4 +1,4 @@
-"""The cost of starts, which may depend on how long a unit has been off.
+"""The cost of stops, and of starts, which may depend on how long a unit has been off.
 
 Every start pays the coldest price, less a rebate for a warmer category that a recent enough stop
 allows (Morales-España, Latorre and Ramos, 2013).
@@ -19,6 +19,9 @@ def add_startup_costs(f: Formulation, commitment: Commitment) -> None:
     pick = membership(np.where(sizes, coldest, -1), sizes.sum()).T
     price = f.figures(lambda window: cost.at(window) @ pick / f.base_mw)
     f.charge("startup", row_sums(commitment.started, price))
+    if f.varying("generator.shutdown_cost").most.any():
+        price = f.setting("generator.shutdown_cost")
+        f.charge("startup", row_sums(commitment.stopped, price) / f.base_mw)
 
     owners, entries, times_off = [], [], []
     for index, generator in enumerate(generators):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled, side_by_side
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.plant.tree_paths import at_parent
@@ -41,9 +41,8 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
     into = np.array([s.charge_efficiency for s in stores])
     out_of = np.array([s.discharge_efficiency for s in stores])
     kept = np.array([(1 - s.self_discharge_per_h) ** step_h for s in stores])
-    before = at_parent(
-        tree, energy, f.data(lambda window: window.opening.energy_mwh[None] / f.base_mw)
-    )
+    opening = f.data(lambda window: window.opening.energy_mwh[None] / f.base_mw)
+    before = at_parent(tree, energy, _at_opening(f, energy, opening))
     inflow, spill = _add_inflow(f)
     gain = scaled(charge, into) - scaled(discharge, 1 / out_of) + inflow - spill
     f.equal("storage_energy", energy, scaled(before, kept) + gain * step_h)
@@ -53,6 +52,10 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
 
     leaves = slice(int(np.argmax(tree.step)), None)
     for index, store in enumerate(stores):
+        if _cycles(f)[index]:
+            other_leaves = np.arange(tree.size)[leaves] < tree.size - 1
+            f.equal("cyclic", energy[leaves, index], energy[-1, index], other_leaves)
+            continue
         short = f.slack("final_charge", store.name, f.base_mw, PHYSICAL / 4, leaves)
         f.at_most("final_charge", store.final_mwh / f.base_mw, energy[leaves, index] + short)
     usable = _add_min_charge(f, energy) or (before, energy)
@@ -67,7 +70,8 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
     f.at_most(
         "storage_limits", charge, intake, np.where(inward.given, inward.varies, outward.varies)
     )
-    add_mode(f, "charging", charge, discharge, most_inward, outward.most)
+    is_one_way = np.array([not store.simultaneous for store in stores])
+    add_mode(f, "charging", charge, discharge, most_inward * is_one_way, outward.most)
 
     owners = offer_owners(model, "storage", count)
     if owners.any():
@@ -77,6 +81,17 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
         for level in usable:
             f.at_most("sustain", response @ hours, scaled(level, out_of), hours.any(axis=0))
     return Stores(charge, discharge, energy, spill)
+
+
+def _cycles(f: Formulation) -> Bools:
+    """By store. A window of a simulation opens with what the one before it left."""
+    return np.array([store.cyclic and not f.form.rolling for store in f.model.storage])
+
+
+def _at_opening(f: Formulation, levels: Affine, given: Affine) -> Affine:
+    """The row before the root: `given`, or for a cyclic store that of the last node."""
+    cycles = _cycles(f)
+    return scaled(levels[-1:], cycles) + given * ~cycles if cycles.any() else given
 
 
 def _add_inflow(f: Formulation) -> tuple[Affine, Affine]:
@@ -109,4 +124,4 @@ def _add_min_charge(f: Formulation, energy: Affine) -> tuple[Affine, Affine] | N
         above = window.opening.energy_mwh - np.atleast_2d(floor.before(window))[:1]
         return np.maximum(above, 0) / f.base_mw
 
-    return at_parent(f.tree, usable, f.data(opening)), usable
+    return at_parent(f.tree, usable, _at_opening(f, usable, f.data(opening))), usable

@@ -20,6 +20,7 @@ BENCHMARKS = {
     "integrations": ("dynamics:integrations", False),
     "august-2019": ("dynamics:august_2019", True),
     "pypsa": ("pypsa_rolling", False),
+    "pypsa-import": ("pypsa_import", False),
     "years": ("years", True),
     "scaling": ("scaling", False),
     "look-ahead": ("look_ahead", True),

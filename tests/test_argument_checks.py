@@ -7,12 +7,13 @@ import pytest
 
 import ufls_dsl
 from ufls_dsl.importers.pglib import import_pglib
+from ufls_dsl.importers.pypsa import import_pypsa
 from ufls_dsl.language import load_studies
 from ufls_dsl.results.folder import open_folder
 from ufls_dsl.studies import run_study
 
 FUNCTIONS = [getattr(ufls_dsl, name) for name in ufls_dsl.__all__ if name != "InputError"]
-FUNCTIONS += [import_pglib, load_studies, open_folder, run_study]
+FUNCTIONS += [import_pglib, import_pypsa, load_studies, open_folder, run_study]
 ARGUMENTS = [(f, name) for f in FUNCTIONS for name in inspect.signature(f).parameters]
 
 # The things that an argument takes. The first is given while another argument is tried.
@@ -32,6 +33,8 @@ TAKES = {
     "prices": ["none"],
     "progress": ["none"],
     "constraints": ["none"],
+    "inertia": ["none", "mapping"],
+    "currency": ["EUR"],
     "jobs": ["none"],
     "scheduler": ["none", "text", "nul"],
 }
@@ -68,7 +71,7 @@ def things(cases, tmp_path_factory):
 
 @pytest.mark.parametrize(("function", "name"), ARGUMENTS)
 def test_a_wrong_kind_is_refused_by_name(things, function, name):
-    known = things | {"stop": "stop"}
+    known = things | {"stop": "stop", "EUR": "EUR"}
     right = {each: known[TAKES[each][0]] for each in inspect.signature(function).parameters}
     allowed = (
         TAKES[name] + ALSO.get((function.__name__, name), []) + ["nul"] * (name == "overrides")

@@ -154,9 +154,18 @@ def _add_example(parser: Parser) -> None:
 
 
 def _add_import(parser: Parser) -> None:
-    parser.add_argument("format", choices=("pglib",), help="pglib: pglib-uc's JSON")
-    parser.add_argument("source", type=_path, metavar="FILE", help="the file to read")
+    add, formats = parser.add_argument, "pglib-uc's JSON, or PyPSA's netCDF or CSV folder"
+    add("format", choices=("pglib", "pypsa"), help=formats)
+    add("source", type=_path, metavar="FILE", help="the file or folder to read")
     _add_out(parser, "MODEL", "the .ufls file to write")
+    add(
+        "--inertia",
+        action="append",
+        default=[],
+        metavar="CARRIER=TIME",
+        help="for pypsa: a carrier's inertia constant, such as gas=5s; may be repeated",
+    )
+    add("--currency", metavar="CODE", help="for pypsa: the network's money (default: EUR)")
 
 
 def _add_fmt(parser: Parser) -> None:

@@ -40,7 +40,7 @@ class Frame:
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps(self._columns(".")).encode()).hexdigest()
+        return hashlib.sha256(json.dumps(self._plain_columns).encode()).hexdigest()
 
     @property
     def has_labels(self) -> bool:
@@ -53,7 +53,9 @@ class Frame:
 
     def table(self, decimal: str | None) -> Table:
         """The index comes last, so that positions count the frame's own columns."""
-        names, columns = zip(*self._columns(decimal or "."), strict=True)
+        names, columns = zip(
+            *(self._columns(",") if decimal == "," else self._plain_columns), strict=True
+        )
         rows = len(self.given)
         body = pd.DataFrame(dict(enumerate(columns)), range(1, rows + 1), dtype=object)
         filled = [[text for text in column if text] for column in columns]
@@ -91,6 +93,10 @@ class Frame:
                         f"the times of {self} have no zone, though those of {title} are in {zone}",
                         "give them one with `tz_localize`, or set `timezone`",
                     )
+
+    @cached_property
+    def _plain_columns(self) -> list[tuple[str, list[str]]]:
+        return self._columns(".")
 
     def _columns(self, decimal: str) -> list[tuple[str, list[str]]]:
         is_unnamed = isinstance(self.given, pd.Series) and self.given.name is None

@@ -78,11 +78,19 @@ Figure = float | Series  # a setting that may change with time
 
 def most(figure: Figure) -> float:
     """The largest value at any time."""
-    return float(np.fmax.reduce(figure.values, initial=np.nan)) if isinstance(figure, Series) else figure
+    return (
+        float(np.fmax.reduce(figure.values, initial=np.nan))
+        if isinstance(figure, Series)
+        else figure
+    )
 
 
 def least(figure: Figure) -> float:
-    return float(np.fmin.reduce(figure.values, initial=np.nan)) if isinstance(figure, Series) else figure
+    return (
+        float(np.fmin.reduce(figure.values, initial=np.nan))
+        if isinstance(figure, Series)
+        else figure
+    )
 
 
 def times(figure: Figure, factor: float) -> Figure:

@@ -118,7 +118,9 @@ class Bearable:
         return float(self._way * course.fall_hz[-1] / window / limit - 1)
 
     def settling(self, fault: Disturbance) -> Course:
-        return self._simulator.run(fault, (self.system.settle_time_s or 0.0) + WATCHED_S, False, 1e9)
+        return self._simulator.run(
+            fault, (self.system.settle_time_s or 0.0) + WATCHED_S, False, 1e9
+        )
 
     def settled(self, course: Course) -> float:
         since, limit = self.system.settle_time_s, self.system.settled_deviation_hz

@@ -97,7 +97,10 @@ class Corners:
                 piece
                 for level in np.flatnonzero(faults.shed_columns[fault] >= 0).tolist()
                 for piece in chords(
-                    level, faults.shed[fault, level], RampFaults.of(faults).least_share[fault], shares
+                    level,
+                    faults.shed[fault, level],
+                    RampFaults.of(faults).least_share[fault],
+                    shares,
                 )
             ]
             for fault, shares in self._shares.items()

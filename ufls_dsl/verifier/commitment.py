@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ufls_dsl.verifier.outages import Outages
 from ufls_dsl.verifier.audit import Audit, column
+from ufls_dsl.verifier.outages import Outages
 
 
 def check_commitment(audit: Audit) -> None:

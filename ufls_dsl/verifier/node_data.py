@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ufls_dsl.ir import Series
-from ufls_dsl.ir.varying import figures_of
 from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Model, Scenario
+from ufls_dsl.ir import Model, Scenario, Series
+from ufls_dsl.ir.varying import figures_of
 from ufls_dsl.scenarios.forecast import Forecast
 from ufls_dsl.scenarios.state import State
 from ufls_dsl.scenarios.tree import Tree

@@ -28,7 +28,9 @@ class Outages:
         earlier = self._gone_before(int((steps * self.planned).max()), standing=False)
         for length in range(1, len(earlier) + 1):
             span = np.minimum(steps, length)
-            young = audit.lineage.recent_sum(audit.schedule.started, audit.window.opening.started, span)
+            young = audit.lineage.recent_sum(
+                audit.schedule.started, audit.window.opening.started, span
+            )
             excused = audit.lineage.recent_sum(self.gone, earlier, span - 1)
             worst = np.maximum(worst, young - excused - audit.schedule.online)
         return worst
@@ -40,7 +42,9 @@ class Outages:
         earlier = self._gone_before(int((steps * self.planned).max()), standing=True)
         for length in range(1, len(earlier) + 1):
             span = np.minimum(steps, length)
-            resting = audit.lineage.recent_sum(audit.schedule.stopped, audit.window.opening.stopped, span)
+            resting = audit.lineage.recent_sum(
+                audit.schedule.stopped, audit.window.opening.stopped, span
+            )
             out = audit.lineage.recent_sum(self.gone, earlier, span)
             worst = np.maximum(worst, online + resting - out - self.available)
         return np.where(self.planned, worst, 0.0)

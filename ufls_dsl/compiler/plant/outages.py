@@ -28,7 +28,9 @@ class Outages:
         must_run = self.planned & [g.must_run for g in generators]
         available = f.data(lambda window: self._history(window, 0)[window.tree.step])
         gone = f.data(
-            lambda window: np.maximum(-np.diff(self._history(window, 1), axis=0), 0)[window.tree.step]
+            lambda window: np.maximum(-np.diff(self._history(window, 1), axis=0), 0)[
+                window.tree.step
+            ]
         )
         f.at_most("outage", online, available, self.planned)
         f.at_most("outage", available, online, must_run)
@@ -68,7 +70,9 @@ class Outages:
 
         # A stretch adds nothing to the next longer one unless that has more room.
         values = room(f.window)
-        needed = (np.roll(values, -1, axis=1) > values) | (lengths == steps[owners]) | f.form.rolling
+        needed = (
+            (np.roll(values, -1, axis=1) > values) | (lengths == steps[owners]) | f.form.rolling
+        )
         sums = look_back(f.tree, moves @ own, history @ own, [range(k) for k in lengths])
         return sums, own, f.data(room), needed
 

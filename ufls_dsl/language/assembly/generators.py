@@ -22,7 +22,9 @@ def build_generator(settings: Settings, figures: Figures) -> Generator:
     check_generator(settings, figures)
     fields = settings.fields()
     if "inertia" in settings:
-        fields["inertia_energy_mws" if _inertia_is_energy(settings) else "inertia_s"] = settings["inertia"]
+        fields["inertia_energy_mws" if _inertia_is_energy(settings) else "inertia_s"] = settings[
+            "inertia"
+        ]
     if "available_units" in settings and settings.get("must_run"):
         fields |= _NO_TIMES  # its outages alone say when it runs
     curve, starts = settings.get("cost_curve", ()), settings.get("startup_cost", ())
@@ -35,7 +37,13 @@ def build_generator(settings: Settings, figures: Figures) -> Generator:
 
 
 def check_generator(settings: Settings, figures: Figures) -> None:
-    for check in (_check_size, _check_outputs, _check_opening, _check_cost_curve, _check_startup_costs):
+    for check in (
+        _check_size,
+        _check_outputs,
+        _check_opening,
+        _check_cost_curve,
+        _check_startup_costs,
+    ):
         with settings.context.log.attempt():
             check(settings, figures)
 
@@ -119,7 +127,9 @@ def _check_cost_curve(settings: Settings, figures: Figures) -> None:
     places = [item.place for item in items_of(settings.values["cost_curve"])]
     curve = figures.side_by_side(*costs)
     slope = np.full(curve.values.shape[1], -np.inf)
-    for place, width, rise in zip(places[1:], np.diff(outputs), np.diff(curve.values, axis=0), strict=True):
+    for place, width, rise in zip(
+        places[1:], np.diff(outputs), np.diff(curve.values, axis=0), strict=True
+    ):
         if width <= 0:
             hint = "list the points from `min_output` up to `capacity`"
             raise place.error("the outputs in `cost_curve` must rise", hint)
@@ -131,7 +141,10 @@ def _check_cost_curve(settings: Settings, figures: Figures) -> None:
                 f"{previous[at]:,.7g} to {slope[at]:,.7g}",
                 "each segment must be at least as steep as the one before it",
             )
-    for end, verb, name, extreme in ((0, "start", "min_output", least), (-1, "end", "capacity", most)):
+    for end, verb, name, extreme in (
+        (0, "start", "min_output", least),
+        (-1, "end", "capacity", most),
+    ):
         given = settings.get(name, 0.0)
         needed = extreme(given)
         # A curve may reach beyond a limit that changes.

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ufls_dsl.ir import Scenario, ScenarioSeries, Series
+from ufls_dsl.language import limits, syntax
 from ufls_dsl.language.assembly.figures import Figures
 from ufls_dsl.language.assembly.generators import check_generator
-from ufls_dsl.language import limits, syntax
 from ufls_dsl.language.assembly.planning import SUM_TOLERANCE
 from ufls_dsl.language.assembly.profiles import Profiles
 from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.mistakes import already_reported, brief, one_of
 from ufls_dsl.language.schema import KINDS, UNCERTAIN
 from ufls_dsl.language.settings import Context, Settings
-
 
 _PROFILES = {"demand": ("power",), "renewable": ("available", "min_output"), "system": ("reserve",)}
 _NEEDS_THE_MODELS_OWN = ("charge_power", "loss")  # their absence means something else than zero
@@ -76,7 +75,9 @@ def _series_of(change: Change, profiles: Profiles, prefix: str) -> Iterator[Scen
         if name in _PROFILES.get(owner.entry.kind, ()):
             series = profiles.alone(owner, name, prefix)
         else:
-            series = owner[name] if isinstance(owner[name], Series) else Series.constant(owner[name])
+            series = (
+                owner[name] if isinstance(owner[name], Series) else Series.constant(owner[name])
+            )
         yield ScenarioSeries(name=path, series=series)
 
 

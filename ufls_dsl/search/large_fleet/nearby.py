@@ -12,8 +12,8 @@ from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.physics.exact import shedding_credit
 from ufls_dsl.search.fractions import WHOLE
-from ufls_dsl.search.nadir.ramps import RampFaults, RampPoint
 from ufls_dsl.search.nadir.polish import polish
+from ufls_dsl.search.nadir.ramps import RampFaults, RampPoint
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.standing import Standing

@@ -135,7 +135,9 @@ class _Fault:
     @cached_property
     def _relays(self) -> list[Relay]:
         sizes = self._faults.tier_size[self._at, : self._tiers].tolist()
-        return [Relay(*tier[:2], size) for tier, size in zip(self._faults.tiers, sizes, strict=False)]
+        return [
+            Relay(*tier[:2], size) for tier, size in zip(self._faults.tiers, sizes, strict=False)
+        ]
 
     def _may_pay_for(self, tier: int) -> bool:
         return tier < self._tiers and self._faults.paid_columns[self._at, tier] >= 0
@@ -186,7 +188,9 @@ class _Fault:
         quantities, past_hz = self._values[: self._first_paid], self._relays[tier].fall_hz
         past_hz *= 1 + 2 * INSIDE
         lasting = bearable.lasting(quantities, past_hz, relays)
-        plane = bearable.plane(bearable.depth(past_hz), quantities, relays, lasting.bears(quantities))
+        plane = bearable.plane(
+            bearable.depth(past_hz), quantities, relays, lasting.bears(quantities)
+        )
         plane = plane or Plane(lasting.slopes * (1 + INSIDE), lasting.height)
         lift = max(np.maximum(plane.slopes, 0) @ self._faults.most[self._at] + plane.height, 0.0)
         weights = -self._weights(plane)

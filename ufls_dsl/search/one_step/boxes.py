@@ -52,9 +52,7 @@ class Boxes:
         same = np.array_equal(ends[0], box.lower) and np.array_equal(ends[1], box.upper)
         return None if same else [self._within(box, *ends)]
 
-    def narrow_credit(
-        self, box: Box, pattern: Floats, x: Floats, fault: int
-    ) -> list[Box]:
+    def narrow_credit(self, box: Box, pattern: Floats, x: Floats, fault: int) -> list[Box]:
         """For a fault that claims more credit than it earns."""
         columns = self._faults.shed_columns[fault]
         level = int(np.argmax(np.where(columns >= 0, x[columns], -1.0)))
@@ -63,7 +61,9 @@ class Boxes:
         if not exact and box.lower[on] < box.upper[on]:
             return self.branch(box, pattern, on, 0.5)
         chord = box.chords.get(fault) or self._whole_chord(fault, box.most_shed)
-        halves = chord.split(float(RampFaults.of(self._faults).at(x).largest_share(box.most_shed)[fault]))
+        halves = chord.split(
+            float(RampFaults.of(self._faults).at(x).largest_share(box.most_shed)[fault])
+        )
         return [box._replace(chords=box.chords | {fault: half}) for half in halves]
 
     def _sides(

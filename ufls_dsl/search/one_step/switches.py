@@ -20,7 +20,9 @@ class Switches(NamedTuple):
     def of(cls, program: Program, integers: Ints, role: Ints, steps: int = 1) -> "Switches":
         """The first single units among `integers`, and any total that they alone make up."""
         single = (role == Role.UNITS) & (program.lower == 0) & (program.upper == 1)
-        units = integers[single[integers]][: min(MOST_SWITCHES, (MOST_SETTINGS // steps).bit_length() - 1)]
+        units = integers[single[integers]][
+            : min(MOST_SWITCHES, (MOST_SETTINGS // steps).bit_length() - 1)
+        ]
         settings = np.arange(2 ** len(units))[:, None] >> np.arange(len(units)) & 1
         columns, values = [*units], [*settings.T]
         equal = np.flatnonzero(program.row_lower == program.row_upper)

@@ -70,16 +70,24 @@ def test_every_option_of_a_data_file_has_a_row():
     assert [name for name in FUNCTIONS["csv"][1:] if not reference.option_row(name)] == []
 
 
-def test_an_edit_reads_no_data_file_again(tmp_path, monkeypatch):
+def test_each_data_file_is_read_once_and_watched(tmp_path, monkeypatch):
     (tmp_path / "d.csv").write_text("mw\n1\n2\n")
     (tmp_path / "u.csv").write_text("name,mw\na,5\n")
-    model = """system s { frequency = N Hz }; horizon { length = 2 h }
+    (tmp_path / "f.csv").write_text("time_s,hz\n0,50\n1,49.9\n2,49.8\n")
+    model = """system s { frequency = 50 Hz }; horizon { length = 2 h }
+        event e { inertia = N GWs; losses = [[0 s, 1 MW]]
+                  measured = csv("f.csv", column = "hz", unit = Hz) }
         demand { power = csv("d.csv", unit = MW) }
         for u in table("u.csv") { generator (u.name) { capacity = u.mw MW } }"""
     reads = []
     for module in (reader, records):
         monkeypatch.setattr(module, "read_bytes", lambda p: reads.append(p.name) or p.read_bytes())
-    for hertz in ("50", "60"):
-        buffer = Buffer("", tmp_path / "m.ufls", model.replace("N", hertz))
+    for inertia in ("50", "60"):
+        buffer = Buffer("", tmp_path / "m.ufls", model.replace("N", inertia))
         assert analyse(buffer, []).diagnostics == ()
-    assert sorted(reads) == ["d.csv", "u.csv"]
+    assert sorted(reads) == ["d.csv", "f.csv", "u.csv"]
+    for path in map(tmp_path.joinpath, sorted(reads)):
+        inputs = analyse(buffer, []).inputs
+        assert not inputs.have_changed([buffer])
+        path.write_text(path.read_text() + "\n")
+        assert inputs.have_changed([buffer])

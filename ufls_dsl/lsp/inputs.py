@@ -13,7 +13,7 @@ from ufls_dsl.language.rows import Tables
 from ufls_dsl.language.source import Source, check_size, read_source
 from ufls_dsl.language.values import FileColumn, TableFile
 from ufls_dsl.lsp.buffers import Buffer
-from ufls_dsl.series import Column
+from ufls_dsl.series import Column, Samples
 from ufls_dsl.series.records import Records
 
 _DATA_FILES_KEPT = 256
@@ -86,9 +86,15 @@ class KeptColumns(DataFiles):
         self._inputs = inputs
 
     def column(self, term: FileColumn, timezone: str) -> Column:
+        return self._kept(term).column(term, timezone)
+
+    def samples(self, term: FileColumn, timezone: str) -> Samples:
+        return self._kept(term).samples(term, timezone)
+
+    def _kept(self, term: FileColumn) -> DataFiles:
         kept, _ = self._inputs.readers(term.path)
         kept.errors = self.errors  # they point into the text, which has moved on
-        return kept.column(term, timezone)
+        return kept
 
 
 class KeptTables(Tables):

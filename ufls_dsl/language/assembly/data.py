@@ -31,6 +31,7 @@ class DataFiles:
         self._readers: dict[str, SeriesReader] = {}
         self._columns: dict[object, Column | InputError] = {}
         self._series: dict[object, Series] = {}
+        self._samples: dict[object, Samples] = {}
 
     def column(self, term: FileColumn, timezone: str) -> Column:
         key = (term.path, term.options, timezone)
@@ -47,10 +48,13 @@ class DataFiles:
         return column
 
     def samples(self, term: FileColumn, timezone: str) -> Samples:
-        try:
-            return SeriesReader(timezone).read_samples(term.path, term.options)
-        except InputError as error:
-            raise self._placed(error, term) from None
+        key = (term.path, term.options, timezone)
+        if key not in self._samples:
+            try:
+                self._samples[key] = SeriesReader(timezone).read_samples(term.path, term.options)
+            except InputError as error:
+                raise self._placed(error, term) from None
+        return self._samples[key]
 
     def series(self, term: FileColumn, horizon: Horizon) -> Series:
         key = (term.path, term.options, horizon.timezone, horizon.start, horizon.step_h)

@@ -9,7 +9,7 @@ import pytest
 from pydantic import BaseModel
 
 from ufls_dsl.diagnostics import InputError, Span
-from ufls_dsl.formatter import format_source
+from ufls_dsl.formatter import format_file, format_source
 from ufls_dsl.language import syntax
 from ufls_dsl.language.assembly.data import DataFiles
 from ufls_dsl.language.loading import _built, _context, _studies
@@ -70,9 +70,12 @@ def loaded(path, text, files):
 
 
 def check(paths):
+    """Returns how many models it compared. Text that formatting leaves alone needs no loading."""
     files, models = DataFiles(), 0
     for path in paths:
         text = read_source(path).text
+        if path.parent == ROOT / "models":  # they are tidy, so give the formatter some work
+            text = re.sub(r"(?m)^ +| +(?== )", "", text)
         if tree_of(text) is None:
             with pytest.raises(InputError):
                 formatted(text)
@@ -81,6 +84,12 @@ def check(paths):
             assert loaded(path, once, files) == before, path
             models += not isinstance(before, int)
     return models
+
+
+def test_the_shipped_models_stay_formatted():
+    shipped = [*(ROOT / "models").rglob("*.ufls"), *(ROOT / "tests" / "models").glob("*.ufls")]
+    untidy = [path.name for path in shipped if format_file(path, write=False)]
+    assert untidy == [], "run `ufls fmt models tests/models`"
 
 
 def test_every_model_file():

@@ -45,6 +45,8 @@ def only_event(done):
     [
         ("t_s,f", lambda t, f: f"{t},{f}", ""),
         ("Time (ms),Frequency (Hz)", lambda t, f: f"{1000 * t:.0f},{f}", ""),
+        ("t,f\ns,Hz", lambda t, f: f"{t},{f}", ""),
+        ("t,f", lambda t, f: f"{t},{f} Hz", ""),
         ("x,f", lambda t, f: f"{t},{f}", 'time = "x", '),
         ("Zeit;Frequenz", lambda t, f: f"{t};{f}".replace(".", ","), ""),
         ("utc,f", lambda t, f: f"{at(t).isoformat()},{f}", ""),
@@ -63,6 +65,15 @@ def test_the_times_of_a_trace(tmp_path, heading, row, options):
     measured = ufls_dsl.loads(DAMPED + line, path=tmp_path / "model.ufls").events[0].measured
     assert measured.time_s == pytest.approx(TIMES[4:21], abs=1e-3)
     assert measured.frequency_hz == pytest.approx([hertz(time) for time in TIMES[4:21]], abs=1e-6)
+
+
+def test_a_long_trace(tmp_path):
+    times = np.arange(-500, 100, 0.1).round(1).tolist()
+    rows = (f"{at(time, 1):%Y-%m-%d %H:%M:%S.%f}+01:00,{hertz(time):.4f}" for time in times)
+    (tmp_path / "trace.csv").write_text("\n".join(["dtm,f", *rows]))
+    line = 'update event "[b]trip" { measured = csv("trace.csv", unit = Hz) }'
+    measured = ufls_dsl.loads(DAMPED + line, path=tmp_path / "model.ufls").events[0].measured
+    assert measured.time_s == pytest.approx(np.linspace(0, 4, 41))
 
 
 def test_the_error_against_a_file_of_deviations(replay, tmp_path):

@@ -8,10 +8,13 @@ from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE, NearestTrip
 from ufls_dsl.results.figures.sheet import Sheet
 
 TITLE = "The trip nearest its limit"
-KEY = (
+_KEY = (
     "Used is the share of the limit: inertia needed over inertia left for the nadir, and loss over "
     f"response for the steady state. A trip binds from {percent(BINDING_SHARE, 0)}; +2 means that "
     "two others do too."
+)
+_KEY_WITH_DYNAMICS = (
+    "The zenith and the next relay are measured as the nadir is, and settling by the deviation."
 )
 _LIMIT_NAMES = {
     "nadir": "nadir",
@@ -21,6 +24,10 @@ _LIMIT_NAMES = {
     "zenith": "zenith",
     "settled": "settling",
 }
+
+
+def key(sheet: Sheet) -> str:
+    return f"{_KEY} {_KEY_WITH_DYNAMICS}" if sheet.model.has_dynamics else _KEY
 
 
 def trip_columns(sheet: Sheet) -> dict[str, list[str]]:

@@ -12,14 +12,14 @@ from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells
 from ufls_dsl.series.notes import read_notes
-from ufls_dsl.series.numbers import UNIT, is_number
+from ufls_dsl.series.numbers import HERTZ, UNIT, is_number
 from ufls_dsl.series.stamps import is_time
 from ufls_dsl.series.table import Kind, Table, stride
 
 SAMPLE_ROWS = 40
 _MISSING = re.compile(r"|[-–—?*.]+|n[/.]?[aen]\.?|nan|null|none|missing|#+|#[a-z/0]+[!?]?", re.I)
 COMMENT = re.compile(r"//|#(?!#*$|N/A|NV|[A-Z/0]+[!?])")
-UNITS = re.compile(rf"|{UNIT}|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
+UNITS = re.compile(rf"|{UNIT}|{HERTZ}|m?s|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|ftr|average|mean|max|min)\b", re.I)
 
 

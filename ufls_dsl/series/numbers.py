@@ -12,8 +12,9 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.series.cells import Field
 
 UNIT = r"[kMG]?Wh?|TWh|%"
+HERTZ = r"m?(?i:hz)"  # in a measured trace
 _SPACES = " \u00a0\u202f\u2009'’_"
-_WITH_UNIT = re.compile(rf"(.*\d\)?)\s*({UNIT})")
+_WITH_UNIT = re.compile(rf"(.*\d\)?)\s*({UNIT}|{HERTZ})")
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:

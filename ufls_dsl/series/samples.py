@@ -11,7 +11,7 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series import zones
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.column import Clock
-from ufls_dsl.series.dates import DAY, as_clock, as_iso, read_times, without_point
+from ufls_dsl.series.dates import DAY, WallTimes, as_clock, as_iso, read_times, without_point
 from ufls_dsl.series.file_zone import FileZone
 from ufls_dsl.series.names import spaced
 from ufls_dsl.series.numbers import read_numbers
@@ -23,6 +23,8 @@ _SECONDS = {"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1, "ms": 1e-3, 
 _SECONDS |= {"milliseconds": 1e-3, "min": 60, "minute": 60, "minutes": 60}
 _TIME_WORDS = {"t", "time", "elapsed", "timestamp", "epoch", "unix", "zeit", "temps", "tiempo"}
 _SPREADSHEET_EPOCH_DAYS = 25_569
+_LONG_FILE_ROWS = 5_000
+_SECONDS_OF_A_TIME = re.compile(r":\d\d:([0-5][0-9](?:[.,][0-9]+)?)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,11 +121,11 @@ def _times(
         field = stamps
     elif table.kinds[first] == "number" and not columns.date:
         field = as_clock(field)
-    times = read_times(field, options)[0]
+    times = _read_times(field, options)
     if columns.date and columns.clock is not None:
         field = table.field(columns.clock)
         field = as_clock(field) if table.kinds[columns.clock] == "number" else field
-        times = replace(read_times(field, ReadOptions())[0], midnight=times.midnight)
+        times = replace(_read_times(field, ReadOptions()), midnight=times.midnight)
     dated = ~np.isnan(times.midnight)
     field.refuse(dated != dated[0], "is not written like the first time", "use one form")
     times, found, *_ = zone.of(field, times, None)
@@ -137,6 +139,19 @@ def _times(
         local = wall
     time = np.where(np.isnan(times.offset_s), local, wall - times.offset_s)
     return "calendar" if dated[0] else "daily", time, found
+
+
+def _read_times(field: Field, options: ReadOptions) -> WallTimes:
+    """A month of seconds has millions of rows, so of a long file each minute is read only once."""
+    if len(field.texts) < _LONG_FILE_ROWS or options.time_format:
+        return read_times(field, options)[0]
+    texts, seconds = field.texts.copy(), np.zeros(len(field.texts))
+    for at, text in enumerate(field.texts):
+        if found := _SECONDS_OF_A_TIME.search(text):
+            texts[at] = f"{text[: found.start(1)]}00{text[found.end(1) :]}"
+            seconds[at] = float(found[1].replace(",", "."))
+    minutes = read_times(replace(field, texts=texts), options)[0]
+    return replace(minutes, seconds=minutes.seconds + seconds)
 
 
 def _numbers(table: Table, column: int, options: ReadOptions) -> Floats:

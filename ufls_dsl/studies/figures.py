@@ -15,7 +15,7 @@ from ufls_dsl.results.data.comparison import (
 )
 from ufls_dsl.results.data.outcome import Run
 from ufls_dsl.results.figures import node_figures
-from ufls_dsl.results.figures.summary import Summary, summarise
+from ufls_dsl.results.figures.summary import Summary, WorstFault, summarise
 from ufls_dsl.studies.plan import CaseRuns
 
 _LONGEST_TIMELINE_H = 8 * 24
@@ -113,6 +113,8 @@ def _figures(runs: list[Run]) -> CaseFigures:
         shedding_steps={c.name: int(n) for c, n in zip(model.contingencies, shedding, strict=True)},
         worst_nadir_hz=nadir.value if nadir else None,
         worst_rocof_hz_per_s=rocof.value if rocof else None,
+        worst_zenith_hz=_finite(summary.worst_zenith_hz),
+        worst_settled_hz=_finite(summary.worst_settled_hz),
         conservativeness=_conservativeness(summary, model.system.max_deviation_hz),
         forced_steps=summary.forced_steps,
         insecure_steps=summary.insecure_steps,
@@ -120,6 +122,11 @@ def _figures(runs: list[Run]) -> CaseFigures:
         unchecked_rise_steps=summary.unchecked_rise_steps,
         timeline=_timeline(runs[0]) if short else None,
     )
+
+
+def _finite(worst: WorstFault | None) -> float | None:
+    """JSON has no infinity. A rise without end shows among the insecure steps."""
+    return worst.value if worst and np.isfinite(worst.value) else None
 
 
 def _conservativeness(summary: Summary, limit_hz: float | None) -> Conservativeness | None:

@@ -59,6 +59,8 @@ def _totals(figures: CaseFigures) -> _Row:
         "lost_load_share": figures.lost_load_share,
         "worst_nadir_hz": figures.worst_nadir_hz,
         "worst_rocof_hz_per_s": figures.worst_rocof_hz_per_s,
+        "worst_zenith_hz": figures.worst_zenith_hz,
+        "worst_settled_hz": figures.worst_settled_hz,
         "conservativeness.median": wasted and 1 - wasted.least_deviation_hz[2] / wasted.limit_hz,
         "conservativeness.worst": wasted and wasted.worst,
         **{f"broken_steps.{name}": steps for name, steps in figures.broken_rule_steps.items()},

@@ -27,6 +27,7 @@ def test_every_shipped_model_is_covered(models):
     assert {path.stem for path in models.glob("*.ufls")} - included_only == {
         *MODELS,
         "island_units",
+        "gb_august_2019",  # has only an event, and so no structure
         "rts_gmlc",  # compared with a model that lists every figure, in tests/models
     }
 

@@ -41,4 +41,4 @@ def _trips_table(sheet: Sheet) -> Table | None:
     steps = model_steps(sheet.schedule)[sheet.nodes].tolist()
     rows = list(zip(map(sheet.model.horizon.label, steps), *columns.values(), strict=False))
     title = ", ".join(filter(None, [trips.TITLE, sheet.excerpt]))
-    return Table(title, ["Time", *columns], rows, trips.KEY, text_columns=2)
+    return Table(title, ["Time", *columns], rows, trips.key(sheet), text_columns=2)

@@ -42,6 +42,8 @@ _OPERATION_COLUMNS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
     ("Expected energy shed", "expected_shed_mwh", energy),
     ("Lost load", "lost_load_mwh", energy),
     ("Lowest nadir (Hz)", "worst_nadir_hz", lambda hz: fixed(hz, 3)),
+    ("Highest zenith (Hz)", "worst_zenith_hz", lambda hz: fixed(hz, 3)),
+    ("Worst once settled (Hz)", "worst_settled_hz", lambda hz: fixed(hz, 3)),
     ("Steepest RoCoF (Hz/s)", "worst_rocof_hz_per_s", lambda rate: fixed(rate, 3)),
 )
 

@@ -50,7 +50,7 @@ def trips_section(sheet: Sheet) -> Group | None:
             Column(["Time"], times, words=True),
             *(Column([name], cells, name in ("Trip", "Limit")) for name, cells in columns.items()),
         ),
-        aside(trips.KEY),
+        aside(trips.key(sheet)),
     )
 
 

@@ -52,6 +52,8 @@ class CaseFigures(_Record):
     insecure_steps: int  # the verifier found a violation
     timeline: Timeline | None  # only for one period of at most about a week
     demand_mwh: float | None = None  # a stored study may lack it
+    worst_zenith_hz: float | None = None  # None if nothing raises the frequency
+    worst_settled_hz: float | None = None
     broken_rule_steps: dict[str, int] = {}  # by soft rule
     unchecked_rise_steps: int = 0  # at which a trip would raise the frequency, unchecked
 

@@ -1,0 +1,31 @@
+"""The reports of a model with dynamics."""
+
+import io
+
+from rich.console import Console
+
+from ufls_dsl.reports.html.page import render
+from ufls_dsl.reports.html.solve_report import solve_page
+from ufls_dsl.reports.terminal.console import THEME
+from ufls_dsl.reports.terminal.solve import solve_report
+
+
+def speaks_of_cones(text):
+    return any(word in text.lower() for word in ("cone", "guard", "conservativ"))
+
+
+def test_the_terminal_shows_stages_rises_and_settling(all_dynamics):
+    console = Console(file=io.StringIO(), width=200, theme=THEME)
+    console.print(solve_report(all_dynamics))
+    text = console.file.getvalue()
+    for words in ("It sheds 2 tiers", "tier 2 sheds 5 MW", "7 MW of demand", "Zenith", "from 20 s"):
+        assert words in text
+    assert not speaks_of_cones(text)
+
+
+def test_the_page_shows_stages_rises_and_settling(all_dynamics):
+    page = solve_page(all_dynamics, None)
+    text = render("report.html", page=page, sections=[s for s in page.sections if any(s.blocks)])
+    for words in ("relay settings", "limit from 20 s", "limit, 51 Hz", "Highest zenith"):
+        assert words in text
+    assert not speaks_of_cones(text)

@@ -22,6 +22,7 @@ from ufls_dsl.physics.simulator import Course, Disturbance, Relay, Simulator, lo
 LOSS, INERTIA, ROCOF_INERTIA, DEMAND, HOLDINGS = range(5)
 
 INSIDE = 2e-4  # planes touch this share inside a limit, so that a few of them end a search
+GIVE, FIRM = 2 / 3, 2e-3  # a cut gives up this share of its depth, beyond this share of the loss
 NUDGE = 5e-3
 FARTHEST = 2.0  # times a limit; beyond that a simulation has shown enough
 WATCHED_S = 30.0  # after `settle_time`, for a swing that comes back
@@ -46,6 +47,16 @@ class Plane(NamedTuple):
 
     def bears(self, quantities: Floats) -> float:
         return float(self.slopes @ quantities) + self.height
+
+    def lenient(self, quantities: Floats) -> "Plane":
+        """One that still cuts these quantities off, and is less likely to cut off others.
+
+        With little inertia the frequency rings, and more of a thing can seem to harm. That holds
+        only nearby. And since the cone is not quite convex, a plane that is far off gives way.
+        """
+        slopes, borne = np.maximum(self.slopes, 0.0), self.bears(quantities)
+        give = GIVE * max(quantities[LOSS] * (1 - FIRM) - borne, 0.0)
+        return Plane(slopes, borne + give - float(slopes @ quantities))
 
 
 class Bearable:
@@ -109,11 +120,14 @@ class Bearable:
 
         return excess
 
+    def first_rocof(self, loss: float, inertia: float) -> float:
+        first = abs(loss) * self.system.frequency_hz / (2 * max(inertia, 1e-12))
+        return first / (self.system.max_rocof_hz_per_s or np.inf) - 1
+
     def rocof(self, fault: Disturbance) -> float:
         window, limit = self.system.rocof_window_s, self.system.max_rocof_hz_per_s or np.inf
-        first = abs(fault.losses[0, 1]) * self.system.frequency_hz / (2 * fault.inertia_mws)
         if not window:
-            return float(first / limit - 1)
+            return self.first_rocof(fault.losses[0, 1], fault.inertia_mws)
         course = self._simulator.run(fault, window, until_arrested=False, farthest_hz=np.inf)
         return float(self._way * course.fall_hz[-1] / window / limit - 1)
 

@@ -18,6 +18,7 @@ from ufls_dsl.physics.bearable import (
 )
 from ufls_dsl.physics.simulator import Relay
 
+CLEAR = 0.01  # of a limit: with so much to spare, a bound will do
 SAFE_SIDE = 7e-5  # of a simulated limit, which a schedule leaves unused
 
 
@@ -25,6 +26,11 @@ class Limit(NamedTuple):
     excess: float  # as a share of the limit, or for a lasting deficit as a power
     plane: Callable[[], Plane | None]  # it takes many simulations, so is made only if needed
     tripped: int | None = None  # for the settled limit: how many relays helped to meet it
+    exact: bool = False  # whether its plane holds everywhere, and not only nearby
+
+    def cut(self, quantities: Floats) -> Plane | None:
+        plane = self.plane()
+        return plane if plane is None or self.exact else plane.lenient(quantities)
 
 
 def tier_falls_hz(model: Model) -> Floats:
@@ -61,14 +67,17 @@ def rocof_limit(bearable: Bearable, quantities: Floats) -> Limit:
             found.slopes[[INERTIA, ROCOF_INERTIA]] = 0.0, found.slopes[INERTIA]
         return found
 
-    return Limit(bearable.rocof(bearable.fault(own)) + SAFE_SIDE, plane)
+    excess = bearable.first_rocof(own[LOSS], own[INERTIA])  # the mean is never above it
+    if excess > -CLEAR:
+        excess = bearable.rocof(bearable.fault(own))
+    return Limit(excess + SAFE_SIDE, plane)
 
 
 def stage_limits(bearable: Bearable, quantities: Floats, stage: Stage) -> Iterator[Limit]:
     """A lasting deficit is ruled out first, and a simulation is given no more loss than that."""
     relays, limit_hz = stage
     lasting = bearable.lasting(quantities, limit_hz, relays)
-    yield Limit(quantities[LOSS] - (most := lasting.bears(quantities)), lambda: lasting)
+    yield Limit(quantities[LOSS] - (most := lasting.bears(quantities)), lambda: lasting, exact=True)
     if most <= 1e-6 * quantities[LOSS]:
         return
     covered, depth = quantities.copy(), bearable.depth(limit_hz)
@@ -83,7 +92,7 @@ def _settled_limits(
     bearable: Bearable, quantities: Floats, stage: Stage, settled_hz: float
 ) -> Iterator[Limit]:
     every = bearable.lasting(quantities, settled_hz, stage.relays)
-    yield Limit(quantities[LOSS] - every.bears(quantities), lambda: every)
+    yield Limit(quantities[LOSS] - every.bears(quantities), lambda: every, exact=True)
     course = bearable.settling(bearable.fault(quantities, stage.relays))
     # A smaller loss might not reach these relays, so for the plane they keep their times.
     timed = [
@@ -93,7 +102,7 @@ def _settled_limits(
     ]
     lasting = bearable.lasting(quantities, settled_hz, timed)
     most = lasting.bears(quantities)
-    yield Limit(quantities[LOSS] - most, lambda: lasting, len(timed))
+    yield Limit(quantities[LOSS] - most, lambda: lasting, len(timed), exact=True)
     if most > 1e-6 * quantities[LOSS]:
         plane = partial(
             bearable.plane,

@@ -19,6 +19,7 @@ from ufls_dsl.search.nadir.faults import NO_ROWS, NOISE, Faults, Rows
 
 WHOLE = 1e-6
 NO_LOSS = 1e-6
+SAME = 1e-10
 SEEDED = 0.05  # a limit within this share of a relaxed solution is likely to matter
 
 
@@ -47,7 +48,16 @@ class SimulatedFaults(Faults):
         terms = self.term_slope * np.take_along_axis(x[self.columns], self.term_entry, axis=1)
         places = self.term_quantity + width * np.arange(count)[:, None]
         sums = np.bincount(places.ravel(), terms.ravel(), count * width)
-        return SimulatedPoint(self, self.constants + sums.reshape(count, width))
+        values = self.constants + sums.reshape(count, width)
+        # Most faults are as they were at the solution before, and need no new simulation.
+        earlier, latest = self._latest
+        for at in np.flatnonzero(~(abs(values - earlier) < SAME).all(axis=1)).tolist():
+            earlier[at], latest[at] = values[at], _Fault(self, at, values[at])
+        return SimulatedPoint(self, [*latest.values()])
+
+    @cached_property
+    def _latest(self) -> tuple[Floats, dict[int, "_Fault"]]:
+        return np.full_like(self.constants, np.nan), {}
 
     def rows_near(self, x: Floats) -> Rows:
         return self.at(x).cuts(-SEEDED)
@@ -75,9 +85,8 @@ class SimulatedFaults(Faults):
 
 
 class SimulatedPoint:
-    def __init__(self, faults: SimulatedFaults, values: Floats) -> None:
-        self._faults = faults
-        self.each = [_Fault(faults, at, own) for at, own in enumerate(values)]
+    def __init__(self, faults: SimulatedFaults, each: list["_Fault"]) -> None:
+        self._faults, self.each = faults, each
 
     def excess(self, tolerance: float, shed: Floats | None = None) -> Floats:
         return np.array([fault.excess for fault in self.each]) - tolerance - NOISE
@@ -93,6 +102,7 @@ class _Fault:
         self._faults, self._at, self._values = faults, at, values
         self._bearable = faults.bearable[faults.way[at]]
         self._first_paid = self._bearable.quantities
+        self._quantities = values[: self._first_paid]
         self._tiers = len(faults.tiers) if faults.way[at] > 0 else 0
         self._first_armed = self._first_paid + len(faults.tiers)
         self.paid = int((values[self._first_paid :][: self._tiers] > WHOLE).sum())
@@ -114,14 +124,14 @@ class _Fault:
     def cuts(self, tolerance: float) -> Iterator[tuple[Floats, float]]:
         """Also for each later stage that fails, or a solver would only move on to that."""
         for limit in self._rocof:
-            if limit.excess > tolerance and (plane := limit.plane()) is not None:
+            if limit.excess > tolerance and (plane := limit.cut(self._quantities)) is not None:
                 yield self._weights(plane), -plane.height
         for paid in range(self.paid, self._tiers + 1):
             failing = [limit for limit in self._limits(paid) if limit.excess > tolerance]
             for limit in failing:
                 if self._leans_on_more(limit, paid):
                     yield from self._must_reach(limit.tripped or 0)
-                elif (plane := limit.plane()) is not None:
+                elif (plane := limit.cut(self._quantities)) is not None:
                     yield self._lifted(plane, paid)
             if not failing or not self._may_pay_for(paid):
                 return
@@ -130,7 +140,7 @@ class _Fault:
     def _rocof(self) -> list[Limit]:
         if not self._faults.limits_rocof[self._at]:
             return []
-        return [rocof_limit(self._bearable, self._values[: self._first_paid])]
+        return [rocof_limit(self._bearable, self._quantities)]
 
     @cached_property
     def _relays(self) -> list[Relay]:
@@ -149,7 +159,7 @@ class _Fault:
         if paid not in self._known:
             limit_hz = float(self._faults.limit_hz[self._at])
             stage = stage_of(self._relays, limit_hz, paid, self._is_armed(paid))
-            limits = stage_limits(self._bearable, self._values[: self._first_paid], stage)
+            limits = stage_limits(self._bearable, self._quantities, stage)
             self._known[paid] = [
                 limit
                 for limit in limits
@@ -175,8 +185,7 @@ class _Fault:
     def _lifted(self, plane: Plane, paid: int) -> tuple[Floats, float]:
         weights, least = self._weights(plane), -plane.height
         if paid < self._tiers:
-            most = self._faults.most[self._at]
-            lift = max(most[LOSS] - plane.height - np.minimum(plane.slopes, 0) @ most, 0.0)
+            lift = max(1 - plane.height, 0.0)
             weights[self._first_paid + paid] = lift
             if self._is_armed(paid):
                 weights[self._first_armed + paid], least = -lift, least - lift
@@ -185,7 +194,7 @@ class _Fault:
     def _must_reach(self, tier: int) -> Iterator[tuple[Floats, float]]:
         """More inertia is not always safer: a loss that pays for this tier must be deep enough."""
         bearable, relays = self._bearable, self._relays[:tier]
-        quantities, past_hz = self._values[: self._first_paid], self._relays[tier].fall_hz
+        quantities, past_hz = self._quantities, self._relays[tier].fall_hz
         past_hz *= 1 + 2 * INSIDE
         lasting = bearable.lasting(quantities, past_hz, relays)
         plane = bearable.plane(

@@ -1,5 +1,7 @@
 """Small seeded models with random mixes of damping, curves, droops, relay stages and rises."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import ufls_dsl
@@ -97,3 +99,35 @@ def faults_of(seed, overrides=()):
     if (unreached > 0).any() and not charged_for_all:
         faults.append("a loss pays for a tier that it does not reach")
     return faults + [result.native_status] * (result.status != "optimal"), result
+
+
+def one_offer_text(seed):
+    """One step, in which all that is left to decide is how much of one service to buy."""
+    random = np.random.default_rng(seed)
+    limit = round(random.uniform(1, 2), 2)
+    inertia = random.uniform(400, 900)
+    return "\n".join(
+        [
+            _system(random, limit, False).replace("max_rocof = ", "max_rocof = 1"),
+            "demand { power = 80 MW }; renewable wind { available = 90 MW }",
+            _service(random, "bought"),
+            "provider seller { capacity = 300 MW; provides bought up to 300 MW at 10 EUR/MW/h }",
+            f"provider grid {{ inertia = {inertia:.0f} MWs }}",
+            "contingency trip { loss = 10 MW }",
+        ]
+    )
+
+
+def least_response_mw(model):
+    """By bisection on the verifier's verdict."""
+    schedule = ufls_dsl.solve(model).schedule
+
+    def is_secure(held):
+        changed = replace(schedule, response_mw=np.array([[held]]))
+        return bool(ufls_dsl.verify(model, changed).faults.secure.all())
+
+    low, high = 0.0, 300.0
+    while high - low > 1e-4 * high:
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_secure(middle) else (middle, high)
+    return low

@@ -48,13 +48,15 @@ class Plane(NamedTuple):
     def bears(self, quantities: Floats) -> float:
         return float(self.slopes @ quantities) + self.height
 
-    def lenient(self, quantities: Floats) -> "Plane":
+    def lenient(self, quantities: Floats, inertia_may_harm: bool) -> "Plane":
         """One that still cuts these quantities off, and is less likely to cut off others.
 
         With little inertia the frequency rings, and more of a thing can seem to harm. That holds
         only nearby. And since the cone is not quite convex, a plane that is far off gives way.
         """
         slopes, borne = np.maximum(self.slopes, 0.0), self.bears(quantities)
+        if inertia_may_harm:  # it slows a recovery
+            slopes[INERTIA] = self.slopes[INERTIA]
         give = GIVE * max(quantities[LOSS] * (1 - FIRM) - borne, 0.0)
         return Plane(slopes, borne + give - float(slopes @ quantities))
 

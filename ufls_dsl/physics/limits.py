@@ -5,11 +5,13 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.physics.bearable import (
     INERTIA,
+    INSIDE,
     LOSS,
     ROCOF_INERTIA,
     Bearable,
@@ -18,6 +20,7 @@ from ufls_dsl.physics.bearable import (
 )
 from ufls_dsl.physics.simulator import Relay
 
+MOST_HALVINGS = 8
 CLEAR = 0.01  # of a limit: with so much to spare, a bound will do
 SAFE_SIDE = 7e-5  # of a simulated limit, which a schedule leaves unused
 
@@ -30,7 +33,9 @@ class Limit(NamedTuple):
 
     def cut(self, quantities: Floats) -> Plane | None:
         plane = self.plane()
-        return plane if plane is None or self.exact else plane.lenient(quantities)
+        if plane is None or self.exact:
+            return plane
+        return plane.lenient(quantities, inertia_may_harm=self.tripped is not None)
 
 
 def tier_falls_hz(model: Model) -> Floats:
@@ -88,6 +93,24 @@ def stage_limits(bearable: Bearable, quantities: Floats, stage: Stage) -> Iterat
         yield from _settled_limits(bearable, covered, stage, settled_hz)
 
 
+def reaching(bearable: Bearable, quantities: Floats, relays: list[Relay]) -> Plane:
+    """A loss above this plane reaches the last of these relays. It touches at the most inertia
+    with which this loss would, if there is any.
+    """
+    *earlier, last = relays
+    depth, lighter = bearable.depth(past_hz := last.fall_hz * (1 + 2 * INSIDE)), quantities.copy()
+
+    def excess(halvings: float) -> float:
+        lighter[INERTIA] = quantities[INERTIA] / 2**halvings
+        return depth(bearable.fault(lighter, earlier))
+
+    enough = next((halvings for halvings in range(MOST_HALVINGS) if excess(halvings) > 0), 0)
+    excess(brentq(excess, enough - 1, enough, xtol=1e-3) if enough else 0)
+    lasting = bearable.lasting(lighter, past_hz, earlier)
+    plane = bearable.plane(depth, lighter, earlier, lasting.bears(lighter))
+    return plane or Plane(lasting.slopes * (1 + INSIDE), lasting.height)
+
+
 def _settled_limits(
     bearable: Bearable, quantities: Floats, stage: Stage, settled_hz: float
 ) -> Iterator[Limit]:
@@ -102,7 +125,8 @@ def _settled_limits(
     ]
     lasting = bearable.lasting(quantities, settled_hz, timed)
     most = lasting.bears(quantities)
-    yield Limit(quantities[LOSS] - most, lambda: lasting, len(timed), exact=True)
+    if len(timed) < len(stage.relays):
+        yield Limit(quantities[LOSS] - most, lambda: lasting, len(timed), exact=True)
     if most > 1e-6 * quantities[LOSS]:
         plane = partial(
             bearable.plane,

@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.physics.bearable import INSIDE, LOSS, Bearable, Plane
-from ufls_dsl.physics.limits import Limit, helps, rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.bearable import LOSS, Bearable, Plane
+from ufls_dsl.physics.limits import Limit, helps, reaching, rocof_limit, stage_limits, stage_of
 from ufls_dsl.physics.simulator import Relay
 from ufls_dsl.search.nadir.faults import NO_ROWS, NOISE, Faults, Rows
 
@@ -185,7 +185,8 @@ class _Fault:
     def _lifted(self, plane: Plane, paid: int) -> tuple[Floats, float]:
         weights, least = self._weights(plane), -plane.height
         if paid < self._tiers:
-            lift = max(1 - plane.height, 0.0)
+            harm = np.minimum(plane.slopes, 0) @ self._faults.most[self._at]
+            lift = max(1 - plane.height - harm, 0.0)
             weights[self._first_paid + paid] = lift
             if self._is_armed(paid):
                 weights[self._first_armed + paid], least = -lift, least - lift
@@ -193,14 +194,7 @@ class _Fault:
 
     def _must_reach(self, tier: int) -> Iterator[tuple[Floats, float]]:
         """More inertia is not always safer: a loss that pays for this tier must be deep enough."""
-        bearable, relays = self._bearable, self._relays[:tier]
-        quantities, past_hz = self._quantities, self._relays[tier].fall_hz
-        past_hz *= 1 + 2 * INSIDE
-        lasting = bearable.lasting(quantities, past_hz, relays)
-        plane = bearable.plane(
-            bearable.depth(past_hz), quantities, relays, lasting.bears(quantities)
-        )
-        plane = plane or Plane(lasting.slopes * (1 + INSIDE), lasting.height)
+        plane = reaching(self._bearable, self._quantities, self._relays[: tier + 1])
         lift = max(np.maximum(plane.slopes, 0) @ self._faults.most[self._at] + plane.height, 0.0)
         weights = -self._weights(plane)
         weights[self._first_paid + tier] = -lift

@@ -34,6 +34,7 @@ def measure(data_folder):
     neso = json.dumps((Path(data_folder) / "neso" / "demanddata_2023.csv").resolve().as_posix())
     years = [
         ("35 GW", "gb2030.ufls", ["horizon.start=2030-01-01"]),
+        ("35 GW, with dynamics", "gb2030_dynamics.ufls", ["horizon.start=2030-01-01"]),
         ("55 GW", "gb2030.ufls", ["horizon.start=2030-01-01", "renewable.wind.capacity=55 GW"]),
         ("NESO 2023", "gb2030_neso.ufls", ["horizon.start=2023-01-01", f"let.neso_file={neso}"]),
     ]

@@ -118,9 +118,8 @@ def one_offer_text(seed):
     )
 
 
-def least_response_mw(model):
-    """By bisection on the verifier's verdict."""
-    schedule = ufls_dsl.solve(model).schedule
+def least_response_mw(model, schedule):
+    """By bisection on the verifier's verdict, with all else as in the schedule."""
 
     def is_secure(held):
         changed = replace(schedule, response_mw=np.array([[held]]))

@@ -53,7 +53,8 @@ def test_the_response_bought_is_what_bisection_finds(seed):
     model = ufls_dsl.loads(one_offer_text(seed))
     result = ufls_dsl.solve(model)
     assert result.secure
-    assert 0 <= result.schedule.response_mw[0, 0] / least_response_mw(model) - 1 < 0.003
+    least = least_response_mw(model, result.schedule)
+    assert 0 <= result.schedule.response_mw[0, 0] / least - 1 < 0.003
 
 
 def test_installed_relays_are_all_armed_and_a_loss_pays_for_those_it_reaches():

@@ -78,19 +78,15 @@ Figure = float | Series  # a setting that may change with time
 
 def most(figure: Figure) -> float:
     """The largest value at any time."""
-    return (
-        float(np.fmax.reduce(figure.values, initial=np.nan))
-        if isinstance(figure, Series)
-        else figure
-    )
+    if isinstance(figure, Series):
+        return float(np.fmax.reduce(figure.values, initial=np.nan))
+    return figure
 
 
 def least(figure: Figure) -> float:
-    return (
-        float(np.fmin.reduce(figure.values, initial=np.nan))
-        if isinstance(figure, Series)
-        else figure
-    )
+    if isinstance(figure, Series):
+        return float(np.fmin.reduce(figure.values, initial=np.nan))
+    return figure
 
 
 def times(figure: Figure, factor: float) -> Figure:

@@ -27,11 +27,7 @@ class Outages:
         f, generators = self._f, self._f.model.generators
         must_run = self.planned & [g.must_run for g in generators]
         available = f.data(lambda window: self._history(window, 0)[window.tree.step])
-        gone = f.data(
-            lambda window: np.maximum(-np.diff(self._history(window, 1), axis=0), 0)[
-                window.tree.step
-            ]
-        )
+        gone = f.data(self._gone)
         f.at_most("outage", online, available, self.planned)
         f.at_most("outage", available, online, must_run)
         f.at_most("outage", stopped, gone, must_run)
@@ -75,6 +71,11 @@ class Outages:
         )
         sums = look_back(f.tree, moves @ own, history @ own, [range(k) for k in lengths])
         return sums, own, f.data(room), needed
+
+    def _gone(self, window: Window) -> Floats:
+        """[node, class]: the units that go out at this step."""
+        falls: Floats = np.maximum(-np.diff(self._history(window, 1), axis=0), 0)
+        return falls[window.tree.step]
 
     def _history(self, window: Window, depth: int, standing: bool = False) -> Floats:
         """[step, class]: the units available, from `depth` steps before the root.

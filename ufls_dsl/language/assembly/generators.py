@@ -22,9 +22,8 @@ def build_generator(settings: Settings, figures: Figures) -> Generator:
     check_generator(settings, figures)
     fields = settings.fields()
     if "inertia" in settings:
-        fields["inertia_energy_mws" if _inertia_is_energy(settings) else "inertia_s"] = settings[
-            "inertia"
-        ]
+        field = "inertia_energy_mws" if _inertia_is_energy(settings) else "inertia_s"
+        fields[field] = settings["inertia"]
     if "available_units" in settings and settings.get("must_run"):
         fields |= _NO_TIMES  # its outages alone say when it runs
     curve, starts = settings.get("cost_curve", ()), settings.get("startup_cost", ())

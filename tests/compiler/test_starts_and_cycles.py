@@ -1,5 +1,8 @@
 """Output at a start and a stop, the cost of a stop, and stores that cycle, against sums by hand."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import ufls_dsl
@@ -62,6 +65,25 @@ def test_every_scenario_refills_a_cyclic_store():
     """
     result = ufls_dsl.solve(model(STORE + branches, [10, 0, 0]))
     assert result.secure and result.schedule.total_cost == pytest.approx(0.5 * 6 * 100)
+
+
+def test_a_cyclic_store_that_opens_full_cannot_answer_a_rise():
+    plant = """
+    renewable wind { available = [0, 0, 50] MW }
+    service down { direction = down; delivery = 1 s; sustain = 1 h }
+    storage s {
+        energy = 30 MWh; power = 30 MW; initial_charge = 0 %; cyclic = true
+        provides down up to 5 MW at 1 EUR/MW/h
+    }
+    """
+    cyclic = model(plant, [30, 0, 0])
+    schedule = ufls_dsl.solve(cyclic).schedule
+    held = replace(schedule, response_mw=schedule.response_mw + np.array([[5], [0], [0]]))
+    assert "sustain" in [each.check for each in ufls_dsl.verify(cyclic, held).violations]
+
+    rule = "rule room { require service.down.response >= [5, 0, 0] MW }"
+    result = ufls_dsl.solve(model(plant + rule, [30, 0, 0]))
+    assert result.secure and result.schedule.total_cost == pytest.approx(5 + 5 * 100)
 
 
 def test_only_a_simultaneous_store_can_waste_a_surplus():

@@ -4,6 +4,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.verifier.audit import Audit, column
+from ufls_dsl.verifier.storage import energy_before
 
 
 def check_room(audit: Audit) -> None:
@@ -41,7 +42,7 @@ def check_room(audit: Audit) -> None:
 
     hours = column(service.sustain_h for service in model.services)
     taken = audit.response_by_owner("storage", stores, hours, "down")
-    before = audit.lineage.at_parent(schedule.energy_mwh, window.opening.energy_mwh)
+    before = energy_before(audit)
     empty = column(s.energy_mwh for s in model.storage) - np.maximum(before, schedule.energy_mwh)
     short = taken * column(s.charge_efficiency for s in model.storage) - np.maximum(empty, 0.0)
     fault = "is {} too full to sustain its downward response"

@@ -2,7 +2,19 @@
 
 import numpy as np
 
+from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.verifier.audit import Audit, column
+
+
+def energy_before(audit: Audit) -> Floats:
+    """At the start of each node's step. A store that cycles opens with what it ends with."""
+    energy = audit.schedule.energy_mwh
+    opening = np.where(_cycles(audit), energy[-1], audit.window.opening.energy_mwh)
+    return audit.lineage.at_parent(energy, opening)
+
+
+def _cycles(audit: Audit) -> Bools:
+    return np.array([s.cyclic and not audit.carried_out for s in audit.model.storage], dtype=bool)
 
 
 def check_storage(audit: Audit) -> None:
@@ -17,9 +29,7 @@ def check_storage(audit: Audit) -> None:
     inward = column(store.charge_efficiency for store in stores)
     outward = column(store.discharge_efficiency for store in stores)
 
-    cycles = np.array([store.cyclic and not audit.carried_out for store in stores])
-    opening = np.where(cycles, energy[-1], audit.window.opening.energy_mwh)
-    before = audit.lineage.at_parent(energy, opening)
+    before, cycles = energy_before(audit), _cycles(audit)
     gain = model.horizon.step_h * (charge * inward - discharge / outward + inflow - spill)
     gain -= before * (
         1 - column(1 - s.self_discharge_per_h for s in stores) ** model.horizon.step_h
@@ -56,7 +66,7 @@ def check_storage(audit: Audit) -> None:
 
     if audit.window.ends_horizon:
         final = column(store.final_mwh for store in stores)
-        apart = np.abs(energy - opening) * np.outer(audit.lineage.is_leaf, cycles)
+        apart = np.abs(energy - before[0]) * np.outer(audit.lineage.is_leaf, cycles)
         audit.limit("cyclic", names, apart, "MWh", "ends {} from the energy that it opens with")
         short = (final - energy) * np.outer(audit.lineage.is_leaf, ~cycles)
         audit.limit("final_charge", names, short, "MWh", "ends {} below its `final_charge`")

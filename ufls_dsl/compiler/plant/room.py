@@ -10,7 +10,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Affine, Formulation, scaled
 from ufls_dsl.compiler.plant.response import offer_owners
-from ufls_dsl.compiler.plant.tree_paths import at_parent
+from ufls_dsl.compiler.plant.storage import energy_before
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.scenarios.window import Window
@@ -96,6 +96,5 @@ def _add_sustain(f: Formulation, energy: Affine, response: Affine, down: Bools) 
         return
     taken = taken * [store.charge_efficiency for store in model.storage]
     full = np.tile([store.energy_mwh / f.base_mw for store in model.storage], (f.tree.size, 1))
-    opening = f.data(lambda window: window.opening.energy_mwh[None] / f.base_mw)
-    for level in (at_parent(f.tree, energy, opening), energy):
+    for level in (energy_before(f, energy), energy):
         f.at_most("sustain", level + response @ taken, full, taken.any(axis=0))

@@ -41,8 +41,7 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
     into = np.array([s.charge_efficiency for s in stores])
     out_of = np.array([s.discharge_efficiency for s in stores])
     kept = np.array([(1 - s.self_discharge_per_h) ** step_h for s in stores])
-    opening = f.data(lambda window: window.opening.energy_mwh[None] / f.base_mw)
-    before = at_parent(tree, energy, _at_opening(f, energy, opening))
+    before = energy_before(f, energy)
     inflow, spill = _add_inflow(f)
     gain = scaled(charge, into) - scaled(discharge, 1 / out_of) + inflow - spill
     f.equal("storage_energy", energy, scaled(before, kept) + gain * step_h)
@@ -81,6 +80,12 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
         for level in usable:
             f.at_most("sustain", response @ hours, scaled(level, out_of), hours.any(axis=0))
     return Stores(charge, discharge, energy, spill)
+
+
+def energy_before(f: Formulation, energy: Affine) -> Affine:
+    """At the start of each node's step."""
+    opening = f.data(lambda window: window.opening.energy_mwh[None] / f.base_mw)
+    return at_parent(f.tree, energy, _at_opening(f, energy, opening))
 
 
 def _cycles(f: Formulation) -> Bools:

@@ -16,6 +16,8 @@ BENCHMARKS = {
     "pglib": ("fleets:pglib", True),
     "rolling": ("fleets:rolling", True),
     "ireland": ("ireland", False),
+    "island-dynamics": ("dynamic_schedules:island", False),
+    "dynamic-schedules": ("dynamic_schedules", False),
     "agreement": ("agreement", False),
     "integrations": ("dynamics:integrations", False),
     "august-2019": ("dynamics:august_2019", True),

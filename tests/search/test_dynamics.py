@@ -140,7 +140,11 @@ def test_prices_are_what_a_little_more_would_save():
         (SYSTEM, "generator.spinner.units=5", "nadir"),
         (SYSTEM, "provider.plant.provides.primary=100 MW", "steady_state"),
         (SYSTEM, "system.max_rocof=0.1 Hz/s", "rocof"),
-        (EXPORT + "contingency feeder { loss = -90 MW }", "provider.grid.inertia=100 MWs", "zenith"),
+        (
+            EXPORT + "contingency feeder { loss = -90 MW }",
+            "provider.grid.inertia=100 MWs",
+            "zenith",
+        ),
     ],
     ids=lambda each: each if len(each) < 15 else "",
 )

@@ -79,13 +79,11 @@ def assemble(f: Formulation) -> tuple[dict[str, Affine], "Ramps | Quantities | N
 
         security, arming, lost_load = add_dynamics(f, trips, supply)
     else:
-        losses = trips and _add_losses(f, trips)
+        losses = None if trips is None else _add_losses(f, trips)
         shedding = add_shedding(f, losses.ranges if losses else ())
+        security = None if losses is None else Ramps(losses, shedding)
         arming = add_ufls(f, online, shedding)
-        security, lost_load = (
-            losses and Ramps(losses, shedding),
-            add_balance(f, supply, arming.power),
-        )
+        lost_load = add_balance(f, supply, arming.power)
 
     per_unit = {
         "output_mw": output,

@@ -124,6 +124,8 @@ class Simulator:
             begins.append((level, delay, 0.0, reached := np.inf if waits else 0.0))
             if kind in (PLAIN, TRIGGER):
                 corners.append((level, delay + service["delivery"], 0.0, reached))
-            bends = {CURVE: np.unique(curve[0]), DROOP: [service["deadband"]]}.get(kind, [])
+            bends = (
+                np.unique(curve[0]) if kind == CURVE else [service["deadband"]] * int(kind == DROOP)
+            )
             corners += [(sign * fall, delay, np.nan, np.inf) for fall in bends]
         return np.array(begins + corners, dtype=float).reshape(-1, 4)

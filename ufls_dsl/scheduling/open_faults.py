@@ -109,7 +109,7 @@ class RampHandover:
         entries = matrix.tocoo()
         node, quantity, nadir = np.unravel_index(entries.row, (nodes, quantities, nadirs))
         fault = nadir * nodes + node
-        columns, place = entries_by_fault(fault, entries.col, count)
+        columns, place = entries_by_fault(fault, entries.col.astype(np.int64), count)
         slopes = np.zeros((count, quantities, columns.shape[1]))
         slopes[fault, quantity, place] = entries.data
         by_fault = constants.reshape(nodes, quantities, nadirs).transpose(2, 0, 1)

@@ -27,7 +27,7 @@ class SimulatedHandover:
         matrix, constants = lowering.affine(FAULTS)
         entries = matrix.tocoo()
         fault, quantity = np.divmod(entries.row.astype(np.int64), quantities.width)
-        columns, place = entries_by_fault(fault, entries.col, count)
+        columns, place = entries_by_fault(fault, entries.col.astype(np.int64), count)
         term = np.arange(len(fault)) - np.searchsorted(fault, fault)
         places = np.zeros((2, count, term.max(initial=0) + 1), dtype=np.int64)
         slopes = np.zeros(places.shape[1:])

@@ -60,7 +60,7 @@ class Quantities:
             + [*model.most_synthetic_inertia_mws]
         )
         most[DEMAND] = 2 * np.nanmax(model.demand_mw.values, initial=0.0)
-        by_swing = most / self._scale_mw[:, None]
+        by_swing: Floats = most / self._scale_mw[:, None]
         by_swing[:, LOSS] = 1.0
         return by_swing
 
@@ -100,7 +100,8 @@ class Quantities:
             """A negative loss is demand that has gone."""
             left = window.demand_mw[:, None] + np.minimum(given.by_node(window), 0)
             gone = given.least < 0
-            return np.maximum(np.column_stack([window.demand_mw, left[:, gone]]), 0) / f.base_mw
+            by_case: Floats = np.column_stack([window.demand_mw, left[:, gone]]) / f.base_mw
+            return np.maximum(by_case, 0)
 
         column = np.cumsum(given.least < 0) * (given.least < 0)
         weights = np.eye(column.max() + 1)[:, column]

@@ -64,7 +64,8 @@ def sample_planes(
         _heights(model, every, states, np.array([*map(Plane.bears, planes, states)]))
         for states, planes in found
     ]
-    return Planes(every, *np.transpose(heights, (1, 2, 0)), error)
+    height, by_demand = np.transpose(heights, (1, 2, 0))
+    return Planes(every, height, by_demand, error)
 
 
 def _heights(model: Model, slopes: Floats, states: Floats, borne: Floats) -> tuple[Floats, Floats]:
@@ -122,7 +123,7 @@ class _Sampler:
         state = holdings.placed(
             held @ holdings.of_offer * acts, capacity @ holdings.of_offer * acts
         )
-        inertia = running @ [each.units * each.inertia_mws for each in model.generators]
+        inertia = float(running @ [each.units * each.inertia_mws for each in model.generators])
         inertia += sum(each.inertia_mws for each in model.providers)
         inertia += draws[-1] * sum(model.most_synthetic_inertia_mws)
         inertia = max(inertia, self._swing.least_inertia_s(model) * loss)

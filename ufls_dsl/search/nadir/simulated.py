@@ -89,7 +89,7 @@ class SimulatedPoint:
         self._faults, self.each = faults, each
 
     def excess(self, tolerance: float, shed: Floats | None = None) -> Floats:
-        return np.array([fault.excess for fault in self.each]) - tolerance - NOISE
+        return np.array([fault.excess - tolerance - NOISE for fault in self.each])
 
     def cuts(self, tolerance: float, shed: Floats | None = None) -> Rows:
         failing = np.flatnonzero(self.excess(tolerance) > 0).tolist()

@@ -113,7 +113,7 @@ def test_the_system_starts_in_balance(replay):
 def test_a_collapse_is_said(replay):
     text = "system a { frequency = 50 Hz }\nevent e { inertia = 1 MWs; losses = [[0 s, 1 GW]] }"
     assert only_event(replay(text, "--json"))["runs_away"]
-    assert "Collapse" in replay(text).out
+    assert "Ends early" in replay(text).out
 
 
 def test_each_command_refuses_a_model_that_is_for_the_other(ufls, models, island):

@@ -89,18 +89,24 @@ def test_plain_ramps_need_the_inertia_of_the_closed_form(shed):
     assert verdict.required_inertia_mws == pytest.approx(exact, rel=1e-4)
 
 
+def test_a_loss_that_damping_holds_needs_no_inertia():
+    trip = trip_of(load_damping_per_hz=0.05)
+    assert judgement.judge(simulation_of(trip), trip, 0, True).required_inertia_mws == 0
+
+
 def test_the_effects_on_the_inertia_that_gb_needs():
     def needed(damping, *curves):
         curves = [[CurvePoint(deviation_hz=x, share=y) for x, y in c] for c in curves] or [(), ()]
         fast = Service(name="containment", delay_s=0.5, delivery_s=0.5, curve=curves[0])
-        slow = Service(name="primary", delivery_s=10, curve=curves[1])
+        slow = Service(name="primary", delay_s=2, delivery_s=8, curve=curves[1])
         trip = replace(
             trip_of((fast, 600), (slow, 2400), load_damping_per_hz=damping), loss_mw=1800
         )
         return judgement.judge(simulation_of(trip), trip, 0, True).required_inertia_mws
 
     real = [(0.015, 0), (0.2, 0.05), (0.5, 1)], [(0.015, 0), (0.5, 1)]
-    assert needed(0.02) < needed(0.02, *real) < needed(0)
+    found = needed(0), needed(0.02), needed(0.02, *real)
+    assert found == pytest.approx((164_000, 107_000, 121_000), abs=500)
 
 
 def test_a_trip_is_secure_only_if_the_plain_integration_agrees():

@@ -37,7 +37,8 @@ def replay_facts(replay: Replay) -> list[tuple[str, str]]:
             rows.append((name, _moment(simulated) + beside))
     rows.append(("Relays", relays_text(trace.relays) or "do not trip"))
     if replay.runs_away:
-        rows.append(("Collapse", f"the simulation ends at {number(trace.time_s[-1], 3)} s"))
+        why = "the frequency runs away, or moves too fast to follow"
+        rows.append(("Ends early", f"at {number(trace.time_s[-1], 3)} s: {why}"))
     if replay.rms_error_hz is not None and event.measured is not None:
         error = (
             f"{fixed(replay.rms_error_hz, 3)} Hz RMS over {len(event.measured.time_s):,} readings"

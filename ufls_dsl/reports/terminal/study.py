@@ -137,7 +137,9 @@ def _operation_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
         _scaled(["Expected", "shed"], each(lambda figures: figures.expected_shed_mwh), _ENERGY),
         _scaled(["Lost load"], lost_load, _ENERGY) if any(lost_load) else None,
         Column(["Time at UFLS", f"level {numbers}", "%"], [level or MISSING for level in levels]),
-        Column(["Worst conser-", "vativeness"], [percent(share) for share in unused]),
+        Column(["Worst conser-", "vativeness"], [percent(share) for share in unused])
+        if any(share is not None for share in unused)
+        else None,
     ]
 
 

@@ -12,7 +12,8 @@ from ufls_dsl.verifier.dynamics.swings import Simulation
 from ufls_dsl.verifier.dynamics.trip import Trip
 
 _PRECISION = 2e-6  # relative
-_RANGE = 1e6  # beyond so many times the first guess, or below such a part, there is no edge
+# Multiples of the first guess beyond which there is no edge. Little inertia is slow to simulate.
+_LEAST, _MOST = 1e-3, 1e9
 
 
 def required_inertia_mws(simulation: Simulation, trip: Trip, paid: int) -> float:
@@ -22,6 +23,11 @@ def required_inertia_mws(simulation: Simulation, trip: Trip, paid: int) -> float
     trip = replace(trip, stages=tuple(s for s in trip.stages if s.deviation_hz < unpaid))
     if trip.resting_hz(bound, bound) > bound:
         return math.inf
+    connected = trip.demand_mw - sum(s.size_mw for s in trip.stages if s.deviation_hz <= bound)
+    if (
+        trip.loss_mw <= trip.system.load_damping_per_hz * connected * bound
+    ):  # damping alone holds it
+        return 0.0
     base = simulation.disturbance(trip)
     guess = trip.inertia_mws or trip.loss_mw * trip.system.frequency_hz / bound
     return _edge(lambda mws: _within(simulation, base._replace(inertia_mws=mws), bound), guess)
@@ -55,14 +61,14 @@ def _within(simulation: Simulation, disturbance: Disturbance, bound_hz: float) -
     """Up to the first arrest. A relay may stop the fall at the bound itself."""
     course = simulation.simulator.run(disturbance, farthest_hz=1.001 * bound_hz)
     side = math.copysign(1.0, disturbance.losses[0, 1])
-    return float((side * course.fall_hz).max()) <= bound_hz * (1 + 1e-11)
+    return course.complete and float((side * course.fall_hz).max()) <= bound_hz * (1 + 1e-11)
 
 
 def _edge(is_enough: Callable[[float], bool], guess: float) -> float:
     """The least value that is enough, found by widening steps from the guess, and then halving."""
     enough, near, ratio = is_enough(guess), guess, 1.001
     while is_enough(far := near / ratio if enough else near * ratio) == enough:
-        if not 1 / _RANGE < far / guess < _RANGE:
+        if not _LEAST < far / guess < _MOST:
             return 0.0 if enough else math.inf
         near, ratio = far, min(ratio**8, 8.0)
     low, high = sorted((near, far))

@@ -67,7 +67,8 @@ def random_text(seed):
     for number in range(random.integers(3, 6)):
         capacity = uniform(8, 22)
         blocks.append(
-            f"generator g{number} {{ units = {random.choice([1, 1, 4])}; capacity = {capacity:.1f} MW"
+            f"generator g{number} {{ units = {random.choice([1, 1, 4])}"
+            f"; capacity = {capacity:.1f} MW"
             f"; min_output = {0.3 * capacity:.1f} MW; inertia = {uniform(3, 7):.1f} s"
             f"; no_load_cost = {uniform(100, 400):.0f} EUR/h"
             f"; marginal_cost = {uniform(50, 120):.0f} EUR/MWh"

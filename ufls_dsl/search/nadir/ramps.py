@@ -1,4 +1,4 @@
-"""Faults with plain ramps and one instant relay. compiler/security/open_nadir.py derives the rows."""
+"""Faults with plain ramps and one instant relay. compiler/security/open_nadir.py has the rows."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.special import expit
+from scipy.special import expit, ndtr
 
 from ufls_dsl import InputError
 from ufls_dsl.language import parse_model
@@ -65,9 +65,9 @@ def test_a_fit_recovers_the_process():
     for shock in noise:
         values.append(1.2 * values[-1] - 0.3 * values[-2] + shock)
     model = windy(expit(np.array(values) - 0.5), "autoregressive(order = 2)")
-    forecast = Forecast.fitted(model.renewables[0], 1)
+    forecast = Forecast.fitted(model.renewables[0], 1, ndtr(np.ones(1)))
     assert forecast.from_history[0] == pytest.approx([1.2, -0.3], abs=0.03)
-    assert (forecast.mean, forecast.spread[0]) == pytest.approx((-0.5, 0.1), rel=0.1)
+    assert (forecast.mean, forecast.errors[0, 0]) == pytest.approx((-0.5, 0.1), rel=0.1)
 
 
 def test_too_little_data_for_a_fit_is_refused():

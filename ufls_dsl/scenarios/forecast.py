@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import expit, logit
+from scipy.special import expit, logit, ndtri
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.diagnostics import InputError
@@ -12,34 +12,42 @@ from ufls_dsl.ir import Renewable
 
 LOGIT_MARGIN = 1e-3  # the logit is infinite at capacity factors of 0 and 1
 VALUES_PER_COEFFICIENT = 5  # the least data that a fit is trusted with
+LEAST_PAST_ERRORS = 2000  # ten beyond a quantile of 0.5 %; fewer say too little of the tails
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """x[t] − mean = Σ coefficients[k]·(x[t − 1 − k] − mean) + sigma·noise, with x the logit."""
+    """x[t] − mean = Σ coefficients[k]·(x[t − 1 − k] − mean) + noise, with x the logit."""
 
     renewable: Renewable
     capacity_mw: float
     mean: float
     from_history: Floats  # [lead − 1, age]: how each known value enters the expectation
-    spread: Floats  # [lead − 1]: the standard deviation
+    errors: Floats  # [lead − 1, quantile]: the outcome less the expectation
 
     @classmethod
-    def fitted(cls, renewable: Renewable, leads: int) -> "Forecast":
+    def fitted(cls, renewable: Renewable, leads: int, quantiles: Floats) -> "Forecast":
         """Take the parameters that the model gives, and fit the rest to all of the data."""
-        assert renewable.capacity_mw is not None
-        mean, coefficients, sigma = _parameters(renewable, renewable.capacity_mw)
+        given, capacity_mw = renewable.forecast, renewable.capacity_mw
+        assert given is not None and capacity_mw is not None
+        mean, coefficients, sigma = _parameters(renewable, capacity_mw)
         recent = np.eye(len(coefficients))
         from_history = np.zeros((leads, len(coefficients)))
         for lead in range(leads):
             from_history[lead] = coefficients @ recent
             recent = np.vstack([from_history[lead], recent[:-1]])
         impulse = np.concatenate([[1.0], from_history[:, 0]])[:leads]
-        spread = sigma * np.sqrt(np.cumsum(impulse**2))
-        return cls(renewable, renewable.capacity_mw, mean, from_history, spread)
+        errors = np.outer(sigma * np.sqrt(np.cumsum(impulse**2)), ndtri(quantiles))
+        if given.mean is None and given.coefficients is None and given.sigma is None:
+            # Real errors have fatter tails than normal ones, and grow at a pace of their own.
+            values = _logit(renewable.available_mw.values, capacity_mw) - mean
+            past = _past_errors(values, from_history)
+            if len(past) >= LEAST_PAST_ERRORS:
+                errors = np.quantile(past, quantiles, axis=0).T
+        return cls(renewable, capacity_mw, mean, from_history, errors)
 
-    def power_mw(self, now: int, leads: Ints, deviations: Floats) -> Floats:
-        """The power at each lead, so many standard deviations from the median, as seen now."""
+    def power_mw(self, now: int, leads: Ints, branches: Ints) -> Floats:
+        """The power at each lead, at the quantile of each branch, as seen now."""
         order = self.from_history.shape[1]
         known = self.renewable.available_mw.at(now - order + 1, order)[::-1]
         for age in range(1, order):
@@ -48,8 +56,21 @@ class Forecast:
         at = leads - 1
         expected = self.from_history[at] @ (_logit(known, self.capacity_mw) - self.mean)
         return np.asarray(
-            self.capacity_mw * expit(self.mean + expected + deviations * self.spread[at])
+            self.capacity_mw * expit(self.mean + expected + self.errors[at, branches])
         )
+
+
+def _past_errors(values: Floats, from_history: Floats) -> Floats:
+    """[time, lead − 1]: the errors of a forecast made at each time that has the data for it."""
+    leads, order = from_history.shape
+    runs = _whole_runs(values, order + leads)
+    return np.asarray(runs[:, order:] - runs[:, order - 1 :: -1] @ from_history.T)
+
+
+def _whole_runs(values: Floats, length: int) -> Floats:
+    """Every run of so many values with none missing."""
+    runs = sliding_window_view(np.concatenate([np.full(length, np.nan), values]), length)
+    return np.asarray(runs[~np.isnan(runs).any(axis=1)])
 
 
 def _logit(power_mw: Floats, capacity_mw: float) -> Floats:
@@ -66,9 +87,7 @@ def _parameters(renewable: Renewable, capacity_mw: float) -> tuple[float, Floats
         return mean, np.array(given.coefficients), given.sigma
 
     order = given.order if given.coefficients is None else len(given.coefficients)
-    padded = np.concatenate([np.full(order, np.nan), values - mean])
-    runs = sliding_window_view(padded, order + 1)[:, ::-1]
-    runs = runs[~np.isnan(runs).any(axis=1)]
+    runs = _whole_runs(values - mean, order + 1)[:, ::-1]
     if len(runs) < VALUES_PER_COEFFICIENT * order:
         raise InputError.of(
             f"`{renewable.name}` has too few values to fit a forecast of order {order}",
@@ -77,7 +96,7 @@ def _parameters(renewable: Renewable, capacity_mw: float) -> tuple[float, Floats
             renewable.span_of("forecast"),
         )
     latest, earlier = runs[:, 0], runs[:, 1:]
-    coefficients = (
+    coefficients: Floats = (
         np.linalg.lstsq(earlier, latest)[0]
         if given.coefficients is None
         else np.array(given.coefficients)

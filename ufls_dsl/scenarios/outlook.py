@@ -42,10 +42,12 @@ class Outlook:
     def __init__(self, model: Model) -> None:
         self._model = model
         named = model.scenarios.named
-        self._deviations = ndtri(np.array([0.5] * len(named) or model.scenarios.quantiles))
+        quantiles = np.array([0.5] * len(named) or model.scenarios.quantiles)
+        self._deviations = ndtri(quantiles)
         self._error_mw = np.array(model.scenarios.net_demand_error_mw or (0.0,))
         self._forecasts = {
-            index: Forecast.fitted(renewable, model.horizon.steps - 1)
+            # Quantiles are of net demand, so a high one is low wind.
+            index: Forecast.fitted(renewable, model.horizon.steps - 1, 1 - quantiles)
             for index, renewable in enumerate(model.renewables)
             if renewable.forecast is not None
         }
@@ -68,8 +70,7 @@ class Outlook:
             available[:, index] = by_node(renewable.available_mw)
             least[:, index] = by_node(renewable.min_output_mw)
         for index, forecast in self._forecasts.items():
-            # Quantiles are of net demand, so a high one is low wind.
-            available[1:, index] = forecast.power_mw(first_step, leads, -deviations)
+            available[1:, index] = forecast.power_mw(first_step, leads, tree.scenario[1:])
         reserve = by_node(model.reserve_mw)
         columns = {"demand.power": demand, "system.reserve": reserve}
         for index, renewable in enumerate(model.renewables if model.scenarios.named else ()):

@@ -20,7 +20,7 @@ def read_window(
     def by_node(path: str, forecast: Forecast | None = None) -> Floats:
         values = own[path].at(first, tree.steps)[tree.step] if path in own else np.zeros(tree.size)
         if forecast is not None:
-            values[1:] = forecast.power_mw(first, tree.step[1:], np.zeros(tree.size - 1))
+            values[1:] = forecast.power_mw(first, tree.step[1:], np.zeros(tree.size - 1, int))
         for branch, scenario in enumerate(scenarios):
             nodes = tree.scenario == branch
             for change in scenario.changes:
@@ -30,7 +30,9 @@ def read_window(
 
     available, least = np.zeros((2, tree.size, len(model.renewables)))
     for index, plant in enumerate(model.renewables):
-        median = Forecast.fitted(plant, tree.steps - 1) if scenarios and plant.forecast else None
+        median = None
+        if scenarios and plant.forecast:
+            median = Forecast.fitted(plant, model.horizon.steps - 1, np.array([0.5]))
         available[:, index] = by_node(f"renewable.{plant.name}.available", median)
         least[:, index] = by_node(f"renewable.{plant.name}.min_output")
     return Window(

@@ -61,7 +61,7 @@ def test_the_papers_studies_share_their_runs(models):
     for study in studies:
         for case in study.cases:
             plan.add(case)
-    assert len(plan.models) == 56 * 4 + 3
+    assert len(plan.models) == 56 * 12 + 3
 
 
 def test_paper_includes_every_study_of_the_synthetic_year(models):

@@ -17,6 +17,7 @@ from ufls_dsl.results.data.outcome import Run
 from ufls_dsl.results.figures import node_figures
 from ufls_dsl.results.figures.summary import Summary, WorstFault, summarise
 from ufls_dsl.studies.plan import CaseRuns
+from ufls_dsl.studies.sampling import sampling_uncertainty
 
 _LONGEST_TIMELINE_H = 8 * 24
 _ROUNDING = 1e-7  # of a cost, from a solver that claims no gap
@@ -32,11 +33,17 @@ def compare(
     ]
     cases = []
     for case, runs, (figures, errors) in zip(study.cases, keys, secured, strict=True):
-        security_cost = saving = None
+        security_cost = without_lost_load = sampling = saving = None
         if figures is not None:
             free, free_errors = _figures_or_errors(case, runs.unconstrained, outcomes)
             errors = [f"without frequency limits, {error}" for error in free_errors]
-            security_cost = None if free is None else figures.total_cost - free.total_cost
+            if free is not None:
+                security_cost, sampling = (
+                    figures.total_cost - free.total_cost,
+                    _paired(figures, free),
+                )
+                lost_load = figures.cost["lost_load"] - free.cost["lost_load"]
+                without_lost_load = security_cost - lost_load
         if figures is not None and case.baseline is not None:
             baseline = secured[case.baseline][0]
             if baseline is None:
@@ -52,6 +59,8 @@ def compare(
                 baseline=case.baseline,
                 figures=figures,
                 security_cost=security_cost,
+                security_cost_without_lost_load=without_lost_load,
+                security_cost_sampling_uncertainty=sampling,
                 saving=saving,
                 errors=tuple(errors),
                 failed_verification=any(
@@ -120,6 +129,7 @@ def _figures(runs: list[Run]) -> CaseFigures:
         insecure_steps=summary.insecure_steps,
         broken_rule_steps={rule.name: rule.broken_steps for rule in summary.rules if rule.soft},
         unchecked_rise_steps=summary.unchecked_rise_steps,
+        period_costs=tuple(summarise([run]).per_year.cost["total"] for run in runs),
         timeline=_timeline(runs[0]) if short else None,
     )
 
@@ -168,4 +178,11 @@ def _saving(case: CaseFigures, baseline: CaseFigures, same_runs: bool) -> Saving
         uncertainty=0.0 if same_runs else float(uncertainty),
         curtailed_mwh=baseline.curtailed_mwh - case.curtailed_mwh,
         emissions_t=baseline.emissions_t - case.emissions_t,
+        sampling_uncertainty=_paired(case, baseline),
     )
+
+
+def _paired(one: CaseFigures, other: CaseFigures) -> float | None:
+    """Of the difference in cost. Both met the same weather, so most of its effect cancels."""
+    pairs = zip(one.period_costs, other.period_costs, strict=True)
+    return sampling_uncertainty([first - second for first, second in pairs])

@@ -7,6 +7,16 @@ from ufls_dsl.ir import Case, Model
 from ufls_dsl.ir.coverage import end_of_data
 from ufls_dsl.studies.digest import digest
 
+_OF_FREQUENCY = (
+    "max_deviation_hz",
+    "max_rocof_hz_per_s",
+    "rocof_window_s",
+    "max_rise_hz",
+    "load_damping_per_hz",
+    "settled_deviation_hz",
+    "settle_time_s",
+)
+
 
 @dataclass(frozen=True)
 class CaseRuns:
@@ -37,7 +47,11 @@ def without_frequency_limits(model: Model) -> Model:
 
     Its rules stay, and so does any inertia or response that one of them speaks of.
     """
-    limits = {"max_deviation_hz": None, "max_rocof_hz_per_s": None, "rocof_window_s": 0.0}
+    limits = {
+        name: field.default
+        for name, field in type(model.system).model_fields.items()
+        if name in _OF_FREQUENCY
+    }
     solve = {
         name: type(model.solve).model_fields[name].default
         for name in ("convexification", "tolerance")

@@ -38,6 +38,11 @@ def _groups(study: StudyOutcome, case: CaseOutcome) -> list[_Row]:
         _totals(figures) if figures else {},
         {f"time_at_level.{level}": share for level, share in enumerate(levels)},
         {f"shedding_steps.{name}": steps for name, steps in shedding.items()},
+        {
+            "saving_sampling_uncertainty_per_year": saving and saving.sampling_uncertainty,
+            "security_cost_sampling_uncertainty_per_year": case.security_cost_sampling_uncertainty,
+            "security_cost_without_lost_load_per_year": case.security_cost_without_lost_load,
+        },
         {"errors": " | ".join(case.errors)},
     ]
 

@@ -122,10 +122,9 @@ def _one_bar_each(axes: Axes, compared: _Compared, size: float) -> None:
 
 
 def _scaled(compared: _Compared, size: float) -> tuple[list[float], list[float]]:
-    """The savings and their whiskers. An unknown gap has none, and its bar's label says so."""
+    """The savings and their whiskers. An unknown gap adds none, and its bar's label says so."""
     savings = [saving for _, saving in compared]
-    whiskers = [s.uncertainty if is_known(s.uncertainty) else 0.0 for s in savings]
-    return [s.cost / size for s in savings], [whisker / size for whisker in whiskers]
+    return [s.cost / size for s in savings], [s.known_uncertainty / size for s in savings]
 
 
 def _bar_labels(compared: _Compared, size: float) -> list[str]:

@@ -36,6 +36,7 @@ _GAP_CAVEATS = {
     None: "the solver's gap is unknown",
     False: "",
 }
+_WITHIN_SAMPLE = "too small to tell from the gap and the sample of periods together"
 _OPERATION_COLUMNS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
     ("Curtailed", "curtailed_mwh", energy),
     ("Emissions", "emissions_t", mass),
@@ -77,6 +78,8 @@ def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
         year_scaling(study.simulated_hours),
         _GAP_CAVEATS[saving.within_gap],
     ]
+    if saving.within_sample and not saving.within_gap:
+        caveats.append(_WITHIN_SAMPLE)
     baseline = None if case.baseline is None else study.cases[case.baseline]
     if any(each and each.figures and each.figures.loses_load for each in (case, baseline)):
         caveats.append("it or its baseline loses load")
@@ -117,9 +120,10 @@ def study_problems(study: StudyOutcome) -> Notes | None:
 
 def _section(study: StudyOutcome, alone: bool) -> Section:
     svg = savings_svg(study)
-    caption = "Against each case's baseline. The whiskers show the solver's gap."
+    caption = "Against each case's baseline. The whiskers show the solver's gap"
+    caption += " and the sample of periods together." if _is_sampled(study) else "."
     if any(saving.within_gap is None for _, saving in compared_cases(study)):
-        caption += " Where the gap is unknown, a bar has no whiskers."
+        caption += " Where the gap is unknown, the whiskers leave it out."
     return Section(
         "Results" if alone else study.name,
         [
@@ -132,6 +136,10 @@ def _section(study: StudyOutcome, alone: bool) -> Section:
             conservativeness_chart(study),
         ],
     )
+
+
+def _is_sampled(study: StudyOutcome) -> bool:
+    return any(saving.sampling_uncertainty is not None for _, saving in compared_cases(study))
 
 
 def study_cost_table(study: StudyOutcome) -> Table:
@@ -150,20 +158,24 @@ def study_cost_table(study: StudyOutcome) -> Table:
         return UNKNOWN if saving.within_gap is None else f"± {amount(saving.uncertainty)}"
 
     baselines = {case.baseline for case in study.cases}
-    rows = []
+    loses_load = any(case.lost_load_moves_security_cost for case in study.cases)
+    sampled, rows = _is_sampled(study), []
     for at, case in enumerate(study.cases):
         figures, saving = case.figures, case.saving if case.baseline != at else None
         saved = "baseline" if at in baselines and saving is None else MISSING
         if saving is not None:
-            saved = amount(saving.cost) + (" *" if saving.within_gap else "")
+            mark = " *" if saving.within_gap else " ~" * saving.within_sample
+            saved = amount(saving.cost) + mark
         rows.append(
             [
                 *_case_cells(study, case),
                 amount(figures.total_cost if figures else None),
                 amount(figures.cost["expected_ufls"] if figures else None),
                 amount(case.security_cost),
+                *[amount(case.security_cost_without_lost_load)] * loses_load,
                 saved,
                 uncertainty(saving) if saving else "",
+                *[f"± {amount(saving.sampling_uncertainty)}" if saving else ""] * sampled,
             ]
         )
     caption = ", ".join(filter(None, [f"In {unit} a year", year_scaling(study.simulated_hours)]))
@@ -171,8 +183,18 @@ def study_cost_table(study: StudyOutcome) -> Table:
     caption += "frequency limits."
     if any(saving.within_gap for _, saving in compared_cases(study)):
         caption += " A saving marked * is too small to tell from the solver's gap."
+    if sampled:
+        caption += " The sample's uncertainty is a 95 % interval, from how the periods differ."
+    if any(saving.within_sample and not saving.within_gap for _, saving in compared_cases(study)):
+        caption += f" A saving marked ~ is {_WITHIN_SAMPLE}."
     names = _case_headings(study)
-    headings = [*names, "Total", "Expected UFLS", "Frequency security", "Saving", "Solver's gap"]
+    headings = [*names, "Total", "Expected UFLS", "Frequency security"]
+    headings += [
+        *["Without lost load"] * loses_load,
+        "Saving",
+        "Solver's gap",
+        *["Sample"] * sampled,
+    ]
     return Table("Cost", headings, rows, caption, text_columns=len(names))
 
 

@@ -24,15 +24,22 @@ from ufls_dsl.reports.terminal.layout import (
     verdict_panel,
 )
 from ufls_dsl.reports.verdicts import study_verdict, yearly_lost_load
-from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
+from ufls_dsl.results.data.comparison import (
+    CaseFigures,
+    CaseOutcome,
+    Comparison,
+    Saving,
+    StudyOutcome,
+)
 
 Units = Sequence[tuple[float, str]]
 
 _ENERGY: Units = ((1e6, "TWh/yr"), (1e3, "GWh/yr"), (1.0, "MWh/yr"))
 _MASS: Units = ((1e6, "Mt/yr"), (1e3, "kt/yr"), (1.0, "t/yr"))
-_GAP_MARKS: dict[bool | None, tuple[str, str]] = {
-    True: ("*", "Too small to tell from the solver's gap."),
-    None: ("?", "The solver's gap is unknown, and so is the uncertainty of this saving."),
+_MARKS = {
+    "*": "Too small to tell from the solver's gap.",
+    "~": "Too small to tell from the gap and the sample of periods together.",
+    "?": "The solver's gap is unknown, and so is the uncertainty of this saving.",
 }
 
 
@@ -55,16 +62,24 @@ def _tables(study: StudyOutcome) -> list[Group]:
     if not any(case.figures for case in cases):
         return []
     numbers = Column(["#"], [str(index + 1) for index in range(len(cases))])
-    marks = {case.saving.within_gap for case in cases if case.saving}
+    marks = {_mark(case.saving) for case in cases}
     scaling = year_scaling(study.simulated_hours)
     return [
         section(
             f"{study.name}: cost" + (scaling and f" a year, {scaling}"),
             Figures(numbers, *_names(cases), *_cost_columns(cases)),
-            *(aside(" ".join(mark)) for within, mark in _GAP_MARKS.items() if within in marks),
+            *(aside(f"{mark} {meaning}") for mark, meaning in _MARKS.items() if mark in marks),
         ),
         section(f"{study.name}: operation", Figures(numbers, *_operation_columns(cases))),
     ]
+
+
+def _mark(saving: Saving | None) -> str:
+    if saving is None:
+        return ""
+    if saving.within_gap is None:
+        return "?"
+    return "*" if saving.within_gap else "~" * saving.within_sample
 
 
 def _names(cases: Sequence[CaseOutcome]) -> list[Column]:
@@ -91,26 +106,32 @@ def _cost_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
         (size, f"{currency}{multiple}/yr") for size, multiple in ((1e6, " m"), (1e3, " k"), (1, ""))
     ]
     totals = [case.figures.total_cost if case.figures else None for case in cases]
-    # One unit for all three columns, small enough to show differences between the totals.
+    # One unit for all the columns, small enough to show differences between the totals.
     largest = max((abs(total or 0.0) for total in totals), default=0.0)
     unit = [next((unit for unit in units if largest >= 100 * unit[0]), units[-1])]
     savings = _scaled(
         ["Saving"], [case.saving.cost if case.saving else None for case in cases], unit
     )
     if savings is not None:
-        within = [case.saving.within_gap if case.saving else False for case in cases]
-        marks = [_GAP_MARKS.get(each, ("", ""))[0] for each in within]
+        marks = [_mark(case.saving) for case in cases]
         cells = [f"{mark}{cell}" for mark, cell in zip(marks, savings.cells, strict=True)]
         savings = Column(savings.header, cells)
     baselines = [
         MISSING if case.baseline in (None, at) else str((case.baseline or 0) + 1)
         for at, case in enumerate(cases)
     ]
+    compared = [None if case.baseline == at else case.saving for at, case in enumerate(cases)]
+    gaps = [s.uncertainty if s and s.within_gap is not None else None for s in compared]
+    served = [case.security_cost_without_lost_load for case in cases]
+    loses_load = any(case.lost_load_moves_security_cost for case in cases)
     return [
         Column(["Currency"], [c.currency or "" for c in cases]) if len(currencies) > 1 else None,
         _scaled(["Total"], totals, unit),
         _scaled(["Frequency", "security"], [case.security_cost for case in cases], unit),
+        _scaled(["Without", "lost load"], served, unit) if loses_load else None,
         savings,
+        _scaled(["± gap"], gaps, unit),
+        _scaled(["± sample"], [s.sampling_uncertainty if s else None for s in compared], unit),
         savings and Column(["Against", "#"], baselines),
     ]
 

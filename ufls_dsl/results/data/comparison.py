@@ -56,6 +56,7 @@ class CaseFigures(_Record):
     worst_settled_hz: float | None = None
     broken_rule_steps: dict[str, int] = {}  # by soft rule
     unchecked_rise_steps: int = 0  # at which a trip would raise the frequency, unchecked
+    period_costs: tuple[float, ...] = ()  # `total_cost`, as each period alone would give it
 
     @property
     def loses_load(self) -> bool:
@@ -73,6 +74,18 @@ class Saving(_Record):
     uncertainty: GapCost  # from the solver's gap; zero if the two cases share their runs
     curtailed_mwh: float
     emissions_t: float
+    sampling_uncertainty: float | None = None  # at 95 %, from the periods; None if there is one
+
+    @property
+    def within_sample(self) -> bool:
+        """Whether other periods, with the solver's gap, could well undo the saving."""
+        return self.sampling_uncertainty is not None and abs(self.cost) < self.known_uncertainty
+
+    @property
+    def known_uncertainty(self) -> float:
+        """From the gap and the sample together, as far as each is known."""
+        gap = self.uncertainty if is_known(self.uncertainty) else 0.0
+        return gap + (self.sampling_uncertainty or 0.0)
 
     @property
     def within_gap(self) -> bool | None:
@@ -91,11 +104,18 @@ class CaseOutcome(_Record):
     saving: Saving | None
     errors: tuple[str, ...] = ()  # why any of the three above is missing
     failed_verification: bool = False  # a run stopped because its schedule broke a limit
+    security_cost_without_lost_load: float | None = None  # its cost left out of both totals
+    security_cost_sampling_uncertainty: float | None = None
 
     @property
     def label(self) -> str:
         values = ", ".join(f"{path} = {value}" for path, value in self.varied.items())
         return f"{self.name} ({values})" if self.name and values else self.name or values
+
+    @property
+    def lost_load_moves_security_cost(self) -> bool:
+        with_it, without = self.security_cost, self.security_cost_without_lost_load
+        return with_it is not None and without is not None and abs(with_it - without) >= 1
 
     @property
     def insecure_steps(self) -> int:

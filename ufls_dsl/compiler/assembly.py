@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, row_sums, scaled
 from ufls_dsl.compiler.plant.balance import add_balance, add_renewables
 from ufls_dsl.compiler.plant.commitment import add_commitment
 from ufls_dsl.compiler.plant.cost_curves import add_cost_curves

@@ -13,7 +13,7 @@ import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.cone_tensor import ConeTensor
-from ufls_dsl.compiler.formulation import Affine
+from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.solvers.program import FEASIBILITY, Program
 
 

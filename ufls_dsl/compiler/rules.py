@@ -6,15 +6,8 @@ from functools import partial
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import (
-    Affine,
-    Formulation,
-    as_column,
-    membership,
-    row_sums,
-    scaled,
-    side_by_side,
-)
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, as_column, membership, row_sums, scaled, side_by_side
 from ufls_dsl.compiler.slack_weights import RULE
 from ufls_dsl.ir.rules import CONSTANT
 from ufls_dsl.results.data.schedule import SCHEDULED

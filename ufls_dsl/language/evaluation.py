@@ -1,14 +1,12 @@
 """Expressions to values, with `let` names resolved and dimensions checked."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from datetime import datetime
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.rules import QUANTITIES
-from ufls_dsl.language import limits, linear, syntax, units
-from ufls_dsl.language.arithmetic import apply, checked, make_list
+from ufls_dsl.language import limits, linear, literals, syntax, units
+from ufls_dsl.language.arithmetic import apply, make_list
 from ufls_dsl.language.conditions import compare, connect
 from ufls_dsl.language.functions import Arguments, call
 from ufls_dsl.language.mistakes import Log, already_reported, brief, closest, one_of
@@ -24,7 +22,6 @@ from ufls_dsl.language.values import (
     Nothing,
     Quantity,
     Text,
-    Time,
     Value,
     Word,
 )
@@ -53,7 +50,7 @@ class Evaluator:
     def evaluate(self, node: syntax.Node, words: bool = False) -> Value:
         """With `words`, a name stands for itself unless a `let` binds it to a name or to text."""
         if isinstance(node, syntax.Number):
-            return _number(node.place)
+            return literals.number(node.place)
         if self._depth >= limits.EXPRESSION_DEPTH:
             raise node.place.error(
                 f"this value is nested more than {limits.EXPRESSION_DEPTH} deep",
@@ -72,7 +69,7 @@ class Evaluator:
             case syntax.String():
                 return Text(node.place, node.text)
             case syntax.Date():
-                return _date(node.place)
+                return literals.date(node.place)
             case syntax.List():
                 return self._list(node, words)
             case syntax.WithUnits():
@@ -253,29 +250,3 @@ class Evaluator:
         if isinstance(known, InputError):
             raise known
         return known
-
-
-def _number(place: Place) -> Quantity:
-    text = place.text
-    if text[0] == "0" and text[1:2].isdigit():
-        raise place.error(
-            f"the number `{brief(text)}` starts with a zero",
-            "group digits with `_`, not with commas, and write dates as `2030-07-06`",
-        )
-    return Quantity(place, checked(float(text), place), units.BARE)
-
-
-def _date(place: Place) -> Time:
-    try:
-        time = datetime.fromisoformat(re.sub(r"[ T]+(\d:)?", _separator, place.text))
-        if not 1800 <= time.year <= 2999:
-            raise ValueError("the year must be from 1800 to 2999")
-    except ValueError as error:
-        hint = "write `YYYY-MM-DD HH:MM`, with hours from 00 to 23"
-        raise place.error(f"`{place.text}` is not a valid date", hint) from error
-    return Time(place, time)
-
-
-def _separator(match: re.Match[str]) -> str:
-    """`T`, and the zero that an hour of one digit lacks."""
-    return f"T0{match[1]}" if match[1] else "T"

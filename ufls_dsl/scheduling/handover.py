@@ -3,8 +3,8 @@
 import numpy as np
 
 from ufls_dsl.compiler.compilation import Compilation
-from ufls_dsl.compiler.formulation import Affine
 from ufls_dsl.compiler.lowering import Lowering
+from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.open_faults import FAULTS, OpenFaults, RampHandover, ramp_quantities

@@ -9,8 +9,8 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.compilation import Compilation
-from ufls_dsl.compiler.formulation import Affine, membership
 from ufls_dsl.compiler.lowering import Lowering
+from ufls_dsl.compiler.matrices import Affine, membership
 from ufls_dsl.compiler.security.fault_range import tripped_units
 from ufls_dsl.compiler.security.levels import shed_mw
 from ufls_dsl.compiler.security.open_nadir import OpenNadirs

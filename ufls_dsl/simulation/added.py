@@ -19,7 +19,8 @@ import scipy.sparse as sparse
 from ufls_dsl.argument_checks import checked_constraints, wrong_kind
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.compilation import Core
-from ufls_dsl.compiler.formulation import Affine, Form
+from ufls_dsl.compiler.formulation import Form
+from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
 from ufls_dsl.results.figures.tables import times_of

@@ -4,7 +4,8 @@ from ufls_dsl.compiler.dynamics.linear_limits import add_linear_limits
 from ufls_dsl.compiler.dynamics.quantities import Quantities
 from ufls_dsl.compiler.dynamics.stages import add_stages
 from ufls_dsl.compiler.dynamics.swings import swings_of
-from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.compiler.plant.balance import add_balance
 from ufls_dsl.compiler.security.trips import Trips
 from ufls_dsl.compiler.security.ufls import Arming

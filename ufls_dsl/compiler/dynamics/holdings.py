@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.compiler.formulation import membership
+from ufls_dsl.compiler.matrices import membership
 from ufls_dsl.compiler.plant.response import most_response_mw
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.series import most

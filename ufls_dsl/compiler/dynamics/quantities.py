@@ -13,7 +13,8 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.dynamics.holdings import Holdings
 from ufls_dsl.compiler.dynamics.stages import Stages
 from ufls_dsl.compiler.dynamics.swings import Swing
-from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, side_by_side
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, as_column, side_by_side
 from ufls_dsl.compiler.security.trips import Taken, Terms, Trips
 from ufls_dsl.compiler.slack_weights import INERTIA as INERTIA_WEIGHT
 from ufls_dsl.compiler.slack_weights import RESPONSE as RESPONSE_WEIGHT

@@ -7,7 +7,8 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.dynamics.swings import Swing
-from ufls_dsl.compiler.formulation import Affine, Formulation, membership, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, membership, row_sums
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.levels import always_armed, shed_mw, tracks_demand
 from ufls_dsl.compiler.security.ufls import Arming, Shedding, charge_for_shedding

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, as_column, row_sums
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.slack_weights import PHYSICAL
 

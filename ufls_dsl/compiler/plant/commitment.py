@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.compiler.plant.outages import Outages
 from ufls_dsl.compiler.plant.tree_paths import at_parent, look_back
 from ufls_dsl.compiler.roles import Role

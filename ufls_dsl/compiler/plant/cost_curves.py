@@ -8,7 +8,8 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Formulation, membership, row_sums, scaled
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import membership, row_sums, scaled
 from ufls_dsl.compiler.plant.commitment import Commitment
 from ufls_dsl.compiler.plant.generation import Generation
 from ufls_dsl.compiler.plant.ramps import UnitLimits, stays_two_steps

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, row_sums, scaled
 from ufls_dsl.compiler.plant.commitment import Commitment
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.slack_weights import PHYSICAL

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums, scaled
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, row_sums, scaled
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.plant.tree_paths import at_parent
 from ufls_dsl.compiler.plant.two_ways import add_mode

@@ -5,7 +5,8 @@ Rounding one unit alone only moves its fraction to the next like it.
 
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Affine, Formulation, membership
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, membership
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.ir import Model
 

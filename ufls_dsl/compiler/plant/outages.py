@@ -8,7 +8,8 @@ may be resting in an outage as went out since.
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.compiler.formulation import Affine, Formulation, membership
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, membership
 from ufls_dsl.compiler.plant.tree_paths import look_back
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.ir import Series

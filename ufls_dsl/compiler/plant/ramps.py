@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, scaled
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, scaled
 from ufls_dsl.compiler.plant.commitment import EDGE_MINIMUMS, UNIT_LIMITS, Commitment
 from ufls_dsl.compiler.plant.generation import Generation
 from ufls_dsl.compiler.plant.tree_paths import at_first_child, at_parent, first_children

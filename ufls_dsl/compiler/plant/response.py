@@ -3,7 +3,8 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, membership, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, membership, row_sums
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.scenarios.varying import Varying

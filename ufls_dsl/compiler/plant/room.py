@@ -8,7 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, scaled
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, scaled
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.plant.storage import energy_before
 from ufls_dsl.ir import Model

@@ -6,7 +6,8 @@ allows (Morales-España, Latorre and Ramos, 2013).
 
 import numpy as np
 
-from ufls_dsl.compiler.formulation import Formulation, membership, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import membership, row_sums
 from ufls_dsl.compiler.plant.commitment import Commitment
 from ufls_dsl.compiler.plant.tree_paths import look_back
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Bools, Ints
-from ufls_dsl.compiler.formulation import Affine
+from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.scenarios.tree import Tree
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import membership
+from ufls_dsl.compiler.matrices import membership
 from ufls_dsl.compiler.plant.response import flow_ranges_mw, most_response_mw
 from ufls_dsl.ir import Contingency, Generator, Model
 from ufls_dsl.scenarios.varying import Varying

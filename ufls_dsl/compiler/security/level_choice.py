@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, membership, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, membership, row_sums
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.levels import shed_mw, tracks_demand, usable_levels
 from ufls_dsl.scenarios.window import Window

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, row_sums
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.ir import Contingency, Model
 

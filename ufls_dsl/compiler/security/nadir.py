@@ -6,7 +6,8 @@ exact. Shedding P turns the slowest service's p² into p² − P², provided tha
 the other services are complete, which the guard ensures.
 """
 
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, row_sums
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.levels import steady_relief
 from ufls_dsl.compiler.security.losses import Fault

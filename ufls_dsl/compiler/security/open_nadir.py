@@ -14,7 +14,8 @@ import cvxpy as cp
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, membership, scaled
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, membership, scaled
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.levels import shed_mw, tracks_demand
 from ufls_dsl.compiler.security.losses import Fault, Losses, by_ramp, sum_over_ramps

@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, row_sums
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.level_choice import Segments, add_choice
 from ufls_dsl.compiler.security.losses import Fault

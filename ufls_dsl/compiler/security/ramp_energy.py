@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, row_sums
 from ufls_dsl.compiler.security.fault_range import Ramp
 from ufls_dsl.physics.chords import on_chords
 

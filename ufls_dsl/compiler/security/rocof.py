@@ -6,7 +6,8 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, side_by_side
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, side_by_side
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.losses import Losses, by_ramp, sum_over_ramps
 from ufls_dsl.compiler.slack_weights import INERTIA

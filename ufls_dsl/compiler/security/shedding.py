@@ -3,7 +3,8 @@
 from typing import NamedTuple, Protocol
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.compiler.security.losses import Fault
 from ufls_dsl.compiler.security.ramp_energy import RampEnergy
 from ufls_dsl.results.data.structure import Tangent

@@ -8,7 +8,8 @@ levels, and each level offers tangents to the concave w(p).
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.level_choice import Segments, add_choice
 from ufls_dsl.compiler.security.levels import shed_mw

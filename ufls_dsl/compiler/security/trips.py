@@ -10,7 +10,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import Affine, Formulation, as_column, row_sums
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, as_column, row_sums
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.security.class_trips import ClassTrips, own_offers
 from ufls_dsl.compiler.security.fault_range import has_known_share, loses_output, tripped_units

@@ -6,13 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.formulation import (
-    Affine,
-    Formulation,
-    membership,
-    row_sums,
-    scaled,
-)
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine, membership, row_sums, scaled
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.fault_range import FaultRange, tripped_units
 from ufls_dsl.compiler.security.levels import (

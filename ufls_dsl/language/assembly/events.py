@@ -10,7 +10,7 @@ from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import OPERATORS
 from ufls_dsl.language.assembly.data import DataFiles, leaves
 from ufls_dsl.language.assembly.timeline import in_utc
-from ufls_dsl.language.schema import POWER
+from ufls_dsl.language.schema.fields import POWER
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import FileColumn, Formula, Operation, Term
 

@@ -7,7 +7,7 @@ from ufls_dsl.ir.series import least, times
 from ufls_dsl.language.assembly.figures import Figures
 from ufls_dsl.language.changing import Changing
 from ufls_dsl.language.readers import Amount
-from ufls_dsl.language.schema import POWER_LIMIT
+from ufls_dsl.language.schema.fields import POWER_LIMIT
 from ufls_dsl.language.settings import Settings
 
 _HOLDING_PRICE = Changing(Amount("money/MW/h"))

@@ -7,7 +7,7 @@ from ufls_dsl.language import limits, readers
 from ufls_dsl.language.assembly.figures import Figures
 from ufls_dsl.language.changing import Changing
 from ufls_dsl.language.entries import Line
-from ufls_dsl.language.schema import POWER, PRICE, SECONDS
+from ufls_dsl.language.schema.fields import POWER, PRICE, SECONDS
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import Quantity
 

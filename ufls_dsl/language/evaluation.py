@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.ir.rules import QUANTITIES
 from ufls_dsl.language import limits, linear, literals, syntax, units
 from ufls_dsl.language.arithmetic import apply, make_list
 from ufls_dsl.language.conditions import compare, connect
@@ -92,13 +91,8 @@ class Evaluator:
                 return compare(node, left, right)
             case syntax.Logic():
                 return connect(node, lambda side: self.evaluate(side, words and node.word == "or"))
-            case syntax.Member() if node.path[0].text in QUANTITIES:
-                return linear.decision(node)
             case syntax.Member():
-                raise node.place.error(
-                    f"`{brief(node.place.text)}` is not a column of the row of a `for`",
-                    f'if it is a file name, put it in quotes: `"{brief(node.place.text)}"`',
-                )
+                return linear.decision(node, words)
             case syntax.Each(of=syntax.Name(text="generator")):
                 return Each(node.place, None)
             case syntax.Each():

@@ -10,9 +10,14 @@ from ufls_dsl.language.source import Place
 from ufls_dsl.language.values import Formula, Linear, Part, Quantity, Requirement, Value
 
 
-def decision(node: syntax.Member) -> Linear:
-    """For a path that begins with a kind in QUANTITIES."""
+def decision(node: syntax.Member, name_wanted: bool) -> Linear:
+    """For any path that is not the cell of a row."""
     kind, *block, name = (part.text for part in node.path)
+    if kind not in QUANTITIES:
+        raise _unknown_path(node)
+    if name_wanted and kind != "system" and not block and name not in ("csv", "xlsx"):
+        message = f"a name is needed here, but `{brief(node.place.text)}` is a path"
+        raise node.place.error(message, f"leave out `{kind}.`")
     if name not in QUANTITIES[kind] or len(block) > (kind != "system"):
         stem = kind if kind == "system" else f"{kind}.NAME"
         hint = f"a rule can use {one_of(f'{stem}.{known}' for known in QUANTITIES[kind])}"
@@ -58,9 +63,43 @@ def require(node: syntax.Comparison, left: Value, right: Value) -> Requirement:
     for side in sides:
         if side.of_each:
             raise _needs_sum(side)
+    for side, other in (sides, sides[::-1]):
+        _check_bound(side, other)
     apply("min", _sample(sides[0]), _sample(sides[1]), node.place)
     high, low = sides[::-1] if node.symbol == "<=" else sides
     return Requirement(node.place, combine("-", high, low, node.place), node.symbol == "==")
+
+
+def _check_bound(bound: Linear, other: Linear) -> None:
+    """Two slips for which the general message about dimensions gives no help."""
+    if bound.unit.dimension == other.unit.dimension:
+        return
+    if bound.unit.dimension == units.OF_DEMAND.dimension:
+        message = "only a tier takes a share `of demand`"
+        raise bound.place.error(message, "in a rule, write `75 % * system.demand`")
+    if not bound.unit.factors and all(part.quantity == CONSTANT for part in bound.parts):
+        raise bound.place.error(
+            f"cannot compare a bare number with {units.describe(other.unit)}",
+            f"give it a unit, such as `{other.unit}`",
+            other.place,
+        )
+
+
+def _unknown_path(node: syntax.Member) -> Exception:
+    text, (*before, last) = brief(node.place.text), (part.text for part in node.path)
+    kinds = [kind for kind, names in QUANTITIES.items() if last in names and kind != "system"]
+    if (*before, last) == ("demand", "power"):
+        hint = "write `system.demand`"
+    elif kinds and len(before) == 1:
+        hint = f"begin with the kind of its block: {one_of(f'{kind}.{text}' for kind in kinds)}"
+    elif kinds:
+        hint = (
+            f"write `{kinds[0]}.NAME.{last}`, with the block's own name, which cannot be computed"
+        )
+    else:
+        message = f"`{text}` is not a column of the row of a `for`"
+        return node.place.error(message, f'if it is a file name, put it in quotes: `"{text}"`')
+    return node.place.error(f"`{text}` is nothing that a rule can use", hint)
 
 
 def _linear(value: Value) -> Linear:

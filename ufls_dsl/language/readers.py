@@ -15,6 +15,7 @@ from ufls_dsl.language.values import (
     Flag,
     Formula,
     Items,
+    Nothing,
     NumberCell,
     Quantity,
     Text,
@@ -113,12 +114,22 @@ def count(low: int, high: int) -> Callable[[Value, str], int]:
     return read
 
 
+def says_no(cell: TextCell | NumberCell) -> bool:
+    return _SWITCHES.get(cell.text.casefold()) is False
+
+
 def flag(value: Value, what: str) -> bool:
     if isinstance(value, TextCell | NumberCell) and value.text.casefold() in _SWITCHES:
-        return _SWITCHES[value.text.casefold()]
+        return _SWITCHES[value.text.casefold()] or any(_is_on(one, what) for one in value.otherwise)
     if not isinstance(value, Flag):
         raise mismatch(value, what, "true or false", "write `true` or `false`")
     return value.state
+
+
+def _is_on(value: Value | InputError, what: str) -> bool:
+    if isinstance(value, InputError):
+        raise value
+    return not isinstance(value, Nothing) and flag(value, what)
 
 
 def text(value: Value, what: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import syntax
 from ufls_dsl.language.document import Document
+from ufls_dsl.language.energy_slips import warn_of_energy_slips
 from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.mistakes import Log, already_reported
@@ -68,6 +69,7 @@ class Settings:
                 if (value := context.value(node, field.words)) is not None:
                     self._read[name] = field.read(value, name)
                     self.values[name] = value
+                    warn_of_energy_slips(name, value, context.log)
                 self._failed.remove(name)
         for name, field in self._fields.items():
             if field.required and self.lacks(name) and not entry.is_idle:

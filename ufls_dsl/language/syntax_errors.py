@@ -105,8 +105,12 @@ def _hint(before: list[Token], found: Token) -> str:
         return "separate values with commas, and group digits with `_`, as in `30_000`"
     if found.type == "COMMA":
         return "separate settings with `;` or a new line, and put lists in `[ ]`"
-    if found.type == "_EQUALS" and "where" in words:
+    if found.type == "_EQUALS" and ("where" in words or words[0] == "require"):
         return "compare with `==`"
+    if found.type == "COMPARE" and words[0] == "require":
+        return "a rule makes one comparison; for a range, write two rules"
+    if found.type == "PATH" and len(words) == 1 and re.match(r"\s*\{", rest[len(text) :]):
+        return f"put a name from a table in brackets, `({text})`, and any other in quotes"
     if found.type == "_EQUALS" and "=" in words:
         return "separate settings with `;` or a new line"
     if words[0] in FORMS:

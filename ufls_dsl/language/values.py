@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import units
 from ufls_dsl.language.mistakes import brief
 from ufls_dsl.language.source import Place
@@ -56,13 +57,14 @@ class Blank(Nothing):
 
 @dataclass(slots=True)
 class TextCell(Text):
-    pass
+    otherwise: tuple[Value | InputError, ...] = ()  # what follows it after `or`
 
 
 @dataclass(slots=True)
 class NumberCell(Quantity):
     text: str  # as written, for a name such as 007
     stated: StatedUnit | None
+    otherwise: tuple[Value | InputError, ...] = ()
 
 
 Written = Text | NumberCell  # what may be taken as text

@@ -16,6 +16,7 @@ from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.margins import checked_nodes
 from ufls_dsl.results.figures.node_figures import counted
+from ufls_dsl.results.figures.plant_totals import unchecked_rises
 from ufls_dsl.results.figures.unserved import unserved
 
 Tone = Literal["good", "warning", "bad"]
@@ -173,13 +174,19 @@ def _passed(model: Model, schedule: Schedule, verification: Verification) -> tup
     if steps > 1 and not tree.is_chain:
         span += ", in every scenario"
     checked, whole = int(checked_nodes(model, verification).sum()), tree.whole_unit_nodes
+    rises = unchecked_rises(model, schedule, verification).any()
+    happen = "lower the frequency" if rises else "happen"
     if not checked:
-        why = "No contingency can happen" if model.contingencies else "The model has no contingency"
+        why = (
+            f"No contingency can {happen}"
+            if model.contingencies
+            else "The model has no contingency"
+        )
         return "Verified", (
             f"An independent check confirms the limits and the cost for {span}. "
             f"{why}, so frequency was not checked."
         )
     if checked < whole:
         nodes = count(whole, "step" if tree.is_chain else "node")
-        span = f"{checked:,} of {nodes}. At the other {whole - checked:,} none can happen"
+        span = f"{checked:,} of {nodes}. At the other {whole - checked:,} none can {happen}"
     return "Secure", f"An independent simulation of each contingency confirms it for {span}."

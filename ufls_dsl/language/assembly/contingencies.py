@@ -129,6 +129,9 @@ def _plant_named(item: Value, settings: Settings, plant: Plant) -> str:
     if name in ("each", "all", "generator", "generators", "unit") and not document.excuses(name):
         hint = "for the trip of each one in turn, write `trips = each generator`"
         raise item.place.error(f"there is no `generator` named `{name}`", hint)
+    if name in plant and not document.excuses(name):
+        hint = "name each one, as in `trips = each [a, b]`"
+        raise item.place.error(f"`each generator` is allowed, but not `each {name}`", hint)
     near = closest(name, [known for blocks in plant.values() for known in blocks])
     raise document.unknown(
         next((k for k in plant if near in plant[k]), "generator"), name, item.place

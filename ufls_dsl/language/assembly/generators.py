@@ -7,6 +7,7 @@ import numpy as np
 
 from ufls_dsl.ir import CostPoint, Generator, Series, StartupCost
 from ufls_dsl.ir.series import least, most
+from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.assembly.figures import ROUNDING, Figures
 from ufls_dsl.language.assembly.plant import build_provisions
 from ufls_dsl.language.readers import fits, items_of
@@ -62,10 +63,17 @@ def _check_size(settings: Settings, figures: Figures) -> None:
     if "available_units" in settings:
         units = settings.get("units", 1)
         both = figures.side_by_side(settings["available_units"])
+        if units > 1 and _is_share(settings) and np.nanmax(both.values[0], initial=0) == 1:
+            message = "`available_units` is a number of units, not a share of them"
+            raise settings.error("available_units", message, f"for all of them, write `{units}`")
         if found := both.first_where(both.values[0] > units):
             count = f"{both.values[0, found[0]]:,.0f}"
             message = f"`available_units` ({count}) is more than `units` ({units:,}){found[1]}"
             raise settings.error("available_units", message, "change one of the two", "units")
+
+
+def _is_share(settings: Settings) -> bool:
+    return bool(dict(as_formula(settings.values["available_units"]).unit.factors).get("%"))
 
 
 def _check_order(settings: Settings, figures: Figures, name: str, low: str, high: str) -> None:

@@ -1,10 +1,13 @@
 """The operator's sheet as a grid, and the table of the trip that binds at each step."""
 
+from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.reports import trips
 from ufls_dsl.reports.html.page import Block, Grid, GridRow, Table
 from ufls_dsl.reports.sheet import Row, sheet_text
 from ufls_dsl.results.figures.node_figures import model_steps
 from ufls_dsl.results.figures.sheet import Sheet
+
+_OTHER_PLANT: tuple[OwnerKind, ...] = ("renewable", "storage", "interconnector")
 
 
 def sheet_blocks(sheet: Sheet) -> list[Block | None]:
@@ -25,7 +28,10 @@ def _grid(sheet: Sheet) -> Grid:
     rows = [drawn(row) for row in content.demand]
     for at, (output, *units) in content.generators.items():
         rows += [drawn(output, model.generators[at].name), *map(drawn, units)]
-    rows += map(drawn, content.others)
+    # A generator that shares its name with other plant is the one that trips.
+    others = {p.name for kind in _OTHER_PLANT for p in model.owners[kind]}
+    others -= {generator.name for generator in model.generators}
+    rows += [drawn(row, row.label if row.label in others else None) for row in content.others]
     caption = content.key
     if any(tripped):
         caption += " An outline marks the unit whose trip is nearest its limit."

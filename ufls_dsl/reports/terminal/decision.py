@@ -119,18 +119,27 @@ def _switching(model: Model, schedule: Schedule, at: int) -> str:
 
 
 def _most_important(plant: Sequence[_Plant]) -> Sequence[_Plant]:
-    """All of a small fleet. Of a large one, every unit to be switched and then the largest."""
+    """All of a small fleet. Of a large one, every unit to be switched and then the largest.
+
+    Whatever holds the most of a service is among them, so that no column is left empty.
+    """
     if len(plant) <= _MOST_ROWS:
         return plant
 
     def size(row: _Plant) -> float:
         return abs(row.output_mw or 0.0) + sum(row.response_mw.values())
 
+    most: dict[int, _Plant] = {}
+    for row in plant:
+        for service, mw in row.response_mw.items():
+            if mw > (most[service].response_mw[service] if service in most else _NEGLIGIBLE_MW):
+                most[service] = row
+    leads = {id(row) for row in most.values()}
     ranked = sorted(plant, key=lambda row: (not row.switches, -size(row)))
     return [
         row
         for rank, row in enumerate(ranked)
-        if row.switches or (rank < _MOST_ROWS and size(row) > _NEGLIGIBLE_MW)
+        if row.switches or id(row) in leads or (rank < _MOST_ROWS and size(row) > _NEGLIGIBLE_MW)
     ]
 
 

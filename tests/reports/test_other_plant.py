@@ -1,0 +1,31 @@
+"""Reports speak of links and stores as they do of generators."""
+
+import ufls_dsl
+from ufls_dsl.reports.html.sheet import sheet_blocks
+from ufls_dsl.reports.terminal.decision import _most_important, _Plant
+from ufls_dsl.reports.verdicts import solve_verdict
+from ufls_dsl.results.figures.sheet import solve_sheet
+
+LINKED = """
+system s { frequency = 50 Hz; max_deviation = 1 Hz; max_rocof = 1 Hz/s }
+service p { delivery = 1 s }
+demand { power = [100, 100] MW }
+generator g { capacity = 200 MW; marginal_cost = 50 EUR/MWh; inertia = 5 s }
+provider v { provides p up to 100 MW }
+interconnector f { import_limit = 99 MW; export_limit = 9 MW; price = [1, 99] EUR/MWh }
+contingency c { trips = f; secures = fall }
+"""
+
+
+def test_a_link_that_imports_and_then_exports():
+    result = ufls_dsl.solve(ufls_dsl.loads(LINKED))
+    assert "At the other 1 none can lower the frequency." in solve_verdict(result).detail
+    grid, _ = sheet_blocks(solve_sheet(result.model, result.schedule, result.verification))
+    outlined = {row.label: ["nearest" in look for _, look in row.cells] for row in grid.rows}
+    assert (outlined["f"], outlined["g"]) == ([True, False], [False, False])
+
+
+def test_a_small_store_that_holds_a_service_is_listed_in_a_large_fleet():
+    fleet = [_Plant(f"g{n}", 100.0, response_mw={0: 10.0}) for n in range(20)]
+    shown = _most_important([*fleet, _Plant("battery", 0.0, response_mw={1: 5.0})])
+    assert (len(shown), shown[-1].name) == (15, "battery")

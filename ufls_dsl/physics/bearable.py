@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.physics.responses import DROOP
+from ufls_dsl.physics.responses import DROOP, TRIGGER
 from ufls_dsl.physics.simulator import Course, Disturbance, Relay, Simulator, losses_of
 
 # A fault's quantities begin with these. Then come each holding's size, and each one's capacity.
@@ -25,7 +25,7 @@ INSIDE = 2e-4  # planes touch this share inside a limit, so that a few of them e
 GIVE, FIRM = 2 / 3, 2e-3  # a cut gives up this share of its depth, beyond this share of the loss
 NUDGE = 5e-3
 FARTHEST = 2.0  # times a limit; beyond that a simulation has shown enough
-WATCHED_S = 30.0  # after `settle_time`, for a swing that comes back
+WATCHED_S = 30.0  # at least, after `settle_time`, for a swing that comes back
 KNOT_RATIO, LOWEST_KNOT = 1.15, -20  # of the deviation at which a droop runs out, over the limit
 
 # By how much of a limit a fault passes it.
@@ -72,6 +72,14 @@ class Bearable:
         self._capacity = slice(self._held.stop, self._held.stop + len(service))
         self._droops = simulator.services["kind"][service] == DROOP
         self._shares: dict[float, Floats] = {}
+        own = simulator.services["sign"] == way
+        self._triggers = np.flatnonzero(own & (simulator.services["kind"] == TRIGGER))
+        self.triggers_hz: list[float] = simulator.services["trigger"][self._triggers].tolist()
+        self._trigger_hz = simulator.services["trigger"][service]  # 0 for any other kind
+        times = [each["delay"] + each["delivery"] + 2 * each["lag"] for each in simulator.services]
+        slowest = float(np.max(times, where=own, initial=0.0))
+        since = max(self.system.settle_time_s or 0.0, slowest)
+        self._watched_s = since + max(WATCHED_S, 2 * slowest)
         self.quantities = self._capacity.stop
 
     def fault(self, quantities: Floats, relays: Sequence[Relay] = ()) -> Disturbance:
@@ -86,8 +94,13 @@ class Bearable:
             relays,
         )
 
-    def lasting(self, quantities: Floats, at_hz: float, relays: Sequence[Relay]) -> Plane:
-        """The loss that is made up in the end, at a steady deviation, with these relays tripped."""
+    def lasting(
+        self, quantities: Floats, at_hz: float, relays: Sequence[Relay], reached_hz: float = 0.0
+    ) -> Plane:
+        """The loss that is made up in the end, at a steady deviation, with these relays tripped.
+
+        Triggers count as far as that deviation, or `reached_hz`.
+        """
         at_hz, slopes = at_hz * (1 - INSIDE), np.zeros(self.quantities)
         if at_hz not in self._shares:
             # For a droop this is of its capacity, and for any other of what is held.
@@ -97,7 +110,8 @@ class Bearable:
                     for service, droops in zip(self._service.tolist(), self._droops, strict=True)
                 ]
             )
-        shares, held = self._shares[at_hz], quantities[self._held]
+        shares = self._shares[at_hz] * (self._trigger_hz <= max(at_hz, reached_hz))
+        held = quantities[self._held]
         capacity = np.where(quantities[self._capacity] > 1e-9, quantities[self._capacity], np.nan)
         runs_out = np.where(np.isnan(capacity), 1 / self._usual_gain, held / capacity) < shares
         slopes[self._held] = np.where(self._droops, runs_out, shares)
@@ -134,9 +148,13 @@ class Bearable:
         return float(self._way * course.fall_hz[-1] / window / limit - 1)
 
     def settling(self, fault: Disturbance) -> Course:
-        return self._simulator.run(
-            fault, (self.system.settle_time_s or 0.0) + WATCHED_S, False, 1e9
-        )
+        """It may swing far past nominal, so a fall that is under way is followed to its end."""
+        return self._simulator.run(fault, self._watched_s, farthest_hz=1e9)
+
+    def triggered(self, course: Course, from_hz: float) -> list[tuple[float, float]]:
+        """The triggers that it reached, from this deviation on, as a `Disturbance` takes them."""
+        times = zip(self.triggers_hz, course.begun_s[self._triggers].tolist(), strict=True)
+        return [(self._way * hz, time) for hz, time in times if hz >= from_hz and time < np.inf]
 
     def settled(self, course: Course) -> float:
         since, limit = self.system.settle_time_s, self.system.settled_deviation_hz

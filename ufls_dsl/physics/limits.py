@@ -1,6 +1,6 @@
 """All the frequency limits of one fault together: how near each is, and its plane."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.physics.bearable import (
+    FIRM,
     INERTIA,
     INSIDE,
     LOSS,
@@ -18,7 +19,7 @@ from ufls_dsl.physics.bearable import (
     Plane,
     Stage,
 )
-from ufls_dsl.physics.simulator import Relay
+from ufls_dsl.physics.simulator import Disturbance, Relay
 
 MOST_HALVINGS = 8
 CLEAR = 0.01  # of a limit: with so much to spare, a bound will do
@@ -30,6 +31,7 @@ class Limit(NamedTuple):
     plane: Callable[[], Plane | None]  # it takes many simulations, so is made only if needed
     tripped: int | None = None  # for the settled limit: how many relays helped to meet it
     exact: bool = False  # whether its plane holds everywhere, and not only nearby
+    deeper: Sequence[Relay] = ()  # those, and last the relay or trigger that would help next
 
     def cut(self, quantities: Floats) -> Plane | None:
         plane = self.plane()
@@ -93,7 +95,7 @@ def stage_limits(bearable: Bearable, quantities: Floats, stage: Stage) -> Iterat
         yield from _settled_limits(bearable, covered, stage, settled_hz)
 
 
-def reaching(bearable: Bearable, quantities: Floats, relays: list[Relay]) -> Plane:
+def reaching(bearable: Bearable, quantities: Floats, relays: Sequence[Relay]) -> Plane:
     """A loss above this plane reaches the last of these relays. It touches at the most inertia
     with which this loss would, if there is any.
     """
@@ -114,25 +116,33 @@ def reaching(bearable: Bearable, quantities: Floats, relays: list[Relay]) -> Pla
 def _settled_limits(
     bearable: Bearable, quantities: Floats, stage: Stage, settled_hz: float
 ) -> Iterator[Limit]:
-    every = bearable.lasting(quantities, settled_hz, stage.relays)
-    yield Limit(quantities[LOSS] - every.bears(quantities), lambda: every, exact=True)
+    """Relays, and triggers beyond `settled_hz`, help only if the fall is deep enough."""
+    beyond_hz = settled_hz * (1 - INSIDE)
+    triggers = [hz for hz in bearable.triggers_hz if beyond_hz <= hz < stage.limit_hz]
+    every = bearable.lasting(quantities, settled_hz, stage.relays, max(triggers, default=0.0))
+    yield Limit(short := quantities[LOSS] - every.bears(quantities), lambda: every, exact=True)
     course = bearable.settling(bearable.fault(quantities, stage.relays))
-    # A smaller loss might not reach these relays, so for the plane they keep their times.
+    # A smaller loss might not reach what this does, so for the plane each keeps its time.
     timed = [
         relay._replace(fall_hz=np.inf, reached_s=time)
         for relay, time in zip(stage.relays, course.reached_s.tolist(), strict=True)
         if time < np.inf
     ]
-    lasting = bearable.lasting(quantities, settled_hz, timed)
+    triggered = bearable.triggered(course, beyond_hz)
+    reached_hz = max((abs(hz) for hz, _ in triggered), default=0.0)
+    missed = [Relay(hz, 0.0, 0.0) for hz in triggers if hz > reached_hz]
+    missed += stage.relays[len(timed) :]
+    if missed and short > FIRM * quantities[LOSS]:
+        return  # what it reaches is better judged once it has enough to settle at all
+    deeper = [*stage.relays[: len(timed)], min(missed)] if missed else []
+    lasting = bearable.lasting(quantities, settled_hz, timed, reached_hz)
     most = lasting.bears(quantities)
-    if len(timed) < len(stage.relays):
-        yield Limit(quantities[LOSS] - most, lambda: lasting, len(timed), exact=True)
+    if missed:
+        yield Limit(quantities[LOSS] - most, lambda: lasting, len(timed), True, deeper)
+
+    def excess(fault: Disturbance) -> float:
+        return bearable.settled(bearable.settling(fault._replace(triggered=triggered)))
+
     if most > 1e-6 * quantities[LOSS]:
-        plane = partial(
-            bearable.plane,
-            lambda fault: bearable.settled(bearable.settling(fault)),
-            quantities,
-            timed,
-            most,
-        )
-        yield Limit(bearable.settled(course) + SAFE_SIDE, plane, len(timed))
+        plane = partial(bearable.plane, excess, quantities, timed, most)
+        yield Limit(bearable.settled(course) + SAFE_SIDE, plane, len(timed), False, deeper)

@@ -15,7 +15,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.ir import Service, System
 from ufls_dsl.physics.history import FALL, RATE, TIME, fall_at
-from ufls_dsl.physics.marching import REACHED, march
+from ufls_dsl.physics.marching import LEVEL, REACHED, SHED, march
 from ufls_dsl.physics.responses import CURVE, DROOP, PLAIN, TRIGGER, asked, tabulate
 
 LEAST_MASS_S = 1e-6  # in which the loss takes a system with no inertia down by a hertz
@@ -38,6 +38,8 @@ class Disturbance(NamedTuple):
     capacity_mw: Floats  # matters only with a droop
     relays: Sequence[Relay] = ()  # those that are armed
     start_fall_hz: float = 0.0
+    # Falls and times: triggers that are reached then, and not left to the frequency.
+    triggered: Sequence[tuple[float, float]] = ()
 
 
 class Course(NamedTuple):
@@ -46,6 +48,7 @@ class Course(NamedTuple):
     history: Floats
     reached_s: Floats  # by relay: when it began to time; inf if it did not
     complete: bool  # if not, the frequency ran away, or never came to rest
+    begun_s: Floats  # by service: when its trigger was reached; inf if it was not
 
     @property
     def time_s(self) -> Floats:
@@ -86,13 +89,16 @@ class Simulator:
         It gives up at a deviation of `farthest_hz`, by default half the nominal frequency. A plain
         service acts only if the first loss is in its direction.
         """
-        inertia, demand, losses, service, held, capacity, relays, start = disturbance
+        inertia, demand, losses, service, held, capacity, relays, start, triggered = disturbance
         system, first_loss = self.system, float(losses[0, 1])
         own = watches = self._watches[-1.0 if first_loss < 0 else 1.0]
         if len(losses) > 1:  # a service sees each later loss after its delay
             seen = np.add.outer(losses[1:, 0], self.services["delay"]).ravel()
             own = watches = np.vstack([own, *([np.inf, 0.0, np.nan, time] for time in seen)])
         watches = np.concatenate([own, relays]) if len(relays) else own.copy()
+        for level, time in triggered:
+            latches = (own[:, LEVEL] == level) & (own[:, SHED] == 0)
+            watches[np.flatnonzero(latches)[:, None], [LEVEL, REACHED]] = np.inf, time
         mass = max(2 * inertia / system.frequency_hz, LEAST_MASS_S * abs(first_loss), 1e-12)
         history, complete = march(
             self.services,
@@ -105,14 +111,12 @@ class Simulator:
             (float(mass), system.load_damping_per_hz, float(demand), self.relief, float(start)),
             (float(length_s), until_arrested, float(farthest_hz or system.frequency_hz / 2)),
         )
-        return Course(history, watches[len(own) :, REACHED], complete)
+        reached = watches[:, REACHED]
+        return Course(history, reached[len(own) :], complete, reached[: len(self.services)])
 
     def lasting_mw(self, service: int, held_mw: float, capacity_mw: float, at_hz: float) -> float:
-        """What a holding comes to give if the deviation, in its own direction, stays so large."""
-        record = self.services[service]
-        if record["kind"] == TRIGGER and record["trigger"] >= at_hz:
-            return 0.0
-        return asked(record, self._curves[service], held_mw, capacity_mw, at_hz)
+        """What a holding that has begun comes to give, if the deviation stays so large."""
+        return asked(self.services[service], self._curves[service], held_mw, capacity_mw, at_hz)
 
     def _watched(self, way: float) -> Floats:
         """What begins each service, and then the corners of what they give."""

@@ -4,7 +4,7 @@ A loss that pays for k tiers must keep to the limits of that stage. Its row is l
 by the binary that says that it pays for more, and the last stage's row holds for all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.physics.bearable import LOSS, Bearable, Plane
+from ufls_dsl.physics.bearable import DEMAND, LOSS, Bearable, Plane
 from ufls_dsl.physics.limits import Limit, helps, reaching, rocof_limit, stage_limits, stage_of
 from ufls_dsl.physics.simulator import Relay
 from ufls_dsl.search.nadir.faults import NO_ROWS, NOISE, Faults, Rows
@@ -130,7 +130,10 @@ class _Fault:
             failing = [limit for limit in self._limits(paid) if limit.excess > tolerance]
             for limit in failing:
                 if self._leans_on_more(limit, paid):
-                    yield from self._must_reach(limit.tripped or 0)
+                    tier = limit.tripped or 0
+                    yield self._must_reach(self._relays[: tier + 1], tier, if_paid=True)
+                elif self._needs_deeper(limit):
+                    yield self._must_reach(limit.deeper, paid, if_paid=False)
                 elif (plane := limit.cut(self._quantities)) is not None:
                     yield self._lifted(plane, paid)
             if not failing or not self._may_pay_for(paid):
@@ -176,6 +179,17 @@ class _Fault:
             return False
         return helps(self._relays[tier], float(self._faults.limit_hz[self._at]))
 
+    def _needs_deeper(self, limit: Limit) -> bool:
+        """Whether no plant could settle it without the next relay or trigger, nor lessen it."""
+        faults, at = self._faults, self._at
+        if not limit.deeper or faults.term_slope[at, faults.term_quantity[at] == LOSS].any():
+            return False
+        if (plane := limit.plane()) is None:
+            return False
+        best = np.where(plane.slopes > 0, faults.most[at], 0.0)
+        best[DEMAND] = self._quantities[DEMAND]
+        return bool(plane.bears(best) < self._quantities[LOSS])
+
     def _weights(self, plane: Plane) -> Floats:
         weights = np.zeros(len(self._values))
         weights[: self._first_paid] = plane.slopes
@@ -192,10 +206,15 @@ class _Fault:
                 weights[self._first_armed + paid], least = -lift, least - lift
         return weights, least
 
-    def _must_reach(self, tier: int) -> Iterator[tuple[Floats, float]]:
-        """More inertia is not always safer: a loss that pays for this tier must be deep enough."""
-        plane = reaching(self._bearable, self._quantities, self._relays[: tier + 1])
+    def _must_reach(
+        self, relays: Sequence[Relay], tier: int, if_paid: bool
+    ) -> tuple[Floats, float]:
+        """More inertia is not always safer: the fall must be as deep as the last of these relays,
+        if the loss pays for this tier, or else if it does not.
+        """
+        plane = reaching(self._bearable, self._quantities, relays)
         lift = max(np.maximum(plane.slopes, 0) @ self._faults.most[self._at] + plane.height, 0.0)
         weights = -self._weights(plane)
-        weights[self._first_paid + tier] = -lift
-        yield weights, plane.height - lift
+        if tier < self._tiers:
+            weights[self._first_paid + tier] = -lift if if_paid else lift
+        return weights, plane.height - lift * if_paid

@@ -1,6 +1,7 @@
 """All the frequency limits of one fault together: how near each is, and its plane."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -92,7 +93,7 @@ def stage_limits(bearable: Bearable, quantities: Floats, stage: Stage) -> Iterat
     excess = depth(bearable.fault(covered, relays)) + SAFE_SIDE
     yield Limit(excess, partial(bearable.plane, depth, covered, relays, most))
     if (settled_hz := bearable.system.settled_deviation_hz) is not None:
-        yield from _settled_limits(bearable, covered, stage, settled_hz)
+        yield from _settled_limits(bearable, covered, stage, settled_hz, quantities[LOSS])
 
 
 def reaching(bearable: Bearable, quantities: Floats, relays: Sequence[Relay]) -> Plane:
@@ -113,14 +114,20 @@ def reaching(bearable: Bearable, quantities: Floats, relays: Sequence[Relay]) ->
     return plane or Plane(lasting.slopes * (1 + INSIDE), lasting.height)
 
 
+class _ReachesLess(Exception):
+    pass
+
+
 def _settled_limits(
-    bearable: Bearable, quantities: Floats, stage: Stage, settled_hz: float
+    bearable: Bearable, quantities: Floats, stage: Stage, settled_hz: float, whole_loss: float
 ) -> Iterator[Limit]:
     """Relays, and triggers beyond `settled_hz`, help only if the fall is deep enough."""
     beyond_hz = settled_hz * (1 - INSIDE)
     triggers = [hz for hz in bearable.triggers_hz if beyond_hz <= hz < stage.limit_hz]
     every = bearable.lasting(quantities, settled_hz, stage.relays, max(triggers, default=0.0))
-    yield Limit(short := quantities[LOSS] - every.bears(quantities), lambda: every, exact=True)
+    yield Limit(short := whole_loss - every.bears(quantities), lambda: every, exact=True)
+    if (triggers or stage.relays) and short > FIRM * whole_loss:
+        return  # what it reaches, and when, is better judged once it has enough to settle at all
     course = bearable.settling(bearable.fault(quantities, stage.relays))
     # A smaller loss might not reach what this does, so for the plane each keeps its time.
     timed = [
@@ -132,17 +139,28 @@ def _settled_limits(
     reached_hz = max((abs(hz) for hz, _ in triggered), default=0.0)
     missed = [Relay(hz, 0.0, 0.0) for hz in triggers if hz > reached_hz]
     missed += stage.relays[len(timed) :]
-    if missed and short > FIRM * quantities[LOSS]:
-        return  # what it reaches is better judged once it has enough to settle at all
     deeper = [*stage.relays[: len(timed)], min(missed)] if missed else []
     lasting = bearable.lasting(quantities, settled_hz, timed, reached_hz)
     most = lasting.bears(quantities)
     if missed:
         yield Limit(quantities[LOSS] - most, lambda: lasting, len(timed), True, deeper)
 
-    def excess(fault: Disturbance) -> float:
+    def as_reached(fault: Disturbance) -> float:
+        own = bearable.settling(fault)
+        reached = np.isfinite(own.reached_s).sum() + len(bearable.triggered(own, beyond_hz))
+        if reached < len(timed) + len(triggered):
+            raise _ReachesLess
+        return bearable.settled(own)
+
+    def as_timed(fault: Disturbance) -> float:
         return bearable.settled(bearable.settling(fault._replace(triggered=triggered)))
 
+    def plane() -> Plane | None:
+        """Response and inertia put off a relay, so the times are held only if they must be."""
+        if timed or triggered:
+            with suppress(_ReachesLess):
+                return bearable.plane(as_reached, quantities, stage.relays[: len(timed)], most)
+        return bearable.plane(as_timed, quantities, timed, most)
+
     if most > 1e-6 * quantities[LOSS]:
-        plane = partial(bearable.plane, excess, quantities, timed, most)
         yield Limit(bearable.settled(course) + SAFE_SIDE, plane, len(timed), False, deeper)

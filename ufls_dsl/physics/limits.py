@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.physics.bearable import (
+    DEMAND,
     FIRM,
     INERTIA,
     INSIDE,
@@ -94,6 +95,14 @@ def stage_limits(bearable: Bearable, quantities: Floats, stage: Stage) -> Iterat
     yield Limit(excess, partial(bearable.plane, depth, covered, relays, most))
     if (settled_hz := bearable.system.settled_deviation_hz) is not None:
         yield from _settled_limits(bearable, covered, stage, settled_hz, quantities[LOSS])
+
+
+def is_damped(bearable: Bearable, quantities: Floats, stage: Stage) -> bool:
+    """Whether damping alone holds it short of every limit and relay, whatever the inertia."""
+    system = bearable.system
+    falls = [stage.limit_hz, system.settled_deviation_hz or np.inf]
+    nearest_hz = min(falls + [relay.fall_hz for relay in stage.relays]) * (1 - CLEAR)
+    return bool(quantities[LOSS] <= system.load_damping_per_hz * quantities[DEMAND] * nearest_hz)
 
 
 def reaching(bearable: Bearable, quantities: Floats, relays: Sequence[Relay]) -> Plane:

@@ -19,6 +19,7 @@ from ufls_dsl.physics.marching import LEVEL, REACHED, SHED, march
 from ufls_dsl.physics.responses import CURVE, DROOP, PLAIN, TRIGGER, asked, tabulate
 
 LEAST_MASS_S = 1e-6  # in which the loss takes a system with no inertia down by a hertz
+LEAST_DAMPING_S = 1e-3  # the time constant of damping, which no step can be much longer than
 
 
 class Relay(NamedTuple):
@@ -99,7 +100,9 @@ class Simulator:
         for level, time in triggered:
             latches = (own[:, LEVEL] == level) & (own[:, SHED] == 0)
             watches[np.flatnonzero(latches)[:, None], [LEVEL, REACHED]] = np.inf, time
-        mass = max(2 * inertia / system.frequency_hz, LEAST_MASS_S * abs(first_loss), 1e-12)
+        drag = system.load_damping_per_hz * demand
+        least = max(LEAST_MASS_S * abs(first_loss), LEAST_DAMPING_S * drag, 1e-12)
+        mass = max(2 * inertia / system.frequency_hz, least)
         history, complete = march(
             self.services,
             self._curves,

@@ -95,9 +95,16 @@ def _shortfall(model: Model, window: Window, slack: Slack, node: int, missed: fl
 
 def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) -> list[str]:
     """Notes to go with the shortfalls that `least` gave."""
-    if not shortfalls:
-        return [unexplained(least)]
     notes = []
+    if model.system.settled_deviation_hz is not None and (
+        model.tiers or any(service.trigger_hz for service in model.services)
+    ):
+        notes.append(
+            "this is not proven: a schedule that settles only because a quicker fall reaches a "
+            "relay or a trigger sooner can be missed; `ufls frequency` checks any one point"
+        )
+    if not shortfalls:
+        return notes if notes and least.x is not None else [unexplained(least)]
     if least.status != "optimal":
         notes.append(
             "the search for the limits that fail ended early, so they may fail by less than is "

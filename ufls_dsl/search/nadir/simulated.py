@@ -7,13 +7,22 @@ by the binary that says that it pays for more, and the last stage's row holds fo
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Self
 
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.physics.bearable import DEMAND, LOSS, Bearable, Plane
-from ufls_dsl.physics.limits import Limit, helps, reaching, rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.limits import (
+    Limit,
+    helps,
+    is_damped,
+    reaching,
+    rocof_limit,
+    stage_limits,
+    stage_of,
+)
 from ufls_dsl.physics.simulator import Relay
 from ufls_dsl.search.nadir.faults import NO_ROWS, NOISE, Faults, Rows
 
@@ -163,6 +172,8 @@ class _Fault:
             limit_hz = float(self._faults.limit_hz[self._at])
             stage = stage_of(self._relays, limit_hz, paid, self._is_armed(paid))
             limits = stage_limits(self._bearable, self._quantities, stage)
+            if is_damped(self._bearable, self._quantities, stage):
+                limits = islice(limits, 1)  # the others need a simulation, which would be stiff
             self._known[paid] = [
                 limit
                 for limit in limits

@@ -61,7 +61,9 @@ class Simulation:
                 return sign * course.fall_at(time_s)
             return 0.0 if overshoots else math.inf
 
-        rocof = at(window) / window if window else sign * course.rate_after(0.0)
+        # The simulator lends some inertia to a system that has next to none.
+        first = max(sign * course.rate_after(0.0), _first_rate(trip))
+        rocof = at(window) / window if window else first
         late = max(at(settle), deviation[time >= settle].max(initial=0.0))
         deepest = float(deviation.max())
         cut_short = not course.complete and time[-1] < trip.length_s and deviation[-1] == deepest

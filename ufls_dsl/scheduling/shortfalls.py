@@ -32,6 +32,7 @@ WORDING = {
     "rule": ("", "the rule `{subject}` {when} is missed by {amount}"),
     "ufls": ("MW", "the UFLS armed {when} is {amount} more than the load connected"),
 }
+MAY_BE_SETTLING = ("nadir", "steady_state", "zenith", "steady_rise", "rule")
 
 
 def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[Answer, Program]:
@@ -96,9 +97,9 @@ def _shortfall(model: Model, window: Window, slack: Slack, node: int, missed: fl
 def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) -> list[str]:
     """Notes to go with the shortfalls that `least` gave."""
     notes = []
-    if model.system.settled_deviation_hz is not None and (
-        model.tiers or any(service.trigger_hz for service in model.services)
-    ):
+    latches = model.tiers or any(service.trigger_hz for service in model.services)
+    in_doubt = all(shortfall.limit in MAY_BE_SETTLING for shortfall in shortfalls)
+    if model.system.settled_deviation_hz is not None and latches and in_doubt:
         notes.append(
             "this is not proven: a schedule that settles only because a quicker fall reaches a "
             "relay or a trigger sooner can be missed; `ufls frequency` checks any one point"

@@ -54,7 +54,8 @@ class SimulatedFaults(Faults):
 
     def at(self, x: Floats) -> "SimulatedPoint":
         count, width = self.constants.shape
-        terms = self.term_slope * np.take_along_axis(x[self.columns], self.term_entry, axis=1)
+        decided = np.append(x, 0.0)[self.columns]  # a step may have nothing left to decide
+        terms = self.term_slope * np.take_along_axis(decided, self.term_entry, axis=1)
         places = self.term_quantity + width * np.arange(count)[:, None]
         sums = np.bincount(places.ravel(), terms.ravel(), count * width)
         values = self.constants + sums.reshape(count, width)

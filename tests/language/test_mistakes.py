@@ -6,6 +6,7 @@ import re
 import traceback
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import ufls_dsl.language
@@ -52,11 +53,13 @@ NAMES = sorted([path.stem for path in FOLDER.glob("*.ufls")] + list(GENERATED))
 
 def diagnose(name):
     path = Path(f"{name}.ufls")
-    overrides = re.findall(r"^# --set (.*)", path.read_text("utf-8", "replace"), re.MULTILINE)
+    text = path.read_text("utf-8", "replace")
+    overrides = re.findall(r"^# --set (.*)", text, re.MULTILINE)
+    data = {key: pd.Series([1.0]) for key in re.findall(r"^# data (.*)", text, re.MULTILINE)}
     try:
         if name.startswith("study"):
             return load_studies(path, overrides)[0].cases[0].periods[0].warnings
-        return load_model(path, overrides).warnings
+        return load_model(path, overrides, data=data).warnings
     except InputError as error:
         return error.diagnostics
 

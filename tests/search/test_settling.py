@@ -51,6 +51,7 @@ def test_inertia_is_given_up_to_reach_what_alone_can_settle_it(help_at_49_hz):
     refused = ufls_dsl.solve(ufls_dsl.loads(text, ["generator.spinner.must_run=true"]))
     assert refused.status == "infeasible"
     assert any("not proven" in note for note in refused.notes)
+    assert any("`settled_deviation`" in note for note in refused.notes)
 
 
 def test_response_that_puts_off_a_relay_is_not_overrated():

@@ -64,10 +64,11 @@ def test_the_papers_studies_share_their_runs(models):
     assert len(plan.models) == 56 * 12 + 3
 
 
-def test_paper_includes_every_study_of_the_synthetic_year(models):
+def test_paper_includes_every_study_of_the_paper(models):
     text = (models / "studies" / "paper.ufls").read_text()
     left_out = {p.stem for p in (models / "studies").glob("*.ufls") if f'"{p.name}"' not in text}
-    assert left_out == {"base", "neso", "paper", "quick"}
+    beyond_the_paper = {"dynamics", "dynamics_cases", "irish_rules", "neso"}
+    assert left_out == {"base", "paper", "quick", *beyond_the_paper}
 
 
 def test_the_quick_study_loads(models):
@@ -77,5 +78,5 @@ def test_the_quick_study_loads(models):
 
 def test_the_neso_study_loads(models, shared_data):
     data = (shared_data / "neso" / "demanddata_2023.csv").as_posix()
-    (study,) = load_studies(models / "studies" / "neso.ufls", [f'let.neso_file="{data}"'])
-    assert [len(case.periods) for case in study.cases] == [4] * 4
+    studies = load_studies(models / "studies" / "neso.ufls", [f'let.neso_file="{data}"'])
+    assert [len(case.periods) for study in studies for case in study.cases] == [12] * 10

@@ -61,6 +61,7 @@ service fast { delivery = 1 s }
 demand { power = [100, 100] MW }
 generator gas { capacity = 200 MW; marginal_cost = 50 GBP/MWh; inertia = 1 GWs; must_run = true }
 renewable wind { available = 20 MW; provides fast up to 20 MW }
+storage battery { energy = 2 MWh; power = 1 MW; initial_charge = 100 %; final_charge = 0 % }
 interconnector link {
     import_limit = 10 MW; export_limit = 30 MW; price = [-10, 90] GBP/MWh; initial_flow = 0 MW
     provides fast up to 5 MW
@@ -78,6 +79,8 @@ CHANGES_TO_TRADE = [
     (LINK + "ramp_mw_per_h", 20),
     (LINK + "initial_flow_mw", 5),
     (LINK + "provides", ()),
+    ("storage.0.marginal_cost_per_mwh", 50),
+    ("storage.0.discharge_efficiency", 0.5),
     ("renewables.0.provides.0.limit_mw", 1),
     ("contingencies.0.secures", "both"),
     (HARD + "terms.0.quantity", "generator.reserve"),
@@ -161,11 +164,9 @@ CHANGES = [
     ("storage.0.inflow_mw", 1),
     ("storage.0.min_charge_mwh", 90),
     ("storage.0.self_discharge_per_h", 0.1),
-    ("storage.0.marginal_cost_per_mwh", 50),
     ("storage.0.initial_mwh", 10),
     ("storage.0.final_mwh", 150, {"storage.0.energy_mwh": 200}),
     ("storage.0.charge_efficiency", 0.5),
-    ("storage.0.discharge_efficiency", 0.5),
     (WIND + "available_mw.values", [60, 50, 55, 60, 65, 7, 6, 5, 4, 8, 5, 6, 2, 5]),
     (WIND + "min_output_mw", ir.Series(values=[0, 0, 0, 0, 30], first=0)),
     (WIND + "capacity_mw", 70),

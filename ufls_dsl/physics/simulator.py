@@ -117,6 +117,11 @@ class Simulator:
         reached = watches[:, REACHED]
         return Course(history, reached[len(own) :], complete, reached[: len(self.services)])
 
+    def warm_up(self) -> None:
+        """The first run on a machine compiles the inner loops, which takes several seconds."""
+        nothing = np.zeros(0)
+        self.run(Disturbance(1.0, 0.0, losses_of(1.0), nothing.astype(int), nothing, nothing))
+
     def lasting_mw(self, service: int, held_mw: float, capacity_mw: float, at_hz: float) -> float:
         """What a holding that has begun comes to give, if the deviation stays so large."""
         return asked(self.services[service], self._curves[service], held_mw, capacity_mw, at_hz)

@@ -96,10 +96,6 @@ def _parameters(renewable: Renewable, capacity_mw: float) -> tuple[float, Floats
             renewable.span_of("forecast"),
         )
     latest, earlier = runs[:, 0], runs[:, 1:]
-    coefficients: Floats = (
-        np.linalg.lstsq(earlier, latest)[0]
-        if given.coefficients is None
-        else np.array(given.coefficients)
-    )
+    coefficients = np.array(given.coefficients or np.linalg.lstsq(earlier, latest)[0], float)
     misfit = float(np.sqrt(np.mean((latest - earlier @ coefficients) ** 2)))
     return mean, coefficients, misfit if given.sigma is None else given.sigma

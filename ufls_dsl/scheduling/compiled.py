@@ -20,7 +20,7 @@ from ufls_dsl.ir.coverage import coverage_errors
 from ufls_dsl.results.data.structure import Structure
 from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import initial_state
-from ufls_dsl.scheduling.session import Session, leaves_nadirs_open
+from ufls_dsl.scheduling.session import Session, leaves_nadirs_open, load_simulator
 from ufls_dsl.shown import shown
 from ufls_dsl.solvers.back_ends import back_end
 from ufls_dsl.solvers.scip import write_with_scip
@@ -38,9 +38,10 @@ class Compiled:
     """
 
     def __init__(self, model: Model) -> None:
-        began = time.perf_counter()
         if errors := coverage_errors(model, 0, model.horizon.steps):
             raise InputError(errors)
+        load_simulator(model)
+        began = time.perf_counter()
         self._back_end = back_end(model.solve, default="scip")
         whole = whole_steps(model, model.solve.integer_window_h)
         tree = scenario_tree(model, model.horizon.steps, whole)

@@ -28,6 +28,14 @@ def leaves_nadirs_open(model: Model) -> bool:
     return model.solve.method == "auto" or model.has_dynamics
 
 
+def load_simulator(model: Model) -> None:
+    """Before the clock starts, or a first solve could spend its time limit on numba's compiler."""
+    if model.has_dynamics and model.contingencies:
+        from ufls_dsl.physics.simulator import Simulator  # numba is slow to load
+
+        Simulator(model.system, model.services).warm_up()
+
+
 class Session:
     """The search solves a compilation whose nadirs are open. Any other goes whole to the solver."""
 

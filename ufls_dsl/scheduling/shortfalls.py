@@ -32,7 +32,8 @@ WORDING = {
     "rule": ("", "the rule `{subject}` {when} is missed by {amount}"),
     "ufls": ("MW", "the UFLS armed {when} is {amount} more than the load connected"),
 }
-MAY_BE_SETTLING = ("nadir", "steady_state", "zenith", "steady_rise", "rule")
+OF_FREQUENCY = ("nadir", "steady_state", "zenith", "steady_rise")
+MAY_BE_SETTLING = (*OF_FREQUENCY, "rule")
 
 
 def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[Answer, Program]:
@@ -99,13 +100,19 @@ def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) 
     notes = []
     latches = model.tiers or any(service.trigger_hz for service in model.services)
     in_doubt = all(shortfall.limit in MAY_BE_SETTLING for shortfall in shortfalls)
-    if model.system.settled_deviation_hz is not None and latches and in_doubt:
+    settles = model.system.settled_deviation_hz is not None
+    if settles and latches and in_doubt:
         notes.append(
             "this is not proven: a schedule that settles only because a quicker fall reaches a "
             "relay or a trigger sooner can be missed; `ufls frequency` checks any one point"
         )
     if not shortfalls:
         return notes if notes and least.x is not None else [unexplained(least)]
+    if settles and any(shortfall.limit in OF_FREQUENCY for shortfall in shortfalls):
+        notes.append(
+            "each of these limits on frequency includes settling within `settled_deviation`; "
+            "solve without that setting to see whether it is the cause"
+        )
     if least.status != "optimal":
         notes.append(
             "the search for the limits that fail ended early, so they may fail by less than is "

@@ -17,7 +17,7 @@ from ufls_dsl.scenarios.outlook import Outlook, data_is_known, scenario_tree, wh
 from ufls_dsl.scenarios.state import State
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.prices import PriceKind
-from ufls_dsl.scheduling.session import Session, leaves_nadirs_open
+from ufls_dsl.scheduling.session import Session, leaves_nadirs_open, load_simulator
 from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
 from ufls_dsl.search.small_fleet.branch_and_price import MOST_UNITS, WORTH_LISTING
 from ufls_dsl.simulation.added import AddedConstraints
@@ -42,6 +42,7 @@ class Planner:
     def __init__(
         self, model: Model, prices: PriceKind | None = None, added: AddedConstraints | None = None
     ) -> None:
+        load_simulator(model)
         self.added = added
         self.back_end = back_end(model.solve, default="highs")
         self._model, self._prices, self._outlook = model, prices, Outlook(model)

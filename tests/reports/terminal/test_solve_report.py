@@ -77,6 +77,21 @@ def test_a_collapse_is_not_shown_as_a_frequency(shown, result):
     assert row(text, "Nadir")[1] == "collapse"
 
 
+def test_an_endless_rise_is_not_called_a_collapse(shown):
+    model = ufls_dsl.loads("""
+        system s { frequency = 50 Hz; max_deviation = 1 Hz; max_rise = 1 Hz }
+        demand { power = 50 MW }
+        service high { direction = down; delivery = 1 s }
+        generator g { capacity = 90 MW; inertia = 10 s; must_run = true; provides high up to 9 MW }
+        contingency smelter { loss = -5 MW }
+    """)
+    result = ufls_dsl.solve(model)
+    schedule = replace(result.schedule, response_mw=0 * result.schedule.response_mw)
+    verification = ufls_dsl.verify(model, schedule)
+    text = shown(solve_report(replace(result, schedule=schedule, verification=verification)))
+    assert row(text, "Zenith")[1] == "runaway"
+
+
 def test_ufls_costs_that_differ_in_the_look_ahead_are_explained(words, result):
     cost = result.schedule.cost.copy()
     cost[~result.schedule.window.tree.whole_units, -1] += 1000

@@ -6,6 +6,7 @@ import ufls_dsl
 from ufls_dsl.reports.terminal.structure import structure_report
 
 MODELS = ["gb2030", "gb2030_neso", "gb_products", "island"]
+ONE_STEP = ["gb2030_dynamics", "ireland", "island_dynamics"]
 
 
 @pytest.fixture(scope="module")
@@ -26,6 +27,7 @@ def test_every_shipped_model_is_covered(models):
     included_only = {"gb_fleet"}
     assert {path.stem for path in models.glob("*.ufls")} - included_only == {
         *MODELS,
+        *ONE_STEP,
         "island_units",
         "gb_august_2019",  # has only an event, and so no structure
         "rts_gmlc",  # compared with a model that lists every figure, in tests/models
@@ -39,6 +41,12 @@ def test_structure(models, neso_file, shown, snapshot, name, convexification):
     if name == "gb2030_neso":
         overrides.append(f'let.neso_file="{neso_file.as_posix()}"')
     model = ufls_dsl.load(models / f"{name}.ufls", overrides)
+    assert shown(structure_report(ufls_dsl.compile(model).structure())) == snapshot
+
+
+@pytest.mark.parametrize("name", ONE_STEP)
+def test_structure_of_one_step(models, shown, snapshot, name):
+    model = ufls_dsl.load(models / f"{name}.ufls", ["horizon.length=1 h"])
     assert shown(structure_report(ufls_dsl.compile(model).structure())) == snapshot
 
 

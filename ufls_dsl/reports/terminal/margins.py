@@ -17,6 +17,7 @@ from ufls_dsl.results.figures.breakdowns import ContingencyTotals, contingency_t
 from ufls_dsl.results.figures.margins import Margin
 
 _MOST_IN_FULL = 3
+_ENDLESS = {0.0: "collapse", math.inf: "runaway"}
 _MOST_ROWS = 12
 
 
@@ -62,11 +63,8 @@ def _overview(
     def worst(margins: list[Margin | None], written: Callable[[float], str]) -> list[str]:
         return [MISSING if margin is None else written(margin.value) for margin in margins]
 
-    def nadir(hz: float) -> str:
-        return f"{fixed(hz, 3)} Hz" if 0 < hz < math.inf else "collapse"
-
     def if_any(header: list[str], margins: list[Margin | None]) -> Column | None:
-        return Column(header, worst(margins, nadir)) if any(margins) else None
+        return Column(header, worst(margins, _frequency)) if any(margins) else None
 
     table = Figures(
         Column(["", "Contingency"], [loss.name for loss in shown], words=True),
@@ -92,30 +90,30 @@ def _overview(
     return [table, aside(f"and {len(hidden):,} more (most used: {most}); --json lists all.")]
 
 
+def _frequency(hz: float) -> str:
+    return _ENDLESS.get(max(hz, 0.0)) or f"{fixed(hz, 3)} Hz"
+
+
 def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figures:
     worst = loss.margins
     kinds: list[tuple[str, Margin | None, Callable[[float], str]]] = [
-        ("Nadir", worst.nadir_hz, lambda hz: f"{fixed(hz, 3)} Hz"),
-        ("Zenith", worst.zenith_hz, lambda hz: f"{fixed(hz, 3)} Hz"),
-        ("Settled", worst.settled_hz, lambda hz: f"{fixed(hz, 3)} Hz"),
+        ("Nadir", worst.nadir_hz, _frequency),
+        ("Zenith", worst.zenith_hz, _frequency),
+        ("Settled", worst.settled_hz, _frequency),
         ("RoCoF", worst.rocof_hz_per_s, lambda rate: f"{fixed(rate, 3)} Hz/s"),
         ("Inertia left", worst.inertia_mws, inertia),
     ]
     rows = [(name, margin, written) for name, margin, written in kinds if margin is not None]
 
-    def collapses(margin: Margin) -> bool:
-        is_frequency = any(margin is m for m in (worst.nadir_hz, worst.zenith_hz, worst.settled_hz))
-        return is_frequency and margin.value in (0, math.inf)
-
     def room(margin: Margin, written: Callable[[float], str]) -> Cell:
-        if margin.room is None or collapses(margin):
+        if margin.room is None or (written is _frequency and margin.value in _ENDLESS):
             return MISSING
         broken = margin.room < 0 and loss.insecure
         return text(written(margin.room), "bad" if broken else "")
 
     return Figures(
         Column([loss.name], [name for name, _, _ in rows], words=True),
-        Column(["Worst"], ["collapse" if collapses(m) else show(m.value) for _, m, show in rows]),
+        Column(["Worst"], [written(margin.value) for _, margin, written in rows]),
         Column(["Limit"], ["none" if m.limit is None else show(m.limit) for _, m, show in rows]),
         Column(["Margin"], [room(margin, written) for _, margin, written in rows]),
         Column(["At"], [node_name(model, schedule, m.node) for _, m, _ in rows], words=True),

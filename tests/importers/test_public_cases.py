@@ -30,7 +30,7 @@ def test_how_to_secures_rts_gmlc(shared_data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("rts_gmlc_2020-07-06.json", "rts_gmlc_gen.csv"):
         shutil.copyfile(shared_data / "uc" / name, name)
-    how_to = PAGE.read_text(encoding="utf-8").split("\n## ")[1]
+    how_to = PAGE.read_text(encoding="utf-8").split("\n### From RTS-GMLC")[1].split("\n### ")[0]
     blocks = [code for _, code in re.findall(r"```(\w+).*?\n(.*?)```", how_to, re.S)]
     import_command, dynamics, model, solve_commands = blocks
 

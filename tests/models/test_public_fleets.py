@@ -35,7 +35,7 @@ def test_rts_gmlc(models, shared_data):
     folder, short = shared_data / "rts_gmlc", models / "rts_gmlc.ufls"
     model = ufls_dsl.load(short, [f"let.folder='{folder.as_posix()}'", "let.ending='.csv.gz'"])
     ours = figures(model, 24)
-    theirs = figures(ufls_dsl.load(folder / "april_day.ufls"), 24, prefix="g")
+    theirs = figures(ufls_dsl.load(folder / "april_day.ufls", ["solve.gap=2 %"]), 24, prefix="g")
     assert len(short.read_text().splitlines()) < 50
     assert len(model.generators) == 73 and not model.warnings
     # The long file gives series and start-up costs to one decimal place.

@@ -1,5 +1,6 @@
 """Rolling operation, and the faults that such tools are prone to."""
 
+import signal
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 import ufls_dsl
 from ufls_dsl.language import parse_model
+from ufls_dsl.simulation import record
 from ufls_dsl.simulation.planner import Planner
 
 MODEL = """
@@ -147,6 +149,38 @@ def test_an_interrupted_run_resumes_to_the_same_schedule(tmp_path):
     assert run(*overrides, out=tmp_path, progress=interrupt).status == "interrupted"
     resumed = secure(*overrides, out=tmp_path, resume=True)
     assert resumed.output_mw == pytest.approx(secure(*overrides).output_mw)
+
+
+@pytest.mark.parametrize("during", ["verify", "Journal.append"])
+def test_ctrl_c_while_steps_are_stored_loses_none(tmp_path, monkeypatch, during):
+    owner, name = (record, during) if during == "verify" else (record.Journal, "append")
+    work, presses = getattr(owner, name), [signal.SIGINT]
+
+    def pressed(*arguments):
+        if presses:
+            signal.raise_signal(presses.pop())
+        return work(*arguments)
+
+    monkeypatch.setattr(owner, name, pressed)
+    monkeypatch.setattr(record, "CHUNK_STEPS", 2)
+    monkeypatch.setattr(record, "CHUNK_SECONDS", np.inf)
+    stopped = run(out=tmp_path)
+    assert (stopped.status, stopped.steps.schedule.window.tree.size) == ("interrupted", 3)
+    assert secure(out=tmp_path, resume=True).output_mw == pytest.approx(secure().output_mw)
+
+
+def test_a_run_with_dynamics_resumes_to_the_same_cost(models, tmp_path):
+    overrides = ["simulation.length=4 h", "horizon.length=2 h", "system.load_damping=2 %/Hz"]
+    model = ufls_dsl.load(models / "island.ufls", overrides)
+
+    def interrupt(done, total):
+        if done == 2:
+            raise KeyboardInterrupt
+
+    assert ufls_dsl.simulate(model, tmp_path, progress=interrupt).status == "interrupted"
+    resumed, whole = ufls_dsl.simulate(model, tmp_path, resume=True), ufls_dsl.simulate(model)
+    assert resumed.secure
+    assert resumed.steps.schedule.total_cost == pytest.approx(whole.steps.schedule.total_cost, 1e-3)
 
 
 def test_a_span_beyond_the_data_is_refused():

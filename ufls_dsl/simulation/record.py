@@ -13,6 +13,7 @@ from ufls_dsl.results.data.stitching import join_prices, join_schedules, join_st
 from ufls_dsl.results.folder.journal import Journal
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
+from ufls_dsl.solvers.interrupts import deferring_ctrl_c
 from ufls_dsl.verifier import verify
 
 CHUNK_STEPS = 24
@@ -46,6 +47,7 @@ class Record:
         if ready >= CHUNK_STEPS or (ready > 0 and waited > CHUNK_SECONDS):
             self.flush(ready)
 
+    @deferring_ctrl_c()
     def flush(self, count: int | None = None) -> None:
         pending, self._flushed_at = self.pending[:count], time.monotonic()
         del self.pending[:count]

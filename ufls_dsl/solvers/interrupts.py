@@ -1,4 +1,4 @@
-"""Let Ctrl-C end a native solver's search without losing what it has found."""
+"""Let Ctrl-C end a native solver's search, or a run, without losing what it has found."""
 
 import signal
 import threading
@@ -14,27 +14,47 @@ POLL_S = 0.1  # Python runs a signal's handler only between such waits on Window
 
 def run_interruptibly(search: Callable[[], object], stop: Callable[[], object]) -> bool:
     """Run `search`, calling `stop` on Ctrl-C. Return whether that happened."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        search()  # Ctrl-C is not ours to handle
+    if not _ctrl_c_is_ours():
+        search()
         return False
+    with _counting_ctrl_c() as presses, ThreadPoolExecutor(max_workers=1) as pool:
+        running = pool.submit(search)
+        try:
+            while wait([running], timeout=POLL_S).not_done:
+                if presses:
+                    stop()
+        except BaseException:  # from another signal's handler; the pool would wait for ever
+            stop()
+            raise
+        running.result()
+    return bool(presses)
 
+
+@contextmanager
+def deferring_ctrl_c() -> Iterator[None]:
+    """For short work that must not be left half done. Ctrl-C is raised when it ends."""
+    if not _ctrl_c_is_ours():
+        yield
+        return
+    with _counting_ctrl_c() as presses:
+        yield
+    if presses:
+        raise KeyboardInterrupt
+
+
+def _ctrl_c_is_ours() -> bool:
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    return in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@contextmanager
+def _counting_ctrl_c() -> Iterator[list[int]]:
     presses: list[int] = []
     signal.signal(signal.SIGINT, lambda number, _: presses.append(number))
     try:
-        with ThreadPoolExecutor(max_workers=1) as pool:
-            running = pool.submit(search)
-            try:
-                while wait([running], timeout=POLL_S).not_done:
-                    if presses:
-                        stop()
-            except BaseException:  # from another signal's handler; the pool would wait for ever
-                stop()
-                raise
-            running.result()
+        yield presses
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-    return bool(presses)
 
 
 @contextmanager

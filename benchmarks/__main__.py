@@ -24,6 +24,7 @@ BENCHMARKS = {
     "la-palma": ("la_palma", True),
     "calibration": ("forecasts:calibration", True),
     "lost-load": ("forecasts:lost_load", False),
+    "wind-fit": ("wind_fit", False),
     "pypsa": ("pypsa_rolling", False),
     "pypsa-import": ("pypsa_import", False),
     "years": ("years", True),

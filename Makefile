@@ -31,13 +31,14 @@ vsix:
 lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/python -m pytest -q tests/release tests/solvers/test_highs.py \
 		tests/solvers/test_through_cvxpy.py tests/results/test_files.py \
-		tests/series/test_formats.py tests/studies/test_cluster.py
+		tests/series/test_formats.py tests/studies/test_cluster.py tests/search/test_settling.py \
+		tests/lsp/test_diagnostics.py
 
 $(LOWEST)/installed: pyproject.toml scripts/lowest_versions.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python scripts/lowest_versions.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt \
-		--editable '.[dask]' hypothesis pytest syrupy
+		--editable '.[dask]' hypothesis pytest pytest-lsp syrupy
 	touch $@
 
 $(BIN)/python:

@@ -3,12 +3,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: demo test lint benchmark lowest vsix
+.PHONY: demo test lint benchmark lowest vsix bytecode
 
 demo: .venv/installed
 	$(BIN)/ufls-compile models/gb2030.ufls --report
 
-test: .venv/installed-dev
+test: .venv/installed-dev bytecode
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
@@ -16,8 +16,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/installed-benchmark
+benchmark: .venv/installed-benchmark bytecode
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# As pip does for a wheel. Where Python writes none itself, every process would compile the source.
+bytecode: | $(BIN)/python
+	$(BIN)/python -m compileall -q ufls_dsl
 
 # The VS Code extension, as dist/ufls.vsix. It needs Node.js 20 or later.
 vsix:

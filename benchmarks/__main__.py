@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+import timeit
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -39,6 +40,11 @@ BENCHMARKS = {
 PACKAGES = ("cvxpy", "highspy", "pyscipopt", "pypsa", "gridx-egret")
 
 
+def yardstick_s():
+    """A fixed piece of plain Python, to compare one machine, or one hour, with another."""
+    return min(timeit.repeat("sum(i * i for i in range(1_000_000))", number=1, repeat=5))
+
+
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}")
@@ -51,7 +57,7 @@ def main():
     print(f"Python {platform.python_version()}", *(f"{p} {version(p)}" for p in PACKAGES), sep=", ")
     for name in arguments.names or BENCHMARKS:
         module, reads_data = BENCHMARKS[name]
-        print(f"\n{name}")
+        print(f"\n{name} (yardstick {1000 * yardstick_s():.0f} ms)")
         if reads_data and arguments.data is None:
             print("skipped: it needs --data")
             continue

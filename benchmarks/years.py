@@ -19,6 +19,7 @@ def simulate_year(name, file, overrides):
     return {
         "year": name,
         "steps": len(seconds),
+        "status": run.status,
         "secure": run.secure,
         "minutes": run.seconds / 60,
         "ms_per_step": seconds[-1] / len(seconds) * 1e3,

@@ -7,7 +7,7 @@ one instant relay, and simulated.py by simulation, for anything else.
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -44,6 +44,8 @@ class Point(Protocol):
 class Faults(ABC):
     """One line for each contingency at each whole-unit node, per unit of its largest loss."""
 
+    rows_last: ClassVar[bool] = True  # whether the cuts of one window still hold in the next
+
     node: Ints
     columns: Ints  # [fault, entry], padded with −1: all that the fault depends on
     # The UFLS levels that earn a credit, by [fault, level − 1].
@@ -64,10 +66,6 @@ class Faults(ABC):
     def rows_near(self, x: Floats) -> Rows:
         """Those that a search near `x` would ask for, at a solve for each."""
         return NO_ROWS
-
-    def keeps_rows_of(self, earlier: Self) -> bool:
-        """Whether the cuts that were made for an earlier window still hold."""
-        return True
 
     def without_waste(self, x: Floats) -> Floats | None:
         """A secure `x` with no loss paying for a tier that it does not reach, if any does."""

@@ -31,7 +31,7 @@ class Relaxation:
         """Take new data of the same layout. Idle nadir rows go, once there are many."""
         self.set_lines({})
         self._go_back()
-        if not faults.keeps_rows_of(self.faults):
+        if not faults.rows_last:
             for at, (columns, values, _) in enumerate(self._added):
                 self._added[at] = columns, values, OUT_OF_REACH
                 self.lp.limit_row(len(program.row_lower) + at, OUT_OF_REACH)

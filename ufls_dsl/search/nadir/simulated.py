@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Self
 
 import numpy as np
 
@@ -37,6 +36,9 @@ class SimulatedFaults(Faults):
     """A fault's quantities are those of its `Bearable`; then for each tier whether the loss pays
     for it; and then whether it is armed. Each is its constant plus its terms.
     """
+
+    # A plane holds only near where it was made. At another demand it can cut off every schedule.
+    rows_last = False
 
     bearable: dict[float, Bearable]  # by way
     tiers: tuple[Relay, ...]  # each of no size
@@ -71,9 +73,6 @@ class SimulatedFaults(Faults):
 
     def rows_near(self, x: Floats) -> Rows:
         return self.at(x).cuts(-SEEDED)
-
-    def keeps_rows_of(self, earlier: Self) -> bool:
-        return np.array_equal(self.tier_size, earlier.tier_size)
 
     def without_waste(self, x: Floats) -> Floats | None:
         leaner = x.copy()

@@ -67,13 +67,19 @@ def test_the_papers_studies_share_their_runs(models):
 def test_paper_includes_every_study_of_the_paper(models):
     text = (models / "studies" / "paper.ufls").read_text()
     left_out = {p.stem for p in (models / "studies").glob("*.ufls") if f'"{p.name}"' not in text}
-    beyond_the_paper = {"dynamics", "dynamics_cases", "irish_rules", "neso"}
+    beyond_the_paper = {"dynamics", "dynamics_cases", "irish_rules", "neso", "rising_prices"}
     assert left_out == {"base", "paper", "quick", *beyond_the_paper}
 
 
 def test_the_quick_study_loads(models):
     (study,) = load_studies(models / "studies" / "quick.ufls")
     assert [len(case.periods) for case in study.cases] == [4] * 4
+
+
+def test_rising_prices_has_a_larger_sample_and_a_smaller_gap(models):
+    (study,) = load_studies(models / "studies" / "rising_prices.ufls")
+    assert [len(case.periods) for case in study.cases] == [24] * 2
+    assert {case.periods[0].solve.rolling_gap for case in study.cases} == {0.0002}
 
 
 def test_the_neso_study_loads(models, shared_data):

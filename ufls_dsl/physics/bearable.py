@@ -7,8 +7,8 @@ hardly any others.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Callable, Hashable, Sequence
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -26,10 +26,15 @@ GIVE, FIRM = 2 / 3, 2e-3  # a cut gives up this share of its depth, beyond this 
 NUDGE = 5e-3
 FARTHEST = 2.0  # times a limit; beyond that a simulation has shown enough
 WATCHED_S = 30.0  # at least, after `settle_time`, for a swing that comes back
+ROUGH = 0.02  # a cut this deep gives way by more than borrowed slopes could be wrong
+ALIKE = 0.12  # faults whose proportions differ by less than about this share lend their slopes
+MOST_LENDERS = 20_000
 KNOT_RATIO, LOWEST_KNOT = 1.15, -20  # of the deviation at which a droop runs out, over the limit
 
 # By how much of a limit a fault passes it.
 Excess: TypeAlias = Callable[[Disturbance], float]
+# How much more loss is borne for each unit of a change: its name, the changed fault, and its size.
+Worth: TypeAlias = Callable[[Hashable, Callable[[], Disturbance], float], float]
 
 
 class Stage(NamedTuple):
@@ -72,6 +77,7 @@ class Bearable:
         self._capacity = slice(self._held.stop, self._held.stop + len(service))
         self._droops = simulator.services["kind"][service] == DROOP
         self._shares: dict[float, Floats] = {}
+        self._worths: dict[Hashable, dict[Hashable, float]] = {}
         own = simulator.services["sign"] == way
         self._triggers = np.flatnonzero(own & (simulator.services["kind"] == TRIGGER))
         self.triggers_hz: list[float] = simulator.services["trigger"][self._triggers].tolist()
@@ -165,9 +171,17 @@ class Bearable:
         return float(later.max(initial=self._way * course.fall_at(since))) / limit - 1
 
     def plane(
-        self, excess: Excess, quantities: Floats, relays: Sequence[Relay], most: float = np.inf
+        self,
+        excess: Excess,
+        quantities: Floats,
+        relays: Sequence[Relay],
+        most: float = np.inf,
+        limit: Hashable = None,
     ) -> Plane | None:
-        """Where the loss alone is moved until it meets the limit. None if that is above `most`."""
+        """Where the loss alone is moved until it meets the limit. None if that is above `most`.
+
+        If the `limit` is named and the loss is far beyond it, a like fault may lend its slopes.
+        """
         fault = self.fault(quantities, relays)
 
         @cache
@@ -183,6 +197,7 @@ class Bearable:
         while beyond(low) > 0 and stride < 1e9:
             low, high, stride = low / stride, low, stride**2
         loss = brentq(beyond, low, high, rtol=1e-6) if beyond(low) <= 0 else low
+        rough = limit is not None and quantities[LOSS] > loss * (1 + ROUGH)
 
         # Every change is to the safe side, since on the other the fall may never end.
         fault = fault._replace(losses=losses_of(self._way * loss))
@@ -192,54 +207,70 @@ class Bearable:
             slopes[INERTIA] = loss / quantities[INERTIA]
             return Plane(slopes, 0.0)
 
-        def worth(changed: Disturbance, size: float) -> float:
-            return (here - excess(changed)) / by_loss / size
+        known = self._worths_near(fault, limit) if rough else {}
+
+        def worth(name: Hashable, change: Callable[[], Disturbance], size: float) -> float:
+            if name not in known:
+                known[name] = (here - excess(change())) / by_loss / size
+            return known[name]
 
         more = fault.inertia_mws * NUDGE
-        slopes[INERTIA] = worth(fault._replace(inertia_mws=fault.inertia_mws + more), more)
+        heavier = partial(fault._replace, inertia_mws=fault.inertia_mws + more)
+        slopes[INERTIA] = worth("inertia", heavier, more)
         if damping := self.system.load_damping_per_hz:
             more = NUDGE * min(max(fault.demand_mw, loss), loss / damping)
-            slopes[DEMAND] = worth(fault._replace(demand_mw=fault.demand_mw + more), more)
+            busier = partial(fault._replace, demand_mw=fault.demand_mw + more)
+            slopes[DEMAND] = worth("demand", busier, more)
         slopes[HOLDINGS:] = self._holdings_worth(fault, quantities, worth)
         return Plane(slopes, loss - float(slopes @ quantities))
 
-    def _holdings_worth(
-        self, fault: Disturbance, quantities: Floats, worth: Callable[[Disturbance, float], float]
-    ) -> Floats:
+    def _worths_near(self, fault: Disturbance, limit: Hashable) -> dict[Hashable, float]:
+        """Those found so far for faults of about these proportions, which just meet this limit."""
+        shed = sum(relay.size_mw for relay in fault.relays)
+        damped = fault.demand_mw * self.system.load_damping_per_hz
+        sizes = fault.inertia_mws, fault.held_mw.sum(), fault.capacity_mw.sum(), shed, damped
+        loss = abs(fault.losses[0, 1])
+        cell = [round(math.log(max(size / loss, 0.1)) / ALIKE) for size in sizes]
+        if len(self._worths) >= MOST_LENDERS:
+            self._worths.clear()
+        return self._worths.setdefault((limit, len(fault.relays), *cell), {})
+
+    def _holdings_worth(self, fault: Disturbance, quantities: Floats, worth: Worth) -> Floats:
         """Of each one's size and capacity, from a small holding that is added to the fault.
 
         A droop's worth for each MW of capacity depends only on where it runs out. So a few such
         trials serve a whole fleet, and units that are off too.
         """
         size, limit_hz = abs(fault.losses[0, 1]) * NUDGE, self.system.max_deviation_hz or 1.0
+        reach = limit_hz / np.where(
+            self._droops, self._simulator.services["full"][self._service], 1
+        )
 
-        @cache
-        def tried(service: int, held: float, capacity: float) -> float:
-            more = fault._replace(
-                service=np.append(fault.service, service),
+        def added(at: int, held: float, capacity: float) -> Disturbance:
+            return fault._replace(
+                service=np.append(fault.service, self._service[at]),
                 held_mw=np.append(fault.held_mw, held),
                 capacity_mw=np.append(fault.capacity_mw, capacity),
             )
-            return worth(more, capacity or held)
 
-        def knot(service: int, number: int) -> tuple[float, float]:
+        def knot(at: int, service: int, number: int) -> tuple[float, float]:
             if number < LOWEST_KNOT:
                 return 0.0, 0.0
-            reach = limit_hz / self._simulator.services["full"][service]
-            share = reach * KNOT_RATIO**number
-            capacity = size / min(share, reach)
-            return share, tried(service, share * capacity, capacity)
+            share = reaches[at] * KNOT_RATIO**number
+            capacity = size / min(share, reaches[at])
+            more = partial(added, at, share * capacity, capacity)
+            return share, worth((service, number), more, capacity)
 
-        slopes = np.zeros((2, len(self._service)))
         held, capacity = quantities[self._held], quantities[self._capacity]
-        for at, service in enumerate(self._service.tolist()):
+        shares = np.where(capacity > 1e-9, held / np.maximum(capacity, 1e-9), 1 / self._usual_gain)
+        numbers = np.floor(np.log(np.maximum(shares / reach, 1e-9)) / math.log(KNOT_RATIO))
+        numbers, reaches = np.maximum(numbers, LOWEST_KNOT - 1).astype(int).tolist(), reach.tolist()
+        slopes = np.zeros((2, len(self._service)))
+        for at, (service, number) in enumerate(zip(self._service.tolist(), numbers, strict=True)):
             if not self._droops[at]:
-                slopes[0, at] = tried(service, size, 0.0)
+                slopes[0, at] = worth(service, partial(added, at, size, 0.0), size)
                 continue
-            share = held[at] / capacity[at] if capacity[at] > 1e-9 else 1 / self._usual_gain[at]
-            runs_out = max(share * self._simulator.services["full"][service] / limit_hz, 1e-9)
-            number = max(math.floor(math.log(runs_out, KNOT_RATIO)), LOWEST_KNOT - 1)
-            (left, low), (right, high) = knot(service, number), knot(service, number + 1)
+            (left, low), (right, high) = knot(at, service, number), knot(at, service, number + 1)
             slope = (high - low) / (right - left)
             slopes[:, at] = slope, low - slope * left
         return slopes.ravel()

@@ -72,7 +72,7 @@ def rocof_limit(bearable: Bearable, quantities: Floats) -> Limit:
     own[INERTIA] = own[ROCOF_INERTIA]
 
     def plane() -> Plane | None:
-        if (found := bearable.plane(bearable.rocof, own, ())) is not None:
+        if (found := bearable.plane(bearable.rocof, own, (), limit="rocof")) is not None:
             found.slopes[[INERTIA, ROCOF_INERTIA]] = 0.0, found.slopes[INERTIA]
         return found
 
@@ -92,7 +92,7 @@ def stage_limits(bearable: Bearable, quantities: Floats, stage: Stage) -> Iterat
     covered, depth = quantities.copy(), bearable.depth(limit_hz)
     covered[LOSS] = min(covered[LOSS], most)
     excess = depth(bearable.fault(covered, relays)) + SAFE_SIDE
-    yield Limit(excess, partial(bearable.plane, depth, covered, relays, most))
+    yield Limit(excess, partial(bearable.plane, depth, covered, relays, most, limit_hz))
     if (settled_hz := bearable.system.settled_deviation_hz) is not None:
         yield from _settled_limits(bearable, covered, stage, settled_hz, quantities[LOSS])
 

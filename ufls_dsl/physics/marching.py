@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.physics.history import crossing, fall_at, with_row
 from ufls_dsl.physics.machine_code import compiled
 from ufls_dsl.physics.responses import CURVE, asked, follow, given
@@ -37,8 +37,12 @@ def march(
     losses: Floats,
     system: tuple[float, float, float, float, float],
     ends: tuple[float, bool, float],
-) -> tuple[Floats, bool]:
-    """The history, and whether it ended as asked. The watches get the times when they are reached.
+    complete: Bools,
+) -> Floats:
+    """The history. The watches get the times when they are reached.
+
+    `complete[0]` is set if it ended as asked. That is not returned with the history, because numba
+    turns Ctrl-C into a `SystemError` while it packs an array into a tuple.
 
     The first watches begin the services, one each. `ends` are the least length, whether to go on
     until the fall is arrested, and a deviation at which to give up.
@@ -78,7 +82,8 @@ def march(
                 break
             arrested = at_rest or deficit * loss <= ARRESTED * loss**2
             if time >= length - INSTANT_S and (arrested or not until_arrested):
-                return rows[:count], True
+                complete[0] = True
+                break
             step, fresh = min(wanted, stop - time), False
 
         for index in range(len(services)):
@@ -118,7 +123,7 @@ def march(
             rate = last - drag * (reached - predicted) / mass
             time, x, now, tried = time + step, reached, tried, now
             rows, count, fresh = with_row(rows, count, time, x, rate), count + 1, True
-    return rows[:count], False
+    return rows[:count]
 
 
 @compiled

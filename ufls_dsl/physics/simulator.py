@@ -103,7 +103,8 @@ class Simulator:
         drag = system.load_damping_per_hz * demand
         least = max(LEAST_MASS_S * abs(first_loss), LEAST_DAMPING_S * drag, 1e-12)
         mass = max(2 * inertia / system.frequency_hz, least)
-        history, complete = march(
+        complete = np.zeros(1, dtype=bool)
+        history = march(
             self.services,
             self._curves,
             service,
@@ -113,9 +114,12 @@ class Simulator:
             losses,
             (float(mass), system.load_damping_per_hz, float(demand), self.relief, float(start)),
             (float(length_s), until_arrested, float(farthest_hz or system.frequency_hz / 2)),
+            complete,
         )
         reached = watches[:, REACHED]
-        return Course(history, reached[len(own) :], complete, reached[: len(self.services)])
+        return Course(
+            history, reached[len(own) :], bool(complete[0]), reached[: len(self.services)]
+        )
 
     def warm_up(self) -> None:
         """The first run on a machine compiles the inner loops, which takes several seconds."""

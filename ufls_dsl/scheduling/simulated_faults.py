@@ -48,6 +48,7 @@ class SimulatedHandover:
             bearable=quantities.holdings.bearable,
             tiers=tuple(relays_of(f.model)),
             way=np.tile([swing.way for swing in swings], nodes),
+            scale_mw=np.tile(self._scale_mw, nodes),
             limit_hz=np.tile([swing.limit_hz for swing in swings], nodes),
             limits_rocof=np.tile([swing.limits_rocof for swing in swings], nodes),
             tier_size=np.zeros((count, tiers)),

@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.physics.bearable import DEMAND, LOSS, Bearable, Plane
+from ufls_dsl.physics.bearable import DEMAND, LOSS, Bearable, Plane, Stage
 from ufls_dsl.physics.limits import (
     Limit,
     helps,
@@ -28,6 +28,8 @@ from ufls_dsl.search.nadir.faults import NO_ROWS, NOISE, Faults, Rows
 WHOLE = 1e-6
 NO_LOSS = 1e-6
 SAME = 1e-10
+ROUGH = 5e-3  # at this tolerance or more, a cut may be missed
+CLEAR = 0.05  # if a loss has this share to spare, smaller ones are then taken to be secure
 SEEDED = 0.05  # a limit within this share of a relaxed solution is likely to matter
 
 
@@ -43,6 +45,7 @@ class SimulatedFaults(Faults):
     bearable: dict[float, Bearable]  # by way
     tiers: tuple[Relay, ...]  # each of no size
     way: Floats  # 1 for a fall, and −1 for a rise
+    scale_mw: Floats
     limit_hz: Floats
     limits_rocof: Bools
     tier_size: Floats  # [fault, tier]
@@ -61,15 +64,18 @@ class SimulatedFaults(Faults):
         places = self.term_quantity + width * np.arange(count)[:, None]
         sums = np.bincount(places.ravel(), terms.ravel(), count * width)
         values = self.constants + sums.reshape(count, width)
-        # Most faults are as they were at the solution before, and need no new simulation.
-        earlier, latest = self._latest
-        for at in np.flatnonzero(~(abs(values - earlier) < SAME).all(axis=1)).tolist():
-            earlier[at], latest[at] = values[at], _Fault(self, at, values[at])
-        return SimulatedPoint(self, [*latest.values()])
+        return SimulatedPoint(self, values)
+
+    def fault(self, at: int, values: Floats) -> "_Fault":
+        """Many are as they were at the solution before, and need no new simulation."""
+        latest = self._latest.get(at)
+        if latest is None or abs(values - latest.values).max() >= SAME:
+            latest = self._latest[at] = _Fault(self, at, values.copy())
+        return latest
 
     @cached_property
-    def _latest(self) -> tuple[Floats, dict[int, "_Fault"]]:
-        return np.full_like(self.constants, np.nan), {}
+    def _latest(self) -> dict[int, "_Fault"]:
+        return {}
 
     def rows_near(self, x: Floats) -> Rows:
         return self.at(x).cuts(-SEEDED)
@@ -94,21 +100,42 @@ class SimulatedFaults(Faults):
 
 
 class SimulatedPoint:
-    def __init__(self, faults: SimulatedFaults, each: list["_Fault"]) -> None:
-        self._faults, self.each = faults, each
+    def __init__(self, faults: SimulatedFaults, values: Floats) -> None:
+        self._faults, self._values = faults, values
+
+    @cached_property
+    def each(self) -> list["_Fault"]:
+        return [self._faults.fault(at, values) for at, values in enumerate(self._values)]
 
     def excess(self, tolerance: float, shed: Floats | None = None) -> Floats:
         return np.array([fault.excess - tolerance - NOISE for fault in self.each])
 
     def cuts(self, tolerance: float, shed: Floats | None = None) -> Rows:
-        failing = np.flatnonzero(self.excess(tolerance) > 0).tolist()
-        cuts = [(at, *cut) for at in failing for cut in self.each[at].cuts(tolerance + NOISE)]
+        faults = self._gravest() if tolerance >= ROUGH else enumerate(self.each)
+        tolerance += NOISE
+        failing = [(at, fault) for at, fault in faults if fault.excess > tolerance]
+        cuts = [(at, *cut) for at, fault in failing for cut in fault.cuts(tolerance)]
         return self._faults.rows(cuts)
+
+    def _gravest(self) -> Iterator[tuple[int, "_Fault"]]:
+        """At each node, the losses from the largest down, until one is clear of its limits."""
+        faults, values = self._faults, self._values
+        first = faults.bearable[1.0].quantities
+        paid = (values[:, first : first + len(faults.tiers)] > WHOLE).sum(axis=1)
+        kinds = np.column_stack([faults.node, faults.way, faults.limit_hz, faults.limits_rocof])
+        order = np.argsort(-values[:, LOSS] * faults.scale_mw, kind="stable")
+        order = order[values[order, LOSS] > NO_LOSS]
+        clear_from: dict[tuple[float, ...], int] = {}  # the fewest tiers with which one was clear
+        for at, kind, tiers in zip(order.tolist(), kinds[order].tolist(), paid[order], strict=True):
+            if tiers < clear_from.get(key := tuple(kind), len(faults.tiers) + 1):
+                yield at, (fault := faults.fault(at, values[at]))
+                if fault.excess < -CLEAR:
+                    clear_from[key] = tiers
 
 
 class _Fault:
     def __init__(self, faults: SimulatedFaults, at: int, values: Floats) -> None:
-        self._faults, self._at, self._values = faults, at, values
+        self._faults, self._at, self.values = faults, at, values
         self._bearable = faults.bearable[faults.way[at]]
         self._first_paid = self._bearable.quantities
         self._quantities = values[: self._first_paid]
@@ -119,13 +146,13 @@ class _Fault:
 
     @cached_property
     def excess(self) -> float:
-        if self._values[LOSS] <= NO_LOSS:
+        if self.values[LOSS] <= NO_LOSS:
             return -np.inf
         return max(limit.excess for limit in [*self._rocof, *self._limits(self.paid)])
 
     def least_paid(self) -> int:
         """The fewest tiers with which it is secure."""
-        paid = self.paid * (self._values[LOSS] > NO_LOSS)
+        paid = self.paid * (self.values[LOSS] > NO_LOSS)
         while paid and max(limit.excess for limit in self._limits(paid - 1)) <= 10 * NOISE:
             paid -= 1
         return int(paid)
@@ -136,6 +163,8 @@ class _Fault:
             if limit.excess > tolerance and (plane := limit.cut(self._quantities)) is not None:
                 yield self._weights(plane), -plane.height
         for paid in range(self.paid, self._tiers + 1):
+            if self._may_pay_for(paid) and self._gains_nothing_by(paid):
+                continue
             failing = [limit for limit in self._limits(paid) if limit.excess > tolerance]
             for limit in failing:
                 if self._leans_on_more(limit, paid):
@@ -164,13 +193,23 @@ class _Fault:
     def _may_pay_for(self, tier: int) -> bool:
         return tier < self._tiers and self._faults.paid_columns[self._at, tier] >= 0
 
+    def _gains_nothing_by(self, tier: int) -> bool:
+        """Whether the next tier is sure to trip with it. The next stage's row then holds here."""
+        faults, armed = self._faults, self._first_armed + tier + 1
+        if tier + 1 >= self._tiers or faults.constants[self._at, armed] < 1 - WHOLE:
+            return False
+        return self._is_armed(tier) and self._stage(tier) == self._stage(tier + 1)
+
+    def _stage(self, paid: int) -> Stage:
+        limit_hz = float(self._faults.limit_hz[self._at])
+        return stage_of(self._relays, limit_hz, paid, self._is_armed(paid))
+
     def _is_armed(self, tier: int) -> bool:
-        return tier < self._tiers and self._values[self._first_armed + tier] > 1 - WHOLE
+        return tier < self._tiers and self.values[self._first_armed + tier] > 1 - WHOLE
 
     def _limits(self, paid: int) -> list[Limit]:
         if paid not in self._known:
-            limit_hz = float(self._faults.limit_hz[self._at])
-            stage = stage_of(self._relays, limit_hz, paid, self._is_armed(paid))
+            stage = self._stage(paid)
             limits = stage_limits(self._bearable, self._quantities, stage)
             if is_damped(self._bearable, self._quantities, stage):
                 limits = islice(limits, 1)  # the others need a simulation, which would be stiff
@@ -182,7 +221,7 @@ class _Fault:
         return self._known[paid]
 
     def _is_paid(self, tier: int) -> bool:
-        return bool(self._values[self._first_paid + tier] > 1 - WHOLE)
+        return bool(self.values[self._first_paid + tier] > 1 - WHOLE)
 
     def _leans_on_more(self, limit: Limit, paid: int) -> bool:
         """Whether it chose to pay for a tier that it does not reach, and that might settle it."""
@@ -202,7 +241,7 @@ class _Fault:
         return bool(plane.bears(best) < self._quantities[LOSS])
 
     def _weights(self, plane: Plane) -> Floats:
-        weights = np.zeros(len(self._values))
+        weights = np.zeros(len(self.values))
         weights[: self._first_paid] = plane.slopes
         weights[LOSS] = -1.0
         return weights

@@ -6,7 +6,7 @@ import ufls_dsl
 from ufls_dsl.results.data.stitching import root_of
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.search import search
-from ufls_dsl.search.first_step import by_branches
+from ufls_dsl.search.benders import by_branches
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
 from ufls_dsl.verifier import verify_decisions

@@ -6,7 +6,7 @@ import pytest
 
 import ufls_dsl
 from ufls_dsl.language import parse_model
-from ufls_dsl.search.small_fleet import hull
+from ufls_dsl.search.steps import hull
 from ufls_dsl.solvers.kept_alive import OutOfTime
 
 

@@ -6,8 +6,8 @@ import ufls_dsl
 from ufls_dsl.search import search
 from ufls_dsl.search.large_fleet import ascent
 from ufls_dsl.search.large_fleet import secured as large_fleet
-from ufls_dsl.search.small_fleet import branch_and_price
-from ufls_dsl.search.standing import Standing
+from ufls_dsl.search.steps import branch_and_price
+from ufls_dsl.search.state import Standing
 
 SYSTEM = """
 system isle { frequency = 50 Hz; max_deviation = 1.2 Hz; lost_load_cost = 10_000 EUR/MWh }

@@ -63,11 +63,13 @@ class ConeTensor:
         self.equality: Bools = np.zeros(self.objective + 1, dtype=bool)
         self.linear: Bools = np.zeros(self.objective + 1, dtype=bool)
         self.readout_rows: dict[str, Ints] = {}
+        self.rows_of: dict[int, Ints] = {}  # by constraint's id
         cones: list[Ints] = []
         first = 0
         for constraint in constraints:
             rows = np.arange(first, first + constraint.size)
             first += constraint.size
+            self.rows_of[constraint.id] = rows
             if constraint.id in readouts:
                 self.readout_rows[readouts[constraint.id]] = rows
             elif isinstance(constraint, Zero | NonNeg):

@@ -21,6 +21,9 @@ from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.scenarios.window import Window
 
 ALL_NODES = slice(None)
+# The families of rows that tie the plant of a step together. Any other belongs to one plant, or
+# follows from the totals in these.
+COUPLING = ("balance", "reserve", "rule", "total_inertia", "total_response", "like_units")
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sparse
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.compiler.cone_tensor import ConeTensor
 from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.solvers.program import FEASIBILITY, Program
@@ -127,6 +127,13 @@ class Lowering:
         rows = self._tensor.readout_rows[name]
         own = _filled(self._readout_matrix, self._entry_values)[np.isin(self._readout_rows, rows)]
         return own, self._constant_values[rows]
+
+    def rows_of(self, constraints: Iterable[cp.Constraint]) -> Bools:
+        """By row of the program: whether it comes from one of these."""
+        own = np.zeros(self._tensor.objective + 1, dtype=bool)
+        for constraint in constraints:
+            own[self._tensor.rows_of.get(constraint.id, [])] = True
+        return own[self._rows]
 
     def columns_of(self, variable: cp.Variable) -> Ints:
         """Each entry's position in x, or −1 if it is fixed."""

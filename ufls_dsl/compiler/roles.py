@@ -17,6 +17,7 @@ class Role(IntEnum):
     STORE_MODE = 5  # whether a store charges or discharges
     DISPATCH = 6  # continuous, within a step
     CARRIED = 7  # passes from one step to the next: starts, stops and stored energy
+    LOST_LOAD = 8
 
 
 class Mark(NamedTuple):

@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from ufls_dsl.arrays import Ints
+from ufls_dsl.compiler.formulation import COUPLING
+from ufls_dsl.compiler.security.fault_range import tripped_units
+from ufls_dsl.ir import Model
 from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.compiler.matrices import Affine
@@ -34,9 +38,13 @@ class Handover:
             self._role[columns], self._size[columns] = mark.role, mark.size
         online = compilation.core.decisions["online"]
         self._online = lowering.columns_of(online) if online.size else online.astype(int)
+        # A user's own rows may tie anything together.
+        own = [row for name, rows in f.constraints.items() if name not in COUPLING for row in rows]
+        self._coupling = ~lowering.rows_of(own)
+        self._lone_unit = _lone_units(f.model, self._online[: f.tree.whole_unit_nodes])
         self._faults: OpenFaults
         if compilation.simulated is None:
-            self._faults = RampHandover(compilation, lowering, self._online)
+            self._faults = RampHandover(compilation, lowering)
         else:
             from ufls_dsl.scheduling.simulated_faults import SimulatedHandover  # numba loads slowly
 
@@ -56,5 +64,17 @@ class Handover:
             bool(self._compilation.model.contingencies),
             tree.parent,
             tree.probability,
-            self._faults.lone_unit,
+            self._lone_unit[self._faults.places],
+            self._coupling,
         )
+
+
+def _lone_units(model: Model, online: Ints) -> Ints:
+    """[node, contingency]: as `Problem.lone_unit` has them."""
+    columns = np.full((len(online), len(model.contingencies)), -1)
+    for at, contingency in enumerate(model.contingencies):
+        if len(contingency.trips) == 1 and not contingency.loss_mw:
+            for index in tripped_units(model, contingency):
+                if model.generators[index].units == 1:
+                    columns[:, at] = online[:, index]
+    return columns

@@ -11,7 +11,6 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.compiler.matrices import Affine, membership
-from ufls_dsl.compiler.security.fault_range import tripped_units
 from ufls_dsl.compiler.security.levels import shed_mw
 from ufls_dsl.compiler.security.open_nadir import OpenNadirs
 from ufls_dsl.scenarios.window import Window
@@ -23,8 +22,8 @@ FAULTS = "faults"
 
 class OpenFaults(Protocol):
     @property
-    def lone_unit(self) -> Ints:
-        """As `Problem` has it."""
+    def places(self) -> tuple[Ints, Ints]:
+        """By fault: its node, and its contingency's position."""
 
     def at(self, window: Window) -> Faults: ...
 
@@ -48,8 +47,8 @@ def ramp_quantities(opened: OpenNadirs) -> Affine:
 
 
 class RampHandover:
-    def __init__(self, compilation: Compilation, lowering: Lowering, online: Ints) -> None:
-        self._compilation, self._lowering, self._online = compilation, lowering, online
+    def __init__(self, compilation: Compilation, lowering: Lowering) -> None:
+        self._compilation, self._lowering = compilation, lowering
         self._ranges = compilation.open_nadirs.ranges if compilation.open_nadirs else []
 
     def at(self, window: Window) -> RampFaults:
@@ -59,16 +58,11 @@ class RampHandover:
         return replace(self._fixed_part, shed=shed)
 
     @cached_property
-    def lone_unit(self) -> Ints:
-        model, nadirs = self._compilation.model, self._ranges
-        columns = np.full((len(nadirs), self._compilation.window.tree.whole_unit_nodes), -1)
-        for own, nadir in zip(columns, nadirs, strict=True):
-            contingency = nadir.contingency
-            if len(contingency.trips) == 1 and not contingency.loss_mw:
-                for index in tripped_units(model, contingency):
-                    if model.generators[index].units == 1:
-                        own[:] = self._online[: len(own), index]
-        return columns.ravel()
+    def places(self) -> tuple[Ints, Ints]:
+        names = [each.name for each in self._compilation.model.contingencies]
+        cases = np.array([names.index(each.contingency.name) for each in self._ranges], dtype=int)
+        node = self._fixed_part.node
+        return node, cases.repeat(self._compilation.window.tree.whole_unit_nodes)
 
     @cached_property
     def _fixed_part(self) -> RampFaults:

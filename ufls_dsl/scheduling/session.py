@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import cvxpy as cp
 import numpy as np
@@ -15,9 +15,9 @@ from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.handover import Handover, fault_readouts
 from ufls_dsl.scheduling.prices import marginal_prices
-from ufls_dsl.search.dive import first_schedule
+from ufls_dsl.search import plugins
 from ufls_dsl.search.nadir.polish import redispatch
-from ufls_dsl.search.search import Search
+from ufls_dsl.search.loop import Search
 from ufls_dsl.solvers.back_ends import BackEnd
 from ufls_dsl.solvers.continuous import solve_continuous
 from ufls_dsl.solvers.program import Answer, Limits, Program
@@ -52,9 +52,8 @@ class Session:
         readouts = compilation.core.decisions | fault_readouts(compilation)
         self.lowering = Lowering(problem or compilation.problem, readouts, probes)
         directly = compilation.model.solve.method == "direct"
-        self._search = (
-            Search(back_end.solve, directly) if compilation.nadir_form == "open" else None
-        )
+        chosen = partial(plugins.directly if directly else plugins.every_plugin, back_end)
+        self._search = Search(chosen) if compilation.nadir_form == "open" else None
 
     def program(self, window: Window) -> Program:
         return self.lowering.program(self.compilation.parameter_values(window))
@@ -115,9 +114,8 @@ class Session:
             twin._handover.problem(window, linear),
             self._handover.problem(window, program),
         )
-        found = first_schedule(
-            theirs, None if limits.time_limit_s is None else limits.time_limit_s / 2
-        )
+        seconds = None if limits.time_limit_s is None else limits.time_limit_s / 2
+        found = Search(plugins.first_schedule).solve(theirs, Limits(0.0, seconds)).x
         if found is None or twin is self:
             return found
         whole = np.zeros_like(program.cost)

@@ -21,7 +21,8 @@ class SimulatedHandover:
     def __init__(self, quantities: Quantities, lowering: Lowering, f: Formulation) -> None:
         swings, self._model, nodes = quantities.swings, f.model, f.tree.whole_unit_nodes
         count, tiers = nodes * len(swings), len(f.model.tiers)
-        self.lone_unit: Ints = np.full(count, -1)
+        cases = np.array([swing.position for swing in swings], dtype=int)
+        self.places: tuple[Ints, Ints] = np.arange(nodes).repeat(len(swings)), np.tile(cases, nodes)
         self._scale_mw = np.array([swing.scale_mw for swing in swings])
 
         matrix, constants = lowering.affine(FAULTS)
@@ -40,7 +41,7 @@ class SimulatedHandover:
                 nodes, -1, tiers
             )
         self._faults = SimulatedFaults(
-            node=np.arange(nodes).repeat(len(swings)),
+            node=self.places[0],
             columns=columns,
             shed=np.zeros((count, 0)),
             shed_columns=np.zeros((count, 0), dtype=np.int64),

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.search.nadir.faults import Faults
+from ufls_dsl.search.problem import Problem
 from ufls_dsl.solvers.program import FEASIBILITY, Program
 
 WHOLE = 1e-6
@@ -50,3 +51,30 @@ def split(lower: Floats, upper: Floats, at: int, value: float) -> list[tuple[Flo
     below[at], above[at] = np.floor(value), np.floor(value) + 1
     sides = [(lower, below), (above, upper)]
     return sides[::-1] if value % 1 >= 0.5 else sides
+
+
+def unit_runs(
+    problem: Problem, x: Floats, open_: Bools, weight: Floats, most: int | None = None
+) -> list[Ints]:
+    """Runs of `open_` commitments to round as one, the weightiest first, and no two at one node.
+
+    Minimum times make a class repeat one fraction over a run of steps.
+    """
+    parent, online = problem.parent.tolist(), problem.online
+    nodes, classes = np.nonzero(np.append(open_, False)[online])
+    order = np.argsort(-weight[online[nodes, classes]], kind="stable")
+    runs: list[Ints] = []
+    taken: set[int] = set()
+    for node, class_ in zip(nodes[order].tolist(), classes[order].tolist(), strict=True):
+        if node in taken:
+            continue
+        own = nodes[classes == class_]
+        first: dict[int, int] = {}  # by node: where its run begins
+        for each in own[abs(x[online[own, class_]] - x[online[node, class_]]) < WHOLE].tolist():
+            first[each] = first.get(parent[each], each)
+        if taken.isdisjoint(run := [each for each in first if first[each] == first[node]]):
+            runs.append(online[run, class_])
+        taken.update(run)
+        if len(runs) == most:
+            break
+    return runs

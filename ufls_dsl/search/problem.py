@@ -1,10 +1,12 @@
 """What the search is given."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import scipy.sparse as sparse
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.search.nadir.faults import Faults
 from ufls_dsl.solvers.program import Program
 
@@ -24,6 +26,34 @@ class Problem:
     parent: Ints  # by node
     probability: Floats
     lone_unit: Ints  # by fault: the `online` column of the single unit that is all it loses, or −1
+    coupling: Bools  # by row: whether it ties the units of a step together, as the balance does
+
+    @cached_property
+    def step(self) -> Ints:
+        """By node. A parent comes before its children."""
+        step = np.zeros(len(self.parent), dtype=np.int64)
+        for node, parent in enumerate(self.parent.tolist()[1:], start=1):
+            step[node] = step[parent] + 1
+        return step
+
+    @property
+    def depth(self) -> int:
+        return int(self.step.max()) + 1
+
+    @cached_property
+    def entries(self) -> sparse.csc_array:
+        """The sizes of the matrix's entries."""
+        return abs(self.program.matrix)
+
+    def stretch(self, first: int, steps: int) -> Bools:
+        """By node: the first, and those that follow it within so many steps."""
+        inside = np.arange(len(self.parent)) == first
+        for _ in range(min(steps, self.depth) - 1):
+            inside[1:] |= inside[self.parent[1:]]
+        return inside
+
+    def columns_at(self, nodes: Bools) -> Bools:
+        return np.append(nodes, False)[self.node]
 
     def scale(self, cost: float) -> float:
         """A size for tolerances, from a cost that may be nothing."""

@@ -19,11 +19,11 @@ from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.session import Session, leaves_nadirs_open, load_simulator
 from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
-from ufls_dsl.search.small_fleet.branch_and_price import MOST_UNITS, WORTH_LISTING
 from ufls_dsl.simulation.added import AddedConstraints
 from ufls_dsl.solvers.back_ends import back_end
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
+MOST_UNITS, WORTH_LISTING = 20, 5
 LISTED_GAP = 0.005  # the least that is asked of a whole window of a listed fleet
 RESCUE_GAP, RESCUE_SECONDS = 0.03, 60.0  # lost load is so dear that a rough search finds a way out
 
@@ -148,7 +148,7 @@ class Planner:
 
 
 def _suits_listing(model: Model) -> bool:
-    """Whether to look ahead over whole-unit steps, as search/small_fleet/look_ahead.py does."""
+    """Whether to look ahead over whole-unit steps, as search/steps/look_ahead.py does."""
     committed = [g.units for g in model.generators if g.units and not g.must_run]
     small = committed.count(1) >= WORTH_LISTING and len(committed) <= MOST_UNITS
     secured = bool(model.contingencies) and model.solve.method == "auto"

@@ -1,7 +1,8 @@
 """Find a solver by its name."""
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
 
@@ -11,7 +12,7 @@ from cvxpy.reductions.solvers.defines import MI_SOCP_SOLVERS, MI_SOLVERS
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import SolveSettings
 from ufls_dsl.solvers.highs import solve_with_highs
-from ufls_dsl.solvers.program import Answer, Limits, Program
+from ufls_dsl.solvers.program import UNBOUNDED, Answer, Limits, Program
 from ufls_dsl.solvers.scip import solve_with_scip
 from ufls_dsl.solvers.through_cvxpy import solve_through_cvxpy
 
@@ -21,9 +22,18 @@ Solver = Callable[[Program, Limits], Answer]
 @dataclass(frozen=True)
 class BackEnd:
     name: str
-    solve: Solver
+    solver: Solver
     linear: bool  # it needs chords in place of cones
     takes_start: bool = True
+
+    def solve(self, program: Program, limits: Limits) -> Answer:
+        began, answer = time.perf_counter(), self.solver(program, limits)
+        if not answer.may_be_unbounded:
+            return answer
+        # With no cost it cannot be unbounded, so this tells the two apart.
+        costless = replace(program, cost=0 * program.cost)
+        plain = self.solver(costless, replace(limits.since(began), watch=None))
+        return plain if plain.x is None else Answer("no_solution", UNBOUNDED)
 
 
 def back_end(settings: SolveSettings, default: str) -> BackEnd:

@@ -11,8 +11,8 @@ from ufls_dsl.solvers.interrupts import run_interruptibly
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
 OPTIMAL = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
-INFEASIBLE = (  # every cost is bounded
-    highspy.HighsModelStatus.kInfeasible,
+MAY_BE_UNBOUNDED = (
+    highspy.HighsModelStatus.kUnbounded,
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
 )
 # Neither heuristic repays its time once there is a good schedule, or a close relaxation.
@@ -99,8 +99,8 @@ def solve_with_highs(program: Program, limits: Limits, **options: object) -> Ans
 
     status, info = highs.getModelStatus(), highs.getInfo()
     native = highs.modelStatusToString(status)
-    if status in INFEASIBLE:
-        return Answer("infeasible", native)
+    if status == highspy.HighsModelStatus.kInfeasible or status in MAY_BE_UNBOUNDED:
+        return Answer("infeasible", native, may_be_unbounded=status in MAY_BE_UNBOUNDED)
     # At a limit HiGHS returns values whether or not they are a solution.
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     if not (found or status in OPTIMAL):

@@ -1,13 +1,13 @@
 """One HiGHS linear program that keeps its basis while the data change."""
 
-import time
 from collections.abc import Mapping
 
 import numpy as np
 from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.solvers.highs import INFEASIBLE, OPTIMAL, new_highs, pass_program
+from ufls_dsl.solvers.effort import OutOfTime, current_effort
+from ufls_dsl.solvers.highs import OPTIMAL, new_highs, pass_program
 from ufls_dsl.solvers.program import Program
 
 # The compiler has scaled the problem, and a warm start is too short to repay exact edge weights.
@@ -28,8 +28,8 @@ class SimplexFailure(Exception):
     """The simplex method ended with neither a solution nor a proof that there is none."""
 
 
-class OutOfTime(Exception):
-    pass
+class Unbounded(Exception):
+    """The cost can fall without limit."""
 
 
 class KeptAliveLp:
@@ -37,7 +37,6 @@ class KeptAliveLp:
         self._highs = new_highs()
         self.set_options(OPTIONS | options)
         self._held: Program | None = None
-        self.deadline = np.inf  # by `time.perf_counter`
         self._limited = False
 
     def set_options(self, options: Mapping[str, object]) -> None:
@@ -117,14 +116,20 @@ class KeptAliveLp:
 
     def solve(self) -> float:
         """The least cost, which is infinite if there is no solution."""
+        effort = current_effort()
         for _ in range(2):
-            self._limit_time()
+            effort.check_time()
+            self._limit_time(effort.seconds_left)
             self._highs.run()
+            pivots = self._highs.getInfoValue("simplex_iteration_count")[1]
+            effort.count_solve(self._highs.getNumRow(), max(pivots, 0))
             status = self._highs.getModelStatus()
             if status in OPTIMAL:
                 return float(self._highs.getObjectiveValue())
-            if status in INFEASIBLE:
+            if status == HighsModelStatus.kInfeasible:
                 return np.inf
+            if status == HighsModelStatus.kUnbounded:
+                raise Unbounded
             if status == HighsModelStatus.kTimeLimit:
                 raise OutOfTime
             self._highs.clearSolver()  # a worn basis can stall; start afresh once
@@ -154,9 +159,9 @@ class KeptAliveLp:
     def reduced_costs(self, first: int | None = None) -> Floats:
         return _array(self._highs.getSolution().col_dual[:first])
 
-    def _limit_time(self) -> None:
-        if self._limited or self.deadline < np.inf:
-            self._limited, left = self.deadline < np.inf, self.deadline - time.perf_counter()
+    def _limit_time(self, left: float) -> None:
+        if self._limited or left < np.inf:
+            self._limited = left < np.inf
             # HiGHS sets its limit against the time of all its runs together.
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(left, 0.0))
 

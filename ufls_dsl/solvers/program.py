@@ -9,8 +9,10 @@ import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.results.data.outcome import Status
+from ufls_dsl.results.data.search_log import SearchPart
 
 FEASIBILITY = 1e-7
+UNBOUNDED = "Unbounded: the cost can fall without limit"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,8 @@ class Answer:
     bound: float = np.nan  # no answer is better than this; NaN if the solver does not say
     reduced_costs: Floats | None = None  # of a problem without integers
     interrupted: bool = False
+    may_be_unbounded: bool = False  # the solver could not tell that from infeasible
+    parts: tuple[SearchPart, ...] = ()
 
     @property
     def gap(self) -> float | None:

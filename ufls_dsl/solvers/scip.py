@@ -40,8 +40,8 @@ def solve_with_scip(program: Program, limits: Limits) -> Answer:
     interrupted = run_interruptibly(scip.optimizeNogil, scip.interruptSolve)
 
     native = scip.getStatus()
-    if native in ("infeasible", "inforunbd"):  # every cost is bounded
-        return Answer("infeasible", native)
+    if native in ("infeasible", "inforunbd", "unbounded"):
+        return Answer("infeasible", native, may_be_unbounded=native != "infeasible")
     if not scip.getNSols():
         return Answer("no_solution", native, interrupted=interrupted)
     best = scip.getBestSol()

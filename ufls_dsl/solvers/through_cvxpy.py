@@ -15,7 +15,7 @@ from ufls_dsl.solvers.program import Answer, Limits, Program
 
 FEASIBILITY = 1e-4
 # Not INFEASIBLE_INACCURATE, which is also cvxpy's word for a limit reached with no solution.
-INFEASIBLE = (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED)  # every cost is bounded
+NO_OPTIMUM = (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED, cp.UNBOUNDED)
 
 
 def solve_through_cvxpy(solver: str, program: Program, limits: Limits) -> Answer:
@@ -37,8 +37,8 @@ def solve_through_cvxpy(solver: str, program: Program, limits: Limits) -> Answer
         return Answer("no_solution", str(error).strip() or type(error).__name__)
 
     status = problem.status or cp.SOLVER_ERROR
-    if status in INFEASIBLE:
-        return Answer("infeasible", status)
+    if status in NO_OPTIMUM:
+        return Answer("infeasible", status, may_be_unbounded=status != cp.INFEASIBLE)
     undecided = status == cp.INFEASIBLE_INACCURATE
     native = ending.reason or ("stopped with no solution" if undecided else status)
     if x.value is None or any(np.max(c.violation()) > FEASIBILITY for c in problem.constraints):

@@ -5,6 +5,7 @@ import numpy as np
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, as_column, row_sums
 from ufls_dsl.compiler.plant.response import offer_owners
+from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.slack_weights import PHYSICAL
 
 
@@ -26,7 +27,7 @@ def add_renewables(f: Formulation, response: Affine) -> Affine:
 def add_balance(f: Formulation, supply: Affine, armed: Affine) -> Affine:
     """Meet demand, and return the lost load. Load that is lost cannot also be armed."""
     price = f.model.system.lost_load_cost_per_mwh
-    lost = f.variable("lost_load", upper=0.0 if price is None else np.inf)
+    lost = f.variable("lost_load", upper=0.0 if price is None else np.inf, role=Role.LOST_LOAD)
     hourly = row_sums(as_column(lost), f.setting("system.lost_load_cost"))
     f.charge("lost_load", hourly * f.model.horizon.step_h)
 

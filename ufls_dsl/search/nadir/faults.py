@@ -44,7 +44,9 @@ class Point(Protocol):
 class Faults(ABC):
     """One line for each contingency at each whole-unit node, per unit of its largest loss."""
 
+    name: ClassVar[str]
     rows_last: ClassVar[bool] = True  # whether the cuts of one window still hold in the next
+    accuracy: ClassVar[float] = 1e-4  # the share of a cost by which its cuts may overstate a bound
 
     node: Ints
     columns: Ints  # [fault, entry], padded with −1: all that the fault depends on
@@ -65,6 +67,14 @@ class Faults(ABC):
 
     def rows_near(self, x: Floats) -> Rows:
         """Those that a search near `x` would ask for, at a solve for each."""
+        return NO_ROWS
+
+    def guided(self) -> Self:
+        """The same faults, with cuts that are closer near where they are made and may fail afar."""
+        return self
+
+    def guide_rows(self, x: Floats) -> Rows:
+        """Those that make the relaxation true to the faults near `x`. Elsewhere they may not hold."""
         return NO_ROWS
 
     def without_waste(self, x: Floats) -> Floats | None:

@@ -1,17 +1,15 @@
 """With the integers fixed, move to the true boundary of each nadir."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.search.nadir.credit import tangent
 from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.search.nadir.relaxation import Relaxation
-from ufls_dsl.search.standing import LEAST_GAP, Standing, cutoff
+from ufls_dsl.search.state import LEAST_GAP, SearchState, cutoff
 from ufls_dsl.solvers.continuous import solve_continuous
-from ufls_dsl.solvers.kept_alive import SimplexFailure
-from ufls_dsl.solvers.program import Limits, Program
+from ufls_dsl.solvers.effort import current_effort
+from ufls_dsl.solvers.program import Program
 
 EXACT = 1e-6  # of the nadir
 CLOSE = 2e-5
@@ -22,7 +20,7 @@ SETTLED = 1e-8  # a share of the cost
 
 def redispatch(program: Program, x: Floats) -> tuple[float, Floats]:
     """With no open nadirs. A solution within a gap may be charged more than it costs."""
-    answer = solve_continuous(program.with_integers_at(x), Limits(0.0))
+    answer = solve_continuous(program.with_integers_at(x), current_effort().limits(0.0))
     if answer.interrupted:
         raise KeyboardInterrupt
     if answer.x is None:
@@ -30,17 +28,16 @@ def redispatch(program: Program, x: Floats) -> tuple[float, Floats]:
     return answer.objective, answer.x
 
 
-def offer_polished(relaxation: Relaxation, x: Floats, standing: Standing) -> None:
+def offer_polished(relaxation: Relaxation, x: Floats, state: SearchState) -> None:
     """Offer the best solution with the integers of `x`; or, if that is cut short, `x` if secure."""
     program, faults = relaxation.program, relaxation.faults
     try:
-        with suppress(SimplexFailure):
-            standing.offer(*(polish(relaxation, x) if len(faults) else redispatch(program, x)))
+        state.offer(*(polish(relaxation, x) if len(faults) else redispatch(program, x)))
     finally:
         cost = float(program.cost @ x + program.offset)
         secure = (faults.at(x).excess(CLOSE, faults.shed_at(x)) <= 0).all()
-        if secure and cost < cutoff(standing.cost, LEAST_GAP):
-            standing.offer(cost, x)
+        if secure and cost < cutoff(state.cost, LEAST_GAP):
+            state.offer(cost, x)
 
 
 def set_tangents(relaxation: Relaxation, x: Floats) -> None:

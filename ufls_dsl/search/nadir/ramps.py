@@ -23,6 +23,8 @@ class RampFaults(Faults):
     They are `slopes`·x[`columns`] + `constants`.
     """
 
+    name = "nadirs by formula"
+
     slopes: Floats  # [fault, quantity, entry]
     constants: Floats  # [fault, quantity]
     delay: Floats  # [fault, ramp]
@@ -46,6 +48,17 @@ class RampFaults(Faults):
         which = np.flatnonzero((excess > 0) & (time < 2 * self.delivery.max()))
         times = np.outer(time[which], SEEDED_TIMES).ravel()
         return self.instant_rows(which.repeat(len(SEEDED_TIMES)), times)
+
+    def guide_rows(self, x: Floats) -> Rows:
+        """Each level earns the credit of the largest loss that it would let `x` bear."""
+        if not len(which := np.flatnonzero(self.credit_column >= 0)):
+            return NO_ROWS
+        point, shed = self.at(x), self._usable_shed[which]
+        borne = np.hypot(point.largest_share(np.zeros(len(self)))[which, None], shed)
+        share = np.minimum(borne, point.heaviest_share()[which, None])
+        credits = shedding_credit(np.maximum(share, self.least_share[which, None]), shed)
+        columns = np.column_stack([self.shed_columns[which], self.credit_column[which]])
+        return Rows(columns, np.column_stack([credits, -np.ones(len(which))]), np.zeros(len(which)))
 
     def instant_rows(self, which: Ints, time: Floats) -> Rows:
         """B ≥ L·t − Σ R_i·F_i(t) − (t − d)·s."""

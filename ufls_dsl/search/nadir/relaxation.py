@@ -1,12 +1,17 @@
 """A problem's linear relaxation, kept alive, which gains nadir rows as solutions ask for them."""
 
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from highspy import HighsBasis
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.search.nadir.credit import Line
 from ufls_dsl.search.nadir.faults import Faults, Point, Rows
 from ufls_dsl.search.nadir.ramps import RampFaults
+from ufls_dsl.solvers.effort import current_effort
 from ufls_dsl.solvers.kept_alive import KeptAliveLp
 from ufls_dsl.solvers.program import Program
 
@@ -25,6 +30,7 @@ class Relaxation:
         self._added: list[tuple[Ints, Floats, float]] = []
         self._line_row: dict[int, tuple[int, float]] = {}  # by fault: the row, and its constant
         self._lines: dict[int, Line] = {}
+        self._guides = range(0)  # among the added rows
         self._marked: tuple[HighsBasis, int] | None = None
 
     def reload(self, program: Program, faults: Faults) -> None:
@@ -45,6 +51,36 @@ class Relaxation:
             self._line_row = {at: (int(place[row]), c) for at, (row, c) in self._line_row.items()}
         self.program, self.faults = program, faults
         self.lp.load(program)
+
+    def release(self) -> None:
+        """Undo what any earlier work has fixed."""
+        self.set_lines({})
+        self.lp.load(self.program)
+
+    def guide(self, x: Floats) -> None:
+        """Be true to the faults near `x`, and no longer a relaxation elsewhere."""
+        self._lift_guides()
+        first = len(self._added)
+        if len((rows := self.faults.guide_rows(x)).lower):
+            self.add(rows)
+        self._guides = range(first, len(self._added))
+
+    @contextmanager
+    def without_guides(self) -> Iterator[None]:
+        """For a polish, which sets lines of its own."""
+        self._lift_guides()
+        yield
+        self.set_lines({})
+        for row in self._guides:
+            self.lp.limit_row(len(self.program.row_lower) + row, self._added[row][2])
+
+    def _lift_guides(self) -> None:
+        for row in self._guides:
+            self.lp.limit_row(len(self.program.row_lower) + row, OUT_OF_REACH)
+
+    def keep_faults_at(self, nodes: Bools) -> None:
+        """The others get no more rows. No lines may have been set."""
+        self.faults = self.faults.only(nodes[self.faults.node])
 
     def mark(self) -> None:
         """The next `reload` goes back to this basis, and to these nadir rows."""
@@ -88,17 +124,23 @@ class Relaxation:
 
     def cut(self, point: Point, tolerance: float, shed: Floats | None = None) -> bool:
         """Add rows for each fault that passes a limit. Return whether any does."""
+        began, effort = time.perf_counter(), current_effort()
         if count := len((rows := point.cuts(tolerance, shed)).lower):
             self.add(rows)
+        effort.cuts += count
+        effort.separating_s += time.perf_counter() - began
         return count > 0
 
-    def solve(self, tolerance: float) -> tuple[float, Floats]:
-        """The least cost and its solution, with every nadir within a share `tolerance`."""
+    def solve(self, tolerance: float, cutoff: float = np.inf) -> tuple[float, Floats]:
+        """The least cost and its solution, with every nadir within a share `tolerance`.
+
+        It adds no more rows once the cost reaches `cutoff`.
+        """
         for _ in range(MOST_ROUNDS):
             if (value := self.lp.solve()) == np.inf:
                 return value, np.zeros(0)
             x = self.lp.solution()
-            if not len(self.faults) or not self.cut(self.faults.at(x), tolerance):
+            if value >= cutoff or not len(self.faults) or not self.cut(self.faults.at(x), tolerance):
                 break
         return value, x
 

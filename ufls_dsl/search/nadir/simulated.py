@@ -5,7 +5,7 @@ by the binary that says that it pays for more, and the last stage's row holds fo
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -30,6 +30,7 @@ NO_LOSS = 1e-6
 SAME = 1e-10
 ROUGH = 5e-3  # at this tolerance or more, a cut may be missed
 CLEAR = 0.05  # if a loss has this share to spare, smaller ones are then taken to be secure
+LOCAL_LIFT = 1.25  # of what a local row needs
 SEEDED = 0.05  # a limit within this share of a relaxed solution is likely to matter
 
 
@@ -41,6 +42,7 @@ class SimulatedFaults(Faults):
 
     # A plane holds only near where it was made. At another demand it can cut off every schedule.
     rows_last = False
+    name, accuracy = "nadirs by simulation", 5e-3
 
     bearable: dict[float, Bearable]  # by way
     tiers: tuple[Relay, ...]  # each of no size
@@ -56,6 +58,10 @@ class SimulatedFaults(Faults):
     term_quantity: Ints
     term_entry: Ints
     term_slope: Floats
+    local: bool = False  # whether a row is lifted only as far as the system that it cuts off needs
+
+    def guided(self) -> "SimulatedFaults":
+        return replace(self, local=True)
 
     def at(self, x: Floats) -> "SimulatedPoint":
         count, width = self.constants.shape
@@ -251,7 +257,8 @@ class _Fault:
         if paid < self._tiers:
             harm = np.minimum(plane.slopes, 0) @ self._faults.most[self._at]
             lift = max(1 - plane.height - harm, 0.0)
-            weights[self._first_paid + paid] = lift
+            needed = LOCAL_LIFT * max(1 - plane.bears(self._quantities), 0.0) + CLEAR
+            weights[self._first_paid + paid] = min(lift, needed) if self._faults.local else lift
             if self._is_armed(paid):
                 weights[self._first_armed + paid], least = -lift, least - lift
         return weights, least

@@ -8,7 +8,7 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.solvers.program import Program
 
-MOST_SWITCHES = 16
+MOST_SWITCHES = 12
 MOST_SETTINGS = 2_000_000  # in all the steps of a window, since each takes 300 bytes
 
 

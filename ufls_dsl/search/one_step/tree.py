@@ -26,6 +26,7 @@ FAR = 1e9  # stands for no bound on a priced column
 class Found(NamedTuple):
     solutions: list[Floats]  # the cheapest last
     bound: float
+    frontier: Floats | None  # if it ran out of solves: a relaxed solution that costs about the bound
 
 
 class Tree:
@@ -41,12 +42,14 @@ class Tree:
         self._integers = integers = integers[~np.isin(integers, switches.columns)]
         self._others = others = priced[~np.isin(priced, switches.columns)]
         self._bounded = np.concatenate([switches.columns, integers])
+        self._ends = program.lower[self._bounded], program.upper[self._bounded]
         self._others_whole, self._whole_others = np.nonzero(others[:, None] == integers)
         self._fractions = Fractions(program, faults, integers, priced)
         self._divide = Boxes(program, faults, integers, len(switches.columns))
         self._unbranched = self._divide.unbranched
         ends = (np.clip(end[others], -FAR, FAR) for end in (program.lower, program.upper))
         self._leaves = Leaves(switches.patterns, *ends)
+        self._seen: list[tuple[float, Floats]] = []  # the relaxed solutions of the latest search
         self.after_credit: set[int] = set()  # integers to settle only once the nadirs hold
         self._boxes: dict[int, Box] = {}  # by leaf's name, once it has been branched
 
@@ -54,10 +57,10 @@ class Tree:
         """Find solutions cheaper than `best`, until no leaf can be cheaper by more than `slack`."""
         leaves = self._leaves
         solutions: list[Floats] = []
-        self._cost[self._priced] = prices
+        self._cost[self._priced], self._seen = prices, []
         leaves.price(self._cost[self._switches], self._cost[self._others])
         for tried in range(most):
-            at, bound = leaves.cheapest()
+            at, bound = self._cheapest(best - slack)
             if bound >= best - slack:
                 break
             if not tried:
@@ -66,7 +69,9 @@ class Tree:
                 cheapest = leaves.bound[at] < best
                 solutions.insert(len(solutions) if cheapest else 0, x)
                 best = min(best, float(leaves.bound[at]))
-        return Found(solutions, leaves.cheapest()[1])
+        if (bound := leaves.cheapest()[1]) >= best - slack or not self._seen:
+            return Found(solutions, bound, None)
+        return Found(solutions, bound, min(self._seen, key=lambda seen: abs(seen[0] - bound))[1])
 
     def add(self, rows: Rows) -> None:
         """More rows only raise costs, so every leaf's bound still holds."""
@@ -75,23 +80,27 @@ class Tree:
 
     def restrict(self, lower: Floats, upper: Floats) -> None:
         """Search only within these bounds on the integers, which are given for every column."""
-        leaves, switches = self._leaves, self._switches
+        ends = lower[self._bounded], upper[self._bounded]
+        if all(map(np.array_equal, ends, self._ends)):
+            return
+        self._ends, leaves, switches = ends, self._leaves, self._switches
         inside = (leaves.patterns >= lower[switches]) & (leaves.patterns <= upper[switches])
         leaves.barred = np.where(inside.all(axis=1), 0.0, np.inf)
-        lower, upper = lower[self._integers], upper[self._integers]
-        if (lower <= self._unbranched.lower).all() and (upper >= self._unbranched.upper).all():
-            return
-        waiting = np.flatnonzero((leaves.barred == 0) & (leaves.floor < np.inf)).tolist()
-        while waiting:
-            box = self._box(at := waiting.pop())
+
+    def _cheapest(self, cutoff: float) -> tuple[int, float]:
+        """A leaf that reaches beyond the restriction is divided only when it comes to matter."""
+        leaves, (lower, upper) = self._leaves, (end[self.listed :] for end in self._ends)
+        while (cheapest := leaves.cheapest())[1] < cutoff:
+            box = self._box(at := cheapest[0])
+            if not (across := (box.lower < lower) | (box.upper > upper)).any():
+                break
             if ((box.upper < lower) | (box.lower > upper)).any():
                 leaves.barred[at] = np.inf
-            elif (across := (box.lower < lower) | (box.upper > upper)).any():
-                on = int(across.argmax())
-                edge = lower[on] - 0.5 if box.lower[on] < lower[on] else upper[on] + 0.5
-                waiting += self._replace(
-                    at, self._divide.branch(box, leaves.patterns[at], on, edge)
-                )
+                continue
+            on = int(across.argmax())
+            edge = lower[on] - 0.5 if box.lower[on] < lower[on] else upper[on] + 0.5
+            self._replace(at, self._divide.branch(box, leaves.patterns[at], on, edge))
+        return cheapest
 
     def _box(self, at: int) -> Box:
         return self._boxes.get(self._leaves.name[at], self._unbranched)
@@ -147,6 +156,7 @@ class Tree:
                 self._divide.refutations.add(*proof, leaves.patterns[at], box.lower, box.upper)
             return None
         x, reduced = lp.solution_and_reduced_costs()
+        self._seen.append((value, x))
         leaves.settle(at, value, reduced[self._others], x[self._others])
         if shares:
             leaves.share(at, (reduced - self._cost)[self._switches])

@@ -13,7 +13,7 @@ import scipy.sparse as sparse
 from scipy.sparse.csgraph import connected_components
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.search.first_step.parts import Part, numbered
+from ufls_dsl.search.benders.parts import Part, numbered
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.solvers.kept_alive import WARM, KeptAliveLp
 from ufls_dsl.solvers.program import FEASIBILITY, Program
@@ -72,10 +72,9 @@ class Branches:
     def __len__(self) -> int:
         return len(self._branches)
 
-    def load(self, window: Program, deadline: float) -> None:
+    def load(self, window: Program) -> None:
         for branch in self._branches:
             branch.load(window)
-            branch.lp.deadline = deadline
 
     def cuts(self, root: Floats) -> Cuts:
         found = [branch.cut(root[self.links]) for branch in self._branches]

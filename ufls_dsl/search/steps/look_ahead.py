@@ -17,12 +17,15 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.fractions import split
 from ufls_dsl.search.nadir.polish import polish
 from ufls_dsl.search.nadir.relaxation import Relaxation
+from ufls_dsl.search.plugin import Heuristic, Stage, Turn, Turns
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.small_fleet.branch_and_price import unsettled
-from ufls_dsl.search.small_fleet.hull import Hull
-from ufls_dsl.search.small_fleet.master import Mix
-from ufls_dsl.search.small_fleet.steps import Parts, Step
-from ufls_dsl.search.standing import LEAST_GAP, Standing
+from ufls_dsl.search.steps.branch_and_price import unsettled
+from ufls_dsl.search.steps.hull import Hull
+from ufls_dsl.search.steps.master import Mix
+from ufls_dsl.search.steps.parts import Parts
+from ufls_dsl.search.steps.store import StepStore
+from ufls_dsl.search.steps.step import Step
+from ufls_dsl.search.state import LEAST_GAP, SearchState
 
 FIRST_TOLERANCE = 0.01  # of the cost, in a window that has none before it
 SLACK = 2e-4  # of a step's cost, for each step that it lies ahead
@@ -30,6 +33,7 @@ NEAR_SOLVES, FAR_SOLVES = 30, 3  # in each step's tree, at one set of prices
 NOTICEABLE = 0.01  # of a step's cost: so much gain in the near steps is worth mixing again
 MOST_PASSES = 12
 DAMPING = 0.3  # how far the prices move from one window to the next. More makes them wander
+REACH = 0.03  # how far a price may move in one window, as a share of its step's cost
 MOST_KEPT = 12  # solutions of a step, for the next window
 HOPELESS = 1e3  # times the window's usual cost
 STRAYS = (0.0, 0.02, 1.0)  # how far the first step may move from the mix, as a share of each range
@@ -43,25 +47,36 @@ class Outcome(NamedTuple):
     upper: Floats
 
 
-class LookAhead:
-    def __init__(self) -> None:
+class LookAhead(Heuristic):
+    name, stage = "look-ahead by column generation", Stage.OPENING
+
+    def __init__(self, store: StepStore) -> None:
+        self._store = store
         self._pay: list[Floats] = []  # by step of the window before: its tied columns'
         self._scale, self._duals = 0.0, np.zeros(0)
 
-    def search(
-        self, parts: Parts, steps: list[Step], relaxation: Relaxation, standing: Standing
+    def applies(self, state: SearchState) -> bool:
+        return state.limits.first_step_only
+
+    def turns(self, state: SearchState) -> Turns:
+        parts = Parts(state.problem)
+        self._search(parts, self._store.steps(parts), state.relaxation, state)
+        yield Turn.WORKED
+
+    def _search(
+        self, parts: Parts, steps: list[Step], relaxation: Relaxation, state: SearchState
     ) -> None:
         """Offer a solution whose first step is whole and secure, if there is one to be found."""
         problem, program = parts.problem, parts.problem.program
-        start = self._carried(parts, steps) or self._fresh(parts, steps, relaxation, standing)
+        start = self._carried(parts, steps) or self._fresh(parts, steps, relaxation, state)
         if start is None:
             return
         hull, pay = start
-        best = self._mix(hull, pay, program.lower, program.upper, standing)
-        standing.prove(hull.bound)
+        best = self._mix(hull, pay, program.lower, program.upper)
+        state.prove(hull.bound)
         first = program.integer & (problem.node == 0)
         while best is not None and (choice := unsettled(problem, best.mix, first)) is not None:
-            best = self._better_side(hull, pay, best, *choice, standing)
+            best = self._better_side(hull, pay, best, *choice)
         if best is None:
             return
         self._duals, self._scale, latest = (
@@ -72,8 +87,8 @@ class LookAhead:
         pay += DAMPING * (latest[parts.tied] - pay)
         self._pay = np.split(pay, np.cumsum([len(step.tied) for step in steps[:-1]]))
         if (x := self._first_step(parts, best.mix)) is not None:
-            standing.offer(best.cost + float((program.cost - latest) @ (x - best.mix.mean)), x)
-            standing.trusted = True
+            state.offer(best.cost + float((program.cost - latest) @ (x - best.mix.mean)), x)
+            state.trusted = True
 
     def reduced_costs(self, problem: Problem, x: Floats) -> Floats | None:
         """Of the first step's columns, with what it leaves valued as in the latest search."""
@@ -95,24 +110,25 @@ class LookAhead:
         return Hull(parts, steps, self._scale), np.concatenate(pay)
 
     def _fresh(
-        self, parts: Parts, steps: list[Step], relaxation: Relaxation, standing: Standing
+        self, parts: Parts, steps: list[Step], relaxation: Relaxation, state: SearchState
     ) -> tuple[Hull, Floats] | None:
-        standing.prove(relaxation.solve(FIRST_TOLERANCE)[0])
-        if standing.closed:
+        state.prove(relaxation.solve(FIRST_TOLERANCE)[0])
+        if state.closed:
             return None
-        hull = Hull(parts, steps, parts.problem.scale(standing.bound))
+        hull = Hull(parts, steps, parts.problem.scale(state.lower_bound))
         duals = relaxation.lp.duals()[parts.tie_rows]
-        hull.settle(duals, FIRST_TOLERANCE * hull.scale, HOPELESS * hull.scale, standing)
+        for _ in hull.settle(duals, FIRST_TOLERANCE * hull.scale, HOPELESS * hull.scale):
+            pass
         return hull, parts.pay(hull.duals)[parts.tied]
 
     def _better_side(
-        self, hull: Hull, pay: Floats, whole: Outcome, column: int, value: float, standing: Standing
+        self, hull: Hull, pay: Floats, whole: Outcome, column: int, value: float
     ) -> Outcome | None:
         tried = []
         for side in split(whole.lower, whole.upper, column, value):
             hull.restrict(*side)
-            hull.price(whole.duals, *self._effort(hull, steps=1), standing)
-            if (outcome := self._mix(hull, pay, *side, standing, False)) is not None:
+            hull.price(whole.duals, *self._effort(hull, steps=1))
+            if (outcome := self._mix(hull, pay, *side, False)) is not None:
                 tried.append(outcome)
                 if outcome.cost <= whole.cost + NOTICEABLE * hull.scale / len(hull.steps) / 2:
                     break
@@ -124,13 +140,12 @@ class LookAhead:
         pay: Floats,
         lower: Floats,
         upper: Floats,
-        standing: Standing,
         prices: bool = True,
     ) -> Outcome | None:
         """A good mix. What is found too late for it is there for the next window."""
         lead = np.arange(len(hull.steps))
         owner = hull.parts.owner[hull.parts.tied]
-        reach = hull.reach * (1 + 1 / (2 * owner + 1))
+        reach = REACH * hull.step_cost * (1 + 1 / (2 * owner + 1))
         for _ in range(MOST_PASSES):
             cost, duals = hull.master.solve(pay, reach)
             if duals is None:
@@ -139,7 +154,7 @@ class LookAhead:
             outcome = Outcome(cost, mix, duals, lower, upper)
             if whole and not prices:
                 return outcome
-            gain = hull.price(duals, *self._effort(hull, len(lead)), standing) @ (1 / (lead + 1))
+            gain = hull.price(duals, *self._effort(hull, len(lead)))[0] @ (1 / (lead + 1))
             if hull.bound == np.inf:
                 return None
             prices = False

@@ -4,68 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.one_step.switches import Switches
 from ufls_dsl.search.one_step.tree import Tree
 from ufls_dsl.search.problem import Problem
+from ufls_dsl.search.steps.step import Step
 from ufls_dsl.solvers.program import Program
 
-FIRST_SOLVES = 200
-
-
-class Step:
-    """One node's own problem, with the secure solutions that its tree has found."""
-
-    def __init__(self, tree: Tree, tied: Ints) -> None:
-        self.tree, self.tied, self.program = tree, tied, tree.program
-        self.solutions = np.zeros((0, len(tree.program.cost)))
-        self.allowed: Bools = np.zeros(0, dtype=bool)
-        self._ends = self.program.lower, self.program.upper
-
-    def search(self, prices: Floats, slack: float, most: int) -> tuple[float, float]:
-        """How much cheaper a solution there now is at these prices, and a bound on them all."""
-        best = float((self.solutions @ prices)[self.allowed].min(initial=np.inf))
-        new, bound = self.tree.search(prices[self.tied], slack, best, most)
-        if new:
-            self.solutions = np.vstack([self.solutions, *new])
-            self.allowed = np.append(self.allowed, [True] * len(new))
-        return (max(best - float(new[-1] @ prices), 0.0) if new else 0.0), bound
-
-    def renew(self, pay: Floats, most_kept: int, slack: float) -> None:
-        """Keep only the solutions that are cheapest at this pay, and find one if there is none."""
-        prices = self.program.cost.copy()
-        prices[self.tied] -= pay
-        if not len(self.solutions):
-            self.search(prices, slack, FIRST_SOLVES)
-        kept = np.sort(np.argsort(self.solutions @ prices)[:most_kept])
-        self.solutions, self.allowed = self.solutions[kept], self.allowed[kept]
-
-    def restrict(self, lower: Floats, upper: Floats) -> bool:
-        """Keep to these bounds on the integers. Return whether they are new."""
-        if all(map(np.array_equal, self._ends, (lower, upper))):
-            return False
-        self._ends = lower, upper
-        self.tree.restrict(lower, upper)
-        inside = (self.solutions > lower - 0.5) & (self.solutions < upper + 0.5)
-        self.allowed = np.asarray(inside[:, self.program.integer].all(axis=1))
-        return True
-
-
-class StepStore:
-    """Keeps the steps of one window, with all that their trees have learnt, for the next."""
-
-    def __init__(self) -> None:
-        self._steps: dict[bytes, Step] = {}
-
-    def steps(self, parts: "Parts") -> list[Step]:
-        keys = [parts.fingerprint(node) for node in range(len(parts.columns))]
-        kept = self._steps  # each serves once, since two steps alike may be restricted apart
-        steps = [kept.pop(key) if key in kept else parts.step(at) for at, key in enumerate(keys)]
-        self._steps = dict(zip(keys, steps, strict=True))
-        for step in steps:
-            step.restrict(step.program.lower, step.program.upper)
-        return steps
 
 
 class Parts:
@@ -93,6 +39,7 @@ class Parts:
         self._by_column = self.ties.T.tocsr()
         self._is_tied = np.diff(self._by_column.indptr) > 0
         self.tied = np.concatenate([own[self._is_tied[own]] for own in self.columns])
+        self.span = np.clip((program.upper - program.lower)[self.tied], 1.0, 1e3)
 
     def pay(self, duals: Floats) -> Floats:
         """What the ties pay for each column, at these duals of theirs."""

@@ -18,8 +18,9 @@ from ufls_dsl.search.nadir.polish import polish
 from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.one_step.switches import Switches
 from ufls_dsl.search.one_step.tree import Tree
+from ufls_dsl.search.plugin import Bound, Stage, Turn, Turns
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.standing import Standing, cutoff
+from ufls_dsl.search.state import SearchState, cutoff
 from ufls_dsl.solvers.kept_alive import WARM
 from ufls_dsl.solvers.program import FEASIBILITY, Program
 
@@ -37,31 +38,35 @@ def suits_the_present(problem: Problem) -> bool:
     return one_of_many and integers.sum() <= MOST_INTEGERS and not problem.node[integers].any()
 
 
-def search_the_present(
-    problem: Problem, relaxation: Relaxation, standing: Standing, aim: float
-) -> None:
-    """`aim` is a smaller gap, to pursue while that is cheap."""
-    value, relaxed = relaxation.solve(FIRST_TOLERANCE)
-    standing.prove(value)
-    if standing.closed:
-        return
-    # The next window's relaxation is nearer to this basis than to one with the root settled.
-    relaxation.mark()
-    relaxation.lp.set_options(WARM)
-    present, feasible = Present(problem, relaxed, offset=value), True
-    for tried in range(MOST_TRIES):
-        standing.check_time()
-        present.cut(relaxation.lp.duals(), feasible)
-        gap = aim if tried < TRIES_FOR_AIM else standing.gap
-        x, bound = present.choose(gap, standing.cost)
-        standing.prove(bound)
-        if x is None:
+class Benders(Bound):
+    name, stage = "Benders decomposition", Stage.OPENING
+
+    def applies(self, state: SearchState) -> bool:
+        return suits_the_present(state.problem)
+
+    def turns(self, state: SearchState) -> Turns:
+        relaxation, aim = state.relaxation, state.limits.aim or state.gap
+        value, relaxed = relaxation.solve(FIRST_TOLERANCE)
+        state.prove(value)
+        if state.closed:
             return
-        cost, x = polish(relaxation, x)
-        feasible = relaxation.lp.solved
-        standing.offer(cost, x)
-        if standing.bound >= cutoff(standing.cost, gap):
-            return
+        # The next window's relaxation is nearer to this basis than to one with the root settled.
+        relaxation.mark()
+        relaxation.lp.set_options(WARM)
+        present, feasible = Present(state.problem, relaxed, offset=value), True
+        for tried in range(MOST_TRIES):
+            present.cut(relaxation.lp.duals(), feasible)
+            gap = aim if tried < TRIES_FOR_AIM else state.gap
+            x, bound = present.choose(gap, state.cost)
+            state.prove(bound)
+            if x is None:
+                break
+            cost, x = polish(relaxation, x)
+            feasible = relaxation.lp.solved
+            state.offer(cost, x)
+            if state.lower_bound >= cutoff(state.cost, gap):
+                break
+        yield Turn.WORKED
 
 
 def root_tree(problem: Problem, program: Program) -> Tree:
@@ -124,7 +129,7 @@ class Present:
         """A root that may beat `best` by the gap, on the window's columns; and a bound."""
         slack = gap * abs(self._offset) / 2
         needed = cutoff(best, gap) - self._offset + slack
-        solutions, bound = self._tree.search(np.zeros(0), slack, needed, MOST_SOLVES)
+        solutions, bound, _ = self._tree.search(np.zeros(0), slack, needed, MOST_SOLVES)
         if not solutions:
             return None, min(bound + self._offset, best)
         x = np.zeros(len(self._later))

@@ -17,12 +17,35 @@ import numpy as np
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.fractions import WHOLE
 from ufls_dsl.solvers.highs import LEAN, solve_with_highs
-from ufls_dsl.solvers.kept_alive import KeptAliveLp, OutOfTime, SimplexFailure
+from ufls_dsl.search.nadir.polish import offer_polished
+from ufls_dsl.search.plugin import Heuristic, Stage, Turn, Turns
+from ufls_dsl.search.state import SearchState
+from ufls_dsl.solvers.effort import OutOfTime
+from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
 from ufls_dsl.solvers.program import Limits, Program
 
 NOTICEABLE = 2e-4  # a rounding up that adds this share of the cost is tried downwards too
 HEAD_START = 0.3  # so that a small fraction of a large unit goes before most of a small one
 DIVING_SHARE = 0.7  # of the time; the rest is kept to finish a dive that is cut short
+
+
+class MipRounding(Heuristic):
+    name, stage = "rounding by a solver", Stage.OPENING
+
+    def applies(self, state: SearchState) -> bool:
+        return state.relaxed is not None and not len(state.problem.faults)
+
+    def turns(self, state: SearchState) -> Turns:
+        program, online, relaxed = state.problem.program, state.problem.online, state.relaxed
+        assert relaxed is not None
+        deadline = state.after_share(0.95)
+        if (x := round_relaxation(program, relaxed, online, state.gap, deadline)) is None:
+            return
+        offer_polished(state.relaxation, x, state)
+        yield Turn.WORKED
+        if state.incumbent is not None:
+            x = improve_rounding(program, relaxed, state.incumbent, online, state.gap, deadline)
+            offer_polished(state.relaxation, x, state)
 
 
 def round_relaxation(

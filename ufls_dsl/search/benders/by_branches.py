@@ -10,13 +10,14 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.search.first_step.branches import Branches, Cuts
-from ufls_dsl.search.first_step.present import MOST_SOLVES, MOST_TRIES, root_tree
+from ufls_dsl.search.benders.branches import Branches, Cuts
+from ufls_dsl.search.benders.present import MOST_SOLVES, MOST_TRIES, root_tree, suits_the_present
 from ufls_dsl.search.nadir.faults import Rows
 from ufls_dsl.search.nadir.polish import polish
 from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
+from ufls_dsl.search.plugin import Bound, Stage, Turn, Turns
 from ufls_dsl.search.problem import Problem
-from ufls_dsl.search.standing import Standing, cutoff
+from ufls_dsl.search.state import SearchState, cutoff
 from ufls_dsl.solvers.program import Program
 
 LEAST_COLUMNS = 15_000  # a smaller window is quicker whole
@@ -25,29 +26,34 @@ TRIES_FOR_AIM = 5  # after so many choices, the gap will do
 FAR = 1e9  # stands for no bound on a branch's cost
 
 
-def suits_branches(problem: Problem) -> bool:
-    """For a problem that suits the present."""
-    return len(problem.node) >= LEAST_COLUMNS and (problem.parent == 0).sum() > 1
+class BendersByBranches(Bound):
+    name, stage = "Benders decomposition by branches", Stage.OPENING
+    _branches: Branches
 
-
-class ByBranches:
-    """For one window after another of the same shape."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._branches = Branches(problem)
+    def __init__(self) -> None:
         self._cuts: list[Cuts] = []
 
-    def search(self, problem: Problem, standing: Standing, aim: float) -> None:
-        """`aim` is a smaller gap, to pursue while that is cheap."""
+    def applies(self, state: SearchState) -> bool:
+        problem = state.problem
+        large = len(problem.node) >= LEAST_COLUMNS and (problem.parent == 0).sum() > 1
+        return bool(large) and suits_the_present(problem)
+
+    def turns(self, state: SearchState) -> Turns:
+        if not self._cuts:
+            self._branches = Branches(state.problem)
+        self._search(state.problem, state, state.limits.aim or state.gap)
+        yield Turn.WORKED
+
+    def _search(self, problem: Problem, state: SearchState, aim: float) -> None:
         branches = self._branches
-        branches.load(problem.program, standing.deadline)
+        branches.load(problem.program)
         program = self._root_program(problem.program)
         tree = root_tree(problem, program)
         guess = self._guess(Relaxation(program, tree.faults))
         root, self._cuts = Relaxation(program, tree.faults), []
 
         def cost_at(x: Floats) -> float:
-            standing.check_time()
+            state.effort.check_time()
             self._cuts.append(cuts := branches.cuts(x))
             root.add(rows := self._rows(cuts))
             tree.add(rows)
@@ -58,24 +64,24 @@ class ByBranches:
         for _ in range(MOST_RELAXED_ROUNDS):
             bound, relaxed = root.solve(FIRST_TOLERANCE)
             if self._all_bounded() or bound == np.inf:
-                standing.prove(bound)
-            if bound >= cutoff(least, standing.gap):
+                state.prove(bound)
+            if bound >= cutoff(least, state.gap):
                 break
             least = min(least, cost_at(relaxed))
 
         for tried in range(MOST_TRIES):
             if not self._all_bounded():
                 return
-            gap = aim if tried < TRIES_FOR_AIM else standing.gap
-            slack = gap * abs(standing.bound) / 2
-            needed = cutoff(standing.cost, gap) + slack
-            solutions, bound = tree.search(np.zeros(0), slack, needed, MOST_SOLVES)
-            standing.prove(min(bound, standing.cost))
+            gap = aim if tried < TRIES_FOR_AIM else state.gap
+            slack = gap * abs(state.lower_bound) / 2
+            needed = cutoff(state.cost, gap) + slack
+            solutions, bound, _ = tree.search(np.zeros(0), slack, needed, MOST_SOLVES)
+            state.prove(min(bound, state.cost))
             if not solutions or (x := polish(root, solutions[-1])[1]) is None:
                 return
-            if (cost := cost_at(x)) < standing.cost:
-                standing.offer(cost, branches.solution(x))
-            if standing.bound >= cutoff(standing.cost, gap):
+            if (cost := cost_at(x)) < state.cost:
+                state.offer(cost, branches.solution(x))
+            if state.lower_bound >= cutoff(state.cost, gap):
                 return
 
     def _all_bounded(self) -> bool:

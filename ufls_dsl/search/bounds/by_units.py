@@ -16,7 +16,7 @@ import scipy.sparse as sparse
 from scipy.sparse.csgraph import connected_components
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.search.standing import cutoff
+from ufls_dsl.search.state import cutoff
 from ufls_dsl.solvers.highs import OPTIMAL, new_highs
 from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
 from ufls_dsl.solvers.program import Program
@@ -33,14 +33,13 @@ class Found(NamedTuple):
     bound: float
 
 
-def relax_by_prices(program: Program, classes: int, gap: float, deadline: float) -> Found:
+def relax_by_prices(program: Program, linking: Bools, gap: float, deadline: float) -> Found:
     """A solution of the relaxation, and a bound within `gap` of it.
 
     Stopped early, it gives what it has, which may be a bound alone. A program that does not fall
     into bounded blocks gets neither. Having no solution is never a proof that there is none.
     """
     rows = program.matrix.tocsr()
-    linking = np.diff(rows.indptr) >= classes / 2
     found = Found(None, np.inf, -np.inf)
     if not linking.any() or time.perf_counter() > deadline:
         return found

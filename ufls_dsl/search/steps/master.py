@@ -7,7 +7,8 @@ import numpy as np
 import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.search.small_fleet.steps import Parts, Step
+from ufls_dsl.search.steps.parts import Parts
+from ufls_dsl.search.steps.step import Step
 from ufls_dsl.solvers.kept_alive import KeptAliveLp
 from ufls_dsl.solvers.program import Program
 
@@ -15,6 +16,9 @@ from ufls_dsl.solvers.program import Program
 OPTIONS = {"simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 0, "presolve": "on"}
 BEYOND_ONE = 2.0  # no weight reaches it, but a bound lets the dual simplex method go on
 NO_WEIGHT = 1e-6
+# A price moves further from the centre the more of its column is missing, as in a proximal bundle
+# method. Each piece has a share of the column's range, and a share of the price's reach.
+PIECES, GRADED = np.array([0.05, 0.15, 0.3, np.inf]), np.array([0.04, 0.15, 0.4, 1.0])
 
 
 class Mix(NamedTuple):
@@ -47,18 +51,16 @@ class Master:
         """Keep to these bounds on the window's integers."""
         parts, self.balanced = self._parts, False
         self._lp.bound(np.arange(len(parts.outside)), lower[parts.outside], upper[parts.outside])
-        self._add_solutions()
-        for step, own, weights in zip(self._steps, parts.columns, self._weights_of, strict=True):
-            if step.restrict(lower[own], upper[own]) and weights:
-                most = np.where(step.allowed, BEYOND_ONE, 0.0)
-                self._lp.bound(np.array(weights), np.zeros(len(weights)), most)
+        for step, own in zip(self._steps, parts.columns, strict=True):
+            step.restrict(lower[own], upper[own])
 
-    def solve(self, centre: Floats, reach: Floats) -> tuple[float, Floats | None]:
+    def solve(self, centre: Floats, reach: Floats, graded: bool = False) -> tuple[float, Floats | None]:
         """The least cost and the ties' duals, with each column's pay in `reach` of `centre`."""
         self._add_solutions()
-        self._lp.price(
-            self._stand_ins[: 2 * len(centre)], np.append(reach + centre, reach - centre)
-        )
+        self._update_weights()
+        reaches = np.outer(GRADED if graded else np.ones(len(PIECES)), reach)
+        prices = np.hstack([reaches + centre, reaches - centre]).ravel()
+        self._lp.price(self._stand_ins[: len(prices)], prices)
         self.cost = cost = self._lp.solve()
         if cost == np.inf:
             return cost, None
@@ -69,10 +71,9 @@ class Master:
     def meets_ties_of(self, node: int) -> bool:
         """Whether the mix needs no stand-in for this step."""
         tied, used = self._parts.tied, self._solution[self._stand_ins] >= NO_WEIGHT
-        own = self._parts.owner[tied] == node
-        return not (
-            used[: 2 * len(tied)].reshape(2, -1)[:, own].any() or used[2 * len(tied) + node]
-        )
+        of_columns, of_steps = np.split(used, [len(used) - len(self._steps)])
+        own = np.tile(self._parts.owner[tied] == node, 2 * len(PIECES))
+        return not (of_columns[own].any() or of_steps[node])
 
     def mix(self) -> Mix:
         parts, solution = self._parts, self._solution
@@ -94,9 +95,9 @@ class Master:
         parts, program = self._parts, self._parts.problem.program
         tied, steps = sparse.eye_array(len(parts.tied)), sparse.eye_array(len(self._steps))
         blocks: list[list[Any]] = [
-            [parts.ties[:, parts.outside], parts.ties[:, parts.tied], None, None, None],
-            [None, -tied, tied, -tied, None],
-            [None, None, None, None, steps],
+            [parts.ties[:, parts.outside], parts.ties[:, parts.tied], None, None],
+            [None, -tied, sparse.hstack([tied, -tied] * len(PIECES)), None],
+            [None, None, None, steps],
         ]
         matrix = sparse.block_array(blocks, format="csc")
         outside, own, width = (
@@ -112,6 +113,7 @@ class Master:
             program.upper[parts.outside],
         )
         lower[outside:own] = -np.inf
+        upper[own : width - len(self._steps)] = np.outer(PIECES, np.tile(parts.span, 2)).ravel()
         sums = np.append(np.zeros(len(parts.tied)), np.ones(len(self._steps)))
         return replace(
             program,
@@ -123,6 +125,14 @@ class Master:
             upper=upper,
             integer=np.zeros(width, dtype=bool),
         )
+
+    def _update_weights(self) -> None:
+        weights = np.array([each for own in self._weights_of for each in own], dtype=np.int64)
+        allowed = np.concatenate([step.allowed for step in self._steps])
+        self._lp.bound(weights, np.zeros(len(weights)), allowed * BEYOND_ONE)
+        for step, own in zip(self._steps, self._weights_of, strict=True):
+            if step.has_estimates:
+                self._lp.price(np.array(own), step.solutions @ step.program.cost + step.surcharge)
 
     def _add_solutions(self) -> None:
         first_row, tied = len(self._parts.sides), len(self._parts.tied)

@@ -1,0 +1,163 @@
+"""Large neighbourhood search: free a part of the incumbent, and dive in that part for a better."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.compiler.roles import Role
+from ufls_dsl.search.heuristics.dive import Dive
+from ufls_dsl.search.heuristics.subproblem import subproblem
+from ufls_dsl.search.plugin import Heuristic, Turn, Turns
+from ufls_dsl.search.state import SearchState
+
+NOTICEABLE = 3e-4  # of a step's cost
+SOLVES = 60  # in one neighbourhood, after which its dive does not go back
+MOST_CLASSES = 16  # that are freed over a few steps
+DISPUTED = 0.05  # of a unit, between the incumbent and the relaxed solution
+PATIENCE = 2  # fruitless neighbourhoods for each step, after which it waits for news
+
+
+class Neighbourhood(NamedTuple):
+    nodes: Bools  # whose dispatch and shedding are free
+    units: Bools  # by [node, class]: the commitments that are free too
+
+
+class NeighbourhoodSearch(Heuristic):
+    share = 0.4
+
+    def applies(self, state: SearchState) -> bool:
+        return bool(state.problem.program.integer.any())
+
+    @abstractmethod
+    def neighbourhoods(
+        self, state: SearchState, random: np.random.Generator
+    ) -> Iterator[Neighbourhood]:
+        """Without end. Each is drawn up for the incumbent of its time."""
+
+    def turns(self, state: SearchState) -> Turns:
+        fruitless, seen = 0, (state.cost, id(state.relaxed))
+        drawn = self.neighbourhoods(state, np.random.default_rng(0))
+        while True:
+            if seen != (latest := (state.cost, id(state.relaxed))):
+                fruitless, seen = fruitless // 2 if seen[0] == latest[0] else 0, latest
+            if state.incumbent is None or fruitless > PATIENCE * state.problem.whole_unit_nodes:
+                yield Turn.WAITING
+                continue
+            search_neighbourhood(state, state.incumbent, next(drawn))
+            fruitless += 1
+            yield Turn.WORKED
+
+
+class FewSteps(NeighbourhoodSearch):
+    name = "neighbourhood of a few steps"
+
+    def neighbourhoods(
+        self, state: SearchState, random: np.random.Generator
+    ) -> Iterator[Neighbourhood]:
+        problem, visits = state.problem, np.ones(len(state.problem.parent))
+        while True:
+            nodes = _around(state, _pick(random, _regret(state) / visits), random.integers(2, 8), random)
+            visits += nodes
+            appeal = _dispute(state)[nodes].max(axis=0) + random.random(problem.online.shape[1]) / 2
+            yield Neighbourhood(nodes, np.outer(nodes, appeal >= np.sort(appeal)[-MOST_CLASSES:][:1]))
+
+
+class FewUnits(NeighbourhoodSearch):
+    """Units of about one size, some running and some not, so that one can stand in for another."""
+
+    name = "neighbourhood of like units"
+
+    def applies(self, state: SearchState) -> bool:
+        return bool((state.problem.online >= 0).any())
+
+    def neighbourhoods(
+        self, state: SearchState, random: np.random.Generator
+    ) -> Iterator[Neighbourhood]:
+        problem = state.problem
+        size = np.log(np.maximum(np.append(problem.size, 0)[problem.online].max(axis=0), 1e-9))
+        while True:
+            dispute = _dispute(state) + DISPUTED * (problem.online >= 0)
+            node, first = np.unravel_index(_pick(random, dispute.ravel() ** 2), dispute.shape)
+            nodes = _around(state, int(node), random.integers(10, 25), random)
+            appeal = dispute[nodes].mean(axis=0) * random.random(len(size))
+            appeal /= 0.3 + abs(size - size[first])
+            appeal[first] = np.inf
+            chosen = appeal >= np.sort(appeal)[-random.integers(3, 6) :][0]
+            yield Neighbourhood(nodes, np.outer(nodes, chosen))
+
+
+class Disputed(NeighbourhoodSearch):
+    """The commitments on which the incumbent and the best relaxation differ, as in RINS."""
+
+    name = "neighbourhood of the relaxation"
+
+    def neighbourhoods(
+        self, state: SearchState, random: np.random.Generator
+    ) -> Iterator[Neighbourhood]:
+        visits = np.ones(len(state.problem.parent))
+        while True:
+            nodes = _around(state, _pick(random, _regret(state) / visits), random.integers(6, 14), random)
+            visits += nodes
+            enough = random.uniform(DISPUTED, 0.5)
+            yield Neighbourhood(nodes, (_dispute(state) > enough) & nodes[:, None])
+
+
+def search_neighbourhood(state: SearchState, x: Floats, neighbourhood: Neighbourhood) -> None:
+    problem, program, (nodes, units) = state.problem, state.problem.program, neighbourhood
+    held = problem.columns_at(~nodes) & (problem.role != Role.CARRIED)
+    decided = problem.online[~units & (problem.online >= 0)]
+    held[decided[program.integer[decided]]] = True
+    lower, upper = (np.where(held, x, end) for end in (program.lower, program.upper))
+    if (part := subproblem(problem, lower, upper, nodes)) is None or not len(part.columns):
+        return
+    noticeable = NOTICEABLE * problem.scale(state.cost) * _share(state, nodes)
+    dive, own = Dive(part.problem, noticeable), x[part.columns]
+    dive.relaxation.guide(own)
+    root, present = dive.root(), own[dive.integers]
+    # Like is compared with like: the incumbent's units, with their shedding relaxed too.
+    ends = (np.where(dive.units, present, end) for end in (root.lower, root.upper))
+    rival = dive.solve(*ends)
+    found = list(dive.commitments(root, rival.value - noticeable, SOLVES))
+    for committed in found[::-1][:2] or [rival] * bool(nodes.sum() <= 4 and rival.value < np.inf):
+        cost, better = dive.finish(committed, state.cost - noticeable / 10)
+        if better is not None and cost < state.cost - noticeable / 10:
+            state.offer(cost, part.expand(better))
+            return
+
+
+def _share(state: SearchState, nodes: Bools) -> float:
+    """Of the window's cost, that one of these nodes has."""
+    probability = state.problem.probability
+    return float(probability[nodes].mean() / probability.sum())
+
+
+def _dispute(state: SearchState) -> Floats:
+    """[node, class]: how far the incumbent's units are from the relaxed solution's."""
+    assert state.incumbent is not None
+    relaxed = state.incumbent if state.relaxed is None else state.relaxed
+    return np.minimum(np.append(abs(state.incumbent - relaxed), 0.0)[state.problem.online], 1.0)
+
+
+def _regret(state: SearchState) -> Floats:
+    """By whole-unit node: about how much dearer the incumbent is than the relaxed solution."""
+    problem, program = state.problem, state.problem.program
+    assert state.incumbent is not None
+    apart = state.incumbent - (0.0 if state.relaxed is None else state.relaxed)
+    regret = abs(np.bincount(problem.node + 1, program.cost * apart, len(problem.parent) + 1)[1:])
+    whole = np.arange(len(regret)) < problem.whole_unit_nodes
+    return np.asarray((regret + np.median(regret[whole]) + 1e-12) * whole)
+
+
+def _pick(random: np.random.Generator, weights: Floats) -> int:
+    return int(random.choice(len(weights), p=weights / weights.sum()))
+
+
+def _around(state: SearchState, node: int, steps: int, random: np.random.Generator) -> Bools:
+    problem = state.problem
+    before = max(random.integers(steps), steps - problem.depth + problem.step[node])
+    for _ in range(before):
+        node = max(int(problem.parent[node]), 0) if problem.step[node] > 1 or random.random() < .5 else node
+    return problem.stretch(node, steps)

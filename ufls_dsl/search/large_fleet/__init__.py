@@ -1,1 +1,0 @@
-"""Fleets too large to search step by step."""

@@ -1,1 +1,0 @@
-"""Windows whose steps are small enough to search one by one."""

@@ -1,0 +1,1 @@
+"""A window taken apart into its whole-unit steps."""

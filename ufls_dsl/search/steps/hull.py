@@ -1,0 +1,103 @@
+"""The window with each whole-unit step replaced by the convex hull of its secure solutions.
+
+This is column generation, after Dantzig and Wolfe. A master program mixes the columns found so far.
+Its duals price the rows that tie the steps together, and each step's tree looks for a cheaper
+column at those prices. Any prices give a bound on the whole window, however far the trees have got.
+So the trees begin shallow, and the prices move in short strides that keep the trees' work useful.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.search.steps.master import Master
+from ufls_dsl.search.steps.parts import Parts
+from ufls_dsl.search.steps.step import Step
+from ufls_dsl.solvers.kept_alive import SimplexFailure
+
+# A stride is how far all of a step's prices may move at once, as a share of the step's cost.
+FIRST_STRIDE, LONGEST_START, LONGEST_STRIDE = 0.1, 0.5, 1e9
+LONGER, SHORTER = 1.4, 0.8
+GOOD, BAD = 0.2, -0.5  # of the gain that the master promised
+UNSIZED = 0.125  # how fast a price moves where it is not that of a unit; the largest unit's is 1
+SLACK_SHARE = 0.2  # of what is still open, that the steps' trees may leave unproven
+FIRST_SOLVES, GROWTH, MOST_SOLVES = 15, 1.1, 400  # in one step at one set of prices
+MOST_IDLE_PASSES = 200
+
+
+class Hull:
+    def __init__(self, parts: Parts, steps: list[Step], scale: float) -> None:
+        """`scale` is about the window's cost."""
+        problem, self.parts, self.steps, self.scale = parts.problem, parts, steps, scale
+        self._share = problem.probability[: len(steps)] / problem.probability.sum()
+        owner, size = parts.owner[parts.tied], problem.size[parts.tied]
+        self.step_cost = scale * self._share[owner] / parts.span  # for each unit of a tied column
+        speed = np.where(size > 0, size / size.max(initial=1e-9), UNSIZED)
+        self._reach = self.step_cost * speed / np.maximum(np.bincount(owner, speed), 1.0)[owner]
+        self._stride, self._solves = FIRST_STRIDE, float(FIRST_SOLVES)
+        self.master = Master(parts, steps, scale)
+        self.restrict(problem.program.lower, problem.program.upper)
+
+    def restrict(self, lower: Floats, upper: Floats) -> None:
+        """Start again, within these bounds on the integers."""
+        self.bound, self.duals = -np.inf, np.zeros(len(self.parts.sides))  # the best so far
+        self._ends = lower[self.parts.outside], upper[self.parts.outside]
+        self._stride = min(self._stride, LONGEST_START)
+        self.master.restrict(lower, upper)
+
+    def settle(self, duals: Floats, tolerance: float, enough: float) -> Iterator[None]:
+        """From these duals on, until the bound is `enough`, or within `tolerance` of a true mix.
+
+        It yields after each pass that leaves the master with a mix.
+        """
+        master, promised, idle, self.duals = self.master, np.inf, 0, duals
+        while idle < MOST_IDLE_PASSES and self._stride < LONGEST_STRIDE:
+            before = self.bound
+            slack = max(tolerance / 2, SLACK_SHARE * min(promised - before, self.scale / 100))
+            most = np.full(len(self.steps), int(self._solves))
+            gains, bound = self.price(duals, slack * self._share, most, estimate=True)
+            if self.bound >= enough:
+                return
+            if estimated := any(step.has_estimates for step in self.steps):
+                self._solves = min(self._solves * GROWTH, MOST_SOLVES)
+            if before < promised < np.inf:
+                kept = (bound - before) / (promised - before)
+                self._stride *= LONGER if kept > GOOD else SHORTER if kept < BAD else 1.0
+            centre = self.parts.pay(self.duals)[self.parts.tied]
+            promised, latest = master.solve(centre, self._reach * self._stride, graded=True)
+            if latest is None:
+                self.bound = np.inf
+                return
+            yield
+            duals, idle = latest, 0 if estimated else idle + 1
+            stuck = not gains.any() and slack <= tolerance / 2 and bound <= before
+            if not estimated and (stuck or promised - self.bound <= tolerance):
+                if master.balanced:
+                    return
+                self._stride *= 4
+        raise SimplexFailure
+
+    def price(
+        self, duals: Floats, slack: Floats, most: Ints, estimate: bool = False
+    ) -> tuple[Floats, float]:
+        """Search each step with so much slack and so many solves.
+
+        Return what each has gained, and the bound at these duals.
+        """
+        parts, program = self.parts, self.parts.problem.program
+        prices = program.cost - parts.pay(duals)
+        outside, gains = prices[parts.outside], np.zeros(len(self.steps))
+        ends = np.where(outside > 0, *self._ends)
+        ends[np.isinf(ends) & (abs(outside) < 1e-6)] = 0.0
+        bound = float(duals @ parts.sides + outside @ ends + program.offset)
+        for at, (step, own) in enumerate(zip(self.steps, parts.columns, strict=True)):
+            gains[at], least = step.search(prices[own], slack[at], most[at], estimate)
+            if least == np.inf:  # nothing is secure here, whatever the other steps do
+                bound = least
+                break
+            bound += least
+        # Until every leaf has been solved there is no bound, and these duals are as good as any.
+        if bound > self.bound:
+            self.bound, self.duals = bound, duals
+        return gains, bound

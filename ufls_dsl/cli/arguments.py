@@ -1,7 +1,7 @@
 """The commands' arguments and help."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -141,6 +141,7 @@ def _add_study(parser: Parser) -> None:
     where = parser.add_mutually_exclusive_group().add_argument
     where("--jobs", type=_count, metavar="N", help="runs at a time (default: one for each core)")
     where("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
+    _add_limits(parser.add_argument_group("solving").add_argument)
 
 
 def _add_report(parser: Parser) -> None:
@@ -192,14 +193,19 @@ def _add_model(parser: Parser, metavar: str = "MODEL", summary: str = "a .ufls f
 def _add_solver_options(parser: Parser) -> None:
     add = parser.add_argument_group("solving").add_argument
     add("--solver", metavar="NAME", help="scip, highs, or another that cvxpy has")
-    add("--gap", metavar="SHARE", help="stop this near to the optimum, such as 0.5%%")
-    add("--time-limit", metavar="DURATION", help="for each solve, such as 60s")
+    _add_limits(add)
+    add("--verbose", action="store_true", help="show what each part of the search cost and gained")
     add(
         "--prices",
         nargs="?",
         choices=PRICE_KINDS,
         help="also find prices: with the integers fixed (the default), or relaxed",
     )
+
+
+def _add_limits(add: Callable[..., object]) -> None:
+    add("--gap", metavar="SHARE", help="stop this near to the optimum, such as 0.5%%")
+    add("--time-limit", metavar="DURATION", help="for each solve, such as 60s")
 
 
 def _add_out(parser: Parser, metavar: str, summary: str) -> None:

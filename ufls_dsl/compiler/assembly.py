@@ -75,7 +75,7 @@ def assemble(f: Formulation) -> tuple[dict[str, Affine], "Ramps | Quantities | N
     if f.model.has_dynamics and (trips is not None or f.model.rules_read("service.response")):
         add_room(f, flows, online, stores.energy, response, synthetic)
     security: Ramps | Quantities | None
-    if trips is not None and f.model.has_dynamics:
+    if trips is not None and f.model.needs_simulated_cuts:
         from ufls_dsl.compiler.dynamics.assembly import add_dynamics  # numba is slow to load
 
         security, arming, lost_load = add_dynamics(f, trips, supply)

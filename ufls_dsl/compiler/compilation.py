@@ -28,7 +28,7 @@ COUNTS = ("online", "ordered", "started", "stopped", "armed", "may_shed", "tiers
 
 
 # How the nadir is stated at whole-unit nodes: as cones, as chords for a linear solver, or left open
-# for the search. Relaxed nodes have chords with the last.
+# for the search. With the last, relaxed nodes have chords, and the paper's cones stay cones.
 NadirForm: TypeAlias = Literal["cones", "chords", "open"]
 
 
@@ -107,21 +107,23 @@ class Compilation:
 
     def _add_nadirs(self, losses: Losses, shedding: Shedding) -> None:
         f, model, count = self.formulation, self.model, self.window.tree.whole_unit_nodes
-        whole, relaxed, left_open = slice(count), slice(count, None), []
+        whole, relaxed = slice(count), slice(count, None)
+        # The paper's cone is a choice of the user's, and not a step towards the true limit.
+        papers = model.solve.convexification == "paper" and bool(shedding.positions)
+        is_open = self.nadir_form == "open" and not papers
         for at, limits in enumerate(losses.ranges):
-            # The paper's cone is a choice of the user's, and not a step towards the true limit.
-            papers = model.solve.convexification == "paper" and at in shedding.positions
-            is_open = self.nadir_form == "open" and not papers
-            shape = exact = NadirShape.exact(limits)
-            if closed := [whole] * (not is_open) + [relaxed] * (count < f.tree.size):
-                shape = NadirShape.of(model, limits.contingency, self.nadir_form != "cones")
-                fault = replace(losses.with_slacks(at), sheds=shedding.of(at))
-                for nodes in closed:
-                    add_nadir(f, nodes, fault.at(nodes), shape)
-            left_open += [at] * is_open
-            self.shapes.append(exact if is_open else shape)
-        if left_open:
-            self.open_nadirs = add_open_nadirs(f, losses, shedding, left_open)
+            fault, shape = None, NadirShape.exact(limits)
+            for nodes in [whole] * (not is_open) + [relaxed] * (count < f.tree.size):
+                chords = self.nadir_form == "chords" or (
+                    nodes is relaxed and self.nadir_form == "open"
+                )
+                fault = fault or replace(losses.with_slacks(at), sheds=shedding.of(at))
+                closed = NadirShape.of(model, limits.contingency, chords)
+                add_nadir(f, nodes, fault.at(nodes), closed)
+                shape = closed if nodes is whole else shape
+            self.shapes.append(shape)
+        if is_open:
+            self.open_nadirs = add_open_nadirs(f, losses, shedding, [*range(len(losses.ranges))])
 
     def _add_planes(self, quantities: "Quantities") -> None:
         from ufls_dsl.compiler.dynamics.look_ahead import add_sampled_planes
@@ -130,6 +132,11 @@ class Compilation:
         self.simulated = quantities if is_open else None
         if (first := tree.whole_unit_nodes * is_open) < tree.size:
             add_sampled_planes(self.formulation, quantities, slice(first, None))
+
+    @property
+    def cones(self) -> int:
+        families = self.formulation.constraints.values()
+        return sum(each.num_cones() for own in families for each in own if isinstance(each, cp.SOC))
 
     def parameter_values(self, window: Window) -> dict[int, Floats]:
         return {parameter.id: read(window) for parameter, read in self.formulation.parameters}

@@ -37,6 +37,8 @@ class ConeTensor:
         self.first_parameter: dict[int, int] = stuffed.param_id_to_col
         self.parameter_count: int = stuffed.A.shape[1]
 
+        if getattr(stuffed, "lb_tensor", None) is not None:  # some bound is a parameter
+            stuffed.apply_parameters()
         self.lower, self.upper = (
             np.full(self.columns, default) if given is None else np.array(given, dtype=float)
             for given, default in ((stuffed.lower_bounds, -np.inf), (stuffed.upper_bounds, np.inf))

@@ -24,6 +24,9 @@ ALL_NODES = slice(None)
 # The families of rows that tie the plant of a step together. Any other belongs to one plant, or
 # follows from the totals in these.
 COUPLING = ("balance", "reserve", "rule", "total_inertia", "total_response", "like_units")
+# The families with a row for each trip, which the search adds only once a solution breaks them.
+LAZY = ("rocof", "guard", "least_inertia", "steady_state")
+LAZY += ("shedding_credit", "may_shed", "shared_level", "exposed_units", "tiers_in_order")
 
 
 @dataclass(frozen=True)

@@ -103,8 +103,8 @@ class Lowering:
         )
 
     @property
-    def has_cones(self) -> bool:
-        return bool(len(self._tensor.cone_sizes))
+    def cones(self) -> int:
+        return len(self._tensor.cone_sizes)
 
     def read(self, x: Floats, names: Collection[str] | None = None) -> dict[str, Floats]:
         """The readouts, or those named, at a solution of the latest program."""

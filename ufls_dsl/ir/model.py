@@ -91,6 +91,10 @@ class Model(Frozen):
 
     @property
     def has_dynamics(self) -> bool:
+        return self.needs_simulated_cuts or any(self.most_synthetic_inertia_mws)
+
+    @property
+    def needs_simulated_cuts(self) -> bool:
         """False if frequency follows plain ramps and one instant relay, as the cones assume."""
         system = self.system
         return bool(
@@ -98,7 +102,6 @@ class Model(Frozen):
             or system.max_rise_hz
             or system.settled_deviation_hz
             or self.can_rise
-            or any(self.most_synthetic_inertia_mws)
             or not all(service.is_plain_ramp for service in self.services)
             or (self.ufls and self.tiers and not self.ufls.is_one_instant_relay)
         )

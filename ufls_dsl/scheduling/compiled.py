@@ -103,7 +103,7 @@ class Compiled:
             if problem is not None:
                 solver = back_end(self.model.solve, "highs") if searched else self._back_end
                 session = Session(opened, solver, problem, priced)
-                if not session.lowering.has_cones:
+                if session.lowering.cones == opened.cones:  # the user has added none
                     return session
         return self._direct_session(priced)
 

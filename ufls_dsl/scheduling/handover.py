@@ -3,14 +3,16 @@
 import numpy as np
 
 from ufls_dsl.arrays import Ints
-from ufls_dsl.compiler.formulation import COUPLING
-from ufls_dsl.compiler.security.fault_range import tripped_units
-from ufls_dsl.ir import Model
 from ufls_dsl.compiler.compilation import Compilation
+from ufls_dsl.compiler.formulation import COUPLING, LAZY
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.compiler.roles import Role
+from ufls_dsl.compiler.security.fault_range import tripped_units
+from ufls_dsl.compiler.security.levels import tracks_demand
+from ufls_dsl.ir import Model
 from ufls_dsl.scenarios.window import Window
+from ufls_dsl.scheduling.cone_faults import cone_faults
 from ufls_dsl.scheduling.open_faults import FAULTS, OpenFaults, RampHandover, ramp_quantities
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.solvers.program import Program
@@ -41,6 +43,7 @@ class Handover:
         # A user's own rows may tie anything together.
         own = [row for name, rows in f.constraints.items() if name not in COUPLING for row in rows]
         self._coupling = ~lowering.rows_of(own)
+        self._lazy = lowering.rows_of(row for name in LAZY for row in f.constraints.get(name, ()))
         self._lone_unit = _lone_units(f.model, self._online[: f.tree.whole_unit_nodes])
         self._faults: OpenFaults
         if compilation.simulated is None:
@@ -52,10 +55,14 @@ class Handover:
 
     def problem(self, window: Window, program: Program) -> Problem:
         """For the latest program."""
-        tree = window.tree
+        tree, faults = window.tree, self._faults.at(window)
+        lone_unit = self._lone_unit[self._faults.places]
+        if len(program.cone_sizes) and self._compilation.nadir_form == "open":
+            faults = cone_faults(program, self._node, not tracks_demand(self._compilation.model))
+            program, lone_unit = program.without_cones(), np.full(len(faults), -1)
         return Problem(
             program,
-            self._faults.at(window),
+            faults,
             self._node[:-1],
             self._role[:-1],
             self._size[:-1],
@@ -64,8 +71,9 @@ class Handover:
             bool(self._compilation.model.contingencies),
             tree.parent,
             tree.probability,
-            self._lone_unit[self._faults.places],
+            lone_unit,
             self._coupling,
+            self._lazy,
         )
 
 

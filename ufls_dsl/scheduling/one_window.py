@@ -7,6 +7,7 @@ from dataclasses import replace
 from ufls_dsl.compiler.compilation import Compilation, Core
 from ufls_dsl.compiler.security.binding import mark_binding
 from ufls_dsl.results.data.outcome import Gap, Result
+from ufls_dsl.results.data.search_log import failures
 from ufls_dsl.scheduling.compiled import Compiled
 from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.session import Session
@@ -33,7 +34,8 @@ def solve_compiled(
     answer = session.solve(window, program, replace(limits(), watch=watch and tell))
     solver = session.back_end.name
     result = Result(model, answer.status, solver, answer.native_status, answer.gap, 0.0)
-    notes = list(model.notes)
+    result = replace(result, search=tuple(part.in_money(compiled.base_mw) for part in answer.parts))
+    notes = [*model.notes, *failures(answer.parts)]
 
     if answer.x is not None:
         session.lowering.assign(answer.x)

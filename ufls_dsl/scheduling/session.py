@@ -11,21 +11,25 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.ir import Model
+from ufls_dsl.results.data.outcome import Status
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.handover import Handover, fault_readouts
 from ufls_dsl.scheduling.prices import marginal_prices
 from ufls_dsl.search import plugins
-from ufls_dsl.search.nadir.polish import redispatch
 from ufls_dsl.search.loop import Search
-from ufls_dsl.solvers.back_ends import BackEnd
+from ufls_dsl.search.nadir.polish import redispatch
+from ufls_dsl.solvers.back_ends import BackEnd, solve_from
 from ufls_dsl.solvers.continuous import solve_continuous
+from ufls_dsl.solvers.effort import GRACE_S, Effort, spending
 from ufls_dsl.solvers.program import Answer, Limits, Program
+
+STARTING_SHARE = 0.5  # of the time, that the heuristics may take before a direct solve
 
 
 def leaves_nadirs_open(model: Model) -> bool:
     """Dynamics have no closed form, so even a direct solve adds cuts to them."""
-    return model.solve.method == "auto" or model.has_dynamics
+    return model.solve.method == "auto" or model.needs_simulated_cuts
 
 
 def load_simulator(model: Model) -> None:
@@ -93,35 +97,42 @@ class Session:
 
     def _solve_directly(self, window: Window, program: Program, limits: Limits) -> Answer:
         core, began = self.compilation.core, time.perf_counter()
-        if core.security and not core.form.elastic and self.back_end.takes_start:
-            program = replace(program, start=self._start(window, program, limits))
-        answer = self.back_end.solve(program, limits.since(began))
-        if answer.x is None or core.costs_follow_from_decisions:
+        start = Answer("no_solution", "")
+        helps = self.back_end.takes_start or limits.time_limit_s is not None
+        if helps and not core.form.elastic and program.integer.any():
+            start = self._start(window, program, limits)
+        if start.interrupted:
+            return start
+        answer = solve_from(self.back_end, program, start, limits.since(began))
+        if answer.x is None or answer.x is start.x or core.costs_follow_from_decisions:
             return answer
         try:
-            objective, x = redispatch(program, answer.x)
+            with spending(Effort.within(limits.since(began), GRACE_S)):
+                objective, x = redispatch(program, answer.x)
         except KeyboardInterrupt:
             return replace(answer, interrupted=True)
         return replace(answer, x=x, objective=objective)
 
-    def _start(self, window: Window, program: Program, limits: Limits) -> Floats | None:
+    def _start(self, window: Window, program: Program, limits: Limits) -> Answer:
         """A solver's own heuristics can search for minutes with no schedule in hand."""
-        twin = self._linear_twin
+        began, twin = time.perf_counter(), self._linear_twin
         linear = program if twin is self else twin.program(window)
-        if linear.contradictory or not program.integer.any():
-            return None
-        theirs, ours = (
-            twin._handover.problem(window, linear),
-            self._handover.problem(window, program),
-        )
-        seconds = None if limits.time_limit_s is None else limits.time_limit_s / 2
-        found = Search(plugins.first_schedule).solve(theirs, Limits(0.0, seconds)).x
-        if found is None or twin is self:
+        if linear.contradictory:
+            return Answer("no_solution", "")
+        theirs = twin._handover.problem(window, linear)
+        seconds = limits.since(began).time_limit_s
+        own = Limits(limits.gap, seconds and seconds * STARTING_SHARE)
+        found = replace(Search(plugins.heuristics).solve(theirs, own), bound=np.nan)
+        if found.x is None or twin is self:
             return found
-        whole = np.zeros_like(program.cost)
-        whole[ours.integers(made=True)] = found[theirs.integers(made=True)]
-        x = solve_continuous(program.with_integers_at(whole), Limits(0.0)).x
-        return None if x is None else np.where(program.integer, np.round(x), x)
+        whole, ours = np.zeros_like(program.cost), self._handover.problem(window, program)
+        whole[ours.integers(made=True)] = found.x[theirs.integers(made=True)]
+        held = solve_continuous(
+            program.with_integers_at(whole), Limits(0.0, limits.since(began).time_limit_s)
+        )
+        x = None if held.x is None else np.where(program.integer, np.round(held.x), held.x)
+        status: Status = "no_solution" if x is None else "feasible"
+        return replace(found, status=status, x=x, objective=held.objective)
 
     @cached_property
     def _handover(self) -> Handover:

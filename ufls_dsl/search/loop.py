@@ -8,10 +8,10 @@ from functools import cache, partial
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.results.data.search_log import SearchPart
+from ufls_dsl.results.data.search_log import CONTRADICTED, INACCURATE, SearchPart
 from ufls_dsl.search.nadir.polish import polish
 from ufls_dsl.search.nadir.relaxation import Relaxation
-from ufls_dsl.search.plugin import Plugin, Stage, Turn, Turns
+from ufls_dsl.search.plugin import Bound, Plugin, Stage, Turn, Turns
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.state import Contradiction, SearchState
 from ufls_dsl.search.steps.look_ahead import LookAhead
@@ -22,12 +22,10 @@ from ufls_dsl.solvers.program import UNBOUNDED, Answer, Limits
 MEMORY = 1.0  # the work after which a plug-in's earlier gains count for little
 BRISK = 5.0  # a plug-in is most favoured if, at its recent rate, this work would close the gap
 FAVOUR = 3.0  # it then gets so many shares more
+MOST_FRUITLESS = 8  # turns in a row, that a heuristic may keep the closing stage waiting
 LEAST_WORK = 1e-3  # that a turn is charged
 
-FAILURES = {
-    SimplexFailure: "a linear program could not be solved accurately",
-    Contradiction: "its bound was above a schedule in hand, and was not used",
-}
+FAILURES = {SimplexFailure: INACCURATE, Contradiction: CONTRADICTED}
 
 
 class Search:
@@ -84,6 +82,7 @@ class _Account:
     part: SearchPart
     ended: bool = False
     waiting: bool = False
+    fruitless: int = 0
     charged: float = 0.0  # its work so far, less a discount for its gains
     recent_gain: float = 0.0
     recent_work: float = LEAST_WORK
@@ -133,7 +132,10 @@ class _Loop:
         ]
         self._accounts += accounts
         while not self._is_over():
-            if not (ready := [each for each in accounts if not (each.ended or each.waiting)]):
+            ready = [each for each in accounts if not (each.ended or each.waiting)]
+            if self._state.incumbent is not None and not any(map(_may_close_gap, ready)):
+                ready = [each for each in ready if each.fruitless < MOST_FRUITLESS]
+            if not ready:
                 return
             account = min(ready, key=lambda each: each.charged)
             self._state.effort.check_time()
@@ -174,7 +176,7 @@ class _Loop:
             account.part += SearchPart(
                 *account.part.identity,
                 seconds=time.perf_counter() - began,
-                turns=int(not account.waiting),
+                turns=int(not account.waiting and (not account.ended or not account.part.turns)),
                 schedules=int(state.cost < cost),
                 cost_saved=saved,
                 bound_raised=raised,
@@ -182,6 +184,7 @@ class _Loop:
             )
         work = max(state.effort.work - work, LEAST_WORK)
         if not account.waiting:
+            account.fruitless = 0 if state.cost < cost else account.fruitless + 1
             fade = np.exp(-work / MEMORY)
             account.recent_gain = account.recent_gain * fade + saved + raised
             account.recent_work = account.recent_work * fade + work
@@ -191,8 +194,13 @@ class _Loop:
         for account in self._accounts:
             if account.plugin is self._prover:
                 account.ended = True
-                account.part = replace(account.part, failure=FAILURES[Contradiction])
+                account.part = replace(account.part, failure=CONTRADICTED)
         self._prover = None
+
+
+def _may_close_gap(account: _Account) -> bool:
+    """An opening heuristic is not cut short either."""
+    return isinstance(account.plugin, Bound) or account.plugin.stage is Stage.OPENING
 
 
 def _gain(change: float) -> float:

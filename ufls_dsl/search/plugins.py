@@ -6,7 +6,7 @@ from ufls_dsl.search.bounds.branch_and_cut import BranchAndCut
 from ufls_dsl.search.bounds.linear import LinearRelaxation, RelaxationByUnits
 from ufls_dsl.search.heuristics.mip_rounding import MipRounding
 from ufls_dsl.search.heuristics.neighbourhoods import Disputed, FewSteps, FewUnits
-from ufls_dsl.search.heuristics.rounding import RelaxAndFix
+from ufls_dsl.search.heuristics.relax_and_fix import QuickRelaxAndFix, RelaxAndFix
 from ufls_dsl.search.plugin import Plugin
 from ufls_dsl.search.steps.branch_and_price import BranchAndPrice
 from ufls_dsl.search.steps.look_ahead import LookAhead
@@ -23,23 +23,26 @@ def every_plugin(back_end: BackEnd) -> list[Plugin]:
         BendersByBranches(),
         Benders(),
         RelaxationByUnits(),
+        *heuristics(),
         MipRounding(),
-        *first_schedule(),
-        LinearRelaxation(),
         BranchAndPrice(store),
-        RelaxAndFix(persistent=True),
-        FewSteps(),
-        Disputed(),
-        FewUnits(),
-
         BranchAndCut(back_end),
     ]
 
 
-def first_schedule() -> list[Plugin]:
+def heuristics() -> list[Plugin]:
     """The relaxation's prices help the first schedule, but a large one must not hold it up."""
-    return [LinearRelaxation(QUICK_RELAXATION), RelaxAndFix()]
+    return [
+        LinearRelaxation(QUICK_RELAXATION),
+        QuickRelaxAndFix(),
+        LinearRelaxation(),
+        RelaxAndFix(),
+        FewSteps(),
+        Disputed(),
+        FewUnits(),
+    ]
 
 
 def directly(back_end: BackEnd) -> list[Plugin]:
-    return [*first_schedule(), LinearRelaxation(), BranchAndCut(back_end)]
+    """For `solve.method = direct` with dynamics, which has no closed form to give the solver."""
+    return [*heuristics(), BranchAndCut(back_end)]

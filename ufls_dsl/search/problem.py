@@ -27,6 +27,7 @@ class Problem:
     probability: Floats
     lone_unit: Ints  # by fault: the `online` column of the single unit that is all it loses, or −1
     coupling: Bools  # by row: whether it ties the units of a step together, as the balance does
+    lazy: Bools  # by row: whether it seldom binds, and may wait until a solution breaks it
 
     @cached_property
     def step(self) -> Ints:

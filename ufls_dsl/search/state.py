@@ -25,8 +25,7 @@ class SearchState:
     def __init__(self, problem: Problem, limits: Limits, relaxation: Callable[[], Relaxation]):
         self.problem, self.limits, self._relaxation = problem, limits, relaxation
         self.gap = max(limits.gap, LEAST_GAP)
-        seconds = np.inf if limits.time_limit_s is None else limits.time_limit_s
-        self.effort = Effort(deadline=time.perf_counter() + seconds)
+        self.effort = Effort.within(limits)
         self.incumbent: Floats | None = None
         self.cost, self.lower_bound = np.inf, -np.inf
         self._bounds = [-np.inf]  # each better than the one before

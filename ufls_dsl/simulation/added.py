@@ -67,7 +67,7 @@ class AddedConstraints:
         own = compilation.problem
         problem = cp.Problem(own.objective, [*own.constraints, *added])
         session = Session(compilation, session.back_end, problem, priced)
-        if session.lowering.has_cones and compilation.nadir_form != "cones":
+        if session.lowering.cones > compilation.cones and compilation.nadir_form != "cones":
             raise InputError.of(
                 "`constraints` gave a constraint that is not linear",
                 "for cones, set `solve.method = direct` and `solve.solver = scip`",

@@ -12,6 +12,7 @@ from ufls_dsl.compiler.security.binding import mark_binding
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Shortfall
 from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.data.search_log import SearchPart, summed
 from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.scenarios.outlook import Outlook, data_is_known, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import State
@@ -23,8 +24,13 @@ from ufls_dsl.simulation.added import AddedConstraints
 from ufls_dsl.solvers.back_ends import back_end
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
-MOST_UNITS, WORTH_LISTING = 20, 5
+# A fleet with so many single units, and no more classes than this, looks ahead over whole steps.
+MANY_SINGLE_UNITS, MOST_CLASSES = 5, 20
+# A window of known data is solved whole if it has so few units times steps; or, since it comes
+# only once, if it is the last and has so few units.
+SMALL_WINDOW, SMALL_FLEET = 48, 40
 LISTED_GAP = 0.005  # the least that is asked of a whole window of a listed fleet
+ANY_GAP = 0.5
 RESCUE_GAP, RESCUE_SECONDS = 0.03, 60.0  # lost load is so dear that a rough search finds a way out
 
 
@@ -36,6 +42,7 @@ class Plan:
     shortfalls: tuple[Shortfall, ...] = ()
     prices: Prices | None = None
     firm_steps: int = 1  # how many steps to carry out before planning again
+    fallback: bool = False  # whether it stands in for a search that found nothing
 
 
 class Planner:
@@ -49,6 +56,9 @@ class Planner:
         hours = model.simulation.integer_window_h
         self._whole = whole_steps(model, None if hours == "all" else hours or 0.0)
         self._listed = hours is None and _suits_listing(model)
+        self._may_be_whole = hours is None and data_is_known(model)
+        self._units = sum(g.units for g in model.generators if not g.must_run)
+        self.search: tuple[SearchPart, ...] = ()  # over all windows so far
         self._gap = min(
             gap for gap in (model.solve.gap, model.solve.rolling_gap) if gap is not None
         )
@@ -68,13 +78,15 @@ class Planner:
         The `last` window reaches the end of the data, so no later one would know more.
         """
         limits = Limits(self._gap, self._model.solve.time_limit_s)
-        if not self._listed:
+        small = self._units * steps <= SMALL_WINDOW or (last and self._units <= SMALL_FLEET)
+        small &= self._may_be_whole
+        if not (self._listed or small):
             # The gap is of the whole window's cost, but only the whole-unit steps can waste it.
             aim = self._gap * min(self._whole / steps, 1.0)
             return self._plan(
                 self._window(step, steps, self._whole, opening), replace(limits, aim=aim)
             )
-        if steps > 1:
+        if steps > 1 and self._units * steps > SMALL_WINDOW:
             limits = replace(limits, gap=max(self._gap, LISTED_GAP), first_step_only=not last)
         plan = self._plan(self._window(step, steps, steps, opening), limits)
         return replace(plan, firm_steps=steps) if last and not plan.shortfalls else plan
@@ -86,6 +98,11 @@ class Planner:
         if model.contingencies:
             limits = replace(limits, gap=max(self._gap, RESCUE_GAP))
         return self._plan(self._window(step, steps, steps, opening), limits, or_least_short=False)
+
+    def plan_quickly(self, step: int, steps: int, opening: State) -> Plan:
+        """The first schedule to be found with whole units in its first step, whatever the limit."""
+        limits = Limits(ANY_GAP, max(self._model.solve.time_limit_s or 0.0, RESCUE_SECONDS))
+        return self._plan(self._window(step, steps, 1, opening), limits)
 
     def mark_binding(self, chain: Schedule, faults: FaultOutcomes) -> Schedule:
         return mark_binding(self._model, self._latest.shapes, chain, faults)
@@ -102,6 +119,8 @@ class Planner:
             limits = replace(limits, first_step_only=False)
         program, began = session.program(window), time.perf_counter()
         answer = session.solve(window, program, limits)
+        money = session.compilation.formulation.base_mw
+        self.search = summed([*self.search, *(part.in_money(money) for part in answer.parts)])
         if answer.status == "infeasible" and or_least_short:
             session, limits = (
                 self._session(window, True, self._form),
@@ -119,7 +138,7 @@ class Planner:
         return Plan(
             answer,
             session.schedule(window, answer.x),
-            above_bound * session.compilation.formulation.base_mw,
+            above_bound * money,
             read_shortfalls(session, window, answer.x),
             self._prices_of(session, window, program, answer.x),
         )
@@ -150,6 +169,6 @@ class Planner:
 def _suits_listing(model: Model) -> bool:
     """Whether to look ahead over whole-unit steps, as search/steps/look_ahead.py does."""
     committed = [g.units for g in model.generators if g.units and not g.must_run]
-    small = committed.count(1) >= WORTH_LISTING and len(committed) <= MOST_UNITS
+    small = committed.count(1) >= MANY_SINGLE_UNITS and len(committed) <= MOST_CLASSES
     secured = bool(model.contingencies) and model.solve.method == "auto"
     return small and secured and data_is_known(model)

@@ -26,6 +26,7 @@ class Step(NamedTuple):
     forced: bool
     look_ahead_short: bool
     prices: Prices | None
+    fallback: bool = False
 
 
 class Record:
@@ -53,7 +54,7 @@ class Record:
         del self.pending[:count]
         if not pending:
             return
-        schedules, gap_cost, forced, short, prices = zip(*pending, strict=True)
+        schedules, gap_cost, forced, short, prices, fallback = zip(*pending, strict=True)
         chain = join_schedules(schedules)
         inherited = state_after(self._model, self.chunks[-1].schedule) if self.chunks else None
         verification = verify(self._model, chain, inherited)
@@ -64,6 +65,7 @@ class Record:
             forced=np.array(forced),
             look_ahead_short=np.array(short),
             prices=None if prices[0] is None else join_prices(prices),
+            fallback=np.array(fallback),
         )
         if self._journal is not None:
             self._journal.append(chunk)

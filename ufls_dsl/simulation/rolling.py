@@ -13,6 +13,7 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Run, Steps
 from ufls_dsl.results.data.schedule import Prices
+from ufls_dsl.results.data.search_log import failures
 from ufls_dsl.results.data.stitching import prices_at, step_of
 from ufls_dsl.results.folder.journal import Journal
 from ufls_dsl.scenarios.state import initial_state
@@ -21,6 +22,7 @@ from ufls_dsl.scheduling.shortfalls import explanation, unexplained
 from ufls_dsl.simulation.added import CONFLICT, NOTE, AddedConstraints, OpenWindow
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.dead_ends import DeadEnds
+from ufls_dsl.simulation.fallback import Fallback
 from ufls_dsl.simulation.planner import Plan, Planner
 from ufls_dsl.simulation.record import Record, Step, fails_unexpectedly
 from ufls_dsl.simulation.span import SimulatedSpan
@@ -59,7 +61,8 @@ def simulate(
         if steps is not None and fails_unexpectedly(steps):
             run = replace(run, status="failed_verification")
         seconds = time.perf_counter() - began + (journal.earlier_seconds if journal else 0.0)
-        run = replace(run, steps=steps, seconds=seconds)
+        notes = (*run.notes, *failures(planner.search))
+        run = replace(run, steps=steps, seconds=seconds, notes=notes, search=planner.search)
         if journal is not None:
             journal.finish(run)
     return run
@@ -79,11 +82,14 @@ def _roll(
     done = sum(chunk.schedule.window.tree.size for chunk in record.chunks)
     state = state_after(model, record.chunks[-1].schedule) if done else initial_state(model)
     dead_ends, warned, step = DeadEnds(model, span, planner), False, span.steps.start + done
+    fallback = Fallback(model, planner)
     while step < span.steps.stop:
         if record.failed:
             return replace(run, status="failed_verification")
         steps, reached = span.window_steps(model, step), step
         plan = planner.plan(step, steps, state, last=step + steps == span.data_end)
+        if plan.answer.status == "no_solution":
+            plan = fallback.plan(step, steps, state)
         if (way_round := dead_ends.way_round(step, plan, record.pending)) is not None:
             back, plan = way_round
             step, state = step - back, record.pending[-back].schedule.window.opening
@@ -95,6 +101,8 @@ def _roll(
             run = _noted(run, f"no schedule for {model.horizon.label(step)}: {why}")
             return replace(run, status="infeasible" if infeasible else "no_solution")
 
+        if not plan.fallback:
+            fallback.note(plan)
         forced = any(shortfall.step == step for shortfall in plan.shortfalls)
         later = any(shortfall.step > step for shortfall in plan.shortfalls)
         if forced and stop_if_forced:
@@ -106,7 +114,8 @@ def _roll(
 
         for node in range(min(plan.firm_steps, span.steps.stop - step)):
             one, gap_cost = step_of(plan.schedule, node, state), 0.0 if node else plan.gap_cost
-            record.add(Step(one, gap_cost, forced, later, _step_prices(model, plan, node, prices)))
+            paid = _step_prices(model, plan, node, prices)
+            record.add(Step(one, gap_cost, forced, later, paid, plan.fallback))
             step, state = step + 1, state_after(model, one)
             if progress is not None and step > reached:
                 progress(step - span.steps.start, len(span.steps))

@@ -7,14 +7,18 @@ from difflib import get_close_matches
 from functools import partial
 
 import cvxpy as cp
+import numpy as np
 from cvxpy.reductions.solvers.defines import MI_SOCP_SOLVERS, MI_SOLVERS
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import SolveSettings
+from ufls_dsl.results.data.search_log import CONTRADICTED, SearchPart
 from ufls_dsl.solvers.highs import solve_with_highs
 from ufls_dsl.solvers.program import UNBOUNDED, Answer, Limits, Program
 from ufls_dsl.solvers.scip import solve_with_scip
 from ufls_dsl.solvers.through_cvxpy import solve_through_cvxpy
+
+CONTRADICTION = 1e-5  # of a cost: beyond the solvers' tolerances
 
 Solver = Callable[[Program, Limits], Answer]
 
@@ -34,6 +38,34 @@ class BackEnd:
         costless = replace(program, cost=0 * program.cost)
         plain = self.solver(costless, replace(limits.since(began), watch=None))
         return plain if plain.x is None else Answer("no_solution", UNBOUNDED)
+
+
+def solve_from(back_end: BackEnd, program: Program, start: Answer, limits: Limits) -> Answer:
+    """Give the solver the whole program. If it ends with nothing better, the `start` stands."""
+    began = time.perf_counter()
+    answer = back_end.solve(replace(program, start=start.x), limits)
+    own = SearchPart("the whole problem", "solver", back_end.name, time.perf_counter() - began, 1)
+    room = CONTRADICTION * abs(start.objective)
+    if start.x is not None and (
+        answer.status == "infeasible" or answer.bound > start.objective + room
+    ):
+        own, answer = replace(own, failure=CONTRADICTED), replace(answer, bound=np.nan)
+    own = replace(own, gave_bound=bool(np.isfinite(answer.bound)))
+    parts = [replace(part, gave_bound=False) for part in start.parts]
+    if (
+        start.x is not None
+        and answer.native_status != UNBOUNDED
+        and not answer.objective <= start.objective + room
+    ):
+        why = own.failure or answer.native_status
+        answer = replace(
+            answer, status="feasible", native_status=why, x=start.x, objective=start.objective
+        )
+    elif answer.x is not None and not answer.objective >= start.objective - room:
+        saved = float(np.nan_to_num(start.objective - answer.objective))
+        own = replace(own, schedules=1, cost_saved=saved, gave_schedule=True)
+        parts = [replace(part, gave_schedule=False) for part in parts]
+    return replace(answer, parts=(*parts, own))
 
 
 def back_end(settings: SolveSettings, default: str) -> BackEnd:

@@ -14,6 +14,8 @@ import numpy as np
 
 from ufls_dsl.solvers.program import Limits
 
+GRACE_S = 0.3  # beyond a deadline, to polish a schedule that was found in time
+
 
 class OutOfTime(Exception):
     pass
@@ -25,6 +27,11 @@ class Effort:
     work: float = 0.0  # about a second's worth for each unit
     cuts: int = 0  # the lazy constraints that separators have added
     separating_s: float = 0.0
+
+    @classmethod
+    def within(cls, limits: Limits, grace_s: float = 0.0) -> "Effort":
+        seconds = np.inf if limits.time_limit_s is None else limits.time_limit_s
+        return cls(deadline=time.perf_counter() + seconds + grace_s)
 
     @property
     def seconds_left(self) -> float:

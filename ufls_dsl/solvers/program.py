@@ -40,6 +40,10 @@ class Program:
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer), start=None)
 
+    def without_cones(self) -> "Program":
+        matrix, offset, sizes = self.cone_matrix[:0], self.cone_offset[:0], self.cone_sizes[:0]
+        return replace(self, cone_matrix=matrix, cone_offset=offset, cone_sizes=sizes)
+
     def with_integers_at(self, x: Floats) -> "Program":
         whole = np.round(x)
         lower, upper = (np.where(self.integer, whole, end) for end in (self.lower, self.upper))

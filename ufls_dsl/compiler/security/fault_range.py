@@ -64,6 +64,7 @@ class FaultRange:
     def of(cls, model: Model, contingency: Contingency) -> "FaultRange":
         trips = tripped_units(model, contingency)
         least_mws = most_mws = sum(provider.inertia_mws for provider in model.providers)
+        most_mws += sum(model.most_synthetic_inertia_mws)
         for index, generator in enumerate(model.generators):
             left_mws = (generator.units - trips[index]) * generator.inertia_mws
             most_mws += left_mws

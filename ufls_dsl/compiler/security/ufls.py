@@ -94,8 +94,11 @@ def add_ufls(f: Formulation, online: Affine, shedding: Shedding) -> Arming:
     if positions:
         charge_for_shedding(f, online, shedding, chosen)
     shed = f.data(lambda window: shed_mw(model, window.demand_mw) / f.base_mw, varies)
-    may_shed = chosen @ (shedding.by_contingency @ membership(positions, len(model.contingencies)))
-    return Arming(level @ np.tri(count), row_sums(level, shed), may_shed)
+    of_contingency = shedding.by_contingency @ membership(positions, len(model.contingencies))
+    # With synthetic inertia, the verifier judges the faults as it does any with dynamics.
+    of_levels = (shedding.by_level @ np.arange(1, count + 1))[:, None] * of_contingency
+    paid = chosen @ of_levels if model.has_dynamics else None
+    return Arming(level @ np.tri(count), row_sums(level, shed), chosen @ of_contingency, paid)
 
 
 def charge_for_shedding(f: Formulation, online: Affine, shedding: Shedding, chosen: Affine) -> None:

@@ -1,12 +1,15 @@
 """How a solve or a simulation ended."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.gaps import is_known, known_or_nan
 from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.data.search_log import SearchPart
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.shown import shown
 
@@ -56,6 +59,7 @@ class Result:
     prices: Prices | None = None
     shortfalls: tuple[Shortfall, ...] = ()
     notes: tuple[str, ...] = ()
+    search: tuple[SearchPart, ...] = ()
 
     def __post_init__(self) -> None:
         if not is_known(self.gap):
@@ -77,8 +81,12 @@ class Steps:
     forced: Bools  # no schedule met this step's limits, so the least insecure one was taken
     look_ahead_short: Bools  # some later node of this step's window could not meet its limits
     prices: Prices | None = None
+    # Its window's search found nothing, so it came from the plan before or from a quick search.
+    fallback: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))
 
     def __post_init__(self) -> None:
+        if not len(self.fallback):
+            object.__setattr__(self, "fallback", np.zeros_like(self.forced))
         object.__setattr__(self, "gap_cost", known_or_nan(self.gap_cost))
 
 
@@ -94,6 +102,7 @@ class Run:
     steps: Steps | None
     shortfalls: tuple[Shortfall, ...] = ()  # why it stopped, if infeasible
     notes: tuple[str, ...] = ()
+    search: tuple[SearchPart, ...] = ()  # summed over the windows since it began or was resumed
 
     @property
     def secure(self) -> bool:

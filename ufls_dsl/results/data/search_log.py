@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+INACCURATE = "a linear program could not be solved accurately"
+CONTRADICTED = "its bound was above a schedule in hand, and was not used"
+
 
 @dataclass(frozen=True)
 class SearchPart:
@@ -39,7 +42,9 @@ class SearchPart:
 
     def in_money(self, unit: float) -> "SearchPart":
         """From gains that are in units of so much money."""
-        return replace(self, cost_saved=self.cost_saved * unit, bound_raised=self.bound_raised * unit)
+        return replace(
+            self, cost_saved=self.cost_saved * unit, bound_raised=self.bound_raised * unit
+        )
 
 
 def summed(parts: Iterable[SearchPart]) -> tuple[SearchPart, ...]:
@@ -49,3 +54,8 @@ def summed(parts: Iterable[SearchPart]) -> tuple[SearchPart, ...]:
         earlier = totals.get(part.identity)
         totals[part.identity] = part if earlier is None else earlier + part
     return tuple(totals.values())
+
+
+def failures(parts: Iterable[SearchPart]) -> list[str]:
+    """A note for each part that met numerical trouble."""
+    return [f"{part.name} gave up: {part.failure}" for part in parts if part.failure]

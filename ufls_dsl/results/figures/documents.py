@@ -117,6 +117,7 @@ def _findings(
         "violations": [asdict(found) for found in verification.violations] if verification else [],
         "shortfalls": [asdict(shortfall) for shortfall in outcome.shortfalls],
         "notes": outcome.notes,
+        "search": [asdict(part) for part in outcome.search],
     }
     if prices is not None:
         findings["pricing"] = "relaxed" if prices.relaxed else "fixed"

@@ -44,6 +44,7 @@ def steps_columns(model: Model, steps: Steps) -> Columns:
         ("forced",): steps.forced.tolist(),
         ("look_ahead_short",): steps.look_ahead_short.tolist(),
         ("gap_cost",): _numbers(steps.gap_cost),
+        ("fallback",): steps.fallback.tolist(),
     }
 
 

@@ -73,6 +73,7 @@ class Summary:
     rules: tuple[RuleTotals, ...] = ()
     worst_zenith_hz: WorstFault | None = None
     worst_settled_hz: WorstFault | None = None
+    fallback_steps: int = 0
 
 
 _Part = tuple[Model, Steps, Bools]
@@ -124,6 +125,7 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
         guard_steps=count(lambda s: np.asarray(s.schedule.guard_binds.any(axis=1))),
         insecure_steps=count(lambda s: ~figures.secure_nodes(s.schedule, s.verification)),
         forced_steps=count(lambda s: s.forced),
+        fallback_steps=count(lambda s: s.fallback),
         look_ahead_short_steps=count(lambda s: s.look_ahead_short),
         filled_values=sum(
             sum(filled_values(model, steps.schedule, counted).values())

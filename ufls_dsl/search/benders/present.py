@@ -15,7 +15,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.nadir.faults import Rows
 from ufls_dsl.search.nadir.polish import polish
-from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
+from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE
 from ufls_dsl.search.one_step.switches import Switches
 from ufls_dsl.search.one_step.tree import Tree
 from ufls_dsl.search.plugin import Bound, Stage, Turn, Turns
@@ -42,7 +42,7 @@ class Benders(Bound):
     name, stage = "Benders decomposition", Stage.OPENING
 
     def applies(self, state: SearchState) -> bool:
-        return suits_the_present(state.problem)
+        return suits_the_present(state.problem) and state.incumbent is None
 
     def turns(self, state: SearchState) -> Turns:
         relaxation, aim = state.relaxation, state.limits.aim or state.gap

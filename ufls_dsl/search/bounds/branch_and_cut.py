@@ -13,18 +13,17 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.nadir.pieces import Piece, chords, with_pieces
 from ufls_dsl.search.nadir.polish import offer_polished
 from ufls_dsl.search.nadir.ramps import RampFaults
-from ufls_dsl.search.nadir.relaxation import Relaxation
+from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.plugin import Bound, Stage, Turn, Turns
 from ufls_dsl.search.state import SearchState
 from ufls_dsl.solvers.back_ends import BackEnd
-from ufls_dsl.solvers.effort import OutOfTime, moved_deadline
+from ufls_dsl.solvers.effort import GRACE_S, OutOfTime, moved_deadline
 from ufls_dsl.solvers.kept_alive import Unbounded
 from ufls_dsl.solvers.program import UNBOUNDED, Limits
 
 EXACT = 1e-6
 NEAR = 0.2  # a nadir within this share of its limit gets a row too
 KEPT_FOR_POLISH = 0.03  # of the time that is left
-GRACE_S = 0.3  # beyond the deadline, to polish a schedule that was found in time
 MOST_ROUNDS = 100
 
 
@@ -36,6 +35,8 @@ class BranchAndCut(Bound):
 
     def turns(self, state: SearchState) -> Turns:
         relaxation, faults = state.relaxation, state.problem.faults
+        if len(faults):  # the solver begins with the rows that the relaxation needs
+            relaxation.solve(FIRST_TOLERANCE)
         corners, width = Corners(relaxation), len(state.problem.program.cost)
         if state.incumbent is not None:
             corners.add(state.incumbent, np.flatnonzero(faults.shed_at(state.incumbent)))

@@ -1,7 +1,7 @@
 """The first bound: the window with fractions of units, and lazy constraints for its nadirs."""
 
 from ufls_dsl.search.bounds.by_units import relax_by_prices
-from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE
+from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
 from ufls_dsl.search.plugin import Bound, Stage, Turn, Turns
 from ufls_dsl.search.state import SearchState
 
@@ -21,8 +21,8 @@ class LinearRelaxation(Bound):
         return state.relaxed is None and state.problem.program.matrix.nnz <= self._most_entries
 
     def turns(self, state: SearchState) -> Turns:
-        relaxation, program = state.relaxation, state.problem.program
-        relaxation.release()
+        problem, program = state.problem, state.problem.program
+        relaxation = Relaxation(program, problem.faults, problem.lazy)
         bound, x = relaxation.solve(FIRST_TOLERANCE)
         state.prove(bound)
         if not state.closed:

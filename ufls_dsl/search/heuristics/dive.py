@@ -33,14 +33,12 @@ class Branch(NamedTuple):
 
 
 class Dive:
-    def __init__(self, problem: Problem, noticeable: float, thorough: bool = False) -> None:
-        """A rounding that adds more than `noticeable` to the cost is tried the other way too.
-
-        A `thorough` dive settles one step after another, so that it can get out of a dead end.
-        """
-        self._thorough = thorough
-        program, self.problem, self.noticeable = problem.program, problem, noticeable
-        self.relaxation = Relaxation(program, problem.faults.guided(), presolve="on")
+    def __init__(self, problem: Problem, thorough: bool = False) -> None:
+        """A `thorough` dive settles one step after another, so that it can leave a dead end."""
+        program, self.problem, self._thorough = problem.program, problem, thorough
+        self.noticeable = 0.0  # a smaller cost is not worth a second try
+        self.patience = 0.0  # what rounding units up may cost before down is tried at once
+        self.relaxation = Relaxation(program, problem.faults.guided(), problem.lazy)
         self.integers = integers = problem.integers()
         self._place = np.full(len(program.cost) + 1, -1)
         self._place[integers] = np.arange(len(integers))
@@ -107,6 +105,8 @@ class Dive:
                     if value >= cutoff or self._fractions(x, 1, units_only):
                         continue
                 yield branch
+                if not solves:
+                    return
                 cutoff = branch.value - self.noticeable
             kept = [each for each in kept if each.value < cutoff]
 
@@ -118,9 +118,10 @@ class Dive:
         raised, cut = branch.lower.copy(), branch.upper.copy()
         raised[chosen], cut[chosen] = np.ceil(values[chosen]), np.floor(values[chosen])
         up = self.solve(raised, branch.upper, cutoff)
-        if up.value <= min(branch.value + self.noticeable * len(groups), cutoff):
+        allowed = self.patience if self.units[chosen[0]] else self.noticeable
+        if up.value <= min(branch.value + allowed * len(groups), cutoff):
             if len(groups) == 1:
-                kept.append(Branch(up.value + self.noticeable, np.zeros(0), branch.lower, cut))
+                kept.append(Branch(branch.value, np.zeros(0), branch.lower, cut))
             return up, 2 * len(groups)
         if len(groups) > 1:
             return branch, max(len(groups) // 4, 1)

@@ -1,48 +1,46 @@
-"""Whole units from a solution of the relaxation.
+"""Whole units from a solution of the relaxation, for a fleet with no security to decide.
 
-Most commitments come out of the relaxation whole. A dive settles the others, and HiGHS is given
-what is left: a mixed-integer program that its presolve makes small.
+Most commitments come out of the relaxation whole. HiGHS is given what is left: a mixed-integer
+program that its presolve makes small.
 
 `online` holds that variable's columns by [node, class], with −1 where it is fixed. A deadline is
 a time of `time.perf_counter`. Ctrl-C raises `KeyboardInterrupt`.
 """
 
 import time
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.fractions import WHOLE
-from ufls_dsl.solvers.highs import LEAN, solve_with_highs
 from ufls_dsl.search.nadir.polish import offer_polished
 from ufls_dsl.search.plugin import Heuristic, Stage, Turn, Turns
 from ufls_dsl.search.state import SearchState
-from ufls_dsl.solvers.effort import OutOfTime
-from ufls_dsl.solvers.kept_alive import KeptAliveLp, SimplexFailure
+from ufls_dsl.solvers.highs import LEAN, solve_with_highs
 from ufls_dsl.solvers.program import Limits, Program
 
-NOTICEABLE = 2e-4  # a rounding up that adds this share of the cost is tried downwards too
-HEAD_START = 0.3  # so that a small fraction of a large unit goes before most of a small one
-DIVING_SHARE = 0.7  # of the time; the rest is kept to finish a dive that is cut short
+FEW_INTEGERS = 100  # the closing solver needs no help with these
 
 
 class MipRounding(Heuristic):
+    """RENS if there is no incumbent, and then RINS."""
+
     name, stage = "rounding by a solver", Stage.OPENING
 
     def applies(self, state: SearchState) -> bool:
-        return state.relaxed is not None and not len(state.problem.faults)
+        problem = state.problem
+        many = problem.program.integer.sum() > FEW_INTEGERS
+        return bool(many) and state.relaxed is not None and not problem.secured
 
     def turns(self, state: SearchState) -> Turns:
         program, online, relaxed = state.problem.program, state.problem.online, state.relaxed
         assert relaxed is not None
         deadline = state.after_share(0.95)
-        if (x := round_relaxation(program, relaxed, online, state.gap, deadline)) is None:
-            return
-        offer_polished(state.relaxation, x, state)
-        yield Turn.WORKED
+        if state.incumbent is None:
+            if (x := round_relaxation(program, relaxed, online, state.gap, deadline)) is not None:
+                offer_polished(state.relaxation, x, state)
+            yield Turn.WORKED
         if state.incumbent is not None:
             x = improve_rounding(program, relaxed, state.incumbent, online, state.gap, deadline)
             offer_polished(state.relaxation, x, state)
@@ -54,20 +52,11 @@ def round_relaxation(
     online: Ints,
     gap: float,
     deadline: float,
-    lp: KeptAliveLp | None = None,
 ) -> Floats | None:
-    """A solution near `relaxed`, or None if none is found. It aims for `gap` but proves nothing.
-
-    With `lp`, which holds the relaxation, it dives first. A dive may start units that the
-    relaxation leaves off. The program's bounds are put back afterwards.
-    """
+    """A solution near `relaxed`, or None if none is found. It aims for `gap` but proves nothing."""
     columns, classes = _commitments(program, online)
     counts = relaxed[columns]
     unsettled = np.isin(classes, classes[_fraction(counts) > 0])
-    if lp is not None:
-        now = time.perf_counter()
-        until = now + (deadline - now) * DIVING_SHARE
-        counts = dive_by_runs(lp, program, relaxed, online, until)[columns]
     down, up = np.floor(counts + WHOLE), np.ceil(counts - WHOLE)
     least, most = program.lower[columns], program.upper[columns]
     ever_wider = (
@@ -92,48 +81,6 @@ def improve_rounding(
     ends = np.floor(both.min(axis=0) + WHOLE), np.ceil(both.max(axis=0) - WHOLE)
     x = _solve_within(replace(program, start=whole), columns, ends, gap / 4, deadline)
     return x if x is not None and _cost(program, x) < _cost(program, whole) else whole
-
-
-def dive_by_runs(
-    lp: KeptAliveLp,
-    program: Program,
-    x: Floats,
-    online: Ints,
-    deadline: float,
-    size: Floats | None = None,
-    solve: Callable[[], float] | None = None,
-) -> Floats:
-    """Round the commitments one run at a time, as far as that goes without going back.
-
-    With `size`, by column, large units go first. `solve` stands in for that of `lp`.
-    """
-    columns, classes = _commitments(program, online)
-    lower, upper = program.lower[columns], program.upper[columns]
-    value, weight = _cost(program, x), 1.0 if size is None else size[columns]
-    with suppress(SimplexFailure, OutOfTime):
-        while (fraction := _fraction(counts := x[columns])).any():
-            if time.perf_counter() >= deadline:
-                break
-            # Minimum times make a class repeat one fraction over a run of steps.
-            at = np.argmax((fraction > 0) * (fraction + HEAD_START) * weight)
-            run = (classes == classes[at]) & (abs(fraction - fraction[at]) < WHOLE / 2)
-            run[at:] &= np.cumsum(~run[at:]) == 0
-            run[:at] &= np.cumsum(~run[:at][::-1])[::-1] == 0
-            tried = []
-            for side in (
-                (np.where(run, np.ceil(counts), lower), upper),
-                (lower, np.where(run, np.floor(counts), upper)),
-            ):
-                lp.bound(columns, *side)
-                if (cost := (solve or lp.solve)()) < np.inf:
-                    tried.append((cost, side, lp.solution()))
-                if cost <= value + NOTICEABLE * abs(value):
-                    break
-            if not tried:
-                break
-            value, (lower, upper), x = min(tried, key=lambda outcome: outcome[0])
-    lp.bound(columns, program.lower[columns], program.upper[columns])
-    return x
 
 
 def _solve_within(

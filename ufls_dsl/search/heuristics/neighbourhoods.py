@@ -17,6 +17,7 @@ NOTICEABLE = 3e-4  # of a step's cost
 SOLVES = 60  # in one neighbourhood, after which its dive does not go back
 MOST_CLASSES = 16  # that are freed over a few steps
 DISPUTED = 0.05  # of a unit, between the incumbent and the relaxed solution
+PATIENCES = 1000.0, 10.0  # times that: a dive that rounds up at once, and one that looks both ways
 PATIENCE = 2  # fruitless neighbourhoods for each step, after which it waits for news
 
 
@@ -29,7 +30,7 @@ class NeighbourhoodSearch(Heuristic):
     share = 0.4
 
     def applies(self, state: SearchState) -> bool:
-        return bool(state.problem.program.integer.any())
+        return state.problem.secured and bool(state.problem.program.integer.any())
 
     @abstractmethod
     def neighbourhoods(
@@ -38,15 +39,15 @@ class NeighbourhoodSearch(Heuristic):
         """Without end. Each is drawn up for the incumbent of its time."""
 
     def turns(self, state: SearchState) -> Turns:
-        fruitless, seen = 0, (state.cost, id(state.relaxed))
+        fruitless, seen = 0, (state.cost, state.lower_bound)
         drawn = self.neighbourhoods(state, np.random.default_rng(0))
         while True:
-            if seen != (latest := (state.cost, id(state.relaxed))):
+            if seen != (latest := (state.cost, state.lower_bound)):
                 fruitless, seen = fruitless // 2 if seen[0] == latest[0] else 0, latest
             if state.incumbent is None or fruitless > PATIENCE * state.problem.whole_unit_nodes:
                 yield Turn.WAITING
                 continue
-            search_neighbourhood(state, state.incumbent, next(drawn))
+            search_neighbourhood(state, state.incumbent, next(drawn), PATIENCES[fruitless % 2])
             fruitless += 1
             yield Turn.WORKED
 
@@ -59,10 +60,14 @@ class FewSteps(NeighbourhoodSearch):
     ) -> Iterator[Neighbourhood]:
         problem, visits = state.problem, np.ones(len(state.problem.parent))
         while True:
-            nodes = _around(state, _pick(random, _regret(state) / visits), random.integers(2, 8), random)
+            nodes = _around(
+                state, _pick(random, _regret(state) / visits), random.integers(2, 8), random
+            )
             visits += nodes
             appeal = _dispute(state)[nodes].max(axis=0) + random.random(problem.online.shape[1]) / 2
-            yield Neighbourhood(nodes, np.outer(nodes, appeal >= np.sort(appeal)[-MOST_CLASSES:][:1]))
+            yield Neighbourhood(
+                nodes, np.outer(nodes, appeal >= np.sort(appeal)[-MOST_CLASSES:][:1])
+            )
 
 
 class FewUnits(NeighbourhoodSearch):
@@ -71,7 +76,7 @@ class FewUnits(NeighbourhoodSearch):
     name = "neighbourhood of like units"
 
     def applies(self, state: SearchState) -> bool:
-        return bool((state.problem.online >= 0).any())
+        return super().applies(state) and bool((state.problem.online >= 0).any())
 
     def neighbourhoods(
         self, state: SearchState, random: np.random.Generator
@@ -81,7 +86,7 @@ class FewUnits(NeighbourhoodSearch):
         while True:
             dispute = _dispute(state) + DISPUTED * (problem.online >= 0)
             node, first = np.unravel_index(_pick(random, dispute.ravel() ** 2), dispute.shape)
-            nodes = _around(state, int(node), random.integers(10, 25), random)
+            nodes = _around(state, int(node), random.integers(5, 13), random)
             appeal = dispute[nodes].mean(axis=0) * random.random(len(size))
             appeal /= 0.3 + abs(size - size[first])
             appeal[first] = np.inf
@@ -99,13 +104,17 @@ class Disputed(NeighbourhoodSearch):
     ) -> Iterator[Neighbourhood]:
         visits = np.ones(len(state.problem.parent))
         while True:
-            nodes = _around(state, _pick(random, _regret(state) / visits), random.integers(6, 14), random)
+            nodes = _around(
+                state, _pick(random, _regret(state) / visits), random.integers(6, 14), random
+            )
             visits += nodes
             enough = random.uniform(DISPUTED, 0.5)
             yield Neighbourhood(nodes, (_dispute(state) > enough) & nodes[:, None])
 
 
-def search_neighbourhood(state: SearchState, x: Floats, neighbourhood: Neighbourhood) -> None:
+def search_neighbourhood(
+    state: SearchState, x: Floats, neighbourhood: Neighbourhood, patience: float
+) -> None:
     problem, program, (nodes, units) = state.problem, state.problem.program, neighbourhood
     held = problem.columns_at(~nodes) & (problem.role != Role.CARRIED)
     decided = problem.online[~units & (problem.online >= 0)]
@@ -114,7 +123,8 @@ def search_neighbourhood(state: SearchState, x: Floats, neighbourhood: Neighbour
     if (part := subproblem(problem, lower, upper, nodes)) is None or not len(part.columns):
         return
     noticeable = NOTICEABLE * problem.scale(state.cost) * _share(state, nodes)
-    dive, own = Dive(part.problem, noticeable), x[part.columns]
+    dive, own = Dive(part.problem), x[part.columns]
+    dive.noticeable, dive.patience = noticeable, noticeable * patience
     dive.relaxation.guide(own)
     root, present = dive.root(), own[dive.integers]
     # Like is compared with like: the incumbent's units, with their shedding relaxed too.
@@ -156,8 +166,12 @@ def _pick(random: np.random.Generator, weights: Floats) -> int:
 
 
 def _around(state: SearchState, node: int, steps: int, random: np.random.Generator) -> Bools:
-    problem = state.problem
-    before = max(random.integers(steps), steps - problem.depth + problem.step[node])
-    for _ in range(before):
-        node = max(int(problem.parent[node]), 0) if problem.step[node] > 1 or random.random() < .5 else node
-    return problem.stretch(node, steps)
+    """So many nodes on one path of the tree, with this one among them."""
+    parent, path = state.problem.parent, [node]
+    while path[0] > 0 and len(path) < steps:
+        path.insert(0, int(parent[path[0]]))
+    for _ in range(steps - 1):
+        if len(children := np.flatnonzero(parent == path[-1])):
+            path.append(int(random.choice(children)))
+    first = random.integers(max(len(path) - steps, 0) + 1)
+    return np.isin(np.arange(len(parent)), path[first : first + steps])

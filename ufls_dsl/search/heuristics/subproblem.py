@@ -92,6 +92,7 @@ def subproblem(
         online=position[window.online],
         lone_unit=position[window.lone_unit[heeded]],
         coupling=window.coupling[live],
+        lazy=window.lazy[live],
     )
     return Subproblem(problem, columns, fixed)
 
@@ -125,8 +126,12 @@ def _presolve(
         rest = np.bincount(row, slope * low * ~open_, count)[row[alone]]
         ends = np.array([least[row[alone]], most[row[alone]]]) - rest
         ends = np.sort(ends / slope[alone], axis=0)
-        np.maximum.at(lower, np.append(column[alone], column[forced]), np.append(ends[0], value[forced]))
-        np.minimum.at(upper, np.append(column[alone], column[forced]), np.append(ends[1], value[forced]))
+        np.maximum.at(
+            lower, np.append(column[alone], column[forced]), np.append(ends[0], value[forced])
+        )
+        np.minimum.at(
+            upper, np.append(column[alone], column[forced]), np.append(ends[1], value[forced])
+        )
         needed[row[alone]] = False
         lower[integer] = np.ceil(lower[integer] - VIOLATED)
         upper[integer] = np.floor(upper[integer] + VIOLATED)

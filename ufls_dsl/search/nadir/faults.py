@@ -45,7 +45,6 @@ class Faults(ABC):
     """One line for each contingency at each whole-unit node, per unit of its largest loss."""
 
     name: ClassVar[str]
-    rows_last: ClassVar[bool] = True  # whether the cuts of one window still hold in the next
     accuracy: ClassVar[float] = 1e-4  # the share of a cost by which its cuts may overstate a bound
 
     node: Ints
@@ -57,6 +56,11 @@ class Faults(ABC):
 
     def __len__(self) -> int:
         return len(self.node)
+
+    @property
+    def rows_last(self) -> bool:
+        """Whether the cuts of one window still hold in the next."""
+        return True
 
     @abstractmethod
     def at(self, x: Floats) -> Point: ...

@@ -13,6 +13,7 @@ from ufls_dsl.search.nadir.faults import Faults, Point, Rows
 from ufls_dsl.search.nadir.ramps import RampFaults
 from ufls_dsl.solvers.effort import current_effort
 from ufls_dsl.solvers.kept_alive import KeptAliveLp
+from ufls_dsl.solvers.lazy_rows import LazyLp
 from ufls_dsl.solvers.program import Program
 
 FIRST_TOLERANCE = 0.01  # of each nadir, in a window's first bound
@@ -23,9 +24,12 @@ MOST_KEPT = 40  # rows for each fault, from one window to the next
 
 
 class Relaxation:
-    def __init__(self, program: Program, faults: Faults, **options: object) -> None:
+    def __init__(
+        self, program: Program, faults: Faults, lazy: Bools | None = None, **options: object
+    ) -> None:
+        """One with `lazy` rows serves a single window."""
         self.program, self.faults = program, faults
-        self.lp = KeptAliveLp(**options)
+        self.lp = KeptAliveLp(**options) if lazy is None else LazyLp(lazy, **options)
         self.lp.load(program)
         self._added: list[tuple[Ints, Floats, float]] = []
         self._line_row: dict[int, tuple[int, float]] = {}  # by fault: the row, and its constant
@@ -51,11 +55,6 @@ class Relaxation:
             self._line_row = {at: (int(place[row]), c) for at, (row, c) in self._line_row.items()}
         self.program, self.faults = program, faults
         self.lp.load(program)
-
-    def release(self) -> None:
-        """Undo what any earlier work has fixed."""
-        self.set_lines({})
-        self.lp.load(self.program)
 
     def guide(self, x: Floats) -> None:
         """Be true to the faults near `x`, and no longer a relaxation elsewhere."""
@@ -140,7 +139,11 @@ class Relaxation:
             if (value := self.lp.solve()) == np.inf:
                 return value, np.zeros(0)
             x = self.lp.solution()
-            if value >= cutoff or not len(self.faults) or not self.cut(self.faults.at(x), tolerance):
+            if (
+                value >= cutoff
+                or not len(self.faults)
+                or not self.cut(self.faults.at(x), tolerance)
+            ):
                 break
         return value, x
 

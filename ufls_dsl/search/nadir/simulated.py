@@ -40,8 +40,6 @@ class SimulatedFaults(Faults):
     for it; and then whether it is armed. Each is its constant plus its terms.
     """
 
-    # A plane holds only near where it was made. At another demand it can cut off every schedule.
-    rows_last = False
     name, accuracy = "nadirs by simulation", 5e-3
 
     bearable: dict[float, Bearable]  # by way
@@ -59,6 +57,11 @@ class SimulatedFaults(Faults):
     term_entry: Ints
     term_slope: Floats
     local: bool = False  # whether a row is lifted only as far as the system that it cuts off needs
+
+    @property
+    def rows_last(self) -> bool:
+        """A plane holds only near where it was made. At another demand it may cut off too much."""
+        return False
 
     def guided(self) -> "SimulatedFaults":
         return replace(self, local=True)

@@ -17,6 +17,7 @@ class Leaves:
 
     def __init__(self, patterns: Floats, low: Floats, high: Floats) -> None:
         """`low` and `high` are the ends of the priced columns that are not switches."""
+        self._widest = low, high
         self._named = count = len(patterns)
         self.name, self.patterns = np.arange(count), patterns  # a name outlasts a place
         self.floor, self.dual = np.full(count, -np.inf), np.zeros((count, len(low)))
@@ -27,7 +28,8 @@ class Leaves:
     def price(self, of_switches: Floats, of_others: Floats) -> None:
         if 2 * (dead := self.floor == np.inf).sum() > len(dead) + 16:
             self._take(np.flatnonzero(~dead))
-        self._prices, self._pattern_cost = of_others, self.patterns @ of_switches
+        self._prices, self._switch_prices = of_others, of_switches
+        self._pattern_cost = self.patterns @ of_switches
         self.bound = self.floor + self._pattern_cost + self._gain(self.dual, self.low, self.high)
 
     def cheapest(self) -> tuple[int, float]:
@@ -41,14 +43,17 @@ class Leaves:
         self.floor[at] = value - self._pattern_cost[at] - reduced @ x
         self.dual[at], self.bound[at] = self._prices - reduced, value
 
-    def share(self, at: int, slopes: Floats) -> None:
-        """Give an unbranched leaf's duals to every leaf whose bound they raise.
+    def share(
+        self, value: float, reduced: Floats, x: Floats, pattern: Floats, slopes: Floats
+    ) -> None:
+        """Give the duals of a solution with no branching to every leaf whose bound they raise.
 
-        `slopes` are the switches' reduced costs, less their prices.
+        The first three are as for `settle`. `slopes` are the switches' reduced costs, less their
+        prices.
         """
-        floor = self.patterns @ slopes + (self.floor[at] - self.patterns[at] @ slopes)
-        dual = self.dual[at].copy()
-        bound = floor + self._pattern_cost + self._gain(dual, self.low[at], self.high[at])
+        own = value - pattern @ self._switch_prices - reduced @ x
+        floor, dual = self.patterns @ slopes + (own - pattern @ slopes), self._prices - reduced
+        bound = floor + self._pattern_cost + self._gain(dual, *self._widest)
         better = np.flatnonzero(bound > self.bound)
         self.floor[better], self.dual[better], self.bound[better] = (
             floor[better],

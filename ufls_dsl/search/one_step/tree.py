@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.search.fractions import Fractions
 from ufls_dsl.search.nadir.faults import Faults, Point, Rows
 from ufls_dsl.search.nadir.relaxation import MOST_ROUNDS, Relaxation
@@ -26,17 +26,25 @@ FAR = 1e9  # stands for no bound on a priced column
 class Found(NamedTuple):
     solutions: list[Floats]  # the cheapest last
     bound: float
-    frontier: Floats | None  # if it ran out of solves: a relaxed solution that costs about the bound
+    frontier: (
+        Floats | None
+    )  # if it ran out of solves: a relaxed solution that costs about the bound
 
 
 class Tree:
     def __init__(
-        self, program: Program, faults: Faults, integers: Ints, priced: Ints, switches: Switches
+        self,
+        program: Program,
+        faults: Faults,
+        integers: Ints,
+        priced: Ints,
+        switches: Switches,
+        lazy: Bools | None = None,
     ) -> None:
         """Branch on `integers` in their order. The costs of the `priced` columns may change."""
         self.program, self.faults, self.solves = program, faults, 0
         self.listed = len(switches.columns)
-        self.relaxation = Relaxation(program, faults)
+        self.relaxation = Relaxation(program, faults, lazy)
         self.relaxation.add(faults.first_rows())
         self._priced, self._switches, self._cost = priced, switches.columns, program.cost.copy()
         self._integers = integers = integers[~np.isin(integers, switches.columns)]
@@ -65,6 +73,8 @@ class Tree:
                 break
             if not tried:
                 self.relaxation.lp.price(self._priced, prices)
+            if not self.solves and self.listed and self._bound_every_leaf():
+                continue
             if (x := self._examine(at, best - slack)) is not None:
                 cheapest = leaves.bound[at] < best
                 solutions.insert(len(solutions) if cheapest else 0, x)
@@ -101,6 +111,17 @@ class Tree:
             edge = lower[on] - 0.5 if box.lower[on] < lower[on] else upper[on] + 0.5
             self._replace(at, self._divide.branch(box, leaves.patterns[at], on, edge))
         return cheapest
+
+    def _bound_every_leaf(self) -> bool:
+        """By the relaxation in which the switches are free too. Return whether it has a solution."""
+        self.solves, (value, x) = 1, self.relaxation.solve(ROUGH)
+        if solved := self.relaxation.lp.solved and value < np.inf:
+            reduced = self.relaxation.lp.reduced_costs()
+            slopes = (reduced - self._cost)[self._switches]
+            self._leaves.share(
+                value, reduced[self._others], x[self._others], x[self._switches], slopes
+            )
+        return solved
 
     def _box(self, at: int) -> Box:
         return self._boxes.get(self._leaves.name[at], self._unbranched)
@@ -159,7 +180,8 @@ class Tree:
         self._seen.append((value, x))
         leaves.settle(at, value, reduced[self._others], x[self._others])
         if shares:
-            leaves.share(at, (reduced - self._cost)[self._switches])
+            slopes = (reduced - self._cost)[self._switches]
+            leaves.share(value, reduced[self._others], x[self._others], x[self._switches], slopes)
         return x
 
     def _credit_first(self, point: Point, x: Floats, fraction: int) -> bool:

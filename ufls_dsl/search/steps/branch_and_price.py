@@ -10,7 +10,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.fractions import WHOLE, split
-from ufls_dsl.search.heuristics.rounding import offer_completed
+from ufls_dsl.search.heuristics.relax_and_fix import complete
 from ufls_dsl.search.plugin import Bound, Turn, Turns
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.state import SearchState
@@ -96,11 +96,12 @@ class _Tree:
             return branch.bound, [], []
         hull.restrict(branch.lower, branch.upper)
         self._take_incumbent()
-        for _ in hull.settle(branch.duals, self._tolerance, enough):
-            if is_root:
+        for mixed in hull.settle(branch.duals, self._tolerance, enough):
+            if mixed and is_root:
                 self._share_root()
             yield Turn.WORKED
-            self._take_incumbent()
+            if mixed:
+                self._take_incumbent()
         if (bound := max(hull.bound, branch.bound)) >= cutoff:
             return (np.inf if bound >= self._ceiling else bound), [], []
         if hull.bound >= enough:
@@ -109,7 +110,7 @@ class _Tree:
         mix = hull.master.mix()
         choice = unsettled(self._problem, mix, self._problem.program.integer)
         if choice is None or self._problem.role[choice[0]] > Role.UNITS:
-            offer_completed(state, mix.heaviest)
+            yield from complete(state, mix.heaviest)
         if choice is None or bound >= state.cutoff:
             return bound, [], []
         sides = split(branch.lower, branch.upper, *choice)

@@ -6,7 +6,7 @@ column at those prices. Any prices give a bound on the whole window, however far
 So the trees begin shallow, and the prices move in short strides that keep the trees' work useful.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -46,17 +46,17 @@ class Hull:
         self._stride = min(self._stride, LONGEST_START)
         self.master.restrict(lower, upper)
 
-    def settle(self, duals: Floats, tolerance: float, enough: float) -> Iterator[None]:
+    def settle(self, duals: Floats, tolerance: float, enough: float) -> Iterator[bool]:
         """From these duals on, until the bound is `enough`, or within `tolerance` of a true mix.
 
-        It yields after each pass that leaves the master with a mix.
+        It yields after each step, and after each pass: only then, with a new mix, true.
         """
         master, promised, idle, self.duals = self.master, np.inf, 0, duals
         while idle < MOST_IDLE_PASSES and self._stride < LONGEST_STRIDE:
             before = self.bound
             slack = max(tolerance / 2, SLACK_SHARE * min(promised - before, self.scale / 100))
             most = np.full(len(self.steps), int(self._solves))
-            gains, bound = self.price(duals, slack * self._share, most, estimate=True)
+            gains, bound = yield from self._pricing(duals, slack * self._share, most, True)
             if self.bound >= enough:
                 return
             if estimated := any(step.has_estimates for step in self.steps):
@@ -69,7 +69,7 @@ class Hull:
             if latest is None:
                 self.bound = np.inf
                 return
-            yield
+            yield True
             duals, idle = latest, 0 if estimated else idle + 1
             stuck = not gains.any() and slack <= tolerance / 2 and bound <= before
             if not estimated and (stuck or promised - self.bound <= tolerance):
@@ -78,13 +78,19 @@ class Hull:
                 self._stride *= 4
         raise SimplexFailure
 
-    def price(
-        self, duals: Floats, slack: Floats, most: Ints, estimate: bool = False
-    ) -> tuple[Floats, float]:
-        """Search each step with so much slack and so many solves.
+    def price(self, duals: Floats, slack: Floats, most: Ints) -> Floats:
+        """Search each step with so much slack and so many solves. Return what each has gained."""
+        pricing = self._pricing(duals, slack, most, False)
+        while True:
+            try:
+                next(pricing)
+            except StopIteration as ending:
+                return np.asarray(ending.value[0])
 
-        Return what each has gained, and the bound at these duals.
-        """
+    def _pricing(
+        self, duals: Floats, slack: Floats, most: Ints, estimate: bool
+    ) -> Generator[bool, None, tuple[Floats, float]]:
+        """Return the gains, and the bound at these duals."""
         parts, program = self.parts, self.parts.problem.program
         prices = program.cost - parts.pay(duals)
         outside, gains = prices[parts.outside], np.zeros(len(self.steps))
@@ -97,7 +103,7 @@ class Hull:
                 bound = least
                 break
             bound += least
-        # Until every leaf has been solved there is no bound, and these duals are as good as any.
+            yield False
         if bound > self.bound:
             self.bound, self.duals = bound, duals
         return gains, bound

@@ -19,13 +19,13 @@ from ufls_dsl.search.nadir.polish import polish
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.plugin import Heuristic, Stage, Turn, Turns
 from ufls_dsl.search.problem import Problem
+from ufls_dsl.search.state import LEAST_GAP, SearchState
 from ufls_dsl.search.steps.branch_and_price import unsettled
 from ufls_dsl.search.steps.hull import Hull
 from ufls_dsl.search.steps.master import Mix
 from ufls_dsl.search.steps.parts import Parts
-from ufls_dsl.search.steps.store import StepStore
 from ufls_dsl.search.steps.step import Step
-from ufls_dsl.search.state import LEAST_GAP, SearchState
+from ufls_dsl.search.steps.store import StepStore
 
 FIRST_TOLERANCE = 0.01  # of the cost, in a window that has none before it
 SLACK = 2e-4  # of a step's cost, for each step that it lies ahead
@@ -154,7 +154,7 @@ class LookAhead(Heuristic):
             outcome = Outcome(cost, mix, duals, lower, upper)
             if whole and not prices:
                 return outcome
-            gain = hull.price(duals, *self._effort(hull, len(lead)))[0] @ (1 / (lead + 1))
+            gain = hull.price(duals, *self._effort(hull, len(lead))) @ (1 / (lead + 1))
             if hull.bound == np.inf:
                 return None
             prices = False

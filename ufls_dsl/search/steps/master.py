@@ -54,7 +54,9 @@ class Master:
         for step, own in zip(self._steps, parts.columns, strict=True):
             step.restrict(lower[own], upper[own])
 
-    def solve(self, centre: Floats, reach: Floats, graded: bool = False) -> tuple[float, Floats | None]:
+    def solve(
+        self, centre: Floats, reach: Floats, graded: bool = False
+    ) -> tuple[float, Floats | None]:
         """The least cost and the ties' duals, with each column's pay in `reach` of `centre`."""
         self._add_solutions()
         self._update_weights()

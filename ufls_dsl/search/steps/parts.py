@@ -13,7 +13,6 @@ from ufls_dsl.search.steps.step import Step
 from ufls_dsl.solvers.program import Program
 
 
-
 class Parts:
     def __init__(self, problem: Problem) -> None:
         self.problem, program = problem, problem.program
@@ -73,7 +72,10 @@ class Parts:
         integers, tied = position[problem.in_order(columns)], np.flatnonzero(self._is_tied[columns])
         switches = Switches.of(part, integers, problem.role[columns], len(self.columns))
         faults = problem.faults.within(node, position)
-        return Step(Tree(part, faults, integers, tied, switches), tied)
+        return Step(
+            Tree(part, faults, integers, tied, switches, problem.lazy[self._row_owner == node]),
+            tied,
+        )
 
     def fingerprint(self, node: int) -> bytes:
         """Equal for two steps of one compilation only if they are the same problem."""

@@ -14,6 +14,14 @@ class Solved(NamedTuple):
     bound: float
 
 
+def givers(parts):
+    """The names of the parts that gave the schedule, and the bound."""
+    return tuple(
+        next((part.name for part in parts if getattr(part, gave)), None)
+        for gave in ("gave_schedule", "gave_bound")
+    )
+
+
 def solved(text, *overrides):
     result = ufls_dsl.solve(parse_model(text, overrides))
     if result.status == "infeasible":

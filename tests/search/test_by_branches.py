@@ -3,9 +3,9 @@
 import pytest
 
 import ufls_dsl
+from tests.search.agreement import givers
 from ufls_dsl.results.data.stitching import root_of
 from ufls_dsl.scenarios.state import initial_state
-from ufls_dsl.search import search
 from ufls_dsl.search.benders import by_branches
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
@@ -31,13 +31,12 @@ def test_the_costs_and_bounds_agree(models, monkeypatch, overrides, secure):
         whole = together.plan(step, 6, state)
         with monkeypatch.context() as patch:
             patch.setattr(by_branches, "LEAST_COLUMNS", 0)
-            patch.delattr(search, "search_the_present")
-            if secure:
-                patch.delattr(search, "search_whole_window")
             plan = apart.plan(step, 6, state)
         assert verify_decisions(model, plan.schedule).secure == secure
         assert {s.limit for s in plan.shortfalls} == {s.limit for s in whole.shortfalls}
         if secure:
+            assert givers(whole.answer.parts) == ("Benders decomposition",) * 2
+            assert givers(plan.answer.parts) == ("Benders decomposition by branches",) * 2
             assert plan.answer.objective == pytest.approx(whole.answer.objective, rel=GAP)
             assert plan.answer.bound <= whole.answer.objective * (1 + 1e-6)
         state = state_after(model, root_of(plan.schedule))

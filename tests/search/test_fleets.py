@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import ufls_dsl
+from tests.search.agreement import givers
 from ufls_dsl.language import parse_model
-from ufls_dsl.search.steps import hull
-from ufls_dsl.solvers.kept_alive import OutOfTime
+from ufls_dsl.solvers.effort import OutOfTime
+from ufls_dsl.solvers.kept_alive import KeptAliveLp
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +29,8 @@ def test_it_is_secure_and_proven(best):
     assert best.gap <= 1e-3
     assert not best.schedule.lost_load_mw.any()
     assert best.schedule.may_shed.any()
+    assert givers(best.search)[1] == "column generation by steps"
+    assert not any(part.failure for part in best.search)
 
 
 @pytest.mark.parametrize("name", ["one_hour", "percent_of_demand", "three_scenarios"])
@@ -51,14 +54,14 @@ def test_la_palma_reaches_its_known_optimum(shared_data, policy, optimum):
 
 @pytest.mark.parametrize("stop", [OutOfTime, KeyboardInterrupt])
 def test_a_search_that_is_stopped_gives_its_best_so_far(island, best, monkeypatch, stop):
-    seen, price = [], hull.Hull.price
+    seen, solve = [], KeptAliveLp.solve
 
     def stopping(*arguments):
-        if seen:
+        if len(seen) > 2:
             raise stop
-        return price(*arguments)
+        return solve(*arguments)
 
-    monkeypatch.setattr(hull.Hull, "price", stopping)
+    monkeypatch.setattr(KeptAliveLp, "solve", stopping)
     result = ufls_dsl.solve(island("solve.gap=0 %"), progress=seen.append)
     cost = result.schedule.total_cost
     assert (result.status, result.secure) == ("feasible", True)

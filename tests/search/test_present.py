@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import ufls_dsl
+from tests.search.agreement import givers
 from ufls_dsl.results.data.stitching import root_of
 from ufls_dsl.scenarios.state import initial_state
-from ufls_dsl.search import search
 from ufls_dsl.search.benders import present
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
@@ -50,11 +50,8 @@ def test_the_bound_is_true_and_a_hard_step_is_handed_over(models, monkeypatch, b
     model = ufls_dsl.load(models / "gb2030.ufls", [*SMALL, *like_sized])
     own = Planner(model).plan(0, 6, initial_state(model)).answer
 
-    handed = []
-    solve = search.search_whole_window
     monkeypatch.setattr(present, budget, 0)
-    monkeypatch.setattr(search, "search_whole_window", lambda *a: handed.append(a) or solve(*a))
     general = Planner(model).plan(0, 6, initial_state(model)).answer
-    assert handed
+    assert givers(own.parts)[0] == "Benders decomposition" != givers(general.parts)[0]
     assert own.bound <= general.objective + 1e-6
     assert np.isclose(own.objective, general.objective, rtol=GAP)

@@ -10,9 +10,9 @@ from pytest import approx
 import ufls_dsl
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.language import parse_model
-from ufls_dsl.search.large_fleet import decomposition
-from ufls_dsl.search.large_fleet.decomposition import relax_by_prices
-from ufls_dsl.search.large_fleet.rounding import improve_rounding, round_relaxation
+from ufls_dsl.search.bounds import by_units
+from ufls_dsl.search.bounds.by_units import relax_by_prices
+from ufls_dsl.search.heuristics.mip_rounding import improve_rounding, round_relaxation
 from ufls_dsl.solvers.highs import solve_with_highs
 from ufls_dsl.solvers.kept_alive import KeptAliveLp
 from ufls_dsl.solvers.program import Limits
@@ -55,6 +55,11 @@ def relaxation(program):
     return lp, lp.solve(), lp.solution()
 
 
+def long_rows(program):
+    """In these fleets they are the balance and the reserve."""
+    return np.diff(program.matrix.tocsr().indptr) >= 12
+
+
 def cost_if_feasible(program, x):
     rows = program.matrix @ x
     assert (program.row_lower - 1e-5 <= rows).all() and (rows <= program.row_upper + 1e-5).all()
@@ -63,18 +68,16 @@ def cost_if_feasible(program, x):
     return program.cost @ x + program.offset
 
 
-@pytest.mark.parametrize("dives", [False, True])
 @pytest.mark.parametrize("extra", EXTRAS)
-def test_a_rounding_is_a_solution_near_the_optimum(extra, dives):
+def test_a_rounding_is_a_solution_near_the_optimum(extra):
     program, online = fleet(5, EXTRAS[extra])
-    lp, bound, relaxed = relaxation(program)
+    _, bound, relaxed = relaxation(program)
     best = solve_with_highs(program, Limits(0.0)).objective
     assert bound < best * (1 - 1e-4)
 
-    whole = round_relaxation(program, relaxed, online, 0.001, np.inf, lp if dives else None)
+    whole = round_relaxation(program, relaxed, online, 0.001, np.inf)
     better = improve_rounding(program, relaxed, whole, online, 0.001, np.inf)
     assert cost_if_feasible(program, better) <= min(cost_if_feasible(program, whole), 1.03 * best)
-    assert lp.solve() == approx(bound)
 
 
 def three_units(small):
@@ -88,18 +91,17 @@ def three_units(small):
     """)
 
 
-@pytest.mark.parametrize("dives", [False, True])
-def test_a_unit_that_the_relaxation_leaves_off_is_started_if_needed(dives):
+def test_a_unit_that_the_relaxation_leaves_off_is_started_if_needed():
     program, online = three_units(small=50)
-    lp, _, relaxed = relaxation(program)
-    whole = round_relaxation(program, relaxed, online, 0.0, np.inf, lp if dives else None)
+    relaxed = relaxation(program)[2]
+    whole = round_relaxation(program, relaxed, online, 0.0, np.inf)
     assert whole[online].tolist() == [[0, 1, 0]]
 
 
 def test_there_is_no_rounding_where_only_fractions_meet_demand():
     program, online = three_units(small=10)
-    lp, _, relaxed = relaxation(program)
-    assert round_relaxation(program, relaxed, online, 0.0, np.inf, lp) is None
+    relaxed = relaxation(program)[2]
+    assert round_relaxation(program, relaxed, online, 0.0, np.inf) is None
 
 
 def test_improving_undoes_a_needless_start():
@@ -114,18 +116,18 @@ def test_improving_undoes_a_needless_start():
 
 def test_nothing_is_begun_after_the_deadline():
     program, online = fleet(5)
-    lp, _, relaxed = relaxation(program)
+    relaxed = relaxation(program)[2]
     past = time.perf_counter()
-    assert round_relaxation(program, relaxed, online, 0.01, past, lp) is None
-    assert relax_by_prices(program, online.shape[1], 0.01, past) == (None, np.inf, -np.inf)
+    assert round_relaxation(program, relaxed, online, 0.01, past) is None
+    assert relax_by_prices(program, long_rows(program), 0.01, past) == (None, np.inf, -np.inf)
 
 
 @pytest.mark.parametrize("extra", EXTRAS)
 def test_prices_enclose_the_relaxations_optimum(extra, monkeypatch):
-    monkeypatch.setattr(decomposition, "BLOCK_COLUMNS", 100)
+    monkeypatch.setattr(by_units, "BLOCK_COLUMNS", 100)
     program, online = fleet(24, EXTRAS[extra])
     optimum = relaxation(program)[1]
-    x, value, bound = relax_by_prices(program, online.shape[1], 1e-4, np.inf)
+    x, value, bound = relax_by_prices(program, long_rows(program), 1e-4, np.inf)
     assert cost_if_feasible(program.relaxed(), x) == approx(value)
     assert value * (1 - 1e-4) <= bound <= optimum * (1 + 1e-9)
     whole = round_relaxation(program, x, online, 0.01, np.inf)
@@ -133,8 +135,8 @@ def test_prices_enclose_the_relaxations_optimum(extra, monkeypatch):
 
 
 def test_prices_give_no_solution_to_a_fleet_that_is_too_small(monkeypatch):
-    monkeypatch.setattr(decomposition, "BLOCK_COLUMNS", 100)
+    monkeypatch.setattr(by_units, "BLOCK_COLUMNS", 100)
     program, online = fleet(24)
     idle = program.upper.copy()
     idle[online[2, 4:]] = 0
-    assert relax_by_prices(replace(program, upper=idle), online.shape[1], 1e-4, np.inf).x is None
+    assert relax_by_prices(replace(program, upper=idle), long_rows(program), 1e-4, np.inf).x is None

@@ -25,8 +25,17 @@ ALL_NODES = slice(None)
 # follows from the totals in these.
 COUPLING = ("balance", "reserve", "rule", "total_inertia", "total_response", "like_units")
 # The families with a row for each trip, which the search adds only once a solution breaks them.
-LAZY = ("rocof", "guard", "least_inertia", "steady_state")
-LAZY += ("shedding_credit", "may_shed", "shared_level", "exposed_units", "tiers_in_order")
+LAZY = (
+    "rocof",
+    "guard",
+    "least_inertia",
+    "steady_state",
+    "shedding_credit",
+    "may_shed",
+    "shared_level",
+    "exposed_units",
+    "tiers_in_order",
+)
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,8 @@ class Problem:
         return inside
 
     def columns_at(self, nodes: Bools) -> Bools:
-        return np.append(nodes, False)[self.node]
+        inside: Bools = np.append(nodes, False)[self.node]
+        return inside
 
     def scale(self, cost: float) -> float:
         """A size for tolerances, from a cost that may be nothing."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator as Random
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.roles import Role
@@ -15,10 +16,12 @@ from ufls_dsl.search.state import SearchState
 
 NOTICEABLE = 3e-4  # of a step's cost
 SOLVES = 60  # in one neighbourhood, after which its dive does not go back
+FEW_STEPS = 4
 MOST_CLASSES = 16  # that are freed over a few steps
+ALIKE = 0.3  # sizes that differ by less than about this share are all alike
 DISPUTED = 0.05  # of a unit, between the incumbent and the relaxed solution
 PATIENCES = 1000.0, 10.0  # times that: a dive that rounds up at once, and one that looks both ways
-PATIENCE = 2  # fruitless neighbourhoods for each step, after which it waits for news
+MOST_FRUITLESS = 2  # neighbourhoods for each step, after which it waits for news
 
 
 class Neighbourhood(NamedTuple):
@@ -33,9 +36,7 @@ class NeighbourhoodSearch(Heuristic):
         return state.problem.secured and bool(state.problem.program.integer.any())
 
     @abstractmethod
-    def neighbourhoods(
-        self, state: SearchState, random: np.random.Generator
-    ) -> Iterator[Neighbourhood]:
+    def neighbourhoods(self, state: SearchState, random: Random) -> Iterator[Neighbourhood]:
         """Without end. Each is drawn up for the incumbent of its time."""
 
     def turns(self, state: SearchState) -> Turns:
@@ -44,7 +45,10 @@ class NeighbourhoodSearch(Heuristic):
         while True:
             if seen != (latest := (state.cost, state.lower_bound)):
                 fruitless, seen = fruitless // 2 if seen[0] == latest[0] else 0, latest
-            if state.incumbent is None or fruitless > PATIENCE * state.problem.whole_unit_nodes:
+            if (
+                state.incumbent is None
+                or fruitless > MOST_FRUITLESS * state.problem.whole_unit_nodes
+            ):
                 yield Turn.WAITING
                 continue
             search_neighbourhood(state, state.incumbent, next(drawn), PATIENCES[fruitless % 2])
@@ -55,43 +59,11 @@ class NeighbourhoodSearch(Heuristic):
 class FewSteps(NeighbourhoodSearch):
     name = "neighbourhood of a few steps"
 
-    def neighbourhoods(
-        self, state: SearchState, random: np.random.Generator
-    ) -> Iterator[Neighbourhood]:
-        problem, visits = state.problem, np.ones(len(state.problem.parent))
-        while True:
-            nodes = _around(
-                state, _pick(random, _regret(state) / visits), random.integers(2, 8), random
-            )
-            visits += nodes
-            appeal = _dispute(state)[nodes].max(axis=0) + random.random(problem.online.shape[1]) / 2
-            yield Neighbourhood(
-                nodes, np.outer(nodes, appeal >= np.sort(appeal)[-MOST_CLASSES:][:1])
-            )
-
-
-class FewUnits(NeighbourhoodSearch):
-    """Units of about one size, some running and some not, so that one can stand in for another."""
-
-    name = "neighbourhood of like units"
-
-    def applies(self, state: SearchState) -> bool:
-        return super().applies(state) and bool((state.problem.online >= 0).any())
-
-    def neighbourhoods(
-        self, state: SearchState, random: np.random.Generator
-    ) -> Iterator[Neighbourhood]:
-        problem = state.problem
-        size = np.log(np.maximum(np.append(problem.size, 0)[problem.online].max(axis=0), 1e-9))
-        while True:
-            dispute = _dispute(state) + DISPUTED * (problem.online >= 0)
-            node, first = np.unravel_index(_pick(random, dispute.ravel() ** 2), dispute.shape)
-            nodes = _around(state, int(node), random.integers(5, 13), random)
-            appeal = dispute[nodes].mean(axis=0) * random.random(len(size))
-            appeal /= 0.3 + abs(size - size[first])
-            appeal[first] = np.inf
-            chosen = appeal >= np.sort(appeal)[-random.integers(3, 6) :][0]
-            yield Neighbourhood(nodes, np.outer(nodes, chosen))
+    def neighbourhoods(self, state: SearchState, random: Random) -> Iterator[Neighbourhood]:
+        for nodes in _stretches(state, random, 2, 7):
+            appeal = _dispute(state)[nodes].max(axis=0)
+            appeal += random.random(len(appeal)) / 2
+            yield Neighbourhood(nodes, np.outer(nodes, _highest(appeal, MOST_CLASSES)))
 
 
 class Disputed(NeighbourhoodSearch):
@@ -99,17 +71,33 @@ class Disputed(NeighbourhoodSearch):
 
     name = "neighbourhood of the relaxation"
 
-    def neighbourhoods(
-        self, state: SearchState, random: np.random.Generator
-    ) -> Iterator[Neighbourhood]:
-        visits = np.ones(len(state.problem.parent))
+    def neighbourhoods(self, state: SearchState, random: Random) -> Iterator[Neighbourhood]:
+        for nodes in _stretches(state, random, 6, 13):
+            disputed = _dispute(state) > random.uniform(DISPUTED, 0.5)
+            yield Neighbourhood(nodes, disputed & nodes[:, None])
+
+
+class FewUnits(NeighbourhoodSearch):
+    """Units of about one size, so that one can stand in for another."""
+
+    name = "neighbourhood of like units"
+
+    def applies(self, state: SearchState) -> bool:
+        return super().applies(state) and bool((state.problem.online >= 0).any())
+
+    def neighbourhoods(self, state: SearchState, random: Random) -> Iterator[Neighbourhood]:
+        problem = state.problem
+        size = np.log(np.maximum(np.append(problem.size, 0)[problem.online].max(axis=0), 1e-9))
         while True:
-            nodes = _around(
-                state, _pick(random, _regret(state) / visits), random.integers(6, 14), random
+            dispute = _dispute(state) + DISPUTED * (problem.online >= 0)
+            node, first = divmod(_pick(random, dispute.ravel() ** 2), len(size))
+            nodes = _around(state, random, node, 5, 12)
+            appeal = dispute[nodes].mean(axis=0) * random.random(len(size))
+            appeal /= ALIKE + abs(size - size[first])
+            appeal[first] = np.inf
+            yield Neighbourhood(
+                nodes, np.outer(nodes, _highest(appeal, int(random.integers(3, 6))))
             )
-            visits += nodes
-            enough = random.uniform(DISPUTED, 0.5)
-            yield Neighbourhood(nodes, (_dispute(state) > enough) & nodes[:, None])
 
 
 def search_neighbourhood(
@@ -128,10 +116,12 @@ def search_neighbourhood(
     dive.relaxation.guide(own)
     root, present = dive.root(), own[dive.integers]
     # Like is compared with like: the incumbent's units, with their shedding relaxed too.
-    ends = (np.where(dive.units, present, end) for end in (root.lower, root.upper))
-    rival = dive.solve(*ends)
+    least, most = (np.where(dive.units, present, end) for end in (root.lower, root.upper))
+    rival = dive.solve(least, most)
     found = list(dive.commitments(root, rival.value - noticeable, SOLVES))
-    for committed in found[::-1][:2] or [rival] * bool(nodes.sum() <= 4 and rival.value < np.inf):
+    if not found and nodes.sum() <= FEW_STEPS and rival.value < np.inf:
+        found = [rival]  # the same units may still do with less shedding
+    for committed in found[::-1][:2]:
         cost, better = dive.finish(committed, state.cost - noticeable / 10)
         if better is not None and cost < state.cost - noticeable / 10:
             state.offer(cost, part.expand(better))
@@ -148,7 +138,8 @@ def _dispute(state: SearchState) -> Floats:
     """[node, class]: how far the incumbent's units are from the relaxed solution's."""
     assert state.incumbent is not None
     relaxed = state.incumbent if state.relaxed is None else state.relaxed
-    return np.minimum(np.append(abs(state.incumbent - relaxed), 0.0)[state.problem.online], 1.0)
+    apart: Floats = np.append(abs(state.incumbent - relaxed), 0.0)[state.problem.online]
+    return apart.clip(max=1.0)
 
 
 def _regret(state: SearchState) -> Floats:
@@ -161,13 +152,26 @@ def _regret(state: SearchState) -> Floats:
     return np.asarray((regret + np.median(regret[whole]) + 1e-12) * whole)
 
 
-def _pick(random: np.random.Generator, weights: Floats) -> int:
+def _pick(random: Random, weights: Floats) -> int:
     return int(random.choice(len(weights), p=weights / weights.sum()))
 
 
-def _around(state: SearchState, node: int, steps: int, random: np.random.Generator) -> Bools:
-    """So many nodes on one path of the tree, with this one among them."""
-    parent, path = state.problem.parent, [node]
+def _highest(appeal: Floats, count: int) -> Bools:
+    return np.isin(np.arange(len(appeal)), np.argsort(-appeal)[:count])
+
+
+def _stretches(state: SearchState, random: Random, least: int, most: int) -> Iterator[Bools]:
+    """More often where there is much to gain, and where few have been."""
+    visits = np.ones(len(state.problem.parent))
+    while True:
+        nodes = _around(state, random, _pick(random, _regret(state) / visits), least, most)
+        visits += nodes
+        yield nodes
+
+
+def _around(state: SearchState, random: Random, node: int, least: int, most: int) -> Bools:
+    """From `least` to `most` nodes on one path of the tree, with this one among them."""
+    parent, path, steps = state.problem.parent, [node], int(random.integers(least, most + 1))
     while path[0] > 0 and len(path) < steps:
         path.insert(0, int(parent[path[0]]))
     for _ in range(steps - 1):

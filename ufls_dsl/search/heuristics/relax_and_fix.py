@@ -33,7 +33,7 @@ class QuickRelaxAndFix(Heuristic):
 
 
 class RelaxAndFix(Heuristic):
-    """Each sweep has the prices of the best bound by then. It persists until there is a schedule."""
+    """Each sweep has the best bound's prices. It persists until there is a schedule."""
 
     name = "relax-and-fix"
 

@@ -78,7 +78,7 @@ class Faults(ABC):
         return self
 
     def guide_rows(self, x: Floats) -> Rows:
-        """Those that make the relaxation true to the faults near `x`. Elsewhere they may not hold."""
+        """Those that make the relaxation true to the faults near `x`, and may not hold afar."""
         return NO_ROWS
 
     def without_waste(self, x: Floats) -> Floats | None:

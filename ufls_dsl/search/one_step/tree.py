@@ -113,7 +113,7 @@ class Tree:
         return cheapest
 
     def _bound_every_leaf(self) -> bool:
-        """By the relaxation in which the switches are free too. Return whether it has a solution."""
+        """By the relaxation with the switches free too. Return whether it has a solution."""
         self.solves, (value, x) = 1, self.relaxation.solve(ROUGH)
         if solved := self.relaxation.lp.solved and value < np.inf:
             reduced = self.relaxation.lp.reduced_costs()

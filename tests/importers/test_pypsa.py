@@ -104,6 +104,12 @@ def test_what_is_not_carried_is_named(imported, tmp_path, files, warning):
             {"snapshots": ",stores\n0,1\n1,2", "storage_units": "name,bus,p_nom\ns,grid,5"},
             "not all one length",
         ),
+        ({"investment_periods": "period,years\n2030,10"}, "investment periods"),
+        ({"scenarios": "scenario,weight\nlow,1"}, "has scenarios"),
+        (
+            {"loads__p_set": ",town\n1/1/2030 0:00,30\n1/1/2030 2:00,50"},
+            "row 3: `1/1/2030 2:00` is not the snapshot",
+        ),
         ({"loads__p_set": ",town\n0,30"}, "1 rows for 2 snapshots"),
         ({"loads__p_set": ",town\n1,30\n0,50"}, "row 2: `1` is not the snapshot"),
         ({"loads__p_set": ",town\n0,30\n1,"}, "row 3, column `town`: a blank cell"),
@@ -202,3 +208,110 @@ def test_no_file_is_overwritten(folder, tmp_path, mine):
         import_pypsa(folder(), tmp_path / "m.ufls")
     assert {path.name for path in tmp_path.iterdir()} == {"net", mine}
     assert (tmp_path / mine).read_text() == "mine"
+
+
+def cost_of(model):
+    return ufls_dsl.solve(model).schedule.total_cost
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"),
+    [
+        ("no_periods", 3_600),
+        ("old_set_point", 1_800),
+        ("snapshot_forms", 3_900),
+        ("store_ceiling", 24_000),
+    ],
+)
+def test_stand_ins_for_public_networks(cases, tmp_path, name, cost):
+    import_pypsa(cases / "networks" / name, tmp_path / "m.ufls")
+    assert cost_of(ufls_dsl.load(tmp_path / "m.ufls")) == pytest.approx(cost)
+
+
+def test_tables_with_nothing_in_them(imported):
+    model, warnings = imported(
+        stores="name,bus", links="name", scenarios="scenario,weight", generators__p_max_pu="name"
+    )
+    assert cost_of(model) == pytest.approx(805) and "left out" not in warnings
+
+
+def test_an_old_netcdf_file_with_no_periods(tmp_path):
+    import netCDF4
+
+    write_netcdf(tmp_path / "n.nc", *random_network(0))
+    with netCDF4.Dataset(tmp_path / "n.nc", "a") as dataset:
+        dataset.network_pypsa_version = "0.31.0"
+        dataset.createDimension("investment_periods", 0)
+        for name in ("investment_periods", "investment_periods_years"):
+            dataset.createVariable(name, "f8", ("investment_periods",))
+        dataset.createVariable("generators_p_set", "f8", ("generators_i",))[:] = 0
+    import_pypsa(tmp_path / "n.nc", tmp_path / "m.ufls")
+    assert cost_of(ufls_dsl.load(tmp_path / "m.ufls")) == pytest.approx(OPTIMA[0], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("release", "has_series", "is_fixed"),
+    [
+        ("0.35.2", False, False),
+        ("0.35.2", True, False),
+        ("1.2.2", False, False),
+        ("1.0.0rc1", True, True),
+        ("1.2.3", False, True),
+        ("1.10.0", False, True),
+        ("", False, True),
+    ],
+)
+def test_a_static_set_point_means_what_it_did_when_saved(imported, release, has_series, is_fixed):
+    files = {"generators__p_set": ",gas\n0,\n1,"} if has_series else {}
+    model, warnings = imported(
+        network=f"name;pypsa_version;srid\nmy grid;{release};4326",
+        generators="name,bus,p_nom,p_set,marginal_cost\ngas,grid,100,,10\noil,grid,100,5,30",
+        **files,
+    )
+    assert cost_of(model) == pytest.approx(805 + 200 * is_fixed)
+    assert (f"as it was in PyPSA {release}: `oil`" in warnings) != is_fixed
+
+
+ISO = ("2030-02-01 23:00:00", "2030-02-02 00:00:00")
+
+
+@pytest.mark.parametrize(
+    "respelt",
+    [
+        ("01/02/2030 23:00", "02/02/2030 00:00"),
+        ("2/1/30 11:00 PM", "2/2/30"),
+        ("01.02.2030 23:00", "02.02.2030 00:00"),
+        ("1-Feb-2030 23:00", "2-Feb-2030 0:00"),
+        ("47515.958333", "47516"),
+        ("2030-02-02T00:00+01:00", "2030-02-02T01:00+01:00"),
+    ],
+)
+@pytest.mark.parametrize("files", ["series", "snapshots"])
+def test_snapshots_as_a_spreadsheet_spells_them(imported, respelt, files):
+    model, _ = imported(
+        snapshots="name\n{}\n{}".format(*(ISO if files == "series" else respelt)),
+        loads__p_set="name,town\n{},30\n{},40".format(*(ISO if files == "snapshots" else respelt)),
+    )
+    assert model.demand_mw.values.tolist() == [30, 40]
+    assert model.horizon.label(0) == "2030-02-01 23:00"
+
+
+def test_the_order_of_day_and_month_is_not_guessed(imported):
+    model, warnings = imported(snapshots=",snapshot\n0,1/2/2030 0:00\n1,1/2/2030 1:00")
+    assert model.horizon.start is None and "the day or the month first" in warnings
+
+
+def test_a_changing_ceiling_holds_at_each_step(imported):
+    model, _ = imported(
+        generators__marginal_cost=",gas\n0,10\n1,100",
+        stores="name,bus,e_nom\nold cave,grid,40",
+        stores__e_max_pu=",old cave\n0,0.25\n1,1",
+    )
+    assert cost_of(model) == pytest.approx(40 * 10 + 40.5 * 100)
+
+
+def test_a_refusal_says_what_the_import_had_changed(imported):
+    with pytest.raises(ufls_dsl.InputError, match=r"`efficiency_store` changes .* at its mean"):
+        imported(
+            storage_units="name,bus,p_nom\ns,grid,5", storage_units__efficiency_store=",s\n0,1\n1,2"
+        )

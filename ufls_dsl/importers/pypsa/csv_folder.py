@@ -1,6 +1,8 @@
 """Reads what `Network.export_to_csv_folder` writes."""
 
 import re
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +15,12 @@ from ufls_dsl.importers.pypsa.sheets import (
     WEIGHTS,
     Network,
     Sheet,
+    refuse_scenarios,
     refuse_twice,
 )
 from ufls_dsl.series.decoding import read_bytes
 from ufls_dsl.series.formats import read_cells
+from ufls_dsl.series.names import words
 from ufls_dsl.series.options import ReadOptions
 
 _LAYOUT = "give the file one row of names, and under it one full row for each item"
@@ -30,15 +34,30 @@ def read_folder(folder: Path) -> Network:
         raise InputError.of(f"cannot read {folder}: {error.strerror}") from None
     for path in paths:
         kind, _, attribute = path.stem.lower().partition("-")
-        if path.name in ("meta.json", "crs.json") or kind in OF_NO_EFFECT:
+        if path.name.lower() == "network.csv":
+            network.release = _release(path)
+        elif path.name.lower() == "scenarios.csv":
+            refuse_scenarios(network.name, len(_read_sheet(path, of_attributes=True).labels))
+        elif path.name in ("meta.json", "crs.json") or kind in OF_NO_EFFECT:
             continue
-        if path.suffix.lower() != ".csv" or kind not in LISTS or attribute.endswith("-pw"):
+        elif path.suffix.lower() != ".csv" or kind not in LISTS or attribute.endswith("-pw"):
             network.unread.append(path.name)
         elif not attribute:
             network.static[kind] = _read_sheet(path, of_attributes=True)
         elif kind in PLANT:
             network.series[kind, attribute] = _read_sheet(path, of_attributes=False)
     return network
+
+
+def _release(path: Path) -> str:
+    """The file's other cells are of no effect, so their faults are not looked for."""
+    with suppress(InputError):
+        rows = read_cells(path.name, read_bytes(path), ReadOptions()).frame.map(str.strip)
+        for _, column in rows.items():
+            for name, release in pairwise(filter(None, column)):
+                if words(name) == "pypsa version":
+                    return str(release)
+    return ""
 
 
 def _read_sheet(path: Path, of_attributes: bool) -> Sheet:

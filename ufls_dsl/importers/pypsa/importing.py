@@ -21,6 +21,7 @@ from ufls_dsl.importers.pypsa.csv_folder import read_folder
 from ufls_dsl.importers.pypsa.netcdf import read_netcdf
 from ufls_dsl.importers.pypsa.plant import Plant, Setting
 from ufls_dsl.importers.pypsa.remarks import Remarks
+from ufls_dsl.importers.pypsa.set_points import drop_ignored_set_points
 from ufls_dsl.importers.pypsa.sheets import Network
 from ufls_dsl.importers.pypsa.snapshots import Steps, read_steps
 from ufls_dsl.importers.pypsa.writing import Writer
@@ -49,6 +50,7 @@ def import_pypsa(
             "currency", currency, "an ISO currency code", "give one such as EUR or GBP"
         )
     network, remarks = read_folder(source) if source.is_dir() else read_netcdf(source), Remarks()
+    drop_ignored_set_points(network, remarks)
     components = Components(network, remarks)
     has_storage = components.has("storage_units") or components.has("stores")
     steps = read_steps(network, has_storage, remarks)
@@ -66,7 +68,7 @@ def import_pypsa(
     writer = Writer(out.stem, steps, currency)
     draft = writer.model(_plain(network.name), np.maximum(demand, 0), plant, remarks)
     text = format_source(Source(str(out), draft))
-    warnings = _try_loading(text, writer.tables)
+    warnings = _try_loading(text, writer.tables, remarks)
     write_new({out: text} | {out.parent / name: table for name, table in writer.tables.items()})
     return (*remarks.as_warnings(), *warnings)
 
@@ -149,22 +151,25 @@ def _plain(name: str) -> str:
     return name if re.match(r"\w", name) and not TOTAL.match(name) else f"_{name}"
 
 
-def _try_loading(text: str, tables: Mapping[str, str]) -> tuple[Diagnostic, ...]:
+def _try_loading(text: str, tables: Mapping[str, str], remarks: Remarks) -> tuple[Diagnostic, ...]:
     """Never leave files behind that do not load. Their lines mean nothing to the user yet."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.ufls")
         write_new({path: text} | {Path(folder, name): table for name, table in tables.items()})
         try:
-            return tuple(_about(each, tables) for each in load_model(path).warnings)
+            return tuple(_about(each, tables, remarks) for each in load_model(path).warnings)
         except InputError as error:
-            raise InputError(_about(each, tables) for each in error.diagnostics) from None
+            raise InputError(_about(each, tables, remarks) for each in error.diagnostics) from None
 
 
-def _about(diagnostic: Diagnostic, tables: Mapping[str, str]) -> Diagnostic:
-    span, owner = diagnostic.span, "the imported model"
+def _about(diagnostic: Diagnostic, tables: Mapping[str, str], remarks: Remarks) -> Diagnostic:
+    span, owner, advice = diagnostic.span, "the imported model", "check this in the network"
     if span is not None and (row := re.match(r"(.+?), row (\d+)", span.cells)):
         line = tables[row[1]].split("\n")[int(row[2]) - 1]
-        owner = f"`{next(csv.reader([line]))[0]}`"
-    hint = "check this in the network" if diagnostic.severity == "error" else diagnostic.hint
+        name = next(csv.reader([line]))[0]
+        owner = f"`{name}`"
+        if changes := remarks.about(name):
+            advice += f"; the import counts it among the {', and the '.join(changes)}"
+    hint = advice if diagnostic.severity == "error" else diagnostic.hint
     message = f"in {owner}, {diagnostic.message}"
     return Diagnostic(message=message, hint=hint, severity=diagnostic.severity)

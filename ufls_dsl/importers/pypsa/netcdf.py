@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.importers.pypsa.sheets import LISTS, OF_NO_EFFECT, PLANT, Network, Sheet
+from ufls_dsl.importers.pypsa.sheets import (
+    LISTS,
+    OF_NO_EFFECT,
+    PLANT,
+    Network,
+    Sheet,
+    refuse_scenarios,
+)
 
 _SIGNATURES = (b"CDF", b"\x89HDF")
 _FORMS = "give a file from `export_to_netcdf`, or a folder from `export_to_csv_folder`"
@@ -31,18 +38,17 @@ def read_netcdf(path: Path) -> Network:
     try:
         with netCDF4.Dataset(path.resolve()) as dataset:
             dataset.set_auto_mask(False)
-            return _network(path, dataset.variables)
+            release = str(getattr(dataset, "network_pypsa_version", ""))
+            return _network(path, dataset.variables, release)
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere inside the library
         raise InputError.of(f"{path} cannot be read as a PyPSA network", _FORMS) from error
 
 
-def _network(path: Path, variables: dict[str, Any]) -> Network:
-    if "scenario" in variables:
-        hint = "export one of them, which `get_scenario` gives"
-        raise InputError.of(f"{path.name} has scenarios, which cannot be imported", hint)
-    network, left = Network(path.stem), dict(variables)
+def _network(path: Path, variables: dict[str, Any], release: str) -> Network:
+    refuse_scenarios(path.name, len(variables.get("scenario", ())))
+    network, left = Network(path.stem, release=release), dict(variables)
 
     def sheet(title: str, index: str, columns: dict[str, NDArray[Any]]) -> Sheet:
         labels = [str(label) for label in _values(variables[index])]
@@ -67,7 +73,7 @@ def _network(path: Path, variables: dict[str, Any]) -> Network:
     network.unread = [
         name
         for name, each in left.items()
-        if not name.startswith(OF_NO_EFFECT) and each.dimensions != (name,)
+        if not name.startswith(OF_NO_EFFECT) and each.dimensions != (name,) and each.size
     ]
     return network
 
@@ -75,7 +81,7 @@ def _network(path: Path, variables: dict[str, Any]) -> Network:
 def _values(variable: Any) -> NDArray[Any]:
     """Text and times come as objects."""
     values = np.asarray(variable[:])
-    if " since " in getattr(variable, "units", ""):
+    if values.size and " since " in getattr(variable, "units", ""):
         import netCDF4
 
         times = netCDF4.num2date(values, variable.units, only_use_cftime_datetimes=False)

@@ -33,6 +33,7 @@ class Plant:
     carrier: str
     p_nom: float
     settings: dict[str, Setting]
+    ceiling_mwh: Floats | None = None  # by step, for a store that may not always be full
 
 
 def unless_zero(value: Amount, unit: str) -> Setting:

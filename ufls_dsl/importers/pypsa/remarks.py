@@ -12,6 +12,9 @@ class Remarks:
     def add(self, message: str, *names: str, hint: str = "") -> None:
         self._names.setdefault((message, hint), {}).update(dict.fromkeys(names))
 
+    def about(self, name: str) -> list[str]:
+        return [message for (message, _), names in self._names.items() if name in names]
+
     def in_full(self) -> list[str]:
         return [_listing(message, list(names)) for (message, _), names in self._names.items()]
 

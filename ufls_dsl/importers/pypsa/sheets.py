@@ -64,6 +64,13 @@ class Network:
     static: dict[str, Sheet] = field(default_factory=dict)  # `snapshots` is one of them
     series: dict[tuple[str, str], Sheet] = field(default_factory=dict)  # by list and attribute
     unread: list[str] = field(default_factory=list)  # files or variables
+    release: str = ""  # of the PyPSA that saved it, if the files say
+
+
+def refuse_scenarios(title: str, count: int) -> None:
+    if count:
+        hint = "export one of them, which `get_scenario` gives"
+        raise InputError.of(f"{title} has scenarios, which cannot be imported", hint)
 
 
 def refuse_twice(title: str, what: str, names: list[str]) -> None:

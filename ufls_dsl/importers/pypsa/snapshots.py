@@ -9,6 +9,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.importers.pypsa.remarks import Remarks
 from ufls_dsl.importers.pypsa.sheets import WEIGHTS, Network, Sheet
+from ufls_dsl.importers.pypsa.snapshot_times import agreed_times
 
 _LONGEST_STEP_S = 7 * 24 * 3600
 
@@ -30,7 +31,8 @@ class Steps:
 
 def read_steps(network: Network, has_storage: bool, remarks: Remarks) -> Steps:
     sheet = network.static.get("snapshots") or Sheet("snapshots", ["now"], {}, np.array([1]))
-    if "investment_periods" in network.static or {"period", "timestep"} & sheet.columns.keys():
+    periods = network.static.get("investment_periods")
+    if (periods and periods.labels) or {"period", "timestep"} & sheet.columns.keys():
         message = "the network has investment periods, which cannot be imported"
         raise InputError.of(message, "export a network with the snapshots of one period")
     if not sheet.labels:
@@ -38,8 +40,7 @@ def read_steps(network: Network, has_storage: bool, remarks: Remarks) -> Steps:
     if unknown := [name for name in sheet.columns if name not in ("snapshot", *WEIGHTS)]:
         remarks.add("columns of `snapshots` that are not read", *unknown)
     names = sheet.cells("snapshot").texts.tolist() if "snapshot" in sheet.columns else sheet.labels
-    for series in network.series.values():
-        _check_rows(series, sheet, names)
+    readings = agreed_times(sheet, names, network.series.values())
 
     costs = _weights(sheet, "objective")
     hours = _weights(sheet, "stores") if has_storage else costs
@@ -50,7 +51,7 @@ def read_steps(network: Network, has_storage: bool, remarks: Remarks) -> Steps:
             "the snapshots' `stores` weights are not all one length of step, from 1 s to 7 d",
             "resample the network to snapshots of one length",
         )
-    times = _as_times(names)
+    times = readings[0] if readings else None
     spacings = set() if times is None else set((times[1:] - times[:-1]).total_seconds())
     if not is_step:
         is_even = len(spacings) == 1 and 1 <= min(spacings) <= _LONGEST_STEP_S
@@ -61,6 +62,12 @@ def read_steps(network: Network, has_storage: bool, remarks: Remarks) -> Steps:
         remarks.add(
             f"the snapshots are not dates {step} apart, so the model has no calendar",
             hint="as in PyPSA, they follow one another, and their weights give their length",
+        )
+        times = None
+    elif len(readings) > 1:
+        remarks.add(
+            "the snapshots could have the day or the month first, so the model has no calendar",
+            hint="write their dates like `2030-01-02 00:00`",
         )
         times = None
     weight = costs * 3600 / step_s
@@ -82,28 +89,3 @@ def _weights(sheet: Sheet, name: str) -> Floats:
     is_weight = np.isfinite(weights) & (weights >= 0)
     sheet.cells(column).refuse(~is_weight, "is not a weight", "give a number of hours")
     return weights
-
-
-def _as_times(names: list[str]) -> pd.DatetimeIndex | None:
-    if not all("-" in name[1:] for name in names):
-        return None
-    times = pd.to_datetime(names, format="ISO8601", utc=True, errors="coerce")
-    return None if times.hasnans else times
-
-
-def _check_rows(series: Sheet, snapshots: Sheet, names: list[str]) -> None:
-    """PyPSA takes the rows by position. If their labels say otherwise, one of the two is wrong."""
-    hint = "give it a row for each snapshot, in the same order"
-    if len(series.labels) != len(names):
-        message = f"{series.title} has {len(series.labels):,} rows for {len(names):,} snapshots"
-        raise InputError.of(message, hint)
-    counted = [[label.removesuffix(".0") for label in each.labels] for each in (series, snapshots)]
-    if series.labels == names or counted[0] == counted[1]:
-        return
-    ours, theirs = _as_times(series.labels), _as_times(names)
-    if ours is None or theirs is None or not ours.equals(theirs):
-        pairs = zip(series.rows, series.labels, snapshots.labels, names, strict=True)
-        odd = (each for each in pairs if each[1] not in each[2:])
-        row, label, *_ = next(odd, (series.rows[0], series.labels[0]))
-        message = f"{series.title}, row {row}: `{label}` is not the snapshot of that row"
-        raise InputError.of(message, hint)

@@ -57,7 +57,8 @@ def storage_unit(unit: Component, steps: Steps) -> Plant | None:
 def store(unit: Component, steps: Steps) -> Plant | None:
     """It has no limit on its power, so it may fill or empty in one step."""
     size = unit.size("e_nom")
-    energy = size * unit.steady("e_max_pu")
+    ceiling = size * unit.values("e_max_pu")
+    energy = float(ceiling.max())
     if not 0 < energy < np.inf:
         unit.remark("that hold no energy, or have no limit on it, and are left out")
         return None
@@ -71,7 +72,8 @@ def store(unit: Component, steps: Steps) -> Plant | None:
         "min_charge": unless_zero(100 * np.maximum(floor, 0), "%"),
     }
     settings |= _energy(unit, steps, energy, np.zeros(steps.count), "e_cyclic", "e_initial")
-    return Plant("storage", unit.name, unit.text("carrier"), power, settings)
+    changing = np.maximum(ceiling, 0) if np.ptp(ceiling) > 0 else None
+    return Plant("storage", unit.name, unit.text("carrier"), power, settings, changing)
 
 
 def _energy(

@@ -38,6 +38,7 @@ class Writer:
         for kind in _TABLES:
             if own := [each for each in plant if each.kind == kind]:
                 parts += self._loop(kind, own)
+        parts += [self._ceiling(each) for each in plant if each.ceiling_mwh is not None]
         if self._series:
             self.tables[self._file("series")] = self._series_table()
         return "\n\n".join(parts) + "\n"
@@ -94,6 +95,13 @@ class Writer:
             f'for u in table("{file}") {{\n{body}\n}}',
             *(block(f"update {kind} {quoted_name(name)}", each) for name, each in updates.items()),
         ]
+
+    def _ceiling(self, store: Plant) -> str:
+        """A rule, since a store's `energy` cannot change with time."""
+        column = self._column(f"storage {store.name} ceiling", Setting(store.ceiling_mwh, "MWh"))
+        ceiling = self._read(f'"{column}"', "MWh")
+        condition = f"storage.{quoted_name(store.name)}.energy <= {ceiling}"
+        return f"rule {quoted_name(f'{store.name}_ceiling')} {{ require {condition} }}"
 
     def _column(self, name: str, setting: Setting) -> str:
         heading = _heading_of(name, self._unit(setting))

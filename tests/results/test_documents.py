@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import ufls_dsl
 from ufls_dsl.results.data.outcome import Shortfall
 from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.results.figures.documents import json_text, result_document, run_document
@@ -133,3 +134,13 @@ def test_csv_cells(value, cell):
 @pytest.mark.parametrize("gap", [float("nan"), float("inf"), 1e20])
 def test_a_gap_with_no_bound_is_null(result, gap):
     assert result_document(replace(result, gap=gap))["gap"] is None
+
+
+@pytest.mark.parametrize("names", [("cold", "mild"), ("007", "1e3")])
+def test_the_names_of_scenarios_stay_text_in_a_frame(cases, names):
+    text = (cases / "files" / "scenario_tables.ufls").read_text()
+    for old, new in zip(("cold", "mild"), names, strict=True):
+        text = text.replace(f"scenario {old}", f'scenario "{new}"')
+    frames = ufls_dsl.tables(ufls_dsl.solve(ufls_dsl.loads(text), prices="fixed"))
+    assert frames.nodes["scenario_name"].fillna("none").tolist() == ["none", *names]
+    assert frames.cost["total"] == pytest.approx(1_000)

@@ -53,6 +53,8 @@ def _column(values: list[object]) -> pd.Series:
     """Flags are nullable, so that an unchecked node is neither secure nor insecure."""
     if any(isinstance(value, bool) for value in values):
         return pd.Series(values, dtype="boolean" if None in values else "bool")
+    if None in values and any(isinstance(value, str) for value in values):
+        return pd.Series(values, dtype="string")
     return pd.Series(values, dtype=float if None in values else None)
 
 

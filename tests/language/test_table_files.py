@@ -3,6 +3,8 @@
 import openpyxl
 import pytest
 
+import ufls_dsl
+
 FLEET = """for u in table("units") {
     generator (u.name) { capacity = u.size MW; min_output = u.least % * u.size MW }
 }"""
@@ -76,7 +78,7 @@ def test_a_workbook_is_read_as_it_is_shown(units, tmp_path):
 
 def test_a_formula_with_no_result_is_not_a_blank(errors, tmp_path):
     workbook(["a", 80, "=5*5"], ["b", 80, 5]).save(tmp_path / "units")
-    assert errors(FLEET) == ["arithmetic needs numbers, but this is the text `=5*5`"]
+    assert errors(FLEET) == ["units, cell C2: the formula `=5*5` has never been worked out"]
 
 
 def test_spaces_that_cannot_be_seen_do_not_change_a_name(units):
@@ -90,3 +92,33 @@ def test_a_price_is_held_to_the_unit_in_its_header(load, errors, tmp_path):
     assert errors(text.replace("kWh", "MWh")) == [
         "the table gives this column in GBP/kWh, not in GBP/MWh"
     ]
+
+
+def test_a_table_of_words_only(cases):
+    result = ufls_dsl.solve(ufls_dsl.load(cases / "files" / "words_only.ufls"))
+    assert [one.name for one in result.model.generators] == [
+        "Quay Block 1 East",
+        "Hill Block 2 West",
+    ]
+    assert result.schedule.total_cost == pytest.approx(150)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"name{mark}fuel\nQuay 1{mark}gas\nMill 2 West{mark}oil\n" for mark in ",;\t|"),
+        "name\nQuay 1\nMill 2 West\n",
+        "Stations of the isle\n\nname\nQuay 1\nMill 2 West\n",
+        "Stations in 2030\nname,fuel\nQuay 1,gas\nMill 2 West,oil\n",
+        "name,fuel\nQuay 1,gas; oil\nMill 2 West,oil; coal\n",
+        "name,rating\nQuay 1,about 5 MW\nMill 2 West,n/a\n",
+    ],
+)
+def test_names_with_numbers_are_not_split_at_spaces(load, tmp_path, text):
+    (tmp_path / "units").write_text(text)
+    model = load('for u in table("units") { generator (u.name) { capacity = 1 MW } }')
+    assert [one.name for one in model.generators[1:]] == ["Quay 1", "Mill 2 West"]
+
+
+def test_a_table_that_is_split_at_spaces(units):
+    assert units("name  size    least\na     1200.5  50\nb     80      0\n") == EXPECTED

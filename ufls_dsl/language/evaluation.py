@@ -83,12 +83,9 @@ class Evaluator:
                     value = self._apply(symbol, value, self.evaluate(operand), place)
                 return value
             case syntax.Call():
-                return call(node, self._arguments(node), self._apply)
+                return self._call(node, self._arguments(node))
             case syntax.Comparison():
-                left, right = self.evaluate(node.left), self.evaluate(node.right)
-                if isinstance(left, Linear) or isinstance(right, Linear):
-                    return linear.require(node, left, right)
-                return compare(node, left, right)
+                return self._compare(node, self.evaluate(node.left), self.evaluate(node.right))
             case syntax.Logic():
                 return connect(node, lambda side: self.evaluate(side, words and node.word == "or"))
             case syntax.Member():
@@ -105,6 +102,14 @@ class Evaluator:
                     "give this setting one value",
                 )
         raise already_reported()
+
+    def _call(self, node: syntax.Call, arguments: Arguments) -> Value:
+        return call(node, arguments, self._apply)
+
+    def _compare(self, node: syntax.Comparison, left: Value, right: Value) -> Value:
+        if isinstance(left, Linear) or isinstance(right, Linear):
+            return linear.require(node, left, right)
+        return compare(node, left, right)
 
     def _arguments(self, node: syntax.Call) -> Arguments:
         return [

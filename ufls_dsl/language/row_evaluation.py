@@ -5,13 +5,25 @@ from dataclasses import replace
 
 from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.language import syntax, units
+from ufls_dsl.language.cell_units import check_units
 from ufls_dsl.language.conditions import holds
+from ufls_dsl.language.derivations import Constant, Derivation, Operand, derived, gathered
 from ufls_dsl.language.evaluation import Evaluator
-from ufls_dsl.language.functions import Arguments, chosen_rows
+from ufls_dsl.language.functions import FUNCTIONS, Arguments, chosen_rows
 from ufls_dsl.language.mistakes import Log, brief
+from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.rows import InRow, Row, Tables, column_key, columns_of
 from ufls_dsl.language.source import CellAddress, Place, describe_cells
-from ufls_dsl.language.values import NumberCell, Quantity, TableFile, TextCell, Value, known_unit
+from ufls_dsl.language.values import (
+    Items,
+    Nothing,
+    NumberCell,
+    Quantity,
+    TableFile,
+    Text,
+    TextCell,
+    Value,
+)
 
 _CSV_ROW = "row"  # what the `where` of a `csv(...)` calls each row
 
@@ -34,17 +46,18 @@ class RowEvaluator(Evaluator):
 
     def _evaluate(self, node: syntax.Node, words: bool) -> Value:
         if isinstance(node, InRow):
-            return self._in_row(node.value, node.row, words)
+            value = self._in_row(node.value, node.row, words)
+            is_computed = not isinstance(value, NumberCell | Text)
+            check_units(value.derivation, self._log, as_share=is_computed)
+            return value
         if self._row is None:
             return super()._evaluate(node, words)
         if isinstance(node, syntax.Member | syntax.Name):
             for row in self._row.outwards():
-                if (value := self._of_row(node, row, words)) is not None:
-                    self._cells += value.place.cells
-                    return value
+                if (own := self._of_row(node, row, words)) is not None:
+                    self._cells += own.place.cells
+                    return own
         before = len(self._cells)
-        if isinstance(node, syntax.Chain):
-            self._check_price(node)
         value = super()._evaluate(node, words)
         if len(self._cells) > before and not value.place.cells:
             return replace(value, place=value.place.reading(tuple(self._cells[before:])))
@@ -95,22 +108,55 @@ class RowEvaluator(Evaluator):
             self._row = row
 
     def _in_unit(self, value: Value, unit: Quantity, node: syntax.WithUnits) -> Value:
-        if isinstance(value, NumberCell):
-            _check_stated(value, unit.unit, node.place)
-            if value.unit == unit.unit:  # the cell has its own %
-                return Quantity(node.place, value.magnitude, value.unit)
-        return super()._in_unit(value, unit, node)
+        if isinstance(value, NumberCell) and value.unit == unit.unit:  # the cell has its own %
+            return Quantity(node.place, value.magnitude, value.unit, derivation=value.derivation)
+        result = super()._in_unit(value, unit, node)
+        result.derivation = None
+        if isinstance(value.derivation, Derivation):
+            suffix = Constant(1.0, unit.unit, is_suffix=True)
+            result.derivation = derived("*", value.derivation, suffix, node.place)
+        return result
 
-    def _check_price(self, node: syntax.Chain) -> None:
-        """`u.cost EUR/MWh` is a cell with one unit, divided by another."""
-        match node.first, node.rest:
-            case (
-                syntax.WithUnits(value=syntax.Member() as member, units=[above]),
-                [("/", syntax.Name() as below), *_],
-            ) if units.find_unit(above.text) and units.find_unit(below.text):
-                if isinstance(cell := self.evaluate(member), NumberCell):
-                    unit = units.unit_of(f"{above.text}/{below.text}")
-                    _check_stated(cell, unit, member.place.to(below.place))
+    def _apply(self, symbol: str, left: Value, right: Value, place: Place) -> Value:
+        result = super()._apply(symbol, left, right, place)
+        if self._row is None:
+            return result
+        ours, theirs = _operand(left), _operand(right)
+        result.derivation = derived(symbol, ours, theirs, place)
+        is_constant = isinstance(ours, Constant) and isinstance(theirs, Constant)
+        if is_constant and isinstance(result, Quantity):
+            factors = result.derivation.factors if symbol in ("*", "/") else None
+            result.derivation = Constant(result.magnitude, result.unit, made_of=factors)
+        return result
+
+    def _list(self, node: syntax.List, words: bool) -> Items:
+        result = super()._list(node, words)
+        if self._row is not None:
+            result.derivation = gathered(item.derivation for item in result.items)
+        return result
+
+    def _call(self, node: syntax.Call, arguments: Arguments) -> Value:
+        result = super()._call(node, arguments)
+        parts = [
+            value.derivation for _, value in arguments if isinstance(value.derivation, Derivation)
+        ]
+        if FUNCTIONS[node.function.text]:  # they are options, and no part of the value
+            check_units(gathered(parts), self._log, as_share=False)
+        elif parts:
+            result.derivation = gathered(parts)
+        return result
+
+    def _compare(self, node: syntax.Comparison, left: Value, right: Value) -> Value:
+        """`u.efficiency > 35` compares the figures as they stand, but `> 35 %` does not."""
+        result = super()._compare(node, left, right)
+        for side, other in ((left, right), (right, left)):
+            is_bare = all(
+                isinstance(item, Nothing | Text)
+                or (isinstance(item, Quantity) and item.unit == units.BARE)
+                for item in items_of(other)
+            )
+            check_units(side.derivation, self._log, as_share=not is_bare)
+        return result
 
     def _arguments(self, node: syntax.Call) -> Arguments:
         conditions = [pair for pair in node.arguments if pair[0] and pair[0].text == "where"]
@@ -143,19 +189,10 @@ class RowEvaluator(Evaluator):
         return tuple(kept)
 
 
-def _check_stated(cell: NumberCell, given: units.Unit, place: Place) -> None:
-    """Holds the unit after a cell to the one that its table states, if they are of one kind."""
-    stated = known_unit(cell.stated)
-    if cell.stated is None or stated is None or stated.dimension != given.dimension:
-        return
-    multiple = cell.stated.multiple
-    if float(stated.scale) * multiple != float(given.scale):
-        text = str(stated).replace("money", units.currency_of(given) or "USD")
-        size = text if multiple == 1 else f"{multiple:_.0f} {text}"
-        raise place.reading(cell.place.cells).error(
-            f"the table gives this column in {size}, not in {given}",
-            f"write `{brief(cell.place.text)} {'' if multiple == 1 else '* '}{size}`",
-        )
+def _operand(value: Value) -> Operand:
+    if value.derivation is None and isinstance(value, Quantity):
+        return Constant(value.magnitude, value.unit)
+    return value.derivation or Derivation()
 
 
 def _from_cells(diagnostic: Diagnostic, cells: str) -> Diagnostic:

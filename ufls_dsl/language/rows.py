@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.language import syntax, units
 from ufls_dsl.language.arithmetic import checked
+from ufls_dsl.language.derivations import CellUse, Derivation
 from ufls_dsl.language.source import CellAddress, Place
-from ufls_dsl.language.values import Blank, NumberCell, TableFile, TextCell, Value
+from ufls_dsl.language.values import Blank, NumberCell, TableFile, TextCell, Value, known_unit
 from ufls_dsl.series.options import ColumnKey
 from ufls_dsl.series.records import Records
 
@@ -75,8 +76,13 @@ class Row:
             raise placed(error, member.place) from None
         if math.isnan(number := figures.values[self.at]):
             return TextCell(place, text)
-        unit = units.UNITS["%"] if figures.marked == "%" else units.BARE
-        return NumberCell(place, checked(number, place), unit, text, figures.stated)
+        unit, uses = units.BARE, list[CellUse]()
+        if figures.marked == "%":
+            unit = units.UNITS["%"]
+        elif figures.stated and (stated := known_unit(figures.stated)):
+            uses.append(CellUse(place, figures.stated, stated, place))
+        derivation = Derivation(tuple(uses))
+        return NumberCell(place, checked(number, place), unit, text, derivation=derivation)
 
 
 @dataclass(slots=True)

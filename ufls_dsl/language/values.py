@@ -1,12 +1,13 @@
 """What expressions evaluate to. Each value keeps the place where it was written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import units
+from ufls_dsl.language.derivations import Operand
 from ufls_dsl.language.mistakes import brief
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.units import Unit
@@ -17,6 +18,8 @@ from ufls_dsl.series.stated_unit import StatedUnit
 @dataclass(slots=True)
 class Value:
     place: Place
+    # Only for a value that is worked out for a row of a table.
+    derivation: Operand | None = field(default=None, kw_only=True, compare=False, repr=False)
 
 
 @dataclass(slots=True)
@@ -63,7 +66,6 @@ class TextCell(Text):
 @dataclass(slots=True)
 class NumberCell(Quantity):
     text: str  # as written, for a name such as 007
-    stated: StatedUnit | None
     otherwise: tuple[Value | InputError, ...] = ()
 
 
@@ -206,5 +208,11 @@ def known_unit(stated: StatedUnit | None) -> Unit | None:
     text = stated.text
     if text == "Wh":
         return units.combine(units.UNITS["W"], units.UNITS["h"], 1)
-    is_known = all(name == "money" or units.find_unit(name) for name in text.split("/"))
+    is_known = all(name in ("", "money") or units.find_unit(name) for name in text.split("/"))
     return units.unit_of(text) if is_known else None
+
+
+def stated_amount(stated: StatedUnit, given: Unit) -> str:
+    """Such as `1_000 EUR`, for a unit that the language has. `given` names an unnamed currency."""
+    text = str(known_unit(stated)).replace("money", units.currency_of(given) or "USD")
+    return text if stated.multiple == 1 else f"{stated.multiple:_.10g} {text}"

@@ -40,12 +40,12 @@ def _digest_of_sources(folder: Path) -> bytes:
 
 class _Cache(FunctionCache):
     def __init__(self, function: Callable[..., Any], stamp: bytes) -> None:
-        super().__init__(function)
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+        super().__init__(function)  # type: ignore[no-untyped-call]
+        self._cache_file: Any = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def save_overload(self, sig: object, data: object) -> None:
         with suppress(OSError):  # the next run compiles it again
-            super().save_overload(sig, data)
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
 class _CheckedFiles:

@@ -1,6 +1,6 @@
 """A file as a rectangle of text, and one column of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -16,6 +16,16 @@ MAX_COLUMNS = 16_384
 SIZE_HINT = "keep only the columns and years that the model needs"
 
 
+@dataclass(frozen=True)
+class Hidden:
+    """What a workbook does not show."""
+
+    rows: frozenset[int] = frozenset()
+    columns: frozenset[int] = frozenset()
+    is_filtered: bool = False
+    sheet: tuple[str, str] | None = None  # a hidden sheet that bears on which is read, and that one
+
+
 @dataclass(frozen=True, eq=False)
 class Cells:
     """The frame's index is the row's number in the file. A blank cell is the empty string."""
@@ -26,6 +36,9 @@ class Cells:
     header_row: int | None = None  # where the format itself fixes it
     dots_are_decimal: bool = True  # how to read 1.234 when nothing else decides
     guessed_encoding: bool = False
+    # A workbook's formulas that have no result, by row and column. Their text is only a stand-in.
+    unworked: dict[tuple[int, int], str] = field(default_factory=dict)
+    hidden: Hidden = Hidden()
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -67,7 +68,7 @@ def _given(options: ReadOptions) -> str | None:
 
 
 def _detect(text: str, options: ReadOptions) -> str:
-    """The delimiter that turns the most text into numbers and times."""
+    """The delimiter that turns the most text into numbers and times, or else splits it evenly."""
     lines = [line for line in text.split("\n") if line.strip() and not line.startswith("#")]
     sample = lines[:: max(len(lines) // SAMPLE_LINES, 1)]
     sample = [line[:2000].strip(" ") for line in sample]
@@ -81,9 +82,22 @@ def _detect(text: str, options: ReadOptions) -> str:
         lines_with_it = sum(delimiter in line for line in sample)
         return delimiter == ONE_COLUMN or lines_with_it * 3 > len(sample)
 
-    best = max(filter(is_common, DELIMITERS), key=readable_length)
+    def evenness(delimiter: str) -> float:
+        """The share of the lines that it splits into the usual number of cells."""
+        widths = Counter(len(next(_split([line], delimiter))) for line in sample)
+        return max((n for width, n in widths.items() if width > 1), default=0) / max(len(sample), 1)
+
+    common = list(filter(is_common, DELIMITERS))
+    best = max(common, key=lambda delimiter: (readable_length(delimiter), evenness(delimiter)))
     if readable_length(best) == 0 and readable_length(" ") > 0:
-        return " "
+        # Names such as `Block 1 East` hold spaces and numbers too.
+        has_lone_word = any(" " not in line for line in sample[:3])
+        is_list = (
+            has_lone_word and all(line[:1].isalpha() for line in sample) and evenness(" ") < 0.75
+        )
+        if evenness(best) > 0.5 and evenness(best) >= evenness(" "):
+            return best
+        return ONE_COLUMN if is_list else " "
     return ONE_COLUMN if best == "," and _commas_are_in_numbers(lines, options) else best
 
 

@@ -15,11 +15,13 @@ from ufls_dsl.series.notes import read_notes
 from ufls_dsl.series.numbers import HERTZ, UNIT, is_number
 from ufls_dsl.series.stamps import is_time
 from ufls_dsl.series.table import Kind, Table, stride
+from ufls_dsl.series.unit_spellings import read_unit
 
 SAMPLE_ROWS = 40
 _MISSING = re.compile(r"|[-–—?*.]+|n[/.]?[aen]\.?|nan|null|none|missing|#+|#[a-z/0]+[!?]?", re.I)
+_LIKE_A_TIME = re.compile(r"\d+[-/.:]\w+[-/.:]|-?\d+:\d\d([.,]\d+)?$")
 COMMENT = re.compile(r"//|#(?!#*$|N/A|NV|[A-Z/0]+[!?])")
-UNITS = re.compile(rf"|{UNIT}|{HERTZ}|m?s|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
+_UNITS = re.compile(rf"|{UNIT}|{HERTZ}|m?s|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|ftr|average|mean|max|min)\b", re.I)
 
 
@@ -85,7 +87,7 @@ class _Shape:
         row = self.row(at)
         if self.time is not None:
             # A mistyped time is still a row of data, so that it is reported and not passed over.
-            return is_time(row[self.time]) or bool(re.match(r"\d+[-/.:]\w+[-/.:]", row[self.time]))
+            return is_time(row[self.time]) or bool(_LIKE_A_TIME.match(row[self.time]))
         values = [row[column] for column in self.numbers]
         return any(values) and all(is_number(text) or _MISSING.fullmatch(text) for text in values)
 
@@ -109,15 +111,18 @@ class _Shape:
         values = [row[column] for column in self.numbers]
         # With no times, dashes alone are missing values.
         written = "".join(values).strip("-" if self.time is None else "")
-        return (
-            bool(written) and all(map(UNITS.fullmatch, values)) and not is_time(row[self.time or 0])
-        )
+        return bool(written) and all(map(is_unit, values)) and not is_time(row[self.time or 0])
 
     def is_total(self, at: int) -> bool:
         return self.time is None and any(
             TOTAL.match(text) and text != above
             for text, above in zip(self.row(at), self.row(at - 1), strict=True)
         )
+
+
+def is_unit(text: str) -> bool:
+    """Whether it could stand in a row of units."""
+    return bool(_UNITS.fullmatch(text) or (len(text) < 40 and read_unit(text)))
 
 
 def kind_of_column(texts: Iterable[str]) -> Kind:

@@ -10,11 +10,18 @@ import pandas as pd
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.series.cells import Field
+from ufls_dsl.series.unit_spellings import CURRENCY, read_unit
 
 UNIT = r"[kMG]?Wh?|TWh|%"
 HERTZ = r"m?(?i:hz)"  # in a measured trace
 _SPACES = " \u00a0\u202f\u2009'’_"
 _WITH_UNIT = re.compile(rf"(.*\d\)?)\s*({UNIT}|{HERTZ})")
+_has_currency = re.compile(CURRENCY).search
+_MONEY = re.compile(
+    rf"(?P<sign>[-−+(]?)\s?(?P<before>{CURRENCY})?\s{{0,20}}"
+    r"(?P<amount>[-−(]?[\d.,](?:[\d.,'’\s]{0,30}\d)?\)?|[-–])"
+    rf"\s?(?P<after>{CURRENCY})?(?P<close>\)?)(?P<per>\s?/\s?\S{{1,12}})?"
+)
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -39,6 +46,10 @@ class Numbers(NamedTuple):
 
 def is_number(text: str) -> bool:
     return bool(_marks_that_fit(_split_unit(text)[0]))
+
+
+def is_plain_number(text: str) -> bool:
+    return is_number(text) and not _split_unit(text)[1]
 
 
 def readings(text: str) -> tuple[float, float]:
@@ -69,12 +80,26 @@ def read_numbers(
 
 def _split_unit(text: str) -> tuple[str, str]:
     unit = ""
+    if _has_currency(text) and (money := _split_money(text)):
+        text, unit = money
     if not text[-1:].isdigit():
         if match := _WITH_UNIT.fullmatch(text):
             text, unit = match.groups()
         if text.startswith("(") and text.endswith(")"):
             text = "-" + text[1:-1]
     return text.replace("−", "-"), unit
+
+
+def _split_money(text: str) -> tuple[str, str] | None:
+    """`-$5`, `($5.00)`, `5,00 €`, `$5/MWh`, or the `$ -` that accountants write for zero."""
+    match = _MONEY.fullmatch(text)
+    if match is None or bool(match["before"]) == bool(match["after"]):
+        return None
+    unit = (match["before"] or match["after"]) + (match["per"] or "")
+    if match["per"] and read_unit(unit) is None:
+        return None
+    amount = "0" if match["amount"] in ("-", "–") else match["amount"]
+    return match["sign"] + amount + match["close"], unit
 
 
 def _value(text: str, decimal: str) -> float:

@@ -13,12 +13,13 @@ from ufls_dsl.series.column import Column
 from ufls_dsl.series.decoding import read_bytes
 from ufls_dsl.series.formats import read_cells
 from ufls_dsl.series.frames import Frame
+from ufls_dsl.series.hidden_cells import hidden_cautions
 from ufls_dsl.series.layout import find_table
 from ufls_dsl.series.numbers import read_numbers
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.pieces import build_column
 from ufls_dsl.series.samples import Samples, read_samples
-from ufls_dsl.series.stated_unit import StatedUnit, stated_unit
+from ufls_dsl.series.stated_unit import in_cells, stated_unit
 from ufls_dsl.series.table import Table
 from ufls_dsl.series.time_columns import TimeColumns, find_time_columns
 from ufls_dsl.series.timeline import Timeline, read_timeline
@@ -66,7 +67,9 @@ class SeriesReader:
         parts = [_read_column(file, timeline, column, options) for column in columns]
         built = parts[0] if len(parts) == 1 else sums.total(table.file, parts)
         unused = unused_times(table, timeline, columns) if options.time is None else ()
-        return replace(built, cautions=(*timeline.cautions, *unused)), timeline
+        keys = options.sum if isinstance(options.sum, tuple) else (options.sum, options.column)
+        hidden = hidden_cautions(table, columns, keys)
+        return replace(built, cautions=(*timeline.cautions, *unused, *hidden)), timeline
 
     def _open(self, path: Path | Frame, options: ReadOptions) -> _File:
         key = path, options.model_copy(update={"column": None, "sum": None, "fill": None})
@@ -98,8 +101,8 @@ def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOpti
     built = build_column(
         source, cells, numbers.values, table.misaligned_rows, timeline, options.fill
     )
-    unit = StatedUnit(numbers.unit) if numbers.unit else stated_unit(table, column)
-    if unit and unit.text == "%" and unit.basis != "mark" and not np.any(numbers.values > 1):
+    unit = in_cells(numbers.unit) if numbers.unit else stated_unit(table, column)
+    if unit and unit[:2] == ("%", 1) and unit.basis != "mark" and not np.any(numbers.values > 1):
         unit = None  # fractions are often loosely called percentages
     return replace(built, unit=unit)
 

@@ -16,7 +16,7 @@ import pandas as pd
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells
 from ufls_dsl.series.column import Caution
-from ufls_dsl.series.layout import COMMENT, TOTAL, UNITS
+from ufls_dsl.series.layout import COMMENT, TOTAL, is_unit
 from ufls_dsl.series.names import words
 from ufls_dsl.series.notes import read_notes
 from ufls_dsl.series.numbers import is_number, readings
@@ -26,7 +26,7 @@ Rows = dict[int, list[str]]  # trimmed cells, by the row's number in the file
 
 _HEADER_WITHIN = 200  # rows
 _SAMPLE_ROWS = 40
-_OTHER_UNITS = re.compile(r"m?s|sec|min|h|hrs?|hours|[kM]VA|Hz|t|kg|[€£$]|[A-Z]{3}|\S*/\S+")
+_OTHER_UNITS = re.compile(r"[A-Z]{3}|\S*/\S+")
 _NUMBERED = re.compile(r"#\d")  # a name such as #2, which is no comment
 
 
@@ -116,7 +116,7 @@ def _is_units(row: list[str], numbers: list[int]) -> bool:
 
 def _is_unit(text: str) -> bool:
     is_missing = text.casefold() in ("n/a", "#n/a", "n/e", "nan", "tbd", "tbc")
-    return bool(UNITS.fullmatch(text) or _OTHER_UNITS.fullmatch(text)) and not is_missing
+    return bool(is_unit(text) or _OTHER_UNITS.fullmatch(text)) and not is_missing
 
 
 def _drop_footnotes(body: Rows, numbers: list[int]) -> None:

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.ir.series import DataSource
+from ufls_dsl.series.column import Caution
 from ufls_dsl.series.decoding import read_bytes
 from ufls_dsl.series.formats import read_cells
 from ufls_dsl.series.frames import Frame
+from ufls_dsl.series.hidden_cells import hidden_cautions
 from ufls_dsl.series.numbers import is_number, read_numbers
 from ufls_dsl.series.options import ColumnKey, ReadOptions
 from ufls_dsl.series.record_layout import find_records, records_of
-from ufls_dsl.series.stated_unit import StatedUnit, stated_unit
+from ufls_dsl.series.stated_unit import StatedUnit, in_cells, stated_unit
 
 
 class Figures(NamedTuple):
@@ -30,12 +32,12 @@ class Records:
 
     def __init__(self, path: Path | Frame, options: ReadOptions, wanted: Collection[str]) -> None:
         if isinstance(path, Frame):
-            self._table, self.cautions = records_of(path.table(options.decimal), path.has_labels)
+            self._table, self._cautions = records_of(path.table(options.decimal), path.has_labels)
             digest = path.digest
         else:
             data = read_bytes(path)
             cells = read_cells(path.name, data, options, as_shown=True)
-            self._table, self.cautions = find_records(cells, options.header, wanted)
+            self._table, self._cautions = find_records(cells, options.header, wanted)
             digest = hashlib.sha256(data).hexdigest()
         self._decimal = options.decimal
         self._columns: dict[ColumnKey, tuple[str, list[str]]] = {}
@@ -43,6 +45,12 @@ class Records:
         self.file, self.names = self._table.file, self._table.names
         self.rows: list[int] = self._table.body.index.tolist()  # as the file numbers them
         self.source = DataSource(path=str(path), column="", sha256=digest)
+
+    @property
+    def cautions(self) -> list[Caution]:
+        """On the table, and on the columns that have been asked for."""
+        read = [self._table.find(key) for key in self._columns]
+        return [*self._cautions, *hidden_cautions(self._table, read, self._columns)]
 
     def column(self, key: ColumnKey) -> tuple[str, list[str]]:
         """Its name as the file spells it, and its cells."""
@@ -65,7 +73,10 @@ class Records:
         beside, dots = table.sample_beside(column), table.cells.dots_are_decimal
         values[numeric], marked = read_numbers(field.take(numeric), self._decimal, beside, dots)
         # What a title says of a whole file cannot hold for columns of so many kinds.
-        stated = StatedUnit(marked) if marked else stated_unit(table, column, of_file=False)
+        stated = in_cells(marked) if marked else stated_unit(table, column, of_file=False)
+        if stated and stated[:2] == ("%", 1) and not marked and not np.any(values > 1):
+            # Fractions are often loosely called percentages.
+            stated = stated._replace(is_certain=False) if stated.is_set_off else None
         return Figures(values.tolist(), marked, stated)
 
 

@@ -10,17 +10,26 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series import zones
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.column import Clock
+from ufls_dsl.series.column import Caution, Clock
 from ufls_dsl.series.dates import DAY, WallTimes, as_clock, as_iso, read_times, without_point
 from ufls_dsl.series.file_zone import FileZone
-from ufls_dsl.series.names import spaced
-from ufls_dsl.series.numbers import read_numbers
+from ufls_dsl.series.hidden_cells import hidden_cautions
+from ufls_dsl.series.numbers import Numbers, read_numbers
 from ufls_dsl.series.options import ReadOptions
+from ufls_dsl.series.sample_clocks import (
+    HOUR,
+    Parts,
+    find_parts,
+    heading_words,
+    is_stopwatch,
+    named_parts,
+    seconds_in_unit,
+    stopwatch_seconds,
+)
+from ufls_dsl.series.stated_unit import StatedUnit, in_cells, stated_unit
 from ufls_dsl.series.table import Table
-from ufls_dsl.series.time_columns import TimeColumns, find_time_columns
+from ufls_dsl.series.time_columns import calendar_parts, find_time_columns
 
-_SECONDS = {"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3}
-_SECONDS |= {"milliseconds": 1e-3, "min": 60, "minute": 60, "minutes": 60}
 _TIME_WORDS = {"t", "time", "elapsed", "timestamp", "epoch", "unix", "zeit", "temps", "tiempo"}
 _SPREADSHEET_EPOCH_DAYS = 25_569
 _LONG_FILE_ROWS = 5_000
@@ -36,6 +45,8 @@ class Samples:
     time_s: Floats
     values: Floats  # NaN where a cell holds no number
     zone: tzinfo = UTC
+    unit: StatedUnit | None = None
+    cautions: tuple[Caution, ...] = ()
 
     def since(self, start: datetime) -> Floats:
         if self.clock != "daily":
@@ -50,35 +61,46 @@ def read_samples(table: Table, options: ReadOptions, default_zone: str) -> Sampl
         if getattr(options, name) is not None:
             raise InputError.of(f"`{name}` does not apply to a measured trace", "remove it")
     named = [] if options.column is None else [table.find(options.column)]
-    columns = _time_columns(table, options, named)
-    cells = table.field(column := _value_column(table, columns, named))
-    values = np.where(table.misaligned_rows, np.nan, _numbers(table, column, options))
-    if not columns.positions:
-        if options.interval is None:
-            hint = 'name it, as in `time = "seconds"`, or give the spacing, as in `interval = 1 s`'
-            raise InputError.of(f"{table.file} has no column that says when each row is", hint)
-        return Samples(cells, "elapsed", np.arange(len(values)) * options.interval * 3600, values)
-    clock, time, zone = _times(table, options, columns, default_zone)
-    return Samples(cells, clock, time, values, zone)
+    parts = _time_columns(table, options, named)
+    cells = table.field(column := _value_column(table, parts, named))
+    values, written = _numbers(table, column, options)
+    clock, time, zone = _summed_times(table, options, parts, default_zone)
+    return Samples(
+        cells,
+        clock,
+        time,
+        np.where(table.misaligned_rows, np.nan, values),
+        zone,
+        in_cells(written) if written else stated_unit(table, column, of_file=False),
+        tuple(hidden_cautions(table, [column], [options.column])),
+    )
 
 
-def _time_columns(table: Table, options: ReadOptions, values: list[int]) -> TimeColumns:
+def _time_columns(table: Table, options: ReadOptions, values: list[int]) -> Parts:
     """One column of numbers is not searched for periods or packed times of day, as a series' is."""
     numbers = [at for at, kind in enumerate(table.kinds) if kind == "number" and at not in values]
+    if options.time is None and (parts := find_parts(table, numbers)):
+        return parts
+    if isinstance(options.time, tuple) and (parts := named_parts(table, options.time)):
+        return parts
     if options.time is None and "time" not in table.kinds:
-        counting = [at for at in numbers if _words(table, at) & {*_TIME_WORDS, *_SECONDS}]
+        others = [at for at, kind in enumerate(table.kinds) if kind == "text"]
+        counting = [at for at in others if is_stopwatch(table, at)]
+        counting = counting or [at for at in numbers if heading_words(table, at) & _TIME_WORDS]
+        if len(counting) != 1 and not calendar_parts(table):
+            counting = [at for at in counting or numbers if seconds_in_unit(table, at)]
         if len(counting) == 1:
-            return TimeColumns((counting[0],))
+            return Parts((counting[0],))
     if options.time and not isinstance(options.time, tuple):
-        return TimeColumns((table.find(options.time),))
+        return Parts((table.find(options.time),))
     found = find_time_columns(table, options, values)
     if found.counter is not None and found.date:
         message = f"{table.file} counts hours or periods, which are too long for a trace"
         raise InputError.of(message, "give each row a time with its seconds, in one column")
-    return replace(found, end=None, counter=None)
+    return Parts(found.date, found.clock)
 
 
-def _value_column(table: Table, times: TimeColumns, named: list[int]) -> int:
+def _value_column(table: Table, times: Parts, named: list[int]) -> int:
     numbers = [at for at, kind in enumerate(table.kinds) if kind == "number"]
     numbers = [at for at in numbers if at not in times.positions]
     hint = f"set `column` to one of {table.listing(numbers)}" if numbers else "add a column"
@@ -91,10 +113,36 @@ def _value_column(table: Table, times: TimeColumns, named: list[int]) -> int:
     return (named or numbers)[0]
 
 
-def _times(
-    table: Table, options: ReadOptions, columns: TimeColumns, default_zone: str
+def _summed_times(
+    table: Table, options: ReadOptions, parts: Parts, default_zone: str
 ) -> tuple[Clock, Floats, tzinfo]:
+    counted = np.zeros(len(table.body))
+    for column, seconds in parts.counts:
+        counted += _counts(table, column, options) * seconds
+    if parts.date or parts.clock is not None:
+        return _times(table, options, parts._replace(counts=()), default_zone, counted)
+    if any(seconds == HOUR for _, seconds in parts.counts):
+        zone = FileZone(table, parts.positions, options.timezone, default_zone)
+        field, blank = table.field(parts.positions[0]), np.full(len(counted), np.nan)
+        times = WallTimes(blank, counted, blank, np.full(len(counted), "", dtype=object))
+        times, found, *_ = zone.of(field, times, None)
+        return "daily", counted - np.nan_to_num(times.offset_s), found
+    if parts.counts:
+        return "elapsed", counted, UTC
+    if options.interval is None:
+        hint = 'name it, as in `time = "seconds"`, or give the spacing, as in `interval = 1 s`'
+        raise InputError.of(f"{table.file} has no column that says when each row is", hint)
+    return "elapsed", np.arange(len(counted)) * options.interval * HOUR, UTC
+
+
+def _times(
+    table: Table, options: ReadOptions, columns: Parts, default_zone: str, counted: Floats
+) -> tuple[Clock, Floats, tzinfo]:
+    """`counted` are the seconds that other columns add."""
     first = columns.positions[0]
+    is_alone = len(columns.positions) == 1 and not counted.any()
+    if is_alone and (watch := stopwatch_seconds(table, first, options.time_format)) is not None:
+        return "elapsed", watch, UTC
     field, zone = (
         table.field(first),
         FileZone(table, columns.positions, options.timezone, default_zone),
@@ -104,17 +152,14 @@ def _times(
         field = replace(field, texts=joined)
     fraction: Floats | float = 0.0
     if table.kinds[first] == "number" and len(columns.date) == 1 and not options.time_format:
-        numbers = _numbers(table, first, options)
-        field.refuse(np.isnan(numbers), "is not a time", "mend the cell")
-        unit = next(
-            (_SECONDS[word] for word in sorted(_words(table, first)) if word in _SECONDS), 0
-        )
+        numbers, unit = _counts(table, first, options), seconds_in_unit(table, first)
         low, high, stamps = numbers.min(), numbers.max(), as_iso(field)
-        if 3e8 <= low <= high <= 5e9 or 3e11 <= low <= high <= 5e12:  # Unix time
-            return "calendar", numbers / (1000 if low > 5e9 else 1), UTC
-        are_days = high < 80_000 and not unit and (high - low < 1e-3 * len(numbers))
-        if stamps is None or not (are_days or high > 1e7 or columns.clock is not None):
-            return "elapsed", numbers * (unit or 1), UTC
+        for per_second in (1, 1e3, 1e6):
+            if 3e8 <= low / per_second <= high / per_second <= 5e9:  # Unix time
+                return "calendar", numbers / per_second + counted, UTC
+        are_days = high < 80_000 and unit in (None, DAY) and (high - low < 1e-3 * len(numbers))
+        if stamps is None or not (are_days or high > 1e7 or not is_alone):
+            return "elapsed", numbers * (unit or 1) + counted, UTC
         if are_days and columns.clock is None:  # a spreadsheet's, which `as_iso` has rounded
             seconds = (numbers - _SPREADSHEET_EPOCH_DAYS) * DAY
             fraction = (seconds - seconds.round()).round(3)
@@ -126,6 +171,9 @@ def _times(
         field = table.field(columns.clock)
         field = as_clock(field) if table.kinds[columns.clock] == "number" else field
         times = replace(_read_times(field, ReadOptions()), midnight=times.midnight)
+    if options.time_format and not re.search("%[djbBmyYcx]", options.time_format):
+        times = replace(times, midnight=times.midnight * np.nan)  # strptime has made one up
+    times = replace(times, seconds=np.nan_to_num(times.seconds) + counted)
     dated = ~np.isnan(times.midnight)
     field.refuse(dated != dated[0], "is not written like the first time", "use one form")
     times, found, *_ = zone.of(field, times, None)
@@ -154,12 +202,12 @@ def _read_times(field: Field, options: ReadOptions) -> WallTimes:
     return replace(minutes, seconds=minutes.seconds + seconds)
 
 
-def _numbers(table: Table, column: int, options: ReadOptions) -> Floats:
+def _counts(table: Table, column: int, options: ReadOptions) -> Floats:
+    counts = _numbers(table, column, options).values
+    table.field(column).refuse(np.isnan(counts), "is not a time", "mend the cell")
+    return counts
+
+
+def _numbers(table: Table, column: int, options: ReadOptions) -> Numbers:
     beside, dots = table.sample_beside(column), table.cells.dots_are_decimal
-    return read_numbers(table.field(column), options.decimal, beside, dots).values
-
-
-def _words(table: Table, column: int) -> set[str]:
-    """Of its name and its unit. Those after a `/` are left out, since `Hz/s` is no time."""
-    heading = " ".join([spaced(table.names[column]), *table.units[column : column + 1]]).casefold()
-    return set(re.findall(r"[^\W\d]+", re.sub(r"(hz|mw)\s*(/|per)\s*\w+", "", heading)))
+    return read_numbers(table.field(column), options.decimal, beside, dots)

@@ -8,6 +8,7 @@ from ufls_dsl.series.names import words
 from ufls_dsl.series.notes import clauses_about
 from ufls_dsl.series.numbers import UNIT
 from ufls_dsl.series.table import Table
+from ufls_dsl.series.unit_spellings import Spelt, read_unit
 
 _PREFIXES = {"k": "k", "m": "M", "g": "G", "t": "T", "к": "k", "м": "M", "г": "G", "": ""}
 _IN_FULL = {
@@ -30,7 +31,9 @@ _UNIT = re.compile(
     r"(?<![A-Za-z])(?P<unit>(?i:[kmgtкмг]wh?)|Wh?|Hz|%)(?:e|el|ac|dc|m[eé]d(?:io)?)?"
     r"(?![A-Za-z]| ?[/*·²^]| per\b|[ .·-][sh]\b)"
 )
-_MARKED = re.compile(rf"[\[(]\s*({UNIT})\s*[\])]|[ _/]({UNIT})$")
+_MARKED = re.compile(rf"[\[(]\s*({UNIT})\s*[\])]|(?<![ _]per)[ _/]({UNIT})$")
+_BRACKETS = re.compile(r"[\[(]((?:[^\[\]()]|\([^()]*\))+)[\])][\s*]*$")
+_CAMEL_UNIT = re.compile(r"(?<=[a-z]{2})(?=[MG]W|EUR|GBP|USD|Hours|Minutes|Seconds|Pct)")
 _LEADS_TO_A_UNIT = re.compile(r"(^[\s#]*|\b(in|en|em|are|is|units?) |[:=(\[] ?)[\"']?$", re.I)
 _ABOUT_ANOTHER_FIGURE = re.compile(r"(?i)capacity|rat(ed|ing)|peak|total|loss|[)\]:=] *[+-]?\d+\b")
 _UNIT_COLUMN = re.compile(r"units?( of measure(ment)?)?|uom|einheit|unit[éà]|unidade?|単位|单位")
@@ -41,13 +44,26 @@ class StatedUnit(NamedTuple):
     multiple: float = 1.0  # 10,000 for 万kW
     # "mark": beside the number or set off in the header. "name": a part of the column's name.
     # "note": in a note on this column. "file": said of the file as a whole.
+    # "loose": it may be no unit, like the `s` of `wind_s`, so it counts only against its own kind.
     basis: str = "mark"
+    is_set_off: bool = False  # in brackets, in a row of units or in the cells
+    is_certain: bool = True  # `up_time_min` may be in minutes, or a minimum
+
+
+def in_cells(written: str) -> StatedUnit:
+    """The unit of cells such as `120 MW` or `$61.25`."""
+    return _set_off(written) or StatedUnit(written, is_set_off=True)
 
 
 def stated_unit(table: Table, column: int, of_file: bool = True) -> StatedUnit | None:
     """The nearest statement counts. `of_file` admits one about the file as a whole."""
     name = table.names[column]
-    for text in (name, f"[{table.units[column].strip('[]()')}]" if table.units else ""):
+    ending = _ending_of(name)
+    for text in (name, f"[{table.units[column].strip().strip('[]()')}]" if table.units else ""):
+        if unit := _in_brackets(text):
+            return unit
+        if text == name and ending and ending.basis == "name":
+            return ending
         found = [unit for _, unit in _units_in(text)]
         marked = _MARKED.search(text)
         if marked and not any("/" in unit.text or unit.multiple != 1 for unit in found):
@@ -69,7 +85,59 @@ def stated_unit(table: Table, column: int, of_file: bool = True) -> StatedUnit |
             stated = _in_unit_column(table) or stated
         if len(stated) == 1:
             return stated.pop()._replace(basis=basis)
+    return ending
+
+
+def _in_brackets(heading: str) -> StatedUnit | None:
+    """Only at its end: `Price (€) per MWh` goes on. `Inertia (H)` names a symbol, and no unit."""
+    match = _BRACKETS.search(unicodedata.normalize("NFKC", heading))
+    if match is None or (len(match[1]) == 1 and match[1].isupper()):
+        return None
+    return _set_off(match[1])
+
+
+def _set_off(written: str) -> StatedUnit | None:
+    spelt = read_unit(written)
+    if spelt is None:
+        return None
+    basis = "mark" if re.fullmatch(UNIT, written.strip()) else _basis(spelt)
+    return StatedUnit(*spelt, basis, is_set_off=written.strip().lower() != "min")
+
+
+def _ending_of(name: str) -> StatedUnit | None:
+    """The longest unit that ends a name, such as `Ramp MW/Min`, `start_keur` or `cost_eur_mwh`."""
+    said = _CAMEL_UNIT.sub(" ", re.sub(r"[_()\[\]]", " ", name)).split()
+    about = words(name)
+    for count in range(min(len(said), 5), 0, -1):
+        ending, before = said[-count:], said[:-count]
+        if before and (before[-1].lower() in ("per", "/") or before[-1].isdecimal()):
+            continue
+        if count > 1 and (read_unit(ending[0]) or ending[0] in ("p", "c", "ct")):
+            is_power = re.fullmatch(r"(?i)[kmg]w", ending[0]) is not None
+            spelt = read_unit("/".join(ending))
+            if spelt and ("ramp" in about if is_power else _is_ratio(spelt)):
+                return StatedUnit(*spelt, "name")
+        if spelt := read_unit(" ".join(ending)):
+            if spelt.text == "h" and (not before or "inertia" in about):  # the inertia constant
+                return None
+            is_plain = re.fullmatch(f"{UNIT}|m?Hz", spelt.text) and spelt.multiple == 1
+            basis = "loose" if is_plain or spelt.text[0] == "/" else _basis(spelt)
+            return StatedUnit(
+                *spelt, basis, is_certain=spelt.text != "min" or ending[-1].lower() != "min"
+            )
     return None
+
+
+def _is_ratio(spelt: Spelt) -> bool:
+    """Whether words side by side are a price or a factor of emission, as in `eur_mwh`."""
+    return re.match(r"(money|[A-Z]{3}(?<!Wh)|k?g|t)/([kMG]Wh?|h|t)\b", spelt.text) is not None
+
+
+def _basis(spelt: Spelt) -> str:
+    """`t` or `min` may be no unit at all, and a currency is often only half of one."""
+    return (
+        "name" if "/" in spelt.text or re.fullmatch(r"[kMGT]W[hs]?|m?Hz", spelt.text) else "loose"
+    )
 
 
 def _in_unit_column(table: Table) -> set[StatedUnit]:

@@ -50,6 +50,12 @@ class Table:
         return ", ".join(labels) + (", …" if len(columns) > 12 else "")
 
     def field(self, column: int) -> Field:
+        for row in self.body.index if self.cells.unworked else ():
+            if formula := self.cells.unworked.get((row, column)):
+                raise InputError.of(
+                    f"{self.file}, {formula} has never been worked out",
+                    "open the workbook in a spreadsheet, recalculate every formula, and save it",
+                )
         texts = np.array([text.strip() for text in self.body[column].to_numpy()], dtype=object)
         return Field(self.file, self.label(column), self.body.index.to_numpy(), texts)
 

@@ -62,16 +62,16 @@ def find_time_columns(table: Table, options: ReadOptions, values: Collection[int
         return TimeColumns(clock=date[0]) if is_clock else TimeColumns(date)
     if table.kinds[second] != "time" and not numbered_times.is_packed_clock(table, second, True):
         return TimeColumns(date, counter=named_counter(table, second, minute))
-    if _has_dates(table, second) and _has_clock(table, date[0]):
+    if has_dates(table, second) and has_clock(table, date[0]):
         return TimeColumns(date, end=second)
     return TimeColumns(date, clock=second)
 
 
 def _detect(table: Table, options: ReadOptions, values: Collection[int]) -> TimeColumns:
     times = [at for at, kind in enumerate(table.kinds) if kind == "time"]
-    dates = [at for at in times if _has_dates(table, at)]
+    dates = [at for at in times if has_dates(table, at)]
     clocks = [at for at in times if at not in dates]
-    if full := [at for at in dates if _has_clock(table, at)]:
+    if full := [at for at in dates if has_clock(table, at)]:
         start, end = _choose(table, full)
         return TimeColumns((start,), end=end)
 
@@ -83,7 +83,7 @@ def _detect(table: Table, options: ReadOptions, values: Collection[int]) -> Time
     numbers = [at for at in free if table.kinds[at] == "number"]
     if not clocks:
         clocks = [at for at in numbers if _is_packed_clock(table, at)]
-    date = _calendar_parts(table)
+    date = calendar_parts(table)
     if dates and not date:
         date = (_choose(table, dates)[0],)
     elif not date:
@@ -184,7 +184,7 @@ def _named(table: Table, pattern: re.Pattern[str]) -> list[int]:
     return [at for at, name in enumerate(table.names) if pattern.fullmatch(words(name))]
 
 
-def _calendar_parts(table: Table) -> tuple[int, ...]:
+def calendar_parts(table: Table) -> tuple[int, ...]:
     found = [_named(table, part) for part in (names.YEAR, names.MONTH, names.DAY)]
     return tuple(columns[0] for columns in found) if all(found) else ()
 
@@ -194,10 +194,10 @@ def _sample(table: Table, column: int) -> list[Stamp]:
     return [stamps[0] for text in texts if (stamps := read_range(text.strip()))]
 
 
-def _has_dates(table: Table, column: int) -> bool:
+def has_dates(table: Table, column: int) -> bool:
     return any(stamp.date for stamp in _sample(table, column))
 
 
-def _has_clock(table: Table, column: int) -> bool:
+def has_clock(table: Table, column: int) -> bool:
     """Workbooks write a plain date with 00:00, which is no time of day."""
     return len({stamp.seconds or 0 for stamp in _sample(table, column)}) > 1

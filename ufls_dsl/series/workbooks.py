@@ -5,88 +5,138 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 import pandas as pd
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.series.cells import Cells, check_bytes, check_shape
+from ufls_dsl.series.cells import Cells, Hidden, check_bytes, check_shape
+from ufls_dsl.series.formulas import may_be_unworked, stand_in_for, unworked_formulas
 from ufls_dsl.series.numbers import is_number
 
+Rows = list[list[str]]
+
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell ")
-_UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_HIDDEN = re.compile(rb""" hidden=["'](?:1|true)""")
+_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_PERCENT_STYLE = re.compile(rb"""numFmtId=["'](?:9|10)["']|%""")
 _LITERAL = re.compile(r'"[^"]*"|\\.')  # in a number format
 
 
 def read_workbook(file: str, data: bytes, sheet: str | int | None, as_shown: bool) -> Cells:
-    """`as_shown` reads what a person sees: 35 % for 0.35, and a merged cell in each of its rows."""
+    """`as_shown` reads a merged cell in each of its rows, and 0.35 as 35 % wherever it looks so.
+
+    Without it, a column is read in % only if all its numbers are shown so.
+    """
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_bytes(file, sum(member.file_size for member in archive.infolist()))
-        pages = [name for name in archive.namelist() if as_shown and "worksheets/" in name]
-        markup = b"".join(map(archive.read, pages))
-    streamed = not _MERGED.search(markup)
+        markup, settings, styles = (
+            b"".join(archive.read(name) for name in archive.namelist() if part in name)
+            for part in ("worksheets/", "workbook.xml", "styles.xml")
+        )
+    # openpyxl reads a sheet faster as a stream, but then knows nothing of its layout.
+    streamed = not (_HIDDEN.search(markup) or (as_shown and _MERGED.search(markup)))
+    has_percentages, is_stale = _PERCENT_STYLE.search(styles), bool(_RECALCULATE.search(settings))
     with warnings.catch_warnings(action="ignore"):  # of styles and extensions that hold no data
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=streamed, data_only=True)
         found = {
-            page.title: _sheet_rows(file, page, streamed, as_shown)
+            page: _sheet_rows(file, page, streamed)
             for position, page in enumerate(book.worksheets, start=1)
             if sheet in (None, position) or str(sheet).casefold() == page.title.casefold()
         }
-        if len(found) > 1:
-            found = {title: rows for title, rows in found.items() if _holds_numbers(rows)}
-        if len(found) != 1:
-            names = ", ".join(f"`{title}`" for title in book.sheetnames)
-            problem = (
-                "does not show which sheet to read" if sheet is None else f"has no sheet `{sheet}`"
-            )
-            raise InputError.of(f"{file} {problem}", f"set `sheet` to one of {names}")
-        ((title, rows),) = found.items()
-        if _UNCALCULATED.search(markup):
-            _show_formulas(rows, openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title])
-    frame = pd.DataFrame(rows, dtype=object)
+        unworked = {}
+        if may_be_unworked(markup, is_stale):
+            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+            for page, rows in found.items():
+                unworked[page] = unworked_formulas(page, formulas[page.title], is_stale)
+                stand_in_for(unworked[page], rows)
+        page = _chosen_sheet(file, book, found, sheet)
+        if has_percentages:
+            _show_percentages(found[page], page, as_shown)
+    if as_shown and not streamed:
+        _fill_merged(found[page], page)
+    frame = pd.DataFrame(found[page], dtype=object)
     frame.index += 1
-    return Cells(file, frame)
+    hidden = Hidden() if streamed else _hidden_cells(page, frame.shape[1])
+    hidden = replace(hidden, sheet=_hidden_sheet(book, page, sheet))
+    return Cells(file, frame, unworked=unworked.get(page, {}), hidden=hidden)
 
 
-def _sheet_rows(file: str, page: Any, streamed: bool, as_shown: bool) -> list[list[str]]:
+def _chosen_sheet(file: str, book: Any, found: dict[Any, Rows], sheet: str | int | None) -> Any:
+    pages = list(found)
+    if len(pages) > 1:
+        pages = [page for page in pages if _holds_numbers(found[page])]
+        pages = [page for page in pages if page.sheet_state == "visible"] or pages
+    if len(pages) != 1:
+        names = ", ".join(f"`{title}`" for title in book.sheetnames)
+        problem = (
+            "does not show which sheet to read" if sheet is None else f"has no sheet `{sheet}`"
+        )
+        raise InputError.of(f"{file} {problem}", f"set `sheet` to one of {names}")
+    return pages[0]
+
+
+def _sheet_rows(file: str, page: Any, streamed: bool) -> Rows:
     if streamed:
         page.reset_dimensions()  # some writers record a wrong size
-    rows: list[list[str]] = []
+    rows: Rows = []
     width = 0
-    for cells in page.iter_rows(values_only=not as_shown):
-        rows.append(list(map(_as_shown if as_shown else _as_text, cells)))
-        width = max(width, len(cells))
+    for values in page.iter_rows(values_only=True):
+        rows.append(list(map(_as_text, values)))
+        width = max(width, len(values))
         check_shape(file, len(rows), width)
-    rows = [row + [""] * (width - len(row)) for row in rows]
-    for merged in () if streamed else page.merged_cells.ranges:
+    return [row + [""] * (width - len(row)) for row in rows]
+
+
+def _show_percentages(rows: Rows, page: Any, in_any_column: bool) -> None:
+    shown, plain_columns = {}, set()
+    for cell in (cell for cells in page.iter_rows() for cell in cells):
+        if type(cell.value) not in (int, float):
+            continue
+        if "%" in _LITERAL.sub("", cell.number_format):
+            shown[cell.row, cell.column] = f"{cell.value * 100:.15g} %"
+        elif cell.value and not in_any_column:
+            plain_columns.add(cell.column)
+    for (row, column), text in shown.items():
+        if column not in plain_columns:
+            rows[row - 1][column - 1] = text
+
+
+def _fill_merged(rows: Rows, page: Any) -> None:
+    for merged in page.merged_cells.ranges:
         for row in rows[merged.min_row : merged.max_row]:
             row[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]
-    return rows
 
 
-def _show_formulas(rows: list[list[str]], page: Any) -> None:
-    """A formula that was saved with no result must not pass for a blank."""
-    page.reset_dimensions()
-    for row, values in zip(rows, page.iter_rows(values_only=True), strict=False):
-        for at, value in enumerate(values[: len(row)]):
-            row[at] = row[at] or _as_text(value)
+def _hidden_cells(page: Any, width: int) -> Hidden:
+    spans = [span for span in page.column_dimensions.values() if span.hidden]
+    filters = [page.auto_filter, *(table.autoFilter for table in page.tables.values())]
+    return Hidden(
+        rows=frozenset(number for number, row in page.row_dimensions.items() if row.hidden),
+        columns=frozenset(at for span in spans for at in range(span.min - 1, min(span.max, width))),
+        is_filtered=any(each and each.filterColumn for each in filters),
+    )
+
+
+def _hidden_sheet(book: Any, page: Any, sheet: str | int | None) -> tuple[str, str] | None:
+    """A sheet that is asked for by name is no surprise. A position counts the hidden ones too."""
+    if str(sheet).casefold() == page.title.casefold():
+        return None
+    counted = [page] if sheet is None else book.worksheets[: book.worksheets.index(page) + 1]
+    hidden = [each.title for each in counted if each.sheet_state != "visible"]
+    return (hidden[-1], page.title) if hidden else None
 
 
 def _holds_numbers(rows: Iterable[list[str]]) -> bool:
     return sum(any(map(is_number, row)) for row in rows) > 1
 
 
-def _as_shown(cell: Any) -> str:
-    if type(cell.value) in (int, float) and "%" in _LITERAL.sub("", cell.number_format):
-        return f"{cell.value * 100:.15g} %"
-    return _as_text(cell.value)
-
-
 def _as_text(value: object) -> str:
     if isinstance(value, timedelta):  # how a workbook holds 24:00
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
     return "" if value is None else str(value)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.numbers import read_numbers
+from ufls_dsl.series.numbers import is_plain_number, read_numbers
 
 _WORDS = {"": np.nan, "nan": np.nan, "inf": np.inf, "-inf": -np.inf, "true": 1.0, "false": 0.0}
 
@@ -50,7 +50,7 @@ class Sheet:
             except InputError as error:  # its hint is for `csv(...)`
                 raise InputError.of(error.diagnostics[0].message, hint) from None
             cells.refuse(np.isnan(found), "is not a number", hint)
-            has_unit = np.array([text.endswith(unit or "\n") for text in cells.texts])
+            has_unit = np.array([bool(unit) and not is_plain_number(text) for text in cells.texts])
             cells.refuse(has_unit, "has a unit", hint)
             values[written] = found
         return values

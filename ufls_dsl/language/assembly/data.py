@@ -88,7 +88,7 @@ class DataFiles:
             return Series(values=np.array(term), first=0 if isinstance(term, tuple) else None)
         sides = [
             self._term(side, horizon, result, factors + more)
-            for side, more in zip((term.left, term.right), _factors(term), strict=True)
+            for side, more in zip((term.left, term.right), factors_of(term), strict=True)
         ]
         first, count = overlap(*sides)
         left, right = (side.at(first or 0, count) for side in sides)
@@ -116,7 +116,7 @@ class DataFiles:
         return InputError(self.errors.setdefault(one.message, one) for one in placed)
 
 
-def _factors(term: Operation) -> tuple[tuple[float, ...], tuple[float, ...]]:
+def factors_of(term: Operation) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """What an operation multiplies its left side and its right side by. NaN for a series."""
     left, right = (
         side if isinstance(side, float) else math.nan for side in (term.left, term.right)

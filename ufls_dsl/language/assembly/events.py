@@ -8,11 +8,13 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Event, Measurement, Model
 from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import OPERATORS
-from ufls_dsl.language.assembly.data import DataFiles, leaves
+from ufls_dsl.language.assembly.data import DataFiles, factors_of, leaves
+from ufls_dsl.language.assembly.stated_units import check_trace_unit
 from ufls_dsl.language.assembly.timeline import in_utc
 from ufls_dsl.language.schema.fields import POWER
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import FileColumn, Formula, Operation, Term
+from ufls_dsl.series import Samples
 
 _AFTER_THE_LAST_LOSS_S = 60.0
 _PLAUSIBLE = 0.25  # of the nominal frequency, either way
@@ -75,15 +77,15 @@ def _measurement(
         raise formula.place.error("`measured` needs one column of a file", hint)
     samples = files.samples(found[0], zone)
     cells = samples.cells
+    for caution in samples.cautions:
+        settings.context.log.warn(caution.message, caution.hint, found[0].place.span)
     if samples.clock != "elapsed" and settings.lacks("start"):
         message = f"{cells.file} has dates or times of day, so the event needs a `start`"
         raise formula.place.error(message, "add a line like `start = 2019-08-09 15:52:33Z`")
     start = in_utc(settings["start"], zone) if "start" in settings else datetime.now(UTC)
     time = samples.since(start).round(6)
     with np.errstate(all="ignore"):
-        hertz = _value(formula.term, samples.values) * units.factor(
-            formula.unit, units.unit_of("Hz")
-        )
+        hertz = _value(formula.term, samples) * units.factor(formula.unit, units.unit_of("Hz"))
 
     during = np.flatnonzero((time >= 0) & (time <= length_s))
     rows = during[np.isfinite(hertz[during])]
@@ -124,8 +126,12 @@ def _measurement(
     )
 
 
-def _value(term: Term, column: Floats) -> Floats:
+def _value(term: Term, samples: Samples, factors: tuple[float, ...] = ()) -> Floats:
     if isinstance(term, Operation):
-        sides = _value(term.left, column), _value(term.right, column)
+        pairs = zip((term.left, term.right), factors_of(term), strict=True)
+        sides = [_value(side, samples, factors + more) for side, more in pairs]
         return np.asarray(OPERATORS[term.operator](*sides))
-    return column if isinstance(term, FileColumn) else np.asarray(term)
+    if isinstance(term, FileColumn):
+        check_trace_unit(term, samples, factors)
+        return samples.values
+    return np.asarray(term)

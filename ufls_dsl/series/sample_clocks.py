@@ -1,0 +1,176 @@
+"""The times that only a trace has: counts in any unit, `mm:ss`, and a column for each part."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.series import names
+from ufls_dsl.series.dates import DAY
+from ufls_dsl.series.options import ColumnKey
+from ufls_dsl.series.stamps import read_range
+from ufls_dsl.series.table import Table
+from ufls_dsl.series.time_columns import calendar_parts, has_dates
+from ufls_dsl.series.unit_spellings import read_unit
+
+HOUR, MINUTE = 3600.0, 60.0
+_SECONDS = {"ms": 1e-3, "s": 1.0, "min": MINUTE, "h": HOUR, "d": float(DAY)}
+_PARTS = (HOUR, MINUTE, 1.0, 1e-3)
+_PART_NAMES = {"hh": HOUR, "mi": MINUTE, "ss": 1.0}
+_NO_TIME = re.compile(
+    r"[\[(]\s*((?i:cycles?|samples?|frames?|ticks?|steps?|periods?|m|ns|yr))\s*[\])]"
+)
+_MULTIPLE = re.compile(r"[\[(]\s*[x×*]?\s*(?:(1)/)?(\d+(?:\.\d+)?) ?([^\W\d]+)\s*[\])]")
+_TWO_PARTS = re.compile(r"([-+]?)(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
+
+
+class Parts(NamedTuple):
+    """Columns whose times add up."""
+
+    date: tuple[int, ...]  # a year, a month and a day; one column, perhaps with the time; or none
+    clock: int | None = None
+    counts: tuple[
+        tuple[int, float], ...
+    ] = ()  # columns of numbers, with the seconds in their units
+
+    @property
+    def positions(self) -> list[int]:
+        clock = [] if self.clock is None else [self.clock]
+        return [*self.date, *clock, *(column for column, _ in self.counts)]
+
+
+def seconds_in_unit(table: Table, column: int) -> float | None:
+    """By the heading of a column of numbers. A unit in brackets outranks the other words."""
+    heading = _heading(table, column)
+    if refused := _NO_TIME.search(heading):
+        raise InputError.of(
+            f"{table.file} gives column `{table.label(column)}` in `{refused[1]}`, "
+            "which is no unit of a trace's times",
+            "give them in `ms`, `s`, `min` or `h`; or set `time = false` and an `interval`",
+        )
+    scaled = _MULTIPLE.search(heading)
+    if scaled and (size := _seconds(scaled[3])) and float(scaled[2]):
+        return size / float(scaled[2]) if scaled[1] else size * float(scaled[2])
+    bracketed = " ".join(re.findall(r"[\[(]([^\])]*)", heading))
+    said = [*_words(bracketed), *_words(heading)]
+    return next(filter(None, map(_seconds, said)), None)
+
+
+def heading_words(table: Table, column: int) -> set[str]:
+    return set(_words(_heading(table, column)))
+
+
+def part_unit(table: Table, column: int) -> float | None:
+    """The seconds in a column that is called nothing but `Hour`, `Minute`, `Second` or the like."""
+    said = _words(table.names[column])
+    sizes = {_PART_NAMES.get(word) or _seconds(word) for word in said}
+    size = sizes.pop() if len(sizes) == 1 else None
+    return size if size and size < DAY and table.kinds[column] == "number" else None
+
+
+def find_parts(table: Table, free: list[int]) -> Parts | None:
+    """None unless the time of day takes more than one column. `free` may hold parts of it."""
+    counts = {at: size for at in free if (size := part_unit(table, at))}
+    times = [at for at, kind in enumerate(table.kinds) if kind == "time"]
+    dates = [at for at in times if has_dates(table, at)]
+    clocks = [at for at in times if at not in dates]
+    if not counts or len(set(counts.values())) < len(counts) or len(dates) > 1 or len(clocks) > 1:
+        return None
+    date = tuple(dates) or calendar_parts(table)
+    if timed := clocks or [at for at in dates if _has_time(table, at)]:
+        counts = {at: size for at, size in counts.items() if _completes(table, timed[0], at, size)}
+        if not counts:
+            return None
+    elif len(counts) < 2:
+        return None
+    return Parts(date, clocks[0] if clocks else None, tuple(counts.items()))
+
+
+def named_parts(table: Table, keys: tuple[ColumnKey, ...]) -> Parts | None:
+    """For `time = [...]`. A column that is not named for a part is the next smaller one."""
+    columns = [table.find(key) for key in keys]
+    if len(columns) < 2:
+        return None
+    first = columns[0]
+    if table.kinds[first] == "time":
+        date = columns[: has_dates(table, first)]
+    elif part_unit(table, first):
+        date = []
+    else:
+        date = columns[: 3 if len(columns) > 2 and len(table.body[first].iloc[0]) < 8 else 1]
+    rest = columns[len(date) :]
+    clock = rest.pop(0) if rest and table.kinds[rest[0]] == "time" else None
+    if not rest or (len(rest) == 1 and date and clock is None and not part_unit(table, rest[0])):
+        return None
+    counts, size = {}, MINUTE if clock is not None else float(DAY)
+    for at in rest:
+        size = part_unit(table, at) or next((part for part in _PARTS if part < size), 0.0)
+        counts[at] = size
+    if not all(counts.values()) or len(set(counts.values())) < len(counts):
+        raise InputError.of(
+            f"`time` names {len(columns)} columns, which are not the parts of one time",
+            "name a year, month, day, hour, minute, second and millisecond, or fewer",
+        )
+    return Parts(tuple(date), clock, tuple(counts.items()))
+
+
+def is_stopwatch(table: Table, column: int) -> bool:
+    return _TWO_PARTS.fullmatch(table.body[column].iloc[0].strip()) is not None
+
+
+def stopwatch_seconds(table: Table, column: int, time_format: str | None) -> Floats | None:
+    """Times such as `01:07.5`, which are minutes and seconds. None if they are something else."""
+    if not is_stopwatch(table, column):
+        return None
+    field, heading = table.field(column), _heading(table, column).casefold()
+    if time_format:
+        if not time_format.startswith("%M"):
+            return None
+    elif re.search(r"\bh+\W?m+(in)?\b(?!\W?s)", heading):
+        return None
+    matches = [_TWO_PARTS.fullmatch(text) for text in field.texts]
+    found = [match for match in matches if match]
+    is_said = time_format or re.search(r"\bm+(in)?\W?s+(ec)?\b", heading)
+    if not is_said and all(not m[1] and int(m[2]) < 24 and len(m[3]) == 2 for m in found):
+        raise field.error(
+            0,
+            "could be minutes and seconds, or hours and minutes",
+            'say which: `time_format = "%M:%S"` or `time_format = "%H:%M"`',
+        )
+    field.refuse(np.array([not m for m in matches]), "is not minutes and seconds", "mend the cell")
+    return np.array(
+        [(int(m[2]) * MINUTE + float(m[3].replace(",", "."))) * int(f"{m[1]}1") for m in found]
+    )
+
+
+def _completes(table: Table, time: int, part: int, size: float) -> bool:
+    """Whether it holds the seconds or milliseconds that a time lacks, and is no second clock."""
+    has_part = {1.0: r":\d\d:(?!00)\d\d", 1e-3: r":\d\d[.,]0*[1-9]"}.get(size)
+    if has_part is None or table.body[time].str.contains(has_part).any():
+        return False
+    too_large = r"\s*0*(?:6[1-9]|[7-9]\d|[1-9]\d\d)" if size == 1 else r"\s*0*[1-9]\d{3}"
+    return not table.body[part].str.match(too_large).any()
+
+
+def _has_time(table: Table, column: int) -> bool:
+    """Workbooks write a plain date with 00:00."""
+    ends = (read_range(text.strip()) for text in table.body[column].iloc[[0, -1]])
+    return any(stamps and stamps[0].seconds for stamps in ends)
+
+
+def _heading(table: Table, column: int) -> str:
+    unit = "".join(table.units[column : column + 1]).strip("[]() ")
+    return f"{table.names[column]} ({unit})" if unit else table.names[column]
+
+
+def _words(heading: str) -> list[str]:
+    """Without those that are no unit of the column, as in `Hz/s` and `time of day`."""
+    text = names.spaced(heading).casefold()
+    return re.findall(r"[^\W\d]+", re.sub(r"(hz|mw)\s*(/|per)\s*\w+|\bof (day|hour)", "", text))
+
+
+def _seconds(word: str) -> float | None:
+    unit = read_unit(word)
+    return _SECONDS[unit.text] * unit.multiple if unit and unit.text in _SECONDS else None

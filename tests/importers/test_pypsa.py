@@ -270,6 +270,7 @@ def test_a_static_set_point_means_what_it_did_when_saved(imported, release, has_
     )
     assert cost_of(model) == pytest.approx(805 + 200 * is_fixed)
     assert (f"as it was in PyPSA {release}: `oil`" in warnings) != is_fixed
+    assert ("the files name no release: `oil`" in warnings) == (not release)
 
 
 ISO = ("2030-02-01 23:00:00", "2030-02-02 00:00:00")

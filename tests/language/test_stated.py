@@ -89,6 +89,7 @@ def test_mention_that_is_no_statement(demand, head):
         ("実績(万kW)", "csv(unit = kW)", "csv(unit = kW) * 10_000", 20),
         ("Load ('000 MW)", "csv(unit = MW)", "csv(unit = GW)", 2000),
         ("load_kw", "csv(unit = MW) * 2", "csv(unit = MW) / 1000", 0.002),
+        ("Load (kW/h)", "csv(unit = MW)", "csv(unit = kW)", 0.002),
         ("load_kw", "csv() * 1 MW", "csv() * 1 kW", 0.002),
         ("load_mwh", "csv(unit = MW)", "csv(unit = MWh) / (30 min)", 4),
         ("load_mwh", "csv(unit = MW)", "2 * csv(unit = MW)", 4),

@@ -122,3 +122,11 @@ def test_names_with_numbers_are_not_split_at_spaces(load, tmp_path, text):
 
 def test_a_table_that_is_split_at_spaces(units):
     assert units("name  size    least\na     1200.5  50\nb     80      0\n") == EXPECTED
+
+
+def test_full_width_letters_and_brackets(load, tmp_path):
+    (tmp_path / "units").write_text("name,fuel,size（MW）\na,ｇａｓ,5\nb,oil,6\n", "utf-8")
+    loop = """for u in table("units") where u.fuel == "gas" {
+        generator (u.name) { capacity = u.size MW }
+    }"""
+    assert [one.capacity_mw for one in load(loop).generators[1:]] == [5]

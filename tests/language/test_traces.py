@@ -46,6 +46,7 @@ SIX = "2031,2,13,10,59,58|2031,2,13,10,59,59.8|2031,2,13,11,1,10"
         ("Time (days)", "0|0.0000208333333|0.000833333333", ""),
         ("Time (µs)", "0|1800000|72000000", ""),
         ("Time (100 ms)", "0|18|720", ""),
+        ("Time", "0 s|1800 ms|1.2 min", ""),
         ("Time", "00:00.0|00:01.8|01:12.0", ""),
         ("Time (mm:ss)", "0:00|0:01.8|1:12", ""),
         ("x", "0:00|0:01.8|1:12", 'time = "x"'),
@@ -86,3 +87,7 @@ def test_the_unit_of_the_readings_is_a_check(measured):
     assert measured("t", "0|1|2", "", deviations, "df (mHz)").frequency_hz[0] == 50.05
     with pytest.raises(ufls_dsl.InputError, match="is in Hz, but this has `unit = mHz`"):
         measured("t", "0|1|2", "", deviations, "df (Hz)")
+
+
+def test_an_interval_outranks_a_column_that_may_be_hours(measured):
+    assert measured("H", "4|4|4", 'column = "f", interval = 2 s').time_s == (0, 2, 4)

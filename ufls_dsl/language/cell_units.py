@@ -1,13 +1,15 @@
 """Holds the unit that a formula gives a cell to the one that its table states."""
 
 import math
+from functools import lru_cache
 from typing import Literal
 
 from ufls_dsl.language import units
-from ufls_dsl.language.derivations import CellUse, Operand, uses_of
+from ufls_dsl.language.derivations import CellUse, Factors, Operand, uses_of
 from ufls_dsl.language.mistakes import Log, brief
 from ufls_dsl.language.units import Unit
 from ufls_dsl.language.values import stated_amount
+from ufls_dsl.series.stated_unit import StatedUnit
 
 ROUNDING = 0.005  # so that 0.0167 passes for 1/60
 _HOUR = units.UNITS["h"]
@@ -20,7 +22,7 @@ def check_units(derivation: Operand | None, log: Log, as_share: bool) -> None:
     """With `as_share`, a cell that is given no unit has been taken for a fraction."""
     for use in uses_of(derivation):
         if use.given.factors:
-            verdict = _with_unit(use)
+            verdict = _with_unit(use.given, use.factors, use.is_direct, use.stated, use.unit)
         else:
             verdict = _as_fraction(use) if as_share else "agrees"
         if verdict == "agrees":
@@ -31,23 +33,26 @@ def check_units(derivation: Operand | None, log: Log, as_share: bool) -> None:
         log.warn(message, hint, use.place.reading(()).span)  # once for all the rows
 
 
-def _with_unit(use: CellUse) -> _Verdict:
-    given, factors, size = use.given, use.factors, float(use.unit.scale) * use.stated.multiple
+@lru_cache(maxsize=1024)  # every row asks the same
+def _with_unit(
+    given: Unit, factors: Factors, is_direct: bool, stated: StatedUnit, unit: Unit
+) -> _Verdict:
+    size = float(unit.scale) * stated.multiple
     fits = any(
         math.isclose(float(given.scale) * by, size, rel_tol=ROUNDING)
         for by in (1.0, factors.product, *factors.each)
     )
-    if given.dimension != use.unit.dimension:
-        if factors.scales or not use.is_direct or not use.stated.is_set_off:
+    if given.dimension != unit.dimension:
+        if factors.scales or not is_direct or not stated.is_set_off:
             return "agrees"
-        return "doubtful" if fits and _differ_by_an_hour(given, use.unit) else "wrong"
-    ours, theirs = units.currency_of(given), units.currency_of(use.unit)
-    is_foreign = not is_power_of_ten(use.stated.multiple) or (theirs and ours != theirs)
+        return "doubtful" if fits and _differ_by_an_hour(given, unit) else "wrong"
+    ours, theirs = units.currency_of(given), units.currency_of(unit)
+    is_foreign = not is_power_of_ten(stated.multiple) or (theirs and ours != theirs)
     if is_foreign and factors.scales:  # by a rate of exchange or a heat rate, which we cannot know
         return "agrees"
     if is_foreign or not fits:
-        return "wrong" if use.is_direct or not factors.scales else "doubtful"
-    is_unnamed = not theirs and use.stated.multiple >= 1  # a sign such as $, but not cents
+        return "wrong" if is_direct or not factors.scales else "doubtful"
+    is_unnamed = not theirs and stated.multiple >= 1  # a sign such as $, but not cents
     return "doubtful" if is_unnamed and ours in ("EUR", "GBP") and not factors.scales else "agrees"
 
 

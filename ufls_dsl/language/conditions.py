@@ -4,10 +4,10 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from unicodedata import normalize
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import readers, syntax, units
-from ufls_dsl.language.source import composed
 from ufls_dsl.language.values import (
     Flag,
     Linear,
@@ -104,8 +104,8 @@ def _equal(left: Value, right: Value) -> bool:
         return readers.flag(left, "==") == readers.flag(right, "==")
     both_numbers = isinstance(left, Quantity) and isinstance(right, Quantity)
     if isinstance(left, Written) and isinstance(right, Written) and not both_numbers:
-        # Letter case is ignored, as in a spreadsheet.
-        return composed(left.text).casefold() == composed(right.text).casefold()
+        # Letter case is ignored, as in a spreadsheet, and so is the width of East Asian letters.
+        return len({normalize("NFKC", side.text).casefold() for side in (left, right)}) == 1
     return _difference(left, right) == 0
 
 

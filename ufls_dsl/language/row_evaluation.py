@@ -110,8 +110,7 @@ class RowEvaluator(Evaluator):
     def _in_unit(self, value: Value, unit: Quantity, node: syntax.WithUnits) -> Value:
         if isinstance(value, NumberCell) and value.unit == unit.unit:  # the cell has its own %
             return Quantity(node.place, value.magnitude, value.unit, derivation=value.derivation)
-        result = super()._in_unit(value, unit, node)
-        result.derivation = None
+        result = super()._apply("*", value, unit, node.place)
         if isinstance(value.derivation, Derivation):
             suffix = Constant(1.0, unit.unit, is_suffix=True)
             result.derivation = derived("*", value.derivation, suffix, node.place)

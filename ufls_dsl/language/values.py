@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -201,6 +202,7 @@ def label(value: Value) -> str:
     return " ".join(value.place.text.split())
 
 
+@lru_cache(maxsize=256)
 def known_unit(stated: StatedUnit | None) -> Unit | None:
     """The unit that a file states, if the language has it."""
     if stated is None:

@@ -20,6 +20,7 @@ from ufls_dsl.series.unit_spellings import read_unit
 SAMPLE_ROWS = 40
 _MISSING = re.compile(r"|[-–—?*.]+|n[/.]?[aen]\.?|nan|null|none|missing|#+|#[a-z/0]+[!?]?", re.I)
 _LIKE_A_TIME = re.compile(r"\d+[-/.:]\w+[-/.:]|-?\d+:\d\d([.,]\d+)?$")
+_MINUTES_AND_SECONDS = re.compile(r"-?\d+:[0-5]\d[.,]\d+")  # in a trace
 COMMENT = re.compile(r"//|#(?!#*$|N/A|NV|[A-Z/0]+[!?])")
 _UNITS = re.compile(rf"|{UNIT}|{HERTZ}|m?s|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|ftr|average|mean|max|min)\b", re.I)
@@ -73,7 +74,7 @@ class _Shape:
         self.kinds = [kind_of_column(column) for column in sample.T]
         self.time = self.kinds.index("time") if "time" in self.kinds else None
         if self.time is not None:  # a table of notes above the data may be wider than the data
-            timed = sample[[is_time(text.strip()) for text in sample[:, self.time]]]
+            timed = sample[[_is_timed(text.strip()) for text in sample[:, self.time]]]
             self.kinds = [
                 "blank" if kind == "number" and not "".join(column).strip() else kind
                 for kind, column in zip(self.kinds, timed.T, strict=True)
@@ -128,7 +129,7 @@ def is_unit(text: str) -> bool:
 def kind_of_column(texts: Iterable[str]) -> Kind:
     trimmed = [text.strip() for text in texts]
     votes = Counter(
-        "number" if is_number(text) else "time" if is_time(text) else "text"
+        "number" if is_number(text) else "time" if _is_timed(text) else "text"
         for text in trimmed
         if not _MISSING.fullmatch(text)
     )
@@ -138,6 +139,10 @@ def kind_of_column(texts: Iterable[str]) -> Kind:
     if max(votes["time"], votes["number"]) * 4 < votes["text"]:
         return "text"
     return "time" if votes["time"] > votes["number"] else "number"
+
+
+def _is_timed(text: str) -> bool:
+    return is_time(text) or _MINUTES_AND_SECONDS.fullmatch(text) is not None
 
 
 def _header_row(above: pd.DataFrame, shape: _Shape, units: list[list[str]]) -> int | None:

@@ -23,6 +23,8 @@ _NO_TIME = re.compile(
     r"[\[(]\s*((?i:cycles?|samples?|frames?|ticks?|steps?|periods?|m|ns|yr))\s*[\])]"
 )
 _MULTIPLE = re.compile(r"[\[(]\s*[x×*]?\s*(?:(1)/)?(\d+(?:\.\d+)?) ?([^\W\d]+)\s*[\])]")
+# The comma of `1,500 ms` could be either mark, so that is no amount.
+_AMOUNT = re.compile(r"([-+]?\d+(?:\.\d+|(?<=\b0),\d+|,(?!\d{3}\b)\d+)?) ?([^\W\d]+)")
 _TWO_PARTS = re.compile(r"([-+]?)(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 
 
@@ -117,14 +119,19 @@ def named_parts(table: Table, keys: tuple[ColumnKey, ...]) -> Parts | None:
 
 
 def is_stopwatch(table: Table, column: int) -> bool:
-    return _TWO_PARTS.fullmatch(table.body[column].iloc[0].strip()) is not None
+    first = table.body[column].iloc[0].strip()
+    return bool(_TWO_PARTS.fullmatch(first)) or not np.isnan(_amount_of_time(first))
 
 
 def stopwatch_seconds(table: Table, column: int, time_format: str | None) -> Floats | None:
-    """Times such as `01:07.5`, which are minutes and seconds. None if they are something else."""
+    """Times such as `67.5 s` or `01:07.5`. None if they are something else."""
     if not is_stopwatch(table, column):
         return None
     field, heading = table.field(column), _heading(table, column).casefold()
+    if ":" not in field.texts[0]:
+        amounts = np.array([_amount_of_time(text) for text in field.texts])
+        field.refuse(np.isnan(amounts), "is not a number with a unit of time", "mend the cell")
+        return amounts
     if time_format:
         if not time_format.startswith("%M"):
             return None
@@ -143,6 +150,12 @@ def stopwatch_seconds(table: Table, column: int, time_format: str | None) -> Flo
     return np.array(
         [(int(m[2]) * MINUTE + float(m[3].replace(",", "."))) * int(f"{m[1]}1") for m in found]
     )
+
+
+def _amount_of_time(text: str) -> float:
+    match = _AMOUNT.fullmatch(text)
+    size = _seconds(match[2]) if match else None
+    return float(match[1].replace(",", ".")) * size if match and size else np.nan
 
 
 def _completes(table: Table, time: int, part: int, size: float) -> bool:

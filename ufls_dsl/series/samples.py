@@ -18,6 +18,7 @@ from ufls_dsl.series.numbers import Numbers, read_numbers
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.sample_clocks import (
     HOUR,
+    MINUTE,
     Parts,
     find_parts,
     heading_words,
@@ -85,10 +86,12 @@ def _time_columns(table: Table, options: ReadOptions, values: list[int]) -> Part
         return parts
     if options.time is None and "time" not in table.kinds:
         others = [at for at, kind in enumerate(table.kinds) if kind == "text"]
-        counting = [at for at in others if is_stopwatch(table, at)]
-        counting = counting or [at for at in numbers if heading_words(table, at) & _TIME_WORDS]
+        watches = [at for at in others if is_stopwatch(table, at)]
+        counting = [at for at in (*numbers, *watches) if heading_words(table, at) & _TIME_WORDS]
         if len(counting) != 1 and not calendar_parts(table):
-            counting = [at for at in counting or numbers if seconds_in_unit(table, at)]
+            longest = MINUTE if options.interval else DAY  # a column `H` may be the inertia
+            units = {at: seconds_in_unit(table, at) for at in counting or numbers}
+            counting = [at for at, unit in units.items() if unit and unit <= longest] or watches
         if len(counting) == 1:
             return Parts((counting[0],))
     if options.time and not isinstance(options.time, tuple):

@@ -32,8 +32,10 @@ _UNIT = re.compile(
     r"(?![A-Za-z]| ?[/*·²^]| per\b|[ .·-][sh]\b)"
 )
 _MARKED = re.compile(rf"[\[(]\s*({UNIT})\s*[\])]|(?<![ _]per)[ _/]({UNIT})$")
-_BRACKETS = re.compile(r"[\[(]((?:[^\[\]()]|\([^()]*\))+)[\])][\s*]*$")
-_CAMEL_UNIT = re.compile(r"(?<=[a-z]{2})(?=[MG]W|EUR|GBP|USD|Hours|Minutes|Seconds|Pct)")
+_BRACKETS = re.compile(r"[\[(]((?:[^\[\]()]|\([^()]*\))+)[\])](?! ?(?:/|per\b))")
+_CAMEL_UNIT = re.compile(
+    r"(?<=[a-z]{2})(?=[MG]W|EUR|GBP|USD|Hours|Minutes|Seconds|Pct)|(?<=[Wh])(?=[Pp]er[A-Z])|(?<=[Pp]er)(?=[A-Z])"
+)
 _LEADS_TO_A_UNIT = re.compile(r"(^[\s#]*|\b(in|en|em|are|is|units?) |[:=(\[] ?)[\"']?$", re.I)
 _ABOUT_ANOTHER_FIGURE = re.compile(r"(?i)capacity|rat(ed|ing)|peak|total|loss|[)\]:=] *[+-]?\d+\b")
 _UNIT_COLUMN = re.compile(r"units?( of measure(ment)?)?|uom|einheit|unit[éà]|unidade?|単位|单位")
@@ -89,11 +91,13 @@ def stated_unit(table: Table, column: int, of_file: bool = True) -> StatedUnit |
 
 
 def _in_brackets(heading: str) -> StatedUnit | None:
-    """Only at its end: `Price (€) per MWh` goes on. `Inertia (H)` names a symbol, and no unit."""
-    match = _BRACKETS.search(unicodedata.normalize("NFKC", heading))
-    if match is None or (len(match[1]) == 1 and match[1].isupper()):
-        return None
-    return _set_off(match[1])
+    """The last that holds one, as in `Start (k€, cold)`. `Inertia (H)` names a symbol instead."""
+    for inside in reversed(_BRACKETS.findall(unicodedata.normalize("NFKC", heading))):
+        for part in map(str.strip, re.split("[,;] ", inside)):
+            is_symbol = len(part) == 1 and part.isupper() and part != "W"
+            if not is_symbol and (unit := _set_off(part)):
+                return unit
+    return None
 
 
 def _set_off(written: str) -> StatedUnit | None:
@@ -110,7 +114,8 @@ def _ending_of(name: str) -> StatedUnit | None:
     about = words(name)
     for count in range(min(len(said), 5), 0, -1):
         ending, before = said[-count:], said[:-count]
-        if before and (before[-1].lower() in ("per", "/") or before[-1].isdecimal()):
+        last = before[-1].lower() if before else ""
+        if last in ("per", "/") or (last.isdecimal() and "/" not in ending[0]):  # or an amount
             continue
         if count > 1 and (read_unit(ending[0]) or ending[0] in ("p", "c", "ct")):
             is_power = re.fullmatch(r"(?i)[kmg]w", ending[0]) is not None

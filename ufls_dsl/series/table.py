@@ -20,7 +20,7 @@ from ufls_dsl.series.options import ColumnKey
 from ufls_dsl.text_encoding import misreadings
 
 Kind = Literal["number", "time", "text", "blank"]
-BRACKETED_END = re.compile(r"\s*[\[(][^\[\]()]*[\])]$")
+BRACKETED_END = re.compile(r"\s*[\[(（［][^\[\]()]*[\])）］]$")
 
 
 def stride(rows: int, wanted: int) -> int:

@@ -40,7 +40,7 @@ _NAMES: dict[str, tuple[str, float]] = {
     "t|tonnes?|tons?": ("t", 1),
     "kt": ("t", 1e3),
     "%|pct|per ?cent(age)?": ("%", 1),
-    r"p\.?u|per unit": ("%", 100),
+    r"p\.?u": ("%", 100),
 }
 _CENTS = {"p|pence|GBp": "GBP", "c€|€ ?c(t|ents?)?|(?i:euro? ?c(t|ents?))": "EUR"}
 _CENTS |= {"(?i:(us ?)?(c|ct|¢|cents?)|[öø]re)": "money"}
@@ -50,8 +50,15 @@ _MULTIPLES = {
 }
 _MULTIPLES |= {"mio|millions?( of)?|mn|mm|m": 1e6}
 _EACH = re.compile(r"(?i)start([ -]?up)?s?|stop|shut[ -]?down|unit|event|trip")  # as in €/start
-_OF_CARBON = re.compile(r"(?i) ?(of )?co2[ -]?(eq?)?")
-_PER = re.compile(r"(?i)/|\b(?:per|pro|par|por) (?!cent|unit$)")
+_RESPELLINGS = {
+    r"^in |[()]|^(real )?20\d\d (?=[€£$]|eur|gbp|usd)": "",  # or the year of the prices
+    r" ?(of )?co2[ -]?(eq?)?": "",
+    r"[ ·⋅*.]([a-z]+)\^?[-−]1\b": r"/\1",
+    r"\b([kmg](?:w|va))[ ·⋅*.-](h|s|sec)\b": r"\1\2",
+    r"^% ?(of )?(p ?(max|nom|n)|capacity|rating|rated power)\b": "%",
+    "^per unit$": "pu",
+}
+_PER = re.compile(r"(?i)/|\b(?:per|pro|par|por) (?!cent)")
 
 
 class Spelt(NamedTuple):
@@ -63,8 +70,8 @@ class Spelt(NamedTuple):
 def read_unit(written: str) -> Spelt | None:
     """None unless the whole text is a unit."""
     text = " ".join(unicodedata.normalize("NFKC", written).replace("_", " ").split())
-    text = _OF_CARBON.sub("", re.sub(r"(?i)^in |[()]", "", text))
-    text = re.sub(r"(?i)\b([kmg](?:w|va))[ ·⋅*.-](h|s|sec)\b", r"\1\2", text)
+    for spelling, plain in _RESPELLINGS.items():
+        text = re.sub(spelling, plain, text, flags=re.IGNORECASE)
     above, *below = (part.strip(" .") for part in _PER.split(text))
     first = _named(above) or _money(above, is_price=bool(below))
     if below and above in ("", "1"):

@@ -1,8 +1,7 @@
 """Set points that were only for a power flow, in the release of PyPSA that saved a network."""
 
+import math
 import re
-
-import numpy as np
 
 from ufls_dsl.importers.pypsa.remarks import Remarks
 from ufls_dsl.importers.pypsa.sheets import Network
@@ -14,7 +13,7 @@ def drop_ignored_set_points(network: Network, remarks: Remarks) -> None:
     From then until 1.2.3, it did so unless some component of that kind had a series of `p_set`.
     """
     release = tuple(map(int, re.findall(r"\d{1,9}", network.release)[:3]))
-    if not release or release >= (1, 2, 3):
+    if release >= (1, 2, 3):
         return
     for kind in ("generators", "storage_units", "stores"):
         sheet, series = network.static.get(kind), network.series.get((kind, "p_set"))
@@ -22,12 +21,18 @@ def drop_ignored_set_points(network: Network, remarks: Remarks) -> None:
             continue
         if release >= (1,) and series and series.columns:
             continue
-        is_set = np.nan_to_num(sheet.numbers("p_set")) != 0
-        del sheet.columns["p_set"]
-        if is_set.any():
-            remarks.add(
-                f"{kind.replace('_', ' ')} whose static `p_set` is ignored, "
-                f"as it was in PyPSA {'.'.join(map(str, release))}",
-                *(name for name, given in zip(sheet.labels, is_set, strict=True) if given),
-                hint="to fix their output, give `p_set` as a series",
+        points = dict(zip(sheet.labels, sheet.numbers("p_set").tolist(), strict=True))
+        subject = f"{kind.replace('_', ' ')} whose static `p_set`"
+        if release:
+            del sheet.columns["p_set"]
+            names = [name for name, point in points.items() if point and not math.isnan(point)]
+            message = f"{subject} is ignored, as it was in PyPSA {'.'.join(map(str, release))}"
+            hint = "to fix their output, give `p_set` as a series"
+        else:
+            names = [name for name, point in points.items() if not math.isnan(point)]
+            message = (
+                f"{subject} counts as it has since PyPSA 1.2.3, because the files name no release"
             )
+            hint = "if it was meant only for a power flow, remove it"
+        if names:
+            remarks.add(message, *names, hint=hint)

@@ -10,6 +10,7 @@ from ufls_dsl.language.values import FileColumn, known_unit
 from ufls_dsl.series import Column, Samples
 
 _POWER, _ENERGY, _PERCENT, _MONEY = map(units.unit_of, ("MW", "MWh", "%", "money"))
+_RAMP, _HOUR = map(units.unit_of, ("MW/h", "h"))
 
 
 def stated_scale(
@@ -50,8 +51,12 @@ def stated_scale(
         hours = column.usual_row_h() or math.nan
         size *= hours if given.dimension == _ENERGY.dimension else 1 / hours
         agrees = any(math.isclose(scale, size) for scale in scales)
-    else:
-        agrees = basis == "file"  # which may be meant of its other columns
+    elif (given.dimension, stated.dimension) == (_POWER.dimension, _RAMP.dimension):
+        # Operators head an hourly load `MW/h`. A formula may also add the time itself.
+        whole = result if result.dimension == stated.dimension else units.combine(given, _HOUR, -1)
+        agrees = is_scaled or math.isclose(whole.scale, size)
+    else:  # what is said of a file may be meant of its other columns
+        agrees = basis == "file" or (is_scaled and "/" in column.unit.text)
     if agrees:
         return 1.0
 

@@ -19,19 +19,23 @@ class Factors(NamedTuple):
 
     @classmethod
     def of(cls, number: float) -> "Factors":
-        return cls(frozenset({number} - {1.0}), number) if number else OTHERS
+        if number in (0, 1):
+            return NONE if number else OTHERS
+        return cls(frozenset({number}), number)
 
     @property
     def scales(self) -> bool:
         return bool(self.each) or self.has_others
 
     def times(self, other: "Factors", power: int) -> "Factors":
+        if other is NONE:
+            return self
         each = {number if power > 0 else 1 / number for number in other.each}
         by = other.product if power > 0 else 1 / (other.product or math.nan)
         return Factors(self.each | each, self.product * by, self.has_others or other.has_others)
 
 
-OTHERS = Factors(has_others=True)
+NONE, OTHERS = Factors(), Factors(has_others=True)
 
 
 class CellUse(NamedTuple):
@@ -42,7 +46,7 @@ class CellUse(NamedTuple):
     unit: Unit  # `stated`, without its multiple
     place: Place  # the cell with the units that it is given
     given: Unit = units.BARE
-    factors: Factors = Factors()
+    factors: Factors = NONE
     power: int = 1  # −1 in a divisor
     is_direct: bool = False  # the unit stands right after it, as in `u.size MW`
 
@@ -58,7 +62,8 @@ class CellUse(NamedTuple):
             is_open = False
         if not is_direct and not (is_open and any(constant.unit.dimension)):
             return self.times(constant.factors, power)
-        return self.times(Factors.of(constant.magnitude), power)._replace(
+        return self._replace(
+            factors=self.factors.times(Factors.of(constant.magnitude), power * self.power),
             given=units.combine(self.given, constant.unit, power * self.power),
             place=place,
             is_direct=self.is_direct or is_direct,
@@ -82,7 +87,7 @@ class Constant(NamedTuple):
             return self.made_of
         if not any(self.unit.dimension):
             return Factors.of(self.magnitude * float(self.unit.scale))
-        return Factors() if self.magnitude == 1 else OTHERS
+        return NONE if self.magnitude == 1 else OTHERS
 
 
 Operand = Derivation | Constant
@@ -103,7 +108,7 @@ def derived(symbol: str, left: Operand, right: Operand, place: Place) -> Derivat
 
 def gathered(parts: Iterable[Operand | None]) -> Derivation:
     """For a sum or a list: whatever multiplies it multiplies each part."""
-    return Derivation(_distinct(use for part in parts for use in uses_of(part)))
+    return Derivation(_distinct([use for part in parts for use in uses_of(part)]))
 
 
 def uses_of(operand: Operand | None) -> tuple[CellUse, ...]:
@@ -122,6 +127,8 @@ def _cancel(above: CellUse, below: CellUse) -> bool:
     return is_bare and above.power == below.power and above.stated[:2] == below.stated[:2]
 
 
-def _distinct(uses: Iterable[CellUse]) -> tuple[CellUse, ...]:
+def _distinct(uses: list[CellUse]) -> tuple[CellUse, ...]:
     """Or `let` names that refer to one another could double their number at each step."""
+    if len(uses) < 2:
+        return tuple(uses)
     return tuple({(use.cell, use.given, use.power): use for use in uses}.values())

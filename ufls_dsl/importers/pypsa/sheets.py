@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.numbers import read_numbers
+from ufls_dsl.series.numbers import is_plain_number, read_numbers
 
 _WORDS = {"": np.nan, "nan": np.nan, "inf": np.inf, "-inf": -np.inf, "true": 1.0, "false": 0.0}
 
@@ -50,7 +50,7 @@ class Sheet:
             except InputError as error:  # its hint is for `csv(...)`
                 raise InputError.of(error.diagnostics[0].message, hint) from None
             cells.refuse(np.isnan(found), "is not a number", hint)
-            has_unit = np.array([text.endswith(unit or "\n") for text in cells.texts])
+            has_unit = np.array([bool(unit) and not is_plain_number(text) for text in cells.texts])
             cells.refuse(has_unit, "has a unit", hint)
             values[written] = found
         return values
@@ -64,6 +64,13 @@ class Network:
     static: dict[str, Sheet] = field(default_factory=dict)  # `snapshots` is one of them
     series: dict[tuple[str, str], Sheet] = field(default_factory=dict)  # by list and attribute
     unread: list[str] = field(default_factory=list)  # files or variables
+    release: str = ""  # of the PyPSA that saved it, if the files say
+
+
+def refuse_scenarios(title: str, count: int) -> None:
+    if count:
+        hint = "export one of them, which `get_scenario` gives"
+        raise InputError.of(f"{title} has scenarios, which cannot be imported", hint)
 
 
 def refuse_twice(title: str, what: str, names: list[str]) -> None:

@@ -3,6 +3,7 @@
 import pytest
 
 import ufls_dsl
+from tests.solvers.conflicting_units import random_fleet
 from ufls_dsl.language import parse_model
 
 MODEL = """
@@ -14,6 +15,7 @@ storage store { energy = 100 MWh; power = 10 MW }
 provider mass { inertia = 500 MWs; provides slow up to 20 MW }
 contingency cable { loss = 10 MW }
 """
+CULPRITS = {"balance": "base", "surplus": "base", "reserve": "base", "final_charge": "store"}
 
 
 @pytest.mark.parametrize("route", ["scip direct", "highs direct", "highs auto"])
@@ -49,6 +51,7 @@ def test_the_failing_limit_is_named(route, overrides, limit, amount, message):
     assert {shortfall.limit for shortfall in result.shortfalls} == {limit}
     assert result.shortfalls[0].amount == pytest.approx(amount, rel=0.005)
     assert message in result.shortfalls[0].message
+    assert result.shortfalls[0].plant[0] == CULPRITS.get(limit, "mass")
 
 
 def test_the_scenario_is_named():
@@ -56,3 +59,65 @@ def test_the_scenario_is_named():
     (shortfall,) = ufls_dsl.solve(parse_model(MODEL + scenarios)).shortfalls
     assert (shortfall.step, shortfall.scenario) == (1, 1)
     assert "at 01:00 in the scenario of quantile 0.999" in shortfall.message
+
+
+@pytest.mark.parametrize("run", [ufls_dsl.solve, ufls_dsl.simulate])
+@pytest.mark.parametrize("method", ["auto", "direct"])
+def test_a_retirement_that_outruns_the_ramp_is_named(cases, run, method):
+    outcome = run(ufls_dsl.load(cases / "faults" / "retirement.ufls", [f"solve.method={method}"]))
+    (short,) = outcome.shortfalls
+    assert outcome.status == "infeasible"
+    assert (short.limit, short.plant, short.step) == ("ramp_down", ("kiln",), 2)
+    assert short.amount == pytest.approx(40)
+    assert short.message == "kiln at 02:00 must fall 40 MW more than its ramp_down allows"
+    assert not any("opening" in note for note in outcome.notes)
+
+
+def kiln(settings, demand=100):
+    return parse_model(f"""
+        system s {{ frequency = 50 Hz }}
+        demand {{ power = [100, {demand}, 100] MW }}
+        generator spare {{ capacity = 100 MW }}
+        generator kiln {{ {settings} }}
+    """)
+
+
+def test_a_minimum_that_outruns_the_ramp_is_named():
+    settings = "capacity = 90 MW; min_output = [0, 0, 80] MW; ramp_up = 10 MW/h; must_run = true"
+    (short,) = ufls_dsl.solve(kiln(f"{settings}; initial_output = 20 MW")).shortfalls
+    assert (short.limit, short.subject) == ("ramp_up", "kiln")
+    assert short.amount == pytest.approx(30, rel=1e-4)
+
+
+def test_a_ramp_is_not_blamed_where_demand_could_give_way():
+    settings = "capacity = 90 MW; ramp_up = 10 MW/h; must_run = true; initial_output = 20 MW"
+    (short,) = ufls_dsl.solve(kiln(settings, demand=170)).shortfalls
+    assert (short.limit, short.step, short.amount) == ("balance", 1, pytest.approx(30))
+    assert short.cause == "other limits hold kiln to 40 MW of its 90 MW"
+
+
+def test_a_trip_and_a_rule_name_their_plant():
+    tripping = MODEL.replace("loss = 10 MW", "trips = base")
+    short = ufls_dsl.solve(parse_model(tripping)).shortfalls[0]
+    assert short.plant == ("base", "mass")
+    assert short.cause.startswith("before the trip of base, ")
+    rule = "rule heavy { require system.inertia >= 900 MWs }"
+    short = ufls_dsl.solve(parse_model(MODEL + rule)).shortfalls[0]
+    assert (short.limit, short.cause) == ("rule", "it counts mass")
+
+
+def test_every_infeasible_fleet_names_a_limit_a_plant_and_a_step():
+    limits = set()
+    for seed in range(40):
+        try:
+            model = parse_model(random_fleet(seed))
+        except ufls_dsl.InputError:
+            continue
+        result = ufls_dsl.solve(model)
+        assert bool(result.shortfalls) == (result.status == "infeasible"), seed
+        for short in result.shortfalls:
+            said = f"{short.message} {short.cause}"
+            assert short.plant[0] in said.split(), seed
+            assert model.horizon.label(short.step) in said
+            limits.add(short.limit)
+    assert limits >= {"ramp_up", "ramp_down", "balance", "surplus"}

@@ -6,15 +6,15 @@ so that an island and a continent give a solver numbers of the same size.
 
 import copy
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ufls_dsl.arrays import Floats
-from ufls_dsl.compiler.matrices import Affine, entries
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.compiler.matrices import Affine, entries, membership
 from ufls_dsl.compiler.roles import Mark, Role
 from ufls_dsl.ir import Model
 from ufls_dsl.scenarios.varying import Varying
@@ -43,6 +43,7 @@ class Slack:
     variable: cp.Variable
     in_user_units: float  # MW, MWh or MWs in one unit of the variable
     weight: float
+    item: int | None = None  # its column, if several subjects share the variable
 
 
 class Formulation:
@@ -165,6 +166,22 @@ class Formulation:
         variable = self.variable(f"{limit}_slack", nodes=nodes)
         self.slacks.append(Slack(limit, subject, nodes, variable, unit, weight))
         return variable
+
+    def slacks_by_plant(
+        self, limit: str, names: Sequence[str], most_mw: Floats, weight: float, where: Bools
+    ) -> Affine:
+        """As `slack`, by [node, plant]. Only plant with a row in `where` gets a variable."""
+        chosen = np.flatnonzero(np.atleast_2d(where).any(axis=0))
+        if not (self.form.elastic and len(chosen)):
+            return 0.0
+        variable = self.variable(
+            f"{limit}_slack", len(chosen), upper=most_mw[chosen] / self.base_mw
+        )
+        self.slacks += [
+            Slack(limit, names[at], ALL_NODES, variable, self.base_mw, weight, item)
+            for item, at in enumerate(chosen.tolist())
+        ]
+        return variable @ membership(chosen, len(names))
 
     def at_most(self, name: str, left: Affine, right: Affine, where: ArrayLike = True) -> None:
         if (excess := entries(left - right, where)) is not None:

@@ -8,3 +8,5 @@ RULE = 1e-3  # per unit of the base power
 INERTIA = 1.0  # per second that the missing inertia would carry the largest loss
 RESPONSE = 100.0  # per unit of the largest loss
 PHYSICAL = 10_000.0  # per unit of the base power
+# A unit's own limits give way only to each other, when they conflict whatever the demand.
+OWN_LIMIT = 100_000.0  # per unit of the base power

@@ -33,6 +33,7 @@ def solve_compiled(
     answer = session.solve(window, program, replace(limits(), watch=watch and tell))
     solver = session.back_end.name
     result = Result(model, answer.status, solver, answer.native_status, answer.gap, 0.0)
+    result = replace(result, direct=session.compilation.nadir_form != "open")
     notes = list(model.notes)
 
     if answer.x is not None:

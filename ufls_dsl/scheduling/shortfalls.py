@@ -5,12 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.compiler.formulation import Slack
 from ufls_dsl.compiler.security.fault_range import has_known_share
+from ufls_dsl.compiler.slack_weights import OWN_LIMIT
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Shortfall
+from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.scenarios.window import Window
+from ufls_dsl.scheduling.causes import amount_text, cause_of
 from ufls_dsl.scheduling.session import Session
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
@@ -31,6 +34,12 @@ WORDING = {
     "min_charge": ("MWh", "{subject} ends the step {when} {amount} below its min_charge"),
     "rule": ("", "the rule `{subject}` {when} is missed by {amount}"),
     "ufls": ("MW", "the UFLS armed {when} is {amount} more than the load connected"),
+    "ramp_up": ("MW", "{subject} {when} must rise {amount} more than its ramp_up allows"),
+    "ramp_down": ("MW", "{subject} {when} must fall {amount} more than its ramp_down allows"),
+    "startup_limit": ("MW", "{subject} {when} must start {amount} above its startup_limit"),
+    "shutdown_limit": ("MW", "{subject} {when} must stop from {amount} above its shutdown_limit"),
+    "startup_min": ("MW", "{subject} {when} must start {amount} below its startup_min"),
+    "shutdown_min": ("MW", "{subject} {when} must stop from {amount} below its shutdown_min"),
 }
 OF_FREQUENCY = ("nadir", "steady_state", "zenith", "steady_rise")
 MAY_BE_SETTLING = (*OF_FREQUENCY, "rule")
@@ -38,14 +47,39 @@ MAY_BE_SETTLING = (*OF_FREQUENCY, "rule")
 
 def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[Answer, Program]:
     """Miss as little as possible now, and then later. The program returned may miss no more."""
-    began, tree, program = time.perf_counter(), window.tree, elastic.program(window)
-    limits, latest = Limits(SLACK_GAP, limits.time_limit_s), None
+    began, program = time.perf_counter(), elastic.program(window)
+    limits = Limits(SLACK_GAP, limits.time_limit_s)
     weight, at_root = np.zeros_like(program.cost), np.zeros_like(program.integer)
     for slack in elastic.compilation.formulation.slacks:
-        columns = elastic.lowering.columns_of(slack.variable)
-        weight[columns], at_root[columns] = slack.weight, tree.step[slack.nodes] == 0
+        columns = _columns(elastic, slack)
+        weight[columns], at_root[columns] = slack.weight, window.tree.step[slack.nodes] == 0
+    own = weight == OWN_LIMIT
 
-    for open_slacks in (at_root, (weight > 0) & ~at_root)[: tree.steps]:
+    def least_of_the_rest(own_room: Floats | float) -> tuple[Answer, Program]:
+        held = replace(program, upper=np.where(own, own_room, program.upper))
+        return _least_by_weight(elastic, window, held, weight * ~own, at_root, limits.since(began))
+
+    answer, held = least_of_the_rest(0.0)
+    if answer.status != "infeasible" or not own.any():
+        return answer, held
+    conflict = elastic.solve(
+        window, replace(program, cost=1.0 * own, offset=0.0), limits.since(began)
+    )
+    if conflict.x is None or conflict.interrupted:
+        return replace(conflict, bound=np.nan), program
+    return least_of_the_rest(conflict.x * (1 + NEGLIGIBLE))
+
+
+def _least_by_weight(
+    elastic: Session,
+    window: Window,
+    program: Program,
+    weight: Floats,
+    at_root: Bools,
+    limits: Limits,
+) -> tuple[Answer, Program]:
+    began, latest = time.perf_counter(), None
+    for open_slacks in ((weight > 0) & at_root, (weight > 0) & ~at_root):
         while open_slacks.any():
             least = replace(program, cost=weight * open_slacks, offset=0.0)
             answer = elastic.solve(window, least, limits.since(began))
@@ -66,18 +100,28 @@ def least_shortfall(elastic: Session, window: Window, limits: Limits) -> tuple[A
 def read_shortfalls(elastic: Session, window: Window, x: Floats) -> tuple[Shortfall, ...]:
     """In order of time."""
     model, nodes = elastic.compilation.model, np.arange(window.tree.size)
-    found = [
-        _shortfall(model, window, slack, int(node), float(missed))
+    missed = [
+        (slack, int(node), float(amount))
         for slack in elastic.compilation.formulation.slacks
-        for node, missed in zip(
-            nodes[slack.nodes], x[elastic.lowering.columns_of(slack.variable)], strict=True
-        )
-        if missed > NEGLIGIBLE
+        for node, amount in zip(nodes[slack.nodes], x[_columns(elastic, slack)], strict=True)
+        if amount > NEGLIGIBLE
     ]
+    if not missed:
+        return ()
+    schedule = elastic.schedule(window, x)
+    found = (_shortfall(model, schedule, *each) for each in missed)
     return tuple(sorted(found, key=lambda shortfall: (shortfall.step, shortfall.scenario or 0)))
 
 
-def _shortfall(model: Model, window: Window, slack: Slack, node: int, missed: float) -> Shortfall:
+def _columns(elastic: Session, slack: Slack) -> Ints:
+    columns = elastic.lowering.columns_of(slack.variable)
+    return columns if slack.item is None else columns[:, slack.item]
+
+
+def _shortfall(
+    model: Model, schedule: Schedule, slack: Slack, node: int, missed: float
+) -> Shortfall:
+    window = schedule.window
     step, branch = window.first_step + int(window.tree.step[node]), int(window.tree.scenario[node])
     when = f"at {model.horizon.label(step)}"
     if branch >= 0 and model.scenarios.count > 1:
@@ -86,13 +130,12 @@ def _shortfall(model: Model, window: Window, slack: Slack, node: int, missed: fl
     if slack.limit == "rule":
         unit = next(rule.unit for rule in model.rules if rule.name == slack.subject)
     amount = missed * slack.in_user_units
-    size, shown_unit = (
-        (amount / 1000, "G" + unit[1:]) if amount >= 1000 and unit[:1] == "M" else (amount, unit)
-    )
-    shown = f"{float(f'{size:.3g}'):,g} {shown_unit}".rstrip()
-    message = wording.format(subject=slack.subject, when=when, amount=shown)
+    message = wording.format(subject=slack.subject, when=when, amount=amount_text(amount, unit))
     scenario = None if branch < 0 else branch
-    return Shortfall(slack.limit, slack.subject, step, scenario, amount, unit, message)
+    plant, cause = cause_of(model, schedule, slack.limit, slack.subject, node)
+    return Shortfall(
+        slack.limit, slack.subject, step, scenario, amount, unit, message, plant, cause
+    )
 
 
 def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) -> list[str]:
@@ -138,10 +181,7 @@ def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) 
 def unexplained(least: Answer) -> str:
     """What to say when the search with slacks names no limit."""
     if least.status == "infeasible":
-        return (
-            "the generators' own limits conflict, whatever the demand: "
-            "check the opening output against the ramp, start-up and shut-down limits"
-        )
+        return "no schedule was found even with every limit relaxed, so none can be named"
     if least.x is None:
         return f"the search for the limit that fails ended early: {least.native_status}"
     return "the model's own limits can be met, if only just; any added constraints cannot"

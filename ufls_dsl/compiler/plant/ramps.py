@@ -14,6 +14,7 @@ from ufls_dsl.compiler.matrices import Affine, scaled
 from ufls_dsl.compiler.plant.commitment import EDGE_MINIMUMS, UNIT_LIMITS, Commitment
 from ufls_dsl.compiler.plant.generation import Generation
 from ufls_dsl.compiler.plant.tree_paths import at_first_child, at_parent, first_children
+from ufls_dsl.compiler.slack_weights import OWN_LIMIT
 from ufls_dsl.scenarios.window import Window
 
 NO_LIMIT = 1e30
@@ -77,6 +78,11 @@ def add_ramps(f: Formulation, commitment: Commitment, generation: Generation) ->
             counts, f.figures(lambda w: limit(UnitLimits.of(f, w), UnitLimits.of(f, w, True)))
         )
 
+    def missed_by(limit: str, where: Bools) -> Affine:
+        names = [g.name for g in f.model.generators]
+        most_mw = np.array([max(g.units * g.rating_mw, f.base_mw) for g in f.model.generators])
+        return f.slacks_by_plant(limit, names, 2 * most_mw, OWN_LIMIT, where)
+
     def opening_above_min(window: Window) -> Floats:
         opening = window.opening
         least = np.atleast_2d(f.varying("generator.min_output").before(window))[0] / f.base_mw
@@ -99,19 +105,25 @@ def add_ramps(f: Formulation, commitment: Commitment, generation: Generation) ->
     )
     if commitment.withdrawn is not None:
         most_fall += times(commitment.withdrawn, lambda _, was: was.span)
+    most_rise += missed_by("ramp_up", rises)
+    most_fall += missed_by("ramp_down", falls)
     f.at_most("ramp_up", reach - before, most_rise, known & rises)
     f.at_most("ramp_down", before - generation.above_min, most_fall, known & falls)
     if (jumps | drops).any():
-        least = times(started, lambda u, _: u.least_first)
+        least = times(started, lambda u, _: u.least_first) - missed_by("startup_min", jumps)
         f.at_most("startup_min", least, generation.above_min, jumps)
-        least = times(shut_down, lambda _, was: was.least_last)
+        least = times(shut_down, lambda _, was: was.least_last) - missed_by("shutdown_min", drops)
         f.at_most("shutdown_min", least, before, known & drops)
 
     # Where a unit cannot start and stop in successive steps, one row holds both limits.
     most = times(online, lambda u, _: u.span) - times(started, lambda u, _: u.span - u.first)
     most -= times(at_first_child(tree, shut_down), lambda u, _: (u.span - u.last) * stays)
+    last_step = missed_by("shutdown_limit", stops)
+    most += missed_by("startup_limit", starts)
+    if f.form.elastic and (stops & stays).any():
+        most += scaled(at_first_child(tree, last_step), stays)
     f.at_most("startup_limit", reach, most, starts | (stops & stays))
     most = times(commitment.online_before, lambda _, was: was.span)
     most -= times(shut_down, lambda _, was: was.span - was.last)
     alone = known & stops & ~np.outer(first_children(tree), stays)
-    f.at_most("shutdown_limit", reach_before, most, alone)
+    f.at_most("shutdown_limit", reach_before, most + last_step, alone)

@@ -32,12 +32,14 @@ class Shortfall:
     """A limit that no schedule can meet."""
 
     limit: str  # such as "rocof", "nadir", "steady_state" or "balance"
-    subject: str  # the contingency or store, or ""
+    subject: str  # the contingency, rule, generator or store, or ""
     step: int  # of the model
     scenario: int | None
     amount: float
     unit: str
     message: str
+    plant: tuple[str, ...] = ()  # that is behind it
+    cause: str = ""  # what that plant does, as a clause to follow the message
 
 
 @shown
@@ -56,6 +58,7 @@ class Result:
     prices: Prices | None = None
     shortfalls: tuple[Shortfall, ...] = ()
     notes: tuple[str, ...] = ()
+    direct: bool = False  # the solver got the compiled limits, whatever `solve.method` says
 
     def __post_init__(self) -> None:
         if not is_known(self.gap):

@@ -1,0 +1,136 @@
+"""The plant behind a limit that cannot be met, in the schedule that misses its limits least."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures.node_figures import storage_output_mw, values_of
+
+_MOST_NAMED = 3
+_NOISE = 1e-5  # of peak demand
+_OF_RESPONSE = {"steady_state": "up", "steady_rise": "down"}
+_OPPOSITE = {"up": "down", "down": "up"}
+_OF_INERTIA = ("rocof", "nadir", "zenith")
+
+
+class Cause(NamedTuple):
+    plant: tuple[str, ...]
+    clause: str = ""
+
+
+def cause_of(model: Model, schedule: Schedule, limit: str, subject: str, node: int) -> Cause:
+    """`limit` and `subject` are those of a `Shortfall`."""
+    noise = _NOISE * float(np.abs(schedule.window.demand_mw).max())
+    generators = [generator.name for generator in model.generators]
+
+    def sources(what: str, amounts: list[tuple[str, float]], unit: str = "MW") -> Cause:
+        ranked = sorted((pair for pair in amounts if pair[1] > noise), key=lambda pair: -pair[1])
+        if not ranked:
+            return Cause((), f"no plant gives {what}")
+        listed = _some([f"{name} ({_amount(size, unit)})" for name, size in ranked])
+        return Cause(tuple(name for name, _ in ranked), f"{what} comes from {listed}")
+
+    if limit in _OF_INERTIA or limit in _OF_RESPONSE:
+        if limit in _OF_INERTIA:
+            holders = sources("inertia", _inertia_mws(model, schedule, node), "MWs")
+        else:
+            holders = sources("response", _response_mw(model, schedule, node, _OF_RESPONSE[limit]))
+        trips = next(each.trips for each in model.contingencies if each.name == subject)
+        if not trips:
+            return holders
+        return Cause(
+            tuple(dict.fromkeys([*trips, *holders.plant])),
+            f"before the trip of {_some(list(dict.fromkeys(trips)))}, {holders.clause}",
+        )
+    match limit:
+        case "balance":
+            held_back = _held_back(model, schedule, node, noise)
+            return held_back or sources("supply", _supply_mw(model, schedule, node))
+        case "surplus" | "ufls":
+            return sources("supply", _supply_mw(model, schedule, node))
+        case "reserve":
+            held = sources("reserve", _named(generators, schedule.reserve_mw[node]))
+            return held if held.plant else sources("supply", _supply_mw(model, schedule, node))
+        case "rule":
+            return _counted_by_rule(model, subject)
+    return Cause((subject,))  # its message names the generator or the store
+
+
+def _held_back(model: Model, schedule: Schedule, node: int, noise: float) -> Cause | None:
+    """Generators that give less than their capacity, although demand is short."""
+    units = np.array([generator.units for generator in model.generators])
+    capacity = units * values_of(model, schedule, "generator.capacity")[node]
+    output = schedule.output_mw[node]
+    held = [
+        at for at in np.argsort(output - capacity).tolist() if capacity[at] - output[at] > noise
+    ]
+    if not held:
+        return None
+    names = tuple(model.generators[at].name for at in held)
+    parts = [
+        f"{name} to {_amount(output[at], 'MW')} of its {_amount(capacity[at], 'MW')}"
+        for name, at in zip(names, held, strict=True)
+    ]
+    return Cause(names, f"other limits hold {_some(parts)}")
+
+
+def _counted_by_rule(model: Model, name: str) -> Cause:
+    counted: list[str] = []
+    for term in next(rule.terms for rule in model.rules if rule.name == name):
+        kind, chosen = term.quantity.partition(".")[0], model.blocks_of(term)
+        if term.quantity == "system.inertia":
+            counted += [p.name for p in (*model.generators, *model.providers) if p.inertia_mws]
+        elif kind == "service":
+            counted += [offer.owner_name for offer in model.offers if chosen[offer.service]]
+        for owners in (owners for key, owners in model.owners.items() if key == kind):
+            counted += [owner.name for owner, on in zip(owners, chosen, strict=True) if on]
+    plant = list(dict.fromkeys(counted))
+    return Cause(tuple(plant), f"it counts {_some(plant) if plant else 'no plant'}")
+
+
+def _supply_mw(model: Model, schedule: Schedule, node: int) -> list[tuple[str, float]]:
+    plant = (*model.generators, *model.renewables, *model.storage, *model.interconnectors)
+    flows = schedule.output_mw, schedule.renewable_mw, storage_output_mw(schedule), schedule.flow_mw
+    return _named([each.name for each in plant], np.hstack([flow[node] for flow in flows]))
+
+
+def _inertia_mws(model: Model, schedule: Schedule, node: int) -> list[tuple[str, float]]:
+    plant = (*model.generators, *model.providers, *model.storage, *model.renewables)
+    spinning = schedule.online[node] * [generator.inertia_mws for generator in model.generators]
+    fixed = [provider.inertia_mws for provider in model.providers]
+    amounts = np.hstack([spinning, fixed, schedule.synthetic_inertia_mws[node]])
+    return _named([each.name for each in plant], amounts)
+
+
+def _response_mw(
+    model: Model, schedule: Schedule, node: int, direction: str
+) -> list[tuple[str, float]]:
+    held: dict[str, float] = {}
+    for offer, mw in zip(model.offers, schedule.response_mw[node].tolist(), strict=True):
+        if model.services[offer.service].direction != _OPPOSITE[direction]:
+            held[offer.owner_name] = held.get(offer.owner_name, 0.0) + mw
+    return list(held.items())
+
+
+def _named(names: list[str], amounts: Floats) -> list[tuple[str, float]]:
+    return list(zip(names, amounts.tolist(), strict=True))
+
+
+def _some(items: list[str]) -> str:
+    more = len(items) - _MOST_NAMED
+    *first, last = items[:_MOST_NAMED] + [f"{more:,} more"] * (more > 0)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _amount(size: float, unit: str) -> str:
+    return amount_text(round(size, 4), unit)
+
+
+def amount_text(size: float, unit: str) -> str:
+    """To three significant digits, with G in place of a thousand M."""
+    if size >= 1000 and unit[:1] == "M":
+        size, unit = size / 1000, "G" + unit[1:]
+    return f"{float(f'{size:.3g}'):z,g} {unit}".rstrip()

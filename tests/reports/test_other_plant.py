@@ -1,8 +1,9 @@
 """Reports speak of links and stores as they do of generators."""
 
 import ufls_dsl
+from ufls_dsl.reports.decision import PlantNow
 from ufls_dsl.reports.html.sheet import sheet_blocks
-from ufls_dsl.reports.terminal.decision import _most_important, _Plant
+from ufls_dsl.reports.terminal.decision import _most_important
 from ufls_dsl.reports.verdicts import solve_verdict
 from ufls_dsl.results.figures.sheet import solve_sheet
 
@@ -26,6 +27,6 @@ def test_a_link_that_imports_and_then_exports():
 
 
 def test_a_small_store_that_holds_a_service_is_listed_in_a_large_fleet():
-    fleet = [_Plant(f"g{n}", 100.0, response_mw={0: 10.0}) for n in range(20)]
-    shown = _most_important([*fleet, _Plant("battery", 0.0, response_mw={1: 5.0})])
+    fleet = [PlantNow(f"g{n}", 100.0, response_mw={0: 10.0}) for n in range(20)]
+    shown = _most_important([*fleet, PlantNow("battery", 0.0, response_mw={1: 5.0})])
     assert (len(shown), shown[-1].name) == (15, "battery")

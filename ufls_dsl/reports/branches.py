@@ -8,13 +8,11 @@ def branch_heading(model: Model) -> str:
     return "Scenario" if model.scenarios.named else "Quantile"
 
 
-def branch_label(model: Model, branch: int, as_percent: bool = False) -> str:
-    if model.scenarios.named:
-        return model.scenarios.named[branch].name
-    quantile = model.scenarios.quantiles[branch]
-    return f"{number(100 * quantile)} %" if as_percent else number(quantile)
+def branch_label(model: Model, branch: int) -> str:
+    named = model.scenarios.named
+    return named[branch].name if named else number(model.scenarios.quantiles[branch])
 
 
-def branch_title(model: Model, branch: int, as_percent: bool = False) -> str:
+def branch_title(model: Model, branch: int) -> str:
     """Such as "quantile 0.9" or "scenario calm"."""
-    return f"{branch_heading(model).lower()} {branch_label(model, branch, as_percent)}"
+    return f"{branch_heading(model).lower()} {branch_label(model, branch)}"

@@ -1,7 +1,7 @@
 """Numbers, units and names as every report writes them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from ufls_dsl.ir import HOURS_PER_YEAR
@@ -101,6 +101,15 @@ def year_scaling(simulated_h: Collection[float]) -> str:
         return ""
     span = " to ".join(hours(h) for h in sorted({min(simulated_h), max(simulated_h)}))
     return f"scaled from {span} simulated"
+
+
+def value_range(values: Collection[float], written: Callable[[float], str]) -> str:
+    """Such as "5 to 7 MW", or one figure if the ends read alike."""
+    low, high = written(min(values)), written(max(values))
+    if low == high:
+        return low
+    figure, _, unit = low.rpartition(" ")
+    return f"{figure if high.endswith(f' {unit}') else low} to {high}"
 
 
 def gap(share: float | None) -> str:

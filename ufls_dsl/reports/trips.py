@@ -1,22 +1,32 @@
 """Which trip binds at each step, and which trips matter most, as both reports word it."""
 
 import math
+from collections.abc import Hashable, Sequence
 
+from ufls_dsl.ir import Model
 from ufls_dsl.reports.branches import branch_heading, branch_label
-from ufls_dsl.reports.formatting import MISSING, percent, power
+from ufls_dsl.reports.formatting import MISSING, inertia, number, percent, power, value_range
+from ufls_dsl.reports.steps import like_runs, range_time
+from ufls_dsl.results.data.comparison import CaseOutcome
+from ufls_dsl.results.figures.margins import Margin
 from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE, NearestTrip
+from ufls_dsl.results.figures.shedding import shed_mw
 from ufls_dsl.results.figures.sheet import Sheet
+from ufls_dsl.results.figures.spread import by_step
 
+_PRECISION = 1e-4  # of the inertia left: the verifier's allowance
 TITLE = "The trip nearest its limit"
+ONE_BUS = "Faults are simulated on one bus, with no lines, voltages or local frequencies."
 _KEY = (
     "Used is the share of the limit: inertia needed over inertia left for the nadir, and loss over "
     f"response for the steady state. A trip binds from {percent(BINDING_SHARE, 0)}; +2 means that "
     "two others do too."
 )
 _KEY_WITH_DYNAMICS = (
-    "The zenith and the next relay are measured as the nadir is, and settling by the deviation."
+    "For the zenith and the next relay it is also inertia needed over inertia left. For settling "
+    "it is the deviation over settled_deviation."
 )
-_LIMIT_NAMES = {
+LIMIT_NAMES = {
     "nadir": "nadir",
     "rocof": "RoCoF",
     "steady_state": "steady state",
@@ -27,35 +37,89 @@ _LIMIT_NAMES = {
 
 
 def key(sheet: Sheet) -> str:
-    return f"{_KEY} {_KEY_WITH_DYNAMICS}" if sheet.model.has_dynamics else _KEY
+    parts = [_KEY, _KEY_WITH_DYNAMICS * sheet.model.has_dynamics]
+    if sheet.verification is not None and sheet.verification.faults.sheds.any():
+        parts.append("Most shed is by any trip at that step, in any scenario.")
+    return " ".join(filter(None, parts))
+
+
+def physics_note(model: Model) -> str:
+    """What the simulation of a fault leaves out."""
+    simple = " Response follows linear ramps, relays are instant, and there is no load damping."
+    return ONE_BUS if model.has_dynamics else ONE_BUS + simple
 
 
 def trip_columns(sheet: Sheet) -> dict[str, list[str]]:
-    """By heading, a cell for each step with whole units. Empty if no fault was simulated."""
-    tree = sheet.schedule.window.tree
+    """By heading, a cell for each run of like steps. Empty if no fault was simulated."""
+    model, schedule, tree = sheet.model, sheet.schedule, sheet.schedule.window.tree
     nearest = sheet.nearest[: int(tree.whole_units[sheet.nodes].sum())]
-    rows = [trip and _cells(sheet, trip) for trip in nearest]
-    headings = next((row for row in rows if row), {})
-    blank = dict.fromkeys(headings, "") | {"Trip": "none can happen"}
-    columns = {heading: [(row or blank)[heading] for row in rows] for heading in headings}
-    return {heading: cells for heading, cells in columns.items() if any(cells)}
+    if sheet.verification is None or not any(nearest):
+        return {}
+    faults, steps = sheet.verification.faults, tree.step[sheet.nodes].tolist()
+    shed = by_step(tree, shed_mw(model, schedule, sheet.verification).max(axis=1)).high
+
+    def likeness(trip: NearestTrip) -> Hashable:
+        binds, secure = trip.share >= BINDING_SHARE, faults.secure[trip.node, trip.contingency]
+        sheds = shed[tree.step[trip.node]] > 0
+        return trip.contingency, trip.others, trip.limits, binds, secure, sheds
+
+    def cells(trips: list[NearestTrip]) -> dict[str, str]:
+        if not trips:
+            return {"Trip": "none can happen"}
+        first, nodes = trips[0], [trip.node for trip in trips]
+        most_shed = shed[tree.step[nodes]]
+        name, at = model.contingencies[first.contingency].name, (nodes, first.contingency)
+        return {
+            "Trip": f"{name} +{first.others}" if first.others else name,
+            branch_heading(model): _branches(sheet, nodes),
+            "Loss": value_range(faults.loss_mw[at], power),
+            "Used": value_range([trip.share for trip in trips], share_used),
+            "Limit": ", ".join(LIMIT_NAMES[limit] for limit in first.limits),
+            "Most shed": value_range(most_shed, power) if most_shed.any() else "",
+        }
+
+    rows = [
+        {"Time": range_time(model, schedule, steps[run[0]], steps[run[-1]])}
+        | cells([trip for at in run if (trip := nearest[at])])
+        for run in like_runs(trip and likeness(trip) for trip in nearest)
+    ]
+    columns = {heading: [row.get(heading, "") for row in rows] for heading in max(rows, key=len)}
+    return {heading: column for heading, column in columns.items() if any(column)}
+
+
+def case_fault_columns(cases: Sequence[CaseOutcome]) -> dict[str, list[str]]:
+    """By heading, a cell for each case of a study. A column with nothing to say is left out."""
+    sheds = [case.figures.shedding if case.figures else None for case in cases]
+    trips = [case.figures.worst_trip if case.figures else None for case in cases]
+    columns = {
+        "Most shed": [power(s.most_mw) if s and s.nodes else MISSING for s in sheds],
+        "Sheds a year": [number(s.events_per_year, 2) if s and s.nodes else MISSING for s in sheds],
+        "Least spare": [
+            MISSING if trip is None else percent(trip.spare) if trip.secure else "fails"
+            for trip in trips
+        ],
+    }
+    return {heading: cells for heading, cells in columns.items() if set(cells) - {MISSING}}
 
 
 def share_used(share: float) -> str:
-    return percent(share, 1 if share < 10 else 0) if math.isfinite(share) else "collapse"
+    return percent(share, 1 if share < 10 else 0)
 
 
-def _cells(sheet: Sheet, trip: NearestTrip) -> dict[str, str]:
-    assert sheet.verification is not None
-    model, tree, faults = sheet.model, sheet.schedule.window.tree, sheet.verification.faults
-    at, scenario = (trip.node, trip.contingency), int(tree.scenario[trip.node])
-    branch = MISSING if scenario < 0 else branch_label(model, scenario)
-    name = model.contingencies[trip.contingency].name
-    return {
-        "Trip": f"{name} +{trip.others}" if trip.others else name,
-        branch_heading(model): "" if tree.is_chain or tree.whole_unit_nodes == 1 else branch,
-        "Loss": power(faults.loss_mw[at]),
-        "Sheds": "yes" if faults.sheds[at] else "",
-        "Used": share_used(trip.share),
-        "Limit": ", ".join(_LIMIT_NAMES[limit] for limit in trip.limits),
-    }
+def spare_inertia(margin: Margin | None) -> str:
+    """To the precision of the inertia itself, so that rounding never reads as a shortage."""
+    if margin is None or margin.room is None:
+        return MISSING
+    if not math.isfinite(margin.room):
+        return "no inertia is enough"
+    return inertia(margin.room if abs(margin.room) > _PRECISION * margin.value else 0.0)
+
+
+def _branches(sheet: Sheet, nodes: list[int]) -> str:
+    tree = sheet.schedule.window.tree
+    if tree.is_chain or tree.whole_unit_nodes == 1:
+        return ""
+    branches = {branch for branch in tree.scenario[nodes].tolist() if branch >= 0}
+    if len(branches) > 1:
+        return "various"
+    return branch_label(sheet.model, branches.pop()) if branches else "all"

@@ -4,13 +4,14 @@ Only the verifier's word makes a schedule secure, and demand that is not served 
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.caveats import Caveat, case_caveats, schedule_caveats
 from ufls_dsl.reports.formatting import count, lost_load, year_scaling
-from ufls_dsl.results.data.comparison import CaseFigures, Comparison
+from ufls_dsl.reports.verdict_lines import outcome_lines, study_lines
+from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison
 from ufls_dsl.results.data.outcome import Result, Run, Steps
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
@@ -29,9 +30,22 @@ class Verdict:
     tone: Tone
     headline: str
     detail: str
+    lines: tuple[str, ...] = ()  # each is one finding, shown on a line of its own
 
 
 def solve_verdict(result: Result) -> Verdict:
+    return replace(_of_solve(result), lines=outcome_lines(result))
+
+
+def run_verdict(run: Run) -> Verdict:
+    return replace(_of_run(run), lines=outcome_lines(run))
+
+
+def study_verdict(comparison: Comparison) -> Verdict:
+    return replace(_of_study(comparison), lines=study_lines(comparison.cases))
+
+
+def _of_solve(result: Result) -> Verdict:
     schedule = result.schedule
     if result.status == "infeasible":
         return Verdict("bad", "Infeasible", "No schedule meets every limit.")
@@ -47,7 +61,7 @@ def solve_verdict(result: Result) -> Verdict:
     return _led_by(f"{lost_load(lost.lost_load_mwh, lost.share)} is not served, {when}.", verdict)
 
 
-def run_verdict(run: Run) -> Verdict:
+def _of_run(run: Run) -> Verdict:
     verdict = _run_check(run)
     if (steps := run.steps) is not None:
         verdict = _qualified(
@@ -56,7 +70,7 @@ def run_verdict(run: Run) -> Verdict:
     return _led_by(_lost_in_run(run.model, run.steps) if run.steps else "", verdict)
 
 
-def study_verdict(comparison: Comparison) -> Verdict:
+def _of_study(comparison: Comparison) -> Verdict:
     verdict, cases = _study_check(comparison), comparison.cases
     kinds = Counter(kind for case in cases for kind in dict(case_caveats(case)))
     of_all = count(len(cases), "case")
@@ -75,6 +89,19 @@ def study_verdict(comparison: Comparison) -> Verdict:
 def yearly_lost_load(figures: CaseFigures) -> str:
     lost = lost_load(figures.lost_load_mwh, figures.lost_load_share, " a year")
     return ", ".join(filter(None, [lost, year_scaling([figures.hours])]))
+
+
+def case_faults(case: CaseOutcome) -> list[str]:
+    """All that is wrong with a case, each after its name."""
+    faults = list(case.errors)
+    if case.figures and case.figures.loses_load:
+        faults.append(f"lost load of {yearly_lost_load(case.figures)}")
+    if case.insecure_steps:
+        faults.append(f"not secure at {count(case.insecure_steps, 'step')}")
+    if case.figures and case.figures.forced_steps:
+        faults.append(f"no schedule met the limits at {count(case.figures.forced_steps, 'step')}")
+    faults += [caveat.detail for caveat in case_caveats(case)]
+    return [f"{case.label}: {fault}" for fault in faults]
 
 
 def _qualified(verdict: Verdict, caveats: list[Caveat]) -> Verdict:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures.node_figures import storage_output_mw, values_of
 
@@ -24,7 +25,6 @@ class Cause(NamedTuple):
 def cause_of(model: Model, schedule: Schedule, limit: str, subject: str, node: int) -> Cause:
     """`limit` and `subject` are those of a `Shortfall`."""
     noise = _NOISE * float(np.abs(schedule.window.demand_mw).max())
-    generators = [generator.name for generator in model.generators]
 
     def sources(what: str, amounts: list[tuple[str, float]], unit: str = "MW") -> Cause:
         ranked = sorted((pair for pair in amounts if pair[1] > noise), key=lambda pair: -pair[1])
@@ -52,7 +52,7 @@ def cause_of(model: Model, schedule: Schedule, limit: str, subject: str, node: i
         case "surplus" | "ufls":
             return sources("supply", _supply_mw(model, schedule, node))
         case "reserve":
-            held = sources("reserve", _named(generators, schedule.reserve_mw[node]))
+            held = sources("reserve", _named(_names(model, "generator"), schedule.reserve_mw[node]))
             return held if held.plant else sources("supply", _supply_mw(model, schedule, node))
         case "rule":
             return _counted_by_rule(model, subject)
@@ -82,7 +82,8 @@ def _counted_by_rule(model: Model, name: str) -> Cause:
     for term in next(rule.terms for rule in model.rules if rule.name == name):
         kind, chosen = term.quantity.partition(".")[0], model.blocks_of(term)
         if term.quantity == "system.inertia":
-            counted += [p.name for p in (*model.generators, *model.providers) if p.inertia_mws]
+            counted += [unit.name for unit in model.generators if unit.inertia_mws]
+            counted += [provider.name for provider in model.providers if provider.inertia_mws]
         elif kind == "service":
             counted += [offer.owner_name for offer in model.offers if chosen[offer.service]]
         for owners in (owners for key, owners in model.owners.items() if key == kind):
@@ -92,17 +93,17 @@ def _counted_by_rule(model: Model, name: str) -> Cause:
 
 
 def _supply_mw(model: Model, schedule: Schedule, node: int) -> list[tuple[str, float]]:
-    plant = (*model.generators, *model.renewables, *model.storage, *model.interconnectors)
+    names = _names(model, "generator", "renewable", "storage", "interconnector")
     flows = schedule.output_mw, schedule.renewable_mw, storage_output_mw(schedule), schedule.flow_mw
-    return _named([each.name for each in plant], np.hstack([flow[node] for flow in flows]))
+    return _named(names, np.hstack([flow[node] for flow in flows]))
 
 
 def _inertia_mws(model: Model, schedule: Schedule, node: int) -> list[tuple[str, float]]:
-    plant = (*model.generators, *model.providers, *model.storage, *model.renewables)
+    names = _names(model, "generator", "provider", "storage", "renewable")
     spinning = schedule.online[node] * [generator.inertia_mws for generator in model.generators]
     fixed = [provider.inertia_mws for provider in model.providers]
     amounts = np.hstack([spinning, fixed, schedule.synthetic_inertia_mws[node]])
-    return _named([each.name for each in plant], amounts)
+    return _named(names, amounts)
 
 
 def _response_mw(
@@ -113,6 +114,10 @@ def _response_mw(
         if model.services[offer.service].direction != _OPPOSITE[direction]:
             held[offer.owner_name] = held.get(offer.owner_name, 0.0) + mw
     return list(held.items())
+
+
+def _names(model: Model, *kinds: OwnerKind) -> list[str]:
+    return [plant.name for kind in kinds for plant in model.owners[kind]]
 
 
 def _named(names: list[str], amounts: Floats) -> list[tuple[str, float]]:

@@ -93,7 +93,7 @@ def _figures_or_errors(
 def _reason(outcome: Run | str) -> str:
     if isinstance(outcome, str):
         return outcome
-    details = [shortfall.message for shortfall in outcome.shortfalls]
+    details = [shortfall.full_text for shortfall in outcome.shortfalls]
     if outcome.status == "failed_verification" and outcome.steps is not None:
         details += [violation.message for violation in outcome.steps.verification.violations[-1:]]
     return "; ".join([outcome.status.replace("_", " "), *(details or outcome.notes[-1:])])
@@ -130,6 +130,9 @@ def _figures(runs: list[Run]) -> CaseFigures:
         broken_rule_steps={rule.name: rule.broken_steps for rule in summary.rules if rule.soft},
         unchecked_rise_steps=summary.unchecked_rise_steps,
         period_costs=tuple(summarise([run]).per_year.cost["total"] for run in runs),
+        shedding=summary.shedding,
+        worst_trip=summary.worst_trip,
+        gap_approximations=summary.gap_approximations,
         timeline=_timeline(runs[0]) if short else None,
     )
 

@@ -90,7 +90,9 @@ def test_an_infeasible_solve_names_the_limit(cases, tmp_path, parsed):
     write_solve_report(result, None, tmp_path / "r.html")
     page = parsed(tmp_path / "r.html")
     assert "Infeasible." in page.texts
-    assert result.shortfalls[0].message in page.texts
+    (short,) = result.shortfalls
+    assert f"{short.message}; {short.cause}" in page.texts
+    assert "before the trip of nuclear" in short.cause
     assert page.charts == []
 
 

@@ -42,7 +42,7 @@ def test_failed_and_insecure_cases_are_named_and_make_no_headline(page, case):
     )
     assert "Not secure." in found.texts
     assert "never: infeasible" in found.texts
-    assert "unsafe: 2 steps failed verification." in found.texts
+    assert "unsafe: not secure at 2 steps" in found.texts
     assert "unsafe, NOT SECURE" in found.chart_texts
     assert "Largest saving" not in found.text
 

@@ -26,14 +26,17 @@ def level_label(level: int) -> str:
 
 
 def cone_charts(
-    model: Model, structure: Structure, scale: Scale, foremost: list[str]
+    model: Model, structure: Structure, scale: Scale, foremost: list[str], used: bool
 ) -> list[Chart]:
-    """Of many contingencies, those named first in `foremost` are drawn."""
+    """Of many contingencies, those named first in `foremost` are drawn.
+
+    `used` is whether the cones shaped the schedule.
+    """
     rank = {name: place for place, name in enumerate(foremost)}
     drawable = [cone for cone in structure.cones if np.isfinite(cone.exact_inertia_mws).any()]
     drawable.sort(key=lambda cone: (rank.get(cone.contingency, len(rank)), cone.contingency))
     groups = [list(cones) for _, cones in groupby(drawable, lambda cone: cone.contingency)]
-    return [_cone_chart(model, cones, scale) for cones in groups[:_MOST_CHARTS]]
+    return [_cone_chart(model, cones, scale, used) for cones in groups[:_MOST_CHARTS]]
 
 
 def conservativeness_chart(
@@ -77,7 +80,7 @@ def conservativeness_chart(
         return Chart("Conservativeness", caption, drawing.svg())
 
 
-def _cone_chart(model: Model, cones: list[LevelCone], scale: Scale) -> Chart:
+def _cone_chart(model: Model, cones: list[LevelCone], scale: Scale, used: bool) -> Chart:
     name = cones[0].contingency
     with canvas(f"cones {name}", [2.9], columns=2, share_x=True) as drawing:
         boundary, extra = drawing.panels
@@ -103,6 +106,9 @@ def _cone_chart(model: Model, cones: list[LevelCone], scale: Scale) -> Chart:
         response = ", ".join(f"{power(mw)} of {service.name}" for service, mw in held)
         caption = f"With {response or 'no response'}. Points above the true boundary are secure. "
         caption += "The compiled constraint must lie on it or above it."
+        if not used:
+            caption += " Where units are whole, this schedule was held to the true boundary. The"
+            caption += " cone is what a direct solve, a look-ahead or an exported problem uses."
         if extra.dataLim.y1 > top:
             caption += " The extra inertia leaves the scale at small losses, where the guard binds"
             caption += " or the loss is below the range for which the tangents were placed."

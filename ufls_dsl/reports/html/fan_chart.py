@@ -26,7 +26,7 @@ def fan_chart(model: Model, schedule: Schedule, axis: TimeAxis) -> Chart | None:
     paths = by_scenario(tree, net_demand_mw(schedule)) / scale.mw_per_unit
     middles = (axis.edges[1:] + axis.edges[:-1]) / 2
     labelled = np.unique(np.linspace(0, len(paths) - 1, _MOST_LABELS).round().astype(int)).tolist()
-    labels = [branch_label(model, at, as_percent=True) for at in labelled]
+    labels = [branch_label(model, at) for at in labelled]
     with canvas("fan", [2.8] + [1.6] * bool(model.tiers), share_x=True) as drawing:
         fan = drawing.panels[0]
         layers = len(paths) // 2

@@ -38,7 +38,7 @@ def node_label(model: Model, schedule: Schedule, node: int) -> str:
     label = model.horizon.label(int(model_steps(schedule)[node]))
     if tree.is_chain or tree.scenario[node] < 0:
         return label
-    return f"{label}, {branch_title(model, tree.scenario[node], as_percent=True)}"
+    return f"{label}, {branch_title(model, tree.scenario[node])}"
 
 
 def frequency_chart(
@@ -107,7 +107,7 @@ def _foremost(
 def _left_out(model: Model, shown: list[int]) -> str:
     total = len(model.contingencies)
     return (
-        f" Shown: the {len(shown)} of {total} losses nearest their limits."
+        f" Shown: the {len(shown)} of {total} losses that fail or bind most."
         if total > len(shown)
         else ""
     )

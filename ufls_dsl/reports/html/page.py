@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ufls_dsl.diagnostics import printable
+from ufls_dsl.reports.trips import ONE_BUS
 from ufls_dsl.reports.verdicts import Verdict
 from ufls_dsl.results.folder.files import write_atomically, writing
 
@@ -89,6 +90,7 @@ class Page:
     verdict: Verdict
     tiles: Sequence[Tile]
     sections: Sequence[Section]
+    physics: str = ONE_BUS  # what the simulation leaves out
 
 
 def notes(title: str, items: Iterable[str], bad: bool = False) -> Notes | None:

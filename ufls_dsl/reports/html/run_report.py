@@ -26,6 +26,7 @@ from ufls_dsl.reports.html.operation_charts import operation_chart
 from ufls_dsl.reports.html.page import Chart, Page, Section, Table, Tile, write_page
 from ufls_dsl.reports.html.sheet import sheet_blocks
 from ufls_dsl.reports.html.time_axis import TimeAxis
+from ufls_dsl.reports.trips import physics_note
 from ufls_dsl.reports.verdicts import run_verdict
 from ufls_dsl.results.data.gaps import is_known
 from ufls_dsl.results.data.outcome import Run, Steps
@@ -57,7 +58,15 @@ def run_page(run: Run) -> Page:
         remarks += shared.filled_notes(model, steps.schedule, nodes)
     sections.append(shared.notes_section(run, remarks))
     subtitle = " · ".join(facts)
-    return Page("Simulation", model.system.name, subtitle, run_verdict(run), tiles, sections)
+    return Page(
+        "Simulation",
+        model.system.name,
+        subtitle,
+        run_verdict(run),
+        tiles,
+        sections,
+        physics_note(model),
+    )
 
 
 def run_tiles(model: Model, steps: Steps, summary: Summary, nodes: Bools) -> list[Tile]:

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 
 from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Model
+from ufls_dsl.reports.earnings import earnings_listing, pricing_note
 from ufls_dsl.reports.formatting import (
     COST_LABELS,
     MISSING,
     count,
     energy,
     fixed,
-    inertia,
     money,
     money_decimals,
     number,
@@ -24,7 +24,8 @@ from ufls_dsl.reports.html.operation_charts import prices_chart
 from ufls_dsl.reports.html.page import Section, Table, Tile, notes
 from ufls_dsl.reports.html.time_axis import TimeAxis
 from ufls_dsl.reports.listings import system_listings
-from ufls_dsl.reports.trips import share_used
+from ufls_dsl.reports.shortfalls import TITLE, shortfall_lines
+from ufls_dsl.reports.trips import share_used, spare_inertia
 from ufls_dsl.reports.violations import violation_list
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.schedule import Prices, Schedule
@@ -36,7 +37,6 @@ from ufls_dsl.results.figures.breakdowns import (
     ranked,
     tier_totals,
 )
-from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.margins import Margin, checked_nodes, worst_margins
 from ufls_dsl.results.figures.unserved import unserved
 
@@ -54,7 +54,7 @@ def problems_section(outcome: Result | Run, verification: Verification | None) -
     return Section(
         "What is wrong",
         [
-            notes("Limits that no schedule meets", (s.message for s in outcome.shortfalls), True),
+            notes(TITLE, shortfall_lines(outcome.shortfalls), True),
             notes(*violation_list(violations), True),
         ],
     )
@@ -80,6 +80,7 @@ def lost_load_tiles(model: Model, schedule: Schedule, nodes: Bools | None = None
 
 def margin_tiles(model: Model, verification: Verification, nodes: Bools) -> list[Tile]:
     margins = worst_margins(model, verification, nodes)
+    credible = "" if all(each.credible for each in model.contingencies) else " of a credible loss"
     return [
         Tile(
             label,
@@ -90,7 +91,7 @@ def margin_tiles(model: Model, verification: Verification, nodes: Bools) -> list
             ("Lowest nadir", "Hz", margins.nadir_hz),
             ("Highest zenith", "Hz", margins.zenith_hz),
             ("Worst once settled", "Hz", margins.settled_hz),
-            ("Steepest RoCoF", "Hz/s", margins.rocof_hz_per_s),
+            (f"Steepest RoCoF{credible}", "Hz/s", margins.rocof_hz_per_s),
         )
         if margin is not None
     ]
@@ -142,7 +143,9 @@ def frequency_section(
     tree = schedule.window.tree
     checked = nodes & checked_nodes(model, verification)
     simulated = count(int(checked.sum()), "step" if tree.is_chain else "node")
-    caption = f"The columns from Binds on are counts, out of the {simulated} simulated."
+    caption = (
+        f"Binds, Sheds and Insecure count where that happens, out of the {simulated} simulated."
+    )
     if idle := len(model.contingencies) - len(rows):
         caption += f" Not listed: {idle:,} that cannot happen in this schedule."
     return Section(
@@ -164,7 +167,7 @@ def _contingency_cells(model: Model, totals: ContingencyTotals) -> dict[str, str
         "Highest zenith": model.can_rise and _value(margins.zenith_hz, "Hz"),
         "Worst once settled": bool(system.settle_time_s) and _value(margins.settled_hz, "Hz"),
         "Steepest RoCoF": _value(margins.rocof_hz_per_s, "Hz/s"),
-        "Least spare inertia": _spare_inertia(margins.inertia_mws),
+        "Least spare inertia": spare_inertia(margins.inertia_mws),
         "Most tiers": bool(model.tiers) and not cones and fixed(totals.most_tiers),
         "Most used": share_used(totals.most_used),
         "Binds": fixed(totals.binds),
@@ -179,36 +182,10 @@ def _contingency_cells(model: Model, totals: ContingencyTotals) -> dict[str, str
 def prices_section(outcome: Result | Run, prices: Prices | None, axis: TimeAxis) -> Section:
     if prices is None:
         return Section("Prices", [])
-    model, everyone = outcome.model, earnings(outcome)
-    decimals = money_decimals(max((abs(paid.total) for paid in everyone), default=0.0))
-    rows = [
-        [
-            paid.name,
-            paid.kind,
-            *(
-                fixed(amount, decimals)
-                for amount in (paid.energy, paid.inertia, *paid.response.values(), paid.total)
-            ),
-        ]
-        for paid in everyone
-    ]
-    headings = ["Provider", "Kind", "Energy", "Inertia", *(s.name for s in model.services), "Total"]
-    source = "the relaxed problem" if prices.relaxed else "the problem with its integers fixed"
-    caveat = "Revenue before costs. A unit is paid for all the inertia and response that it holds, "
-    caveat += "although they do not help when that unit is the one that trips."
-    return Section(
-        "Prices",
-        [
-            prices_chart(model, prices, axis, f"From {source}. Any band is the full range."),
-            Table(
-                _in_currency("What each provider would earn", model),
-                headings,
-                rows,
-                caveat,
-                text_columns=2,
-            ),
-        ],
-    )
+    caption = f"{pricing_note(prices)} Any band is the full range."
+    listing = earnings_listing(outcome)
+    chart = prices_chart(outcome.model, prices, axis, caption)
+    return Section("Prices", [chart, listing and Table(*listing)])
 
 
 def _in_currency(text: str, model: Model) -> str:
@@ -220,7 +197,3 @@ def _value(margin: Margin | None, unit: str) -> str:
         return MISSING
     unarrested = unit == "Hz" and margin.value in (0, math.inf)
     return "not arrested" if unarrested else f"{fixed(margin.value, 3)} {unit}"
-
-
-def _spare_inertia(margin: Margin | None) -> str:
-    return MISSING if margin is None or margin.room is None else inertia(round(margin.room, 2))

@@ -4,7 +4,6 @@ from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.reports import trips
 from ufls_dsl.reports.html.page import Block, Grid, GridRow, Table
 from ufls_dsl.reports.sheet import Row, sheet_text
-from ufls_dsl.results.figures.node_figures import model_steps
 from ufls_dsl.results.figures.sheet import Sheet
 
 _OTHER_PLANT: tuple[OwnerKind, ...] = ("renewable", "storage", "interconnector")
@@ -44,7 +43,6 @@ def _trips_table(sheet: Sheet) -> Table | None:
     columns = trips.trip_columns(sheet)
     if not columns:
         return None
-    steps = model_steps(sheet.schedule)[sheet.nodes].tolist()
-    rows = list(zip(map(sheet.model.horizon.label, steps), *columns.values(), strict=False))
+    rows = list(zip(*columns.values(), strict=True))
     title = ", ".join(filter(None, [trips.TITLE, sheet.excerpt]))
-    return Table(title, ["Time", *columns], rows, trips.key(sheet), text_columns=2)
+    return Table(title, [*columns], rows, trips.key(sheet), text_columns=2)

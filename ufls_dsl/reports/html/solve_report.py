@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.branches import branch_heading, branch_label
+from ufls_dsl.reports.decision import decision_title, plant_now, split_off, system_now
 from ufls_dsl.reports.formatting import (
     MISSING,
     count,
@@ -12,7 +13,6 @@ from ufls_dsl.reports.formatting import (
     fixed,
     gap,
     money,
-    number,
     percent,
     power,
 )
@@ -23,11 +23,13 @@ from ufls_dsl.reports.html.operation_charts import operation_chart, power_scale
 from ufls_dsl.reports.html.page import Block, Page, Section, Table, Tile, write_page
 from ufls_dsl.reports.html.sheet import sheet_blocks
 from ufls_dsl.reports.html.time_axis import TimeAxis
+from ufls_dsl.reports.trips import physics_note
 from ufls_dsl.reports.verdicts import solve_verdict
 from ufls_dsl.results.data.outcome import Result
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.structure import Structure
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import contingency_totals, ranked, scenario_totals
 from ufls_dsl.results.figures.sheet import solve_sheet
 
@@ -50,7 +52,15 @@ def solve_page(result: Result, structure: Structure | None) -> Page:
         sections += _sections(result, schedule, structure)
     sections.append(shared.notes_section(result, filled))
     verdict = solve_verdict(result)
-    return Page("Schedule", model.system.name, " · ".join(facts), verdict, tiles, sections)
+    return Page(
+        "Schedule",
+        model.system.name,
+        " · ".join(facts),
+        verdict,
+        tiles,
+        sections,
+        physics_note(model),
+    )
 
 
 def solve_tiles(result: Result, schedule: Schedule) -> list[Tile]:
@@ -79,7 +89,7 @@ def _sections(result: Result, schedule: Schedule, structure: Structure | None) -
     cost = shared.cost_table(model, "Cost by part", {"Expected": figures.expected_cost(schedule)})
     sheet = sheet_blocks(solve_sheet(model, schedule, verification))
     sections = [
-        Section("Schedule", [operation, *sheet, decision_table(model, schedule)]),
+        Section("Schedule", [decision_table(model, schedule), operation, *sheet]),
         Section("Cost", [cost, shared.tier_table(model, schedule)]),
         shared.system_section(model, schedule),
         Section("Scenarios", [fan_chart(model, schedule, axis), _scenario_table(model, schedule)]),
@@ -88,10 +98,8 @@ def _sections(result: Result, schedule: Schedule, structure: Structure | None) -
     if structure is not None:
         totals = contingency_totals(model, schedule, verification) if verification else ()
         foremost = [loss.name for loss in ranked(totals)]
-        cones += [
-            *cone_charts(model, structure, power_scale(schedule), foremost),
-            _cone_table(structure),
-        ]
+        used = not {"cones", "paper_cone"}.isdisjoint(approximations(result))
+        cones += cone_charts(model, structure, power_scale(schedule), foremost, used)
     if verification is not None:
         nodes = tree.whole_units
         sections.insert(1, shared.frequency_section(model, schedule, verification, nodes, axis))
@@ -101,42 +109,30 @@ def _sections(result: Result, schedule: Schedule, structure: Structure | None) -
 
 
 def decision_table(model: Model, schedule: Schedule) -> Table:
-    scale = power_scale(schedule)
-    held: dict[tuple[str, str, int], str] = {
-        (offer.kind, offer.owner_name, offer.service): power(response)
-        for offer, response in zip(model.offers, schedule.response_mw[0], strict=True)
-    }
-
-    def row(kind: str, name: str, output: float | None, units: tuple[str, str]) -> list[str]:
-        response = [held.get((kind, name, at), "") for at in range(len(model.services))]
-        return [name, kind, *units, "" if output is None else scale.text(output), *response]
-
-    rows, idle, blank = [], 0, ("", "")
-    for at, generator in enumerate(model.generators):
-        online, ordered = schedule.online[0, at], schedule.ordered[0, at]
-        if len(model.generators) > 12 and online < 0.5 and ordered < 0.5:
-            idle += 1
-            continue
-        units = (f"{fixed(online)} of {generator.units}", fixed(ordered))
-        rows.append(row("generator", generator.name, schedule.output_mw[0, at], units))
-    for plant, output in zip(model.renewables, schedule.renewable_mw[0], strict=True):
-        rows.append(row("renewable", plant.name, output, blank))
-    for store, output in zip(model.storage, figures.storage_output_mw(schedule)[0], strict=True):
-        rows.append(row("storage", store.name, output, blank))
-    for link, flow in zip(model.interconnectors, schedule.flow_mw[0], strict=True):
-        rows.append(row("interconnector", link.name, flow, blank))
-    rows += [row("provider", provider.name, None, blank) for provider in model.providers]
-    headings = ["Plant", "Kind", "Units online", "Starts ordered", "Output"]
+    plant, off = split_off(plant_now(model, schedule))
+    services = range(len(model.services))
+    rows = [
+        [
+            row.name,
+            row.remark,
+            row.online,
+            "" if row.output_mw is None else power(row.output_mw),
+            *(power(row.response_mw[at]) if at in row.response_mw else "" for at in services),
+        ]
+        for row in plant
+    ]
+    headings = ["Plant", "Action", "Units online", "Output"]
     headings += [f"Response: {service.name}" for service in model.services]
-    caption = f"Demand is {scale.text(schedule.window.demand_mw[0])}."
-    caption += f" Offline and not listed: {count(idle, 'generator')}." if idle else ""
-    return Table("The decision for now", headings, rows, caption, text_columns=2)
+    caption = " ".join(
+        [*(f"{label}: {value}." for label, value in system_now(model, schedule)), off]
+    )
+    return Table(decision_title(model, schedule), headings, rows, caption.rstrip(), text_columns=2)
 
 
 def _scenario_table(model: Model, schedule: Schedule) -> Table | None:
     rows = [
         [
-            branch_label(model, branch, as_percent=True),
+            branch_label(model, branch),
             percent(path.probability),
             money(path.cost, model.currency),
             energy(path.curtailed_mwh),
@@ -154,20 +150,3 @@ def _scenario_table(model: Model, schedule: Schedule) -> Table | None:
         "UFLS armed",
     ]
     return Table("Along each scenario", headings, rows) if rows else None
-
-
-def _cone_table(structure: Structure) -> Table | None:
-    rows = [
-        [
-            cone.contingency,
-            str(cone.level),
-            power(cone.shed_mw),
-            str(len(cone.tangents)),
-            f"{number(100 * cone.worst_conservativeness, 2)} %",
-        ]
-        for cone in structure.cones
-    ]
-    headings = ["Contingency", "Tiers armed", "Shed", "Tangents", "Worst conservativeness"]
-    caption = f"Convexification: {structure.convexification}"
-    caption += ", with chords for a linear solver." if structure.chords else "."
-    return Table("The cones, at the first step", headings, rows, caption) if rows else None

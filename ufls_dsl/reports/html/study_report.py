@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ufls_dsl.reports.caveats import case_caveats
 from ufls_dsl.reports.formatting import (
     MISSING,
     UNKNOWN,
@@ -27,7 +26,8 @@ from ufls_dsl.reports.html.savings_chart import (
     setting_label,
 )
 from ufls_dsl.reports.html.study_charts import conservativeness_chart, levels_chart, timelines_chart
-from ufls_dsl.reports.verdicts import study_verdict, yearly_lost_load
+from ufls_dsl.reports.trips import case_fault_columns
+from ufls_dsl.reports.verdicts import case_faults, study_verdict
 from ufls_dsl.results.data.comparison import CaseOutcome, Comparison, Saving, StudyOutcome
 
 _MOST_TILES = 8
@@ -42,10 +42,10 @@ _OPERATION_COLUMNS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
     ("Emissions", "emissions_t", mass),
     ("Expected energy shed", "expected_shed_mwh", energy),
     ("Lost load", "lost_load_mwh", energy),
-    ("Lowest nadir (Hz)", "worst_nadir_hz", lambda hz: fixed(hz, 3)),
+    ("Lowest nadir (Hz)", "worst_nadir_hz", lambda hz: "not arrested" if hz == 0 else fixed(hz, 3)),
     ("Highest zenith (Hz)", "worst_zenith_hz", lambda hz: fixed(hz, 3)),
     ("Worst once settled (Hz)", "worst_settled_hz", lambda hz: fixed(hz, 3)),
-    ("Steepest RoCoF (Hz/s)", "worst_rocof_hz_per_s", lambda rate: fixed(rate, 3)),
+    ("Steepest credible RoCoF (Hz/s)", "worst_rocof_hz_per_s", lambda rate: fixed(rate, 3)),
 )
 
 
@@ -101,20 +101,7 @@ def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
 
 
 def study_problems(study: StudyOutcome) -> Notes | None:
-    problems = [f"{case.label}: {error}" for case in study.cases for error in case.errors]
-    problems += [
-        f"{case.label}: {count(case.insecure_steps, 'step')} failed verification."
-        for case in study.cases
-        if case.insecure_steps
-    ]
-    problems += [
-        f"{case.label}: lost load of {yearly_lost_load(case.figures)}."
-        for case in study.cases
-        if case.figures and case.figures.loses_load
-    ]
-    problems += [
-        f"{case.label}: {one.detail}." for case in study.cases for one in case_caveats(case)
-    ]
+    problems = [fault for case in study.cases for fault in case_faults(case)]
     return notes("What is wrong", problems, bad=True)
 
 
@@ -203,16 +190,26 @@ def _operation_table(study: StudyOutcome) -> Table | None:
     columns = [
         (heading, name, shown)
         for heading, name, shown in _OPERATION_COLUMNS
-        if any(getattr(figures, name) for _, figures in finished)
+        if any(_is_worth_showing(name, getattr(figures, name)) for _, figures in finished)
     ]
+    faults = case_fault_columns([case for case, _ in finished])
     rows = [
-        [*_case_cells(study, case), *(shown(getattr(figures, name)) for _, name, shown in columns)]
-        for case, figures in finished
+        [
+            *_case_cells(study, case),
+            *(shown(getattr(figures, name)) for _, name, shown in columns),
+            *(cells[at] for cells in faults.values()),
+        ]
+        for at, (case, figures) in enumerate(finished)
     ]
     names = _case_headings(study)
-    headings = [*names, *(heading for heading, _, _ in columns)]
+    headings = [*names, *(heading for heading, _, _ in columns), *faults]
     caption = "Energy and emissions are per year. A figure that is zero in every case is left out."
     return Table("Operation", headings, rows, caption, len(names)) if columns else None
+
+
+def _is_worth_showing(name: str, value: float | None) -> bool:
+    """A nadir of zero is a collapse, where any other zero is nothing."""
+    return value is not None if name == "worst_nadir_hz" else bool(value)
 
 
 def _varied_paths(study: StudyOutcome) -> list[str]:

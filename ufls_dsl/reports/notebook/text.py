@@ -11,6 +11,7 @@ from ufls_dsl.diagnostics import printable
 from ufls_dsl.ir import Model, Study
 from ufls_dsl.ir.study import Case
 from ufls_dsl.reports.formatting import count, gap, hours, money, year_scaling
+from ufls_dsl.reports.shortfalls import shortfall_lines
 from ufls_dsl.reports.verdicts import Verdict, run_verdict, solve_verdict, study_verdict
 from ufls_dsl.results.data.comparison import CaseOutcome, Comparison, StudyOutcome
 from ufls_dsl.results.data.outcome import Result, Run
@@ -84,25 +85,27 @@ def as_comparison(thing: Comparison | StudyOutcome | CaseOutcome) -> Comparison:
 
 
 def _result(result: Result) -> list[str]:
-    lines = [f"{result.model.system.name}. {_said(solve_verdict(result))}"]
+    verdict = solve_verdict(result)
+    lines = [f"{result.model.system.name}. {_said(verdict)}"]
     if result.schedule is not None:
         cost = money(expected_cost(result.schedule)["total"], result.model.currency)
         lines.append(f"Expected cost {cost}, {gap(result.gap)}")
-    return lines + _remarks(result, result.verification)
+    return [*lines, *verdict.lines, *_remarks(result, result.verification)]
 
 
 def _run(run: Run) -> list[str]:
-    lines, summary = [f"{run.model.system.name}. {_said(run_verdict(run))}"], summarise(run)
+    verdict, summary = run_verdict(run), summarise(run)
+    lines = [f"{run.model.system.name}. {_said(verdict)}"]
     if summary.steps:
         cost = money(summary.totals.cost["total"], run.model.currency)
         lines.append(f"Cost {cost} in {hours(summary.hours)}")
-    return lines + _remarks(run, run.steps.verification if run.steps else None)
+    return [*lines, *verdict.lines, *_remarks(run, run.steps.verification if run.steps else None)]
 
 
 def _remarks(outcome: Result | Run, verification: Verification | None) -> list[str]:
     violations = verification.violations if verification else ()
     return [
-        *_some(shortfall.message for shortfall in outcome.shortfalls),
+        *_some(shortfall_lines(outcome.shortfalls)),
         *_some(violation.message for violation in violations),
         *_some(f"Note: {note}" for note in outcome.notes),
     ]
@@ -110,7 +113,8 @@ def _remarks(outcome: Result | Run, verification: Verification | None) -> list[s
 
 def _comparison(comparison: Comparison) -> list[str]:
     cases = _some(map(_case, comparison.cases), _MOST_CASES)
-    return [_said(study_verdict(comparison)), *cases]
+    verdict = study_verdict(comparison)
+    return [_said(verdict), *verdict.lines, *cases]
 
 
 def _case(case: CaseOutcome) -> str:

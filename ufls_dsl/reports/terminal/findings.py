@@ -6,6 +6,7 @@ from pathlib import PurePath
 from rich.console import Group
 
 from ufls_dsl.reports.formatting import count
+from ufls_dsl.reports.shortfalls import TITLE, shortfall_lines
 from ufls_dsl.reports.terminal.layout import bullets
 from ufls_dsl.reports.violations import violation_list
 from ufls_dsl.results.data.outcome import Result, Run, Shortfall
@@ -19,7 +20,7 @@ def failure_sections(
 ) -> list[Group | None]:
     violations = verification.violations if verification else ()
     return [
-        bullets("Limits that cannot be met", [short.message for short in shortfalls], "bad"),
+        bullets(TITLE, shortfall_lines(shortfalls), "bad"),
         bullets(*violation_list(violations), "bad", _MOST_VIOLATIONS),
     ]
 

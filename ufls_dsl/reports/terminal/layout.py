@@ -50,7 +50,8 @@ def section(title: str, *parts: RenderableType | None) -> Group:
 def verdict_panel(verdict: "Verdict", subject: str, *footnotes: str) -> Panel:
     title = Text.assemble(text(verdict.headline.upper(), verdict.tone))
     title.stylize("bold")
-    body = Group(text(subject, "bold"), text(verdict.detail), *map(aside, footnotes))
+    said = map(text, (verdict.detail, *verdict.lines))
+    body = Group(text(subject, "bold"), *said, *map(aside, footnotes))
     return Panel(body, title=title, title_align="left", border_style=verdict.tone)
 
 

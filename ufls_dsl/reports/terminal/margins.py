@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 
 from rich.console import Group, RenderableType
+from rich.text import Text
 
 from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import MISSING, count, fixed, inertia, power
+from ufls_dsl.reports.steps import node_name
 from ufls_dsl.reports.terminal.layout import Cell, Column, Figures, aside, section, text
-from ufls_dsl.reports.terminal.steps import node_name
-from ufls_dsl.reports.trips import share_used
+from ufls_dsl.reports.trips import physics_note, share_used, spare_inertia
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.breakdowns import ContingencyTotals, contingency_totals, ranked
@@ -35,6 +36,7 @@ def margins_section(
     else:
         for loss in simulated:
             parts += ["" if parts else None, _margins(model, schedule, loss)]
+            parts.append(_least_inertia_to_spare(model, schedule, loss))
             parts.append(text(_what_binds(model, schedule, loss)))
     idle = len(totals) - len(simulated)
     never = aside(f"{count(idle, 'contingency', 'contingencies')} cannot happen in this schedule.")
@@ -47,6 +49,7 @@ def margins_section(
         *parts,
         never if idle else None,
         guard if any(loss.guard_binds for loss in totals) else None,
+        aside(physics_note(model)),
     )
 
 
@@ -86,12 +89,31 @@ def _overview(
     )
     if not hidden:
         return [table]
-    most = share_used(max(loss.most_used for loss in hidden))
-    return [table, aside(f"and {len(hidden):,} more (most used: {most}); --json lists all.")]
+    # One of the rest may have the lowest nadir of all.
+    extremes = {
+        "lowest nadir": (min, [loss.margins.nadir_hz for loss in hidden], _frequency),
+        "highest zenith": (max, [loss.margins.zenith_hz for loss in hidden], _frequency),
+        "RoCoF": (max, [loss.margins.rocof_hz_per_s for loss in hidden], _rocof),
+    }
+    rest = [
+        f"{name} {written(pick(margin.value for margin in margins if margin))}"
+        for name, (pick, margins, written) in extremes.items()
+        if any(margins)
+    ]
+    rest.append(f"most used {share_used(max(loss.most_used for loss in hidden))}")
+    return [table, aside(f"and {len(hidden):,} more ({', '.join(rest)}); --json lists all.")]
+
+
+def _rocof(rate: float) -> str:
+    return f"{fixed(rate, 3)} Hz/s"
+
+
+def _hertz(hz: float) -> str:
+    return f"{fixed(hz, 3)} Hz"
 
 
 def _frequency(hz: float) -> str:
-    return _ENDLESS.get(max(hz, 0.0)) or f"{fixed(hz, 3)} Hz"
+    return _ENDLESS.get(max(hz, 0.0)) or _hertz(hz)
 
 
 def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figures:
@@ -100,16 +122,15 @@ def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figur
         ("Nadir", worst.nadir_hz, _frequency),
         ("Zenith", worst.zenith_hz, _frequency),
         ("Settled", worst.settled_hz, _frequency),
-        ("RoCoF", worst.rocof_hz_per_s, lambda rate: f"{fixed(rate, 3)} Hz/s"),
-        ("Inertia left", worst.inertia_mws, inertia),
+        ("RoCoF", worst.rocof_hz_per_s, _rocof),
     ]
     rows = [(name, margin, written) for name, margin, written in kinds if margin is not None]
 
     def room(margin: Margin, written: Callable[[float], str]) -> Cell:
         if margin.room is None or (written is _frequency and margin.value in _ENDLESS):
             return MISSING
-        broken = margin.room < 0 and loss.insecure
-        return text(written(margin.room), "bad" if broken else "")
+        difference = _hertz if written is _frequency else written
+        return text(difference(margin.room), "bad" if margin.room < 0 else "")
 
     return Figures(
         Column([loss.name], [name for name, _, _ in rows], words=True),
@@ -118,6 +139,15 @@ def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Figur
         Column(["Margin"], [room(margin, written) for _, margin, written in rows]),
         Column(["At"], [node_name(model, schedule, m.node) for _, m, _ in rows], words=True),
     )
+
+
+def _least_inertia_to_spare(
+    model: Model, schedule: Schedule, loss: ContingencyTotals
+) -> Text | None:
+    if (margin := loss.margins.inertia_mws) is None:
+        return None
+    where = f"at {node_name(model, schedule, margin.node)}, where {inertia(margin.value)} is left"
+    return text(f"Least spare inertia: {spare_inertia(margin)}, {where}.")
 
 
 def _what_binds(model: Model, schedule: Schedule, loss: ContingencyTotals) -> str:

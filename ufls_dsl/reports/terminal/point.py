@@ -5,7 +5,7 @@ import math
 from rich.console import Group, RenderableType
 
 from ufls_dsl.ir import System
-from ufls_dsl.reports.formatting import fixed, inertia, number, power
+from ufls_dsl.reports.formatting import fixed, inertia, number, percent, power
 from ufls_dsl.reports.replays import relays_text
 from ufls_dsl.reports.terminal.layout import bullets, facts, report, section, verdict_panel
 from ufls_dsl.reports.terminal.plot import frequency_plot
@@ -34,7 +34,8 @@ def _verdict(point: PointAssessment) -> Verdict:
         return Verdict("bad", "Not secure", "The simulated fault breaks a limit.")
     if point.outcome is not None:
         relays = ", by shedding load" if point.outcome.sheds else ", and sheds no load"
-        return Verdict("good", "Secure", f"The simulated fault keeps within every limit{relays}.")
+        detail = f"The simulated fault keeps within every limit{relays}."
+        return Verdict("good", "Secure", detail, (_spare(point, point.outcome),))
     if math.isinf(point.required_inertia_mws):
         detail = "No inertia is enough: the response does not cover the loss."
         return Verdict("bad", "Cannot be secured", detail)
@@ -44,6 +45,12 @@ def _verdict(point: PointAssessment) -> Verdict:
         f"The deviation limit needs {inertia(point.required_inertia_mws, _DIGITS)} of inertia "
         "after the loss. Add --inertia to simulate the fault.",
     )
+
+
+def _spare(point: PointAssessment, outcome: PointOutcome) -> str:
+    needed = max(point.required_inertia_mws, point.rocof_inertia_mws or 0.0)
+    spare = max(1 - needed / outcome.inertia_mws, 0.0) if needed and outcome.inertia_mws else 1.0
+    return f"It has {percent(spare)} of its inertia to spare."
 
 
 def _given(point: PointAssessment) -> Group:

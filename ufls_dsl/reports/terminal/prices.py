@@ -6,12 +6,13 @@ from rich.console import Group
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.rules import RULE_UNITS
-from ufls_dsl.reports.formatting import count, decimals_for, fixed, money_decimals, number
+from ufls_dsl.reports.earnings import earnings_listing, pricing_note
+from ufls_dsl.reports.formatting import decimals_for, fixed, number
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section
+from ufls_dsl.reports.terminal.listings import listing_section
 from ufls_dsl.reports.terminal.steps import step_section
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.schedule import Prices, Schedule
-from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.spread import by_step
 
 _MOST_EARNERS = 20
@@ -25,7 +26,7 @@ def prices_section(model: Model, schedule: Schedule, prices: Prices) -> Group:
         largest = np.abs(np.nan_to_num(expected)).max().round(_MOST_DECIMALS)
         decimals = min(max(decimals_for(largest, 3), 2), _MOST_DECIMALS)
         columns.append(Column([name, unit], [fixed(price, decimals) for price in expected]))
-    return step_section("Prices", model, schedule, *columns, remark=_origin(model, prices))
+    return step_section("Prices", model, schedule, *columns, remark=pricing_note(prices))
 
 
 def price_range_section(model: Model, prices: Prices, steps: Bools) -> Group:
@@ -46,7 +47,7 @@ def price_range_section(model: Model, prices: Prices, steps: Bools) -> Group:
             ),
             Column([""], [unit for _, unit, _ in products], words=True),
         ),
-        aside(_origin(model, prices)),
+        aside(pricing_note(prices)),
     )
 
 
@@ -62,34 +63,6 @@ def _products(model: Model, prices: Prices) -> list[tuple[str, str, Floats]]:
     return products
 
 
-def _origin(model: Model, prices: Prices) -> str:
-    if prices.relaxed:
-        return "Marginal values in the relaxed problem, where units and tiers are divisible."
-    origin = "Marginal values with the units online and the tiers armed held fixed."
-    if model.contingencies and not prices.inertia_per_mws.round(_MOST_DECIMALS).all():
-        origin += " That can price inertia at zero; compare --prices relaxed."
-    return origin
-
-
 def earnings_section(outcome: Result | Run) -> Group | None:
-    model = outcome.model
-    everyone = sorted(earnings(outcome), key=lambda earning: -abs(earning.total))
-    if not everyone:
-        return None
-    shown, hidden = everyone[:_MOST_EARNERS], len(everyone) - _MOST_EARNERS
-    decimals = money_decimals(shown[0].total)
-
-    def column(header: str, amounts: list[float]) -> Column:
-        return Column([header], [fixed(amount, decimals) for amount in amounts])
-
-    return section(
-        f"Earnings at these prices, before costs{f' ({model.currency})' if model.currency else ''}",
-        Figures(
-            Column(["Provider"], [earning.name for earning in shown], words=True),
-            column("Energy", [earning.energy for earning in shown]),
-            column("Inertia", [e.inertia for e in shown]) if model.has_use_for_inertia else None,
-            *(column(s.name, [e.response[s.name] for e in shown]) for s in model.services),
-            column("Total", [earning.total for earning in shown]),
-        ),
-        aside(f"and {count(hidden, 'smaller one')}; --json lists all.") if hidden > 0 else None,
-    )
+    listing = earnings_listing(outcome, _MOST_EARNERS)
+    return listing and listing_section(listing)

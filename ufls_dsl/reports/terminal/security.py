@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from rich.console import Group
 
 from ufls_dsl.ir import Model, Tier
@@ -15,14 +16,21 @@ from ufls_dsl.reports.formatting import (
     power,
 )
 from ufls_dsl.reports.replays import relays_text
+from ufls_dsl.reports.steps import node_name
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, report, section, text
 from ufls_dsl.reports.terminal.plot import frequency_plot
-from ufls_dsl.reports.terminal.steps import node_name
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.breakdowns import tier_totals
 from ufls_dsl.results.figures.margins import worst_margins
+from ufls_dsl.results.figures.nearest_limits import limit_shares, nearest_trip
+
+_POLICIES = {
+    "optimal": "armed where it pays",
+    "fixed": "always armed",
+    "always": "always armed, and always paid for",
+}
 
 
 def ufls_section(model: Model, schedule: Schedule) -> Group | None:
@@ -34,7 +42,7 @@ def ufls_section(model: Model, schedule: Schedule) -> Group | None:
     cost = figures.expected_cost(schedule)["expected_ufls"]
     costs = [fixed(tier.cost, money_decimals(cost)) for tier in totals]
     return section(
-        f"UFLS (the policy is {model.ufls.policy})",
+        f"UFLS, {_POLICIES[model.ufls.policy]}",
         Figures(
             Column(["Tier", ""], [str(at + 1) for at in range(len(tiers))], words=True),
             Column(["Size", ""], [_size(tier) for tier in tiers]),
@@ -61,18 +69,24 @@ def _size(tier: Tier) -> str:
 
 
 def fault_plot(model: Model, schedule: Schedule, verification: Verification) -> Group | None:
-    """The deepest fall and the highest rise now, unless some fault is insecure: then there."""
-    tree = schedule.window.tree
-    insecure = tree.whole_units & ~verification.faults.secure.all(axis=1)
-    nodes = insecure if insecure.any() else tree.step == 0
-    margins = worst_margins(model, verification, nodes)
-    worst = [margin for margin in (margins.nadir_hz, margins.zenith_hz) if margin is not None]
-    plots = [_fault(model, schedule, verification, m.node, m.contingency) for m in worst]
-    return report(*plots) if plots else None
+    """The verdict's worst fault, and any that goes visibly lower or higher."""
+    faults, shares = verification.faults, limit_shares(model, schedule, verification)
+    worst = nearest_trip(shares, faults, np.flatnonzero(schedule.window.tree.whole_units))
+    if worst is None:
+        return None
+    at, margins = (worst.node, worst.contingency), worst_margins(model, verification)
+    shown = {at: "the worst fault"}
+    for why, margin, own_hz in (
+        ("the lowest nadir", margins.nadir_hz, faults.nadir_hz[at]),
+        ("the highest zenith", margins.zenith_hz, faults.zenith_hz[at]),
+    ):
+        if margin is not None and fixed(margin.value, 3) != fixed(own_hz, 3):
+            shown.setdefault((margin.node, margin.contingency), why)
+    return report(*(_fault(model, schedule, verification, *at, why) for at, why in shown.items()))
 
 
 def _fault(
-    model: Model, schedule: Schedule, verification: Verification, node: int, at: int
+    model: Model, schedule: Schedule, verification: Verification, node: int, at: int, why: str
 ) -> Group:
     from ufls_dsl.verifier import trace_fault  # late: an error message need not wait for scipy
 
@@ -85,8 +99,9 @@ def _fault(
     elif trace.shed_time_s is not None:
         shed = power(figures.armed_mw(model, schedule)[node])
         story += f", and the relays shed {shed} after {trace.shed_time_s:.2f} s"
+    fault = f"{model.contingencies[at].name} at {node_name(model, schedule, node)}"
     return section(
-        f"Frequency after {model.contingencies[at].name} at {node_name(model, schedule, node)}",
+        f"Frequency after {fault}: {why}",
         frequency_plot(model.system, trace),
         text(f"{story}."),
     )

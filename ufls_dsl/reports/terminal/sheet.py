@@ -10,7 +10,6 @@ from rich.text import Text
 from ufls_dsl.reports import trips
 from ufls_dsl.reports.sheet import Cell, Row, SheetText, sheet_text
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section, text
-from ufls_dsl.reports.terminal.steps import step_time
 from ufls_dsl.results.figures.sheet import Sheet
 
 _MOST_GENERATORS = 80
@@ -42,14 +41,10 @@ def trips_section(sheet: Sheet) -> Group | None:
     columns = trips.trip_columns(sheet)
     if not columns:
         return None
-    steps = sheet.schedule.window.tree.step[sheet.nodes[: len(columns["Trip"])]]
-    times = [step_time(sheet.model, sheet.schedule, step) for step in steps.tolist()]
+    words = ("Time", "Trip", "Limit")
     return section(
         ", ".join(filter(None, [trips.TITLE, sheet.excerpt])),
-        Figures(
-            Column(["Time"], times, words=True),
-            *(Column([name], cells, name in ("Trip", "Limit")) for name, cells in columns.items()),
-        ),
+        Figures(*(Column([name], cells, name in words) for name, cells in columns.items())),
         aside(trips.key(sheet)),
     )
 

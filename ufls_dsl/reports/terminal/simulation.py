@@ -1,6 +1,7 @@
 """The summary of a simulation."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from rich.console import Group, RenderableType
 
@@ -13,6 +14,7 @@ from ufls_dsl.reports.formatting import (
     fixed,
     hours,
     mass,
+    money,
     percent,
     power,
     year_scaling,
@@ -34,6 +36,7 @@ from ufls_dsl.reports.terminal.margins import margins_section
 from ufls_dsl.reports.terminal.prices import earnings_section, price_range_section
 from ufls_dsl.reports.terminal.sheet import sheet_section, trips_section
 from ufls_dsl.reports.verdicts import run_verdict
+from ufls_dsl.results.data.gaps import is_known
 from ufls_dsl.results.data.outcome import Run
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.node_figures import counted
@@ -46,8 +49,11 @@ def run_report(run: Run) -> RenderableType:
     footnote = f"{run.solver}: {elapsed(run.seconds)}"
     if warm_up := model.simulation.warm_up_steps:
         footnote = f"Figures leave out the warm-up of {count(warm_up, 'step')} ({footnote})"
+    verdict = run_verdict(run)
+    if summary.steps:
+        verdict = replace(verdict, lines=(_cost(model, summary), *verdict.lines))
     opening = [
-        verdict_panel(run_verdict(run), _subject(model, summary), footnote),
+        verdict_panel(verdict, _subject(model, summary), footnote),
         *failure_sections(steps.verification if steps else None, run.shortfalls),
     ]
     if steps is None or not summary.steps:
@@ -78,6 +84,13 @@ def _subject(model: Model, summary: Summary) -> str:
     zone = "" if horizon.start is None else f" {horizon.timezone}"
     span = f"{count(summary.steps, 'step')} of {hours(horizon.step_h)}"
     return f"{model.system.name}: {span} from {start}{zone}"
+
+
+def _cost(model: Model, summary: Summary) -> str:
+    totals, gaps = summary.totals, "the gap is unknown"
+    if is_known(totals.gap_cost):
+        gaps = f"the windows' gaps add up to {money(totals.gap_cost, model.currency)}"
+    return f"Cost {money(totals.cost['total'], model.currency)}; {gaps}."
 
 
 def _energy(summary: Summary) -> Group:
@@ -112,7 +125,7 @@ def _levels(summary: Summary) -> Group:
     return section(
         "Time at each UFLS level",
         Figures(
-            Column(["Tiers"], [str(at.level or "none") for at in levels], words=True),
+            Column(["Tiers armed"], [str(at.level or "none") for at in levels], words=True),
             Column(["Mean armed"], armed),
             Column(["Hours"], [fixed(at.hours, decimals) for at in levels]),
             Column(["Per year"], [fixed(at.hours_per_year) for at in levels]),

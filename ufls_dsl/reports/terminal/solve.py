@@ -1,8 +1,10 @@
 """One solve: the verdict and the decision for now, and then the detail behind them."""
 
+from dataclasses import replace
+
 from rich.console import RenderableType
 
-from ufls_dsl.reports.formatting import count, elapsed, gap, hours, money
+from ufls_dsl.reports.formatting import count, elapsed, gap, hours, money, number
 from ufls_dsl.reports.terminal.costs import cost_section
 from ufls_dsl.reports.terminal.decision import decision_section
 from ufls_dsl.reports.terminal.findings import failure_sections, notes_section
@@ -26,8 +28,9 @@ def solve_report(result: Result) -> RenderableType:
     subject = f"{model.system.name}: {count(horizon.steps, 'step')} of {hours(horizon.step_h)}"
     if horizon.start is not None:
         subject += f" from {horizon.label(0)} {horizon.timezone}"
+    verdict = solve_verdict(result)
     opening = [
-        verdict_panel(solve_verdict(result), subject, _search(result)),
+        verdict_panel(replace(verdict, lines=(_search(result), *verdict.lines)), subject),
         *failure_sections(verification, result.shortfalls),
     ]
     if schedule is None:
@@ -53,8 +56,13 @@ def solve_report(result: Result) -> RenderableType:
 
 
 def _search(result: Result) -> str:
+    """A solver calls any answer within the gap optimal, so its word is kept for the others."""
     search = f"{result.solver}: {result.native_status} in {elapsed(result.seconds)}"
     if result.schedule is None:
         return search
+    if result.status == "optimal":
+        asked = f"asked for {number(100 * result.model.solve.gap)} %"
+        search = f"{asked}; {result.solver}, {elapsed(result.seconds)}"
     cost = money(expected_cost(result.schedule)["total"], result.model.currency)
-    return f"Cost {cost}, {gap(result.gap)} ({search})"
+    label = "Cost" if result.schedule.window.tree.is_chain else "Expected cost"
+    return f"{label} {cost}, {gap(result.gap)} ({search})"

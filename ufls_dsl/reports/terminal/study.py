@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 from rich.console import Group, RenderableType
 
-from ufls_dsl.reports.caveats import case_caveats
 from ufls_dsl.reports.formatting import (
     MISSING,
     count,
@@ -23,7 +22,8 @@ from ufls_dsl.reports.terminal.layout import (
     section,
     verdict_panel,
 )
-from ufls_dsl.reports.verdicts import study_verdict, yearly_lost_load
+from ufls_dsl.reports.trips import case_fault_columns
+from ufls_dsl.reports.verdicts import case_faults, study_verdict
 from ufls_dsl.results.data.comparison import (
     CaseFigures,
     CaseOutcome,
@@ -157,7 +157,14 @@ def _operation_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
         _scaled(["Emissions"], each(lambda figures: figures.emissions_t), _MASS),
         _scaled(["Expected", "shed"], each(lambda figures: figures.expected_shed_mwh), _ENERGY),
         _scaled(["Lost load"], lost_load, _ENERGY) if any(lost_load) else None,
-        Column(["Time at UFLS", f"level {numbers}", "%"], [level or MISSING for level in levels]),
+        Column(
+            ["Time with", f"{numbers} tier{'s' * (tiers > 2)}", "armed, %"],
+            [level or MISSING for level in levels],
+        ),
+        *(
+            Column(heading.rsplit(" ", 1), cells)
+            for heading, cells in case_fault_columns(cases).items()
+        ),
         Column(["Worst conser-", "vativeness"], [percent(share) for share in unused])
         if any(share is not None for share in unused)
         else None,
@@ -175,16 +182,5 @@ def _scaled(header: list[str], values: Sequence[float | None], units: Units) -> 
 
 
 def _faults(study: StudyOutcome) -> Group | None:
-    faults = [f"{case.label}: {fault}" for case in study.cases for fault in _faults_of(case)]
+    faults = [fault for case in study.cases for fault in case_faults(case)]
     return bullets(f"{study.name}: faults", faults, "bad")
-
-
-def _faults_of(case: CaseOutcome) -> list[str]:
-    faults = list(case.errors)
-    if case.figures and case.figures.loses_load:
-        faults.append(f"lost load of {yearly_lost_load(case.figures)}")
-    if case.insecure_steps:
-        faults.append(f"not secure at {count(case.insecure_steps, 'step')}")
-    if case.figures and case.figures.forced_steps:
-        faults.append(f"no schedule met the limits at {count(case.figures.forced_steps, 'step')}")
-    return faults + [caveat.detail for caveat in case_caveats(case)]

@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel, ConfigDict
 
+from ufls_dsl.results.data.fault_totals import Approximation, Shedding, WorstTrip
 from ufls_dsl.results.data.gaps import GapCost, is_known
 from ufls_dsl.shown import shown
 
@@ -57,6 +58,9 @@ class CaseFigures(_Record):
     broken_rule_steps: dict[str, int] = {}  # by soft rule
     unchecked_rise_steps: int = 0  # at which a trip would raise the frequency, unchecked
     period_costs: tuple[float, ...] = ()  # `total_cost`, as each period alone would give it
+    shedding: Shedding | None = None
+    worst_trip: WorstTrip | None = None
+    gap_approximations: tuple[Approximation, ...] = ()
 
     @property
     def loses_load(self) -> bool:

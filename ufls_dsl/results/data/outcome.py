@@ -41,6 +41,10 @@ class Shortfall:
     plant: tuple[str, ...] = ()  # that is behind it
     cause: str = ""  # what that plant does, as a clause to follow the message
 
+    @property
+    def full_text(self) -> str:
+        return "; ".join(filter(None, [self.message, self.cause]))
+
 
 @shown
 @dataclass(frozen=True, eq=False)

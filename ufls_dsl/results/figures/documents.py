@@ -10,13 +10,16 @@ import numpy as np
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.schedule import Prices
 from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.margins import checked_nodes
+from ufls_dsl.results.figures.nearest_limits import worst_trip
 from ufls_dsl.results.figures.node_columns import Columns, result_columns, time_text
 from ufls_dsl.results.figures.node_figures import expected_cost
 from ufls_dsl.results.figures.plant_totals import unchecked_rises
 from ufls_dsl.results.figures.rules import rule_totals
+from ufls_dsl.results.figures.shedding import shedding
 from ufls_dsl.results.figures.summary import Summary, summarise
 from ufls_dsl.results.figures.unserved import unserved
 
@@ -29,6 +32,7 @@ def result_document(result: Result) -> Document:
         **_heading(result),
         "native_status": result.native_status,
         "gap": result.gap,
+        "gap_approximations": approximations(result),
         "cost": result.schedule and expected_cost(result.schedule),
         **_coverage(result),
         "filled_values": result.schedule
@@ -95,9 +99,11 @@ def _heading(outcome: Result | Run) -> Document:
 
 
 def _coverage(result: Result) -> Document:
-    """What `secure` does not say: demand not served, what is left unchecked, and rules broken."""
+    """What `secure` does not say: load lost or shed, what is unchecked, and what is to spare."""
     model, schedule, verification = result.model, result.schedule, result.verification
     lost = schedule and unserved(model, schedule)
+    shed = schedule and verification and shedding(model, schedule, verification)
+    worst = schedule and verification and worst_trip(model, schedule, verification)
     return {
         "demand_mwh": lost and lost.demand_mwh,
         "lost_load_mwh": lost and lost.lost_load_mwh,
@@ -107,6 +113,8 @@ def _coverage(result: Result) -> Document:
         if schedule and verification
         else 0,
         "rules": [asdict(rule) for rule in rule_totals(model, schedule)] if schedule else [],
+        "shedding": shed and asdict(shed),
+        "worst_trip": worst and asdict(worst),
     }
 
 
@@ -120,7 +128,9 @@ def _findings(
     }
     if prices is not None:
         findings["pricing"] = "relaxed" if prices.relaxed else "fixed"
-        findings["earnings"] = [asdict(e) | {"total": e.total} for e in earnings(outcome)]
+        findings["earnings"] = [
+            asdict(e) | {"total": e.total, "uplift": e.uplift} for e in earnings(outcome)
+        ]
     return findings
 
 

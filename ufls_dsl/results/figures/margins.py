@@ -11,7 +11,7 @@ from ufls_dsl.results.data.verification import Verification
 
 @dataclass(frozen=True)
 class Margin:
-    """The worst value of one figure. `room` is negative when it is beyond the limit."""
+    """The worst value of one figure. `room` is negative only if the verifier refused the fault."""
 
     node: int
     contingency: int  # the position in `Model.contingencies`
@@ -59,19 +59,26 @@ def worst_margins(
     limited = credible if contingency is None else True
     nadir = rocof = inertia = zenith = settled = None
     nominal, rises = system.frequency_hz, faults.loss_mw < 0
+
+    def margin(at: tuple[int, int], value: float, limit: float | None, sign: int) -> Margin:
+        room = None if limit is None else sign * (float(value) - limit)
+        if room is not None and faults.secure[at]:
+            room = max(room, 0.0)
+        return Margin(*at, value=float(value), limit=limit, room=room)
+
     if at := _least(-faults.zenith_hz, chosen & rises):
-        zenith = _margin(at, faults.zenith_hz[at], nominal + (system.max_rise_hz or 0.0), sign=-1)
+        zenith = margin(at, faults.zenith_hz[at], nominal + (system.max_rise_hz or 0.0), sign=-1)
     if at := _least(-np.abs(faults.settled_hz - nominal), chosen):
         sign = -1 if rises[at] else 1
         band = sign * (system.settled_deviation_hz or 0.0)
-        settled = _margin(at, faults.settled_hz[at], nominal - band, sign)
+        settled = margin(at, faults.settled_hz[at], nominal - band, sign)
     if at := _least(faults.nadir_hz, chosen & ~rises):
-        nadir = _margin(at, faults.nadir_hz[at], nadir_limit_hz(model), sign=1)
+        nadir = margin(at, faults.nadir_hz[at], nadir_limit_hz(model), sign=1)
     if at := _least(-faults.rocof_hz_per_s, chosen & limited):
         limit = system.max_rocof_hz_per_s if credible[at[1]] else None
-        rocof = _margin(at, faults.rocof_hz_per_s[at], limit, sign=-1)
+        rocof = margin(at, faults.rocof_hz_per_s[at], limit, sign=-1)
     if at := _least(faults.inertia_mws - faults.required_inertia_mws, chosen):
-        inertia = _margin(at, faults.inertia_mws[at], float(faults.required_inertia_mws[at]), 1)
+        inertia = margin(at, faults.inertia_mws[at], float(faults.required_inertia_mws[at]), 1)
     return Margins(nadir, rocof, inertia, zenith, settled)
 
 
@@ -86,8 +93,3 @@ def _least(values: Floats, chosen: Bools) -> tuple[int, int] | None:
     if not len(candidates):
         return None
     return divmod(int(candidates[values.ravel()[candidates].argmin()]), int(values.shape[1]))
-
-
-def _margin(at: tuple[int, int], value: float, limit: float | None, sign: int) -> Margin:
-    room = None if limit is None else sign * (float(value) - limit)
-    return Margin(*at, value=float(value), limit=limit, room=room)

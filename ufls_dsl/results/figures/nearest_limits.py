@@ -6,14 +6,16 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.ir import Model
+from ufls_dsl.results.data.fault_totals import WorstTrip
 from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.data.verification import FaultOutcomes, Verification
 from ufls_dsl.results.figures.fault_figures import load_of_tiers_mw
 from ufls_dsl.results.figures.margins import nadir_limit_hz, simulated_faults
-from ufls_dsl.results.figures.node_figures import armed_mw, ufls_level
+from ufls_dsl.results.figures.node_figures import armed_mw, model_steps, ufls_level
 
 LIMITS = ("nadir", "rocof", "steady_state", "relay", "zenith", "settled")
 BINDING_SHARE = 0.99
+_SHOWN_DECIMALS = 3  # of a share
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ def limit_shares(model: Model, schedule: Schedule, verification: Verification) -
     )
     shares = np.stack([falls, rocof, steady, at_relay, at_zenith, settled], axis=2)
     applies = simulated_faults(model, verification)[:, :, None] & ~np.isnan(shares)
+    # What the verifier passed is beyond a limit only by its allowance for rounding.
+    shares = np.where(faults.secure[:, :, None], np.minimum(shares, 1.0), shares)
     return np.where(applies, shares, -np.inf)
 
 
@@ -66,13 +70,15 @@ def _relay_comes_first(model: Model, schedule: Schedule) -> Bools:
     return schedule.tiers_paid.round() < np.minimum(ufls_level(schedule)[:, None], above)
 
 
-def nearest_trip(shares: Floats, loss_mw: Floats, nodes: Ints) -> NearestTrip | None:
+def nearest_trip(shares: Floats, faults: FaultOutcomes, nodes: Ints) -> NearestTrip | None:
     """The trip that is nearest to a limit at any of the nodes; None if none was simulated."""
     used = shares[nodes].max(axis=2)
     if not (used >= 0).any():
         return None
-    # Of equals, such as falls that are never arrested, the largest loss is named.
-    first = np.lexsort((-np.abs(loss_mw[nodes]).ravel(), -used.ravel()))[0]
+    # Of equals, such as trips that all bind, the largest loss is named.
+    fails = ~faults.secure[nodes] & (used >= 0)
+    keys = (-np.abs(faults.loss_mw[nodes]), -used.round(_SHOWN_DECIMALS), ~fails)
+    first = np.lexsort([key.ravel() for key in keys])[0]
     row, contingency = divmod(int(first), used.shape[1])
     own = shares[nodes[row], contingency]
     nearest, *rest = np.argsort(-own, kind="stable").tolist()
@@ -82,4 +88,24 @@ def nearest_trip(shares: Floats, loss_mw: Floats, nodes: Ints) -> NearestTrip | 
         share=float(own[nearest]),
         limits=(LIMITS[nearest], *(LIMITS[at] for at in rest if own[at] >= BINDING_SHARE)),
         others=int(np.delete(used[row] >= BINDING_SHARE, contingency).sum()),
+    )
+
+
+def worst_trip(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools | None = None
+) -> WorstTrip | None:
+    """Over the given nodes, or all. None if no fault was simulated."""
+    tree, faults = schedule.window.tree, verification.faults
+    chosen = np.flatnonzero(tree.whole_units if nodes is None else nodes)
+    trip = nearest_trip(limit_shares(model, schedule, verification), faults, chosen)
+    if trip is None:
+        return None
+    branch = int(tree.scenario[trip.node])
+    return WorstTrip(
+        contingency=model.contingencies[trip.contingency].name,
+        step=int(model_steps(schedule)[trip.node]),
+        scenario=None if tree.is_chain or branch < 0 else branch,
+        limit=trip.limits[0],
+        spare=1 - trip.share if np.isfinite(trip.share) else None,
+        secure=bool(faults.secure[trip.node, trip.contingency]),
     )

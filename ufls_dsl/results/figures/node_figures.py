@@ -41,20 +41,28 @@ def expected_shed_mwh(model: Model, schedule: Schedule) -> Floats:
     return shed
 
 
+def trips_per_h(model: Model, schedule: Schedule) -> Floats:
+    """By [node, contingency]. The rate of one unit's trip is for each unit online."""
+    rates = values_of(model, schedule, "contingency.rate").copy()
+    for at, contingency in enumerate(model.contingencies):
+        if (lone := model.lone_class(contingency)) is not None:
+            rates[:, at] *= schedule.online[:, lone]
+    return rates
+
+
 def tier_shed_mwh(model: Model, schedule: Schedule) -> Floats:
     """The expected energy shed, by [node, tier]."""
     events = np.zeros(schedule.armed.shape)
     if model.ufls is None:
         return events
-    rates, staged = values_of(model, schedule, "contingency.rate"), model.has_dynamics
-    for index, loss in enumerate(model.contingencies):
-        units = 1.0 if (lone := model.lone_class(loss)) is None else schedule.online[:, [lone]]
+    rates, staged = trips_per_h(model, schedule), model.has_dynamics
+    for index in range(len(model.contingencies)):
         # The lesser of two flags is their product, and stays sensible where both are relaxed.
         paid = schedule.may_shed[:, [index]]
         if staged:
             paid = np.maximum(schedule.tiers_paid[:, [index]] - np.arange(len(model.tiers)), 0.0)
         exposed = np.minimum(schedule.armed, paid)
-        events += rates[:, [index]] * units * model.horizon.step_h * exposed
+        events += rates[:, [index]] * model.horizon.step_h * exposed
     return events * model.ufls.duration_h * tier_sizes_mw(model, schedule)
 
 

@@ -14,6 +14,7 @@ from ufls_dsl.ir.varying import VARYING, figures_of
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.node_figures import storage_output_mw, values_of
+from ufls_dsl.results.figures.plant_costs import trade_per_h
 from ufls_dsl.scenarios.varying import Varying
 
 _NOISE = 1e-6  # of peak demand
@@ -37,9 +38,7 @@ class ReservoirTotals:
 
 
 def link_totals(model: Model, schedule: Schedule, nodes: Bools | None = None) -> list[LinkTotals]:
-    arrives = np.array([1 - link.losses for link in model.interconnectors])
-    bought = schedule.import_mw / arrives - schedule.export_mw * arrives
-    cost = bought * values_of(model, schedule, "interconnector.price")
+    cost = trade_per_h(model, schedule)
     sums = _hours(model, schedule, nodes) @ np.array([schedule.import_mw, schedule.export_mw, cost])
     return [
         LinkTotals(a.name, *row)

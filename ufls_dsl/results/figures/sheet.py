@@ -33,8 +33,8 @@ class Sheet:
         if self.verification is None:
             return [None] * len(self.nodes)
         shares = limit_shares(self.model, self.schedule, self.verification)
-        step, loss = self.schedule.window.tree.step, self.verification.faults.loss_mw
-        return [nearest_trip(shares, loss, np.flatnonzero(step == step[n])) for n in self.nodes]
+        step, faults = self.schedule.window.tree.step, self.verification.faults
+        return [nearest_trip(shares, faults, np.flatnonzero(step == step[n])) for n in self.nodes]
 
 
 def solve_sheet(model: Model, schedule: Schedule, verification: Verification | None) -> Sheet:

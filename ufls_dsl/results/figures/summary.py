@@ -7,14 +7,18 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import HOURS_PER_YEAR, Model
+from ufls_dsl.results.data.fault_totals import Approximation, Shedding, WorstTrip
 from ufls_dsl.results.data.outcome import Run, Steps
 from ufls_dsl.results.data.schedule import COST_PARTS
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.conservativeness import Conservativeness, distribution, wasted_share
 from ufls_dsl.results.figures.margins import Margin, checked_nodes, worst_margins
+from ufls_dsl.results.figures.nearest_limits import worst_trip
 from ufls_dsl.results.figures.plant_totals import unchecked_rises
 from ufls_dsl.results.figures.rules import RuleTotals, added_up, rule_totals
+from ufls_dsl.results.figures.shedding import pooled, shedding
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
 
@@ -73,6 +77,9 @@ class Summary:
     rules: tuple[RuleTotals, ...] = ()
     worst_zenith_hz: WorstFault | None = None
     worst_settled_hz: WorstFault | None = None
+    shedding: Shedding | None = None
+    worst_trip: WorstTrip | None = None
+    gap_approximations: tuple[Approximation, ...] = ()
 
 
 _Part = tuple[Model, Steps, Bools]
@@ -89,6 +96,11 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
     hours = _gather(parts, lambda model, steps: np.full(len(steps.forced), model.horizon.step_h))
     to_year = HOURS_PER_YEAR / float(hours.sum()) if len(hours) else 0.0
     margins = [worst_margins(model, steps.verification, counted) for model, steps, counted in parts]
+    trips = [worst_trip(model, s.schedule, s.verification, counted) for model, s, counted in parts]
+    sheddings = [
+        (shedding(model, s.schedule, s.verification, counted), counted.sum() * model.horizon.step_h)
+        for model, s, counted in parts
+    ]
 
     def count(flag: Callable[[Steps], Bools]) -> int:
         return sum(int(flag(steps)[counted].sum()) for _, steps, counted in parts)
@@ -105,6 +117,9 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
         worst_rocof_hz_per_s=_worst(parts, [m.rocof_hz_per_s for m in margins], lambda m: -m.value),
         worst_zenith_hz=_worst(parts, [m.zenith_hz for m in margins], lambda m: -m.value),
         worst_settled_hz=_worst(parts, [m.settled_hz for m in margins], lambda m: m.room or 0.0),
+        shedding=pooled(sheddings),
+        worst_trip=min(filter(None, trips), key=lambda trip: trip.safety, default=None),
+        gap_approximations=tuple(dict.fromkeys(a for run in runs for a in approximations(run))),
         conservativeness=distribution(
             _gather(parts, lambda model, s: wasted_share(model, s.schedule, s.verification))
         ),

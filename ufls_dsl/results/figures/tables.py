@@ -67,6 +67,7 @@ def _earnings(outcome: Result | Run) -> pd.DataFrame:
     rows = [
         {"kind": e.kind, "name": e.name, "total": e.total, "energy": e.energy, "inertia": e.inertia}
         | {f"response.{service}": paid for service, paid in e.response.items()}
+        | {"cost": e.cost, "uplift": e.uplift}
         for e in earnings(outcome)
     ]
     return pd.DataFrame(rows, columns=None if rows else ["kind", "name"]).set_index(

@@ -1,0 +1,40 @@
+"""The names of steps and nodes, and like steps folded into ranges."""
+
+from collections.abc import Hashable, Iterable
+from itertools import groupby
+
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.branches import branch_title
+from ufls_dsl.results.data.schedule import Schedule
+
+
+def step_time(model: Model, schedule: Schedule, step: int) -> str:
+    """The time of a step of the window, with as much of the date as is needed to tell it."""
+    horizon, window = model.horizon, schedule.window
+    time = horizon.time_of(window.first_step + step)
+    if time is None:
+        return horizon.label(window.first_step + step)
+    return f"{time:%H:%M}" if window.tree.steps * horizon.step_h <= 24 else f"{time:%m-%d %H:%M}"
+
+
+def range_time(model: Model, schedule: Schedule, first: int, last: int) -> str:
+    """Each end is the start of a step."""
+    ends = dict.fromkeys((first, last))
+    return "–".join(step_time(model, schedule, step) for step in ends)
+
+
+def place_name(model: Model, schedule: Schedule, step: int, branch: int | None) -> str:
+    time = step_time(model, schedule, step)
+    return time if branch is None else f"{time}, {branch_title(model, branch)}"
+
+
+def node_name(model: Model, schedule: Schedule, node: int) -> str:
+    tree = schedule.window.tree
+    branch = None if node == 0 or tree.is_chain else int(tree.scenario[node])
+    return place_name(model, schedule, int(tree.step[node]), branch)
+
+
+def like_runs(keys: Iterable[Hashable]) -> list[range]:
+    """The positions in each run of equal keys."""
+    runs = (list(run) for _, run in groupby(enumerate(keys), key=lambda pair: pair[1]))
+    return [range(run[0][0], run[-1][0] + 1) for run in runs]

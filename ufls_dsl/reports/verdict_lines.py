@@ -1,0 +1,148 @@
+"""The lines under a verdict: what would be shed, what is to spare, and what the gap proves."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.formatting import count, inertia, number, percent, power
+from ufls_dsl.reports.steps import node_name, place_name
+from ufls_dsl.reports.trips import LIMIT_NAMES
+from ufls_dsl.results.data.comparison import CaseOutcome
+from ufls_dsl.results.data.fault_totals import Approximation, Shedding, WorstTrip
+from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.approximations import approximations
+from ufls_dsl.results.figures.nearest_limits import worst_trip
+from ufls_dsl.results.figures.node_figures import counted
+from ufls_dsl.results.figures.shedding import shed_mw, shedding
+
+_APPROXIMATIONS: dict[Approximation, str] = {
+    "tangent_planes": "tangent planes of the simulated limits, which can cut off secure schedules",
+    "settling": "cuts for settling, which can cut off far cheaper ones",
+    "cones": "cones or chords, which can be stricter than the true nadir limit",
+    "paper_cone": "the paper's cone, which is stricter than the true nadir limit",
+    "guard": "the guard on early relays, which binds and can cut off secure schedules",
+    "look_ahead": "a look-ahead with fractions of units",
+}
+# No approximation bears on any other shortfall.
+_MAY_BE_APPROXIMATE = ("nadir", "zenith", "steady_state", "steady_rise", "rule")
+
+
+def outcome_lines(outcome: Result | Run) -> tuple[str, ...]:
+    model, source = outcome.model, outcome if isinstance(outcome, Result) else outcome.steps
+    lines = []
+    if source is not None and source.schedule is not None and source.verification is not None:
+        schedule = source.schedule
+        nodes = counted(model, schedule) if source is not outcome else None
+        lines += _fault_lines(model, schedule, source.verification, nodes)
+    if outcome.status == "infeasible":
+        if all(shortfall.limit in _MAY_BE_APPROXIMATE for shortfall in outcome.shortfalls):
+            lines.append(_proof("Infeasibility is proven only for", approximations(outcome)))
+    elif source is not None and source.schedule is not None:
+        lines.append(_proof("The gap is only to", approximations(outcome)))
+    return tuple(filter(None, lines))
+
+
+def study_lines(cases: Sequence[CaseOutcome]) -> tuple[str, ...]:
+    finished = [(case.label, case.figures) for case in cases if case.figures]
+    lines = []
+    if armed := [figures.shedding for _, figures in finished if figures.shedding]:
+        lines.append(_shedding_in_cases([each for each in armed if each.nodes], len(cases)))
+    if trips := [(figures.worst_trip, label) for label, figures in finished if figures.worst_trip]:
+        trip, label = min(trips, key=lambda pair: pair[0].safety)
+        lines.append(_spare(trip, f" in {label}" if label else ""))
+    used = dict.fromkeys(each for _, figures in finished for each in figures.gap_approximations)
+    affected = sum(bool(figures.gap_approximations) for _, figures in finished)
+    lines.append(_proof(f"In {affected} of {count(len(cases), 'case')} the gap is only to", used))
+    return tuple(filter(None, lines))
+
+
+def _fault_lines(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools | None
+) -> list[str]:
+    """A simulation gives its `nodes` after the warm-up."""
+    if (trip := worst_trip(model, schedule, verification, nodes)) is None:
+        return []
+    window = schedule.window
+    place = place_name(model, schedule, trip.step - window.first_step, trip.scenario)
+    scope = " after the warm-up" if nodes is not None and not nodes.all() else ""
+    what = "step" if window.tree.is_chain else "node"
+    return [
+        _spare(trip, f" at {place}", scope),
+        _shedding(shedding(model, schedule, verification, nodes), what, scope),
+        _without_ufls(model, schedule, verification, nodes),
+    ]
+
+
+def _spare(trip: WorstTrip, where: str, scope: str = "") -> str:
+    limit, spare = LIMIT_NAMES[trip.limit], trip.spare
+    if trip.secure:
+        state = f"has {percent(spare)} to spare ({limit})"
+    elif spare is None:
+        state = f"is far beyond its limit ({limit})"
+    elif spare < 0:
+        state = f"is {number(-100 * spare, 3)} % beyond its limit ({limit})"
+    else:
+        state = "fails the check"
+    return f"The worst fault{scope} {state}: {trip.contingency}{where}."
+
+
+def _shedding(shed: Shedding | None, what: str, scope: str) -> str:
+    if shed is None:
+        return ""
+    if not shed.nodes:
+        return f"No trip{scope} would shed load."
+    where = f"at {shed.nodes:,} of {count(shed.checked_nodes, what)}{scope}"
+    often = f", {_how_often(shed)} at this rate" if shed.events_per_year else ""
+    return f"A trip would shed up to {power(shed.most_mw)} of load {where}{often}."
+
+
+def _shedding_in_cases(shedding_cases: list[Shedding], cases: int) -> str:
+    if not shedding_cases:
+        return "No trip would shed load."
+    most = power(max(each.most_mw for each in shedding_cases))
+    line = (
+        f"A trip would shed up to {most} of load in {len(shedding_cases)} of {count(cases, 'case')}"
+    )
+    oftenest = max(shedding_cases, key=lambda each: (each.events_per_year, each.nodes))
+    line += f"; most often at {oftenest.nodes:,} of {count(oftenest.checked_nodes, 'step')}"
+    return f"{line}, or {_how_often(oftenest)}." if oftenest.events_per_year else f"{line}."
+
+
+def _how_often(shed: Shedding) -> str:
+    times = number(shed.events_per_year, 2)
+    return "once a year" if times == "1" else f"{times} times a year"
+
+
+def _without_ufls(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools | None
+) -> str:
+    """What the armed UFLS buys: now in a solve, or else where the most would be shed."""
+    from ufls_dsl.verifier.without_ufls import faults_without_ufls  # late: scipy is slow to load
+
+    faults = verification.faults
+    shed = shed_mw(model, schedule, verification) * (True if nodes is None else nodes[:, None])
+    if not shed.any():
+        return ""
+    node = 0 if nodes is None and shed[0].any() else int(shed.max(axis=1).argmax())
+    needed, secure = faults_without_ufls(model, schedule, node)
+    left = faults.inertia_mws[node]
+    at = max(np.flatnonzero(shed[node]), key=lambda at: (not secure[at], needed[at] - left[at]))
+    if secure[at]:
+        effect = "still keep within its limits"
+    elif np.isinf(needed[at]):
+        effect = "fail with any inertia, for lack of response"
+    elif needed[at] > left[at]:
+        effect = f"need {inertia(needed[at])} of inertia after the loss, not {inertia(left[at])}"
+    else:
+        effect = "have inertia enough for its nadir, but break another limit"
+    trip = f"{model.contingencies[at].name} at {node_name(model, schedule, node)}"
+    return f"Without UFLS, {trip} would {effect}."
+
+
+def _proof(opening: str, used: Iterable[Approximation]) -> str:
+    clauses = "; ".join(_APPROXIMATIONS[each] for each in used)
+    return clauses and f"{opening} an approximation: {clauses}."

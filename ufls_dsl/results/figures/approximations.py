@@ -1,0 +1,29 @@
+"""Where a gap, or a finding of infeasibility, is not proven for the true limits."""
+
+from ufls_dsl.ir import Model
+from ufls_dsl.results.data.fault_totals import Approximation
+from ufls_dsl.results.data.outcome import Result, Run
+
+
+def approximations(outcome: Result | Run) -> tuple[Approximation, ...]:
+    """Empty if the proof is for the model as it is written."""
+    model, source = outcome.model, outcome if isinstance(outcome, Result) else outcome.steps
+    found = _of_the_nadir(model, isinstance(outcome, Result) and outcome.direct)
+    if source is not None and source.schedule is not None:
+        if source.schedule.guard_binds.any():
+            found.append("guard")
+        if not source.schedule.window.tree.whole_units.all():
+            found.append("look_ahead")
+    return tuple(found)
+
+
+def _of_the_nadir(model: Model, direct: bool) -> list[Approximation]:
+    if not model.contingencies:
+        return []
+    if model.has_dynamics:
+        settles = model.system.settled_deviation_hz is not None
+        return ["tangent_planes", "settling"] if settles else ["tangent_planes"]
+    may_shed = model.tiers and any(each.rate_per_h is not None for each in model.contingencies)
+    if model.solve.convexification == "paper" and may_shed:
+        return ["paper_cone"]
+    return ["cones"] if direct or model.solve.method == "direct" else []

@@ -75,6 +75,7 @@ def test_a_fault_that_fails_is_said_to_be_beyond_its_limit(result):
     failed = replace(result, model=weak, verification=ufls_dsl.verify(weak, result.schedule))
     text = in_terminal(solve_report(failed))
     assert "The worst fault is 25 % beyond its limit (nadir): cable at 01:00." in text
+    assert "Without UFLS" not in text
     assert figure("Least spare inertia: # MWs", text) == pytest.approx(-62.5, abs=0.1)
 
 

@@ -93,7 +93,7 @@ def case_fault_columns(cases: Sequence[CaseOutcome]) -> dict[str, list[str]]:
     trips = [case.figures.worst_trip if case.figures else None for case in cases]
     columns = {
         "Most shed": [power(s.most_mw) if s and s.nodes else MISSING for s in sheds],
-        "Sheds a year": [number(s.events_per_year, 2) if s and s.nodes else MISSING for s in sheds],
+        "Sheds /yr": [number(s.events_per_year, 2) if s and s.nodes else MISSING for s in sheds],
         "Least spare": [
             MISSING if trip is None else percent(trip.spare) if trip.secure else "fails"
             for trip in trips

@@ -27,8 +27,8 @@ _APPROXIMATIONS: dict[Approximation, str] = {
     "guard": "the guard on early relays, which binds and can cut off secure schedules",
     "look_ahead": "a look-ahead with fractions of units",
 }
-# No approximation bears on any other shortfall.
-_MAY_BE_APPROXIMATE = ("nadir", "zenith", "steady_state", "steady_rise", "rule")
+# These may give way for an approximate limit's sake. A shortfall of any other is proof enough.
+_MAY_BE_APPROXIMATE = ("nadir", "rocof", "zenith", "steady_state", "steady_rise", "rule")
 
 
 def outcome_lines(outcome: Result | Run) -> tuple[str, ...]:
@@ -124,7 +124,8 @@ def _without_ufls(
     from ufls_dsl.verifier.without_ufls import faults_without_ufls  # late: scipy is slow to load
 
     faults = verification.faults
-    shed = shed_mw(model, schedule, verification) * (True if nodes is None else nodes[:, None])
+    chosen = faults.secure & (True if nodes is None else nodes[:, None])
+    shed = shed_mw(model, schedule, verification) * chosen
     if not shed.any():
         return ""
     node = 0 if nodes is None and shed[0].any() else int(shed.max(axis=1).argmax())

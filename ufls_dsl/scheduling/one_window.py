@@ -34,6 +34,7 @@ def solve_compiled(
     answer = session.solve(window, program, replace(limits(), watch=watch and tell))
     solver = session.back_end.name
     result = Result(model, answer.status, solver, answer.native_status, answer.gap, 0.0)
+    result = replace(result, direct=session.compilation.nadir_form != "open")
     result = replace(result, search=tuple(part.in_money(compiled.base_mw) for part in answer.parts))
     notes = [*model.notes, *failures(answer.parts)]
 

@@ -2,11 +2,14 @@
 
 from argparse import Namespace
 
+from rich.console import Group
+
 import ufls_dsl
 from ufls_dsl.cli.exit_codes import ExitCode, exit_code
 from ufls_dsl.cli.loading import load_model
 from ufls_dsl.cli.output import Output
 from ufls_dsl.cli.pages import write_page
+from ufls_dsl.reports.terminal.search import search_section
 from ufls_dsl.reports.terminal.solve import solve_report
 from ufls_dsl.reports.terminal.structure import structure_report
 from ufls_dsl.results.figures.documents import result_document
@@ -23,7 +26,9 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
         with output.waiting("Exporting"):
             compiled.export(arguments.export)
         output.say(f"Wrote {arguments.export}")
-    if not (arguments.report or arguments.json or arguments.out or arguments.prices):
+    if not (
+        arguments.report or arguments.json or arguments.out or arguments.prices or arguments.verbose
+    ):
         output.show(structure_report(compiled.structure()))
         output.say("Nothing was solved. Add --report for the schedule.")
         return ExitCode.DONE
@@ -39,6 +44,8 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
             output.show_json(result_document(result))
         else:
             output.show(solve_report(result))
+            if arguments.verbose:
+                output.show(Group("", search_section(result)))
     if arguments.out is not None:
         write_page(result, arguments.out, output, compiled.structure())
     return exit_code(result.status, result.secure)

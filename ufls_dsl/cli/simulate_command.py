@@ -2,11 +2,14 @@
 
 from argparse import Namespace
 
+from rich.console import Group
+
 import ufls_dsl
 from ufls_dsl.cli.exit_codes import ExitCode, exit_code
 from ufls_dsl.cli.loading import load_model
 from ufls_dsl.cli.output import Output, shell_line
 from ufls_dsl.cli.pages import write_page
+from ufls_dsl.reports.terminal.search import search_section
 from ufls_dsl.reports.terminal.simulation import run_report
 from ufls_dsl.results.figures.documents import run_document
 from ufls_dsl.results.folder.manifest import MANIFEST
@@ -40,6 +43,8 @@ def _simulate(arguments: Namespace, output: Output) -> ExitCode:
         output.show_json(run_document(run))
     else:
         output.show(run_report(run))
+        if arguments.verbose:
+            output.show(Group("", search_section(run)))
     if run.status != "interrupted":
         write_page(run, arguments.out, output)
     if run.status == "infeasible":

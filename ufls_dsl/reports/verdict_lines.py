@@ -38,7 +38,11 @@ def outcome_lines(outcome: Result | Run) -> tuple[str, ...]:
         schedule = source.schedule
         nodes = counted(model, schedule) if source is not outcome else None
         lines += _fault_lines(model, schedule, source.verification, nodes)
-    if outcome.status == "infeasible":
+    if isinstance(outcome, Run) and outcome.steps is not None:
+        lines.append(_fallback(int(outcome.steps.fallback.sum())))
+    if outcome.status == "no_solution":
+        lines.append(_what_to_try(outcome))
+    elif outcome.status == "infeasible":
         if all(shortfall.limit in _MAY_BE_APPROXIMATE for shortfall in outcome.shortfalls):
             lines.append(_proof("Infeasibility is proven only for", approximations(outcome)))
     elif source is not None and source.schedule is not None:
@@ -54,10 +58,36 @@ def study_lines(cases: Sequence[CaseOutcome]) -> tuple[str, ...]:
     if trips := [(figures.worst_trip, label) for label, figures in finished if figures.worst_trip]:
         trip, label = min(trips, key=lambda pair: pair[0].safety)
         lines.append(_spare(trip, f" in {label}" if label else ""))
+    lines.append(_fallback(sum(figures.fallback_steps for _, figures in finished)))
     used = dict.fromkeys(each for _, figures in finished for each in figures.gap_approximations)
     affected = sum(bool(figures.gap_approximations) for _, figures in finished)
     lines.append(_proof(f"In {affected} of {count(len(cases), 'case')} the gap is only to", used))
     return tuple(filter(None, lines))
+
+
+def _fallback(steps: int) -> str:
+    if not steps:
+        return ""
+    return (
+        f"At {count(steps, 'step')} the search ended with no schedule, so a step of the plan before "
+        "or of a quick search was carried out. Each was checked like any other, but may cost more. "
+        "A longer --time-limit would avoid that."
+    )
+
+
+def _what_to_try(outcome: Result | Run) -> str:
+    model = outcome.model
+    if isinstance(outcome, Result) and outcome.native_status.startswith("Unbounded"):
+        return "Give a bound to each variable that was added to the problem."
+    ideas = {
+        "a longer --time-limit": model.solve.time_limit_s is not None,
+        "`solve.method = auto`": model.solve.method != "auto",
+        "a `lost_load_cost`, so that demand can give way": model.system.lost_load_cost_per_mwh
+        is None,
+        "a shorter `horizon.length`": model.horizon.steps > 1,
+    }
+    tries = [idea for idea, applies in ideas.items() if applies] or ["another --solver"]
+    return f"Try {', or '.join(tries)}. --verbose shows where the time went."
 
 
 def _fault_lines(

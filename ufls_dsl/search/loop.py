@@ -17,7 +17,7 @@ from ufls_dsl.search.state import Contradiction, SearchState
 from ufls_dsl.search.steps.look_ahead import LookAhead
 from ufls_dsl.solvers.effort import OutOfTime, spending
 from ufls_dsl.solvers.kept_alive import SimplexFailure, Unbounded
-from ufls_dsl.solvers.program import UNBOUNDED, Answer, Limits
+from ufls_dsl.solvers.program import Answer, Limits
 
 MEMORY = 1.0  # the work after which a plug-in's earlier gains count for little
 BRISK = 5.0  # a plug-in is most favoured if, at its recent rate, this work would close the gap
@@ -45,8 +45,6 @@ class Search:
             answer = state.answer(state.obstacle)
         except OutOfTime:
             answer = state.answer("Time limit reached")
-        except Unbounded:
-            answer = Answer("no_solution", UNBOUNDED)
         except KeyboardInterrupt:
             self._relaxation, self._plugins = None, self._new_plugins()  # they may be half changed
             answer = state.answer("Interrupted by user", interrupted=True)
@@ -61,7 +59,7 @@ class Search:
                 return self._looked_ahead.reduced_costs(problem, x)
             relaxation = self._load(problem)
             solved = polish(relaxation, x, exactly=True)[1] is not None
-        except SimplexFailure:
+        except (SimplexFailure, Unbounded):
             return None
         return relaxation.lp.reduced_costs() if solved else None
 
@@ -165,6 +163,8 @@ class _Loop:
         try:
             turn = next(account.turns, None)
             account.ended, account.waiting = turn is None, turn is Turn.WAITING
+        except Unbounded:  # of a part, this proves nothing; the closing solver has the whole
+            account.ended = True
         except (SimplexFailure, Contradiction) as error:
             account.ended, failure = True, FAILURES[type(error)]
         finally:

@@ -56,7 +56,7 @@ class Planner:
         hours = model.simulation.integer_window_h
         self._whole = whole_steps(model, None if hours == "all" else hours or 0.0)
         self._listed = hours is None and _suits_listing(model)
-        self._may_be_whole = hours is None and data_is_known(model)
+        self._may_be_whole = hours is None and data_is_known(model) and not self._listed
         self._units = sum(g.units for g in model.generators if not g.must_run)
         self.search: tuple[SearchPart, ...] = ()  # over all windows so far
         self._gap = min(
@@ -78,15 +78,15 @@ class Planner:
         The `last` window reaches the end of the data, so no later one would know more.
         """
         limits = Limits(self._gap, self._model.solve.time_limit_s)
-        small = self._units * steps <= SMALL_WINDOW or (last and self._units <= SMALL_FLEET)
-        small &= self._may_be_whole
+        tiny = self._may_be_whole and self._units * steps <= SMALL_WINDOW
+        small = tiny or (self._may_be_whole and last and self._units <= SMALL_FLEET)
         if not (self._listed or small):
             # The gap is of the whole window's cost, but only the whole-unit steps can waste it.
             aim = self._gap * min(self._whole / steps, 1.0)
             return self._plan(
                 self._window(step, steps, self._whole, opening), replace(limits, aim=aim)
             )
-        if steps > 1 and self._units * steps > SMALL_WINDOW:
+        if steps > 1 and not tiny:
             limits = replace(limits, gap=max(self._gap, LISTED_GAP), first_step_only=not last)
         plan = self._plan(self._window(step, steps, steps, opening), limits)
         return replace(plan, firm_steps=steps) if last and not plan.shortfalls else plan

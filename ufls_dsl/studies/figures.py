@@ -126,6 +126,7 @@ def _figures(runs: list[Run]) -> CaseFigures:
         worst_settled_hz=_finite(summary.worst_settled_hz),
         conservativeness=_conservativeness(summary, model.system.max_deviation_hz),
         forced_steps=summary.forced_steps,
+        fallback_steps=summary.fallback_steps,
         insecure_steps=summary.insecure_steps,
         broken_rule_steps={rule.name: rule.broken_steps for rule in summary.rules if rule.soft},
         unchecked_rise_steps=summary.unchecked_rise_steps,

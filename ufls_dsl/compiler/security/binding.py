@@ -18,7 +18,7 @@ def mark_binding(
     model: Model, shapes: list[NadirShape], schedule: Schedule, faults: FaultOutcomes
 ) -> Schedule:
     """Note where the nadir constraint and its guard bind, given what each fault leaves."""
-    if model.has_dynamics:
+    if model.needs_simulated_cuts:
         binds = faults.required_inertia_mws >= faults.inertia_mws * (1 - SIMULATED_MARGIN)
         return replace(schedule, nadir_binds=binds & (faults.required_inertia_mws > 0))
     nadir, guard = np.zeros((2, *schedule.may_shed.shape), dtype=bool)

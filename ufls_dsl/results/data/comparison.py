@@ -61,6 +61,7 @@ class CaseFigures(_Record):
     shedding: Shedding | None = None
     worst_trip: WorstTrip | None = None
     gap_approximations: tuple[Approximation, ...] = ()
+    fallback_steps: int = 0  # whose own search found nothing
 
     @property
     def loses_load(self) -> bool:

@@ -20,7 +20,7 @@ def approximations(outcome: Result | Run) -> tuple[Approximation, ...]:
 def _of_the_nadir(model: Model, direct: bool) -> list[Approximation]:
     if not model.contingencies:
         return []
-    if model.has_dynamics:
+    if model.needs_simulated_cuts:
         settles = model.system.settled_deviation_hz is not None
         return ["tangent_planes", "settling"] if settles else ["tangent_planes"]
     may_shed = model.tiers and any(each.rate_per_h is not None for each in model.contingencies)

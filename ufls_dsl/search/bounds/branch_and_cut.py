@@ -5,6 +5,7 @@ rows, and corners to the chords of any credit that it overstates.
 """
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -36,7 +37,8 @@ class BranchAndCut(Bound):
     def turns(self, state: SearchState) -> Turns:
         relaxation, faults = state.relaxation, state.problem.faults
         if len(faults):  # the solver begins with the rows that the relaxation needs
-            relaxation.solve(FIRST_TOLERANCE)
+            with suppress(Unbounded):
+                relaxation.solve(FIRST_TOLERANCE)
         corners, width = Corners(relaxation), len(state.problem.program.cost)
         if state.incumbent is not None:
             corners.add(state.incumbent, np.flatnonzero(faults.shed_at(state.incumbent)))
@@ -50,7 +52,8 @@ class BranchAndCut(Bound):
             )
             answer, tightened = self._back_end.solve(program, limits), False
             if answer.native_status == UNBOUNDED:
-                raise Unbounded
+                state.incumbent, state.obstacle = None, UNBOUNDED
+                return
             if answer.x is not None:
                 tightened = corners.tighten(x := answer.x[:width])
                 with moved_deadline(state.effort.deadline + GRACE_S):

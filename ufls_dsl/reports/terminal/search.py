@@ -1,0 +1,38 @@
+"""What each part of the search cost and gained, for `--verbose`."""
+
+from rich.console import RenderableType
+
+from ufls_dsl.reports.formatting import count, money
+from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section
+from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.data.search_log import SearchPart
+
+
+def search_section(outcome: Result | Run) -> RenderableType:
+    parts = [part for part in outcome.search if part.kind != "separator"]
+    if not parts:
+        return section("Search", aside("Nothing had to be searched."))
+
+    def gain(amount: float) -> str:
+        return money(amount, outcome.model.currency) if amount else ""
+
+    table = Figures(
+        Column(["Part"], [part.name for part in parts], words=True),
+        Column(["Solver"], [part.solver or "" for part in parts], words=True),
+        Column(["Time", "s"], [f"{part.seconds:.1f}" for part in parts]),
+        Column(["Cost", "saved"], [gain(part.cost_saved) for part in parts]),
+        Column(["Bound", "raised"], [gain(part.bound_raised) for part in parts]),
+        Column(["Gave"], [_gave(part) for part in parts], words=True),
+    )
+    separators = [
+        aside(f"Within those times, {part.name} took {part.seconds:.1f} s and added {cuts}.")
+        for part in outcome.search
+        if part.kind == "separator"
+        for cuts in [count(part.cuts, "lazy constraint")]
+    ]
+    return section("Search", table, *separators)
+
+
+def _gave(part: SearchPart) -> str:
+    gifts = {"schedule": part.gave_schedule, "bound": part.gave_bound, "up": bool(part.failure)}
+    return ", ".join(name for name, given in gifts.items() if given)

@@ -10,6 +10,8 @@ from pathlib import Path
 
 # By name: the module, its function if that is not `measure`, and whether it reads the public data.
 BENCHMARKS = {
+    "matrix": ("matrix", False),
+    "long": ("matrix:long_window", False),
     "islands": ("fleets:islands", True),
     "days": ("fleets:la_palma_days", True),
     "rts": ("fleets:rts_gmlc", True),

@@ -30,6 +30,28 @@ def solved(text, *overrides):
     return Solved(result.schedule.total_cost, result.schedule.total_cost * (1 - result.gap))
 
 
+def paper_disagreement(seed, make=random_model):
+    """With the paper's cone, the search and SCIP have the very same problem."""
+    text, paper = make(seed), "solve.convexification=paper"
+    auto, whole = solved(text, paper), solved(text, paper, "solve.method=direct")
+    if max(auto.bound, whole.bound) > min(auto.cost, whole.cost) * (1 + ROUNDING):
+        return f"the search gives {auto}, and SCIP {whole}"
+    return None
+
+
+def dearer_when_simulated(seed, make=random_model):
+    """With known data, a simulation of the horizon should cost what one solve does."""
+    text, known = make(seed), "scenarios=none"
+    overrides = [known] * ("scenarios {" in text)
+    if (once := solved(text, *overrides).cost) == float("inf"):
+        return None
+    run = ufls_dsl.simulate(parse_model(text, overrides))
+    if (run.status, run.secure) != ("complete", True):
+        return f"the simulation is {run.status}"
+    cost = run.steps.schedule.total_cost
+    return f"{cost} against {once}" if cost > once + 0.01 * abs(once) else None
+
+
 def disagreement(seed, make=random_model):
     """What is wrong on this seed's model, or None.
 

@@ -1,7 +1,7 @@
 import pytest
 
 import ufls_dsl
-from tests.search.agreement import disagreement
+from tests.search.agreement import dearer_when_simulated, disagreement, paper_disagreement
 from tests.search.random_systems import random_system
 from ufls_dsl.language import parse_model
 
@@ -9,6 +9,12 @@ from ufls_dsl.language import parse_model
 @pytest.mark.parametrize("seed", range(1, 5))
 def test_the_search_and_a_direct_solve_agree(seed):
     assert disagreement(seed) is None
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("check", [paper_disagreement, dearer_when_simulated])
+def test_so_do_the_papers_cone_and_a_simulation(check, seed):
+    assert check(seed) is None
 
 
 @pytest.mark.parametrize("seed", [1, 3])

@@ -53,6 +53,13 @@ class Problem:
             inside[1:] |= inside[self.parent[1:]]
         return inside
 
+    def near(self, node: int, steps: int) -> Bools:
+        """By node: those that are fewer than so many steps before this one, or after it."""
+        inside = self.stretch(node, steps)
+        for _ in range(steps - 1):
+            inside[node := max(int(self.parent[node]), 0)] = True
+        return inside
+
     def columns_at(self, nodes: Bools) -> Bools:
         inside: Bools = np.append(nodes, False)[self.node]
         return inside

@@ -73,4 +73,5 @@ def _totals(figures: CaseFigures) -> _Row:
         "hours": figures.hours,
         "forced_steps": figures.forced_steps,
         "insecure_steps": figures.insecure_steps,
+        "fallback_steps": figures.fallback_steps,
     }

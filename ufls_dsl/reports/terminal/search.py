@@ -2,7 +2,7 @@
 
 from rich.console import RenderableType
 
-from ufls_dsl.reports.formatting import count, money
+from ufls_dsl.reports.formatting import count
 from ufls_dsl.reports.terminal.layout import Column, Figures, aside, section
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.search_log import SearchPart
@@ -13,15 +13,17 @@ def search_section(outcome: Result | Run) -> RenderableType:
     if not parts:
         return section("Search", aside("Nothing had to be searched."))
 
+    currency = outcome.model.currency or ""
+
     def gain(amount: float) -> str:
-        return money(amount, outcome.model.currency) if amount else ""
+        return f"{amount:,.0f}" if amount else ""
 
     table = Figures(
-        Column(["Part"], [part.name for part in parts], words=True),
+        Column(["Part"], [part.name for part in parts], words=True, fold_at=31),
         Column(["Solver"], [part.solver or "" for part in parts], words=True),
         Column(["Time", "s"], [f"{part.seconds:.1f}" for part in parts]),
-        Column(["Cost", "saved"], [gain(part.cost_saved) for part in parts]),
-        Column(["Bound", "raised"], [gain(part.bound_raised) for part in parts]),
+        Column(["Saved", currency], [gain(part.cost_saved) for part in parts]),
+        Column(["Bound up", currency], [gain(part.bound_raised) for part in parts]),
         Column(["Gave"], [_gave(part) for part in parts], words=True),
     )
     separators = [

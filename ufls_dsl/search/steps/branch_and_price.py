@@ -24,6 +24,7 @@ MANY_TRIPS = 5
 MOST_BRANCHES = 12  # otherwise
 WIDEST_GAP = 0.005  # the root gives most of the bound, so it is priced at least this closely
 SETBACK = 0.01  # a branch whose bound rises by this share waits while a better one is tried
+APART = 8  # steps between the places at which a dive rounds at once
 FLEET_WEIGHT = 1.5  # a total is worth more to branch on than one of its units
 VAST = 1e6  # beyond any of the compiler's variables, since power is in thirtieths of demand
 
@@ -86,7 +87,33 @@ class _Tree:
             if tried == most_branches or not (onward or waiting):
                 return
             yield Turn.WORKED
+            if not tried and onward and len(self._hull.steps) > APART:
+                yield from self._dive(branch)
             branch = onward[0] if onward else heapq.heappop(waiting)
+
+    def _dive(self, root: Branch) -> Turns:
+        """Round in many places at once, far enough apart to have little to do with each other.
+
+        So a long window takes no more rounds than a short one. The other sides are not kept.
+        """
+        hull, problem, state = self._hull, self._problem, self._state
+        lower, upper = root.lower, root.upper
+        while True:
+            mix, open_, rounded = hull.master.mix(), problem.program.integer.copy(), False
+            while (choice := unsettled(problem, mix, open_)) and problem.role[
+                choice[0]
+            ] <= Role.UNITS:
+                (lower, upper), rounded = split(lower, upper, *choice)[0], True
+                open_ &= ~problem.columns_at(problem.near(problem.node[choice[0]], APART))
+            if not rounded:
+                yield from complete(state, mix.heaviest)
+                return
+            duals = hull.duals
+            hull.restrict(lower, upper)
+            for _ in hull.settle(duals, self._tolerance, min(state.cost, self._ceiling)):
+                yield Turn.WORKED
+            if hull.bound >= min(state.cost, self._ceiling):
+                return
 
     def _work(self, branch: Branch, rival: float, is_root: bool) -> Generator[Turn, None, Worked]:
         hull, state = self._hull, self._state

@@ -1,0 +1,104 @@
+"""A day of each invented fleet, beside the last release, each solve in a process of its own.
+
+The search was tuned on odd seeds, and this takes even ones. The two run at once, one on each core.
+"""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import product
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.invented_fleets import KINDS, VARIANTS
+
+RELEASE = "132d0b4"
+ROOT = Path(__file__).parents[1]
+SEED_OF_SIZE = {6: 2, 12: 4, 20: 6, 40: 8, 100: 10}
+
+# It runs under the release too, so it uses the public API alone.
+SOLVE = """
+import json, resource, sys, time, ufls_dsl
+model, first = ufls_dsl.load(sys.argv[1], sys.argv[2:]), []
+ufls_dsl.compile(ufls_dsl.load(sys.argv[1], ["horizon.length=1 h"]))  # imports, and numba's cache
+began = time.perf_counter()
+result = ufls_dsl.solve(model, progress=lambda gap: first or first.append(time.perf_counter() - began))
+schedule = result.schedule
+print(json.dumps({
+    "seconds": time.perf_counter() - began,
+    "first_s": first[0] if first else None,
+    "secure": result.secure,
+    "gap": result.gap,
+    "cost": schedule and schedule.total_cost,
+    "lost_mwh": schedule and float(schedule.window.tree.probability @ schedule.lost_load_mw),
+    "mb": resource.getrusage(0).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+}))
+"""
+
+
+def solve(code, path, gap, seconds):
+    settings = f"solve.gap={gap} %", f"solve.time_limit={seconds} s"
+    environment = os.environ | {"PYTHONPATH": str(code), "OMP_NUM_THREADS": "1"}
+    words = [sys.executable, "-c", SOLVE, path, *settings]
+    done = subprocess.run(words, capture_output=True, check=True, cwd=code, env=environment)
+    return json.loads(done.stdout)
+
+
+@contextmanager
+def release():
+    """A folder with its code."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def _ours(path, dynamics):
+    """With a short limit first. If that meets the gap, a longer one would change nothing."""
+    gap, soon, later = (2, 10, 60) if dynamics else (1, 5, 30)
+    early = solve(ROOT, path, gap, soon)
+    final = early if (early["gap"] or 1) <= gap / 100 else solve(ROOT, path, gap, later)
+    return final | {"early_secure": early["secure"], "early_lost_mwh": early["lost_mwh"]}
+
+
+def _theirs(old, path, dynamics):
+    found = solve(old, path, *((2, 60) if dynamics else (1, 30)))
+    return {f"release_{name}": found[name] for name in ("first_s", "seconds", "gap", "cost")}
+
+
+def beside_release(cases):
+    """Each case is a name, a model's file, and whether it has dynamics."""
+    with release() as old, ThreadPoolExecutor(1) as other_core:
+        theirs = [other_core.submit(_theirs, old, *case) for _, *case in cases]
+        ours = []
+        for name, *case in cases:
+            ours.append({"case": name} | _ours(*case))
+            print(ours[-1], file=sys.stderr, flush=True)
+        return pd.DataFrame(own | other.result() for own, other in zip(ours, theirs, strict=True))
+
+
+def measure():
+    with tempfile.TemporaryDirectory() as folder:
+        cases = []
+        for kind, (units, seed), variant in product(KINDS, SEED_OF_SIZE.items(), VARIANTS):
+            path = Path(folder, f"{kind}_{units}_{variant}.ufls")
+            path.write_text(KINDS[kind](units, seed, variant))
+            cases.append((path.stem, path, variant == "dynamics"))
+        return beside_release(cases).round(4)
+
+
+def long_window():
+    """Eight units to 1 %, for a day and for ten."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, hours in product(KINDS, (24, 240)):
+            (path := Path(folder, "fleet.ufls")).write_text(KINDS[kind](8, 2, "plain", hours))
+            rows.append({"kind": kind, "hours": hours} | solve(ROOT, path, 1, 120))
+    return pd.DataFrame(rows).round(4)

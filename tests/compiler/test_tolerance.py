@@ -123,9 +123,9 @@ def test_the_mirror_agrees_with_the_constraints(bench, solver, route, convexific
     overrides = *route, f"solve.convexification={convexification}"
     exact = (solver, convexification) == ("search", "tight")
     found = least_accepted_mws(rig, loss, response, *overrides)
-    accepts = mirror(rig.model(*overrides), solver != "scip", rig.shed_mw, loss, response, exact)
+    accepts = mirror(rig.model(*overrides), solver == "highs", rig.shed_mw, loss, response, exact)
     # The solver may split the loss a little better among chords than the true nadir does.
-    slack = 1e-4 if solver == "scip" or exact else 0.0025
+    slack = 0.0025 if solver == "highs" else 1e-4
     assert accepts(found * (1 + slack))
     assert found == 0 or not accepts(found - 1.5 * rig.step_mws)
 

@@ -56,9 +56,14 @@ class Problem:
     def near(self, node: int, steps: int) -> Bools:
         """By node: those that are fewer than so many steps before this one, or after it."""
         inside = self.stretch(node, steps)
-        for _ in range(steps - 1):
-            inside[node := max(int(self.parent[node]), 0)] = True
+        inside[[self.ancestor(node, back) for back in range(steps)]] = True
         return inside
+
+    def ancestor(self, node: int, back: int) -> int:
+        """So many steps before it, or the root."""
+        for _ in range(back):
+            node = max(int(self.parent[node]), 0)
+        return node
 
     def columns_at(self, nodes: Bools) -> Bools:
         inside: Bools = np.append(nodes, False)[self.node]

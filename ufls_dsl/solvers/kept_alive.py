@@ -124,6 +124,8 @@ class KeptAliveLp:
             pivots = self._highs.getInfoValue("simplex_iteration_count")[1]
             effort.count_solve(self._highs.getNumRow(), max(pivots, 0))
             status = self._highs.getModelStatus()
+            if status == HighsModelStatus.kModelEmpty:  # HiGHS then leaves out the offset
+                return self._held.offset if self._held else 0.0
             if status in OPTIMAL:
                 return float(self._highs.getObjectiveValue())
             if status == HighsModelStatus.kInfeasible:

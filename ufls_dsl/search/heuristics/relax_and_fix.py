@@ -42,7 +42,8 @@ class RelaxAndFix(Heuristic):
 
     def turns(self, state: SearchState) -> Turns:
         for sweep in CAREFUL:
-            yield from replace(sweep, most_back=np.inf if state.incumbent is None else 2).run(state)
+            persistent = replace(sweep, most_back=np.inf)
+            yield from (persistent if state.incumbent is None else sweep).run(state)
 
 
 def complete(state: SearchState, x: Floats) -> Turns:
@@ -51,5 +52,5 @@ def complete(state: SearchState, x: Floats) -> Turns:
     for last, steps in ((Role.OPTION, problem.depth), (Role.UNITS, 2)):
         held = program.integer & (problem.role <= last) & (abs(x - np.rint(x)) <= WHOLE)
         lower, upper = (np.where(held, np.rint(x), end) for end in (program.lower, program.upper))
-        if (yield from Sweep(steps, 1, 1e-4, ends=(lower, upper), near=x).run(state)):
+        if (yield from Sweep(steps, 1, 1e-4, most_back=0, ends=(lower, upper), near=x).run(state)):
             return

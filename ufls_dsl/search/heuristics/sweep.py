@@ -4,7 +4,7 @@ The work grows only in proportion to the length of the window, and needs no rela
 of it. Where there is one, its duals price what each stretch leaves for the steps beyond.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,50 +25,42 @@ class Sweep:
     ahead: int  # that are seen beyond those
     noticeable: float  # the share of a step's cost that is worth a second try
     solves: int = 0  # for each stretch, in which its dive may go back for better units
-    most_back: float = 2  # the steps that may be taken back, to get out of a dead end
+    most_back: float = 8  # the steps that may be taken back, to get out of a dead end
     aversion: float = 1.0  # times the price of lost load
     ends: tuple[Floats, Floats] | None = None  # bounds in place of the program's
     near: Floats | None = None  # a point at which to take the faults' measure
 
     def run(self, state: SearchState) -> Generator[Turn, None, bool]:
-        """Offer a schedule, yielding after each stretch. Return whether there was one."""
+        """Offer a schedule, yielding after each stretch. Return whether there was one.
+
+        Earlier stretches may leave no way on, such as past a unit's minimum time. Then ever more
+        steps are taken back, and scheduled again with the dead end in view.
+        """
         problem, program = state.problem, state.problem.program
         x, done = np.zeros(len(program.cost)), np.zeros(len(problem.parent), dtype=bool)
-        stretches = 0
+        stretches, back, dead_end = 0, 0, 0
         while not done[: problem.whole_unit_nodes].all():
-            for attempt, (first, steps) in enumerate(self._attempts(state, int(done.argmin()))):
-                rest = problem.stretch(first, problem.depth)
-                own, seen = (problem.stretch(first, each) for each in (steps, steps + self.ahead))
-                found = self._schedule(state, x, done & ~rest, own, seen, thorough=attempt > 0)
+            first = int(done.argmin())
+            back = back if problem.step[first] <= dead_end else 0
+            for steps, thorough in ((self.steps, False), (1, True))[bool(back) :]:
+                own, seen = (
+                    problem.stretch(first, steps + more) for more in (0, self.ahead + back)
+                )
+                found = self._schedule(state, x, done, own, seen, thorough)
                 yield Turn.WORKED
                 if found is not None:
-                    x, done, stretches = found, done & ~rest | own, stretches + 1
+                    x, done, stretches = found, done | own, stretches + 1
                     break
             else:
-                return False
+                if back >= min(self.most_back, problem.depth):
+                    return False
+                back, dead_end = max(2 * back, 2), max(dead_end, problem.step[first])
+                done &= ~problem.stretch(problem.ancestor(first, back), problem.depth)
         if done.all():
             state.offer(float(program.cost @ x + program.offset), x)
         if stretches > 1 or not done.all():
             _offer_redispatched(state, x)
         return True
-
-    def _attempts(self, state: SearchState, first: int) -> Iterator[tuple[int, int]]:
-        """The first node of each stretch to try, and its steps.
-
-        Earlier stretches may have left no way on, such as to a store's final charge. Then ever
-        more of them are taken back.
-        """
-        problem, back = state.problem, 2
-        yield first, self.steps
-        yield first, 1
-        while back <= self.most_back:
-            start = first
-            for _ in range(back):
-                start = max(int(problem.parent[start]), 0)
-            yield start, (steps := back + back // 2)
-            if start == 0 and steps >= problem.depth:
-                return
-            back *= 2
 
     def _schedule(
         self, state: SearchState, x: Floats, done: Bools, own: Bools, seen: Bools, thorough: bool

@@ -42,7 +42,7 @@ Worked: TypeAlias = tuple[float, list[Branch], list[Branch]]
 
 
 class BranchAndPrice(Bound):
-    name = "column generation by steps"
+    name, share = "column generation by steps", 2.5
 
     def __init__(self, store: StepStore) -> None:
         self._store = store

@@ -21,7 +21,7 @@ from ufls_dsl.studies import run_study
 MODELS = Path(__file__).parents[2] / "models"
 NOT_SCHEDULED = {"gb_fleet", "gb_august_2019"}  # plant for others to include, and an event
 NAMES = sorted({path.stem for path in MODELS.glob("*.ufls")} - NOT_SCHEDULED)
-LIMITS = "nadir|RoCoF|steady state|next relay|zenith|settling"
+LIMITS = "nadir|RoCoF|steady state|next relay|zenith|settling|overshoot"
 QUICK = ["horizon.length=2 h", "solve.gap=20 %"]
 
 

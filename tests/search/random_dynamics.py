@@ -6,8 +6,10 @@ import numpy as np
 
 import ufls_dsl
 
+MARGINS = {"inertia": 10, "response": 12, "loss": 4, "relief": 15}  # at most, in %
 
-def _service(random, name, direction="up"):
+
+def random_service(random, name, direction="up"):
     uniform = random.uniform
     lines = [f"direction = {direction}", f"delay = {random.choice([0, uniform(0, 0.6)]):.2f} s"]
     if random.random() < 0.6:
@@ -23,6 +25,11 @@ def _service(random, name, direction="up"):
         f"droop = {uniform(2, 5):.1f} %; deadband = {random.choice([0, 30])} mHz",
     ]
     return f"service {name} {{ {'; '.join([*lines, random.choice(asks)])} }}"
+
+
+def random_margins(random):
+    shares = (f"{name} = {random.uniform(0, most):.1f} %" for name, most in MARGINS.items())
+    return f"margins {{ {'; '.join(shares)}; relay = {random.choice([0, 30])} mHz }}"
 
 
 def _system(random, limit, rises):
@@ -60,9 +67,9 @@ def random_text(seed):
         system := _system(random, limit, rises),
         f"demand {{ power = {uniform(60, 100, steps).round(1).tolist()} MW }}",
         f"renewable wind {{ capacity = 80 MW; available = {uniform(20, 80):.0f} MW; {down} }}",
-        _service(random, "fast"),
-        _service(random, "slow"),
-        _service(random, "high", "down") * rises,
+        random_service(random, "fast"),
+        random_service(random, "slow"),
+        random_service(random, "high", "down") * rises,
     ]
     for number in range(random.integers(3, 6)):
         capacity = uniform(8, 22)
@@ -111,7 +118,7 @@ def one_offer_text(seed):
         [
             _system(random, limit, False).replace("max_rocof = ", "max_rocof = 1"),
             "demand { power = 80 MW }; renewable wind { available = 90 MW }",
-            _service(random, "bought"),
+            random_service(random, "bought"),
             "provider seller { capacity = 300 MW; provides bought up to 300 MW at 10 EUR/MW/h }",
             f"provider grid {{ inertia = {inertia:.0f} MWs }}",
             "contingency trip { loss = 10 MW }",
@@ -126,7 +133,7 @@ def least_response_mw(model, schedule):
         changed = replace(schedule, response_mw=np.array([[held]]))
         return bool(ufls_dsl.verify(model, changed).faults.secure.all())
 
-    low, high = 0.0, 300.0
+    low, high = 0.0, 1.1 * schedule.response_mw[0, 0]  # far more may overshoot
     while high - low > 1e-4 * high:
         middle = (low + high) / 2
         low, high = (low, middle) if is_secure(middle) else (middle, high)

@@ -18,6 +18,11 @@ STATIC = """
 service static { trigger = 0.6 Hz; delivery = 1 s }
 provider pumps { provides static up to 20 MW at 10 EUR/MW/h }
 """
+BRAKE = """
+service high { direction = down; droop = 4 %; lag = 1 s }
+provider brake { capacity = 100 MW; provides high up to 5 MW at 1 EUR/MW/h }
+"""
+FREE_BRAKE = BRAKE.replace("100 MW", "400 MW").replace(" at 1 EUR/MW/h", "")
 # It gives 9 MW at 0.3 Hz. Inertia is paid to run, and enough of it keeps the fall above 49 Hz.
 GOVERNED = """
 service primary { droop = 4 %; lag = 6 s }
@@ -28,11 +33,17 @@ generator spinner { units = 60; capacity = 0 MW; inertia = 100 MWs; no_load_cost
 
 def test_a_trigger_beyond_the_settled_deviation_counts_once_it_is_reached():
     # It falls at 0.5 Hz/s to the trigger at 1.2 s, is arrested L/R later, and then recovers.
-    held = solved(ISLAND + STATIC).schedule.response_mw[0, 0]
+    held = solved(ISLAND + STATIC + BRAKE).schedule.response_mw[0, 0]
     ramp_s = 10 / held
     deepest = 0.6 + 0.25 * ramp_s
     recovered = (held - 10) / 20 * (60 - 2.2 + (1 - ramp_s) / 2)
     assert deepest - recovered == pytest.approx(0.3, abs=0.01)
+
+
+def test_a_trigger_that_nothing_opposes_cannot_bring_the_frequency_back_to_rest():
+    """As much as the loss leaves it low, and any more sends it up without end."""
+    result = ufls_dsl.solve(ufls_dsl.loads(ISLAND + STATIC))
+    assert [shortfall.limit for shortfall in result.shortfalls] == ["overshoot"]
 
 
 @pytest.mark.parametrize(
@@ -65,7 +76,7 @@ def test_response_that_puts_off_a_relay_is_not_overrated():
            tier 3.48 MW at 1 EUR/MWh below 49.01 Hz; tier 3.77 MW at 2 EUR/MWh below 48.71 Hz }
     """
     changes = "system.settled_deviation=0.68 Hz", "system.settle_time=15 s"
-    result = solved(ISLAND + text, *changes, "provider.grid.inertia=852 MWs")
+    result = solved(ISLAND + text + FREE_BRAKE, *changes, "provider.grid.inertia=852 MWs")
     assert result.schedule.total_cost < 59
 
 

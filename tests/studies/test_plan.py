@@ -67,7 +67,14 @@ def test_the_papers_studies_share_their_runs(models):
 def test_paper_includes_every_study_of_the_paper(models):
     text = (models / "studies" / "paper.ufls").read_text()
     left_out = {p.stem for p in (models / "studies").glob("*.ufls") if f'"{p.name}"' not in text}
-    beyond_the_paper = {"dynamics", "dynamics_cases", "irish_rules", "neso", "rising_prices"}
+    beyond_the_paper = {
+        "dynamics",
+        "dynamics_cases",
+        "irish_rules",
+        "margins",
+        "neso",
+        "rising_prices",
+    }
     assert left_out == {"base", "paper", "quick", *beyond_the_paper}
 
 

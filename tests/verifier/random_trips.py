@@ -62,7 +62,21 @@ def random_trip(seed):
     ]
     rocof = math.exp(rng.uniform(math.log(0.1), math.log(3)))
     inertia, relief = loss * nominal / (2 * rocof), rng.choice([1, rng.uniform(0.4, 1)])
-    return Trip(system, loss, inertia, demand, tuple(holdings), tuple(stages), relief, rises)
+    opposing = []
+    for at, (service, held, capacity, _) in enumerate(holdings):
+        if (service.curve or service.droop or service.trigger_hz) and seed % 2:
+            other = f"{service.name} back"
+            holdings[at] = Holding(
+                service.model_copy(update={"other_way": other}), held, capacity, at
+            )
+            half = {
+                "name": other,
+                "other_way": service.name,
+                "direction": "up" if rises else "down",
+            }
+            opposing.append(Holding(service.model_copy(update=half), held / 2, capacity, at))
+    parts = tuple(holdings), tuple(stages), relief, rises, tuple(opposing)
+    return Trip(system, loss, inertia, demand, *parts)
 
 
 def differences(trip, finer=1):
@@ -70,26 +84,26 @@ def differences(trip, finer=1):
 
     `fall` is along the trace as far as its deepest point, and `trace` along all that is judged.
     """
-    services = list({each.service.name: each.service for each in trip.holdings}.values())
+    services = list(
+        {each.service.name: each.service for each in trip.holdings + trip.opposing}.values()
+    )
     simulation = Simulation(trip.system, services, trip.relief)
     exact, plain = simulation.swing(trip), stepped_swing(trip, finer)
     course, steps = simulation.course(trip), integrate(trip, finer)
     time, deviation = course.time_s, course.fall_hz * (-1 if trip.rises else 1)
     grid = steps.step_s * np.arange(len(steps.deviation_hz))
-    # Once frequency is back at nominal nothing more is judged.
-    ends = (
-        (np.abs(deviation) > DEEPEST_HZ) | (deviation < 0) | (time > min(grid[-1], trip.length_s))
-    )
+    ends = (np.abs(deviation) > DEEPEST_HZ) | (time > min(grid[-1], trip.length_s))
     shown = ~np.logical_or.accumulate(ends)
     apart = np.abs(np.interp(time, grid, steps.deviation_hz) - deviation)[shown]
 
     def gap(first, second):
-        beyond = not (first < DEEPEST_HZ or second < DEEPEST_HZ)
+        beyond = not (abs(first) < DEEPEST_HZ or abs(second) < DEEPEST_HZ)
         return 0.0 if beyond else 1000 * abs(first - second)
 
     return {
         "nadir": gap(exact.deepest_hz, plain.deepest_hz),
-        "settled": gap(exact.settled_hz, plain.settled_hz),
+        "overshoot": gap(exact.overshoot_hz, plain.overshoot_hz),
+        "settled": gap(abs(exact.settled_hz), abs(plain.settled_hz)),
         "fall": 1000 * apart[: np.argmax(deviation >= deviation.max() - 1e-6) + 1].max(),
         "trace": 1000 * apart.max(),
         "rocof": gap(exact.rocof_hz_per_s, plain.rocof_hz_per_s),

@@ -108,6 +108,15 @@ CHANGES_TO_DYNAMICS = [
     (TIER + "below_hz", 49.5),
     (TIER + "delay_s", 5),
     ("ufls.relief", 0.1),
+    ("contingencies.1.max_deviation_hz", 1.2),
+    ("contingencies.2.max_rise_hz", 0.1),
+    ("contingencies.1.max_rocof_hz_per_s", 0.5),
+    ("contingencies.1.settled_deviation_hz", 0.1),
+    ("margins.inertia", 0.05),
+    ("margins.response", 0.05),
+    ("margins.loss", 0.05),
+    ("margins.relief", 0.9),
+    ("margins.relay_hz", 0.03),
 ]
 CHANGES_TO_SYNTHETIC_INERTIA = [("storage.0.inertia_s", 0), ("renewables.0.inertia_s", 0)]
 
@@ -212,6 +221,7 @@ LABELS = """
 """
 APPLIED_TO_THE_SERIES_ON_LOADING = "Horizon.start Horizon.timezone"
 ONLY_PERMITS = "Storage.simultaneous"  # tests/compiler/test_starts_and_cycles.py has its refusal
+ONLY_SLOWS = "Service.other_way"  # tests/verifier/test_overshoot.py has its effect
 HOW_TO_SEARCH = """
     SolveSettings.solver SolveSettings.method SolveSettings.gap SolveSettings.time_limit_s
     SolveSettings.convexification SolveSettings.tolerance SimulationSettings.integer_window_h
@@ -222,6 +232,7 @@ NO_BEARING = {
     *APPLIED_TO_THE_SERIES_ON_LOADING.split(),
     *HOW_TO_SEARCH.split(),
     ONLY_PERMITS,
+    ONLY_SLOWS,
 }
 
 

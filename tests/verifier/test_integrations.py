@@ -16,6 +16,7 @@ from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip
 
 GRID = System(name="grid", frequency_hz=50, max_deviation_hz=0.8)
 MASS = 4000  # MW·s/Hz
+JUDGED = ("nadir", "fall", "overshoot", "settled", "rocof")
 RAMP = Service(name="ramp", delivery_s=10)
 
 
@@ -138,8 +139,22 @@ def test_the_two_agree_on_random_points():
     # The last three rest at a trigger, chatter at a curve's jump, and end just short of the length.
     for seed in (*range(150), 5800, 5118, 7425):
         apart = closest_differences(random_trip(seed))
-        assert max(apart[name] for name in ("nadir", "fall", "settled", "rocof")) < 1, seed
+        assert max(apart[name] for name in JUDGED) < 1, seed
         assert apart["stages"] == 0, seed
+
+
+def test_a_plain_ramp_is_withdrawn_at_nominal_and_shed_load_is_not(swing):
+    assert swing(trip_of((RAMP, 3000))).overshoot_hz == 0
+    trip = trip_of((RAMP, 3000), stages=(Stage(0.2, 0.1, 1300),), load_damping_per_hz=0.02)
+    assert swing(trip).overshoot_hz == pytest.approx(300 / (0.02 * 28_700), abs=1e-5)
+
+
+def test_a_latched_trigger_is_not_withdrawn(swing):
+    static = Service(name="static", trigger_hz=0.3, delivery_s=1)
+    assert swing(trip_of((static, 1100))).overshoot_hz == math.inf
+    settles = {"settled_deviation_hz": 0.1, "settle_time_s": 60, "load_damping_per_hz": 0.01}
+    found = swing(trip_of((static, 1100), **settles))
+    assert (found.overshoot_hz, found.settled_hz) == pytest.approx((1 / 3, -1 / 3), abs=1e-5)
 
 
 def test_a_model_with_no_dynamics_never_loads_numba(cases):

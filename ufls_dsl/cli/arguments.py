@@ -106,6 +106,7 @@ def _add_frequency(parser: Parser) -> None:
         help="the capacity online on which a droop acts, such as governor=20GW",
     )
     add("--inertia", metavar="INERTIA", help="simulate with this left after the loss: 150GWs")
+    add("--contingency", metavar="NAME", help="use its own limits in place of the system's")
     _add_json(parser)
 
 

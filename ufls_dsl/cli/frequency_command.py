@@ -25,6 +25,7 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
         inertia_mws=None if inertia is None else parse_quantity(inertia, "MWs", "--inertia"),
         demand_mw=None if demand is None else parse_quantity(demand, "MW", "--demand"),
         capacity_mw=_by_service(arguments.capacity, "--capacity"),
+        contingency=arguments.contingency,
     )
     if arguments.json:
         output.show_json(_document(point))
@@ -32,7 +33,8 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
         output.show(point_report(point))
     if point.outcome is not None:
         return ExitCode.DONE if point.outcome.secure else ExitCode.NOT_SECURE
-    return ExitCode.INFEASIBLE if math.isinf(point.required_inertia_mws) else ExitCode.DONE
+    required = point.stated_inertia_needed_mws
+    return ExitCode.INFEASIBLE if math.isinf(required) else ExitCode.DONE
 
 
 def _by_service(options: Sequence[str], flag: str) -> dict[str, float]:
@@ -74,4 +76,7 @@ def _document(point: PointAssessment) -> Document:
             "tripped_mw": outcome.tripped_mw,
             "relays": [relay._asdict() for relay in outcome.trace.relays],
         }
+    if point.with_margins is not None:
+        document["with_margins"] = _document(point.with_margins)
+        del document["with_margins"]["format"]
     return {key: json_safe(value) for key, value in document.items()}

@@ -20,6 +20,7 @@ from ufls_dsl.compiler.plant.storage import add_storage
 from ufls_dsl.compiler.rules import add_rules
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.losses import Losses
+from ufls_dsl.compiler.security.relay_margin import add_relay_margin
 from ufls_dsl.compiler.security.rocof import add_rocof, add_rocof_slack, limits_rocof
 from ufls_dsl.compiler.security.trips import Trips
 from ufls_dsl.compiler.security.ufls import Shedding, add_shedding, add_ufls
@@ -84,6 +85,8 @@ def assemble(f: Formulation) -> tuple[dict[str, Affine], "Ramps | Quantities | N
         shedding = add_shedding(f, losses.ranges if losses else ())
         security = None if losses is None else Ramps(losses, shedding)
         arming = add_ufls(f, online, shedding)
+        if losses is not None:
+            add_relay_margin(f, losses, shedding, arming)
         lost_load = add_balance(f, supply, arming.power)
 
     per_unit = {
@@ -120,7 +123,7 @@ def _add_losses(f: Formulation, trips: Trips) -> Losses:
     ranges = [FaultRange.of(f.model, each) for each in f.model.contingencies]
     losses, rocof_slacks = Losses(f, ranges, trips), {}
     for at, limits in enumerate(ranges):
-        if limits_rocof(f.model.system, limits):
+        if limits_rocof(limits):
             rocof_slacks[at] = add_rocof_slack(f, limits)
         losses.add_slacks(at)
     add_rocof(f, losses, rocof_slacks)

@@ -6,6 +6,7 @@ no amount of inertia would do, and a rule gives way before any limit on frequenc
 
 RULE = 1e-3  # per unit of the base power
 INERTIA = 1.0  # per second that the missing inertia would carry the largest loss
+OVERSHOOT = 10.0  # per unit of the largest loss, in response against it
 RESPONSE = 100.0  # per unit of the largest loss
 PHYSICAL = 10_000.0  # per unit of the base power
 # A unit's own limits give way only to each other, when they conflict whatever the demand.

@@ -59,7 +59,7 @@ def _family(name: str, members: list[cp.Constraint]) -> ConstraintFamily:
 def _level_cone(model: Model, shape: NadirShape, level: int, shed_mw: float) -> LevelCone:
     limits = shape.limits
     assert shape.shedding is not None
-    shed = shed_mw / limits.scale_mw
+    shed = shed_mw * (1 - model.margins.relief) / limits.scale_mw
     tangents, big_m = shape.shedding.describe(level, shed)
 
     # Every operating point that the plant allows and that the level can secure.
@@ -72,7 +72,7 @@ def _level_cone(model: Model, shape: NadirShape, level: int, shed_mw: float) -> 
     possible = (needed <= limits.most_response[-1]) & (loss > 0)
     loss, response = loss[possible], response[possible]
     exact, compiled, guarded = _energies(shape, level, shed, loss, response)
-    for_rocof = rocof_energy(model.system, limits, loss, response)
+    for_rocof = rocof_energy(limits, loss, response)
     floor = np.maximum(limits.least_energy, for_rocof)
     binds = guarded & (compiled > floor) & (compiled <= limits.most_energy)
 
@@ -91,8 +91,8 @@ def _level_cone(model: Model, shape: NadirShape, level: int, shed_mw: float) -> 
         tangents=tangents,
         big_m=big_m,
         worst_conservativeness=float(np.max(1 - exact[binds] / compiled[binds], initial=0.0)),
-        response_mw=tuple((services @ held * limits.scale_mw).tolist()),
-        loss_mw=curve * limits.scale_mw,
+        response_mw=tuple((services @ held / limits.response_per_mw).tolist()),
+        loss_mw=curve / limits.loss_per_mw,
         exact_inertia_mws=true_curve / limits.energy_per_mws,
         compiled_inertia_mws=compiled_curve / limits.energy_per_mws,
     )

@@ -15,7 +15,7 @@ from ufls_dsl.ir.base import HOURS_PER_YEAR
 from ufls_dsl.ir.events import Event, Measurement
 from ufls_dsl.ir.model import Model, Offer
 from ufls_dsl.ir.rules import Rule, RuleTerm
-from ufls_dsl.ir.security import Contingency, CurvePoint, Service, Tier, Ufls
+from ufls_dsl.ir.security import Contingency, CurvePoint, SecurityMargins, Service, Tier, Ufls
 from ufls_dsl.ir.series import DataSource, Figure, Series, SeriesFault
 from ufls_dsl.ir.settings import (
     Horizon,
@@ -52,6 +52,7 @@ __all__ = [
     "Scenario",
     "ScenarioSeries",
     "Scenarios",
+    "SecurityMargins",
     "Series",
     "SeriesFault",
     "Service",

@@ -1,15 +1,18 @@
 """A whole model."""
 
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 from pydantic import Field
 
+from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import Diagnostic
 from ufls_dsl.ir.assets import Generator, Interconnector, Provider, Renewable, Storage
 from ufls_dsl.ir.base import Frozen
 from ufls_dsl.ir.events import Event
 from ufls_dsl.ir.rules import Rule, RuleTerm
-from ufls_dsl.ir.security import Contingency, Service, Tier, Ufls
+from ufls_dsl.ir.security import Contingency, SecurityMargins, Service, Tier, Ufls
 from ufls_dsl.ir.series import DataSource, Figure, Series, least, most
 from ufls_dsl.ir.settings import Horizon, Scenarios, SimulationSettings, SolveSettings, System
 from ufls_dsl.ir.varying import own_series
@@ -19,6 +22,7 @@ OwnerKind = Literal["generator", "storage", "provider", "renewable", "interconne
 Owner = Generator | Storage | Provider | Renewable | Interconnector
 # A name in `trips` is that of the first of these kinds to have it.
 TRIPPABLE: tuple[OwnerKind, ...] = ("generator", "storage", "renewable", "interconnector")
+OWN_LIMITS = ("max_deviation_hz", "max_rise_hz", "max_rocof_hz_per_s", "settled_deviation_hz")
 
 
 class Offer(NamedTuple):
@@ -48,6 +52,7 @@ class Model(Frozen):
     rules: tuple[Rule, ...] = ()
     contingencies: tuple[Contingency, ...] = ()
     ufls: Ufls | None = None
+    margins: SecurityMargins = SecurityMargins()
     scenarios: Scenarios = Scenarios()
     solve: SolveSettings = SolveSettings()
     simulation: SimulationSettings = SimulationSettings()
@@ -101,10 +106,41 @@ class Model(Frozen):
             system.load_damping_per_hz
             or system.max_rise_hz
             or system.settled_deviation_hz
+            or any(each.max_rise_hz or each.settled_deviation_hz for each in self.contingencies)
             or self.can_rise
             or not all(service.is_plain_ramp for service in self.services)
             or (self.ufls and self.tiers and not self.ufls.is_one_instant_relay)
+            or any(map(self._meets_relays_off_its_limit, self.contingencies))
         )
+
+    def _meets_relays_off_its_limit(self, contingency: Contingency) -> bool:
+        """The cones assume that relays trip at the limit of every loss that may pay for them."""
+        own, relays = contingency.max_deviation_hz, self.system.max_deviation_hz
+        if own is None or relays is None or own == relays or self.ufls is None or not self.tiers:
+            return False
+        return own > relays - self.margins.relay_hz or self.ufls.policy == "always"
+
+    def limits_for(self, contingency: Contingency) -> System:
+        """The system, with the contingency's own limits. Relays stay where `system` puts them."""
+        own = {name: limit for name in OWN_LIMITS if (limit := getattr(contingency, name))}
+        if not contingency.is_held_to_rocof:
+            own["max_rocof_hz_per_s"] = None
+        if self.system.settle_time_s and not self.system.settled_deviation_hz:
+            own["settle_time_s"] = contingency.settled_deviation_hz and self.system.settle_time_s
+        return self.system.model_copy(update=own) if own else self.system
+
+    def relief(self, margins: SecurityMargins | None = None) -> float:
+        """The share of the load shed that the system feels."""
+        return (self.ufls.relief if self.ufls else 1.0) * (1 - (margins.relief if margins else 0.0))
+
+    def both_ways(self, by_service: Mapping[str, float]) -> dict[str, float]:
+        """What is given for a service of `direction = both` stands for its downward half too."""
+        upward = (s for s in self.services if s.direction == "up" and s.name in by_service)
+        return {**{s.other_way: by_service[s.name] for s in upward if s.other_way}, **by_service}
+
+    def limit_by_contingency(self, name: str) -> Floats:
+        """One of `OWN_LIMITS`. NaN where there is none."""
+        return np.array([getattr(self.limits_for(c), name) for c in self.contingencies], float)
 
     @property
     def can_rise(self) -> bool:
@@ -168,7 +204,7 @@ class Model(Frozen):
         )
 
     def rated_mw(self, offer: Offer) -> float | None:
-        """The capacity on which an offer's droop acts; for a generator, that of one unit.
+        """The most capacity on which an offer's droop acts; for a generator, that of one unit.
 
         None is for a renewable with no `capacity`, which is rated at the power available.
         """

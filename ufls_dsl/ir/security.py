@@ -29,6 +29,8 @@ class Service(Located):
     lag_s: float = 0.0
     lead_s: float = 0.0  # at most the lag
     direction: Literal["up", "down"] = "up"
+    # `direction = both` is two services, each held on its own. Each has the other's name here.
+    other_way: str | None = None
 
     @property
     def is_plain_ramp(self) -> bool:
@@ -53,6 +55,37 @@ class Contingency(Located):
     loses: Literal["capacity", "output"] = "capacity"
     # With "fall", nothing is checked where the trip of an export or a charge raises the frequency.
     secures: Literal["both", "fall"] = "both"
+    # Its own limits, in place of the system's. `Model.limits_for` puts the two together.
+    max_deviation_hz: float | None = None
+    max_rise_hz: float | None = None
+    max_rocof_hz_per_s: float | None = None
+    settled_deviation_hz: float | None = None
+
+    @property
+    def is_held_to_rocof(self) -> bool:
+        """The system's limit is not for rare events, but their own is."""
+        return self.credible or self.max_rocof_hz_per_s is not None
+
+
+class SecurityMargins(Located):
+    """Each fault must also be secure with its figures worse by these shares, all at once."""
+
+    inertia: float = 0.0
+    response: float = 0.0  # of what is held, and of the capacity on which a droop acts
+    loss: float = 0.0
+    relief: float = 0.0
+    relay_hz: float = 0.0  # a loss that comes so near to an armed tier pays for it
+
+    def __bool__(self) -> bool:
+        return bool(self.change_faults or self.relay_hz)
+
+    @property
+    def change_faults(self) -> bool:
+        return bool(self.inertia or self.response or self.loss or self.relief)
+
+    def as_stated(self) -> "SecurityMargins":
+        """For the fault as stated, which must keep clear of the relays too."""
+        return SecurityMargins(relay_hz=self.relay_hz)
 
 
 class Tier(Located):

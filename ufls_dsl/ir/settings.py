@@ -18,7 +18,7 @@ class System(Located):
     lost_load_cost_per_mwh: Figure | None = None
     max_rise_hz: float | None = None
     load_damping_per_hz: float = 0.0  # a share of the demand still connected
-    # Both or neither. They replace the rule that response covers the loss.
+    # In the limits of a contingency, both or neither. Response need not then cover the loss.
     settled_deviation_hz: float | None = None
     settle_time_s: float | None = None
 

@@ -14,9 +14,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.optimize import brentq
 
-from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.physics.responses import DROOP, TRIGGER
-from ufls_dsl.physics.simulator import Course, Disturbance, Relay, Simulator, losses_of
+from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.physics.responses import DROOP, PLAIN
+from ufls_dsl.physics.simulator import Disturbance, Relay, Simulator, losses_of
 
 # A fault's quantities begin with these. Then come each holding's size, and each one's capacity.
 LOSS, INERTIA, ROCOF_INERTIA, DEMAND, HOLDINGS = range(5)
@@ -25,8 +25,7 @@ INSIDE = 2e-4  # planes touch this share inside a limit, so that a few of them e
 GIVE, FIRM = 2 / 3, 2e-3  # a cut gives up this share of its depth, beyond this share of the loss
 NUDGE = 5e-3
 FARTHEST = 2.0  # times a limit; beyond that a simulation has shown enough
-WATCHED_S = 30.0  # at least, after `settle_time`, for a swing that comes back
-ROUGH = 0.02  # a cut this deep gives way by more than borrowed slopes could be wrong
+ROUGH = 0.05  # a cut this deep gives way by more than borrowed slopes could be wrong
 ALIKE = 0.12  # faults whose proportions differ by less than about this share lend their slopes
 MOST_LENDERS = 20_000
 KNOT_RATIO, LOWEST_KNOT = 1.15, -20  # of the deviation at which a droop runs out, over the limit
@@ -45,7 +44,7 @@ class Stage(NamedTuple):
 
 
 class Plane(NamedTuple):
-    """loss ≤ slopes·quantities + height."""
+    """loss ≤ slopes·quantities + height. The loss has a slope too where a larger one may help."""
 
     slopes: Floats
     height: float
@@ -53,15 +52,14 @@ class Plane(NamedTuple):
     def bears(self, quantities: Floats) -> float:
         return float(self.slopes @ quantities) + self.height
 
-    def lenient(self, quantities: Floats, inertia_may_harm: bool) -> "Plane":
+    def lenient(self, quantities: Floats, may_harm: slice | list[int]) -> "Plane":
         """One that still cuts these quantities off, and is less likely to cut off others.
 
         With little inertia the frequency rings, and more of a thing can seem to harm. That holds
         only nearby. And since the cone is not quite convex, a plane that is far off gives way.
         """
         slopes, borne = np.maximum(self.slopes, 0.0), self.bears(quantities)
-        if inertia_may_harm:  # it slows a recovery
-            slopes[INERTIA] = self.slopes[INERTIA]
+        slopes[may_harm] = self.slopes[may_harm]
         give = GIVE * max(quantities[LOSS] * (1 - FIRM) - borne, 0.0)
         return Plane(slopes, borne + give - float(slopes @ quantities))
 
@@ -69,35 +67,53 @@ class Plane(NamedTuple):
 class Bearable:
     """For faults in one direction. Their loss and their deviation count as positive in it."""
 
-    def __init__(self, simulator: Simulator, way: float, service: Ints, usual_gain: Floats) -> None:
-        """By holding: its `service`, and the capacity that usually stands behind a MW of it."""
-        self._simulator, self.system, self._way = simulator, simulator.system, way
-        self._service, self._usual_gain = service, usual_gain
-        self._held = slice(HOLDINGS, HOLDINGS + len(service))
-        self._capacity = slice(self._held.stop, self._held.stop + len(service))
-        self._droops = simulator.services["kind"][service] == DROOP
+    def __init__(
+        self,
+        simulator: Simulator,
+        way: float,
+        service: Ints,
+        plant: Ints,
+        usual_gain: Floats,
+        recovers: bool,
+    ) -> None:
+        """By holding: its `service` and `plant`, and the capacity usually behind a MW of it.
+
+        Only if it `recovers` is a fault followed beyond its first arrest.
+        """
+        self.simulator, self.system, self.way = simulator, simulator.system, way
+        self.service, self._usual_gain, self.recovers = service, usual_gain, recovers
+        self._plant = plant
+        self.held = slice(HOLDINGS, HOLDINGS + len(service))
+        self._capacity = slice(self.held.stop, self.held.stop + len(service))
+        self.quantities = self._capacity.stop
+        services, system = simulator.services[service], simulator.system
+        self._droops = services["kind"] == DROOP
+        times = services["delay"] + services["delivery"] + 2 * services["lag"]
+        self.slowest_s = float(times.max(initial=0.0))
         self._shares: dict[float, Floats] = {}
         self._worths: dict[Hashable, dict[Hashable, float]] = {}
-        own = simulator.services["sign"] == way
-        self._triggers = np.flatnonzero(own & (simulator.services["kind"] == TRIGGER))
-        self.triggers_hz: list[float] = simulator.services["trigger"][self._triggers].tolist()
-        self._trigger_hz = simulator.services["trigger"][service]  # 0 for any other kind
-        times = [each["delay"] + each["delivery"] + 2 * each["lag"] for each in simulator.services]
-        slowest = float(np.max(times, where=own, initial=0.0))
-        since = max(self.system.settle_time_s or 0.0, slowest)
-        self._watched_s = since + max(WATCHED_S, 2 * slowest)
-        self.quantities = self._capacity.stop
+        # By holding: whether it answers the loss, and whether it answers that or the overshoot.
+        self.own: Bools = services["sign"] == way
+        self.acts: Bools = self.own | (recovers & (services["kind"] != PLAIN))
+        self.trigger_hz: Floats = services["trigger"]  # 0 for any other kind
+        limits = [system.max_deviation_hz or np.inf, system.max_rise_hz or np.inf]
+        self.limit_hz, self.overshoot_limit_hz = limits if way > 0 else limits[::-1]
+        within = self.own & (self.trigger_hz > 0) & (self.trigger_hz < self.limit_hz) & recovers
+        self.triggers_hz: list[float] = np.unique(self.trigger_hz[within]).tolist()
 
-    def fault(self, quantities: Floats, relays: Sequence[Relay] = ()) -> Disturbance:
-        some = quantities[self._held] > 1e-12
+    def fault(
+        self, quantities: Floats, relays: Sequence[Relay] = (), both_ways: bool = False
+    ) -> Disturbance:
+        some = (quantities[self.held] > 1e-12) & (self.own | both_ways)
         return Disturbance(
             quantities[INERTIA],
             quantities[DEMAND],
-            losses_of(self._way * quantities[LOSS]),
-            self._service[some],
-            quantities[self._held][some],
+            losses_of(self.way * quantities[LOSS]),
+            self.service[some],
+            quantities[self.held][some],
             np.maximum(quantities[self._capacity][some], 0.0),
             relays,
+            plant=self._plant[some],
         )
 
     def lasting(
@@ -107,30 +123,37 @@ class Bearable:
 
         Triggers count as far as that deviation, or `reached_hz`.
         """
+        slopes = self.lasting_slopes(quantities, at_hz, self.own, reached_hz)
+        shed = sum(relay.size_mw for relay in relays)
+        return Plane(slopes, shed * (self.simulator.relief - slopes[DEMAND]))
+
+    def lasting_slopes(
+        self, quantities: Floats, at_hz: float, acting: Bools, reached_hz: float
+    ) -> Floats:
+        """Of the power that damping and these holdings come to give, just inside a deviation."""
         at_hz, slopes = at_hz * (1 - INSIDE), np.zeros(self.quantities)
         if at_hz not in self._shares:
             # For a droop this is of its capacity, and for any other of what is held.
             self._shares[at_hz] = np.array(
                 [
-                    self._simulator.lasting_mw(service, np.inf if droops else 1.0, 1.0, at_hz)
-                    for service, droops in zip(self._service.tolist(), self._droops, strict=True)
+                    self.simulator.lasting_mw(service, np.inf if droops else 1.0, 1.0, at_hz)
+                    for service, droops in zip(self.service.tolist(), self._droops, strict=True)
                 ]
             )
-        shares = self._shares[at_hz] * (self._trigger_hz <= max(at_hz, reached_hz))
-        held = quantities[self._held]
+        shares = self._shares[at_hz] * (acting & (self.trigger_hz <= max(at_hz, reached_hz)))
+        held = quantities[self.held]
         capacity = np.where(quantities[self._capacity] > 1e-9, quantities[self._capacity], np.nan)
         runs_out = np.where(np.isnan(capacity), 1 / self._usual_gain, held / capacity) < shares
-        slopes[self._held] = np.where(self._droops, runs_out, shares)
+        slopes[self.held] = np.where(self._droops, runs_out, shares)
         slopes[self._capacity] = shares * (self._droops & ~runs_out)
-        slopes[DEMAND] = damping = self.system.load_damping_per_hz * at_hz
-        shed = sum(relay.size_mw for relay in relays)
-        return Plane(slopes, shed * (self._simulator.relief - damping))
+        slopes[DEMAND] = self.system.load_damping_per_hz * at_hz
+        return slopes
 
     def depth(self, limit_hz: float) -> Excess:
         """At the first arrest."""
 
         def excess(fault: Disturbance) -> float:
-            course = self._simulator.run(fault, farthest_hz=limit_hz * FARTHEST)
+            course = self.simulator.run(fault, farthest_hz=limit_hz * FARTHEST)
             if not course.complete:
                 return FARTHEST - 1
             for relay, time in zip(fault.relays, course.reached_s.tolist(), strict=True):
@@ -138,7 +161,7 @@ class Bearable:
                     # An instant relay at the limit hides how near it came, but the deficit that
                     # it leaves does not.
                     return course.rate_after(time) / course.rate_after(0.0)
-            return float((self._way * course.fall_hz).max()) / limit_hz - 1
+            return float((self.way * course.fall_hz).max()) / limit_hz - 1
 
         return excess
 
@@ -150,25 +173,8 @@ class Bearable:
         window, limit = self.system.rocof_window_s, self.system.max_rocof_hz_per_s or np.inf
         if not window:
             return self.first_rocof(fault.losses[0, 1], fault.inertia_mws)
-        course = self._simulator.run(fault, window, until_arrested=False, farthest_hz=np.inf)
-        return float(self._way * course.fall_hz[-1] / window / limit - 1)
-
-    def settling(self, fault: Disturbance) -> Course:
-        """It may swing far past nominal, so a fall that is under way is followed to its end."""
-        return self._simulator.run(fault, self._watched_s, farthest_hz=1e9)
-
-    def triggered(self, course: Course, from_hz: float) -> list[tuple[float, float]]:
-        """The triggers that it reached, from this deviation on, as a `Disturbance` takes them."""
-        times = zip(self.triggers_hz, course.begun_s[self._triggers].tolist(), strict=True)
-        return [(self._way * hz, time) for hz, time in times if hz >= from_hz and time < np.inf]
-
-    def settled(self, course: Course) -> float:
-        since, limit = self.system.settle_time_s, self.system.settled_deviation_hz
-        assert since is not None and limit is not None
-        if not course.complete:
-            return FARTHEST - 1
-        later = self._way * course.fall_hz[course.time_s > since]
-        return float(later.max(initial=self._way * course.fall_at(since))) / limit - 1
+        course = self.simulator.run(fault, window, until_arrested=False, farthest_hz=np.inf)
+        return float(self.way * course.fall_hz[-1] / window / limit - 1)
 
     def plane(
         self,
@@ -177,16 +183,17 @@ class Bearable:
         relays: Sequence[Relay],
         most: float = np.inf,
         limit: Hashable = None,
+        both_ways: bool = False,
     ) -> Plane | None:
         """Where the loss alone is moved until it meets the limit. None if that is above `most`.
 
         If the `limit` is named and the loss is far beyond it, a like fault may lend its slopes.
         """
-        fault = self.fault(quantities, relays)
+        fault = self.fault(quantities, relays, both_ways)
 
         @cache
         def beyond(loss: float) -> float:
-            return excess(fault._replace(losses=losses_of(self._way * loss))) + INSIDE
+            return excess(fault._replace(losses=losses_of(self.way * loss))) + INSIDE
 
         low = high = min(float(quantities[LOSS]), most)
         stride = 1.05
@@ -200,18 +207,30 @@ class Bearable:
         rough = limit is not None and quantities[LOSS] > loss * (1 + ROUGH)
 
         # Every change is to the safe side, since on the other the fall may never end.
-        fault = fault._replace(losses=losses_of(self._way * loss))
-        here, slopes = beyond(loss) - INSIDE, np.zeros(self.quantities)
+        fault = fault._replace(losses=losses_of(self.way * loss))
         by_loss = (beyond(loss) - beyond(loss * (1 - NUDGE))) / (loss * NUDGE)
         if by_loss <= 0:
-            slopes[INERTIA] = loss / quantities[INERTIA]
-            return Plane(slopes, 0.0)
+            return Plane(np.eye(self.quantities)[INERTIA] * loss / quantities[INERTIA], 0.0)
+        here, known = beyond(loss) - INSIDE, self._worths_near(fault, limit) if rough else {}
+        slopes = self.slopes(
+            lambda changed: (here - excess(changed)) / by_loss, fault, quantities, both_ways, known
+        )
+        return Plane(slopes, loss - float(slopes @ quantities))
 
-        known = self._worths_near(fault, limit) if rough else {}
+    def slopes(
+        self,
+        gain: Callable[[Disturbance], float],
+        fault: Disturbance,
+        quantities: Floats,
+        both_ways: bool,
+        known: dict[Hashable, float],
+    ) -> Floats:
+        """Of what a change to the fault gains, by every quantity but the loss."""
+        slopes, loss = np.zeros(self.quantities), abs(fault.losses[0, 1])
 
         def worth(name: Hashable, change: Callable[[], Disturbance], size: float) -> float:
             if name not in known:
-                known[name] = (here - excess(change())) / by_loss / size
+                known[name] = gain(change()) / size
             return known[name]
 
         more = fault.inertia_mws * NUDGE
@@ -221,8 +240,9 @@ class Bearable:
             more = NUDGE * min(max(fault.demand_mw, loss), loss / damping)
             busier = partial(fault._replace, demand_mw=fault.demand_mw + more)
             slopes[DEMAND] = worth("demand", busier, more)
-        slopes[HOLDINGS:] = self._holdings_worth(fault, quantities, worth)
-        return Plane(slopes, loss - float(slopes @ quantities))
+        acting = self.acts if both_ways else self.own
+        slopes[HOLDINGS:] = self._holdings_worth(fault, quantities, worth, acting)
+        return slopes
 
     def _worths_near(self, fault: Disturbance, limit: Hashable) -> dict[Hashable, float]:
         """Those found so far for faults of about these proportions, which just meet this limit."""
@@ -235,22 +255,23 @@ class Bearable:
             self._worths.clear()
         return self._worths.setdefault((limit, len(fault.relays), *cell), {})
 
-    def _holdings_worth(self, fault: Disturbance, quantities: Floats, worth: Worth) -> Floats:
+    def _holdings_worth(
+        self, fault: Disturbance, quantities: Floats, worth: Worth, acting: Bools
+    ) -> Floats:
         """Of each one's size and capacity, from a small holding that is added to the fault.
 
         A droop's worth for each MW of capacity depends only on where it runs out. So a few such
         trials serve a whole fleet, and units that are off too.
         """
         size, limit_hz = abs(fault.losses[0, 1]) * NUDGE, self.system.max_deviation_hz or 1.0
-        reach = limit_hz / np.where(
-            self._droops, self._simulator.services["full"][self._service], 1
-        )
+        reach = limit_hz / np.where(self._droops, self.simulator.services["full"][self.service], 1)
 
         def added(at: int, held: float, capacity: float) -> Disturbance:
             return fault._replace(
-                service=np.append(fault.service, self._service[at]),
+                service=np.append(fault.service, self.service[at]),
                 held_mw=np.append(fault.held_mw, held),
                 capacity_mw=np.append(fault.capacity_mw, capacity),
+                plant=None if fault.plant is None else np.append(fault.plant, self._plant[at]),
             )
 
         def knot(at: int, service: int, number: int) -> tuple[float, float]:
@@ -261,12 +282,13 @@ class Bearable:
             more = partial(added, at, share * capacity, capacity)
             return share, worth((service, number), more, capacity)
 
-        held, capacity = quantities[self._held], quantities[self._capacity]
+        held, capacity = quantities[self.held], quantities[self._capacity]
         shares = np.where(capacity > 1e-9, held / np.maximum(capacity, 1e-9), 1 / self._usual_gain)
         numbers = np.floor(np.log(np.maximum(shares / reach, 1e-9)) / math.log(KNOT_RATIO))
         numbers, reaches = np.maximum(numbers, LOWEST_KNOT - 1).astype(int).tolist(), reach.tolist()
-        slopes = np.zeros((2, len(self._service)))
-        for at, (service, number) in enumerate(zip(self._service.tolist(), numbers, strict=True)):
+        slopes = np.zeros((2, len(self.service)))
+        for at in np.flatnonzero(acting).tolist():
+            service, number = int(self.service[at]), numbers[at]
             if not self._droops[at]:
                 slopes[0, at] = worth(service, partial(added, at, size, 0.0), size)
                 continue

@@ -4,6 +4,9 @@ Each step predicts the fall x as a parabola, works out the services' output alon
 it by Simpson's rule. How far the two differ sets the length of the next. A step ends wherever the
 equation changes: at a loss, at a turning point, where x reaches a level that is watched, and when
 that level's delay has passed.
+
+Plain ramps are withdrawn at the nominal frequency: beyond it they give nothing, and at it only as
+much as holds it there.
 """
 
 from typing import Any
@@ -14,7 +17,7 @@ from numpy.typing import NDArray
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.physics.history import crossing, fall_at, with_row
 from ufls_dsl.physics.machine_code import compiled
-from ufls_dsl.physics.responses import CURVE, asked, follow, given
+from ufls_dsl.physics.responses import CURVE, PLAIN, asked, follow, given
 
 # The columns of a watch. Its `SHED` is NaN if it marks only a corner, which x may pass many times.
 LEVEL, DELAY, SHED, REACHED = range(4)
@@ -23,6 +26,7 @@ STEP_ERROR_HZ = 2e-5  # of the prediction; the corrected step is far closer
 AT_LEVEL_HZ = 1e-9
 INSTANT_S = 1e-9
 ARRESTED = 1e-6  # a deficit of this share of the loss
+STILL_HZ, FOLLOWED_S = 5e-4, 300.0
 LONGEST_S, MOST_TRIES = 1e5, 400_000
 
 
@@ -31,12 +35,13 @@ def march(
     services: NDArray[Any],
     curves: Floats,
     owner: Ints,
+    plant: Ints,
     held: Floats,
     capacity: Floats,
     watches: Floats,
     losses: Floats,
     system: tuple[float, float, float, float, float],
-    ends: tuple[float, bool, float],
+    ends: tuple[float, bool, float, float],
     complete: Bools,
 ) -> Floats:
     """The history. The watches get the times when they are reached.
@@ -45,10 +50,12 @@ def march(
     turns Ctrl-C into a `SystemError` while it packs an array into a tuple.
 
     The first watches begin the services, one each. `ends` are the least length, whether to go on
-    until the fall is arrested, and a deviation at which to give up.
+    until the fall is arrested, a deviation at which to give up, and for how long x must stand
+    still. Unless it does, it is followed for `FOLLOWED_S`.
     """
     mass, damping, demand, relief, start = system
-    length, until_arrested, farthest = ends
+    length, until_arrested, farthest, still_s = ends
+    still_at, still_since = start, 0.0
     # By holding: its state and what is asked of it, now and at the end of the step being tried.
     now, tried = np.zeros((len(owner), 2)), np.zeros((len(owner), 2))
     balance = 0.0  # what the services gave before the loss
@@ -62,29 +69,51 @@ def march(
     time, x, rate, bend, wanted = 0.0, start, 0.0, 0.0, 0.05
     drive = drag = step = stop = 0.0
     seen, fresh, at_rest = np.zeros((len(services), 2)), True, False
+    way = -1.0 if losses[0, 1] < 0 else 1.0
+    home, side = way * min(way * start, 0.0), 1.0  # where ramps are withdrawn, and x from there
+    other_half, waits = _other_halves(services, owner, plant), np.zeros(len(owner), np.bool_)
 
     for _ in range(MOST_TRIES):
         if fresh:
             loss, shed, stop = _pass_events(watches, losses, time, x, length)
             drag = damping * max(demand - shed, 0.0)
             drive = loss + balance - relief * shed + drag * start
-            deficit = drive - drag * x
+            deficit, ramps = drive - drag * x, 0.0
             for at, index in enumerate(owner):
                 service = services[index]
                 if service.kind < CURVE:
                     begun = watches[index, REACHED] + watches[index, DELAY] <= time + INSTANT_S
                     now[at, 1] = held[at] * begun
-                deficit -= service.sign * given(service, now[at, 0], now[at, 1])
+                if service.kind == PLAIN:
+                    ramps += given(service, now[at, 0], now[at, 1])
+                else:
+                    deficit -= service.sign * given(service, now[at, 0], now[at, 1])
+            side = way * (x - home)
+            if abs(side) <= AT_LEVEL_HZ:
+                side = way * _after_ramps(deficit, ramps, way, 0.0)
+                bend = bend if side else 0.0
+            deficit = _after_ramps(deficit, ramps, way, side)
+            for at, half in enumerate(other_half):
+                if half >= 0:
+                    needs_s = (
+                        now[half, 0] / max(held[half], 1e-300) * services[owner[half]].delivery
+                    )
+                    waits[at] = needs_s > INSTANT_S
+                    if waits[at] and now[half, 1] <= 0:
+                        stop = min(stop, time + needs_s)
             if abs(deficit / mass - rate) > AT_LEVEL_HZ:
                 rate, at_rest = deficit / mass, False
                 rows, count = with_row(rows, count, time, x, rate), count + 1
             if abs(x) >= farthest or time >= LONGEST_S:
                 break
             arrested = at_rest or deficit * loss <= ARRESTED * loss**2
-            if time >= length - INSTANT_S and (arrested or not until_arrested):
+            if abs(x - still_at) > STILL_HZ:
+                still_at, still_since = x, time
+            moves = time < min(still_since + still_s, FOLLOWED_S)
+            if time >= length - INSTANT_S and (arrested or not until_arrested) and not moves:
                 complete[0] = True
                 break
-            step, fresh = min(wanted, stop - time), False
+            step, fresh = min(wanted, stop - time, still_s or np.inf), False
 
         for index in range(len(services)):
             for part in range(2):
@@ -92,19 +121,26 @@ def march(
                 seen[index, part] = services[index].sign * fall_at(rows, count, then, bend)
         predicted = x + step * (rate + step * bend / 2)
         halfway = drive - drag * (x + step / 2 * (rate + step * bend / 4))
-        last, unseen = drive - drag * predicted, 0.0
+        last, unseen, ramps_halfway, ramps = drive - drag * predicted, 0.0, 0.0, 0.0
         for at, index in enumerate(owner):
             service, first = services[index], now[at, 1]
             middle = end = first
-            if service.kind >= CURVE:
+            if waits[at]:
+                first = middle = end = 0.0
+            elif service.kind >= CURVE:
                 middle = asked(service, curves[index], held[at], capacity[at], seen[index, 0])
                 end = asked(service, curves[index], held[at], capacity[at], seen[index, 1])
             states = follow(service, held[at], now[at, 0], (first, middle, end), step)
-            halfway -= service.sign * given(service, states[0], middle)
-            last -= service.sign * given(service, states[1], end)
+            if service.kind == PLAIN:
+                ramps_halfway += given(service, states[0], middle)
+                ramps += given(service, states[1], end)
+            else:
+                halfway -= service.sign * given(service, states[0], middle)
+                last -= service.sign * given(service, states[1], end)
             tried[at, 0], tried[at, 1] = states[1], end
             unseen += states[2] / mass
-        halfway, last = halfway / mass, last / mass
+        halfway = _after_ramps(halfway, ramps_halfway, way, side) / mass
+        last = _after_ramps(last, ramps, way, side) / mass
         reached = x + step * (rate + 4 * halfway + last) / 6
         roughness = abs(rate - 2 * halfway + last) * step / 3 + unseen
         error = max(abs(reached - predicted), roughness) / STEP_ERROR_HZ
@@ -124,6 +160,25 @@ def march(
             time, x, now, tried = time + step, reached, tried, now
             rows, count, fresh = with_row(rows, count, time, x, rate), count + 1, True
     return rows[:count]
+
+
+@compiled
+def _after_ramps(deficit: float, ramps: float, way: float, side: float) -> float:
+    """What plain ramps leave of a deficit. `side` is 0 at nominal, and negative beyond it."""
+    if side == 0:
+        return deficit - way * min(max(way * deficit, 0.0), ramps)
+    return deficit - way * ramps if side > 0 else deficit
+
+
+@compiled
+def _other_halves(services: NDArray[Any], owner: Ints, plant: Ints) -> Ints:
+    """By holding: the one that must come back to nothing before it can move, or −1."""
+    other_half = np.full(len(owner), -1)
+    for at, index in enumerate(owner):
+        for half in range(len(owner) * (services[index].follows >= 0)):
+            if owner[half] == services[index].follows and plant[half] == plant[at]:
+                other_half[at] = half
+    return other_half
 
 
 @compiled

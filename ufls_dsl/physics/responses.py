@@ -17,6 +17,7 @@ JUMP_HZ = 1e-4  # a curve that begins above zero gets there over so much
 SERVICE = np.dtype(
     [("kind", int), ("sign", float), ("trigger", float), ("deadband", float), ("full", float)]
     + [(time, float) for time in ("delay", "delivery", "lag", "lead")]
+    + [("follows", int)]
 )
 
 
@@ -24,14 +25,18 @@ def tabulate(services: Sequence[Service], frequency_hz: float) -> tuple[NDArray[
     """One record of `SERVICE` for each, and the curves by [service, fall or share, point].
 
     `sign` is −1 for a service that answers a rise. With a droop, `full` is the fall beyond the
-    deadband that asks for a provider's whole capacity.
+    deadband that asks for a provider's whole capacity. A half of a two-way service at a limited
+    rate `follows` the other half: the plant must give that up before it can move this way.
     """
+    names = [service.name for service in services]
     table = np.zeros(len(services), SERVICE)
     curves = np.zeros((len(services), 2, max((len(s.curve) for s in services), default=0) + 1))
     for record, curve, service in zip(table, curves, services, strict=True):
         record["sign"] = 1.0 if service.direction == "up" else -1.0
         record["delay"], record["delivery"] = service.delay_s, service.delivery_s
         record["lag"], record["lead"] = service.lag_s, service.lead_s
+        in_turn = service.other_way and service.delivery_s and (service.curve or service.droop)
+        record["follows"] = names.index(service.other_way or "") if in_turn else -1
         if service.trigger_hz is not None:
             record["kind"], record["trigger"] = TRIGGER, service.trigger_hz
         elif service.droop is not None:

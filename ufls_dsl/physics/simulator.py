@@ -41,6 +41,7 @@ class Disturbance(NamedTuple):
     start_fall_hz: float = 0.0
     # Falls and times: triggers that are reached then, and not left to the frequency.
     triggered: Sequence[tuple[float, float]] = ()
+    plant: Ints | None = None  # by holding: the halves of a two-way service have the same number
 
 
 class Course(NamedTuple):
@@ -84,18 +85,24 @@ class Simulator:
         length_s: float = 0.0,
         until_arrested: bool = True,
         farthest_hz: float | None = None,
+        still_s: float = 0.0,
     ) -> Course:
         """For `length_s`, and then, if `until_arrested`, for as long as it is still moving away.
 
         It gives up at a deviation of `farthest_hz`, by default half the nominal frequency. A plain
-        service acts only if the first loss is in its direction.
+        service acts only if the first loss is in its direction. With `still_s`, it goes on until
+        the frequency has stood still for so long, or for five minutes.
         """
-        inertia, demand, losses, service, held, capacity, relays, start, triggered = disturbance
+        inertia, demand, losses, service, held, capacity, relays, start, triggered, plant = (
+            disturbance
+        )
         system, first_loss = self.system, float(losses[0, 1])
         own = watches = self._watches[-1.0 if first_loss < 0 else 1.0]
         if len(losses) > 1:  # a service sees each later loss after its delay
             seen = np.add.outer(losses[1:, 0], self.services["delay"]).ravel()
             own = watches = np.vstack([own, *([np.inf, 0.0, np.nan, time] for time in seen)])
+        if start:  # plain ramps are withdrawn there, if it is beyond nominal
+            own = np.vstack([own, [start, 0.0, np.nan, np.inf]])
         watches = np.concatenate([own, relays]) if len(relays) else own.copy()
         for level, time in triggered:
             latches = (own[:, LEVEL] == level) & (own[:, SHED] == 0)
@@ -108,12 +115,18 @@ class Simulator:
             self.services,
             self._curves,
             service,
+            0 * service if plant is None else plant,
             held,
             capacity,
             watches,
             losses,
             (float(mass), system.load_damping_per_hz, float(demand), self.relief, float(start)),
-            (float(length_s), until_arrested, float(farthest_hz or system.frequency_hz / 2)),
+            (
+                float(length_s),
+                until_arrested,
+                float(farthest_hz or system.frequency_hz / 2),
+                still_s,
+            ),
             complete,
         )
         reached = watches[:, REACHED]
@@ -140,6 +153,8 @@ class Simulator:
             begins.append((level, delay, 0.0, reached := np.inf if waits else 0.0))
             if kind in (PLAIN, TRIGGER):
                 corners.append((level, delay + service["delivery"], 0.0, reached))
+            if kind == PLAIN and not waits:
+                corners.append((0.0, 0.0, np.nan, np.inf))
             bends = (
                 np.unique(curve[0]) if kind == CURVE else [service["deadband"]] * int(kind == DROOP)
             )

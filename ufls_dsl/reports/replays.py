@@ -28,9 +28,13 @@ def replay_facts(replay: Replay) -> list[tuple[str, str]]:
     ]
     if replay.first_arrest not in (None, replay.nadir, replay.zenith):
         rows.append(("First arrest", _moment(replay.first_arrest)))
+    falls, rises = any(mw >= 0 for _, mw in event.losses), any(mw < 0 for _, mw in event.losses)
+    # How far it swings back past where it began, if that shows.
+    back = (replay.nadir if rises else replay.zenith).frequency_hz - event.start_frequency_hz
+    farthest = round(back, 3)
     for name, simulated, measured, applies in (
-        ("Nadir", replay.nadir, replay.measured_nadir, any(mw >= 0 for _, mw in event.losses)),
-        ("Zenith", replay.zenith, replay.measured_zenith, any(mw < 0 for _, mw in event.losses)),
+        ("Nadir", replay.nadir, replay.measured_nadir, falls or farthest < 0),
+        ("Zenith", replay.zenith, replay.measured_zenith, rises or farthest > 0),
     ):
         if applies:
             beside = f"; measured {_moment(measured)}" if measured else ""

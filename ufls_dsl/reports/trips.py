@@ -24,7 +24,7 @@ _KEY = (
 )
 _KEY_WITH_DYNAMICS = (
     "For the zenith and the next relay it is also inertia needed over inertia left. For settling "
-    "it is the deviation over settled_deviation."
+    "and overshoot it is the deviation over its limit."
 )
 LIMIT_NAMES = {
     "nadir": "nadir",
@@ -32,12 +32,14 @@ LIMIT_NAMES = {
     "steady_state": "steady state",
     "relay": "next relay",
     "zenith": "zenith",
+    "overshoot": "overshoot",
     "settled": "settling",
 }
 
 
 def key(sheet: Sheet) -> str:
     parts = [_KEY, _KEY_WITH_DYNAMICS * sheet.model.has_dynamics]
+    parts.append("The shares count the margins." * sheet.model.margins.change_faults)
     if sheet.verification is not None and sheet.verification.faults.sheds.any():
         parts.append("Most shed is by any trip at that step, in any scenario.")
     return " ".join(filter(None, parts))
@@ -59,7 +61,10 @@ def trip_columns(sheet: Sheet) -> dict[str, list[str]]:
     shed = by_step(tree, shed_mw(model, schedule, sheet.verification).max(axis=1)).high
 
     def likeness(trip: NearestTrip) -> Hashable:
-        binds, secure = trip.share >= BINDING_SHARE, faults.secure[trip.node, trip.contingency]
+        binds, secure = (
+            trip.share >= BINDING_SHARE,
+            faults.always_secure[trip.node, trip.contingency],
+        )
         sheds = shed[tree.step[trip.node]] > 0
         return trip.contingency, trip.others, trip.limits, binds, secure, sheds
 

@@ -7,6 +7,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import count, inertia, number, percent, power
+from ufls_dsl.reports.overshoot_lines import margins_line, overshoot_in_cases, overshoot_line
 from ufls_dsl.reports.steps import node_name, place_name
 from ufls_dsl.reports.trips import LIMIT_NAMES
 from ufls_dsl.results.data.comparison import CaseOutcome
@@ -21,14 +22,23 @@ from ufls_dsl.results.figures.shedding import shed_mw, shedding
 
 _APPROXIMATIONS: dict[Approximation, str] = {
     "tangent_planes": "tangent planes of the simulated limits, which can cut off secure schedules",
-    "settling": "cuts for settling, which can cut off far cheaper ones",
+    "settling": "cuts for settling or overshoot, which can cut off far cheaper ones",
     "cones": "cones or chords, which can be stricter than the true nadir limit",
     "paper_cone": "the paper's cone, which is stricter than the true nadir limit",
     "guard": "the guard on early relays, which binds and can cut off secure schedules",
     "look_ahead": "a look-ahead with fractions of units",
 }
 # These may give way for an approximate limit's sake. A shortfall of any other is proof enough.
-_MAY_BE_APPROXIMATE = ("nadir", "rocof", "zenith", "steady_state", "steady_rise", "rule")
+_MAY_BE_APPROXIMATE = (
+    "nadir",
+    "rocof",
+    "zenith",
+    "steady_state",
+    "steady_rise",
+    "overshoot",
+    "undershoot",
+    "rule",
+)
 
 
 def outcome_lines(outcome: Result | Run) -> tuple[str, ...]:
@@ -55,6 +65,7 @@ def study_lines(cases: Sequence[CaseOutcome]) -> tuple[str, ...]:
     lines = []
     if armed := [figures.shedding for _, figures in finished if figures.shedding]:
         lines.append(_shedding_in_cases([each for each in armed if each.nodes], len(cases)))
+        lines.append(overshoot_in_cases(armed, len(cases)))
     if trips := [(figures.worst_trip, label) for label, figures in finished if figures.worst_trip]:
         trip, label = min(trips, key=lambda pair: pair[0].safety)
         lines.append(_spare(trip, f" in {label}" if label else ""))
@@ -102,7 +113,9 @@ def _fault_lines(
     what = "step" if window.tree.is_chain else "node"
     return [
         _spare(trip, f" at {place}", scope),
-        _shedding(shedding(model, schedule, verification, nodes), what, scope),
+        margins_line(model, schedule, verification, nodes, what),
+        _shedding(shed := shedding(model, schedule, verification, nodes), what, scope),
+        overshoot_line(model, verification, shed, nodes, what),
         _without_ufls(model, schedule, verification, nodes),
     ]
 
@@ -154,7 +167,7 @@ def _without_ufls(
     from ufls_dsl.verifier.without_ufls import faults_without_ufls  # late: scipy is slow to load
 
     faults = verification.faults
-    chosen = faults.secure & (True if nodes is None else nodes[:, None])
+    chosen = faults.always_secure & (True if nodes is None else nodes[:, None])
     shed = shed_mw(model, schedule, verification) * chosen
     if not shed.any():
         return ""

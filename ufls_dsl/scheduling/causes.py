@@ -12,7 +12,12 @@ from ufls_dsl.results.figures.node_figures import storage_output_mw, values_of
 
 _MOST_NAMED = 3
 _NOISE = 1e-5  # of peak demand
-_OF_RESPONSE = {"steady_state": "up", "steady_rise": "down"}
+_OF_RESPONSE = {
+    "steady_state": "up",
+    "steady_rise": "down",
+    "overshoot": "down",
+    "undershoot": "up",
+}
 _OPPOSITE = {"up": "down", "down": "up"}
 _OF_INERTIA = ("rocof", "nadir", "zenith")
 
@@ -37,7 +42,8 @@ def cause_of(model: Model, schedule: Schedule, limit: str, subject: str, node: i
         if limit in _OF_INERTIA:
             holders = sources("inertia", _inertia_mws(model, schedule, node), "MWs")
         else:
-            holders = sources("response", _response_mw(model, schedule, node, _OF_RESPONSE[limit]))
+            what = "downward response" if limit == "overshoot" else "response"
+            holders = sources(what, _response_mw(model, schedule, node, _OF_RESPONSE[limit]))
         trips = next(each.trips for each in model.contingencies if each.name == subject)
         if not trips:
             return holders

@@ -11,7 +11,7 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.compilation import Compilation
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.compiler.matrices import Affine, membership
-from ufls_dsl.compiler.security.levels import shed_mw
+from ufls_dsl.compiler.security.levels import relief_mw
 from ufls_dsl.compiler.security.open_nadir import OpenNadirs
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.search.nadir.faults import Faults
@@ -53,7 +53,7 @@ class RampHandover:
 
     def at(self, window: Window) -> RampFaults:
         scale = np.array([nadir.scale_mw for nadir in self._ranges])
-        shed = shed_mw(self._compilation.model, window.demand_mw[window.tree.whole_units])
+        shed = relief_mw(self._compilation.model, window.demand_mw[window.tree.whole_units])
         shed = (shed / scale[:, None, None]).reshape(len(self._fixed_part), shed.shape[1])
         return replace(self._fixed_part, shed=shed)
 

@@ -27,6 +27,8 @@ WORDING = {
     "steady_state": ("MW", "the steady state for {subject} {when} needs {amount} more response"),
     "zenith": ("MWs", "the rise for {subject} {when} needs {amount} more inertia"),
     "steady_rise": ("MW", "the rise for {subject} {when} needs {amount} more downward response"),
+    "overshoot": ("MW", "the overshoot for {subject} {when} needs {amount} more downward response"),
+    "undershoot": ("MW", "the swing back for {subject} {when} needs {amount} more upward response"),
     "balance": ("MW", "demand {when} is {amount} more than can be supplied"),
     "surplus": ("MW", "output that cannot be turned down {when} is {amount} more than demand"),
     "reserve": ("MW", "reserve {when} is {amount} short"),
@@ -41,7 +43,7 @@ WORDING = {
     "startup_min": ("MW", "{subject} {when} must start {amount} below its startup_min"),
     "shutdown_min": ("MW", "{subject} {when} must stop from {amount} below its shutdown_min"),
 }
-OF_FREQUENCY = ("nadir", "steady_state", "zenith", "steady_rise")
+OF_FREQUENCY = ("nadir", "steady_state", "zenith", "steady_rise", "overshoot", "undershoot")
 MAY_BE_SETTLING = (*OF_FREQUENCY, "rule")
 
 
@@ -143,7 +145,7 @@ def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) 
     notes = []
     latches = model.tiers or any(service.trigger_hz for service in model.services)
     in_doubt = all(shortfall.limit in MAY_BE_SETTLING for shortfall in shortfalls)
-    settles = model.system.settled_deviation_hz is not None
+    settles = model.system.settle_time_s is not None
     if settles and latches and in_doubt:
         notes.append(
             "this is not proven: a schedule that settles only because a quicker fall reaches a "

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import cvxpy as cp
 import numpy as np
 
 from ufls_dsl.arrays import Ints
@@ -34,12 +33,9 @@ class SimulatedHandover:
         slopes = np.zeros(places.shape[1:])
         places[:, fault, term], slopes[fault, term] = (quantity, place), entries.data
 
-        paid_columns, stages = np.full((nodes, len(swings), tiers), -1), quantities.stages
-        if isinstance(stages.paid, cp.Variable):
-            paying = [at for at, swing in enumerate(swings) if swing.may_pay]
-            paid_columns[:, paying] = lowering.columns_of(stages.paid)[:nodes].reshape(
-                nodes, -1, tiers
-            )
+        flag = quantity - quantities.holdings.quantities
+        flag_columns = np.full((count, quantities.width - quantities.holdings.quantities), -1)
+        flag_columns[fault[flag >= 0], flag[flag >= 0]] = entries.col[flag >= 0]
         self._faults = SimulatedFaults(
             node=self.places[0],
             columns=columns,
@@ -48,12 +44,14 @@ class SimulatedHandover:
             credit_column=np.full(count, -1),
             bearable=quantities.holdings.bearable,
             tiers=tuple(relays_of(f.model)),
-            way=np.tile([swing.way for swing in swings], nodes),
+            relay_margin_hz=f.model.margins.relay_hz,
+            swing=np.tile(np.arange(len(swings)), nodes),
             scale_mw=np.tile(self._scale_mw, nodes),
-            limit_hz=np.tile([swing.limit_hz for swing in swings], nodes),
+            is_worst=np.tile([swing.is_worst for swing in swings], nodes),
             limits_rocof=np.tile([swing.limits_rocof for swing in swings], nodes),
             tier_size=np.zeros((count, tiers)),
-            paid_columns=paid_columns.reshape(count, tiers),
+            flag_columns=flag_columns,
+            least=np.tile(quantities.least(), (nodes, 1)),
             most=np.tile(quantities.most(), (nodes, 1)),
             constants=constants.reshape(count, quantities.width),
             term_quantity=places[0],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from ufls_dsl.ir import Model
+from ufls_dsl.ir import Model, SecurityMargins
 
 _SEED = b"0.1.0"  # changing it makes every study discard its stored runs
 
@@ -73,5 +73,10 @@ def _counted(part: BaseModel) -> dict[str, Any]:
         if not field.exclude and name != "sources"
         if field.is_required()
         or name in always
-        or getattr(part, name) != field.get_default(call_default_factory=True)
+        or _differs(getattr(part, name), field.get_default(call_default_factory=True))
     }
+
+
+def _differs(value: Any, default: Any) -> bool:
+    """Margins of zero are no margins, wherever they were written."""
+    return bool(value if isinstance(value, SecurityMargins) else value != default)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ufls_dsl.ir import Case, Model
+from ufls_dsl.ir import Case, Model, SecurityMargins
 from ufls_dsl.ir.coverage import end_of_data
 from ufls_dsl.studies.digest import digest
 
@@ -61,6 +61,7 @@ def without_frequency_limits(model: Model) -> Model:
         "solve": model.solve.model_copy(update=solve),
         "contingencies": (),
         "ufls": None,
+        "margins": SecurityMargins(),
     }
     if not model.rules_read("system.inertia", "generator.inertia", "service.response"):
         bare: dict[str, Any] = {"provides": ()}
@@ -84,4 +85,7 @@ def steps_to_run(model: Model) -> int:
 def _essentials(model: Model) -> Model:
     if not model.contingencies:
         return without_frequency_limits(model)
-    return model if model.tiers else model.model_copy(update={"ufls": None})
+    if model.tiers:
+        return model
+    margins = model.margins.model_copy(update={"relief": 0.0, "relay_hz": 0.0})
+    return model.model_copy(update={"ufls": None, "margins": margins})

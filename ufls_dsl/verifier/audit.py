@@ -1,6 +1,7 @@
 """What all the checks of one schedule share: tolerances, sums and the list of violations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from ufls_dsl.verifier.wording import amount, place
 POWER_TOLERANCE = 1e-6  # of the system's size
 COUNT_TOLERANCE = 1e-5  # of one unit or tier
 _ONE_STEP = Tree.chain(1)
+
+Record: TypeAlias = Callable[[str, int, str, str], None]  # as `Audit.record`
 
 
 def column(values: Iterable[float | None]) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Model
+from ufls_dsl.ir import Model, SecurityMargins
 from ufls_dsl.physics.swing import Fault
 from ufls_dsl.verifier.audit import Audit, column
 from ufls_dsl.verifier.wording import amount
@@ -21,19 +21,31 @@ class Aftermath(NamedTuple):
     held_mw: Floats  # by offer
     units: Floats  # by offer: a generator's that are left online, and otherwise 1
 
+    def worsened(self, margins: SecurityMargins) -> "Aftermath":
+        return self._replace(
+            loss_mw=self.loss_mw * (1 + margins.loss),
+            inertia_mws=self.inertia_mws * (1 - margins.inertia),
+            response_mw=self.response_mw * (1 - margins.response),
+            held_mw=self.held_mw * (1 - margins.response),
+        )
 
-def faults_at_whole_nodes(audit: Audit) -> Fault:
+
+def faults_at_whole_nodes(audit: Audit, margins: SecurityMargins) -> Fault:
     """The falls: one that would raise the frequency has no loss."""
-    after, armed = aftermath(audit), audit.armed_mw[audit.whole].sum(axis=1, keepdims=True)
+    after = aftermath(audit).worsened(margins)
+    armed = audit.armed_mw[audit.whole].sum(axis=1, keepdims=True)
     shed = np.where(armed > audit.tolerance_mw, armed, np.zeros_like(after.loss_mw))
+    shed *= 1 - margins.relief
     return Fault(np.maximum(after.loss_mw, 0.0), after.inertia_mws, after.response_mw, shed)
 
 
 def check_rises(audit: Audit) -> None:
     """With no limit to hold it to, a rise passes only where the model says that it may."""
     model, nodes = audit.model, np.flatnonzero(audit.whole)
-    if model.can_rise and model.system.max_rise_hz is None:
-        rise = -aftermath(audit).loss_mw * [each.secures == "both" for each in model.contingencies]
+    unlimited = np.isnan(model.limit_by_contingency("max_rise_hz"))
+    if unlimited.any() and model.can_rise:
+        both = [each.secures == "both" for each in model.contingencies]
+        rise = -aftermath(audit).loss_mw * unlimited * both
         for row, case in np.argwhere(rise > audit.tolerance_mw).tolist():
             fault = f"leaves a surplus of {amount(rise[row, case], 'MW')}, with no `max_rise`"
             audit.record("rise", int(nodes[row]), model.contingencies[case].name, fault)

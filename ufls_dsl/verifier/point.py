@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from ufls_dsl.diagnostics import InputError
-from ufls_dsl.ir import Model
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Contingency, Model, SecurityMargins
 from ufls_dsl.physics.exact import energy_lost
 from ufls_dsl.physics.swing import Fault, deviation_in_time, integrate
 from ufls_dsl.results.data.point import PointAssessment, PointOutcome, Trace
@@ -14,8 +15,10 @@ from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.judgement import ALLOWANCE, judge, settle
+from ufls_dsl.verifier.operating_point import Point, contingency_named, refuse_bad_point
 
 _SAMPLES = 121
+_SLOWEST_RETURN = 8  # times the delivery of all response: a later return to nominal is not drawn
 
 
 def assess_point(
@@ -26,26 +29,47 @@ def assess_point(
     inertia_mws: float | None = None,
     demand_mw: float | None = None,
     capacity_mw: Mapping[str, float] | None = None,
+    contingency: str | None = None,
 ) -> PointAssessment:
-    """Assess a credible loss. Inertia and response are those left after it.
+    """Assess a loss, as stated and with any margins. Inertia and response are those left after it.
 
-    The last two matter only with dynamics. Demand is by default the model's at its first step.
-    `capacity_mw` has, by service, the capacity on which a droop acts.
+    Demand and capacity matter only with dynamics. Demand is by default the model's at its first
+    step. `capacity_mw` has, by service, the capacity on which a droop acts. The limits are those
+    of the `contingency` that is named, or else the system's.
     """
+    case, capacity = contingency_named(model, contingency), model.both_ways(capacity_mw or {})
     figures = {"the load shed": shed_mw, "the inertia": inertia_mws, "the demand": demand_mw}
-    _refuse_bad_point(model, loss_mw, response_mw, capacity_mw or {}, figures)
-    system = model.system
-    response = {service.name: response_mw.get(service.name, 0.0) for service in model.services}
+    refuse_bad_point(
+        model, model.limits_for(case), loss_mw, response_mw, capacity_mw or {}, figures
+    )
+    response = dict.fromkeys((s.name for s in model.services), 0.0) | model.both_ways(response_mw)
+    point = Point(loss_mw, response, shed_mw, inertia_mws, demand_mw, capacity)
+    assess = _assess_with_ramps
     if model.has_dynamics:
         from ufls_dsl.verifier.dynamics.point import assess_with_dynamics  # late: it loads numba
 
-        return assess_with_dynamics(
-            model, loss_mw, response, shed_mw, inertia_mws, demand_mw, capacity_mw or {}
-        )
+        assess = assess_with_dynamics
+    stated = assess(model, case, point, model.margins.as_stated())
+    if not model.margins.change_faults:
+        return stated
+    worse, outcome = assess(model, case, point, model.margins), stated.outcome
+    if outcome is not None and outcome.secure and worse.outcome is not None:
+        failures = (f"{text}, once the margins are applied" for text in worse.outcome.failures)
+        outcome = replace(outcome, failures=tuple(failures))
+    return replace(
+        stated, outcome=outcome, with_margins=worse, inertia_margin=model.margins.inertia
+    )
+
+
+def _assess_with_ramps(
+    model: Model, contingency: Contingency, point: Point, margins: SecurityMargins
+) -> PointAssessment:
+    system = model.limits_for(contingency)
+    loss_mw, response, shed_mw, inertia_mws, *_ = point.worsened(margins)
     shed_mw = shed_mw or 0.0
-    given = (loss_mw, inertia_mws or 0.0, list(response.values()), shed_mw)
+    given = (loss_mw, inertia_mws or 0.0, list(response.values()), shed_mw * (1 - margins.relief))
     fault = Fault(*(np.array([value], dtype=float) for value in given))
-    verdict = judge(model, fault, may_shed=np.array([True]), credible=np.array([True]))
+    verdict = judge(model, fault, np.array([True]), [contingency])
 
     rocof_inertia = None
     if system.max_rocof_hz_per_s:
@@ -62,7 +86,7 @@ def assess_point(
             nadir_hz=float(verdict.nadir_hz[0]),
             rocof_hz_per_s=float(verdict.swing.rocof_hz_per_s[0]),
             sheds=bool(verdict.sheds[0]),
-            zenith_hz=system.frequency_hz,
+            zenith_hz=float(verdict.zenith_hz[0]),
             tiers_tripped=int(verdict.sheds[0]),
             tripped_mw=shed_mw if verdict.sheds[0] else 0.0,
             failures=tuple(f"the trip {verdict.describe(check, (0,))}" for check in broken),
@@ -90,47 +114,26 @@ def trace_fault(
 
 
 def _trace(model: Model, fault: Fault) -> Trace:
-    """Runs until all response is delivered and any load is shed."""
+    """Until all response is delivered, any load is shed, and the frequency is back at nominal."""
     system, services = model.system, model.services
     shed_time = float(integrate(fault, system, services, ALLOWANCE).shed_time_s[0])
     events = [shed_time] if math.isfinite(shed_time) else []
     end = 1.2 * max([1.0, *events, *(service.delay_s + service.delivery_s for service in services)])
+
+    def fall_hz(time: Floats) -> Floats:
+        return deviation_in_time(fault, system, services, time.tolist(), ALLOWANCE)[:, 0]
+
+    # Ramps are withdrawn at nominal. From there, only what was shed beyond the loss moves it.
+    coarse = np.linspace(0.0, _SLOWEST_RETURN * end, _SAMPLES)
+    back_s = math.inf
+    if (past := fall_hz(coarse) < 0).any():
+        near = np.linspace(coarse[past.argmax() - 1], coarse[past.argmax()], _SAMPLES)
+        last = int((fall_hz(near) < 0).argmax())
+        back_s = float(near[last])
+        end, events = max(end, 1.2 * back_s), [*events, back_s]
     time = np.union1d(np.linspace(0.0, end, _SAMPLES), events)
-    fall = deviation_in_time(fault, system, services, time.tolist(), ALLOWANCE)[:, 0]
-    # Real response backs off at the nominal frequency; the model's ramps would overshoot it.
-    frequency = np.clip(system.frequency_hz - fall, 0.0, system.frequency_hz)
-    return Trace(time, frequency, events[0] if events else None)
-
-
-def _refuse_bad_point(
-    model: Model,
-    loss_mw: float,
-    response_mw: Mapping[str, float],
-    capacity_mw: Mapping[str, float],
-    figures: Mapping[str, float | None],
-) -> None:
-    rises = loss_mw < 0 and model.system.max_rise_hz is not None
-    if not rises and model.system.max_deviation_hz is None:
-        raise InputError.of(
-            "the system has no `max_deviation`, so there is no limit to assess against",
-            "add one, such as `max_deviation = 0.8 Hz`",
-            model.system.span,
-        )
-    known = [service.name for service in model.services]
-    for name in (*response_mw, *capacity_mw):
-        if name not in known:
-            hint = f"its services are {', '.join(known)}" if known else "it has no services"
-            raise InputError.of(f"the model has no service `{name}`", hint)
-    values = {f"the response `{name}`": value for name, value in response_mw.items()}
-    values |= {f"the capacity of `{name}`": value for name, value in capacity_mw.items()}
-    values["the loss"] = -loss_mw if rises else loss_mw
-    values |= {what: value or 0.0 for what, value in figures.items()}
-    for what, value in values.items():
-        if not 0 <= value < math.inf:
-            is_rise = what == "the loss" and -math.inf < value < 0
-            hint = "for a loss of demand, give the system a `max_rise`" if is_rise else ""
-            raise InputError.of(f"{what} must be zero or more, and finite, but is {value:g}", hint)
-    for service in model.services:
-        if service.name in capacity_mw and not service.droop:
-            message = f"the service `{service.name}` has no `droop`, so it needs no capacity"
-            raise InputError.of(message, "leave it out")
+    surplus = max(float(fault.shed_mw[0] * (shed_time < math.inf) - fault.loss_mw[0]), 0.0)
+    rate = surplus * system.frequency_hz / (2 * max(float(fault.inertia_mws[0]), 1e-9))
+    fall = np.where(time < back_s, fall_hz(time), -rate * np.maximum(time - back_s, 0.0))
+    frequency = np.clip(system.frequency_hz - fall, 0.0, 1.5 * system.frequency_hz)
+    return Trace(time, frequency, shed_time if shed_time < math.inf else None)

@@ -3,16 +3,19 @@
 All offers of one service act as one holding, unless it has a droop: then each runs out on its own.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
+from ufls_dsl.compiler.dynamics.swings import QUICKEST_FALL_S, Swing
 from ufls_dsl.compiler.matrices import membership
 from ufls_dsl.compiler.plant.response import most_response_mw
-from ufls_dsl.ir import Model
+from ufls_dsl.ir import CurvePoint, Model, Service
+from ufls_dsl.ir.model import OWN_LIMITS
 from ufls_dsl.ir.series import most
-from ufls_dsl.physics.bearable import Bearable
+from ufls_dsl.physics.bearable import HOLDINGS, Bearable
 from ufls_dsl.physics.simulator import Simulator
 
 
@@ -27,14 +30,17 @@ class Holdings:
     units: Floats  # by offer
     most_mw: Floats  # by offer
     usual_gain: Floats  # the capacity behind each MW
-    bearable: dict[float, Bearable]  # by way
+    bearable: tuple[Bearable, ...]  # by swing; like swings share one
 
     @classmethod
-    def of(cls, model: Model) -> "Holdings":
+    def of(cls, model: Model, swings: Sequence[Swing], elastic: bool) -> "Holdings":
+        """If `elastic`, the last two are ideal services, up and down, for what is short."""
         system, services, offers = model.system, model.services, model.offers
         droops = np.array([services[offer.service].droop is not None for offer in offers], bool)
         own = np.array([offer.service for offer in offers], dtype=np.int64)
+        ideal = _ideal_services(swings) if elastic else ()
         service = np.append(np.arange(len(services)), own[droops])
+        service = np.append(service, len(services) + np.arange(len(ideal)))
         place = np.where(droops, len(services) + np.cumsum(droops) - 1, own)
         rated = droops * np.array(
             [model.rated_mw(o) or most(model.renewables[o.owner].available_mw) for o in offers]
@@ -48,24 +54,46 @@ class Holdings:
             for each in services
         ]
         gain = np.maximum(rated * units, 1e-9) / np.maximum(most_mw, 1e-9)
-        gain = np.append(used_up_at_limit, gain[droops])
-        simulator = Simulator(system, services, model.ufls.relief if model.ufls else 1.0)
-        return cls(
-            service,
-            simulator.services["sign"][service],
-            membership(place, len(service)),
-            rated,
-            units,
-            most_mw,
-            gain,
-            {way: Bearable(simulator, way, service, gain) for way in (1.0, -1.0)},
-        )
+        gain = np.concatenate([used_up_at_limit, gain[droops], np.ones(len(ideal))])
+        owners = [offer[:2] for offer in offers]
+        plant = np.full(len(service), -1)
+        plant[place[droops]] = np.array([owners.index(owner) for owner in owners], int)[droops]
+        services, shared, bearable = (*services, *ideal), {}, []
+        for swing in swings:
+            limits = (getattr(swing.system, name) for name in OWN_LIMITS)
+            kind = (
+                swing.way,
+                swing.limits_recovery,
+                relief := model.relief(swing.margins),
+                *limits,
+            )
+            if kind not in shared:
+                simulator = Simulator(swing.system, services, relief)
+                shared[kind] = Bearable(
+                    simulator, swing.way, service, plant, gain, swing.limits_recovery
+                )
+            bearable.append(shared[kind])
+        way = np.array([1.0 if each.direction == "up" else -1.0 for each in services])[service]
+        of_offer = membership(place, len(service))
+        return cls(service, way, of_offer, rated, units, most_mw, gain, tuple(bearable))
 
     @property
     def quantities(self) -> int:
-        return self.bearable[1.0].quantities
+        return HOLDINGS + 2 * len(self.service)
 
     def placed(self, held: Floats, capacity: Floats) -> Floats:
         """Among a fault's quantities, from figures whose last axis is the holding."""
         first = np.zeros((*held.shape[:-1], self.quantities - 2 * len(self.service)))
         return np.concatenate([first, held, capacity], axis=-1)
+
+
+def _ideal_services(swings: Sequence[Swing]) -> tuple[Service, Service]:
+    """All but instant, and in full well within every limit."""
+    limits = [
+        (s.system.max_deviation_hz, s.system.max_rise_hz, s.system.settled_deviation_hz)
+        for s in swings
+    ]
+    full_hz = min(hz for own in limits for hz in own if hz) / 2
+    curve = CurvePoint(deviation_hz=0.0, share=0.0), CurvePoint(deviation_hz=full_hz, share=1.0)
+    up = Service(name="", curve=curve, lag_s=QUICKEST_FALL_S, lead_s=QUICKEST_FALL_S)
+    return up, up.model_copy(update={"direction": "down"})

@@ -14,26 +14,24 @@ from ufls_dsl.scenarios.window import Window
 
 def add_linear_limits(f: Formulation, quantities: Quantities) -> None:
     model, swings, holdings = f.model, quantities.swings, quantities.holdings
-    unit = np.eye(quantities.width)
+    unit, worst = np.eye(quantities.width), np.array([swing.is_worst for swing in swings])
     least_s = np.array([swing.least_inertia_s(model) for swing in swings])
     for inertia in (INERTIA, ROCOF_INERTIA)[: 1 + f.form.elastic]:
         asked = [inertia == INERTIA or swing.limits_rocof for swing in swings]
         short = quantities.weighted(np.outer(least_s, unit[LOSS]) - unit[inertia])
-        f.at_most("least_inertia", short, 0.0, asked)
-    if model.system.settled_deviation_hz is not None:
+        f.at_most("least_inertia", short, 0.0, worst & asked)
+    if not (covered := worst & [not swing.system.settle_time_s for swing in swings]).any():
         return
 
-    held = unit[HOLDINGS : HOLDINGS + len(holdings.service)].sum(axis=0)
-    deficit = quantities.weighted(np.tile(unit[LOSS] - held, (len(swings), 1)))
+    own = np.equal.outer([swing.way for swing in swings], holdings.way)
+    deficit = quantities.weighted(unit[LOSS] - own @ unit[HOLDINGS : HOLDINGS + len(holdings.way)])
     rare = np.array([s.may_pay * (not s.contingency.credible) / s.scale_mw for s in swings])
+    rare *= model.relief(model.margins)
     for tier in range(len(model.tiers) * rare.any()):
 
         def relief(window: Window, tier: int = tier) -> Floats:
-            assert model.ufls is not None
-            return np.outer(
-                tier_sizes_mw(model, window.demand_mw)[:, tier], rare * model.ufls.relief
-            )
+            return np.outer(tier_sizes_mw(model, window.demand_mw)[:, tier], rare)
 
         paid = quantities.weighted(np.tile(unit[holdings.quantities + tier], (len(swings), 1)))
         deficit = deficit - cp.multiply(f.data(relief, tracks_demand(model)), paid)
-    f.at_most("steady_state", deficit, 0.0)
+    f.at_most("steady_state", deficit, 0.0, covered)

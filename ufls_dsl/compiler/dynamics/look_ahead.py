@@ -20,19 +20,21 @@ def add_sampled_planes(f: Formulation, quantities: Quantities, nodes: slice) -> 
     model, first_paid = f.model, quantities.holdings.quantities
     alike = defaultdict(list)
     for at, swing in enumerate(quantities.swings):
-        alike[swing.way, swing.may_pay, swing.limits_rocof].append(at)
-    for (way, may_pay, _), which in alike.items():
+        if swing.is_worst:
+            alike[quantities.holdings.bearable[at], swing.may_pay, swing.limits_rocof].append(at)
+    for (bearable, may_pay, _), which in alike.items():
+        swings = [quantities.swings[at] for at in which]
+        way, useful = swings[0].way, useful_tiers(model, swings[0].limit_hz, model.margins.relay_hz)
         # Each option after the first is chosen by one of the fault's quantities.
         options, choosing = [Option(0, arms_all(model))], []
         if may_pay and always_armed(model):
             options = [Option(len(model.tiers), True)]
         elif may_pay:
-            options += [Option(paid + 1, arms_all(model)) for paid in range(useful_tiers(model))]
-            choosing = [first_paid + tier for tier in range(useful_tiers(model))]
+            options += [Option(paid + 1, arms_all(model)) for paid in range(useful)]
+            choosing = [first_paid + tier for tier in range(useful)]
         elif way > 0 and model.tiers and not arms_all(model):
             options, choosing = [*options, Option(0, True)], [first_paid + len(model.tiers)]
-        swings = [quantities.swings[at] for at in which]
-        planes = sample_planes(model, quantities.holdings, swings, options)
+        planes = sample_planes(model, quantities.holdings, bearable, swings, options)
         _add_rows(f, quantities, nodes, which, planes, choosing)
 
 

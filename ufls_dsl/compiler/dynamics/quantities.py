@@ -1,7 +1,8 @@
 """All that a simulation needs of each swing, as linear functions of the decisions.
 
-They are in the order of physics/bearable.py, per unit of the swing's largest loss. After them come,
-for each tier, whether the loss pays for it, and then whether it is armed.
+They are in the order of physics/bearable.py, per unit of the swing's largest loss. After them come
+flags: for each tier whether the loss pays for it, whether it is armed, and whether the swing may
+reach it; and then whether it may reach each trigger.
 """
 
 from collections.abc import Sequence
@@ -11,17 +12,25 @@ import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.dynamics.holdings import Holdings
+from ufls_dsl.compiler.dynamics.latches import add_latches
 from ufls_dsl.compiler.dynamics.stages import Stages
 from ufls_dsl.compiler.dynamics.swings import Swing
 from ufls_dsl.compiler.formulation import Formulation
-from ufls_dsl.compiler.matrices import Affine, as_column, side_by_side
+from ufls_dsl.compiler.matrices import Affine, as_column, scaled, side_by_side
+from ufls_dsl.compiler.plant.response import offer_owners, rated_power
 from ufls_dsl.compiler.security.trips import Taken, Terms, Trips
 from ufls_dsl.compiler.slack_weights import INERTIA as INERTIA_WEIGHT
+from ufls_dsl.compiler.slack_weights import OVERSHOOT as OVERSHOOT_WEIGHT
 from ufls_dsl.compiler.slack_weights import RESPONSE as RESPONSE_WEIGHT
-from ufls_dsl.physics.bearable import DEMAND, INERTIA, LOSS, ROCOF_INERTIA
+from ufls_dsl.physics.bearable import DEMAND, HOLDINGS, INERTIA, LOSS, ROCOF_INERTIA
 from ufls_dsl.scenarios.window import Window
 
-RISES = {"rocof": "rocof", "nadir": "zenith", "steady_state": "steady_rise"}
+RISES = {
+    "rocof": "rocof",
+    "nadir": "zenith",
+    "steady_state": "steady_rise",
+    "overshoot": "undershoot",
+}
 
 
 class Quantities:
@@ -29,19 +38,28 @@ class Quantities:
         self, f: Formulation, swings: Sequence[Swing], trips: Trips, stages: Stages, lost: Affine
     ) -> None:
         """`lost` is the load that is not served, and so not damped."""
-        self._f, self.swings, self.holdings = f, swings, Holdings.of(f.model)
-        self.stages, self.width = stages, self.holdings.quantities + 2 * len(f.model.tiers)
+        self._f, self.swings, self.holdings = (
+            f,
+            swings,
+            Holdings.of(f.model, swings, f.form.elastic),
+        )
+        triggers = max(len(each.triggers_hz) for each in self.holdings.bearable)
+        self.stages = stages
+        self.width = self.holdings.quantities + 3 * len(f.model.tiers) + triggers
         self._unit = np.eye(self.width)
         self._cases = [swing.position for swing in swings]
         self._way = np.array([swing.way for swing in swings])
         self._scale_mw = np.array([swing.scale_mw for swing in swings])
         self._parts: list[Affine] = []
 
-        self._add(trips.loss, self._unit[[LOSS]], self._way)
-        self._add(trips.inertia, self._unit[[INERTIA]] + self._unit[[ROCOF_INERTIA]])
+        self._more_loss = 1 + np.array([swing.margins.loss for swing in swings])
+        self._less_inertia = 1 - np.array([swing.margins.inertia for swing in swings])
+        self._add(trips.loss, self._unit[[LOSS]], self._way * self._more_loss)
+        inertias = self._unit[[INERTIA]] + self._unit[[ROCOF_INERTIA]]
+        self._add(trips.inertia, inertias, self._less_inertia)
         self._add_demand(lost)
         self._add_holdings(trips)
-        self._add_tiers()
+        self._add_flags()
         if f.form.elastic:
             self._add_slacks()
         self.values: Affine = sum(self._parts[1:], self._parts[0])  # [node, swing × quantity]
@@ -64,6 +82,11 @@ class Quantities:
         by_swing: Floats = most / self._scale_mw[:, None]
         by_swing[:, LOSS] = 1.0
         return by_swing
+
+    def least(self) -> Floats:
+        """Only the loss can be below zero."""
+        lowest = np.array([swing.lowest_mw for swing in self.swings]) / self._scale_mw
+        return np.outer(lowest, self._unit[LOSS, : self.holdings.quantities])
 
     def _add(self, terms: Terms, places: Floats, factor: Floats | float = 1.0) -> None:
         """The terms' weights are by [item, contingency, part], or lack the last axis.
@@ -95,80 +118,99 @@ class Quantities:
         f = self._f
         if not f.model.system.load_damping_per_hz:
             return
-        given = f.varying("contingency.loss")
+        given, every = f.varying("contingency.loss"), np.ones((1, len(f.model.contingencies)))
+        demand = f.data(lambda window: np.maximum(window.demand_mw[:, None], 0) / f.base_mw)
+        self._add([(f.stand_in(demand), every), (as_column(lost), -every)], self._unit[[DEMAND]])
+        if (of_demand := given.least < 0).any():
 
-        def connected(window: Window) -> Floats:
-            """A negative loss is demand that has gone."""
-            left = window.demand_mw[:, None] + np.minimum(given.by_node(window), 0)
-            gone = given.least < 0
-            by_case: Floats = np.column_stack([window.demand_mw, left[:, gone]]) / f.base_mw
-            return np.maximum(by_case, 0)
+            def gone(window: Window) -> Floats:
+                """A negative loss is demand that has gone."""
+                most = np.maximum(window.demand_mw[:, None], 0) / self._more_loss.max()
+                return np.clip(given.by_node(window)[:, of_demand], -most, 0) / f.base_mw
 
-        column = np.cumsum(given.least < 0) * (given.least < 0)
-        weights = np.eye(column.max() + 1)[:, column]
-        unserved = (as_column(lost), -np.ones((1, len(column))))
-        self._add([(f.stand_in(f.data(connected)), weights), unserved], self._unit[[DEMAND]])
+            terms = [(f.stand_in(f.data(gone)), np.eye(len(of_demand))[of_demand])]
+            self._add(terms, self._unit[[DEMAND]], self._more_loss)
 
     def _add_holdings(self, trips: Trips) -> None:
         f, holdings = self._f, self.holdings
-        acts = np.equal.outer(self._way, holdings.way) * 1.0
-        acts = np.pad(holdings.placed(acts, acts), [(0, 0), (0, 2 * len(f.model.tiers))])
+        less = 1 - np.array([[swing.margins.response] for swing in self.swings])
+        acts = less * [bearable.acts for bearable in holdings.bearable]
+        acts = np.pad(holdings.placed(acts, acts), [(0, 0), (0, self.width - holdings.quantities)])
         of_offer, nothing = holdings.of_offer, 0 * holdings.of_offer
         held = self._left(trips.response, trips.offer_share, trips.response_taken)
         self._add(held, holdings.placed(of_offer, nothing), acts)
         own = np.eye(len(f.model.services), len(holdings.service))
         probe = self._left(f.probe("response", len(f.model.services)), 0.0, ())
         self._add(probe, holdings.placed(own, own * holdings.usual_gain), acts)
+        if holdings.rated_mw.any():
+            self._add(self._droop_capacity(trips), holdings.placed(nothing, of_offer), acts)
 
-        if not holdings.rated_mw.any():
-            return
-        rated = np.zeros((len(f.model.generators), len(of_offer)))
-        fixed = np.zeros((1, len(f.model.contingencies), len(of_offer)))
-        terms: Terms = []
-        for at, offer in enumerate(f.model.offers):
-            size = holdings.rated_mw[at] / f.base_mw
-            if offer.kind == "generator":
-                rated[offer.owner, at] = size
-            elif size and f.model.rated_mw(offer) is None:
-                survives = np.outer(1 - trips.offer_share[at], np.eye(len(of_offer))[at])
-                terms.append((self._available(offer.owner), survives[None]))
-            else:
-                fixed[0, :, at] = size * (1 - trips.offer_share[at])
-        terms.append((np.ones((f.tree.size, 1)), fixed))
-        running = self._left(trips.online, trips.unit_share, trips.units_taken)
-        terms += [(units, weights @ rated) for units, weights in running]
-        self._add(terms, holdings.placed(nothing, of_offer), acts)
+    def _droop_capacity(self, trips: Trips) -> Terms:
+        """By offer: what is left after each trip, of each step's own capacity."""
+        f, droops = self._f, self.holdings.rated_mw > 0
+        of_units = offer_owners(f.model, "generator", len(f.model.generators)).T * droops
+        capacity, online, taken = f.varying("generator.capacity"), trips.online, trips.units_taken
+        if (capacity.varies & of_units.any(axis=1)).any():
+            each = f.setting("generator.capacity", f.base_mw)
+            online = f.stand_in(scaled(online, each))
+            taken = [
+                t._replace(amount=f.stand_in(scaled(t.amount, each[:, [t.owner]]))) for t in taken
+            ]
+        else:
+            of_units = of_units * capacity.most.reshape(-1, 1) / f.base_mw
+        running = self._left(online, trips.unit_share, taken)
+        terms = [(units, weights @ of_units) for units, weights in running]
+        for at in np.flatnonzero(droops & ~of_units.any(axis=0)).tolist():
+            survives = np.outer(1 - trips.offer_share[at], np.arange(len(droops)) == at)
+            terms.append((rated_power(f, at), survives[None]))
+        return terms
 
-    def _available(self, renewable: int) -> Affine:
-        f = self._f
-        return f.stand_in(f.data(lambda window: window.available_mw[:, [renewable]] / f.base_mw))
-
-    def _add_tiers(self) -> None:
-        count, first, positions = (
-            len(self._f.model.tiers),
-            self.holdings.quantities,
-            self.stages.positions,
+    def _add_flags(self) -> None:
+        f, stages, count = self._f, self.stages, len(self._f.model.tiers)
+        paid, armed, reached, triggered = np.split(
+            self._unit[self.holdings.quantities :, None], count * np.arange(1, 4)
         )
-        pays = np.equal.outer(positions, self._cases) & (self._way > 0)
-        paid = pays[:, None, :, None] * self._unit[first : first + count, None]
-        self._append(self.stages.paid, paid.reshape(-1, len(self.swings), self.width))
-        armed = self._unit[first + count :, None].repeat(len(self.swings), axis=1)
-        self._append(self.stages.arming.tiers, armed)
+        latches = [
+            add_latches(f, swing, stages, len(bearable.triggers_hz))
+            for swing, bearable in zip(self.swings, self.holdings.bearable, strict=True)
+        ]
+        pays = np.equal.outer(stages.positions, self._cases) & (self._way > 0)
+        as_paid = np.array([[each.tiers is None] for each in latches])
+        weights = pays[:, None, :, None] * (paid + reached * as_paid)
+        self._append(stages.paid, weights.reshape(-1, len(self.swings), self.width))
+        self._append(stages.arming.tiers, armed.repeat(len(self.swings), axis=1))
+        for alone, own in zip(np.eye(len(self.swings))[:, :, None], latches, strict=True):
+            for flags, places in zip(own, (reached, triggered), strict=True):
+                if flags is not None:
+                    self._append(flags, alone * places[: flags.shape[1]])
 
     def _add_slacks(self) -> None:
         """Response that is made up comes off the loss, since no service may be able to give it."""
-        f, alone = self._f, np.eye(len(self.swings))[:, :, None]
+        f, swings, unit = self._f, self.swings, self._unit
+        # A swing as stated shares the slacks of the one before it, which has the margins.
+        worst = np.flatnonzero([swing.is_worst for swing in swings])
+        shared = np.equal.outer(worst, worst[np.cumsum([s.is_worst for s in swings]) - 1])
         # Inertia is counted in seconds for which it would carry the largest loss to the limit.
-        per_s = np.array([f.model.system.frequency_hz / (2 * s.limit_hz) for s in self.swings])
-        for limit, quantity, unit, weight in (
-            ("rocof", ROCOF_INERTIA, per_s, INERTIA_WEIGHT),
-            ("nadir", INERTIA, per_s, INERTIA_WEIGHT),
-            ("steady_state", LOSS, -np.ones(len(per_s)), 10 * RESPONSE_WEIGHT),
+        per_s = np.array([f.model.system.frequency_hz / (2 * s.limit_hz) for s in swings])
+        ones, inertia = np.ones(len(swings)), self._less_inertia[:, None]
+        last = HOLDINGS + len(self.holdings.service) - 1
+        against = np.array([unit[last - (s.way < 0)] * s.limits_recovery for s in swings])
+        for limit, places, size, weight in (
+            ("rocof", unit[ROCOF_INERTIA] * inertia, per_s, INERTIA_WEIGHT),
+            ("nadir", unit[INERTIA] * inertia, per_s, INERTIA_WEIGHT),
+            ("steady_state", -unit[LOSS], ones, 10 * RESPONSE_WEIGHT),
+            ("overshoot", against, ones, OVERSHOOT_WEIGHT),
         ):
+            weights = shared[:, :, None] * size[:, None] * places
+            used = weights.any(axis=(1, 2))
             slacks = [
-                f.slack(limit if swing.way > 0 else RISES[limit], name, size, weight)
-                for swing, size in zip(self.swings, abs(unit) * self._scale_mw, strict=True)
-                for name in [swing.contingency.name]
+                f.slack(
+                    limit if swings[at].way > 0 else RISES[limit],
+                    swings[at].contingency.name,
+                    size[at] * self._scale_mw[at],
+                    weight,
+                )
+                for at in worst[used].tolist()
             ]
-            weights = alone * unit[:, None, None] * self._unit[quantity]
-            self._append(side_by_side(slacks, f.tree.size), weights)
+            if slacks:
+                self._append(side_by_side(slacks, f.tree.size), weights[used])

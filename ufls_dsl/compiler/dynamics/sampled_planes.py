@@ -17,8 +17,9 @@ from ufls_dsl.compiler.dynamics.stages import relays_of
 from ufls_dsl.compiler.dynamics.swings import Swing
 from ufls_dsl.compiler.security.levels import tracks_demand
 from ufls_dsl.ir import Model
-from ufls_dsl.physics.bearable import DEMAND, INERTIA, LOSS, ROCOF_INERTIA, Plane
-from ufls_dsl.physics.limits import rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.bearable import DEMAND, INERTIA, LOSS, ROCOF_INERTIA, Bearable, Plane
+from ufls_dsl.physics.limits import Limit, rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.recovery import LateLimit, Recovery
 
 STATES = 40  # for each stage
 MOST_PLANES = 6
@@ -41,10 +42,14 @@ class Planes(NamedTuple):
 
 
 def sample_planes(
-    model: Model, holdings: Holdings, swings: Sequence[Swing], options: Sequence[Option]
+    model: Model,
+    holdings: Holdings,
+    bearable: Bearable,
+    swings: Sequence[Swing],
+    options: Sequence[Option],
 ) -> Planes:
     """For swings that differ only in what they lose."""
-    sampler = _Sampler(model, holdings, swings)
+    sampler = _Sampler(model, holdings, bearable, swings)
     found = [sampler.boundary(option) for option in options]
     slopes, error = [], 0.0
     for states, planes in found:
@@ -78,9 +83,11 @@ def _heights(model: Model, slopes: Floats, states: Floats, borne: Floats) -> tup
 
 
 class _Sampler:
-    def __init__(self, model: Model, holdings: Holdings, swings: Sequence[Swing]) -> None:
+    def __init__(
+        self, model: Model, holdings: Holdings, bearable: Bearable, swings: Sequence[Swing]
+    ) -> None:
         self._model, self._holdings, self._swing = model, holdings, swings[0]
-        self._bearable = holdings.bearable[self._swing.way]
+        self._bearable = bearable
         largest = max(swing.scale_mw for swing in swings)
         self._losses = max(min(swing.least_mw for swing in swings), largest / 4), largest
         demand = model.demand_mw.values
@@ -118,7 +125,7 @@ class _Sampler:
             [running[o.owner] if o.kind == "generator" else 1.0 for o in model.offers]
         )
         held = np.minimum(holdings.most_mw, 20 * loss) * present * np.minimum(2 * taken, 1.0)
-        acts = holdings.way == self._swing.way
+        acts = (holdings.way == self._swing.way) * (1 - model.margins.response)
         capacity = holdings.rated_mw * holdings.units * present
         state = holdings.placed(
             held @ holdings.of_offer * acts, capacity @ holdings.of_offer * acts
@@ -126,7 +133,9 @@ class _Sampler:
         inertia = float(running @ [each.units * each.inertia_mws for each in model.generators])
         inertia += sum(each.inertia_mws for each in model.providers)
         inertia += draws[-1] * sum(model.most_synthetic_inertia_mws)
-        inertia = max(inertia, self._swing.least_inertia_s(model) * loss)
+        inertia = max(
+            inertia * (1 - model.margins.inertia), self._swing.least_inertia_s(model) * loss
+        )
         state[[LOSS, INERTIA, ROCOF_INERTIA, DEMAND]] = loss, inertia, inertia, demand
         return state
 
@@ -134,11 +143,16 @@ class _Sampler:
         """Of the limit that allows the least."""
         model, bearable, swing = self._model, self._bearable, self._swing
         relays = relays_of(model, state[DEMAND]) if swing.way > 0 else []
-        stage = stage_of(relays, swing.limit_hz, *option)
-        limits = [*stage_limits(bearable, state, stage)]
+        stage = stage_of(relays, swing.limit_hz, *option, model.margins.relay_hz)
+        limits: list[Limit | LateLimit] = [*stage_limits(bearable, state, stage)]
         if swing.limits_rocof:
             limits.append(rocof_limit(bearable, state))
         # A tier that is paid for is taken to trip, if the frequency needs that to settle.
-        hoped = len(stage.relays)
-        planes = [limit.plane() for limit in limits if limit.tripped in (None, hoped)]
+        if (
+            bearable.system.settle_time_s
+            and bearable.lasting(state, stage.limit_hz, stage.relays).bears(state) > 0
+        ):
+            settling = Recovery(bearable, state, stage).settling()
+            limits += [each for each in settling if each.latched.tiers == len(stage.relays)]
+        planes = [limit.plane() for limit in limits]
         return min(filter(None, planes), key=lambda plane: plane.bears(state))

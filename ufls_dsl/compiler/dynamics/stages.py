@@ -39,10 +39,10 @@ def tier_sizes_mw(model: Model, demand_mw: Floats) -> Floats:
     return np.diff(shed_mw(model, demand_mw), axis=1, prepend=0.0)
 
 
-def useful_tiers(model: Model) -> int:
-    """How many, from the first, a secure loss can trip."""
-    limit_hz = model.system.max_deviation_hz or np.inf
-    return max((at + 1 for at, r in enumerate(relays_of(model)) if helps(r, limit_hz)), default=0)
+def useful_tiers(model: Model, limit_hz: float, margin_hz: float = 0.0) -> int:
+    """How many, from the first, a secure loss can trip, or come within a margin of."""
+    near = (helps(r, limit_hz) or r.fall_hz - margin_hz < limit_hz for r in relays_of(model))
+    return max((at + 1 for at, is_near in enumerate(near) if is_near), default=0)
 
 
 def arms_all(model: Model) -> bool:
@@ -52,7 +52,9 @@ def arms_all(model: Model) -> bool:
 def add_stages(f: Formulation, online: Affine, swings: Sequence[Swing]) -> Stages:
     model, size, count = f.model, f.tree.size, len(f.model.tiers)
     sizes = {swing.position: swing.scale_mw for swing in swings if swing.may_pay}
-    positions = list(sizes)
+    positions, margin_hz = list(sizes), model.margins.relay_hz
+    limits_hz = model.limit_by_contingency("max_deviation_hz")[positions].tolist()
+    useful = np.array([useful_tiers(model, limit_hz, margin_hz) for limit_hz in limits_hz])
     if always_armed(model):  # as with one instant relay, a rate is charged whatever happens
         rated = [at for at, each in enumerate(model.contingencies) if each.rate_per_h is not None]
         positions, paid = rated, np.ones((size, len(rated) * count))
@@ -60,7 +62,7 @@ def add_stages(f: Formulation, online: Affine, swings: Sequence[Swing]) -> Stage
         paid = f.variable(
             "pays_for",
             len(positions) * count,
-            upper=np.tile(np.arange(count) < useful_tiers(model), len(positions)),
+            upper=np.greater.outer(useful, np.arange(count)).ravel(),
             whole=True,
             role=Role.SHEDDING,
             size=np.repeat(list(sizes.values()), count),

@@ -5,9 +5,19 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, membership, row_sums
-from ufls_dsl.ir import Model
+from ufls_dsl.ir import Model, Provider, Renewable
 from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.scenarios.varying import Varying
+from ufls_dsl.scenarios.window import Window
+
+# A tie-break, in money for each MW. A real governor gives all that it has room for, in both ways,
+# so a two-way service that costs nothing is held in full unless a limit says otherwise.
+PREFER_HELD = 1e-5
+_RATED_BY = {
+    "storage": ["storage.power"],
+    "interconnector": ["interconnector.import_limit", "interconnector.export_limit"],
+    "provider": ["provides.limit"],
+}
 
 
 def add_response(f: Formulation) -> Affine:
@@ -17,7 +27,28 @@ def add_response(f: Formulation) -> Affine:
     response = f.variable("response", len(offers), upper=upper)
     f.cap("response_limit", response, "provides.limit", [o.kind != "generator" for o in offers])
     f.charge("services", row_sums(response, f.setting("provides.price")) * f.model.horizon.step_h)
+    two_way = np.array([f.model.services[o.service].other_way is not None for o in offers])
+    if two_way.any():
+        f.tie_break -= PREFER_HELD * np.ones(f.tree.size) @ response @ two_way
     return response
+
+
+def rated_power(f: Formulation, offer: int) -> Affine:
+    """[node, 1]: the capacity on which a droop acts, for an offer that is not a generator's."""
+    kind, at = f.model.offers[offer][:2]
+    owner = f.model.owners[kind][at]
+    if isinstance(owner, Provider | Renewable) and owner.capacity_mw:
+        return np.full((f.tree.size, 1), owner.capacity_mw / f.base_mw)
+    if kind == "renewable":
+        return f.stand_in(f.data(lambda window: window.available_mw[:, [at]] / f.base_mw))
+    names, at = _RATED_BY[kind], offer if kind == "provider" else at
+    settings = [f.varying(name) for name in names]
+
+    def read(window: Window) -> Floats:
+        largest: Floats = np.max([each.by_node(window)[:, [at]] for each in settings], axis=0)
+        return largest / f.base_mw
+
+    return f.stand_in(f.data(read, any(each.varies[at] for each in settings)))
 
 
 def most_response_mw(model: Model) -> Floats:

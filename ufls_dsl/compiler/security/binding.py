@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ufls_dsl.compiler.security.levels import shed_mw
+from ufls_dsl.compiler.security.levels import relief_mw
 from ufls_dsl.compiler.security.nadir_shape import NadirShape
+from ufls_dsl.compiler.security.relay_margin import unusable_share
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import FaultOutcomes
@@ -19,17 +20,20 @@ def mark_binding(
 ) -> Schedule:
     """Note where the nadir constraint and its guard bind, given what each fault leaves."""
     if model.needs_simulated_cuts:
-        binds = faults.required_inertia_mws >= faults.inertia_mws * (1 - SIMULATED_MARGIN)
-        return replace(schedule, nadir_binds=binds & (faults.required_inertia_mws > 0))
+        required, left = faults.worse.required_inertia_mws, faults.worse.inertia_mws
+        binds = (required >= left * (1 - SIMULATED_MARGIN)) & (required > 0)
+        return replace(schedule, nadir_binds=binds)
     nadir, guard = np.zeros((2, *schedule.may_shed.shape), dtype=bool)
     whole = schedule.window.tree.whole_units
     levels = np.round(schedule.armed.sum(axis=1))[:, None] * (schedule.may_shed > 0.5)
-    shed = shed_mw(model, schedule.window.demand_mw)
+    shed = relief_mw(model, schedule.window.demand_mw)
+    kept_clear = (schedule.armed.sum(axis=1)[:, None] > 0.5) * (levels == 0) * unusable_share(model)
     for index, shape in enumerate(shapes):
         limits = shape.limits
-        loss = faults.loss_mw[:, index] / limits.scale_mw
-        response = faults.response_mw[:, index] @ limits.ramp_of_service / limits.scale_mw
+        loss = faults.loss_mw[:, index] * limits.loss_per_mw
+        response = faults.response_mw[:, index] @ limits.ramp_of_service * limits.response_per_mw
         less = faults.inertia_mws[:, index] * limits.energy_per_mws * (1 - BINDING_MARGIN)
+        less *= 1 - kept_clear[:, index]
         at = whole & (loss > BINDING_MARGIN)
         nadir[at, index] = shape.unarmed_energy(loss[at], response[at]) > less[at]
         for level in range(1, shed.shape[1] + 1):

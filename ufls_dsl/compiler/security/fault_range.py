@@ -9,7 +9,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.matrices import membership
 from ufls_dsl.compiler.plant.response import flow_ranges_mw, most_response_mw
-from ufls_dsl.ir import Contingency, Generator, Model
+from ufls_dsl.ir import Contingency, Generator, Model, System
 from ufls_dsl.scenarios.varying import Varying
 
 # With shed load in its steady state, a loss may ask more of the slowest service than it holds.
@@ -46,10 +46,17 @@ def delivered(ramps: tuple[Ramp, ...], time_s: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class FaultRange:
-    """Power is per unit of `scale_mw`, the largest loss. Energy is in those units times seconds."""
+    """Power is per unit of `scale_mw`, the largest loss. Energy is in those units times seconds.
+
+    Every figure has the model's margins in it. With plain ramps a fault that is secure with them
+    is secure as stated too.
+    """
 
     contingency: Contingency
+    system: System  # with the contingency's own limits
     scale_mw: float
+    loss_per_mw: float
+    response_per_mw: float
     energy_per_mws: float  # B = 2·H·Δ/f0: the energy that inertia gives up within the limit
     least_loss: float
     least_real_loss: float  # as in `LossRange`
@@ -87,13 +94,18 @@ class FaultRange:
         grouping = membership([ramps.index(t) if t in ramps else -1 for t in timings], len(ramps))
 
         # The range is that of a fall.
-        system, loss = model.system, LossRange(*np.maximum(loss_range_mw(model, contingency), 0.0))
+        system, margins = model.limits_for(contingency), model.margins
+        loss = LossRange(*np.maximum(loss_range_mw(model, contingency), 0.0) * (1 + margins.loss))
         assert system.max_deviation_hz is not None
         scale_mw = float(loss.most) or 1.0
         energy_per_mws = 2 * system.max_deviation_hz / system.frequency_hz / scale_mw
+        energy_per_mws *= 1 - margins.inertia
         return cls(
             contingency=contingency,
+            system=system,
             scale_mw=scale_mw,
+            loss_per_mw=(1 + margins.loss) / scale_mw,
+            response_per_mw=(1 - margins.response) / scale_mw,
             energy_per_mws=energy_per_mws,
             least_loss=loss.least / scale_mw,
             least_real_loss=loss.least_real / scale_mw,
@@ -102,7 +114,7 @@ class FaultRange:
             most_energy=most_mws * energy_per_mws,
             ramps=tuple(ramps),
             ramp_of_service=grouping,
-            most_response=by_service @ grouping / scale_mw,
+            most_response=by_service @ grouping * (1 - margins.response) / scale_mw,
         )
 
     @property

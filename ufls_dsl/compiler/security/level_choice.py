@@ -14,7 +14,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, membership, row_sums
 from ufls_dsl.compiler.roles import Role
-from ufls_dsl.compiler.security.levels import shed_mw, tracks_demand, usable_levels
+from ufls_dsl.compiler.security.levels import relief_mw, tracks_demand, usable_levels
 from ufls_dsl.scenarios.window import Window
 
 
@@ -44,7 +44,7 @@ def add_choice(
     levels = usable_levels(model)
 
     def by_level(window: Window) -> list[Segments]:
-        shed = shed_mw(model, window.demand_mw[nodes])
+        shed = relief_mw(model, window.demand_mw[nodes])
         first = Segments(*(np.broadcast_to(end, (len(shed), 1, 2)) for end in unarmed))
         return [first, *(armed(level, shed[:, level - 1]) for level in levels)]
 

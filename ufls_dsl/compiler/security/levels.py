@@ -14,7 +14,10 @@ def always_armed(model: Model) -> bool:
 
 
 def may_reach_relays(model: Model, contingency: Contingency) -> bool:
-    return bool(model.tiers) and contingency.rate_per_h is not None
+    if not model.tiers or contingency.rate_per_h is None:
+        return False
+    own = contingency.max_deviation_hz
+    return own in (None, model.system.max_deviation_hz) or model.needs_simulated_cuts
 
 
 def usable_levels(model: Model) -> list[int]:
@@ -31,12 +34,17 @@ def shed_mw(model: Model, demand_mw: Floats) -> Floats:
     return np.cumsum(_tier_sizes_mw(model, demand_mw), axis=1)
 
 
+def relief_mw(model: Model, demand_mw: Floats) -> Floats:
+    """[node, level − 1]: how much of the load shed the nadir of plain ramps counts on."""
+    return shed_mw(model, demand_mw) * (1 - model.margins.relief)
+
+
 def steady_relief(f: Formulation, nodes: slice, sheds: Affine | None, limits: FaultRange) -> Affine:
     """The shed load that counts towards the steady state, per unit of the largest loss."""
     if sheds is None or limits.contingency.credible:
         return 0.0
     shed = f.data(
-        lambda window: shed_mw(f.model, window.demand_mw[nodes]) / limits.scale_mw,
+        lambda window: relief_mw(f.model, window.demand_mw[nodes]) / limits.scale_mw,
         varies=tracks_demand(f.model),
     )
     return row_sums(sheds, shed)

@@ -20,7 +20,7 @@ class Fault:
     loss: Affine  # signed: the trip of an export or of a store's charging is below zero
     energy: Affine  # B = 2·H·Δ/f0, with H the inertia after the loss
     response: tuple[Affine, ...]  # by ramp; in a matrix, one with fewer begins with empty ones
-    made_up: Affine  # energy that an elastic form adds, for the nadir alone
+    made_up: Affine  # for the nadir alone: what an elastic form adds, less the relay margin
     sheds: Affine | None = None  # of one, [node, level − 1]: 1 at the level that it may shed
 
     def at(self, nodes: slice) -> "Fault":
@@ -47,9 +47,10 @@ class Losses:
         if len(ranges) > 1 and model.services:
             held = f.total("total_response", held)
 
-        power = np.array([f.base_mw / limits.scale_mw for limits in ranges])
+        lost = np.array([f.base_mw * limits.loss_per_mw for limits in ranges])
+        power = np.array([f.base_mw * limits.response_per_mw for limits in ranges])
         energy = np.array([f.base_mw * limits.energy_per_mws for limits in ranges])
-        self._loss: Terms = [(each, weights * power) for each, weights in trips.loss]
+        self._loss: Terms = [(each, weights * lost) for each, weights in trips.loss]
         self._energy: Terms = [(each, weights * energy) for each, weights in trips.inertia]
         self._response: list[Terms] = []
         alone = np.eye(len(ranges))
@@ -68,10 +69,14 @@ class Losses:
         f, limits, alone = self._f, self.ranges[at], membership([at], len(self.ranges))
         name, weight = limits.contingency.name, RESPONSE * max(limits.slowest.end_s / 10, 1)
         energy = f.slack("nadir", name, 1 / limits.energy_per_mws, INERTIA)
-        response = f.slack("steady_state", name, limits.scale_mw, weight)
+        response = f.slack("steady_state", name, 1 / limits.response_per_mw, weight)
         if f.form.elastic:
             self._made_up.append((as_column(energy), alone))
             self._more_response.append((as_column(response), alone))
+
+    def set_aside(self, energy: Affine, which: list[int]) -> None:
+        """By [node, entry of `which`]: energy that the nadir may not use."""
+        self._made_up.append((energy, -membership(which, len(self.ranges))))
 
     def fault(self, which: int | list[int]) -> Fault:
         """Of one contingency or of several, by position, with nothing made up."""
@@ -82,7 +87,7 @@ class Losses:
 
     def with_slacks(self, which: int | list[int]) -> Fault:
         fault = self.fault(which)
-        if not self._f.form.elastic:
+        if not self._made_up:
             return fault
         slow = fault.response[-1] + self._sum(self._more_response, which)
         made_up = self._sum(self._made_up, which)

@@ -17,7 +17,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, membership, scaled
 from ufls_dsl.compiler.security.fault_range import FaultRange
-from ufls_dsl.compiler.security.levels import shed_mw, tracks_demand
+from ufls_dsl.compiler.security.levels import relief_mw, tracks_demand
 from ufls_dsl.compiler.security.losses import Fault, Losses, by_ramp, sum_over_ramps
 from ufls_dsl.compiler.security.ufls import Shedding
 from ufls_dsl.physics.exact import energy_given, shedding_credit
@@ -51,7 +51,7 @@ def add_open_nadirs(
     least_share = nadir_of @ [limits.least_shedding_share for limits in ranges]
 
     def shed(window: Window) -> Floats:
-        return np.tile(shed_mw(f.model, window.demand_mw[nodes]), len(may_shed)) / scale_mw
+        return np.tile(relief_mw(f.model, window.demand_mw[nodes]), len(may_shed)) / scale_mw
 
     rare = nadir_of * [not limits.contingency.credible for limits in ranges]
     relief = cp.multiply(f.data(shed, varies), sheds) @ rare if rare.any() else 0.0

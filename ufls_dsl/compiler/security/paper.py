@@ -35,7 +35,7 @@ class Paper:
         self.least_ramp_share = 0.0
 
         least_loss = np.array(limits.least_loss)
-        for_rocof = rocof_energy(model.system, limits, least_loss, limits.most_response)
+        for_rocof = rocof_energy(limits, least_loss, limits.most_response)
         least_energy = max(limits.least_energy, float(for_rocof))
         faster = zip(limits.ramps[:-1], limits.most_response, strict=False)
         most_spent = limits.slowest.delay_s + sum(

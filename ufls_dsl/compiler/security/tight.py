@@ -12,7 +12,7 @@ from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.level_choice import Segments, add_choice
-from ufls_dsl.compiler.security.levels import shed_mw
+from ufls_dsl.compiler.security.levels import relief_mw
 from ufls_dsl.compiler.security.losses import Fault
 from ufls_dsl.compiler.security.ramp_energy import RampEnergy
 from ufls_dsl.compiler.security.shedding import SlowPart
@@ -41,7 +41,7 @@ class Tight:
         )
         reach = 3 * max(model.scenarios.net_demand_error_mw, default=0.0)
         demands = np.linspace(np.nanmin(demand) - reach, np.nanmax(demand) + reach, 64)
-        shed = shed_mw(model, demands) / limits.scale_mw
+        shed = relief_mw(model, demands) / limits.scale_mw
         self._counts = [self._place(column, None).low.shape[-1] for column in shed.T]
         self._may_cover = shed.max(axis=0) > self._least
         self.least_ramp_share = float(exact_root(np.array(self._least_unarmed), shed.max()))

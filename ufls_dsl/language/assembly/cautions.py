@@ -72,14 +72,14 @@ def _services(model: Model, log: Log) -> None:
         units = model.generators[offer.owner].units if offer.kind == "generator" else 1
         offered[offer.service] += units * most(offer.limit_mw)
     for service, amount in zip(model.services, offered, strict=True):
+        if service.other_way and service.direction == "down":
+            continue
         if amount == 0 and not any(service.name in event.response_mw for event in model.events):
             log.warn(
                 f"nothing provides the service `{service.name}`",
                 f"add `provides {service.name} up to ...` to a generator, a store or a provider",
                 service.span,
             )
-    if model.system.settle_time_s is not None:  # response need not cover the loss
-        return
     generators = {generator.name: generator for generator in model.generators}
     upward, downward = (
         sum(mw for s, mw in zip(model.services, offered, strict=True) if s.direction == direction)
@@ -87,6 +87,8 @@ def _services(model: Model, log: Log) -> None:
     )
     relief = model.ufls.relief if model.ufls else 1.0
     for contingency in model.contingencies:
+        if model.limits_for(contingency).settle_time_s:  # response need not cover the loss
+            continue
         if (surplus := -least(contingency.loss_mw)) > downward * (1 + 1e-9):
             log.warn(
                 f"`{contingency.name}` needs {surplus:,.6g} MW of downward response, "

@@ -6,6 +6,7 @@ from ufls_dsl.ir import HOURS_PER_YEAR, Contingency
 from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.ir.series import times
 from ufls_dsl.language import limits, readers
+from ufls_dsl.language.assembly.security import check_deviations
 from ufls_dsl.language.mistakes import brief, closest
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import Each, Value
@@ -13,12 +14,15 @@ from ufls_dsl.language.values import Each, Value
 Plant = dict[OwnerKind, dict[str, Settings]]  # all that may trip, by kind and name
 
 
-def build_contingencies(blocks: list[Settings], plant: Plant) -> list[Contingency]:
+def build_contingencies(
+    blocks: list[Settings], plant: Plant, system: Settings
+) -> list[Contingency]:
     built: dict[str, tuple[Contingency, Settings]] = {}
     for block in blocks:
         if len(built) > limits.CONTINGENCIES:  # the model is refused for its size
             break
         with block.context.log.attempt():
+            _check_own_limits(block, system)
             for contingency in _build(block, plant):
                 _, first = built.setdefault(contingency.name, (contingency, block))
                 if first is not block:
@@ -51,6 +55,14 @@ def _build(settings: Settings, plant: Plant) -> list[Contingency]:
         Contingency(**fields | {"name": f"{fields['name']}:{name}", "trips": (name,)})
         for name in each
     ]
+
+
+def _check_own_limits(settings: Settings, system: Settings) -> None:
+    check_deviations(settings, system)
+    if "settled_deviation" in settings and system.lacks("settle_time"):
+        message = "`settled_deviation` needs the system's `settle_time`"
+        hint = "add a line like `settle_time = 60 s` to the `system`"
+        raise settings.error("settled_deviation", message, hint)
 
 
 def _check_kind_of_loss(settings: Settings) -> None:

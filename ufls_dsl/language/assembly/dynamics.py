@@ -25,9 +25,18 @@ def dynamics_errors(model: Model) -> Iterator[Diagnostic]:
                 span=plant.span_of("inertia"),
             )
     for contingency in model.contingencies:
-        if least(contingency.loss_mw) < 0 and system.max_rise_hz is None:
+        if least(contingency.loss_mw) < 0 and model.limits_for(contingency).max_rise_hz is None:
             yield Diagnostic(
                 message="a negative `loss` raises the frequency, so the system needs `max_rise`",
                 hint="add a line like `max_rise = 0.5 Hz`; a loss of supply is positive",
                 span=contingency.span_of("loss"),
             )
+    margins, nominal = model.margins, system.frequency_hz
+    falls = [nominal - t.below_hz if t.below_hz else system.max_deviation_hz for t in model.tiers]
+    if falls and falls[0] and margins.relay_hz >= falls[0] - 1e-9:
+        yield Diagnostic(
+            message=f"the `relay` margin must be less than the {falls[0]:g} Hz by which "
+            "the frequency falls to the first tier",
+            hint="give the distance to keep from a relay's setting, such as `30 mHz`",
+            span=margins.span_of("relay"),
+        )

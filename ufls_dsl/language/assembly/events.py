@@ -30,6 +30,7 @@ def build_events(blocks: list[Settings], model: Model, files: DataFiles) -> tupl
 
 def _build(settings: Settings, model: Model, files: DataFiles) -> Event:
     system, tiers, response = model.system, model.tiers, _response_mw(settings)
+    response = model.both_ways(response)
     losses = tuple(sorted(settings["losses"], key=lambda loss: loss[0]))
     length = settings.get("length", losses[-1][0] + _AFTER_THE_LAST_LOSS_S)
     nominal = system.frequency_hz

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ufls_dsl.ir import Model, Series
+from ufls_dsl.ir import Model, SecurityMargins, Series
 from ufls_dsl.ir.model import TRIPPABLE
 from ufls_dsl.language import syntax
 from ufls_dsl.language.assembly.cautions import warn_about
@@ -26,7 +26,7 @@ from ufls_dsl.language.assembly.profiles import Profiles
 from ufls_dsl.language.assembly.rises import refuse_rises
 from ufls_dsl.language.assembly.rules import build_rule
 from ufls_dsl.language.assembly.security import build_system, build_ufls
-from ufls_dsl.language.assembly.services import build_service
+from ufls_dsl.language.assembly.services import build_service, with_downward_halves
 from ufls_dsl.language.assembly.timeline import build_horizon, build_simulation
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.settings import Context, Settings
@@ -74,9 +74,10 @@ def build_model(context: Context, files: DataFiles) -> Model:
     each("providers", "provider", partial(build_provider, figures=figures))
     each("interconnectors", "interconnector", partial(build_interconnector, figures=figures))
     each("rules", "rule", partial(build_rule, figures=figures))
-    parts["contingencies"] = build_contingencies(of_kind("contingency"), plant)
+    parts["contingencies"] = build_contingencies(of_kind("contingency"), plant, *of_kind("system"))
     if any(not entry.is_idle for entry in document.of_kind("ufls")):
         one("ufls", "ufls", lambda block: build_ufls(block, of_kind("system")[0], figures))
+    one("margins", "margins", lambda block: SecurityMargins(**block.fields()))
     one("scenarios", "scenarios", build_scenarios)
     one("solve", "solve", build_solve)
 
@@ -103,6 +104,7 @@ def build_model(context: Context, files: DataFiles) -> Model:
     log.raise_errors()
     currency = context.evaluator.currency
     model = Model(currency=currency.text if currency else None, sources=document.sources, **parts)
+    model = with_downward_halves(model)
     check_size(model)
     refuse_rises(model, log)
     log.extend(dynamics_errors(model))

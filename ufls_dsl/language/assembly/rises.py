@@ -8,9 +8,9 @@ from ufls_dsl.language.mistakes import Log
 
 def refuse_rises(model: Model, log: Log) -> None:
     """The trip of an export or of a store's charging needs a limit, or must be set aside."""
-    if model.system.max_rise_hz is not None:
-        return
     for contingency in model.contingencies:
+        if model.limits_for(contingency).max_rise_hz is not None:
+            continue
         is_negative = least(contingency.loss_mw) < 0  # which has a message of its own
         if contingency.secures == "both" and model.may_raise(contingency) and not is_negative:
             log.add(

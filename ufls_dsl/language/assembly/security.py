@@ -1,6 +1,6 @@
 """The system's limits and the UFLS scheme."""
 
-from itertools import pairwise, permutations
+from itertools import pairwise
 
 from ufls_dsl.ir import System, Tier, Ufls
 from ufls_dsl.language import limits, readers
@@ -12,6 +12,7 @@ from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import Quantity
 
 _SHARE_OF_DEMAND = readers.Amount("% of demand", high=100)
+_BOTH_TO_SETTLE = "write both, as in `settled_deviation = 0.5 Hz; settle_time = 60 s`"
 _DEVIATIONS = {
     "max_deviation": "the fall that is allowed, such as `0.8 Hz`, not the lowest frequency",
     "max_rise": "the rise that is allowed, such as `0.5 Hz`, not the highest frequency",
@@ -28,15 +29,23 @@ def build_system(settings: Settings) -> System:
             "add a line like `max_deviation = 0.8 Hz`",
             losses[0].place,
         )
+    check_deviations(settings, settings)
+    if "settled_deviation" in settings and settings.lacks("settle_time"):
+        message = "`settled_deviation` needs `settle_time`"
+        raise settings.error("settled_deviation", message, _BOTH_TO_SETTLE)
+    own = any("settled_deviation" in loss.settings for loss in losses)
+    if "settle_time" in settings and settings.lacks("settled_deviation") and not own:
+        message = "`settle_time` needs `settled_deviation`"
+        raise settings.error("settle_time", message, _BOTH_TO_SETTLE)
+    return System(**settings.fields())
+
+
+def check_deviations(settings: Settings, system: Settings) -> None:
+    """Those of the system, or a contingency's own."""
     for name, meaning in _DEVIATIONS.items():
-        if name in settings and settings[name] >= settings["frequency"] / 2:
+        if name in settings and settings[name] >= system["frequency"] / 2:
             message = f"`{name}` must be less than half of `frequency`"
             raise settings.error(name, message, f"give {meaning}", "frequency")
-    for name, other in permutations(("settled_deviation", "settle_time")):
-        if name in settings and settings.lacks(other):
-            hint = "write both, as in `settled_deviation = 0.5 Hz; settle_time = 60 s`"
-            raise settings.error(name, f"`{name}` needs `{other}`", hint)
-    return System(**settings.fields())
 
 
 def build_ufls(settings: Settings, system: Settings, figures: Figures) -> Ufls:

@@ -2,7 +2,8 @@
 
 from itertools import combinations, pairwise
 
-from ufls_dsl.ir import Service
+from ufls_dsl.ir import Model, Service
+from ufls_dsl.ir.model import Owner
 from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.settings import Settings
 
@@ -23,7 +24,13 @@ def build_service(settings: Settings, system: Settings) -> Service:
         if name in settings and settings.lacks(needed):
             hint = f"add a line like `{needed} = {example}`, or remove `{name}`"
             raise settings.error(name, f"`{name}` needs `{needed}`", hint)
-    service = Service(**settings.fields())
+    fields = settings.fields()
+    if fields.get("direction") == "both":
+        fields |= {"direction": "up", "other_way": (other := f"{settings.entry.name}:down")}
+        if ("service", other) in settings.context.document.entries:
+            message = f"the downward half of this service is named `{other}`, and so is another"
+            raise settings.error("direction", message, "rename one of the two services")
+    service = Service(**fields)
     if service.lead_s > service.lag_s:
         hint = "a longer lead would give more than the amount held"
         raise settings.error("lead", "`lead` must be at most `lag`", hint, "lag")
@@ -38,6 +45,26 @@ def build_service(settings: Settings, system: Settings) -> Service:
                 "give the distance from the nominal frequency, such as `0.4 Hz`",
             )
     return service
+
+
+def with_downward_halves(model: Model) -> Model:
+    """Give each service of `direction = both` its second half, on the same `provides` lines."""
+    halves = {each.name: each.other_way for each in model.services if each.other_way}
+    if not halves:
+        return model
+
+    def both_ways(owner: Owner) -> Owner:
+        lines = [line for line in owner.provides if line.service in halves]
+        more = [line.model_copy(update={"service": halves[line.service]}) for line in lines]
+        return owner.model_copy(update={"provides": (*owner.provides, *more)})
+
+    services = []
+    for service in model.services:
+        half = {"name": service.other_way, "direction": "down", "other_way": service.name}
+        services += [service, service.model_copy(update=half)] if service.other_way else [service]
+    fields = ("generators", "storage", "providers", "renewables", "interconnectors")
+    owners = {field: tuple(map(both_ways, getattr(model, field))) for field in fields}
+    return model.model_copy(update={"services": tuple(services), **owners})
 
 
 def _check_curve(service: Service, settings: Settings) -> None:

@@ -28,6 +28,7 @@ KINDS = {
     "demand": Kind({"power": Field(None, POWER_SERIES, "30 GW")}, named=False, single=True),
     "contingency": Kind(security.CONTINGENCY),
     "ufls": Kind(security.UFLS, named=False, single=True),
+    "margins": Kind(security.MARGINS, named=False, single=True),
     "event": Kind(security.EVENT, provides=True),
     "scenario": Kind({"probability": Field(None, positive("", 1), "30 %")}),
     "scenarios": Kind(planning.SCENARIOS, named=False, single=True),

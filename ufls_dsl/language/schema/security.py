@@ -25,6 +25,7 @@ from ufls_dsl.language.values import (
     Value,
 )
 
+_SHARE_LESS = Amount("%", high=99)
 _EVENT_TIME = Amount("s", high=86_400)
 _LOSS_AT = readers.pair(_EVENT_TIME, Amount("MW", -1e9, 1e9), "[[0 s, 150 MW], [0.5 s, 1 GW]]")
 
@@ -71,16 +72,19 @@ def _trace(value: Value, what: str) -> Formula:
     return readers.series("Hz")(value, what)
 
 
-SYSTEM = {
-    "frequency": Field("frequency_hz", Amount("Hz", 1, 1000), "50 Hz"),
+_LIMITS = {
     "max_deviation": Field("max_deviation_hz", positive("Hz")),
     "max_rocof": Field("max_rocof_hz_per_s", positive("Hz/s")),
+    "max_rise": Field("max_rise_hz", positive("Hz")),
+    "settled_deviation": Field("settled_deviation_hz", positive("Hz")),
+}
+SYSTEM = {
+    "frequency": Field("frequency_hz", Amount("Hz", 1, 1000), "50 Hz"),
+    **_LIMITS,
     "rocof_window": Field("rocof_window_s", SECONDS),
     "lost_load_cost": Field("lost_load_cost_per_mwh", Changing(PRICE)),
     "reserve": Field(None, POWER_SERIES),
-    "max_rise": Field("max_rise_hz", positive("Hz")),
     "load_damping": Field("load_damping_per_hz", Amount("%/Hz", high=100)),
-    "settled_deviation": Field("settled_deviation_hz", positive("Hz")),
     "settle_time": Field("settle_time_s", positive("s", 3600)),
 }
 RULE = {
@@ -97,7 +101,7 @@ SERVICE = {
     "deadband": Field("deadband_hz", Amount("Hz")),
     "lag": Field("lag_s", Amount("s", 0.001, 3600)),
     "lead": Field("lead_s", SECONDS),
-    "direction": Field("direction", readers.choice("up", "down"), words=True),
+    "direction": Field("direction", readers.choice("up", "down", "both"), words=True),
 }
 CONTINGENCY = {
     "trips": Field("trips", _trips, words=True),
@@ -106,6 +110,14 @@ CONTINGENCY = {
     "loss": Field("loss_mw", _loss),
     "rate": Field("rate_per_h", Changing(Amount("/yr"))),
     "credible": Field("credible", readers.flag),
+    **_LIMITS,
+}
+MARGINS = {
+    "inertia": Field("inertia", _SHARE_LESS),
+    "response": Field("response", _SHARE_LESS),
+    "loss": Field("loss", SHARE),
+    "relief": Field("relief", _SHARE_LESS),
+    "relay": Field("relay_hz", Amount("Hz")),
 }
 UFLS = {
     "duration": Field("duration_h", LENGTH, "1 h"),

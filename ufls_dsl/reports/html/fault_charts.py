@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 
-from ufls_dsl.arrays import Bools
-from ufls_dsl.ir import Model
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.ir import Model, System
 from ufls_dsl.reports.branches import branch_title
 from ufls_dsl.reports.formatting import number
 from ufls_dsl.reports.html.drawing import (
@@ -64,7 +64,10 @@ def margins_chart(
         return None
     faults, scale = verification.faults, power_scale(schedule)
     whole = replace(axis, edge_steps=axis.edge_steps[: points + 1], relaxed_from=None)
-    floor = _edge_hz(model, -1)
+    limits = [model.limits_for(model.contingencies[at]) for at in shown]
+    floor, zeniths = _edge_hz(limits, -1), faults.zenith_hz[nodes][:, shown]
+    ceiling = np.max(zeniths, where=np.isfinite(zeniths), initial=_edge_hz(limits, 1))
+    risen = [at for at in shown if worst_margins(model, verification, nodes, at).zenith_hz]
     with canvas("margins", [1.4, 1.4, 1.4], share_x=True) as drawing:
         nadir, rocof, inertia = drawing.panels
         entries = []
@@ -72,16 +75,16 @@ def margins_chart(
             look = {"color": colour(index), "linewidth": axis.line_width}
             lowest = np.maximum(axis.reduce(faults.nadir_hz[:, at]).low[:points], floor)
             line = whole.line(nadir, lowest, **look)
-            if (faults.loss_mw[nodes, at] < 0).any():
-                highest = axis.reduce(np.minimum(faults.zenith_hz[:, at], _edge_hz(model, 1))).high
+            if at in risen:
+                highest = axis.reduce(np.minimum(faults.zenith_hz[:, at], ceiling)).high
                 whole.line(nadir, highest[:points], **look)
             whole.line(rocof, axis.reduce(faults.rocof_hz_per_s[:, at]).high[:points], **look)
             entries.append((line, short(model.contingencies[at].name)))
-        rises = bool((faults.loss_mw[nodes][:, shown] < 0).any())
-        legend(nadir, [*entries, *_frequency_range(nadir, model, [-1, 1] if rises else [-1])])
-        nadir.set_ylabel("Nadir and zenith\n(Hz)" if rises else "Lowest nadir\n(Hz)")
-        if (limit := model.system.max_rocof_hz_per_s) is not None:
-            legend(rocof, [(limit_line(rocof, limit), f"limit, {number(limit)} Hz/s")])
+        sides = [-1, 1] if risen else [-1]
+        legend(nadir, [*entries, *_frequency_range(nadir, limits, sides, zeniths.ravel())])
+        nadir.set_ylabel("Nadir and zenith\n(Hz)" if risen else "Lowest nadir\n(Hz)")
+        if rates := sorted({one.max_rocof_hz_per_s for one in limits if one.max_rocof_hz_per_s}):
+            legend(rocof, [(limit_line(rocof, hz), f"limit, {number(hz)} Hz/s") for hz in rates])
         rocof.set_ylabel("Steepest RoCoF\n(Hz/s)")
         least = axis.reduce(inertia_mws(model, schedule)).low[:points] / scale.mw_per_unit
         whole.line(inertia, least, color=INK, linewidth=axis.line_width)
@@ -141,39 +144,45 @@ def _curves(
             axes.plot(times, levels, "o", color=colour(index), markersize=5)
         entries.append((line, f"{', '.join(why[:2])}\n{node_label(model, schedule, node)}"))
     sides = [side for side, seen in ((-1, worst.nadir_hz), (1, worst.zenith_hz)) if seen]
-    limits = _frequency_range(axes, model, sides)
+    system = model.limits_for(model.contingencies[at])
+    limits = _frequency_range(axes, [system], sides, verification.faults.zenith_hz[nodes, at])
     legend(
-        axes, [*entries, *limits, *_settled_lines(axes, model, sides), *_relay_lines(axes, model)]
+        axes, [*entries, *limits, *_settled_lines(axes, system, sides), *_relay_lines(axes, model)]
     )
     axes.set_title(short(model.contingencies[at].name, 60))
     axes.set(xlabel="Time after the loss (s)", ylabel="Frequency (Hz)")
     axes.margins(x=0)
 
 
-def _allowed_hz(model: Model, side: int) -> float:
+def _edge_hz(limits: Sequence[System], side: int) -> float:
+    """The farthest that a swing with no end is shown: twice the allowed deviation."""
+    farthest = max(_allowed_hz(limits, side) or _allowed_hz(limits, -side) or [1.0])
+    return limits[0].frequency_hz + 2 * side * farthest
+
+
+def _allowed_hz(limits: Sequence[System], side: int) -> list[float]:
     """`side` is −1 for a fall, and 1 for a rise."""
-    return (model.system.max_rise_hz if side > 0 else model.system.max_deviation_hz) or 1.0
+    return sorted(
+        {hz for one in limits if (hz := one.max_rise_hz if side > 0 else one.max_deviation_hz)}
+    )
 
 
-def _edge_hz(model: Model, side: int) -> float:
-    """The farthest frequency shown: twice the allowed deviation."""
-    return model.system.frequency_hz + 2 * side * _allowed_hz(model, side)
-
-
-def _frequency_range(axes: Axes, model: Model, sides: Sequence[int]) -> list[tuple[object, str]]:
-    """Frame the allowed band. A swing that is never arrested leaves through the edge."""
-    nominal = model.system.frequency_hz
-    limits = [nominal + side * _allowed_hz(model, side) for side in sides]
-    band = max(abs(limit - nominal) for limit in limits)
-    bottom = max(min(axes.dataLim.y0, *limits), _edge_hz(model, -1))
-    top = min(max(axes.dataLim.y1, *limits), _edge_hz(model, 1))
+def _frequency_range(
+    axes: Axes, limits: Sequence[System], sides: Sequence[int], ends: Floats
+) -> list[tuple[object, str]]:
+    """Frame the allowed band and these nadirs and zeniths. One with no end leaves by the edge."""
+    nominal = limits[0].frequency_hz
+    levels = [nominal + side * hz for side in sides for hz in _allowed_hz(limits, side)]
+    band = max(abs(level - nominal) for level in levels)
+    edges = [_edge_hz(limits, -1), _edge_hz(limits, 1), *ends[(ends > 0) & (ends < np.inf)]]
+    bottom = max(min(axes.dataLim.y0, *levels), min(edges))
+    top = min(max(axes.dataLim.y1, *levels), max(edges))
     axes.set_ylim(min(bottom, nominal) - 0.1 * band, max(top, nominal) + 0.05 * band)
-    lines = [limit_line(axes, limit) for limit in limits]
-    return [(lines[0], f"limit, {' and '.join(number(limit) for limit in limits)} Hz")]
+    lines = [limit_line(axes, level) for level in levels]
+    return [(lines[0], f"limit, {' and '.join(number(level) for level in levels)} Hz")]
 
 
-def _settled_lines(axes: Axes, model: Model, sides: Sequence[int]) -> list[tuple[object, str]]:
-    system = model.system
+def _settled_lines(axes: Axes, system: System, sides: Sequence[int]) -> list[tuple[object, str]]:
     if system.settled_deviation_hz is None or system.settle_time_s is None:
         return []
     levels = [system.frequency_hz + side * system.settled_deviation_hz for side in sides]

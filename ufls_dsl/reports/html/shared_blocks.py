@@ -164,7 +164,7 @@ def _contingency_cells(model: Model, totals: ContingencyTotals) -> dict[str, str
         "Contingency": totals.name,
         "Largest loss": power(totals.largest_loss_mw),
         "Lowest nadir": _value(margins.nadir_hz, "Hz"),
-        "Highest zenith": model.can_rise and _value(margins.zenith_hz, "Hz"),
+        "Highest zenith": margins.zenith_hz and _value(margins.zenith_hz, "Hz"),
         "Worst once settled": bool(system.settle_time_s) and _value(margins.settled_hz, "Hz"),
         "Steepest RoCoF": _value(margins.rocof_hz_per_s, "Hz/s"),
         "Least spare inertia": spare_inertia(margins.inertia_mws),

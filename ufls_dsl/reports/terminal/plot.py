@@ -1,5 +1,6 @@
 """Frequency in time, drawn in text."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from ufls_dsl.ir import System
 from ufls_dsl.reports.formatting import decimals_for, fixed, number
 from ufls_dsl.results.data.point import Trace
 
-_ROWS = 9
+_ROWS, _MORE_ROWS = 9, 4  # the second for an overshoot
 _MOST_COLUMNS = 60
 # A Braille character is a grid of 4 × 2 dots, each with its own bit.
 _BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
@@ -76,22 +77,31 @@ class TextPlot:
 
 
 def frequency_plot(system: System, trace: Trace) -> TextPlot:
-    """After a fault, with the limits on that side of the nominal frequency."""
-    nominal = system.frequency_hz
-    allowed = system.max_rise_hz if trace.rises else system.max_deviation_hz
+    """The whole course after a fault, with the limits on each side that it reaches."""
+    nominal, side = system.frequency_hz, 1 if trace.rises else -1
+    allowed, other = (system.max_deviation_hz, system.max_rise_hz)[::-side]
     assert allowed is not None, "a model with a fault to plot has a deviation limit"
+    away = side * (trace.frequency_hz - nominal)
     # A collapse leaves the plot, so that the limit stays in view.
-    farthest = np.clip(np.abs(nominal - trace.frequency_hz).max(), allowed, 2 * allowed)
-    limit = int((_ROWS - 1) * allowed / farthest + 0.1)  # in rows from the nominal frequency
-    hz_per_row, decimals = allowed / limit, max(decimals_for(allowed, 2), 2)
-    levels = {at: at * hz_per_row for at in (0, limit, _ROWS - 1, *[limit // 2] * (1 - limit % 2))}
-    rules = {limit: "limit"}
-    if (band := system.settled_deviation_hz) and 0 < (at := round(band / hz_per_row)) < limit:
-        levels[at], rules[at] = band, f"from {number(system.settle_time_s)} s"
-    side, first = (1, _ROWS - 1) if trace.rises else (-1, 0)
+    farthest = np.clip(away.max(), allowed, 2 * allowed)
+    back = -away.min() if -away.min() > allowed / (2 * _ROWS) else 0.0
+    if other and back > other / 2:
+        back = max(back, other)
+    steps = _ROWS - 1 + _MORE_ROWS * bool(back)
+    limit = int(steps * allowed / (farthest + back) + 0.1)  # in rows from the nominal frequency
+    hz_per_row = allowed / limit if limit else (farthest + back) / steps
+    beyond = math.ceil(back / hz_per_row - 0.1)
+    last = max(steps - beyond, limit, 1)
+    marked = (-beyond, 0, limit, last, *[limit // 2] * (1 - limit % 2))
+    levels, rules = {at: at * hz_per_row for at in marked}, {}
+    band, late = system.settled_deviation_hz or 0.0, f"from {number(system.settle_time_s)} s"
+    for hz, name in ((band, late), (-band, late), (-(other or 0.0), "limit"), (allowed, "limit")):
+        if (at := round(hz / hz_per_row)) and -beyond <= at <= max(limit, 1):
+            levels[at], rules[at] = hz, name
+    first, decimals = last if trace.rises else beyond, max(decimals_for(allowed, 2), 2)
     return TextPlot(
         curves=[Curve(trace.time_s, trace.frequency_hz)],
-        rows=_ROWS,
+        rows=beyond + last + 1,
         top_hz=nominal + first * hz_per_row,
         hz_per_row=hz_per_row,
         labels={

@@ -6,6 +6,7 @@ from rich.console import Group, RenderableType
 
 from ufls_dsl.ir import System
 from ufls_dsl.reports.formatting import fixed, inertia, number, percent, power
+from ufls_dsl.reports.overshoot_lines import NOTABLE_HZ, rising
 from ufls_dsl.reports.replays import relays_text
 from ufls_dsl.reports.terminal.layout import bullets, facts, report, section, verdict_panel
 from ufls_dsl.reports.terminal.plot import frequency_plot
@@ -35,22 +36,32 @@ def _verdict(point: PointAssessment) -> Verdict:
     if point.outcome is not None:
         relays = ", by shedding load" if point.outcome.sheds else ", and sheds no load"
         detail = f"The simulated fault keeps within every limit{relays}."
-        return Verdict("good", "Secure", detail, (_spare(point, point.outcome),))
-    if math.isinf(point.required_inertia_mws):
+        return Verdict("good", "Secure", detail, _findings(point, point.outcome))
+    if math.isinf(required := point.stated_inertia_needed_mws):
         detail = "No inertia is enough: the response does not cover the loss."
         return Verdict("bad", "Cannot be secured", detail)
     return Verdict(
         "warning",
         "Not simulated",
-        f"The deviation limit needs {inertia(point.required_inertia_mws, _DIGITS)} of inertia "
-        "after the loss. Add --inertia to simulate the fault.",
+        f"The deviation limit needs {inertia(required, _DIGITS)} of inertia after the loss"
+        f"{', with the margins' * bool(point.with_margins)}. Add --inertia to simulate the fault.",
     )
 
 
-def _spare(point: PointAssessment, outcome: PointOutcome) -> str:
+def _findings(point: PointAssessment, outcome: PointOutcome) -> tuple[str, ...]:
+    lines = [f"It has {_spare(point)} of its inertia to spare."]
+    if point.with_margins is not None:
+        lines.append(f"With the margins it has {_spare(point.with_margins)}.")
+    system = point.system
+    if system.max_rise_hz is None and outcome.zenith_hz > system.frequency_hz + NOTABLE_HZ:
+        lines.append(f"After its nadir {rising(outcome.zenith_hz)}. No `max_rise` limits that.")
+    return tuple(lines)
+
+
+def _spare(point: PointAssessment) -> str:
     needed = max(point.required_inertia_mws, point.rocof_inertia_mws or 0.0)
-    spare = max(1 - needed / outcome.inertia_mws, 0.0) if needed and outcome.inertia_mws else 1.0
-    return f"It has {percent(spare)} of its inertia to spare."
+    left = point.outcome.inertia_mws if point.outcome else 0.0
+    return percent(max(1 - needed / left, 0.0) if needed and left else 1.0)
 
 
 def _given(point: PointAssessment) -> Group:
@@ -72,6 +83,8 @@ def _needed(point: PointAssessment) -> Group:
     if point.rocof_inertia_mws is not None:
         limit = f"RoCoF within {number(system.max_rocof_hz_per_s)} Hz/s"
         rows.append((limit, point.rocof_inertia_mws))
+    if point.with_margins is not None:
+        rows.insert(1, ("The same, with the margins", point.stated_inertia_needed_mws))
     needs = [
         (limit, "none is enough" if math.isinf(mws) else inertia(mws, _DIGITS))
         for limit, mws in rows
@@ -85,10 +98,13 @@ def _simulated(system: System, outcome: PointOutcome) -> Group:
     nadir = f"{fixed(outcome.nadir_hz, 3)} Hz" if outcome.nadir_hz else "the fall is never arrested"
     rocof = f"{fixed(outcome.rocof_hz_per_s, 3)} Hz/s"
     rows = [("Nadir", nadir), ("RoCoF", rocof), ("Relays", relays_text(trace.relays) or relays)]
+    never = math.isinf(outcome.zenith_hz)
+    zenith = "the rise is never arrested" if never else f"{fixed(outcome.zenith_hz, 3)} Hz"
+    nominal = fixed(system.frequency_hz, 3)
     if trace.rises:
-        zenith = f"{fixed(outcome.zenith_hz, 3)} Hz"
-        never = math.isinf(outcome.zenith_hz)
-        rows = [("Zenith", "the rise is never arrested" if never else zenith), ("RoCoF", rocof)]
+        rows = [("Zenith", zenith), *rows[fixed(outcome.nadir_hz, 3) == nominal : 2]]
+    elif never or fixed(outcome.zenith_hz, 3) != nominal:
+        rows.insert(1, ("Zenith", zenith))
     if outcome.settled_hz and math.isfinite(outcome.settled_hz):
         worst = f"{fixed(outcome.settled_hz, 3)} Hz at worst"
         rows.append((f"From {number(system.settle_time_s)} s", worst))

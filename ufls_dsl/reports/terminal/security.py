@@ -102,6 +102,6 @@ def _fault(
     fault = f"{model.contingencies[at].name} at {node_name(model, schedule, node)}"
     return section(
         f"Frequency after {fault}: {why}",
-        frequency_plot(model.system, trace),
+        frequency_plot(model.limits_for(model.contingencies[at]), trace),
         text(f"{story}."),
     )

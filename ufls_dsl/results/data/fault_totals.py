@@ -15,6 +15,8 @@ class Shedding:
     checked_nodes: int  # at which some trip was simulated
     most_mw: float  # that one trip would shed
     events_per_year: float  # at the contingencies' rates, if the year were like these nodes
+    overshed_nodes: int = 0  # at which some trip would shed more than it loses
+    overshed_zenith_hz: float | None = None  # the highest after those; inf if it rises without end
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ class PointOutcome:
     sheds: bool
     failures: tuple[str, ...]  # one sentence for each limit that is broken
     trace: Trace
-    zenith_hz: float  # nominal after a fall; inf if a rise is never arrested
+    zenith_hz: float  # inf if a rise is never arrested
     tiers_tripped: int
     tripped_mw: float
     settled_hz: float | None = None  # the farthest from nominal, from `settle_time` on
@@ -56,3 +56,14 @@ class PointAssessment:
     # With dynamics: the demand, and by service the capacity on which each droop acts.
     demand_mw: float | None = None
     capacity_mw: dict[str, float] = field(default_factory=dict)
+    # The same point made worse by the model's `margins`. `outcome` has its failures too.
+    with_margins: "PointAssessment | None" = None
+    inertia_margin: float = 0.0
+
+    @property
+    def stated_inertia_needed_mws(self) -> float:
+        """What must be there for the deviation limit to hold with the margins too."""
+        worse = self.with_margins or self
+        return max(
+            self.required_inertia_mws, worse.required_inertia_mws / (1 - self.inertia_margin)
+        )

@@ -79,16 +79,22 @@ def join_steps(chunks: Sequence[Steps]) -> Steps:
             found if found.node is None else replace(found, node=found.node + offset)
             for found in chunk.verification.violations
         ]
-    faults = _combined([chunk.verification.faults for chunk in chunks], np.concatenate)
+    faults = _join_faults([chunk.verification.faults for chunk in chunks])
     prices = [chunk.prices for chunk in chunks if chunk.prices is not None]
     if 0 < len(prices) < len(chunks):
         raise ValueError("either every chunk has prices or none has")
     return Steps(
         schedule=schedule,
-        verification=Verification(tuple(violations), FaultOutcomes(**faults)),
+        verification=Verification(tuple(violations), faults),
         prices=join_prices(prices) if prices else None,
         **_combined(chunks, np.concatenate),
     )
+
+
+def _join_faults(parts: Sequence[FaultOutcomes]) -> FaultOutcomes:
+    worse = [part.with_margins for part in parts if part.with_margins is not None]
+    with_margins = _join_faults(worse) if worse else None
+    return FaultOutcomes(**_combined(parts, np.concatenate), with_margins=with_margins)
 
 
 def _combined(parts: Sequence[Any], combine: Callable[[list[Any]], Any]) -> dict[str, Any]:

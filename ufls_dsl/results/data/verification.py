@@ -29,10 +29,22 @@ class FaultOutcomes:
     least_deviation_hz: Floats  # the smallest deviation limit that these services could secure
     sheds: Bools
     secure: Bools
-    # NaN in a model with no dynamics. `results.figures.fault_figures` has them for every model.
+    # May be NaN in a model with no dynamics. `results.figures.fault_figures` has them for all.
     tiers_tripped: Floats = field(default_factory=lambda: np.empty(0))
     zenith_hz: Floats = field(default_factory=lambda: np.empty(0))  # inf if never arrested
     settled_hz: Floats = field(default_factory=lambda: np.empty(0))  # from `settle_time` on
+    # The same faults, made worse by the model's `margins`. None if it has none.
+    with_margins: "FaultOutcomes | None" = None
+
+    @property
+    def worse(self) -> "FaultOutcomes":
+        """With the margins, if there are any."""
+        return self.with_margins or self
+
+    @property
+    def always_secure(self) -> Bools:
+        """Both as stated and with the margins."""
+        return self.secure & self.worse.secure
 
     def __post_init__(self) -> None:
         for name in ("tiers_tripped", "zenith_hz", "settled_hz"):

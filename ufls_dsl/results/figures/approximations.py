@@ -21,7 +21,9 @@ def _of_the_nadir(model: Model, direct: bool) -> list[Approximation]:
     if not model.contingencies:
         return []
     if model.needs_simulated_cuts:
-        settles = model.system.settled_deviation_hz is not None
+        latches = model.tiers or any(service.trigger_hz for service in model.services)
+        overshoots = latches and any(model.limits_for(c).max_rise_hz for c in model.contingencies)
+        settles = model.system.settle_time_s is not None or overshoots
         return ["tangent_planes", "settling"] if settles else ["tangent_planes"]
     may_shed = model.tiers and any(each.rate_per_h is not None for each in model.contingencies)
     if model.solve.convexification == "paper" and may_shed:

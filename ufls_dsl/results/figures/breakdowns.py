@@ -110,7 +110,7 @@ def contingency_totals(
             most_used=float(used[:, at].max(initial=0.0)),
             binds=int((used[:, at] >= BINDING_SHARE).sum()),
             sheds=int(faults.sheds[chosen, at].sum()),
-            insecure=int((~faults.secure[chosen, at]).sum()),
+            insecure=int((~faults.always_secure[chosen, at]).sum()),
             nadir_binds=int(schedule.nadir_binds[chosen, at].sum()),
             guard_binds=int(schedule.guard_binds[chosen, at].sum()),
             most_tiers=int(np.nanmax(tripped[:, at], initial=0.0)),

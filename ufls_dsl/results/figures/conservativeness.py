@@ -29,9 +29,13 @@ def wasted_share(model: Model, schedule: Schedule, verification: Verification) -
     It is NaN where none binds. The tolerance makes no promise where the guard binds, and an
     insecure fault wastes nothing, so neither counts. A model with dynamics has no such constraint.
     """
-    faults = verification.faults
+    faults = verification.faults.worse
     binds = schedule.nadir_binds & ~schedule.guard_binds & faults.secure & (not model.has_dynamics)
-    share = 1 - faults.least_deviation_hz / (model.system.max_deviation_hz or np.nan)
+    usable_hz = model.limit_by_contingency("max_deviation_hz")
+    unpaid = (schedule.armed.sum(axis=1)[:, None] > 0.5) & (schedule.may_shed < 0.5)
+    clear_hz = (model.system.max_deviation_hz or np.nan) - model.margins.relay_hz
+    usable_hz = np.where(unpaid, np.minimum(usable_hz, clear_hz), usable_hz)
+    share = 1 - faults.least_deviation_hz / usable_hz
     worst: Floats = np.fmax.reduce(np.where(binds, share, np.nan), axis=1, initial=np.nan)
     return worst
 

@@ -8,6 +8,8 @@ from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.node_figures import tier_sizes_mw, ufls_level
 
+_ROUNDING = 1e-4  # of a loss, as the verifier allows
+
 
 def tiers_tripped(model: Model, schedule: Schedule, verification: Verification) -> Floats:
     faults = verification.faults
@@ -16,12 +18,21 @@ def tiers_tripped(model: Model, schedule: Schedule, verification: Verification) 
     return np.where(np.isnan(faults.nadir_hz), np.nan, ufls_level(schedule)[:, None] * faults.sheds)
 
 
-def zenith_hz(model: Model, verification: Verification) -> Floats:
-    """The nominal frequency after a fall, since an overshoot is not judged."""
+def zenith_hz(model: Model, schedule: Schedule, verification: Verification) -> Floats:
+    """A result that was stored with no dynamics may lack it. Nothing then holds back a surplus."""
     faults = verification.faults
-    if model.has_dynamics:
-        return faults.zenith_hz
-    return np.where(np.isnan(faults.nadir_hz), np.nan, model.system.frequency_hz)
+    surplus = overshed_mw(model, schedule, verification)
+    plain = np.where(surplus > 0, np.inf, model.system.frequency_hz)
+    return np.where(
+        np.isnan(faults.zenith_hz) & ~np.isnan(faults.nadir_hz), plain, faults.zenith_hz
+    )
+
+
+def overshed_mw(model: Model, schedule: Schedule, verification: Verification) -> Floats:
+    """How much more the relays take off the system than was lost; zero if they take less."""
+    shed = load_of_tiers_mw(model, schedule, tiers_tripped(model, schedule, verification))
+    surplus, loss = shed * model.relief() - verification.faults.loss_mw, verification.faults.loss_mw
+    return np.where((shed > 0) & (surplus > _ROUNDING * loss), surplus, 0.0)
 
 
 def load_of_tiers_mw(model: Model, schedule: Schedule, tiers: Floats) -> Floats:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.ir import Model
+from ufls_dsl.ir import Model, System
 from ufls_dsl.results.data.verification import Verification
+
+_VISIBLE_HZ = 5e-4  # of an overshoot
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,9 @@ class Margins:
     """Each is None if no fault was simulated to which it applies."""
 
     nadir_hz: Margin | None
-    rocof_hz_per_s: Margin | None  # among credible losses, since the others have no limit
+    rocof_hz_per_s: Margin | None  # not among rare losses with no limit of their own
     inertia_mws: Margin | None  # against the exact inertia that the deviation limit requires
-    zenith_hz: Margin | None = None  # among rises
+    zenith_hz: Margin | None = None  # among faults that pass above nominal
     settled_hz: Margin | None = None  # the farthest from nominal, from `settle_time` on
 
 
@@ -55,8 +57,8 @@ def worst_margins(
         chosen &= nodes[:, None]
     if contingency is not None:
         chosen &= np.arange(len(model.contingencies)) == contingency
-    credible = np.array([loss.credible for loss in model.contingencies], bool)
-    limited = credible if contingency is None else True
+    held = np.array([loss.is_held_to_rocof for loss in model.contingencies], bool)
+    limited = held if contingency is None else True
     nadir = rocof = inertia = zenith = settled = None
     nominal, rises = system.frequency_hz, faults.loss_mw < 0
 
@@ -66,26 +68,26 @@ def worst_margins(
             room = max(room, 0.0)
         return Margin(*at, value=float(value), limit=limit, room=room)
 
-    if at := _least(-faults.zenith_hz, chosen & rises):
-        zenith = margin(at, faults.zenith_hz[at], nominal + (system.max_rise_hz or 0.0), sign=-1)
+    def limits(at: tuple[int, int]) -> System:
+        return model.limits_for(model.contingencies[at[1]])
+
+    passes = np.where(rises, nominal - faults.nadir_hz, faults.zenith_hz - nominal) > _VISIBLE_HZ
+    if at := _least(-faults.zenith_hz, chosen & (rises | passes)):
+        rise = limits(at).max_rise_hz
+        zenith = margin(at, faults.zenith_hz[at], rise and nominal + rise, sign=-1)
     if at := _least(-np.abs(faults.settled_hz - nominal), chosen):
-        sign = -1 if rises[at] else 1
-        band = sign * (system.settled_deviation_hz or 0.0)
+        sign = -1 if faults.settled_hz[at] > nominal else 1
+        band = sign * (limits(at).settled_deviation_hz or 0.0)
         settled = margin(at, faults.settled_hz[at], nominal - band, sign)
-    if at := _least(faults.nadir_hz, chosen & ~rises):
-        nadir = margin(at, faults.nadir_hz[at], nadir_limit_hz(model), sign=1)
+    if at := _least(faults.nadir_hz, chosen & (~rises | passes)):
+        fall = limits(at).max_deviation_hz
+        nadir = margin(at, faults.nadir_hz[at], fall and nominal - fall, sign=1)
     if at := _least(-faults.rocof_hz_per_s, chosen & limited):
-        limit = system.max_rocof_hz_per_s if credible[at[1]] else None
+        limit = limits(at).max_rocof_hz_per_s
         rocof = margin(at, faults.rocof_hz_per_s[at], limit, sign=-1)
     if at := _least(faults.inertia_mws - faults.required_inertia_mws, chosen):
         inertia = margin(at, faults.inertia_mws[at], float(faults.required_inertia_mws[at]), 1)
     return Margins(nadir, rocof, inertia, zenith, settled)
-
-
-def nadir_limit_hz(model: Model) -> float | None:
-    """The lowest frequency allowed, which is also where a tier with no `below` trips."""
-    system = model.system
-    return system.max_deviation_hz and system.frequency_hz - system.max_deviation_hz
 
 
 def _least(values: Floats, chosen: Bools) -> tuple[int, int] | None:

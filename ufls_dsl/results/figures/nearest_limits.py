@@ -1,6 +1,6 @@
 """How much of each frequency limit each trip uses, and so which trip binds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from ufls_dsl.results.data.fault_totals import WorstTrip
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import FaultOutcomes, Verification
 from ufls_dsl.results.figures.fault_figures import load_of_tiers_mw
-from ufls_dsl.results.figures.margins import nadir_limit_hz, simulated_faults
-from ufls_dsl.results.figures.node_figures import armed_mw, model_steps, ufls_level
+from ufls_dsl.results.figures.margins import simulated_faults
+from ufls_dsl.results.figures.node_figures import model_steps, ufls_level
 
-LIMITS = ("nadir", "rocof", "steady_state", "relay", "zenith", "settled")
+LIMITS = ("nadir", "rocof", "steady_state", "relay", "zenith", "settled", "overshoot")
 BINDING_SHARE = 0.99
 _SHOWN_DECIMALS = 3  # of a share
 
@@ -33,41 +33,61 @@ def limit_shares(model: Model, schedule: Schedule, verification: Verification) -
     The nadir's share is inertia required over inertia left. With no shedding that is also the
     deviation over its limit; with shedding the deviation says nothing, as relays trip at the limit.
     It stands under "relay" where a tier that is not paid for comes first, and "zenith" for a rise.
+    Each share is the larger of that as stated and that with the margins.
     """
     faults = verification.faults
+    shares = shares_as_stated(model, schedule, verification)
+    if model.margins.change_faults and faults.with_margins is not None:
+        worse = replace(verification, faults=faults.with_margins)
+        shares = np.maximum(shares, _shares(model, schedule, worse, model.relief(model.margins)))
+    return shares
+
+
+def shares_as_stated(model: Model, schedule: Schedule, verification: Verification) -> Floats:
+    return _shares(model, schedule, verification, model.relief())
+
+
+def _shares(model: Model, schedule: Schedule, verification: Verification, relief: float) -> Floats:
+    faults, nominal, limit = (
+        verification.faults,
+        model.system.frequency_hz,
+        model.limit_by_contingency,
+    )
     credible = np.array([loss.credible for loss in model.contingencies], bool)
-    shed = armed_mw(model, schedule)[:, None] * (schedule.may_shed > 0.5) * ~credible
-    system, rises = model.system, faults.loss_mw < 0
-    relay = np.zeros_like(rises)
-    if model.has_dynamics and model.ufls is not None:
-        shed = load_of_tiers_mw(model, schedule, schedule.tiers_paid) * ~credible * ~rises
-        shed, relay = model.ufls.relief * shed, _relay_comes_first(model, schedule) & ~rises
+    rises, paid = faults.loss_mw < 0, ufls_level(schedule)[:, None] * (schedule.may_shed > 0.5)
+    paid = schedule.tiers_paid if model.has_dynamics else paid
+    shed = relief * load_of_tiers_mw(model, schedule, paid) * ~credible * ~rises
+    relay = _relay_comes_first(model, schedule, paid) & ~rises
     down = np.array([service.direction == "down" for service in model.services], bool)
     response = (faults.response_mw * (rises[:, :, None] == down)).sum(axis=2)
-    settled = np.abs(faults.settled_hz - system.frequency_hz) / (
-        system.settled_deviation_hz or np.nan
-    )
+    settled = np.abs(faults.settled_hz - nominal) / limit("settled_deviation_hz")
     with np.errstate(divide="ignore", invalid="ignore"):
         steady = np.where(np.isnan(settled), np.abs(faults.loss_mw) / (response + shed), np.nan)
         nadir = faults.required_inertia_mws / faults.inertia_mws
-    rocof = faults.rocof_hz_per_s / np.where(
-        credible, model.system.max_rocof_hz_per_s or np.nan, np.nan
+    rocof = faults.rocof_hz_per_s / limit("max_rocof_hz_per_s")
+    overshoot = np.where(
+        rises,
+        (nominal - faults.nadir_hz) / limit("max_deviation_hz"),
+        (faults.zenith_hz - nominal) / limit("max_rise_hz"),
     )
     falls, at_relay, at_zenith = (
         np.where(on, nadir, np.nan) for on in (~rises & ~relay, relay, rises)
     )
-    shares = np.stack([falls, rocof, steady, at_relay, at_zenith, settled], axis=2)
+    shares = np.stack([falls, rocof, steady, at_relay, at_zenith, settled, overshoot], axis=2)
     applies = simulated_faults(model, verification)[:, :, None] & ~np.isnan(shares)
     # What the verifier passed is beyond a limit only by its allowance for rounding.
     shares = np.where(faults.secure[:, :, None], np.minimum(shares, 1.0), shares)
     return np.where(applies, shares, -np.inf)
 
 
-def _relay_comes_first(model: Model, schedule: Schedule) -> Bools:
-    """By [node, contingency]: whether the next armed tier is set above the lowest frequency."""
-    lowest = nadir_limit_hz(model) or 0.0
-    above = sum((tier.below_hz or 0.0) > lowest + 1e-9 for tier in model.tiers)
-    return schedule.tiers_paid.round() < np.minimum(ufls_level(schedule)[:, None], above)
+def _relay_comes_first(model: Model, schedule: Schedule, paid: Floats) -> Bools:
+    """By [node, contingency]: whether the next armed tier, with its margin, is within the limit."""
+    nominal, at_limit = model.system.frequency_hz, model.system.max_deviation_hz or np.inf
+    falls = np.array([nominal - t.below_hz if t.below_hz else at_limit for t in model.tiers])
+    limits = model.limit_by_contingency("max_deviation_hz")
+    above = np.less.outer(falls - model.margins.relay_hz + 1e-9, limits).sum(axis=0)
+    first: Bools = paid.round() < np.minimum(ufls_level(schedule)[:, None], above)
+    return first
 
 
 def nearest_trip(shares: Floats, faults: FaultOutcomes, nodes: Ints) -> NearestTrip | None:
@@ -76,7 +96,7 @@ def nearest_trip(shares: Floats, faults: FaultOutcomes, nodes: Ints) -> NearestT
     if not (used >= 0).any():
         return None
     # Of equals, such as trips that all bind, the largest loss is named.
-    fails = ~faults.secure[nodes] & (used >= 0)
+    fails = ~faults.always_secure[nodes] & (used >= 0)
     keys = (-np.abs(faults.loss_mw[nodes]), -used.round(_SHOWN_DECIMALS), ~fails)
     first = np.lexsort([key.ravel() for key in keys])[0]
     row, contingency = divmod(int(first), used.shape[1])
@@ -107,5 +127,5 @@ def worst_trip(
         scenario=None if tree.is_chain or branch < 0 else branch,
         limit=trip.limits[0],
         spare=1 - trip.share if np.isfinite(trip.share) else None,
-        secure=bool(faults.secure[trip.node, trip.contingency]),
+        secure=bool(faults.always_secure[trip.node, trip.contingency]),
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ufls_dsl.arrays import Bools, Floats
@@ -136,13 +137,19 @@ def _rules(model: Model, schedule: Schedule) -> _Entries:
 
 
 def _contingencies(model: Model, schedule: Schedule, verification: Verification) -> _Entries:
+    yield from _faults(model, schedule, verification)
+    if (worse := verification.faults.with_margins) is not None:
+        yield from _faults(model, schedule, replace(verification, faults=worse), "with_margins")
+
+
+def _faults(model: Model, schedule: Schedule, verification: Verification, *group: str) -> _Entries:
     faults, whole = verification.faults, schedule.window.tree.whole_units
     rises = unchecked_rises(model, schedule, verification)
     tripped = fault_figures.tiers_tripped(model, schedule, verification)
     shed = fault_figures.load_of_tiers_mw(model, schedule, tripped)
-    zenith, staged = fault_figures.zenith_hz(model, verification), model.has_dynamics
+    zenith, staged = fault_figures.zenith_hz(model, schedule, verification), model.has_dynamics
     for at, contingency in enumerate(model.contingencies):
-        key = ("contingencies", contingency.name)
+        key = ("contingencies", contingency.name, *group)
         for name in ("loss_mw", "inertia_mws"):
             yield (*key, name), _numbers(getattr(faults, name)[:, at])
         for service, held in zip(model.services, faults.response_mw[:, at].T, strict=True):

@@ -106,7 +106,7 @@ def service_response_mw(model: Model, schedule: Schedule) -> Floats:
 
 def secure_nodes(schedule: Schedule, verification: Verification) -> Bools:
     """Nodes with whole units at which the verifier found nothing wrong."""
-    secure: Bools = schedule.window.tree.whole_units & verification.faults.secure.all(axis=1)
+    secure: Bools = schedule.window.tree.whole_units & verification.faults.always_secure.all(axis=1)
     secure[[found.node for found in verification.violations if found.node is not None]] = False
     return secure
 

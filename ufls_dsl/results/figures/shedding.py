@@ -9,7 +9,12 @@ from ufls_dsl.ir import HOURS_PER_YEAR, Model
 from ufls_dsl.results.data.fault_totals import Shedding
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
-from ufls_dsl.results.figures.fault_figures import load_of_tiers_mw, tiers_tripped
+from ufls_dsl.results.figures.fault_figures import (
+    load_of_tiers_mw,
+    overshed_mw,
+    tiers_tripped,
+    zenith_hz,
+)
 from ufls_dsl.results.figures.margins import checked_nodes
 from ufls_dsl.results.figures.node_figures import trips_per_h
 
@@ -30,7 +35,11 @@ def shedding(
         return None
     sheds = verification.faults.sheds[chosen]
     per_h = (trips_per_h(model, schedule)[chosen] * sheds).sum(axis=1)
+    overshed = overshed_mw(model, schedule, verification)[chosen] > 0
+    zeniths = zenith_hz(model, schedule, verification)[chosen][overshed]
     return Shedding(
+        overshed_nodes=int(overshed.any(axis=1).sum()),
+        overshed_zenith_hz=max(zeniths.tolist(), default=None),
         nodes=int(sheds.any(axis=1).sum()),
         checked_nodes=int(checked_nodes(model, verification)[chosen].sum()),
         most_mw=float(shed_mw(model, schedule, verification)[chosen].max(initial=0.0)),
@@ -44,7 +53,10 @@ def pooled(parts: Sequence[tuple[Shedding | None, float]]) -> Shedding | None:
     if not known:
         return None
     events = sum(part.events_per_year * hours for part, hours in known)
+    zeniths = (part.overshed_zenith_hz for part, _ in known)
     return Shedding(
+        overshed_nodes=sum(part.overshed_nodes for part, _ in known),
+        overshed_zenith_hz=max(filter(None, zeniths), default=None),
         nodes=sum(part.nodes for part, _ in known),
         checked_nodes=sum(part.checked_nodes for part, _ in known),
         most_mw=max(part.most_mw for part, _ in known),

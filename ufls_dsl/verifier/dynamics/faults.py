@@ -5,20 +5,25 @@ from collections.abc import Iterator
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Model, Tier
+from ufls_dsl.ir import Model, Provider, Renewable, SecurityMargins, Tier
 from ufls_dsl.results.data.verification import FaultOutcomes
-from ufls_dsl.verifier.audit import Audit, column
+from ufls_dsl.verifier.audit import Audit, Record
 from ufls_dsl.verifier.dynamics.judgement import judge
 from ufls_dsl.verifier.dynamics.needs import least_deviation_hz
 from ufls_dsl.verifier.dynamics.swings import Simulation
-from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip
+from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip, trip_of
 from ufls_dsl.verifier.losses import aftermath
 
 
-def check_trips(audit: Audit, outcomes: FaultOutcomes) -> None:
+def check_trips(
+    audit: Audit, margins: SecurityMargins, outcomes: FaultOutcomes, record: Record
+) -> None:
     """Record what is broken, and fill in `outcomes` at the whole-unit nodes."""
-    model, trips, simulation = audit.model, Trips(audit), Simulation.of(audit.model)
-    nominal = model.system.frequency_hz
+    model, trips, simulation = (
+        audit.model,
+        Trips(audit, margins),
+        Simulation.of(audit.model, margins),
+    )
     outcomes.loss_mw[audit.whole] = trips.loss_mw
     outcomes.inertia_mws[audit.whole] = trips.inertia_mws
     outcomes.response_mw[audit.whole] = trips.after.response_mw
@@ -27,10 +32,9 @@ def check_trips(audit: Audit, outcomes: FaultOutcomes) -> None:
             at, (given, paid) = (node, case), trips.at(node, case)
             verdict = judge(simulation, given, paid, contingency.credible, audit.tolerance_mw)
             for check, text in verdict.failures.items():
-                audit.record(check, node, contingency.name, text)
+                record(check, node, contingency.name, text)
             trip, swing = verdict.trip, verdict.swing
-            outcomes.nadir_hz[at] = min(trip.frequency_hz(swing.deepest_hz), nominal)
-            outcomes.zenith_hz[at] = max(trip.frequency_hz(swing.deepest_hz), nominal)
+            outcomes.nadir_hz[at], outcomes.zenith_hz[at] = verdict.nadir_and_zenith_hz
             outcomes.settled_hz[at] = trip.frequency_hz(swing.settled_hz)
             outcomes.rocof_hz_per_s[at] = swing.rocof_hz_per_s
             outcomes.required_inertia_mws[at] = verdict.required_inertia_mws
@@ -52,53 +56,73 @@ def stage_of(model: Model, tier: Tier, size_mw: float) -> Stage:
 class Trips:
     """Its arrays are by [whole-unit node, contingency]."""
 
-    def __init__(self, audit: Audit) -> None:
-        self.audit, self.after = audit, aftermath(audit)
+    def __init__(self, audit: Audit, margins: SecurityMargins | None = None) -> None:
+        """By default, as stated."""
         model, schedule, whole = audit.model, audit.schedule, audit.whole
+        self._margins = margins = margins or model.margins.as_stated()
+        self.audit, self.after = audit, aftermath(audit).worsened(margins)
         self.nodes: dict[int, int] = {n: at for at, n in enumerate(np.flatnonzero(whole).tolist())}
+        self._limits = [model.limits_for(each) for each in model.contingencies]
         # A rise that has no limit is refused elsewhere, unless the model says to ignore it.
-        limited = model.system.max_rise_hz is not None
-        judged = [limited and each.secures == "both" for each in model.contingencies]
+        judged = ~np.isnan(model.limit_by_contingency("max_rise_hz"))
+        judged &= [each.secures == "both" for each in model.contingencies]
         self.loss_mw = np.where(judged, self.after.loss_mw, np.maximum(self.after.loss_mw, 0.0))
         synthetic = schedule.synthetic_inertia_mws[whole] @ _synthetic_left(model)
-        self.inertia_mws = np.maximum(self.after.inertia_mws + synthetic, 0.0)
+        self.inertia_mws = np.maximum(self.after.inertia_mws + synthetic * (1 - margins.inertia), 0)
         served = (audit.demand_mw - schedule.lost_load_mw)[whole, None]
-        lost = np.minimum(audit.values("contingency.loss")[whole], 0.0)
+        lost = np.minimum(audit.values("contingency.loss")[whole], 0.0) * (1 + margins.loss)
         self.demand_mw = np.maximum(served + lost, 0.0)
-        self.rated_mw = np.tile(column(map(model.rated_mw, audit.offers)), (len(self.nodes), 1))
-        for at, offer in enumerate(audit.offers):
-            if offer.kind == "renewable" and model.rated_mw(offer) is None:
-                self.rated_mw[:, at] = audit.window.available_mw[whole, offer.owner]
+        owners = [offer[:2] for offer in audit.offers]
+        self._plant = [owners.index(owner) for owner in owners]
+        self.rated_mw = _rated_mw(audit)[whole] * (1 - margins.response)
 
     def at(self, node: int, case: int) -> tuple[Trip, int]:
         """The trip, and how many stages it may reach."""
         model, schedule, row = self.audit.model, self.audit.schedule, self.nodes[node]
-        rises = bool(self.loss_mw[row, case] < 0)
         armed = zip(model.tiers, schedule.armed[node], self.audit.armed_mw[node], strict=True)
-        trip = Trip(
-            system=model.system,
-            loss_mw=abs(float(self.loss_mw[row, case])),
+        trip = trip_of(
+            self._limits[case],
+            loss_mw=float(self.loss_mw[row, case]),
             inertia_mws=float(self.inertia_mws[row, case]),
             demand_mw=float(self.demand_mw[row, case]),
-            holdings=tuple(self._holdings(row, case, "down" if rises else "up")),
-            stages=tuple(stage_of(model, t, mw) for t, on, mw in armed if on > 0.5 and not rises),
-            relief=model.ufls.relief if model.ufls else 1.0,
-            rises=rises,
+            holdings=self._holdings(row, case),
+            stages=tuple(stage_of(model, tier, mw) for tier, on, mw in armed if on > 0.5),
+            relief=model.relief(self._margins),
+            relay_margin_hz=self._margins.relay_hz,
         )
         priced = model.contingencies[case].rate_per_h is not None
         return trip, max(round(schedule.tiers_paid[node, case]), 0) * priced
 
-    def _holdings(self, row: int, case: int, direction: str) -> Iterator[Holding]:
+    def _holdings(self, row: int, case: int) -> Iterator[Holding]:
         """Each provider of a droop runs out on its own. Those of any other service act as one."""
         services, after = self.audit.model.services, self.after
         for service, held in zip(services, after.response_mw[row, case].tolist(), strict=True):
-            if service.direction == direction and not service.droop and held > 0:
+            if not service.droop and held > 0:
                 yield Holding(service, held)
         capacity = (self.rated_mw[row] * after.units[row, case]).tolist()
         for at, held in enumerate(after.held_mw[row, case].tolist()):
             service = services[self.audit.offers[at].service]
-            if service.direction == direction and service.droop and held > 0 and capacity[at] > 0:
-                yield Holding(service, held, capacity[at])
+            if service.droop and held > 0 and capacity[at] > 0:
+                yield Holding(service, held, capacity[at], self._plant[at])
+
+
+def _rated_mw(audit: Audit) -> Floats:
+    """[node, offer]: the capacity on which a droop acts then; for a generator, that of one unit."""
+    model, rated = audit.model, audit.values("provides.limit").copy()
+    links = (audit.values(f"interconnector.{way}_limit") for way in ("import", "export"))
+    by_kind = {
+        "generator": audit.values("generator.capacity"),
+        "storage": audit.values("storage.power"),
+        "renewable": audit.window.available_mw,
+        "interconnector": np.maximum(*links),
+    }
+    for at, offer in enumerate(audit.offers):
+        owner = model.owners[offer.kind][offer.owner]
+        if isinstance(owner, Provider | Renewable) and owner.capacity_mw:
+            rated[:, at] = owner.capacity_mw
+        elif offer.kind in by_kind:
+            rated[:, at] = by_kind[offer.kind][:, offer.owner]
+    return rated
 
 
 def _synthetic_left(model: Model) -> Floats:

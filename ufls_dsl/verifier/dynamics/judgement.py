@@ -20,6 +20,11 @@ class Judgement:
     required_inertia_mws: float
     failures: dict[str, str]  # by check: how it is broken, to follow the name of the loss
 
+    @property
+    def nadir_and_zenith_hz(self) -> list[float]:
+        farthest = self.swing.deepest_hz, -self.swing.overshoot_hz
+        return sorted(map(self.trip.frequency_hz, farthest))
+
 
 def judge(
     simulation: Simulation, given: Trip, paid: int, credible: bool, tolerance_mw: float = 0.0
@@ -32,11 +37,11 @@ def judge(
         return Judgement(trip, Swing(0.0, 0.0, settled, 0), 0.0, {})
     swing = simulation.swing(trip)
     required = required_inertia_mws(simulation, given.forgiven(allowance_mw), paid)
-    failures = _failures(trip, swing, paid, credible)
+    failures = breaches(trip, swing, paid)
     if "nadir" in failures and required > trip.inertia_mws:
         more = f"needs {amount(required - trip.inertia_mws, 'MWs')} more inertia"
         failures["nadir"] += f", and {more if required < math.inf else 'no inertia is enough'}"
-    failures = failures or _second_opinion(trip, paid, credible)
+    failures = failures or _second_opinion(trip, paid)
 
     shed = 0.0 if credible else sum(stage.size_mw for stage in given.stages[:paid])
     short = given.loss_mw - sum(each.held_mw for each in given.holdings) - given.relief * shed
@@ -65,12 +70,12 @@ def _unpaid_deeper(trip: Trip, paid: int, by_hz: float) -> Trip:
     return replace(trip, stages=tuple(stages))
 
 
-def _second_opinion(trip: Trip, paid: int, credible: bool) -> dict[str, str]:
+def _second_opinion(trip: Trip, paid: int) -> dict[str, str]:
     """What the plain integration finds broken, even with shorter steps and eager thresholds."""
     trip = _unpaid_deeper(trip, paid, STEPPING_ERROR_HZ)
     for finer, eager in ((1, False), (8, False), (8, True)):
         swing = stepped_swing(_eager(trip, paid) if eager else trip, finer)
-        if not (failures := _failures(trip, swing, paid, credible, STEPPING_ERROR_HZ)):
+        if not (failures := breaches(trip, swing, paid, STEPPING_ERROR_HZ)):
             break
     note = ", by the second integration, although not by the simulator"
     return {check: text + note for check, text in failures.items()}
@@ -91,9 +96,7 @@ def _eager(trip: Trip, paid: int) -> Trip:
     return replace(trip, stages=(*stages[:paid], *trip.stages[paid:]), holdings=tuple(holdings))
 
 
-def _failures(
-    trip: Trip, swing: Swing, paid: int, credible: bool, error_hz: float = 0.0
-) -> dict[str, str]:
+def breaches(trip: Trip, swing: Swing, paid: int, error_hz: float = 0.0) -> dict[str, str]:
     """Each test is written so that a figure that is no number fails it."""
     system, failures = trip.system, {}
 
@@ -101,20 +104,31 @@ def _failures(
         return value <= limit * (1 + ALLOWANCE) + error
 
     rocof, limit = swing.rocof_hz_per_s, system.max_rocof_hz_per_s
-    if credible and limit and not within(rocof, limit, error_hz / (system.rocof_window_s or 1.0)):
+    if limit and not within(rocof, limit, error_hz / (system.rocof_window_s or 1.0)):
         failures["rocof"] = f"has a RoCoF of {rocof:.5g} Hz/s, above the limit of {limit:g} Hz/s"
     events = []
     if swing.stages > paid:
         allowed = f"but pays only for {paid}" if paid else "which it may not"
         events.append(f"trips tier {swing.stages}, {allowed}")
+    elif trip.relay_margin_hz and not within(swing.deepest_hz, trip.clear_of_unpaid_hz(paid)):
+        near = f"comes within {trip.relay_margin_hz * 1000:g} mHz of tier {paid + 1}"
+        events.append(f"{near}, which it does not pay for")
     if swing.deepest_hz == math.inf:
         events.append(f"makes the frequency {'rise' if trip.rises else 'fall'} without end")
     elif not within(swing.deepest_hz, trip.limit_hz):
         events.append(f"takes the frequency to {trip.frequency_hz(swing.deepest_hz):.4f} Hz")
     if events:
         failures["nadir"] = ", and ".join(events)
-    if (band := system.settled_deviation_hz) and not within(swing.settled_hz, band):
+    back_to = f"swings back to {trip.frequency_hz(-swing.overshoot_hz):.4f} Hz"
+    if swing.overshoot_hz == math.inf:
+        back_to = f"swings back and {'falls' if trip.rises else 'rises'} without end"
+    if not within(swing.overshoot_hz, trip.overshoot_limit_hz):
+        limit_name = "max_deviation" if trip.rises else "max_rise"
+        failures["overshoot"] = f"{back_to}, beyond `{limit_name}`"
+    elif not swing.overshoot_hz <= trip.first_relay_hz - trip.relay_margin_hz + error_hz:
+        failures["overshoot"] = f"{back_to}, too near the first tier of UFLS"
+    if (band := system.settled_deviation_hz) and not within(abs(swing.settled_hz), band):
         failures["settled"] = f"does not settle within {band:g} Hz by {system.settle_time_s:g} s"
-        if swing.settled_hz < math.inf:
+        if abs(swing.settled_hz) < math.inf:
             failures["settled"] += f", but is at {trip.frequency_hz(swing.settled_hz):.4f} Hz"
     return failures

@@ -19,7 +19,7 @@ _LEAST, _MOST = 1e-3, 1e9
 def required_inertia_mws(simulation: Simulation, trip: Trip, paid: int) -> float:
     """To keep within the limit on deviation, and short of the first stage that is not paid for."""
     unpaid = min([math.inf, *(stage.deviation_hz for stage in trip.stages[paid:])])
-    bound = min(trip.limit_hz, unpaid)
+    bound = min(trip.limit_hz, unpaid - trip.relay_margin_hz)
     trip = replace(trip, stages=tuple(s for s in trip.stages if s.deviation_hz < unpaid))
     if trip.resting_hz(bound, bound) > bound:
         return math.inf

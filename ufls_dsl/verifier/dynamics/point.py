@@ -1,10 +1,9 @@
 """One operating point of a model with dynamics."""
 
 import math
-from collections.abc import Mapping
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.ir import Model
+from ufls_dsl.ir import Contingency, Model, SecurityMargins
 from ufls_dsl.ir.series import most
 from ufls_dsl.results.data.point import PointAssessment, PointOutcome
 from ufls_dsl.verifier.dynamics.faults import stage_of
@@ -12,48 +11,46 @@ from ufls_dsl.verifier.dynamics.judgement import judge
 from ufls_dsl.verifier.dynamics.needs import rocof_inertia_mws
 from ufls_dsl.verifier.dynamics.swings import Simulation
 from ufls_dsl.verifier.dynamics.traces import trace_of
-from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip
+from ufls_dsl.verifier.dynamics.trip import Holding, Stage, trip_of
+from ufls_dsl.verifier.operating_point import Point
 from ufls_dsl.verifier.wording import amount
 
 
 def assess_with_dynamics(
-    model: Model,
-    loss_mw: float,
-    response_mw: dict[str, float],
-    shed_mw: float | None,
-    inertia_mws: float | None,
-    demand_mw: float | None,
-    capacity_mw: Mapping[str, float],
+    model: Model, contingency: Contingency, point: Point, margins: SecurityMargins
 ) -> PointAssessment:
-    rises, simulation = loss_mw < 0, Simulation.of(model)
-    demand = float(model.demand_mw.at(0, 1)[0]) if demand_mw is None else demand_mw
+    system, simulation = model.limits_for(contingency), Simulation.of(model, margins)
+    demand = float(model.demand_mw.at(0, 1)[0]) if point.demand_mw is None else point.demand_mw
     capacities = {
-        service.name: capacity_mw.get(service.name, capacity_behind(model, at, held))
+        service.name: point.capacity_mw.get(service.name, capacity_behind(model, at, held))
+        * (1 - margins.response)
         for at, service in enumerate(model.services)
-        if service.droop and (held := response_mw[service.name])
+        if service.droop and (held := point.response_mw[service.name])
     }
+    loss_mw, response_mw, shed_mw, inertia_mws, *_ = point.worsened(margins)
     holdings = (
         Holding(service, response_mw[service.name], capacities.get(service.name, 0.0))
         for service in model.services
-        if response_mw[service.name] and (service.direction == "down") == rises
+        if response_mw[service.name]
     )
-    trip = Trip(
-        system=model.system,
-        loss_mw=abs(loss_mw),
+    trip = trip_of(
+        system,
+        loss_mw=loss_mw,
         inertia_mws=inertia_mws or 0.0,
         demand_mw=max(demand + min(loss_mw, 0.0), 0.0),
-        holdings=tuple(holdings),
-        stages=() if rises else _stages(model, shed_mw, demand),
-        relief=model.ufls.relief if model.ufls else 1.0,
-        rises=rises,
+        holdings=holdings,
+        stages=_stages(model, shed_mw, demand),
+        relief=model.relief(margins),
+        relay_margin_hz=margins.relay_hz,
     )
-    verdict = judge(simulation, trip, paid=len(trip.stages), credible=True)
-    swing, nominal, outcome = verdict.swing, model.system.frequency_hz, None
+    verdict = judge(simulation, trip, len(trip.stages), contingency.credible)
+    swing, outcome = verdict.swing, None
     if inertia_mws is not None:
+        nadir_hz, zenith_hz = verdict.nadir_and_zenith_hz
         outcome = PointOutcome(
             inertia_mws=inertia_mws,
-            nadir_hz=min(trip.frequency_hz(swing.deepest_hz), nominal),
-            zenith_hz=max(trip.frequency_hz(swing.deepest_hz), nominal),
+            nadir_hz=nadir_hz,
+            zenith_hz=zenith_hz,
             settled_hz=None
             if math.isnan(swing.settled_hz)
             else trip.frequency_hz(swing.settled_hz),
@@ -64,9 +61,9 @@ def assess_with_dynamics(
             failures=tuple(f"the trip {text}" for text in verdict.failures.values()),
             trace=trace_of(simulation, verdict.trip),
         )
-    limited = model.system.max_rocof_hz_per_s is not None
+    limited = system.max_rocof_hz_per_s is not None
     return PointAssessment(
-        system=model.system,
+        system=system,
         loss_mw=loss_mw,
         response_mw=response_mw,
         shed_mw=math.fsum(stage.size_mw for stage in trip.stages),

@@ -66,7 +66,7 @@ def replay(model: Model, event: Event) -> Replay:
         largest_error=largest,
         notes=tuple(
             f"`{service.name}` has no `curve`, `trigger` or `droop`, so it gives all that is held "
-            "and never backs off."
+            "until the frequency is back at nominal."
             for service in plain
         ),
     )

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Model, Service, System
+from ufls_dsl.ir import Model, SecurityMargins, Service, System
 from ufls_dsl.physics.simulator import Course, Disturbance, Relay, Simulator, losses_of
 from ufls_dsl.verifier.dynamics.stepping import integrate
-from ufls_dsl.verifier.dynamics.trip import Trip
+from ufls_dsl.verifier.dynamics.trip import FOLLOWED_S, Trip
+
+_AT_NOMINAL_HZ = 1e-6  # an integration that comes back to nominal may pass it by so much
 
 
 class Swing(NamedTuple):
@@ -18,8 +20,9 @@ class Swing(NamedTuple):
 
     deepest_hz: float
     rocof_hz_per_s: float
-    settled_hz: float  # the largest from `settle_time` on; NaN if the system has none
+    settled_hz: float  # the farthest from `settle_time` on, negative for an overshoot; or NaN
     stages: int  # how many are reached
+    overshoot_hz: float = 0.0
 
 
 class Simulation:
@@ -30,11 +33,11 @@ class Simulation:
         self._position = {service.name: at for at, service in enumerate(services)}
 
     @classmethod
-    def of(cls, model: Model) -> "Simulation":
-        return cls(model.system, model.services, model.ufls.relief if model.ufls else 1.0)
+    def of(cls, model: Model, margins: SecurityMargins | None = None) -> "Simulation":
+        return cls(model.system, model.services, model.relief(margins))
 
     def disturbance(self, trip: Trip) -> Disturbance:
-        holdings = trip.holdings
+        holdings = (*trip.holdings, *trip.opposing)
         return Disturbance(
             inertia_mws=trip.inertia_mws,
             demand_mw=trip.demand_mw,
@@ -43,33 +46,30 @@ class Simulation:
             held_mw=np.array([each.held_mw for each in holdings], float),
             capacity_mw=np.array([each.capacity_mw for each in holdings], float),
             relays=[Relay(*stage) for stage in trip.stages],
+            plant=np.array([each.plant for each in holdings], np.int64),
         )
 
     def course(self, trip: Trip) -> Course:
-        return self.simulator.run(self.disturbance(trip), trip.length_s)
+        return self.simulator.run(self.disturbance(trip), max(trip.length_s, FOLLOWED_S))
 
     def swing(self, trip: Trip) -> Swing:
         course, sign = self.course(trip), -1.0 if trip.rises else 1.0
         time, deviation = course.time_s, sign * course.fall_hz
         window, settle = trip.system.rocof_window_s, trip.system.settle_time_s or 0.0
 
-        # The simulator also gives up on an overshoot that runs away, which is not judged.
-        overshoots = deviation[-1] <= -0.999 * trip.runaway_hz
-
         def at(time_s: float) -> float:
             if time_s <= time[-1]:
                 return sign * course.fall_at(time_s)
-            return 0.0 if overshoots else math.inf
+            return -math.inf if deviation[-1] <= -0.999 * trip.runaway_hz else math.inf
 
         # The simulator lends some inertia to a system that has next to none.
         first = max(sign * course.rate_after(0.0), _first_rate(trip))
         rocof = at(window) / window if window else first
-        late = max(at(settle), deviation[time >= settle].max(initial=0.0))
+        late = np.append(deviation[time >= settle], at(settle))
         deepest = float(deviation.max())
-        cut_short = not course.complete and time[-1] < trip.length_s and deviation[-1] == deepest
-        if deepest >= 0.999 * trip.runaway_hz or cut_short:
+        if not course.complete and time[-1] < trip.length_s and deviation[-1] == deepest:
             deepest = math.inf
-        return _for_ever(trip, deepest, rocof, late, course.reached_s)
+        return _for_ever(trip, deepest, -float(deviation.min()), rocof, late, course.reached_s)
 
 
 def stepped_swing(trip: Trip, finer: int = 1) -> Swing:
@@ -79,33 +79,56 @@ def stepped_swing(trip: Trip, finer: int = 1) -> Swing:
     def at(time_s: float) -> float:
         whole, part = divmod(time_s / step, 1.0)
         near = deviation[int(whole) : int(whole) + 2]
-        return float(near[0] + part * (near[1] - near[0])) if len(near) == 2 else math.inf
+        if len(near) < 2:
+            return math.copysign(math.inf, deviation[-1])
+        return float(near[0] + part * (near[1] - near[0]))
 
     rocof = at(window) / window if window else _first_rate(trip)
-    late = max(at(settle), deviation[math.ceil(settle / step) :].max(initial=0.0))
-    return _for_ever(trip, deepest if deepest < trip.runaway_hz else math.inf, rocof, late, reached)
+    late = np.append(deviation[math.ceil(settle / step) :], at(settle))
+    return _for_ever(trip, deepest, -float(deviation.min()), rocof, late, reached)
 
 
 def _first_rate(trip: Trip) -> float:
     """In Hz/s. Only a lead that waits for nothing gives power at the very first instant."""
     deficit = trip.loss_mw
-    for (service, _, _), (deviations, powers) in zip(trip.holdings, trip.asked, strict=True):
+    for (service, *_), (deviations, powers) in zip(trip.holdings, trip.asked, strict=True):
         if service.lead_s and not service.delay_s and not deviations[0]:
             deficit -= powers[0] * service.lead_s / service.lag_s
     mass = 2 * trip.inertia_mws / trip.system.frequency_hz
     return deficit / mass if mass else math.inf
 
 
-def _for_ever(trip: Trip, deepest: float, rocof: float, late: float, reached_s: Floats) -> Swing:
-    """Carry a run on to where it would come to rest, however slowly it drifts there."""
+def _for_ever(
+    trip: Trip, deepest: float, overshoot: float, rocof: float, late: Floats, reached_s: Floats
+) -> Swing:
+    """Carry a run on to where it would come to rest, however slowly it drifts there.
+
+    `late` is its course from `settle_time` on.
+    """
     reached = [s.deviation_hz for s, at in zip(trip.stages, reached_s, strict=True) if at < np.inf]
-    deepest = max([deepest, *reached])
-    if deepest < math.inf and (resting := trip.resting_hz(deepest, deepest)) > deepest:
-        deepest = late = resting
+    deepest, overshoot = (
+        math.inf if hz >= 0.999 * trip.runaway_hz else hz + 0.0
+        for hz in (max([deepest, *reached]), overshoot if overshoot > _AT_NOMINAL_HZ else 0.0)
+    )
+    near, far = float(late.max()), -float(late.min())
+    for _ in range(2):  # a drift to one side may trip something that sends it to the other
+        if max(deepest, overshoot) == math.inf:
+            break
+        if (resting := trip.resting_hz(deepest, deepest, overshoot)) > deepest:
+            deepest = near = resting
+        if deepest == math.inf:
+            break
+        if (resting := trip.resting_overshoot_hz(overshoot, deepest, overshoot)) <= overshoot:
+            break
+        overshoot = far = resting
     settled = math.nan
-    if trip.system.settle_time_s is not None:
-        settled = trip.resting_hz(late, deepest) if deepest < math.inf else math.inf
+    if trip.system.settle_time_s is not None and max(deepest, overshoot) == math.inf:
+        settled = math.inf if deepest == math.inf else -math.inf
+    elif trip.system.settle_time_s is not None:
+        near = trip.resting_hz(near, deepest, overshoot)
+        far = trip.resting_overshoot_hz(far, deepest, overshoot)
+        settled = -far if far > max(near, _AT_NOMINAL_HZ) else near
     stages = sum(1 for stage in trip.stages if stage.deviation_hz <= deepest)
     if not trip.inertia_mws and not trip.system.rocof_window_s:
         rocof = math.inf
-    return Swing(deepest, max(rocof, 0.0), float(settled), stages)
+    return Swing(deepest, max(rocof, 0.0), float(settled), stages, overshoot)

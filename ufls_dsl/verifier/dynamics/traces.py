@@ -11,7 +11,9 @@ from ufls_dsl.verifier.dynamics.judgement import as_simulated
 from ufls_dsl.verifier.dynamics.swings import Simulation
 from ufls_dsl.verifier.dynamics.trip import Stage, Trip
 
-_SAMPLES = 241
+_SAMPLES = 481
+_AT_REST = 0.005  # of the whole swing
+_RUNAWAY_SHOWN = 1.5  # times the depth
 
 
 def trace_in_schedule(audit: Audit, node: int, contingency: int) -> Trace:
@@ -20,19 +22,29 @@ def trace_in_schedule(audit: Audit, node: int, contingency: int) -> Trace:
 
 
 def trace_of(simulation: Simulation, trip: Trip) -> Trace:
-    """Until well after the deepest point, the last relay and any `settle_time`."""
+    """Until it has all but come to rest, and past the last relay and any `settle_time`."""
     nominal = trip.system.frequency_hz
     if not trip.loss_mw:
         return Trace(np.array([0.0, 1.0]), np.full(2, nominal), None)
     course, sign = simulation.course(trip), -1.0 if trip.rises else 1.0
-    relays = relay_trips(course, trip.stages)
-    deviation = np.minimum(sign * course.fall_hz, 2 * trip.limit_hz)
-    deepest = course.time_s[np.argmax(deviation >= 0.999 * deviation.max())]
-    ends = [1.0, 2.5 * deepest, *(1.5 * relay.time_s for relay in relays)]
-    end = min(max(*ends, 1.15 * (trip.system.settle_time_s or 0.0)), course.time_s[-1])
+    relays, time_s, deviation = (
+        relay_trips(course, trip.stages),
+        course.time_s,
+        sign * course.fall_hz,
+    )
+    within = np.minimum(deviation, 2 * trip.limit_hz)
+    deepest_s = time_s[np.argmax(within >= 0.999 * within.max())]
+    ends = [1.0, 2.5 * deepest_s, *(1.5 * relay.time_s for relay in relays)]
+    last_s = time_s[-1]
+    if deviation[-1] <= -0.999 * trip.runaway_hz:  # enough of it to show that it has no end
+        last_s = np.interp(_RUNAWAY_SHOWN * within.max(), np.maximum.accumulate(-deviation), time_s)
+        ends.append(last_s)
+    elif deviation[-1] < 2 * trip.limit_hz:
+        moving = abs(deviation - deviation[-1]) > _AT_REST * np.ptp(deviation)
+        ends.append(1.15 * time_s[min(np.flatnonzero(moving).max(initial=0) + 1, len(time_s) - 1)])
+    end = min(max(*ends, 1.15 * (trip.system.settle_time_s or 0.0)), last_s)
     time, fall = sampled(course, end, _SAMPLES)
-    # What follows a return to the nominal frequency is not judged, so it is not drawn.
-    frequency = np.maximum(nominal - sign * np.maximum(sign * fall, 0.0), 0.0)
+    frequency = np.maximum(nominal - fall, 0.0)
     return Trace(time, frequency, relays[0].time_s if relays else None, relays, trip.rises)
 
 

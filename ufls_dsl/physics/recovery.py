@@ -1,0 +1,269 @@
+"""The limits of one fault after its first arrest: settling, overshoot, and any later swing.
+
+They depend on which relays and triggers have latched. One more helps the frequency to settle and
+throws it farther back, so each plane is for the latches with which it was made.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property, partial
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.physics.bearable import (
+    DEMAND,
+    FARTHEST,
+    FIRM,
+    INERTIA,
+    INSIDE,
+    LOSS,
+    NUDGE,
+    Bearable,
+    Plane,
+    Stage,
+)
+from ufls_dsl.physics.limits import SAFE_SIDE
+from ufls_dsl.physics.reaching import deeper_faults
+from ufls_dsl.physics.simulator import Course, Disturbance, losses_of
+
+STILL_S = 5.0  # at least: it is at rest once it stands still for as long as its slowest service
+STEEPEST = 100.0  # of a limit, by the loss; a little more loss may never be arrested
+FAR_OUT = 1.5  # times the settled deviation
+EVERY = slice(None)
+
+# How far a course goes in some respect, as a share of the limit on that, and when.
+Measure: TypeAlias = Callable[[Course], tuple[float, float]]
+
+
+class Latched(NamedTuple):
+    """How many of each, from the shallowest."""
+
+    tiers: int
+    triggers: int
+
+
+class LateLimit(NamedTuple):
+    excess: float  # as in `Limit`
+    plane: Callable[[], Plane | None]
+    latched: Latched
+    holds_with_fewer: bool = False
+    holds_with_more: bool = False
+    for_relay: bool = False  # whether it holds only if the first tier is armed
+
+
+class _LatchesDiffer(Exception):
+    pass
+
+
+class Recovery:
+    def __init__(
+        self,
+        bearable: Bearable,
+        quantities: Floats,
+        stage: Stage,
+        bounds: tuple[Floats, Floats] | None = None,
+    ) -> None:
+        """`bounds` are about the least and the most of each quantity that the plant allows."""
+        self._bounds = bounds
+        self._bearable, self._quantities, self._way = bearable, quantities, bearable.way
+        self._stage, self._since = stage, bearable.system.settle_time_s or 0.0
+        still_s = max(bearable.slowest_s, STILL_S) + max([0.0, *(r.delay_s for r in stage.relays)])
+        self._fault = bearable.fault(quantities, stage.relays, both_ways=True)
+        self._course = bearable.simulator.run(self._fault, self._since, still_s=still_s)
+        deviation = self._way * self._course.fall_hz
+        self._deepest_hz, self._overshoot_hz = float(deviation.max()), -float(deviation.min())
+        self.latched = self._latched(self._course)
+        self._relays = stage.relays[: self.latched.tiers]
+        self._reached_hz = max([0.0, *bearable.triggers_hz[: self.latched.triggers]])
+
+    def settling(self) -> Iterator[LateLimit]:
+        """On the side of the loss."""
+        bearable, quantities = self._bearable, self._quantities
+        if (settled_hz := bearable.system.settled_deviation_hz) is None:
+            return
+        lasting = self._lasting(settled_hz)
+        most = lasting.bears(quantities)
+        yield LateLimit(quantities[LOSS] - most, lambda: lasting, self.latched, True)
+        if most > 1e-6 * quantities[LOSS]:
+            measure = partial(self._farthest, 1.0, self._since, settled_hz)
+            limit = self._simulated(measure, partial(self._by_loss, measure, most))
+            yield limit._replace(latched=self._in_time(settled_hz))
+
+    def _in_time(self, settled_hz: float) -> Latched:
+        """A latch beyond the settled deviation is of no use if reached after `settle_time`."""
+        course, since = self._course, min(self._since, self._course.time_s[-1])
+        early = (self._way * course.fall_hz[course.time_s <= since]).max()
+        by_hz = max(settled_hz, early, self._way * course.fall_at(since)) + 1e-8
+        triggers_hz = self._bearable.triggers_hz[: self.latched.triggers]
+        tiers = sum(relay.fall_hz <= by_hz for relay in self._relays)
+        return Latched(int(tiers), int(sum(hz <= by_hz for hz in triggers_hz)))
+
+    def overshoot(self, relay_hz: float) -> Iterator[LateLimit]:
+        """`relay_hz` is how far a rise may swing back before it is too near an armed tier."""
+        bearable, settled_hz = self._bearable, self._bearable.system.settled_deviation_hz
+        limits = [(0.0, bearable.overshoot_limit_hz), (self._since, settled_hz or np.inf)]
+        if relay_hz <= bearable.overshoot_limit_hz:
+            limits.append((0.0, relay_hz))
+        lasts = False
+        for number, (_, limit_hz) in enumerate(limits):
+            if limit_hz < np.inf and any(self.latched):
+                excess, plane = self._surplus(limit_hz)
+                lasts |= excess > 1e-3 * self._quantities[LOSS]
+                yield LateLimit(excess, plane, self.latched, False, True, number == 2)
+        for number, (since, limit_hz) in enumerate(limits):
+            if limit_hz < np.inf and not lasts:
+                measure = partial(self._farthest, -1.0, since, limit_hz)
+                yield self._simulated(measure)._replace(for_relay=number == 2)
+
+    def later_swing(self) -> Iterator[LateLimit]:
+        """Response against an overshoot can send the frequency deeper than it first went."""
+        deviation = self._way * self._course.fall_hz
+        if deviation[: deviation.argmax()].min(initial=0.0) < 0:
+            yield self._simulated(partial(self._farthest, 1.0, 0.0, self._stage.limit_hz))
+        elif self._thrown_back.any() and self._bearable.system.settled_deviation_hz is None:
+            lasting = self._lasting(self._stage.limit_hz)
+            excess = self._quantities[LOSS] - lasting.bears(self._quantities)
+            yield LateLimit(excess, lambda: lasting, self.latched)
+
+    @cached_property
+    def _triggered(self) -> Bools:
+        """By holding: whether it is a trigger that the loss has latched."""
+        trigger_hz = self._bearable.trigger_hz
+        return self._bearable.own & (trigger_hz > 0) & (trigger_hz <= self._reached_hz)
+
+    @cached_property
+    def _thrown_back(self) -> Bools:
+        """By holding: whether it is an opposing trigger that the overshoot has latched."""
+        trigger_hz = self._bearable.trigger_hz
+        return ~self._bearable.own & (trigger_hz > 0) & (trigger_hz <= self._overshoot_hz)
+
+    def _lasting(self, at_hz: float) -> Plane:
+        plane = self._bearable.lasting(self._quantities, at_hz, self._relays, self._reached_hz)
+        plane.slopes[self._bearable.held] -= self._thrown_back
+        return plane
+
+    def _surplus(self, at_hz: float) -> tuple[float, Callable[[], Plane]]:
+        """relief·shed + latched triggers − loss ≤ damping + response, at a steady overshoot."""
+        bearable, quantities = self._bearable, self._quantities
+        against = bearable.acts & ~bearable.own
+        slopes = bearable.lasting_slopes(quantities, at_hz, against, self._overshoot_hz)
+        slopes[bearable.held] -= self._triggered
+        slopes[LOSS] = 2.0
+        shed = sum(relay.size_mw for relay in self._relays)
+        plane = Plane(slopes, -shed * (bearable.simulator.relief + slopes[DEMAND]))
+        return quantities[LOSS] - plane.bears(quantities), lambda: plane
+
+    def _latched(self, course: Course) -> Latched:
+        deepest_hz = (self._way * course.fall_hz).max() + 1e-8
+        triggers = sum(hz <= deepest_hz for hz in self._bearable.triggers_hz)
+        return Latched(int(np.isfinite(course.reached_s).sum()), int(triggers))
+
+    def _farthest(
+        self, side: float, since_s: float, limit_hz: float, course: Course
+    ) -> tuple[float, float]:
+        """A `Measure`: on the side of the loss if `side` is 1, and on the other if it is −1."""
+        time, away = course.time_s, side * self._way * course.fall_hz
+        if time[-1] < since_s:
+            return away[-1] / limit_hz, since_s
+        first = int(time.searchsorted(since_s))
+        at_first, later = side * self._way * course.fall_at(since_s), away[first:]
+        farthest = max(at_first, float(later.max()))
+        when = time[first + int((later >= farthest - 1e-5 * limit_hz).argmax())]
+        return farthest / limit_hz, float(when)
+
+    def _simulated(
+        self, measure: Measure, plane: Callable[[float], Plane | None] | None = None
+    ) -> LateLimit:
+        share, when_s = measure(self._course)
+        length_s = 1.2 * when_s + 2.0  # the changed faults need no more
+        made = partial(plane or partial(self._tangent, measure), length_s)
+        return LateLimit(min(share, FARTHEST) - 1 + SAFE_SIDE, made, self.latched)
+
+    def _excess(self, measure: Measure, length_s: float, timed: bool, fault: Disturbance) -> float:
+        """A change may miss what the fault itself reaches. If `timed`, each keeps its time."""
+        if timed:
+            times = self._course.reached_s.tolist()
+            relays = [
+                r._replace(fall_hz=np.inf, reached_s=t)
+                for r, t in zip(self._relays, times, strict=False)
+            ]
+            begun = zip(self._bearable.simulator.services, self._course.begun_s, strict=True)
+            triggered = [
+                (s["sign"] * s["trigger"], t) for s, t in begun if s["trigger"] and t < np.inf
+            ]
+            fault = fault._replace(relays=relays, triggered=triggered)
+        course = self._bearable.simulator.run(fault, length_s)
+        if not timed and any(np.less(self._latched(course), self.latched)):
+            raise _LatchesDiffer
+        return measure(course)[0] - 1
+
+    def _by_loss(self, measure: Measure, most: float, length_s: float) -> Plane | None:
+        """Where a smaller loss settles, unless that would miss a latch."""
+        quantities, length_s = self._quantities, max(length_s, self._course.time_s[-1])
+        excess = partial(self._excess, measure, length_s, False)
+        try:
+            found = self._bearable.plane(excess, quantities, self._relays, most, both_ways=True)
+        except _LatchesDiffer:
+            return self._settling_tangent(measure, length_s)
+        # Inertia slows a recovery, and response puts off a latch.
+        return found and found.lenient(quantities, EVERY if any(self.latched) else [INERTIA])
+
+    def _tangent(self, measure: Measure, length_s: float) -> Plane:
+        """At the fault itself, since a larger loss may as well lessen an overshoot as add to it."""
+        return self._own_tangent(measure, length_s).lenient(self._quantities, EVERY)
+
+    def _settling_tangent(self, measure: Measure, length_s: float) -> Plane:
+        """A fault that latches just before `settle_time` is far out, and no small change helps it.
+
+        So its plane is made on the way to one that settles, if one is found.
+        """
+        quantities = self._quantities
+        if self._bounds and measure(self._course)[0] > FAR_OUT:
+            edge = self._edge(measure, *self._bounds)
+            nearer = edge and edge._own_tangent(measure, length_s)
+            if nearer and nearer.bears(quantities) < quantities[LOSS] * (1 - FIRM):
+                return nearer.lenient(quantities, EVERY)
+        return self._tangent(measure, length_s)
+
+    def _edge(self, measure: Measure, least: Floats, most: Floats) -> "Recovery | None":
+        """A fault with the same latches that just keeps to the limit."""
+        quantities = self._quantities
+
+        def keeping(share: float, end: Floats) -> Recovery | None:
+            other = Recovery(self._bearable, quantities + share * (end - quantities), self._stage)
+            keeps = other.latched == self.latched and measure(other._course)[0] < 1
+            return other if keeps else None
+
+        bearable, ends = self._bearable, [*deeper_faults(self._bearable, quantities, least, most)]
+        stronger = ends[0].copy()
+        stronger[bearable.held][self._triggered] = most[bearable.held][self._triggered]
+        for end in [*ends, stronger]:
+            for share in (0.25, 0.5, 0.75, 1.0):
+                if found := keeping(share, end):
+                    for halvings in range(3, 9):
+                        if nearer := keeping(share - 0.5**halvings, end):
+                            found, share = nearer, share - 0.5**halvings
+                    return found
+        return None
+
+    def _own_tangent(self, measure: Measure, length_s: float) -> Plane:
+        quantities, loss = self._quantities, self._quantities[LOSS]
+        fault = self._fault._replace(relays=self._relays)
+
+        def plane(timed: bool) -> Plane:
+            excess = partial(self._excess, measure, length_s, timed)
+            here = excess(fault)
+
+            def gain(changed: Disturbance) -> float:
+                return float((here - excess(changed)) * loss)
+
+            slopes = self._bearable.slopes(gain, fault, quantities, True, {})
+            larger = fault._replace(losses=losses_of(self._way * loss * (1 + NUDGE)))
+            slopes[LOSS] = 1 + max(gain(larger) / (loss * NUDGE), -STEEPEST)
+            return Plane(slopes, loss * (1 - here - INSIDE) - float(slopes @ quantities))
+
+        with suppress(_LatchesDiffer):
+            return plane(timed=False)
+        return plane(timed=True)

@@ -1,0 +1,225 @@
+"""One fault at one solution: the limits that hold there, and a row for each that it breaks.
+
+After its quantities come its flags. For each tier: whether the loss pays for it, whether it is
+armed, and whether this swing may reach it. Then for each trigger, whether it may reach that.
+A limit holds for some values of the flags, and any other value lifts its row out of reach.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.physics.bearable import LOSS, Bearable, Plane, Stage
+from ufls_dsl.physics.limits import Limit, is_damped, rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.reaching import reaching
+from ufls_dsl.physics.recovery import LateLimit, Recovery
+from ufls_dsl.physics.simulator import Relay
+from ufls_dsl.search.nadir.faults import NOISE
+
+WHOLE = 1e-6
+NO_LOSS = 1e-6
+LOCAL_LIFT = 1.25  # of what a local row needs
+LEAST_LIFT = 0.05
+ASTRAY = 0.02  # a fault that passes an early limit by so much has no recovery worth judging
+
+Row: TypeAlias = tuple[Floats, float]  # weights·values ≥ least
+
+
+class Given(NamedTuple):
+    """The flags, by their place among the values, that are off and on wherever a limit holds."""
+
+    off: tuple[int, ...] = ()
+    on: tuple[int, ...] = ()
+
+
+@dataclass(eq=False)
+class SimulatedFault:
+    bearable: Bearable
+    relays: list[Relay]
+    relay_margin_hz: float
+    limits_rocof: bool
+    decided: Bools  # by flag: whether it is a decision
+    bounds: tuple[Floats, Floats]  # on the quantities
+    constants: Floats  # the part of each value that is no decision
+    values: Floats
+    local: bool  # as `SimulatedFaults` has it
+
+    def __post_init__(self) -> None:
+        first, count = self.bearable.quantities, len(self.relays)
+        self._quantities, self._tiers = self.values[:first], count * (self.bearable.way > 0)
+        # Where each kind of flag begins.
+        self._paid, self._armed, self._reached, self._triggered = (
+            first + count * np.arange(4)
+        ).tolist()
+        self._paid_for = self._count(self._paid, self._tiers)
+        self._may_reach = min(self._count(self._reached, self._tiers), self._paid_for)
+        self._known: dict[tuple[int, float], list[Limit]] = {}
+
+    @cached_property
+    def excess(self) -> float:
+        return max([self.early_excess, *(limit.excess for limit in self._late)])
+
+    @cached_property
+    def early_excess(self) -> float:
+        """As far as the first arrest."""
+        if self.values[LOSS] <= NO_LOSS:
+            return -np.inf
+        stages = (self._worst(stage) for stage, _ in self._stages)
+        return max([*stages, *(limit.excess for limit in self._rocof)])
+
+    def cuts(self, tolerance: float, with_recovery: bool) -> Iterator[Row]:
+        for limit in self._rocof:
+            if limit.excess > tolerance and (plane := limit.cut(self._quantities)) is not None:
+                yield self._row(plane, Given())
+        for stage, given in (*self._stages[1:], *self._stages_by_payment(tolerance)):
+            for limit in self._limits(stage):
+                if limit.excess > tolerance and (plane := limit.cut(self._quantities)) is not None:
+                    yield self._row(plane, given, local=self.local)
+        claims = set()
+        for late in self._late if with_recovery else ():
+            if late.excess > tolerance:
+                given = self._given(late)
+                claims |= {flag for flag in given.off if self._is_on(flag)}
+                if not any(map(self._is_on, given.off)) and (plane := late.plane()) is not None:
+                    yield self._row(plane, given)
+        yield from map(self._must_reach, sorted(claims))
+
+    def wasted_flags(self) -> Bools:
+        """By flag: the tiers that it need not pay for, nor reach."""
+        wasted = np.zeros(len(self.values), bool)
+        paid = self._paid_for * bool(self.values[LOSS] > NO_LOSS)
+        if not self.decided[: self._tiers].any():
+            return wasted[self._paid :]
+        while paid and self._worst(self._paying(paid - 1)[0]) <= 10 * NOISE:
+            paid -= 1
+        for first in (self._paid, self._reached):
+            wasted[first + paid : first + self._tiers] = True
+        return wasted[self._paid :]
+
+    @property
+    def _plant_bounds(self) -> tuple[Floats, Floats]:
+        return self.constants[: self._paid], self.bounds[1]
+
+    def _count(self, first: int, count: int) -> int:
+        return int((self.values[first : first + count] > WHOLE).sum())
+
+    def _is_on(self, flag: int) -> bool:
+        return bool(self.values[flag] > 1 - WHOLE)
+
+    def _is_decided(self, flag: int) -> bool:
+        return bool(self.decided[flag - self._paid])
+
+    def _short_of_tier(self, first: int, tier: int, margin_hz: float) -> tuple[Stage, Given]:
+        """For a loss whose flags from `first` on are set for the tiers before this one."""
+        armed = tier < self._tiers and self._is_on(self._armed + tier)
+        stage = stage_of(self.relays, self.bearable.limit_hz, tier, armed, margin_hz)
+        return stage, Given((first + tier,) * (tier < self._tiers), (self._armed + tier,) * armed)
+
+    def _paying(self, tiers: int) -> tuple[Stage, Given]:
+        return self._short_of_tier(self._paid, tiers, self.relay_margin_hz)
+
+    @cached_property
+    def _stages(self) -> list[tuple[Stage, Given]]:
+        """How deep it may go: by what it pays for, and then by whatever else stops it sooner."""
+        stages, triggers_hz = [self._paying(self._paid_for)], self.bearable.triggers_hz
+        if self._may_reach < self._paid_for:
+            stages.append(self._short_of_tier(self._reached, self._may_reach, 0.0))
+        if (count := self._count(self._triggered, len(triggers_hz))) < len(triggers_hz):
+            at_hz = triggers_hz[count] * (1 - 1e-9)
+            relays = [relay for relay in self.relays[: self._tiers] if relay.fall_hz < at_hz]
+            if at_hz < min(stage.limit_hz for stage, _ in stages):
+                stages.append((Stage(relays, at_hz), Given((self._triggered + count,))))
+        return stages
+
+    def _stages_by_payment(self, tolerance: float) -> Iterator[tuple[Stage, Given]]:
+        """Its own, and each later one while they fail, or a solver would only move on to that."""
+        for tiers in range(self._paid_for, self._tiers + 1):
+            stage, given = self._paying(tiers)
+            may_pay = tiers < self._tiers and self._is_decided(self._paid + tiers)
+            if may_pay and self._gains_nothing_by(tiers):
+                continue
+            yield stage, given
+            if not may_pay or self._worst(stage) <= tolerance:
+                return
+
+    def _gains_nothing_by(self, tier: int) -> bool:
+        """Whether the next tier is sure to trip with it. The next stage's row then holds here."""
+        armed = self._armed + tier + 1
+        if tier + 1 >= self._tiers or self._is_decided(armed) or not self._is_on(armed):
+            return False
+        return self._paying(tier)[0] == self._paying(tier + 1)[0]
+
+    @cached_property
+    def _rocof(self) -> list[Limit]:
+        return [rocof_limit(self.bearable, self._quantities)] if self.limits_rocof else []
+
+    def _limits(self, stage: Stage) -> list[Limit]:
+        if (key := (len(stage.relays), stage.limit_hz)) not in self._known:
+            limits = stage_limits(self.bearable, self._quantities, stage)
+            if is_damped(self.bearable, self._quantities, stage):
+                limits = islice(limits, 1)  # the others need a simulation, which would be stiff
+            self._known[key] = [*limits]
+        return self._known[key]
+
+    def _worst(self, stage: Stage) -> float:
+        return max(limit.excess for limit in self._limits(stage))
+
+    @cached_property
+    def _late(self) -> list[LateLimit]:
+        """Those whose rows would cut this solution off: a fraction of a flag lifts a row."""
+        bearable, (stage, _) = self.bearable, self._stages[self._may_reach < self._paid_for]
+        if not bearable.recovers or not -np.inf < self.early_excess <= ASTRAY:
+            return []
+        if is_damped(bearable, self._quantities, stage):
+            return []
+        relay_hz = np.inf
+        if bearable.way < 0 and self.relays and self._is_on(self._armed):
+            relay_hz = self.relays[0].fall_hz - self.relay_margin_hz
+        recovery = Recovery(bearable, self._quantities, stage, self._plant_bounds)
+        limits = [*recovery.settling(), *recovery.overshoot(relay_hz), *recovery.later_swing()]
+        return [limit for limit in limits if self._applies(self._given(limit))]
+
+    def _given(self, limit: LateLimit) -> Given:
+        counts = self._tiers, len(self.bearable.triggers_hz)
+        chains = [*zip((self._reached, self._triggered), limit.latched, counts, strict=True)]
+        off = [first + some for first, some, count in chains if some < count]
+        on = [first + some - 1 for first, some, _ in chains if some]
+        on = on * (not limit.holds_with_fewer) + [self._armed] * limit.for_relay
+        return Given(tuple(off) * (not limit.holds_with_more), tuple(on))
+
+    def _applies(self, given: Given) -> bool:
+        """A solution that claims a latch which the fall does not reach is cut off for that."""
+        if any(map(self._is_on, given.off)):
+            return True
+        return all(self.values[flag] <= WHOLE for flag in given.off) and all(
+            map(self._is_on, given.on)
+        )
+
+    def _must_reach(self, flag: int) -> Row:
+        """More inertia or response is not always safer: the fall must be as deep as it claims."""
+        if flag < self._triggered:
+            at_hz = self.relays[flag - self._reached].fall_hz
+        else:
+            at_hz = self.bearable.triggers_hz[flag - self._triggered]
+        earlier = [relay for relay in self.relays[: self._may_reach] if relay.fall_hz < at_hz]
+        plane = reaching(self.bearable, self._quantities, self._plant_bounds, earlier, at_hz)
+        return self._row(plane, Given(on=(flag,)), -1.0)
+
+    def _row(self, plane: Plane, given: Given, side: float = 1.0, local: bool = False) -> Row:
+        """With `side` −1, the loss is held above the plane."""
+        weights, least = np.zeros(len(self.values)), -side * plane.height
+        own = weights[: self._paid]
+        own[:] = side * plane.slopes
+        own[LOSS] -= side
+        lift = max(least - float(own @ np.where(own > 0, *self.bounds)), 0.0)
+        needed = LOCAL_LIFT * max(1 - plane.bears(self._quantities), 0.0) + LEAST_LIFT
+        for flag in given.off:
+            weights[flag] += min(lift, needed) if local else lift
+        for flag in given.on:
+            weights[flag] -= lift
+        return weights, least - lift * len(given.on)

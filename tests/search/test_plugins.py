@@ -8,7 +8,7 @@ from tests.search.agreement import givers
 from ufls_dsl.search import plugins
 from ufls_dsl.search.bounds.linear import LinearRelaxation
 from ufls_dsl.search.heuristics.neighbourhoods import Disputed, FewSteps, FewUnits
-from ufls_dsl.search.heuristics.relax_and_fix import QuickRelaxAndFix, RelaxAndFix
+from ufls_dsl.search.heuristics.relax_and_fix import BY_STEPS, QuickRelaxAndFix, RelaxAndFix
 from ufls_dsl.search.one_step import switches
 from ufls_dsl.search.plugin import Bound, Stage, Turn
 from ufls_dsl.search.state import SearchState
@@ -87,7 +87,9 @@ def test_heuristics_alone_come_near_the_optimum(solve_with, overrides):
     assert optimum * (1 - 1e-4) <= best <= optimum * 1.01
 
 
-@pytest.mark.parametrize("heuristic", [RelaxAndFix, FewSteps, Disputed, FewUnits])
+@pytest.mark.parametrize(
+    "heuristic", [RelaxAndFix("steps", BY_STEPS), FewSteps(), Disputed(), FewUnits()]
+)
 def test_each_heuristic_improves_a_wasteful_schedule(solve_with, heuristic):
     class AllUnitsOn(QuickRelaxAndFix):
         name = "all units on"
@@ -98,7 +100,7 @@ def test_each_heuristic_improves_a_wasteful_schedule(solve_with, heuristic):
             yield from super().turns(state)
             program.lower[online] = least
 
-    result = solve_with(fleet(), AllUnitsOn(), LinearRelaxation(), heuristic())
+    result = solve_with(fleet(), AllUnitsOn(), LinearRelaxation(), heuristic)
     assert givers(result.search)[0] == heuristic.name
     saved = sum(part.cost_saved for part in result.search)
     assert cost(result) + saved == pytest.approx(cost(solve_with(fleet(), AllUnitsOn())), rel=1e-5)
@@ -139,7 +141,7 @@ def test_a_numerical_failure_is_recorded_and_the_rest_go_on(solve_with):
     result = solve_with(fleet(), Faulty(fail), *plugins.heuristics(), BranchAndPrice(StepStore()))
     assert (result.status, result.secure) == ("optimal", True)
     assert "accurately" in result.search[0].failure
-    assert any(note.startswith("faulty gave up") for note in result.notes)
+    assert any(note.startswith("numerical trouble in faulty") for note in result.notes)
 
 
 @pytest.mark.parametrize(("bound", "place"), [(np.inf, 1), (1e9, 1), (1e9, 0)])

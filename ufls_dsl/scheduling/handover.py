@@ -44,6 +44,8 @@ class Handover:
         own = [row for name, rows in f.constraints.items() if name not in COUPLING for row in rows]
         self._coupling = ~lowering.rows_of(own)
         self._lazy = lowering.rows_of(row for name in LAZY for row in f.constraints.get(name, ()))
+        waits = [f.model.horizon.steps_in(each.startup_time_h) for each in f.model.generators]
+        self._lead = max(waits, default=0)
         self._lone_unit = _lone_units(f.model, self._online[: f.tree.whole_unit_nodes])
         self._faults: OpenFaults
         if compilation.simulated is None:
@@ -74,6 +76,7 @@ class Handover:
             lone_unit,
             self._coupling,
             self._lazy,
+            self._lead,
         )
 
 

@@ -8,7 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.results.data.search_log import CONTRADICTED, INACCURATE, SearchPart
+from ufls_dsl.results.data.search_log import CONTRADICTED, INACCURATE, UNRESOLVED, SearchPart
 from ufls_dsl.search.nadir.polish import polish
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.plugin import Bound, Plugin, Stage, Turn, Turns
@@ -17,12 +17,12 @@ from ufls_dsl.search.state import Contradiction, SearchState
 from ufls_dsl.search.steps.look_ahead import LookAhead
 from ufls_dsl.solvers.effort import OutOfTime, spending
 from ufls_dsl.solvers.kept_alive import SimplexFailure, Unbounded
-from ufls_dsl.solvers.program import Answer, Limits
+from ufls_dsl.solvers.program import Answer, Limits, relative_gap
 
 MEMORY = 1.0  # the work after which a plug-in's earlier gains count for little
 BRISK = 5.0  # a plug-in is most favoured if, at its recent rate, this work would close the gap
 FAVOUR = 3.0  # it then gets so many shares more
-MOST_FRUITLESS = 8  # turns in a row, that a heuristic may keep the closing stage waiting
+WIDE = 0.03  # with such a gap, an untried plug-in is favoured too
 LEAST_WORK = 1e-3  # that a turn is charged
 
 FAILURES = {SimplexFailure: INACCURATE, Contradiction: CONTRADICTED}
@@ -80,6 +80,7 @@ class _Account:
     part: SearchPart
     ended: bool = False
     waiting: bool = False
+    untried: bool = True  # it has not yet finished anything that could have gained
     fruitless: int = 0
     charged: float = 0.0  # its work so far, less a discount for its gains
     recent_gain: float = 0.0
@@ -117,7 +118,8 @@ class _Loop:
         ]
         if len(faults):
             seconds, cuts = state.effort.separating_s, state.effort.cuts
-            parts.append(SearchPart(faults.name, "separator", None, seconds, cuts=cuts))
+            own = SearchPart(faults.name, "separator", None, seconds, cuts=cuts)
+            parts.append(replace(own, failure=UNRESOLVED if state.effort.unresolved else None))
         return tuple(parts)
 
     def _is_over(self) -> bool:
@@ -131,8 +133,10 @@ class _Loop:
         self._accounts += accounts
         while not self._is_over():
             ready = [each for each in accounts if not (each.ended or each.waiting)]
-            if self._state.incumbent is not None and not any(map(_may_close_gap, ready)):
-                ready = [each for each in ready if each.fruitless < MOST_FRUITLESS]
+            if self._state.incumbent is not None and not any(
+                isinstance(a.plugin, Bound) for a in ready
+            ):
+                ready = [each for each in ready if each.fruitless < each.plugin.tries]
             if not ready:
                 return
             account = min(ready, key=lambda each: each.charged)
@@ -144,6 +148,8 @@ class _Loop:
                 if other.waiting:  # it saves up no turns while it waits
                     other.waiting, other.charged = False, max(other.charged, account.charged)
             pace = min(account.rate * BRISK / self._open_gap(), 1.0)
+            gap = relative_gap(self._state.cost, self._state.lower_bound)
+            pace = 1.0 if account.untried and (gap is None or gap > WIDE) else pace
             account.charged += work / (account.plugin.share * (1 + FAVOUR * pace))
 
     def _open_gap(self) -> float:
@@ -163,6 +169,9 @@ class _Loop:
         try:
             turn = next(account.turns, None)
             account.ended, account.waiting = turn is None, turn is Turn.WAITING
+            account.untried &= turn is not Turn.WORKED
+            fruitless = account.fruitless + (turn is Turn.WORKED)
+            account.fruitless = 0 if state.cost < cost else fruitless
         except Unbounded:  # of a part, this proves nothing; the closing solver has the whole
             account.ended = True
         except (SimplexFailure, Contradiction) as error:
@@ -184,7 +193,6 @@ class _Loop:
             )
         work = max(state.effort.work - work, LEAST_WORK)
         if not account.waiting:
-            account.fruitless = 0 if state.cost < cost else account.fruitless + 1
             fade = np.exp(-work / MEMORY)
             account.recent_gain = account.recent_gain * fade + saved + raised
             account.recent_work = account.recent_work * fade + work
@@ -196,11 +204,6 @@ class _Loop:
                 account.ended = True
                 account.part = replace(account.part, failure=CONTRADICTED)
         self._prover = None
-
-
-def _may_close_gap(account: _Account) -> bool:
-    """An opening heuristic is not cut short either."""
-    return isinstance(account.plugin, Bound) or account.plugin.stage is Stage.OPENING
 
 
 def _gain(change: float) -> float:

@@ -10,6 +10,7 @@ from ufls_dsl.search.state import SearchState
 
 class Turn(Enum):
     WORKED = auto()
+    PARTWAY = auto()  # through work that gains nothing until it ends
     WAITING = auto()  # it has nothing to do until another plug-in has had a turn
 
 
@@ -31,6 +32,7 @@ class Plugin(ABC):
     kind: ClassVar[str]
     stage: Stage = Stage.IMPROVING
     share = 1.0  # of the work in the improving stage, before its gains count
+    tries = 8  # fruitless turns in a row, for which a heuristic may keep the closing stage waiting
     solver = "highs"
 
     def applies(self, state: SearchState) -> bool:

@@ -6,7 +6,12 @@ from ufls_dsl.search.bounds.branch_and_cut import BranchAndCut
 from ufls_dsl.search.bounds.linear import LinearRelaxation, RelaxationByUnits
 from ufls_dsl.search.heuristics.mip_rounding import MipRounding
 from ufls_dsl.search.heuristics.neighbourhoods import Disputed, FewSteps, FewUnits
-from ufls_dsl.search.heuristics.relax_and_fix import QuickRelaxAndFix, RelaxAndFix
+from ufls_dsl.search.heuristics.relax_and_fix import (
+    BY_STEPS,
+    BY_STRETCHES,
+    QuickRelaxAndFix,
+    RelaxAndFix,
+)
 from ufls_dsl.search.plugin import Plugin
 from ufls_dsl.search.steps.branch_and_price import BranchAndPrice
 from ufls_dsl.search.steps.look_ahead import LookAhead
@@ -36,7 +41,8 @@ def heuristics() -> list[Plugin]:
         LinearRelaxation(QUICK_RELAXATION),
         QuickRelaxAndFix(),
         LinearRelaxation(),
-        RelaxAndFix(),
+        RelaxAndFix("stretches", BY_STRETCHES),
+        RelaxAndFix("steps", BY_STEPS),
         FewSteps(),
         Disputed(),
         FewUnits(),

@@ -28,6 +28,7 @@ class Problem:
     lone_unit: Ints  # by fault: the `online` column of the single unit that is all it loses, or −1
     coupling: Bools  # by row: whether it ties the units of a step together, as the balance does
     lazy: Bools  # by row: whether it seldom binds, and may wait until a solution breaks it
+    lead: int  # the most steps from a unit's order to its start
 
     @cached_property
     def step(self) -> Ints:

@@ -32,6 +32,7 @@ class SearchState:
         self.withdrawn = 0  # how many of them a later schedule has shown to be false
         # From the best relaxation so far, for heuristics to follow.
         self.relaxed: Floats | None = None
+        self.mixed: Floats | None = None  # the same, once it is a mix of secure steps
         self.duals: Floats | None = None  # by row
         self.obstacle = "The search could go no further"  # if it ends with the gap open
         self.trusted = False  # whether something that gives no bound said that it met the gap

@@ -26,6 +26,7 @@ class Effort:
     deadline: float = np.inf  # by `time.perf_counter`
     work: float = 0.0  # about a second's worth for each unit
     cuts: int = 0  # the lazy constraints that separators have added
+    unresolved: int = 0  # trial schedules that they could neither pass nor cut off
     separating_s: float = 0.0
 
     @classmethod

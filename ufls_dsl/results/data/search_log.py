@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 INACCURATE = "a linear program could not be solved accurately"
+UNRESOLVED = "a trial schedule could be neither passed nor cut off, and was set aside"
 CONTRADICTED = "its bound was above a schedule in hand, and was not used"
 
 
@@ -20,7 +21,7 @@ class SearchPart:
     cuts: int = 0
     gave_schedule: bool = False  # the final one
     gave_bound: bool = False
-    failure: str | None = None  # why it gave up, if it met numerical trouble
+    failure: str | None = None  # any numerical trouble that it met
 
     @property
     def identity(self) -> tuple[str, str, str | None]:
@@ -58,4 +59,4 @@ def summed(parts: Iterable[SearchPart]) -> tuple[SearchPart, ...]:
 
 def failures(parts: Iterable[SearchPart]) -> list[str]:
     """A note for each part that met numerical trouble."""
-    return [f"{part.name} gave up: {part.failure}" for part in parts if part.failure]
+    return [f"numerical trouble in {part.name}: {part.failure}" for part in parts if part.failure]

@@ -72,7 +72,7 @@ class Disputed(NeighbourhoodSearch):
     name = "neighbourhood of the relaxation"
 
     def neighbourhoods(self, state: SearchState, random: Random) -> Iterator[Neighbourhood]:
-        for nodes in _stretches(state, random, 6, 13):
+        for nodes in _stretches(state, random, 6, 32):
             disputed = _dispute(state) > random.uniform(DISPUTED, 0.5)
             yield Neighbourhood(nodes, disputed & nodes[:, None])
 
@@ -91,7 +91,7 @@ class FewUnits(NeighbourhoodSearch):
         while True:
             dispute = _dispute(state) + DISPUTED * (problem.online >= 0)
             node, first = divmod(_pick(random, dispute.ravel() ** 2), len(size))
-            nodes = _around(state, random, node, 5, 12)
+            nodes = _around(state, random, node, 5, 28)
             appeal = dispute[nodes].mean(axis=0) * random.random(len(size))
             appeal /= ALIKE + abs(size - size[first])
             appeal[first] = np.inf

@@ -1,5 +1,6 @@
 """The heuristics that build a schedule from nothing, by a sweep through time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,16 +9,19 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.fractions import WHOLE
 from ufls_dsl.search.heuristics.sweep import Sweep
-from ufls_dsl.search.plugin import Heuristic, Stage, Turns
+from ufls_dsl.search.plugin import Heuristic, Stage, Turn, Turns
 from ufls_dsl.search.state import SearchState
 
 # A rough schedule is not to choose lost load by mistake, so it takes that to be dearer.
 QUICK = Sweep(steps=2, ahead=1, noticeable=1e-2, aversion=10.0)
-CAREFUL = (
-    Sweep(steps=1, ahead=1, noticeable=5e-4, solves=40, aversion=3.0),
-    Sweep(steps=1, ahead=2, noticeable=5e-4, solves=50),
-    Sweep(steps=2, ahead=1, noticeable=3e-4, solves=100),
-    Sweep(steps=1, ahead=4, noticeable=3e-4, solves=60),
+# Long stretches see minimum times and dear starts. Single steps fit like units closely to demand.
+BY_STRETCHES = tuple(
+    Sweep(steps, ahead, noticeable=2e-3)
+    for steps, ahead in ((4, 4), (3, 3), (6, 4), (2, 5), (5, 6))
+)
+BY_STEPS = tuple(
+    Sweep(steps, ahead, noticeable=5e-4, solves=solves)
+    for steps, ahead, solves in ((1, 1, 40), (1, 2, 50), (2, 1, 100))
 )
 
 
@@ -35,15 +39,19 @@ class QuickRelaxAndFix(Heuristic):
 class RelaxAndFix(Heuristic):
     """Each sweep has the best bound's prices. It persists until there is a schedule."""
 
-    name = "relax-and-fix"
+    share, tries = 0.6, 1
+
+    def __init__(self, by: str, sweeps: Sequence[Sweep]) -> None:
+        self.name, self._sweeps = f"relax-and-fix by {by}", sweeps
 
     def applies(self, state: SearchState) -> bool:
         return state.problem.secured or state.incumbent is None
 
     def turns(self, state: SearchState) -> Turns:
-        for sweep in CAREFUL:
-            persistent = replace(sweep, most_back=np.inf)
-            yield from (persistent if state.incumbent is None else sweep).run(state)
+        for sweep in self._sweeps:
+            most_back = np.inf if state.incumbent is None else sweep.most_back
+            yield from replace(sweep, most_back=most_back, near=state.mixed).run(state)
+            yield Turn.WORKED
 
 
 def complete(state: SearchState, x: Floats) -> Turns:

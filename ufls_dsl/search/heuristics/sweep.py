@@ -42,12 +42,11 @@ class Sweep:
         while not done[: problem.whole_unit_nodes].all():
             first = int(done.argmin())
             back = back if problem.step[first] <= dead_end else 0
+            ahead = max(self.ahead, problem.lead) + back
             for steps, thorough in ((self.steps, False), (1, True))[bool(back) :]:
-                own, seen = (
-                    problem.stretch(first, steps + more) for more in (0, self.ahead + back)
-                )
+                own, seen = (problem.stretch(first, steps + more) for more in (0, ahead))
                 found = self._schedule(state, x, done, own, seen, thorough)
-                yield Turn.WORKED
+                yield Turn.PARTWAY
                 if found is not None:
                     x, done, stretches = found, done | own, stretches + 1
                     break

@@ -8,20 +8,18 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.solvers.program import Program
 
 MOST_PASSES = 4
-MOST_KNOWN = 20_000
+MOST_KNOWN = 1_000_000  # bounds, at 32 bytes each
 _IN_USE: WeakValueDictionary[object, "Implications"] = WeakValueDictionary()
 
 
 def implications_of(program: Program, integers: Ints) -> "Implications":
     """Steps differ in their data but seldom in these rows, so they share what is worked out."""
-    dense = program.matrix.toarray()
-    own = np.count_nonzero(dense[:, integers], axis=1) == np.count_nonzero(dense, axis=1)
-    both = own & np.isfinite(program.row_upper)
-    rows = np.vstack([dense[own], -dense[both]])[:, integers]
+    own = abs(program.matrix) @ ~np.isin(np.arange(len(program.cost)), integers) == 0
+    both, of_integers = own & np.isfinite(program.row_upper), program.matrix[:, integers].tocsr()
+    rows = np.vstack([of_integers[own].toarray(), -of_integers[both].toarray()])
     least = np.concatenate([program.row_lower[own], -program.row_upper[both]])
-    return _IN_USE.setdefault(
-        (rows.tobytes(), least.tobytes(), rows.shape), Implications(rows, least)
-    )
+    key = rows.tobytes(), least.tobytes(), rows.shape
+    return _IN_USE.get(key) or _IN_USE.setdefault(key, Implications(rows, least))
 
 
 class Implications:
@@ -37,7 +35,7 @@ class Implications:
     def narrow(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats] | None:
         """None if no values within the bounds meet the rows."""
         if (key := lower.tobytes() + upper.tobytes()) not in self._known:
-            if len(self._known) >= MOST_KNOWN:
+            if len(self._known) * len(lower) >= MOST_KNOWN:
                 self._known.clear()
             self._known[key] = self._narrow(lower, upper)
         return self._known[key]

@@ -9,7 +9,18 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
 
-FIELDS = ("name", "patterns", "floor", "dual", "low", "high", "bound", "_pattern_cost", "barred")
+FIELDS = (
+    "name",
+    "patterns",
+    "floor",
+    "dual",
+    "low",
+    "high",
+    "bound",
+    "_pattern_cost",
+    "barred",
+    "parked",
+)
 
 
 class Leaves:
@@ -24,6 +35,7 @@ class Leaves:
         self.low, self.high = np.tile(low, (count, 1)), np.tile(high, (count, 1))
         self.bound, self._pattern_cost = np.full(count, -np.inf), np.zeros(count)  # as last priced
         self.barred = np.zeros(count)  # infinite for a leaf that is ruled out for now
+        self.parked = np.zeros(count)  # infinite for one that can be neither solved nor divided
 
     def price(self, of_switches: Floats, of_others: Floats) -> None:
         if 2 * (dead := self.floor == np.inf).sum() > len(dead) + 16:
@@ -32,8 +44,12 @@ class Leaves:
         self._pattern_cost = self.patterns @ of_switches
         self.bound = self.floor + self._pattern_cost + self._gain(self.dual, self.low, self.high)
 
+    def least_bound(self) -> float:
+        return float((self.bound + self.barred).min(initial=np.inf))
+
     def cheapest(self) -> tuple[int, float]:
-        if not len(bounds := self.bound + self.barred):
+        """Of those that are worth a solve."""
+        if not len(bounds := self.bound + self.barred + self.parked):
             return -1, np.inf
         at = int(bounds.argmin())
         return at, float(bounds[at])

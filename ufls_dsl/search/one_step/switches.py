@@ -9,7 +9,7 @@ from ufls_dsl.compiler.roles import Role
 from ufls_dsl.solvers.program import Program
 
 MOST_SWITCHES = 12
-MOST_SETTINGS = 2_000_000  # in all the steps of a window, since each takes 300 bytes
+MOST_FIGURES = 3_000_000  # settings times priced columns in a window, at 24 bytes each
 
 
 class Switches(NamedTuple):
@@ -17,11 +17,14 @@ class Switches(NamedTuple):
     patterns: Floats  # [setting, column]
 
     @classmethod
-    def of(cls, program: Program, integers: Ints, role: Ints, steps: int = 1) -> "Switches":
-        """The first single units among `integers`, and any total that they alone make up."""
+    def of(cls, program: Program, integers: Ints, role: Ints, priced: int = 1) -> "Switches":
+        """The first single units among `integers`, and any total that they alone make up.
+
+        `priced` counts the columns with a price in all steps of the window.
+        """
         single = (role == Role.UNITS) & (program.lower == 0) & (program.upper == 1)
         units = integers[single[integers]][
-            : min(MOST_SWITCHES, (MOST_SETTINGS // steps).bit_length() - 1)
+            : min(MOST_SWITCHES, max((MOST_FIGURES // priced).bit_length() - 1, 0))
         ]
         settings = np.arange(2 ** len(units))[:, None] >> np.arange(len(units)) & 1
         columns, values = [*units], [*settings.T]

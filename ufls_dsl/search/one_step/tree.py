@@ -15,7 +15,7 @@ from ufls_dsl.search.nadir.relaxation import MOST_ROUNDS, Relaxation
 from ufls_dsl.search.one_step.boxes import Box, Boxes
 from ufls_dsl.search.one_step.leaves import Leaves
 from ufls_dsl.search.one_step.switches import Switches
-from ufls_dsl.solvers.kept_alive import SimplexFailure
+from ufls_dsl.solvers.effort import current_effort
 from ufls_dsl.solvers.program import Program
 
 ROUGH = 0.02  # of the nadir, while integers are still fractions
@@ -79,7 +79,8 @@ class Tree:
                 cheapest = leaves.bound[at] < best
                 solutions.insert(len(solutions) if cheapest else 0, x)
                 best = min(best, float(leaves.bound[at]))
-        if (bound := leaves.cheapest()[1]) >= best - slack or not self._seen:
+        bound = leaves.least_bound()
+        if leaves.cheapest()[1] >= best - slack or not self._seen:
             return Found(solutions, bound, None)
         return Found(solutions, bound, min(self._seen, key=lambda seen: abs(seen[0] - bound))[1])
 
@@ -148,20 +149,21 @@ class Tree:
                 self._replace(at, parts)
                 return None
             if not point:
-                break
+                return x
             excess = point.excess(FINE, self.faults.shed_at(x))
             if excess[worst := int(excess.argmax())] <= 0:
-                break
+                return x
             if not cheap:
                 return None
             if not self.relaxation.cut(point, FINE / 2):
                 if not self.faults.shed_at(x)[worst]:
-                    raise SimplexFailure  # no row can be found that cuts it off
+                    break  # no row can be found that cuts it off
                 self._replace(at, divide.narrow_credit(box, pattern, x, worst))
                 return None
-        else:
-            raise SimplexFailure
-        return x
+        # Its bound stays, so any gap that this leaves is shown.
+        self._leaves.parked[at] = np.inf
+        current_effort().unresolved += 1
+        return None
 
     def _solve(self, at: int, box: Box) -> Floats | None:
         """What is learnt from a leaf that is bounded by its pattern alone holds for all others."""

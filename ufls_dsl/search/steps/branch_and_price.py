@@ -126,7 +126,7 @@ class _Tree:
         for mixed in hull.settle(branch.duals, self._tolerance, enough):
             if mixed and is_root:
                 self._share_root()
-            yield Turn.WORKED
+            yield Turn.WORKED if mixed else Turn.PARTWAY
             if mixed:
                 self._take_incumbent()
         if (bound := max(hull.bound, branch.bound)) >= cutoff:
@@ -148,7 +148,7 @@ class _Tree:
         hull, state = self._hull, self._state
         if hull.bound > state.lower_bound:
             state.prove(hull.bound)
-            state.relaxed = hull.master.mix().mean
+            state.relaxed = state.mixed = hull.master.mix().mean
             state.duals = np.zeros(len(self._problem.coupling))
             state.duals[hull.parts.tie_rows] = hull.duals
 

@@ -8,7 +8,9 @@ Each window takes the prices only a little further, and beyond its first step th
 the master's stand-ins. So it is a guide and not a schedule, and no gap is proven for it.
 """
 
+from collections import deque
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +30,8 @@ from ufls_dsl.search.steps.step import Step
 from ufls_dsl.search.steps.store import StepStore
 
 FIRST_TOLERANCE = 0.01  # of the cost, in a window that has none before it
+FIRST_PASSES = 12
+SECOND_BEST = 0.02  # the gap that will do for a whole window, if the look-ahead finds nothing
 SLACK = 2e-4  # of a step's cost, for each step that it lies ahead
 NEAR_SOLVES, FAR_SOLVES = 30, 3  # in each step's tree, at one set of prices
 NOTICEABLE = 0.01  # of a step's cost: so much gain in the near steps is worth mixing again
@@ -59,7 +63,7 @@ class LookAhead(Heuristic):
         return state.limits.first_step_only
 
     def turns(self, state: SearchState) -> Turns:
-        parts = Parts(state.problem)
+        parts, state.gap = Parts(state.problem), max(state.gap, SECOND_BEST)
         self._search(parts, self._store.steps(parts), state.relaxation, state)
         yield Turn.WORKED
 
@@ -85,7 +89,7 @@ class LookAhead(Heuristic):
             parts.pay(best.duals),
         )
         pay += DAMPING * (latest[parts.tied] - pay)
-        self._pay = np.split(pay, np.cumsum([len(step.tied) for step in steps[:-1]]))
+        self._pay = _by_step(pay, steps)
         if (x := self._first_step(parts, best.mix)) is not None:
             state.offer(best.cost + float((program.cost - latest) @ (x - best.mix.mean)), x)
             state.trusted = True
@@ -105,9 +109,7 @@ class LookAhead(Heuristic):
         pay = self._pay[1:] + self._pay[-1:]
         if [len(each) for each in pay] != [len(step.tied) for step in steps]:
             return None
-        for step, paid in zip(steps, pay, strict=True):
-            step.renew(paid, MOST_KEPT, self._scale * SLACK)
-        return Hull(parts, steps, self._scale), np.concatenate(pay)
+        return self._renewed(parts, steps, pay, self._scale)
 
     def _fresh(
         self, parts: Parts, steps: list[Step], relaxation: Relaxation, state: SearchState
@@ -117,9 +119,20 @@ class LookAhead(Heuristic):
             return None
         hull = Hull(parts, steps, parts.problem.scale(state.lower_bound))
         duals = relaxation.lp.duals()[parts.tie_rows]
-        for _ in hull.settle(duals, FIRST_TOLERANCE * hull.scale, HOPELESS * hull.scale):
-            pass
-        return hull, parts.pay(hull.duals)[parts.tied]
+        passes = filter(
+            None, hull.settle(duals, FIRST_TOLERANCE * hull.scale, HOPELESS * hull.scale)
+        )
+        deque(islice(passes, FIRST_PASSES), maxlen=0)
+        pay = parts.pay(hull.duals)[parts.tied]
+        return self._renewed(parts, steps, _by_step(pay, steps), hull.scale)
+
+    def _renewed(
+        self, parts: Parts, steps: list[Step], pay: list[Floats], scale: float
+    ) -> tuple[Hull, Floats]:
+        """With a few secure columns for each step, and no estimates."""
+        for step, paid in zip(steps, pay, strict=True):
+            step.renew(paid, MOST_KEPT, scale * SLACK)
+        return Hull(parts, steps, scale), np.concatenate(pay)
 
     def _better_side(
         self, hull: Hull, pay: Floats, whole: Outcome, column: int, value: float
@@ -199,3 +212,7 @@ class LookAhead(Heuristic):
                 if cost <= alone.program.cost @ mix.mean[own] + allowed:
                     break
         return found
+
+
+def _by_step(pay: Floats, steps: list[Step]) -> list[Floats]:
+    return np.split(pay, np.cumsum([len(step.tied) for step in steps[:-1]]))

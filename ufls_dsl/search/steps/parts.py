@@ -10,6 +10,7 @@ from ufls_dsl.search.one_step.switches import Switches
 from ufls_dsl.search.one_step.tree import Tree
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.steps.step import Step
+from ufls_dsl.solvers.effort import current_effort
 from ufls_dsl.solvers.program import Program
 
 
@@ -68,9 +69,10 @@ class Parts:
         return part, position
 
     def step(self, node: int) -> Step:
+        current_effort().check_time()
         problem, columns, (part, position) = self.problem, self.columns[node], self.part(node)
         integers, tied = position[problem.in_order(columns)], np.flatnonzero(self._is_tied[columns])
-        switches = Switches.of(part, integers, problem.role[columns], len(self.columns))
+        switches = Switches.of(part, integers, problem.role[columns], max(len(self.tied), 1))
         faults = problem.faults.within(node, position)
         return Step(
             Tree(part, faults, integers, tied, switches, problem.lazy[self._row_owner == node]),

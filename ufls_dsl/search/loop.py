@@ -17,12 +17,11 @@ from ufls_dsl.search.state import Contradiction, SearchState
 from ufls_dsl.search.steps.look_ahead import LookAhead
 from ufls_dsl.solvers.effort import OutOfTime, spending
 from ufls_dsl.solvers.kept_alive import SimplexFailure, Unbounded
-from ufls_dsl.solvers.program import Answer, Limits, relative_gap
+from ufls_dsl.solvers.program import Answer, Limits
 
 MEMORY = 1.0  # the work after which a plug-in's earlier gains count for little
 BRISK = 5.0  # a plug-in is most favoured if, at its recent rate, this work would close the gap
 FAVOUR = 3.0  # it then gets so many shares more
-WIDE = 0.03  # with such a gap, an untried plug-in is favoured too
 LEAST_WORK = 1e-3  # that a turn is charged
 
 FAILURES = {SimplexFailure: INACCURATE, Contradiction: CONTRADICTED}
@@ -80,7 +79,6 @@ class _Account:
     part: SearchPart
     ended: bool = False
     waiting: bool = False
-    untried: bool = True  # it has not yet finished anything that could have gained
     fruitless: int = 0
     charged: float = 0.0  # its work so far, less a discount for its gains
     recent_gain: float = 0.0
@@ -148,9 +146,10 @@ class _Loop:
                 if other.waiting:  # it saves up no turns while it waits
                     other.waiting, other.charged = False, max(other.charged, account.charged)
             pace = min(account.rate * BRISK / self._open_gap(), 1.0)
-            gap = relative_gap(self._state.cost, self._state.lower_bound)
-            pace = 1.0 if account.untried and (gap is None or gap > WIDE) else pace
-            account.charged += work / (account.plugin.share * (1 + FAVOUR * pace))
+            share = account.plugin.share * (1 + FAVOUR * pace)
+            if not isinstance(account.plugin, Bound):
+                share /= 1 + account.fruitless / account.plugin.tries
+            account.charged += work / share
 
     def _open_gap(self) -> float:
         state = self._state
@@ -169,7 +168,6 @@ class _Loop:
         try:
             turn = next(account.turns, None)
             account.ended, account.waiting = turn is None, turn is Turn.WAITING
-            account.untried &= turn is not Turn.WORKED
             fruitless = account.fruitless + (turn is Turn.WORKED)
             account.fruitless = 0 if state.cost < cost else fruitless
         except Unbounded:  # of a part, this proves nothing; the closing solver has the whole

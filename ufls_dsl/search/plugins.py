@@ -18,7 +18,7 @@ from ufls_dsl.search.steps.look_ahead import LookAhead
 from ufls_dsl.search.steps.store import StepStore
 from ufls_dsl.solvers.back_ends import BackEnd
 
-QUICK_RELAXATION = 60_000  # entries of a matrix that is solved in a few tenths of a second
+QUICK_RELAXATION = 120_000  # entries of a matrix that is solved in about a second
 
 
 def every_plugin(back_end: BackEnd) -> list[Plugin]:

@@ -119,6 +119,7 @@ class Dive:
         raised[chosen], cut[chosen] = np.ceil(values[chosen]), np.floor(values[chosen])
         up = self.solve(raised, branch.upper, cutoff)
         allowed = self.patience if self.units[chosen[0]] else self.noticeable
+        allowed *= max(branch.upper[chosen[0]], 1.0)  # one more of a large class changes little
         if up.value <= min(branch.value + allowed * len(groups), cutoff):
             if len(groups) == 1:
                 kept.append(Branch(branch.value, np.zeros(0), branch.lower, cut))

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.fractions import WHOLE
 from ufls_dsl.search.heuristics.sweep import Sweep
 from ufls_dsl.search.plugin import Heuristic, Stage, Turn, Turns
 from ufls_dsl.search.state import SearchState
+from ufls_dsl.search.steps.master import Mix
 
 # A rough schedule is not to choose lost load by mistake, so it takes that to be dearer.
-QUICK = Sweep(steps=2, ahead=1, noticeable=1e-2, aversion=10.0)
+QUICK = Sweep(steps=2, ahead=1, noticeable=1e-2, patience=0.03, aversion=10.0)
 # Long stretches see minimum times and dear starts. Single steps fit like units closely to demand.
 BY_STRETCHES = tuple(
-    Sweep(steps, ahead, noticeable=2e-3)
+    Sweep(steps, ahead, noticeable=2e-3, patience=0.03)
     for steps, ahead in ((4, 4), (3, 3), (6, 4), (2, 5), (5, 6))
 )
 BY_STEPS = tuple(
@@ -54,11 +54,18 @@ class RelaxAndFix(Heuristic):
             yield Turn.WORKED
 
 
-def complete(state: SearchState, x: Floats) -> Turns:
-    """Offer a schedule with the units of `x`, and if it can with the shedding of `x` too."""
+def round_mix(state: SearchState, mix: Mix) -> Turns:
+    """Offer a schedule with units in the range that the mix spans, and if it can its shedding."""
     problem, program = state.problem, state.problem.program
-    for last, steps in ((Role.OPTION, problem.depth), (Role.UNITS, 2)):
-        held = program.integer & (problem.role <= last) & (abs(x - np.rint(x)) <= WHOLE)
-        lower, upper = (np.where(held, np.rint(x), end) for end in (program.lower, program.upper))
-        if (yield from Sweep(steps, 1, 1e-4, most_back=0, ends=(lower, upper), near=x).run(state)):
+    units = program.integer & (problem.role <= Role.UNITS)
+    lower = np.where(units, np.floor(mix.least + WHOLE), program.lower)
+    # A class may need a unit more than any of its mixed steps had, to join them up.
+    upper = np.where(units & (program.upper == 1), np.ceil(mix.most - WHOLE), program.upper)
+    shedding = program.integer & ~units & (problem.role <= Role.OPTION)
+    least, most = (np.where(shedding, np.rint(mix.heaviest), end) for end in (lower, upper))
+    for ends, steps in (((least, most), problem.depth), ((lower, upper), 4)):
+        sweep = Sweep(
+            steps, 4, noticeable=1e-4, patience=1e-4, most_back=0, ends=ends, near=mix.mean
+        )
+        if (yield from sweep.run(state)):
             return

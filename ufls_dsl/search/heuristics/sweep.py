@@ -25,6 +25,7 @@ class Sweep:
     ahead: int  # that are seen beyond those
     noticeable: float  # the share of a step's cost that is worth a second try
     solves: int = 0  # for each stretch, in which its dive may go back for better units
+    patience: float = 0.25  # the share of a step's cost that rounding units up may add unquestioned
     most_back: float = 8  # the steps that may be taken back, to get out of a dead end
     aversion: float = 1.0  # times the price of lost load
     ends: tuple[Floats, Floats] | None = None  # bounds in place of the program's
@@ -83,7 +84,7 @@ class Sweep:
         if (root := dive.root()).value == np.inf:
             return None
         step_cost = float(abs(program.cost[part.columns] * root.x).sum() / seen.sum())
-        dive.noticeable, dive.patience = self.noticeable * step_cost, step_cost / 4
+        dive.noticeable, dive.patience = self.noticeable * step_cost, self.patience * step_cost
         if self.near is None:
             dive.relaxation.guide(root.x)
             root = dive.root()

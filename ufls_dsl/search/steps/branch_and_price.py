@@ -10,7 +10,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.search.fractions import WHOLE, split
-from ufls_dsl.search.heuristics.relax_and_fix import complete
+from ufls_dsl.search.heuristics.relax_and_fix import round_mix
 from ufls_dsl.search.plugin import Bound, Turn, Turns
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.search.state import SearchState
@@ -24,6 +24,7 @@ MANY_TRIPS = 5
 MOST_BRANCHES = 12  # otherwise
 WIDEST_GAP = 0.005  # the root gives most of the bound, so it is priced at least this closely
 SETBACK = 0.01  # a branch whose bound rises by this share waits while a better one is tried
+SHARE, EXACT_SHARE = 2.0, 10.0  # once its trees are solved in full, it soon finds the best schedule
 APART = 8  # steps between the places at which a dive rounds at once
 FLEET_WEIGHT = 1.5  # a total is worth more to branch on than one of its units
 VAST = 1e6  # beyond any of the compiler's variables, since power is in thirtieths of demand
@@ -42,7 +43,7 @@ Worked: TypeAlias = tuple[float, list[Branch], list[Branch]]
 
 
 class BranchAndPrice(Bound):
-    name, share = "column generation by steps", 2.5
+    name = "column generation by steps"
 
     def __init__(self, store: StepStore) -> None:
         self._store = store
@@ -56,7 +57,13 @@ class BranchAndPrice(Bound):
         hull = Hull(parts, self._store.steps(parts), problem.scale(state.lower_bound))
         single = (problem.role == Role.UNITS) & (problem.program.upper == 1) & (problem.node == 0)
         most = None if single.sum() >= MANY_TRIPS else MOST_BRANCHES
-        yield from _Tree(hull, state).search(state.duals[parts.tie_rows], most)
+        self.share = SHARE
+        for turn in _Tree(hull, state).search(state.duals[parts.tie_rows], most):
+            if turn is Turn.WORKED:
+                self.share = (
+                    SHARE if any(step.has_estimates for step in hull.steps) else EXACT_SHARE
+                )
+            yield turn
 
 
 class _Tree:
@@ -106,7 +113,7 @@ class _Tree:
                 (lower, upper), rounded = split(lower, upper, *choice)[0], True
                 open_ &= ~problem.columns_at(problem.near(problem.node[choice[0]], APART))
             if not rounded:
-                yield from complete(state, mix.heaviest)
+                yield from round_mix(state, mix)
                 return
             duals = hull.duals
             hull.restrict(lower, upper)
@@ -136,8 +143,8 @@ class _Tree:
 
         mix = hull.master.mix()
         choice = unsettled(self._problem, mix, self._problem.program.integer)
-        if choice is None or self._problem.role[choice[0]] > Role.UNITS:
-            yield from complete(state, mix.heaviest)
+        if is_root or choice is None or self._problem.role[choice[0]] > Role.UNITS:
+            yield from round_mix(state, mix)
         if choice is None or bound >= state.cutoff:
             return bound, [], []
         sides = split(branch.lower, branch.upper, *choice)

@@ -6,6 +6,7 @@ column at those prices. Any prices give a bound on the whole window, however far
 So the trees begin shallow, and the prices move in short strides that keep the trees' work useful.
 """
 
+from bisect import bisect
 from collections.abc import Generator, Iterator
 
 import numpy as np
@@ -18,8 +19,8 @@ from ufls_dsl.solvers.kept_alive import SimplexFailure
 
 # A stride is how far all of a step's prices may move at once, as a share of the step's cost.
 FIRST_STRIDE, LONGEST_START, LONGEST_STRIDE = 0.1, 0.5, 1e9
-LONGER, SHORTER = 1.4, 0.8
-GOOD, BAD = 0.2, -0.5  # of the gain that the master promised
+# How a stride changes, by the share that a pass made of the gain that the master promised.
+KEPT, STRETCH = (-0.5, 0.2), (0.8, 1.0, 1.4)
 UNSIZED = 0.125  # how fast a price moves where it is not that of a unit; the largest unit's is 1
 SLACK_SHARE = 0.2  # of what is still open, that the steps' trees may leave unproven
 FIRST_SOLVES, GROWTH, MOST_SOLVES = 15, 1.1, 400  # in one step at one set of prices
@@ -63,7 +64,7 @@ class Hull:
                 self._solves = min(self._solves * GROWTH, MOST_SOLVES)
             if before < promised < np.inf:
                 kept = (bound - before) / (promised - before)
-                self._stride *= LONGER if kept > GOOD else SHORTER if kept < BAD else 1.0
+                self._stride *= STRETCH[bisect(KEPT, kept)]
             centre = self.parts.pay(self.duals)[self.parts.tied]
             promised, latest = master.solve(centre, self._reach * self._stride, graded=True)
             if latest is None:

@@ -145,21 +145,21 @@ def tables(outcome: Result | Run) -> Tables:
 
 def plot(outcome: Result | Run | Comparison) -> dict[str, Figure]:
     """The charts of the outcome's report, as matplotlib figures by title."""
-    from ufls_dsl.reports.html.run_report import run_page
-    from ufls_dsl.reports.html.solve_report import solve_page
-    from ufls_dsl.reports.html.study_report import study_page
     from ufls_dsl.reports.notebook.charts import Charts
+    from ufls_dsl.reports.simulation import describe_run
+    from ufls_dsl.reports.solve import describe_solve
+    from ufls_dsl.reports.study import describe_study
     from ufls_dsl.results.data.comparison import Comparison
     from ufls_dsl.results.data.outcome import Result, Run
 
     match outcome:
         case Result():
             structure = None if outcome.schedule is None else compile(outcome.model).structure()
-            return Charts(solve_page(outcome, structure))
+            return Charts(describe_solve(outcome, structure))
         case Run():
-            return Charts(run_page(outcome))
+            return Charts(describe_run(outcome))
         case Comparison():
-            return Charts(study_page(outcome))
+            return Charts(describe_study(outcome))
     hint = "give what `solve`, `simulate`, `run_study` or `open_folder` returns"
     raise wrong_kind("outcome", outcome, "a result, a run or a comparison", hint)
 

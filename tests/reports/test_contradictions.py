@@ -12,9 +12,7 @@ import ufls_dsl
 from tests.reports.readers import NUMBER, contradictions, figure, in_terminal, on_page, prose
 from ufls_dsl.language import load_studies
 from ufls_dsl.reports.html import write_run_report, write_solve_report, write_study_report
-from ufls_dsl.reports.terminal.simulation import run_report
-from ufls_dsl.reports.terminal.solve import solve_report
-from ufls_dsl.reports.terminal.study import study_report
+from ufls_dsl.reports.terminal.reports import run_report, solve_report, study_report
 from ufls_dsl.results.figures.documents import result_document
 from ufls_dsl.studies import run_study
 

@@ -4,10 +4,10 @@ import io
 
 from rich.console import Console
 
-from ufls_dsl.reports.html.page import render
-from ufls_dsl.reports.html.solve_report import solve_page
+from ufls_dsl.reports.html.page import page_html
+from ufls_dsl.reports.solve import describe_solve
 from ufls_dsl.reports.terminal.console import THEME
-from ufls_dsl.reports.terminal.solve import solve_report
+from ufls_dsl.reports.terminal.reports import solve_report
 
 
 def speaks_of_cones(text):
@@ -24,8 +24,7 @@ def test_the_terminal_shows_stages_rises_and_settling(all_dynamics):
 
 
 def test_the_page_shows_stages_rises_and_settling(all_dynamics):
-    page = solve_page(all_dynamics, None)
-    text = render("report.html", page=page, sections=[s for s in page.sections if any(s.blocks)])
+    text = page_html(describe_solve(all_dynamics))
     for words in ("relay settings", "limit from 20 s", "limit, 51 Hz", "Highest zenith"):
         assert words in text
     assert not speaks_of_cones(text)

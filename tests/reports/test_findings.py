@@ -10,8 +10,7 @@ import pytest
 import ufls_dsl
 from tests.reports.readers import contradictions, figure, in_terminal, on_page, prose
 from ufls_dsl.reports.html import write_solve_report
-from ufls_dsl.reports.terminal.simulation import run_report
-from ufls_dsl.reports.terminal.solve import solve_report
+from ufls_dsl.reports.terminal.reports import run_report, solve_report
 from ufls_dsl.reports.verdicts import run_verdict, solve_verdict
 from ufls_dsl.results.figures.documents import result_document, run_document
 

@@ -1,9 +1,9 @@
 """Reports speak of links and stores as they do of generators."""
 
 import ufls_dsl
-from ufls_dsl.reports.decision import PlantNow
-from ufls_dsl.reports.html.sheet import sheet_blocks
-from ufls_dsl.reports.terminal.decision import _most_important
+from ufls_dsl.reports.blocks import PAGE, blocks_in
+from ufls_dsl.reports.sections.decision import PlantNow, _most_important
+from ufls_dsl.reports.sections.sheet import sheet_section
 from ufls_dsl.reports.verdicts import solve_verdict
 from ufls_dsl.results.figures.sheet import solve_sheet
 
@@ -21,9 +21,10 @@ contingency c { trips = f; secures = fall }
 def test_a_link_that_imports_and_then_exports():
     result = ufls_dsl.solve(ufls_dsl.loads(LINKED))
     assert "At the other 1 none can lower the frequency." in solve_verdict(result).detail
-    grid, _ = sheet_blocks(solve_sheet(result.model, result.schedule, result.verification))
-    outlined = {row.label: ["nearest" in look for _, look in row.cells] for row in grid.rows}
-    assert (outlined["f"], outlined["g"]) == ([True, False], [False, False])
+    section = sheet_section(solve_sheet(result.model, result.schedule, result.verification))
+    grid, *_ = blocks_in(section.parts, PAGE)
+    outlined = {row.label: row.outlined for row in grid.rows}
+    assert (outlined["f"], outlined["g"]) == ([0], [])
 
 
 def test_a_small_store_that_holds_a_service_is_listed_in_a_large_fleet():

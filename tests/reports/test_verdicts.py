@@ -10,7 +10,7 @@ from ufls_dsl.cli.exit_codes import exit_code
 from ufls_dsl.language import parse_model
 from ufls_dsl.reports.html import write_run_report, write_solve_report
 from ufls_dsl.reports.terminal.console import console_for, rendered
-from ufls_dsl.reports.terminal.solve import solve_report
+from ufls_dsl.reports.terminal.reports import solve_report
 from ufls_dsl.reports.verdicts import run_verdict, solve_verdict
 from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.results.figures.documents import result_document, run_document

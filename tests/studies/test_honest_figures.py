@@ -10,7 +10,7 @@ import pytest
 
 from ufls_dsl.reports.html import write_run_report, write_study_report
 from ufls_dsl.reports.terminal.console import console_for, rendered
-from ufls_dsl.reports.terminal.study import study_report
+from ufls_dsl.reports.terminal.reports import study_report
 from ufls_dsl.reports.verdicts import study_verdict
 from ufls_dsl.results.data.comparison import CaseFigures
 from ufls_dsl.results.figures.documents import run_document

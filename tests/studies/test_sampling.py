@@ -8,7 +8,7 @@ import pytest
 
 from ufls_dsl.reports.html import write_study_report
 from ufls_dsl.reports.terminal.console import console_for, rendered
-from ufls_dsl.reports.terminal.study import study_report
+from ufls_dsl.reports.terminal.reports import study_report
 from ufls_dsl.results.data.comparison import Saving
 from ufls_dsl.studies import run_study
 from ufls_dsl.studies.plan import Plan

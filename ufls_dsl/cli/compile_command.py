@@ -9,9 +9,7 @@ from ufls_dsl.cli.exit_codes import ExitCode, exit_code
 from ufls_dsl.cli.loading import load_model
 from ufls_dsl.cli.output import Output
 from ufls_dsl.cli.pages import write_page
-from ufls_dsl.reports.terminal.search import search_section
-from ufls_dsl.reports.terminal.solve import solve_report
-from ufls_dsl.reports.terminal.structure import structure_report
+from ufls_dsl.reports.terminal.reports import search_section, solve_report, structure_report
 from ufls_dsl.results.figures.documents import result_document
 from ufls_dsl.results.folder.storing import claim_folder, save_result
 

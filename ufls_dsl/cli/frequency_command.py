@@ -9,7 +9,7 @@ from ufls_dsl.cli.loading import load_model
 from ufls_dsl.cli.output import Output
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import parse_quantity
-from ufls_dsl.reports.terminal.point import point_report
+from ufls_dsl.reports.terminal.reports import point_report
 from ufls_dsl.results.data.point import PointAssessment
 from ufls_dsl.results.figures.documents import DOCUMENT_FORMAT, Document, json_safe
 from ufls_dsl.verifier import assess_point

@@ -6,7 +6,8 @@ from ufls_dsl.cli.exit_codes import ExitCode
 from ufls_dsl.cli.loading import load_model
 from ufls_dsl.cli.output import Output
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.reports.terminal.replay import replay_report
+from ufls_dsl.reports.replays import describe_replay
+from ufls_dsl.reports.terminal.reports import replay_report
 from ufls_dsl.results.figures.documents import json_text
 from ufls_dsl.results.figures.replays import replay_document, trace_rows
 from ufls_dsl.results.folder.csv_text import csv_text
@@ -32,10 +33,9 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
     if folder is not None:
         with output.waiting("Drawing the report"):
             from ufls_dsl.reports.html.page import write_page  # slow to import
-            from ufls_dsl.reports.html.replay_report import replay_page
 
             write_atomically(folder / REPLAY, json_text(document))
             write_atomically(folder / TRACES, csv_text(trace_rows(replays)))
-            write_page(replay_page(model, replays), folder / REPORT)
+            write_page(describe_replay(model, replays), folder / REPORT)
         output.say(f"Results are in {folder}. For the charts, open {folder / REPORT}")
     return ExitCode.DONE

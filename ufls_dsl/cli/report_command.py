@@ -6,9 +6,7 @@ from ufls_dsl.cli.exit_codes import ExitCode, exit_code, study_exit_code
 from ufls_dsl.cli.output import Output
 from ufls_dsl.cli.pages import write_page
 from ufls_dsl.diagnostics import Diagnostic, InputError
-from ufls_dsl.reports.terminal.simulation import run_report
-from ufls_dsl.reports.terminal.solve import solve_report
-from ufls_dsl.reports.terminal.study import study_report
+from ufls_dsl.reports.terminal.reports import run_report, solve_report, study_report
 from ufls_dsl.results.data.comparison import Comparison
 from ufls_dsl.results.data.outcome import Result
 from ufls_dsl.results.folder.storing import open_folder

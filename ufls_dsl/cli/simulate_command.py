@@ -9,8 +9,7 @@ from ufls_dsl.cli.exit_codes import ExitCode, exit_code
 from ufls_dsl.cli.loading import load_model
 from ufls_dsl.cli.output import Output, shell_line
 from ufls_dsl.cli.pages import write_page
-from ufls_dsl.reports.terminal.search import search_section
-from ufls_dsl.reports.terminal.simulation import run_report
+from ufls_dsl.reports.terminal.reports import run_report, search_section
 from ufls_dsl.results.figures.documents import run_document
 from ufls_dsl.results.folder.manifest import MANIFEST
 

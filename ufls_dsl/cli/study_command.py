@@ -7,7 +7,7 @@ from ufls_dsl.cli.output import Output, shell_line
 from ufls_dsl.cli.overrides import option_overrides
 from ufls_dsl.cli.pages import write_page
 from ufls_dsl.language import load_studies
-from ufls_dsl.reports.terminal.study import study_report
+from ufls_dsl.reports.terminal.reports import study_report
 from ufls_dsl.studies import run_study
 
 

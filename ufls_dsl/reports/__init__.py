@@ -1,1 +1,1 @@
-"""Terminal and HTML reports. They format, and never compute."""
+"""Each report is described once, in blocks, and each medium has a renderer. None computes."""

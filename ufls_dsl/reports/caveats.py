@@ -6,7 +6,7 @@ import numpy as np
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import count
-from ufls_dsl.reports.listings import rule_amount
+from ufls_dsl.reports.sections.listings import rule_amount
 from ufls_dsl.results.data.comparison import CaseOutcome
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification

@@ -9,17 +9,6 @@ from ufls_dsl.ir import HOURS_PER_YEAR
 MISSING = "–"
 UNKNOWN = "unknown"
 
-COST_LABELS = {
-    "generation": "Generation",
-    "startup": "Start-ups",
-    "services": "Services",
-    "lost_load": "Lost load",
-    "expected_ufls": "Expected UFLS",
-    "trade": "Imports less exports",
-    "penalties": "Broken rules",
-    "total": "Total",
-}
-
 
 def fixed(value: float | None, decimals: int = 0) -> str:
     """A number with thousands separators, and never a negative zero."""
@@ -55,6 +44,19 @@ def money_decimals(largest: float) -> int:
 
 def money(amount: float, currency: str | None) -> str:
     return f"{fixed(amount, money_decimals(amount))} {currency or ''}".rstrip()
+
+
+def money_scale(largest: float, currency: str | None) -> tuple[float, str]:
+    """A divisor, and the name of the unit that it gives."""
+    for least, size, word in ((5e9, 1e9, "billion"), (1e6, 1e6, "million")):
+        if abs(largest) >= least:
+            return size, f"{word} {currency or ''}".strip()
+    return 1.0, currency or "money"
+
+
+def large_money(amount: float, currency: str | None) -> str:
+    size, unit = money_scale(amount, currency)
+    return money(amount, currency) if size == 1 else f"{number(amount / size)} {unit}"
 
 
 def count(amount: int, singular: str, plural: str = "") -> str:
@@ -110,6 +112,19 @@ def value_range(values: Collection[float], written: Callable[[float], str]) -> s
         return low
     figure, _, unit = low.rpartition(" ")
     return f"{figure if high.endswith(f' {unit}') else low} to {high}"
+
+
+def hertz(hz: float) -> str:
+    return f"{fixed(hz, 3)} Hz"
+
+
+def frequency(hz: float) -> str:
+    """A nadir or a zenith, which has no figure if the swing is never arrested."""
+    return "collapse" if hz <= 0 else "runaway" if hz == math.inf else hertz(hz)
+
+
+def rocof(hz_per_s: float) -> str:
+    return f"{fixed(hz_per_s, 3)} Hz/s"
 
 
 def gap(share: float | None) -> str:

@@ -1,11 +1,76 @@
-"""A replayed event, as both reports word it."""
+"""Events, simulated beside their measurements."""
 
 from collections.abc import Sequence
 
-from ufls_dsl.reports.formatting import count, fixed, inertia, number, power
-from ufls_dsl.reports.verdicts import Verdict
+import numpy as np
+
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.blocks import (
+    PAGE,
+    TERMINAL,
+    Chapter,
+    Column,
+    Facts,
+    Note,
+    Plot,
+    Report,
+    Section,
+    Table,
+    Verdict,
+    list_section,
+    only,
+)
+from ufls_dsl.reports.formatting import count, decimals_for, fixed, inertia, number, power
+from ufls_dsl.reports.late_charts import charts
+from ufls_dsl.reports.plot import Curve, TextPlot
+from ufls_dsl.reports.trips import ONE_BUS
 from ufls_dsl.results.data.point import RelayTrip
 from ufls_dsl.results.data.replay import Moment, Replay
+
+_ROWS = 13
+
+
+def describe_replay(model: Model, replays: Sequence[Replay]) -> Report:
+    notes = Chapter("Notes", list_section("About this model", model.notes))
+    return Report(
+        "Replay",
+        model.system.name,
+        replay_verdict(replays),
+        [*map(_event, replays), only(PAGE, notes)],
+        page_footnotes=[count(len(replays), "event")],
+        footer=ONE_BUS,
+    )
+
+
+def _event(replay: Replay) -> Chapter:
+    title, losses = f"Event {replay.event.name}", replay.event.losses
+    key = Note("The line is simulated. Each o is measured.") if replay.event.measured else None
+    steps = Table(
+        Column("Time", [f"{time:g} s" for time, _ in losses], words=True),
+        Column("Power", [power(mw) for _, mw in losses]),
+    )
+    return Chapter(
+        title,
+        only(PAGE, lambda _: charts.event_chart(replay)),
+        Section(
+            title,
+            Facts(replay_facts(replay)),
+            only(TERMINAL, Plot(_text_plot(replay)), key),
+            *map(Note, replay.notes),
+        ),
+        only(PAGE, Section("Losses of supply", steps)),
+    )
+
+
+def _text_plot(replay: Replay) -> TextPlot:
+    curves = [Curve(replay.trace.time_s, replay.trace.frequency_hz)]
+    if (measured := replay.event.measured) is not None:
+        curves.append(Curve(np.array(measured.time_s), np.array(measured.frequency_hz), "o"))
+    top = max(curve.frequency_hz.max() for curve in curves)
+    span = max(top - min(curve.frequency_hz.min() for curve in curves), 0.001)
+    hz_per_row, decimals = span / (_ROWS - 1), max(decimals_for(span, 3), 2)
+    labels = {row: f"{fixed(top - row * hz_per_row, decimals)} Hz" for row in range(0, _ROWS, 3)}
+    return TextPlot(curves, _ROWS, top, hz_per_row, labels, {}, replay.event.length_s)
 
 
 def replay_verdict(replays: Sequence[Replay]) -> Verdict:

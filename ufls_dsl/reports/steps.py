@@ -5,7 +5,17 @@ from itertools import groupby
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.branches import branch_title
+from ufls_dsl.reports.formatting import count, hours
 from ufls_dsl.results.data.schedule import Schedule
+
+
+def span_text(model: Model, steps: int, first_step: int | None = None) -> str:
+    """With no calendar, the start is named only if it is given."""
+    horizon = model.horizon
+    span = f"{count(steps, 'step')} of {hours(horizon.step_h)}"
+    if horizon.start is not None:
+        return f"{span} from {horizon.label(first_step or 0)} {horizon.timezone}"
+    return span if first_step is None else f"{span} from {horizon.label(first_step)}"
 
 
 def step_time(model: Model, schedule: Schedule, step: int) -> str:

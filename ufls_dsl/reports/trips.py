@@ -1,4 +1,4 @@
-"""Which trip binds at each step, and which trips matter most, as both reports word it."""
+"""Which trip binds at each step, and which trips matter most."""
 
 import math
 from collections.abc import Hashable, Sequence

@@ -4,10 +4,10 @@ Only the verifier's word makes a schedule secure, and demand that is not served 
 """
 
 from collections import Counter
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 from ufls_dsl.ir import Model
+from ufls_dsl.reports.blocks import Tone, Verdict
 from ufls_dsl.reports.caveats import Caveat, case_caveats, schedule_caveats
 from ufls_dsl.reports.formatting import count, lost_load, year_scaling
 from ufls_dsl.reports.verdict_lines import outcome_lines, study_lines
@@ -20,17 +20,7 @@ from ufls_dsl.results.figures.node_figures import counted
 from ufls_dsl.results.figures.plant_totals import unchecked_rises
 from ufls_dsl.results.figures.unserved import unserved
 
-Tone = Literal["good", "warning", "bad"]
-
 _PASSED = ("Secure", "Verified", "Complete")
-
-
-@dataclass(frozen=True)
-class Verdict:
-    tone: Tone
-    headline: str
-    detail: str
-    lines: tuple[str, ...] = ()  # each is one finding, shown on a line of its own
 
 
 def solve_verdict(result: Result) -> Verdict:

@@ -102,7 +102,7 @@ def test_a_fall_that_is_never_arrested_stays_in_view(models, tmp_path, parsed):
     write_run_report(ufls_dsl.simulate(model, on_infeasible="continue"), tmp_path / "r.html")
     page = parsed(tmp_path / "r.html")
     assert "Not secure." in page.texts
-    assert "Lowest nadir not arrested" in page.text
+    assert "Lowest nadir collapse" in page.text
     assert "A nadir below 48 Hz is drawn at 48 Hz." in page.text
 
 

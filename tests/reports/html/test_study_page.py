@@ -24,8 +24,8 @@ def svg_texts(svg):
 def test_the_largest_saving_is_the_headline(page, case):
     found = page(case("never", None), case("small", 1e6), case("optimal", 135e6))
     assert "Largest saving a year 135 million GBP optimal" in found.text
-    assert "1.0 *" in found.texts
-    assert "A saving marked * is too small to tell from the solver's gap." in found.text
+    assert "*1.0" in found.texts
+    assert "* Too small to tell from the solver's gap." in found.text
     assert found.charts == [
         "Savings by case",
         "Step by step",
@@ -43,6 +43,7 @@ def test_failed_and_insecure_cases_are_named_and_make_no_headline(page, case):
     assert "Not secure." in found.texts
     assert "never: infeasible" in found.texts
     assert "unsafe: not secure at 2 steps" in found.texts
+    assert found.text.count("unsafe NOT SECURE") == 2  # its row in each table
     assert "unsafe, NOT SECURE" in found.chart_texts
     assert "Largest saving" not in found.text
 

@@ -7,8 +7,9 @@ import pytest
 import ufls_dsl
 from ufls_dsl.language import parse_model
 from ufls_dsl.reports.html import write_solve_report
-from ufls_dsl.reports.terminal.sheet import sheet_section, trips_section
-from ufls_dsl.reports.terminal.solve import solve_report
+from ufls_dsl.reports.sections.sheet import sheet_section, trips_section
+from ufls_dsl.reports.terminal.render import render
+from ufls_dsl.reports.terminal.reports import solve_report
 from ufls_dsl.results.figures.sheet import run_sheet, solve_sheet
 
 SYSTEM = """
@@ -44,7 +45,7 @@ def rows(text):
 
 
 def test_each_unit_is_off_or_has_its_output(shown):
-    text = shown(sheet_section(sheet_of(fleet(3, [4, 16, 7]))))
+    text = shown(render(sheet_section(sheet_of(fleet(3, [4, 16, 7])))))
     assert ["g0_STEAM", "4.0", "10.0", "7.0"] in rows(text)
     assert ["g1_STEAM", ".", "6.0", "."] in rows(text)
     assert "Off throughout: g2_STEAM." in text
@@ -61,13 +62,13 @@ def test_each_unit_is_off_or_has_its_output(shown):
     ],
 )
 def test_the_nearest_limit_is_named(shown, overrides, said):
-    text = shown(trips_section(sheet_of(fleet(2, [8, 0], *overrides))))
+    text = shown(render(trips_section(sheet_of(fleet(2, [8, 0], *overrides)))))
     assert f"00:00 trip_g0 8 MW {said}".split() in rows(text)
     assert ["01:00", "none", "can", "happen"] in rows(text)
 
 
 def test_other_trips_that_bind_are_counted(shown):
-    text = shown(trips_section(sheet_of(fleet(4, [35], "system.max_rocof=2.5 Hz/s"))))
+    text = shown(render(trips_section(sheet_of(fleet(4, [35], "system.max_rocof=2.5 Hz/s")))))
     assert ["00:00", "trip_g0", "+2", "10", "MW", "100.0", "%", "RoCoF"] in rows(text)
 
 
@@ -89,7 +90,7 @@ def test_73_units_and_their_trips_fit_80_columns(shown, tmp_path):
 def test_a_long_name_has_its_own_line_and_stays_text(shown):
     name = "[red]" + "long" * 8
     text = f'{SYSTEM}generator "{name}" {{ capacity = 9 MW }}\ndemand {{ power = [4, 5] MW }}'
-    found = rows(shown(sheet_section(sheet_of(ufls_dsl.solve(parse_model(text))))))
+    found = rows(shown(render(sheet_section(sheet_of(ufls_dsl.solve(parse_model(text)))))))
     assert found[found.index([name]) + 1] == ["4.00", "5.00"]
 
 

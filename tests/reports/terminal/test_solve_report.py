@@ -6,7 +6,7 @@ import pytest
 
 import ufls_dsl
 from ufls_dsl.language import parse_model
-from ufls_dsl.reports.terminal.solve import solve_report
+from ufls_dsl.reports.terminal.reports import solve_report
 from ufls_dsl.results.figures.documents import result_document
 
 

@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 import ufls_dsl
-from ufls_dsl.reports.terminal.structure import structure_report
+from ufls_dsl.reports.terminal.reports import structure_report
 
 MODELS = ["gb2030", "gb2030_neso", "gb_products", "island"]
 ONE_STEP = ["gb2030_dynamics", "ireland", "island_dynamics"]

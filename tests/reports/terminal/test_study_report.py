@@ -1,4 +1,4 @@
-from ufls_dsl.reports.terminal.study import study_report
+from ufls_dsl.reports.terminal.reports import study_report
 from ufls_dsl.results.data.comparison import (
     CaseFigures,
     CaseOutcome,

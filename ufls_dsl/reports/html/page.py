@@ -1,106 +1,53 @@
-"""What a page is made of, and how it is written."""
+"""Blocks as HTML: a whole page, or a fragment for a notebook."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
-from typing import ClassVar
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ufls_dsl.diagnostics import printable
-from ufls_dsl.reports.trips import ONE_BUS
-from ufls_dsl.reports.verdicts import Verdict
+from ufls_dsl.reports.blocks import (
+    NOTEBOOK,
+    PAGE,
+    Block,
+    Chapter,
+    Column,
+    Medium,
+    Report,
+    blocks_in,
+    styled,
+)
 from ufls_dsl.results.folder.files import write_atomically, writing
 
-_MOST_NOTES = 25
+
+def write_page(report: Report, path: Path | str) -> None:
+    text, target = page_html(report), Path(path)
+    with writing(target):
+        target.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(target, text)
 
 
-@dataclass(frozen=True)
-class Tile:
-    """A headline figure."""
-
-    label: str
-    value: str
-    detail: str = ""
-    lost: bool = False  # it shows lost load
+def page_html(report: Report) -> str:
+    return _render("report.html", PAGE, report=report, chapters=page_chapters(report))
 
 
-@dataclass(frozen=True)
-class Chart:
-    kind: ClassVar[str] = "chart"
-    title: str
-    caption: str
-    svg: Markup
+def fragment_html(report: Report, sections: Iterable[Block]) -> str:
+    """The head of the report, and then only `sections`."""
+    return _render("notebook.html", NOTEBOOK, report=report, sections=sections)
 
 
-@dataclass(frozen=True)
-class Table:
-    kind: ClassVar[str] = "table"
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    caption: str = ""
-    text_columns: int = 1  # the rest are numbers, set to the right
-    total: bool = False  # whether the last row is a total
+def page_chapters(report: Report) -> list[tuple[str, list[Block]]]:
+    """The title and the blocks of each chapter that has any. This draws the charts."""
+    chapters = []
+    for chapter in blocks_in(report.parts, PAGE):
+        assert isinstance(chapter, Chapter), "on a page, every section belongs to a chapter"
+        if blocks := list(blocks_in(chapter.parts, PAGE)):
+            chapters.append((chapter.title, blocks))
+    return chapters
 
 
-@dataclass(frozen=True)
-class Notes:
-    kind: ClassVar[str] = "notes"
-    title: str
-    items: Sequence[str]
-    bad: bool = False
-
-
-@dataclass(frozen=True)
-class GridRow:
-    label: str
-    cells: Sequence[tuple[str, str]]  # the text and its CSS classes
-    lost: bool
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A dense table with a column for each step."""
-
-    kind: ClassVar[str] = "grid"
-    title: str
-    caption: str
-    corner: str
-    times: Sequence[str]
-    rows: Sequence[GridRow]
-    footnote: str
-
-
-Block = Chart | Table | Grid | Notes
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    blocks: Sequence[Block | None]  # None is a block that does not apply
-
-
-@dataclass(frozen=True)
-class Page:
-    kind: str
-    title: str
-    subtitle: str
-    verdict: Verdict
-    tiles: Sequence[Tile]
-    sections: Sequence[Section]
-    physics: str = ONE_BUS  # what the simulation leaves out
-
-
-def notes(title: str, items: Iterable[str], bad: bool = False) -> Notes | None:
-    shown = list(items)
-    if len(shown) > _MOST_NOTES:
-        shown[_MOST_NOTES:] = [f"… and {len(shown) - _MOST_NOTES:,} more"]
-    return Notes(title, shown, bad) if shown else None
-
-
-def render(template: str, **values: object) -> str:
+def _render(template: str, medium: Medium, **values: object) -> str:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -109,13 +56,15 @@ def render(template: str, **values: object) -> str:
         lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
     )
+    environment.globals.update(medium=medium, in_notebook=medium is NOTEBOOK)
+    environment.filters.update(
+        kind=lambda block: type(block).__name__, blocks=blocks_in, heading=_heading, styled=styled
+    )
     return environment.get_template(template).render(values)
 
 
-def write_page(page: Page, path: Path | str) -> None:
-    sections = [section for section in page.sections if any(section.blocks)]
-    text = render("report.html", page=page, sections=sections)
-    target = Path(path)
-    with writing(target):
-        target.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(target, text)
+def _heading(column: Column) -> str:
+    """The terminal's lines, joined again. It breaks a word at a hyphen, and a path at a dot."""
+    *broken, last = column.heading_lines
+    joined = (line.removesuffix("-") + " " * (not line.endswith(("-", "."))) for line in broken)
+    return "".join(joined) + last

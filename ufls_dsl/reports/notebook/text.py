@@ -10,9 +10,11 @@ import pandas as pd
 from ufls_dsl.diagnostics import printable
 from ufls_dsl.ir import Model, Study
 from ufls_dsl.ir.study import Case
+from ufls_dsl.reports.blocks import Verdict
 from ufls_dsl.reports.formatting import count, gap, hours, money, year_scaling
-from ufls_dsl.reports.shortfalls import shortfall_lines
-from ufls_dsl.reports.verdicts import Verdict, run_verdict, solve_verdict, study_verdict
+from ufls_dsl.reports.sections.findings import shortfall_lines
+from ufls_dsl.reports.steps import span_text
+from ufls_dsl.reports.verdicts import run_verdict, solve_verdict, study_verdict
 from ufls_dsl.results.data.comparison import CaseOutcome, Comparison, StudyOutcome
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.verification import Verification
@@ -56,10 +58,7 @@ def _lines(thing: object) -> list[str]:
 
 
 def describe_model(model: Model) -> str:
-    horizon = model.horizon
-    span = f"{count(horizon.steps, 'step')} of {hours(horizon.step_h)}"
-    if horizon.start is not None:
-        span += f" from {horizon.label(0)} {horizon.timezone}"
+    span = span_text(model, model.horizon.steps)
     blocks = [f"{kind}: {len(names):,}" for kind, names in named_blocks(model).items()]
     return "; ".join([model.system.name, span, *blocks])
 

@@ -1,1 +1,1 @@
-"""Reports for the terminal, laid out for 80 columns."""
+"""The renderer for the terminal, which lays reports out for 80 columns."""

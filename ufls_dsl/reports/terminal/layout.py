@@ -1,23 +1,17 @@
-"""The pieces that reports are made of. All text passes through `printable` here."""
+"""Text, lists and tables laid out with rich. All text passes through `printable` here."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.padding import Padding
-from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
 from ufls_dsl.diagnostics import printable
-
-if TYPE_CHECKING:
-    from ufls_dsl.reports.verdicts import Verdict
-
-Cell = str | Text
+from ufls_dsl.reports.blocks import Cell, Column, styled
 
 _GUTTER = 2
 _WIDEST_NAME = 30
@@ -27,13 +21,8 @@ _PLAIN_RULE_UNDER_HEADER = box.Box("    \n    \n -- \n    \n -- \n    \n    \n  
 
 
 def text(content: Cell, style: str = "") -> Text:
-    if isinstance(content, Text):
-        return content
-    return Text(printable(content), style=style, overflow="fold")
-
-
-def aside(content: str) -> Text:
-    return text(content, "quiet")
+    words, look = styled(content)
+    return Text(printable(words), style=look or style, overflow="fold")
 
 
 def report(*sections: RenderableType | None) -> Group:
@@ -42,17 +31,8 @@ def report(*sections: RenderableType | None) -> Group:
     return Group(*present[1:])
 
 
-def section(title: str, *parts: RenderableType | None) -> Group:
-    body = Group(*(part for part in parts if part is not None))
-    return Group(text(title, "heading"), Padding(body, (0, 0, 0, 2), expand=False))
-
-
-def verdict_panel(verdict: "Verdict", subject: str, *footnotes: str) -> Panel:
-    title = Text.assemble(text(verdict.headline.upper(), verdict.tone))
-    title.stylize("bold")
-    said = map(text, (verdict.detail, *verdict.lines))
-    body = Group(text(subject, "bold"), *said, *map(aside, footnotes))
-    return Panel(body, title=title, title_align="left", border_style=verdict.tone)
+def section(title: str, *parts: RenderableType) -> Group:
+    return Group(text(title, "heading"), Padding(Group(*parts), (0, 0, 0, 2), expand=False))
 
 
 def facts(rows: Iterable[tuple[Cell, Cell]]) -> Table:
@@ -65,49 +45,36 @@ def facts(rows: Iterable[tuple[Cell, Cell]]) -> Table:
     return grid
 
 
-def bullets(title: str, items: Sequence[str], style: str = "", most: int = 20) -> Group | None:
-    if not items:
-        return None
+def bullets(items: Sequence[str], style: str, most: int) -> Group:
     grid = Table.grid(padding=(0, 1))
     grid.add_column(no_wrap=True)
     grid.add_column(overflow="fold")
     for item in items[:most]:
         grid.add_row(text("•", style), text(item))
-    rest = aside(f"and {len(items) - most:,} more") if len(items) > most else None
-    return section(title, grid, rest)
+    hidden = len(items) - most
+    return Group(grid, text(f"and {hidden:,} more", "quiet")) if hidden > 0 else Group(grid)
 
 
-def bar(share: float, width: int = 20) -> Text:
-    return text("█" * round(min(max(share, 0.0), 1.0) * width), "curve")
+def _header(column: Column) -> list[str]:
+    return [*column.heading_lines, *([] if column.unit is None else [column.unit])]
 
 
-@dataclass(frozen=True)
-class Column:
-    """`header` holds one entry a line. Only a column of words may be folded to fit."""
+def _width(column: Column) -> int:
+    def widest(cells: Sequence[Cell]) -> int:
+        return max((cell_len(text(cell).plain) for cell in cells), default=0)
 
-    header: Sequence[str]
-    cells: Sequence[Cell]
-    words: bool = False
-    fold_at: int = _WIDEST_NAME
-
-    @property
-    def width(self) -> int:
-        def widest(cells: Sequence[Cell]) -> int:
-            return max((cell_len(text(cell).plain) for cell in cells), default=0)
-
-        cells = min(widest(self.cells), self.fold_at) if self.words else widest(self.cells)
-        return max(cells, min(widest(self.header), _WIDEST_NAME), 1)
+    cells = min(widest(column.cells), column.fold_at) if column.words else widest(column.cells)
+    return max(cells, min(widest(_header(column)), _WIDEST_NAME), 1)
 
 
 class Figures:
     """A table that never cuts a figure short.
 
-    Columns that do not fit go on in a table below, which repeats the first `keys` columns.
+    Columns that do not fit go on in a table below, which repeats the first column.
     """
 
-    def __init__(self, *columns: Column | None, keys: int = 1, total: bool = False) -> None:
-        present = [column for column in columns if column is not None]
-        self.keys, self.values, self.total = present[:keys], present[keys:], total
+    def __init__(self, key: Column, *values: Column, total: bool = False) -> None:
+        self.key, self.values, self.total = key, values, total
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         for index, columns in enumerate(self._pages(options.max_width)):
@@ -118,14 +85,14 @@ class Figures:
     def _pages(self, width: int) -> Iterator[list[Column]]:
         page: list[Column] = []
         for column in self.values:
-            room = width - sum(each.width + _GUTTER for each in (*self.keys, *page))
-            if column.words and _NARROWEST_FOLD <= room < column.width:
+            room = width - sum(_width(each) + _GUTTER for each in (self.key, *page))
+            if column.words and _NARROWEST_FOLD <= room < _width(column):
                 column = replace(column, fold_at=room)
-            if page and column.width > room:
-                yield [*self.keys, *page]
+            if page and _width(column) > room:
+                yield [self.key, *page]
                 page = []
             page.append(column)
-        yield [*self.keys, *page]
+        yield [self.key, *page]
 
     def _table(self, columns: list[Column], ascii_only: bool) -> Table:
         table = Table(
@@ -138,10 +105,10 @@ class Figures:
         )
         for column in columns:
             table.add_column(
-                Text("\n").join(text(line) for line in column.header),
+                Text("\n").join(text(line) for line in _header(column)),
                 justify="left" if column.words else "right",
                 overflow="fold",
-                max_width=column.width,
+                max_width=_width(column),
             )
         rows = list(zip(*(column.cells for column in columns), strict=True))
         for index, row in enumerate(rows, start=1):

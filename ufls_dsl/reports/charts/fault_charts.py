@@ -1,0 +1,193 @@
+"""The simulated faults: frequency after each loss, and the margins over time."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ufls_dsl.arrays import Bools
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.blocks import Chart
+from ufls_dsl.reports.branches import branch_title
+from ufls_dsl.reports.charts.drawing import (
+    INK,
+    LIMIT,
+    PALE,
+    canvas,
+    colour,
+    legend,
+    limit_line,
+    short,
+)
+from ufls_dsl.reports.charts.operation_charts import power_scale
+from ufls_dsl.reports.charts.time_axis import TimeAxis
+from ufls_dsl.reports.formatting import number
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.breakdowns import contingency_totals, ranked
+from ufls_dsl.results.figures.margins import simulated_faults, worst_margins
+from ufls_dsl.results.figures.node_figures import inertia_mws, model_steps
+from ufls_dsl.verifier import trace_fault
+
+_MOST_CONTINGENCIES = 4
+
+
+def node_label(model: Model, schedule: Schedule, node: int) -> str:
+    tree = schedule.window.tree
+    label = model.horizon.label(int(model_steps(schedule)[node]))
+    if tree.is_chain or tree.scenario[node] < 0:
+        return label
+    return f"{label}, {branch_title(model, tree.scenario[node])}"
+
+
+def frequency_chart(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools
+) -> Chart | None:
+    shown = _foremost(model, schedule, verification, nodes)
+    if not shown:
+        return None
+    with canvas("frequency", [2.7 if len(shown) == 1 else 2.3] * len(shown)) as drawing:
+        for axes, contingency in zip(drawing.panels, shown, strict=True):
+            _curves(axes, model, schedule, verification, nodes, contingency)
+        caption = "The swing equation, integrated in time with the relays. A dot marks where load "
+        caption += f"is shed.{_left_out(model, shown)}"
+        return Chart("Frequency after each loss", caption, drawing.svg())
+
+
+def margins_chart(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools, axis: TimeAxis
+) -> Chart | None:
+    shown = _foremost(model, schedule, verification, nodes)
+    points = axis.relaxed_from or len(axis.edge_steps) - 1
+    if not shown or points < 3:
+        return None
+    faults, scale = verification.faults, power_scale(schedule)
+    whole = replace(axis, edge_steps=axis.edge_steps[: points + 1], relaxed_from=None)
+    floor = _edge_hz(model, -1)
+    with canvas("margins", [1.4, 1.4, 1.4], share_x=True) as drawing:
+        nadir, rocof, inertia = drawing.panels
+        entries = []
+        for index, at in enumerate(shown):
+            look = {"color": colour(index), "linewidth": axis.line_width}
+            lowest = np.maximum(axis.reduce(faults.nadir_hz[:, at]).low[:points], floor)
+            line = whole.line(nadir, lowest, **look)
+            if (faults.loss_mw[nodes, at] < 0).any():
+                highest = axis.reduce(np.minimum(faults.zenith_hz[:, at], _edge_hz(model, 1))).high
+                whole.line(nadir, highest[:points], **look)
+            whole.line(rocof, axis.reduce(faults.rocof_hz_per_s[:, at]).high[:points], **look)
+            entries.append((line, short(model.contingencies[at].name)))
+        rises = bool((faults.loss_mw[nodes][:, shown] < 0).any())
+        legend(nadir, [*entries, *_frequency_range(nadir, model, [-1, 1] if rises else [-1])])
+        nadir.set_ylabel("Nadir and zenith\n(Hz)" if rises else "Lowest nadir\n(Hz)")
+        if (limit := model.system.max_rocof_hz_per_s) is not None:
+            legend(rocof, [(limit_line(rocof, limit), f"limit, {number(limit)} Hz/s")])
+        rocof.set_ylabel("Steepest RoCoF\n(Hz/s)")
+        least = axis.reduce(inertia_mws(model, schedule)).low[:points] / scale.mw_per_unit
+        whole.line(inertia, least, color=INK, linewidth=axis.line_width)
+        inertia.set_ylabel(f"Least inertia\nonline ({scale.inertia_unit})")
+        for axes in (rocof, inertia):
+            axes.set_ylim(0, 1.08 * max(axes.get_ylim()[1], 1e-3))
+        whole.finish(drawing.panels)
+        over = f"each {number(axis.bin_steps * model.horizon.step_h)} h"
+        caption = f"The worst value in {over if axis.bin_steps > 1 else 'each step'}, over all "
+        caption += f"that was simulated. Inertia is before the loss.{_left_out(model, shown)}"
+        if (faults.nadir_hz[nodes] < floor).any():
+            caption += f" A nadir below {number(floor)} Hz is drawn at {number(floor)} Hz."
+        return Chart("Margins over time", caption, drawing.svg())
+
+
+def _foremost(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools
+) -> list[int]:
+    totals = contingency_totals(model, schedule, verification, nodes)
+    return sorted(totals.index(loss) for loss in ranked(totals)[:_MOST_CONTINGENCIES])
+
+
+def _left_out(model: Model, shown: list[int]) -> str:
+    total = len(model.contingencies)
+    return (
+        f" Shown: the {len(shown)} of {total} losses that fail or bind most."
+        if total > len(shown)
+        else ""
+    )
+
+
+def _curves(
+    axes: Axes, model: Model, schedule: Schedule, verification: Verification, nodes: Bools, at: int
+) -> None:
+    sheds = verification.faults.sheds[:, at]
+    shedding = worst_margins(model, verification, nodes & sheds, at).nadir_hz
+    holding = worst_margins(model, verification, nodes & ~sheds, at).nadir_hz
+    worst = worst_margins(model, verification, nodes, at)
+    first = int(nodes.argmax())
+    reasons = {first: ["first step"]} if simulated_faults(model, verification)[first, at] else {}
+    for reason, margin in (
+        ("lowest nadir with UFLS", shedding),
+        ("lowest nadir without UFLS" if shedding else "lowest nadir", holding),
+        ("highest zenith", worst.zenith_hz),
+        ("slowest to settle", worst.settled_hz),
+        (f"steepest {'change' if worst.zenith_hz else 'fall'}", worst.rocof_hz_per_s),
+    ):
+        if margin is not None:
+            reasons.setdefault(margin.node, []).append(reason)
+    entries = []
+    for index, (node, why) in enumerate(reasons.items()):
+        trace = trace_fault(model, schedule, verification, node, at)
+        (line,) = axes.plot(trace.time_s, trace.frequency_hz, color=colour(index))
+        if trace.shed_time_s is not None:
+            times = [relay.time_s for relay in trace.relays] or [trace.shed_time_s]
+            levels = np.interp(times, trace.time_s, trace.frequency_hz)
+            axes.plot(times, levels, "o", color=colour(index), markersize=5)
+        entries.append((line, f"{', '.join(why[:2])}\n{node_label(model, schedule, node)}"))
+    sides = [side for side, seen in ((-1, worst.nadir_hz), (1, worst.zenith_hz)) if seen]
+    limits = _frequency_range(axes, model, sides)
+    legend(
+        axes, [*entries, *limits, *_settled_lines(axes, model, sides), *_relay_lines(axes, model)]
+    )
+    axes.set_title(short(model.contingencies[at].name, 60))
+    axes.set(xlabel="Time after the loss (s)", ylabel="Frequency (Hz)")
+    axes.margins(x=0)
+
+
+def _allowed_hz(model: Model, side: int) -> float:
+    """`side` is −1 for a fall, and 1 for a rise."""
+    return (model.system.max_rise_hz if side > 0 else model.system.max_deviation_hz) or 1.0
+
+
+def _edge_hz(model: Model, side: int) -> float:
+    """The farthest frequency shown: twice the allowed deviation."""
+    return model.system.frequency_hz + 2 * side * _allowed_hz(model, side)
+
+
+def _frequency_range(axes: Axes, model: Model, sides: Sequence[int]) -> list[tuple[object, str]]:
+    """Frame the allowed band. A swing that is never arrested leaves through the edge."""
+    nominal = model.system.frequency_hz
+    limits = [nominal + side * _allowed_hz(model, side) for side in sides]
+    band = max(abs(limit - nominal) for limit in limits)
+    bottom = max(min(axes.dataLim.y0, *limits), _edge_hz(model, -1))
+    top = min(max(axes.dataLim.y1, *limits), _edge_hz(model, 1))
+    axes.set_ylim(min(bottom, nominal) - 0.1 * band, max(top, nominal) + 0.05 * band)
+    lines = [limit_line(axes, limit) for limit in limits]
+    return [(lines[0], f"limit, {' and '.join(number(limit) for limit in limits)} Hz")]
+
+
+def _settled_lines(axes: Axes, model: Model, sides: Sequence[int]) -> list[tuple[object, str]]:
+    system = model.system
+    if system.settled_deviation_hz is None or system.settle_time_s is None:
+        return []
+    levels = [system.frequency_hz + side * system.settled_deviation_hz for side in sides]
+    end = max(axes.dataLim.x1, 1.1 * system.settle_time_s)
+    lines = axes.hlines(levels, system.settle_time_s, end, color=LIMIT, linewidth=1.6)
+    return [(lines, f"limit from {number(system.settle_time_s)} s")]
+
+
+def _relay_lines(axes: Axes, model: Model) -> list[tuple[object, str]]:
+    bottom, top = axes.get_ylim()
+    levels = [tier.below_hz for tier in model.tiers if tier.below_hz]
+    lines = [
+        axes.axhline(level, color=PALE, linewidth=0.9, linestyle=":", zorder=1.2)
+        for level in levels
+        if bottom < level < top
+    ]
+    return [(line, "relay settings") for line in lines[:1]]

@@ -1,0 +1,215 @@
+"""Dispatch, commitment, armed UFLS and prices over time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.ir.rules import RULE_UNITS
+from ufls_dsl.ir.series import least
+from ufls_dsl.reports.blocks import Chart
+from ufls_dsl.reports.charts.drawing import (
+    INK,
+    LOST,
+    PALE,
+    STORE,
+    UFLS,
+    canvas,
+    colour,
+    legend,
+    short,
+)
+from ufls_dsl.reports.charts.time_axis import TimeAxis
+from ufls_dsl.reports.formatting import Scale, number
+from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.unserved import lost_load_mw
+
+_THERMAL = ("#8a5fb0", "#3f78b0", "#b59f7b", "#7a5c3a", "#86b9dc", "#c9b3e0", "#34495e")
+_RENEWABLE = ("#58b79a", "#a9cf6e", "#2a8577")
+_OTHER_RENEWABLES = "#b9dccd"
+_TRADE = "#d98a6a"
+_MOST_COMMITMENT_LINES = 6
+_MOST_RULE_PANELS = 6
+_WEEK_H = 168
+_MOST_CLOSE_STEPS = 336
+_TITLE = "Dispatch and commitment"
+_LOST_LOOK = {"facecolor": LOST, "edgecolor": "white", "hatch": "xxx"}
+
+_Group = tuple[str, list[int], str]  # label, positions in the model, colour
+
+
+def power_scale(schedule: Schedule) -> Scale:
+    return Scale.for_power(float(schedule.window.demand_mw.max()))
+
+
+def solve_chart(model: Model, schedule: Schedule, axis: TimeAxis) -> Chart:
+    caption = "Power by source, with the demand that it meets."
+    if not schedule.window.tree.is_chain:
+        caption = "Expected values over the scenarios. Pale bands span all the scenarios."
+    if axis.relaxed_from is not None:
+        caption += " In the look-ahead, units and tiers may be fractional."
+    return _operation_chart(model, schedule, axis, _TITLE, caption)
+
+
+def run_charts(model: Model, schedule: Schedule, axis: TimeAxis, first: int) -> list[Chart]:
+    """From node `first` on. A run that is shown in bins also gets a closer look."""
+    if axis.bin_steps == 1:
+        return [_operation_chart(model, schedule, axis, _TITLE, "Each step as it was carried out.")]
+    hours = number(axis.bin_steps * model.horizon.step_h)
+    caption = f"Means over {hours} h. Pale bands span the steps within each mean."
+    whole = _operation_chart(model, schedule, axis, _TITLE, caption)
+    return [whole, _closer_look(model, schedule, first)]
+
+
+def _closer_look(model: Model, schedule: Schedule, first: int) -> Chart:
+    size = schedule.window.tree.size
+    length = min(max(model.horizon.steps_in(_WEEK_H), 2), _MOST_CLOSE_STEPS)
+    lowest = first + int(np.argmin(figures.net_demand_mw(schedule)[first:]))
+    start = min(max(lowest - length // 2, first), size - length)
+    axis = TimeAxis.of_chain(model.horizon, schedule, start, start + length)
+    when = model.horizon.label(schedule.window.first_step + lowest)
+    caption = f"Step by step around {when}, when net demand was lowest."
+    return _operation_chart(model, schedule, axis, "A closer look", caption)
+
+
+def _operation_chart(
+    model: Model, schedule: Schedule, axis: TimeAxis, title: str, caption: str
+) -> Chart:
+    classes = _groups(
+        [g.name for g in model.generators], schedule.output_mw, _THERMAL, PALE, "generators"
+    )
+    # Must-run and cheap plant lies at the bottom of the stack, as in a merit order.
+    classes.sort(key=lambda group: _merit(model, group[1]))
+    wanted = (bool(model.generators), bool(model.tiers), bool(model.storage))
+    heights = [3.0] + [h for h, shown in zip((1.6, 1.1, 1.1), wanted, strict=True) if shown]
+    with canvas(title, heights, share_x=True) as drawing:
+        panels = iter(drawing.panels)
+        _dispatch(next(panels), model, schedule, axis, classes)
+        if model.generators:
+            _commitment(next(panels), schedule, axis, classes)
+        if model.tiers:
+            armed_panel(next(panels), axis, figures.armed_mw(model, schedule))
+        if model.storage:
+            axes, scale = next(panels), power_scale(schedule)
+            axis.line_with_range(axes, schedule.energy_mwh.sum(1) / scale.mw_per_unit, "#b8912a")
+            axes.set_ylabel(f"Stored\n({scale.energy_unit})")
+            axes.set_ylim(bottom=0)
+        axis.finish(drawing.panels)
+        return Chart(title, caption, drawing.svg())
+
+
+def armed_panel(axes: Axes, axis: TimeAxis, armed_mw: Floats) -> None:
+    spread = axis.reduce(armed_mw)
+    most = axis.band(axes, 0 * spread.high, spread.high, color=UFLS, alpha=0.2)
+    mean = axis.band(axes, 0 * spread.high, spread.expected, color=UFLS)
+    if np.any(spread.low < spread.high):
+        legend(axes, [(most, "most armed"), (mean, "mean")])
+    axes.set_ylabel("Armed UFLS\n(MW)")
+    axes.set_ylim(0, 1.1 * spread.high.max() or 1)
+
+
+def prices_chart(model: Model, prices: Prices, axis: TimeAxis, caption: str) -> Chart:
+    money = model.currency or "money"
+    rules = model.rules[:_MOST_RULE_PANELS]
+    heights = [1.5] + [1.3] * (model.has_use_for_inertia + len(rules) + bool(model.services))
+    with canvas("prices", heights, share_x=True) as drawing:
+        energy, *others = drawing.panels
+        axis.line_with_range(energy, prices.energy_per_mwh, INK)
+        energy.set_ylabel(f"Energy\n({money}/MWh)")
+        for at, rule in enumerate(rules):
+            axes, unit = others[model.has_use_for_inertia + at], RULE_UNITS[rule.unit]
+            axis.line_with_range(axes, prices.rule_per_unit[:, at], INK)
+            axes.set_ylabel(f"{short(rule.name)}\n({unit.replace('money', money)})")
+        if model.has_use_for_inertia:
+            axis.line_with_range(others[0], prices.inertia_per_mws, INK)
+            others[0].set_ylabel(f"Inertia\n({money}/MWs/h)")
+        if model.services:
+            entries = [
+                (
+                    axis.line_with_range(others[-1], price, colour(at)),
+                    short(model.services[at].name),
+                )
+                for at, price in enumerate(prices.response_per_mw.T)
+            ]
+            legend(others[-1], entries)
+            others[-1].set_ylabel(f"Response\n({money}/MW/h)")
+        for axes in drawing.panels:
+            axes.axhline(0, color=PALE, linewidth=0.8, zorder=1)
+        axis.finish(drawing.panels)
+        return Chart("Marginal prices", caption, drawing.svg())
+
+
+def _dispatch(
+    axes: Axes, model: Model, schedule: Schedule, axis: TimeAxis, classes: list[_Group]
+) -> None:
+    scale = power_scale(schedule)
+
+    def shown(power_mw: Floats) -> Floats:
+        return axis.mean(power_mw) / scale.mw_per_unit
+
+    names = [plant.name for plant in model.renewables]
+    renewables = _groups(names, schedule.renewable_mw, _RENEWABLE, _OTHER_RENEWABLES, "renewables")
+    layers = [
+        *((name, schedule.output_mw[:, at], {"color": c}) for name, at, c in classes),
+        *((name, schedule.renewable_mw[:, at], {"color": c}) for name, at, c in renewables),
+        ("storage", schedule.discharge_mw, {"color": STORE}),
+        ("imports", schedule.import_mw, {"color": _TRADE}),
+        ("LOST LOAD", lost_load_mw(schedule)[:, None], _LOST_LOOK),
+        (
+            "curtailed",
+            figures.curtailed_mw(schedule),
+            {"facecolor": "#eaf6f1", "edgecolor": _RENEWABLE[0], "hatch": "////"},
+        ),
+    ]
+    demand = shown(schedule.window.demand_mw)
+    top, least = np.zeros_like(demand), 1e-5 * demand.max()  # less is the solver's noise
+    entries: list[tuple[object, str]] = []
+    for name, power, look in layers:
+        height = shown(power.sum(axis=1))
+        if height.max() > (0 if look is _LOST_LOOK else least):
+            entries.insert(0, (axis.band(axes, top, top + height, **look), name))
+            top = top + height
+    charging = shown(schedule.charge_mw.sum(axis=1))
+    if charging.max() > least:
+        entries.append((axis.band(axes, -charging, 0 * top, color=STORE, alpha=0.55), "charging"))
+    taken = charging + shown(schedule.export_mw.sum(axis=1))
+    if (taken - charging).max() > least:
+        entries.append((axis.band(axes, -taken, -charging, color=_TRADE, alpha=0.55), "exports"))
+    line = axis.line(axes, demand, color=INK, linewidth=axis.line_width)
+    legend(axes, [(line, "demand"), *entries])
+    axes.set_ylabel(f"Power ({scale.unit})")
+    axes.set_ylim(bottom=-1.3 * taken.max())
+
+
+def _commitment(axes: Axes, schedule: Schedule, axis: TimeAxis, classes: list[_Group]) -> None:
+    if len(classes) > _MOST_COMMITMENT_LINES:
+        classes = [("all generators", list(range(schedule.online.shape[1])), INK)]
+    entries = [
+        (axis.line_with_range(axes, schedule.online[:, at].sum(axis=1), shade), name)
+        for name, at, shade in classes
+    ]
+    legend(axes, entries[::-1])
+    axes.set_ylabel("Units online")
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    top = axes.get_ylim()[1]
+    axes.set_ylim(-0.03 * top, max(1.05 * top, 1.1))
+
+
+def _groups(
+    names: list[str], power: Floats, shades: tuple[str, ...], rest: str, kind: str
+) -> list[_Group]:
+    """The largest producers by name, and the others as one."""
+    ranked = np.argsort(-power.sum(axis=0), kind="stable").tolist()
+    named, others = sorted(ranked[: len(shades)]), ranked[len(shades) :]
+    groups = [(short(names[at]), [at], shade) for at, shade in zip(named, shades, strict=False)]
+    if others:
+        label = short(names[others[0]]) if len(others) == 1 else f"{len(others)} other {kind}"
+        groups.append((label, others, rest))
+    return groups
+
+
+def _merit(model: Model, positions: list[int]) -> tuple[bool, bool, float]:
+    first = model.generators[positions[0]]
+    return len(positions) > 1, not first.must_run, least(first.marginal_cost_per_mwh)

@@ -1,0 +1,98 @@
+"""One operating point."""
+
+import math
+
+from ufls_dsl.ir import System
+from ufls_dsl.reports.blocks import (
+    Facts,
+    Plot,
+    Report,
+    Section,
+    Verdict,
+    list_section,
+)
+from ufls_dsl.reports.formatting import fixed, inertia, number, percent, power
+from ufls_dsl.reports.plot import frequency_plot
+from ufls_dsl.reports.replays import relays_text
+from ufls_dsl.results.data.point import PointAssessment, PointOutcome
+
+# So that the inertia needed, typed back as --inertia, is within the verifier's allowance.
+_DIGITS = 5
+
+
+def describe_point(point: PointAssessment) -> Report:
+    outcome = point.outcome
+    loss = f"a loss of {power(abs(point.loss_mw))}" + " of demand" * (point.loss_mw < 0)
+    sections = [
+        list_section("Limits broken", outcome.failures, "bad") if outcome else None,
+        _given(point),
+        _needed(point),
+        _simulated(point.system, outcome) if outcome else None,
+    ]
+    return Report("Frequency", point.system.name, _verdict(point), sections, scope=loss)
+
+
+def _verdict(point: PointAssessment) -> Verdict:
+    if point.outcome is not None and not point.outcome.secure:
+        return Verdict("bad", "Not secure", "The simulated fault breaks a limit.")
+    if point.outcome is not None:
+        relays = ", by shedding load" if point.outcome.sheds else ", and sheds no load"
+        detail = f"The simulated fault keeps within every limit{relays}."
+        return Verdict("good", "Secure", detail, (_spare(point, point.outcome),))
+    if math.isinf(point.required_inertia_mws):
+        detail = "No inertia is enough: the response does not cover the loss."
+        return Verdict("bad", "Cannot be secured", detail)
+    return Verdict(
+        "warning",
+        "Not simulated",
+        f"The deviation limit needs {inertia(point.required_inertia_mws, _DIGITS)} of inertia "
+        "after the loss. Add --inertia to simulate the fault.",
+    )
+
+
+def _spare(point: PointAssessment, outcome: PointOutcome) -> str:
+    needed = max(point.required_inertia_mws, point.rocof_inertia_mws or 0.0)
+    spare = max(1 - needed / outcome.inertia_mws, 0.0) if needed and outcome.inertia_mws else 1.0
+    return f"It has {percent(spare)} of its inertia to spare."
+
+
+def _given(point: PointAssessment) -> Section:
+    rows = [(f"Response, {name}", power(mw)) for name, mw in point.response_mw.items()]
+    rows += [(f"Capacity, {name}", power(mw)) for name, mw in point.capacity_mw.items()]
+    if point.demand_mw is not None:
+        rows.append(("Demand before it", power(point.demand_mw)))
+    rows.append(("UFLS armed", power(point.shed_mw) if point.shed_mw else "none"))
+    if point.outcome is not None:
+        rows.append(("Inertia", inertia(point.outcome.inertia_mws, _DIGITS)))
+    return Section("Held after the loss", Facts(rows))
+
+
+def _needed(point: PointAssessment) -> Section:
+    system = point.system
+    limit = f"Deviation within {number(system.max_deviation_hz)} Hz"
+    limit = f"Rise within {number(system.max_rise_hz)} Hz" if point.loss_mw < 0 else limit
+    rows = [(limit, point.required_inertia_mws)]
+    if point.rocof_inertia_mws is not None:
+        limit = f"RoCoF within {number(system.max_rocof_hz_per_s)} Hz/s"
+        rows.append((limit, point.rocof_inertia_mws))
+    needs = [
+        (limit, "none is enough" if math.isinf(mws) else inertia(mws, _DIGITS))
+        for limit, mws in rows
+    ]
+    return Section("Inertia needed", Facts(needs))
+
+
+def _simulated(system: System, outcome: PointOutcome) -> Section:
+    trace = outcome.trace
+    relays = "do not trip" if trace.shed_time_s is None else f"trip at {trace.shed_time_s:.2f} s"
+    nadir = f"{fixed(outcome.nadir_hz, 3)} Hz" if outcome.nadir_hz else "the fall is never arrested"
+    rocof = f"{fixed(outcome.rocof_hz_per_s, 3)} Hz/s"
+    rows = [("Nadir", nadir), ("RoCoF", rocof), ("Relays", relays_text(trace.relays) or relays)]
+    if trace.rises:
+        zenith = f"{fixed(outcome.zenith_hz, 3)} Hz"
+        never = math.isinf(outcome.zenith_hz)
+        rows = [("Zenith", "the rise is never arrested" if never else zenith), ("RoCoF", rocof)]
+    if outcome.settled_hz and math.isfinite(outcome.settled_hz):
+        worst = f"{fixed(outcome.settled_hz, 3)} Hz at worst"
+        rows.append((f"From {number(system.settle_time_s)} s", worst))
+    return Section("Frequency after the loss", Facts(rows), Plot(frequency_plot(system, trace)))

@@ -1,0 +1,36 @@
+"""What each part of the search cost and gained, for `--verbose`."""
+
+from ufls_dsl.reports.blocks import Column, Note, Section, Table
+from ufls_dsl.reports.formatting import count, money
+from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.data.search_log import SearchPart
+
+
+def describe_search(outcome: Result | Run) -> Section:
+    parts = [part for part in outcome.search if part.kind != "separator"]
+    if not parts:
+        return Section("Search", Note("Nothing had to be searched."))
+
+    def gain(amount: float) -> str:
+        return money(amount, outcome.model.currency) if amount else ""
+
+    table = Table(
+        Column("Part", [part.name for part in parts], words=True),
+        Column("Solver", [part.solver or "" for part in parts], words=True),
+        Column("Time", [f"{part.seconds:.1f}" for part in parts], "s"),
+        Column(["Cost", "saved"], [gain(part.cost_saved) for part in parts]),
+        Column(["Bound", "raised"], [gain(part.bound_raised) for part in parts]),
+        Column("Gave", [_gave(part) for part in parts], words=True),
+    )
+    separators = [
+        Note(f"Within those times, {part.name} took {part.seconds:.1f} s and added {cuts}.")
+        for part in outcome.search
+        if part.kind == "separator"
+        for cuts in [count(part.cuts, "lazy constraint")]
+    ]
+    return Section("Search", table, *separators)
+
+
+def _gave(part: SearchPart) -> str:
+    gifts = {"schedule": part.gave_schedule, "bound": part.gave_bound, "up": bool(part.failure)}
+    return ", ".join(name for name, given in gifts.items() if given)

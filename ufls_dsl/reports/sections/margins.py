@@ -1,0 +1,215 @@
+"""How near the simulated faults come to their limits: in full for a few, a row each for many."""
+
+import math
+from collections.abc import Callable
+
+from ufls_dsl.arrays import Bools
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.blocks import (
+    HTML,
+    PAGE,
+    TERMINAL,
+    Cell,
+    Chapter,
+    Column,
+    Look,
+    Medium,
+    Note,
+    Part,
+    Section,
+    Styled,
+    Table,
+    only,
+)
+from ufls_dsl.reports.formatting import (
+    MISSING,
+    count,
+    fixed,
+    frequency,
+    hertz,
+    inertia,
+    power,
+    rocof,
+)
+from ufls_dsl.reports.late_charts import charts
+from ufls_dsl.reports.steps import node_name
+from ufls_dsl.reports.trips import physics_note, share_used, spare_inertia
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.breakdowns import ContingencyTotals, contingency_totals, ranked
+from ufls_dsl.results.figures.margins import Margin, checked_nodes
+
+_MOST_IN_FULL = 3
+_MOST_ROWS = 12  # in the terminal
+_ENDLESS = (0.0, math.inf)
+_GUARD = (
+    "Where the guard binds, the relays would otherwise trip before the faster services are "
+    "complete. The schedule there may be more cautious than `tolerance` allows elsewhere."
+)
+
+
+def frequency_chapter(
+    model: Model,
+    schedule: Schedule,
+    verification: Verification,
+    nodes: Bools,
+    axis: Callable[[], "charts.TimeAxis"],
+) -> Chapter:
+    return Chapter(
+        "Frequency",
+        only(
+            PAGE,
+            lambda _: charts.frequency_chart(model, schedule, verification, nodes),
+            lambda _: charts.margins_chart(model, schedule, verification, nodes, axis()),
+        ),
+        lambda medium: _margins_section(model, schedule, verification, nodes, medium is TERMINAL),
+    )
+
+
+def _margins_section(
+    model: Model, schedule: Schedule, verification: Verification, nodes: Bools, brief: bool
+) -> Section | None:
+    """The worst case of each contingency over the given nodes."""
+    totals = contingency_totals(model, schedule, verification, nodes)
+    losses, what = ranked(totals), "step" if schedule.window.tree.is_chain else "node"
+    if not losses:
+        return None
+    parts: list[Part]
+    if not brief:
+        checked = count(int((nodes & checked_nodes(model, verification)).sum()), what)
+        parts = [_overview(model, losses, what), Note(f"Counts are of the {checked} simulated.")]
+    elif len(losses) > _MOST_IN_FULL:
+        parts = [_overview(model, losses[:_MOST_ROWS], what), _the_rest(losses[_MOST_ROWS:])]
+    else:
+        parts = [_in_full(model, schedule, loss) for loss in totals if loss.simulated]
+    idle = len(totals) - len(losses)
+    never = Note(f"{count(idle, 'contingency', 'contingencies')} cannot happen in this schedule.")
+    return Section(
+        "Frequency margins, at the worst of the faults simulated",
+        *parts,
+        never if idle else None,
+        Note(_GUARD) if any(loss.guard_binds for loss in totals) else None,
+        only(TERMINAL, Note(physics_note(model))),  # a page has it in its footer
+    )
+
+
+def _overview(model: Model, losses: list[ContingencyTotals], what: str) -> Table:
+    """`what` is a step or a node."""
+
+    def counts(
+        heading: str, values: list[int], look: Look = "", media: Medium = TERMINAL | HTML
+    ) -> Column | None:
+        cells = [Styled(fixed(value) if value else "", look) for value in values]
+        return Column(heading, cells, f"{what}s", media=media) if any(values) else None
+
+    def worst(margins: list[Margin | None], written: Callable[[float], str]) -> list[str]:
+        return [MISSING if margin is None else written(margin.value) for margin in margins]
+
+    def if_any(heading: list[str], margins: list[Margin | None]) -> Column | None:
+        return Column(heading, worst(margins, frequency)) if any(margins) else None
+
+    rates = worst([loss.margins.rocof_hz_per_s for loss in losses], lambda rate: fixed(rate, 3))
+    spare = [spare_inertia(loss.margins.inertia_mws) for loss in losses]
+    tiers = [fixed(loss.most_tiers) if loss.sheds else "" for loss in losses]
+    cones = [] if model.has_dynamics else losses
+    return Table(
+        Column("Contingency", [loss.name for loss in losses], words=True),
+        Column(["Largest", "loss"], [power(loss.largest_loss_mw) for loss in losses]),
+        if_any(["Lowest", "nadir"], [loss.margins.nadir_hz for loss in losses]),
+        if_any(["Highest", "zenith"], [loss.margins.zenith_hz for loss in losses]),
+        if_any(["Worst", "settled"], [loss.margins.settled_hz for loss in losses]),
+        Column("RoCoF", rates, "Hz/s"),
+        Column("Least spare inertia", spare, media=HTML),
+        Column(["Most", "used"], [share_used(loss.most_used) for loss in losses]),
+        counts("Binds", [loss.binds for loss in losses]),
+        counts("Sheds", [loss.sheds for loss in losses]),
+        Column(["Most", "tiers"], tiers) if model.has_dynamics and any(tiers) else None,
+        counts("Nadir binds", [loss.nadir_binds for loss in cones], media=HTML),
+        counts("Guard binds", [loss.guard_binds for loss in cones], media=HTML),
+        counts("Fails", [loss.insecure for loss in losses], "bad"),
+    )
+
+
+def _the_rest(hidden: list[ContingencyTotals]) -> Note | None:
+    if not hidden:
+        return None
+    # One of the rest may have the lowest nadir of all.
+    extremes = {
+        "lowest nadir": (min, [loss.margins.nadir_hz for loss in hidden], frequency),
+        "highest zenith": (max, [loss.margins.zenith_hz for loss in hidden], frequency),
+        "RoCoF": (max, [loss.margins.rocof_hz_per_s for loss in hidden], rocof),
+    }
+    rest = [
+        f"{name} {written(pick(margin.value for margin in margins if margin))}"
+        for name, (pick, margins, written) in extremes.items()
+        if any(margins)
+    ]
+    rest.append(f"most used {share_used(max(loss.most_used for loss in hidden))}")
+    return Note(f"and {len(hidden):,} more ({', '.join(rest)}); --json lists all.")
+
+
+def _in_full(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Part:
+    return [
+        _margins(model, schedule, loss),
+        _least_inertia_to_spare(model, schedule, loss),
+        Note(_what_binds(model, schedule, loss), quiet=False),
+    ]
+
+
+def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Table:
+    worst = loss.margins
+    kinds: list[tuple[str, Margin | None, Callable[[float], str]]] = [
+        ("Nadir", worst.nadir_hz, frequency),
+        ("Zenith", worst.zenith_hz, frequency),
+        ("Settled", worst.settled_hz, frequency),
+        ("RoCoF", worst.rocof_hz_per_s, rocof),
+    ]
+    rows = [(name, margin, written) for name, margin, written in kinds if margin is not None]
+
+    def room(margin: Margin, written: Callable[[float], str]) -> Cell:
+        if margin.room is None or (written is frequency and margin.value in _ENDLESS):
+            return MISSING
+        difference = hertz if written is frequency else written
+        return Styled(difference(margin.room), "bad" if margin.room < 0 else "")
+
+    return Table(
+        Column(loss.name, [name for name, _, _ in rows], words=True),
+        Column("Worst", [written(margin.value) for _, margin, written in rows]),
+        Column("Limit", ["none" if m.limit is None else show(m.limit) for _, m, show in rows]),
+        Column("Margin", [room(margin, written) for _, margin, written in rows]),
+        Column("At", [node_name(model, schedule, m.node) for _, m, _ in rows], words=True),
+    )
+
+
+def _least_inertia_to_spare(
+    model: Model, schedule: Schedule, loss: ContingencyTotals
+) -> Note | None:
+    if (margin := loss.margins.inertia_mws) is None:
+        return None
+    where = f"at {node_name(model, schedule, margin.node)}, where {inertia(margin.value)} is left"
+    return Note(f"Least spare inertia: {spare_inertia(margin)}, {where}.", quiet=False)
+
+
+def _what_binds(model: Model, schedule: Schedule, loss: ContingencyTotals) -> str:
+    simulated = count(loss.simulated, "step" if schedule.window.tree.is_chain else "node")
+    if model.has_dynamics:
+        tiers = count(loss.most_tiers, "tier")
+        if loss.simulated == 1:
+            binds = "A limit binds" if loss.binds else "No limit binds"
+            return f"It sheds {tiers if loss.sheds else 'no load'}. {binds}."
+        sheds = f"sheds at {loss.sheds:,} (at most {tiers})" if loss.sheds else "sheds at none"
+        binds = fixed(loss.binds) if loss.binds else "none"
+        return f"Of {simulated}: {sheds}, a limit binds at {binds}."
+    if loss.simulated == 1:
+        limit, guard = (
+            "binds" if n else "does not bind" for n in (loss.nadir_binds, loss.guard_binds)
+        )
+        load = "load" if loss.sheds else "no load"
+        return f"It sheds {load}. The nadir limit {limit}. The guard {guard}."
+    sheds, limit, guard = (
+        f"{nodes:,}" if nodes else "none"
+        for nodes in (loss.sheds, loss.nadir_binds, loss.guard_binds)
+    )
+    return (
+        f"Of {simulated}: sheds at {sheds}, nadir limit binds at {limit}, guard binds at {guard}."
+    )

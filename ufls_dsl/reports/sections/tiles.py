@@ -1,0 +1,36 @@
+"""The headline figures that a solve and a simulation have in common."""
+
+from ufls_dsl.arrays import Bools
+from ufls_dsl.ir import Model
+from ufls_dsl.reports.blocks import Tile
+from ufls_dsl.reports.formatting import count, frequency, number, of_demand, rocof
+from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.margins import worst_margins
+from ufls_dsl.results.figures.unserved import unserved
+
+
+def lost_load_tiles(model: Model, schedule: Schedule, nodes: Bools | None = None) -> list[Tile]:
+    lost = unserved(model, schedule, nodes)
+    detail = f"{of_demand(lost.share)}, at {count(lost.steps, 'step')}"
+    tile = Tile("Lost load", f"{number(lost.lost_load_mwh)} MWh", detail, "lost")
+    return [tile] if lost.steps else []
+
+
+def margin_tiles(model: Model, verification: Verification, nodes: Bools) -> list[Tile]:
+    margins = worst_margins(model, verification, nodes)
+    credible = "" if all(each.credible for each in model.contingencies) else " of a credible loss"
+    return [
+        Tile(
+            label,
+            written(margin.value),
+            "no limit" if margin.limit is None else f"limit {number(margin.limit)} {unit}",
+        )
+        for label, margin, written, unit in (
+            ("Lowest nadir", margins.nadir_hz, frequency, "Hz"),
+            ("Highest zenith", margins.zenith_hz, frequency, "Hz"),
+            ("Worst once settled", margins.settled_hz, frequency, "Hz"),
+            (f"Steepest RoCoF{credible}", margins.rocof_hz_per_s, rocof, "Hz/s"),
+        )
+        if margin is not None
+    ]

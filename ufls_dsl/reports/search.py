@@ -1,7 +1,7 @@
 """What each part of the search cost and gained, for `--verbose`."""
 
 from ufls_dsl.reports.blocks import Column, Note, Section, Table
-from ufls_dsl.reports.formatting import count, money
+from ufls_dsl.reports.formatting import count
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.search_log import SearchPart
 
@@ -11,15 +11,17 @@ def describe_search(outcome: Result | Run) -> Section:
     if not parts:
         return Section("Search", Note("Nothing had to be searched."))
 
+    currency = outcome.model.currency or ""
+
     def gain(amount: float) -> str:
-        return money(amount, outcome.model.currency) if amount else ""
+        return f"{amount:,.0f}" if amount else ""
 
     table = Table(
-        Column("Part", [part.name for part in parts], words=True),
+        Column("Part", [part.name for part in parts], words=True, fold_at=31),
         Column("Solver", [part.solver or "" for part in parts], words=True),
         Column("Time", [f"{part.seconds:.1f}" for part in parts], "s"),
-        Column(["Cost", "saved"], [gain(part.cost_saved) for part in parts]),
-        Column(["Bound", "raised"], [gain(part.bound_raised) for part in parts]),
+        Column("Saved", [gain(part.cost_saved) for part in parts], currency),
+        Column("Bound up", [gain(part.bound_raised) for part in parts], currency),
         Column("Gave", [_gave(part) for part in parts], words=True),
     )
     separators = [

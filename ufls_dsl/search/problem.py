@@ -53,6 +53,18 @@ class Problem:
             inside[1:] |= inside[self.parent[1:]]
         return inside
 
+    def near(self, node: int, steps: int) -> Bools:
+        """By node: those that are fewer than so many steps before this one, or after it."""
+        inside = self.stretch(node, steps)
+        inside[[self.ancestor(node, back) for back in range(steps)]] = True
+        return inside
+
+    def ancestor(self, node: int, back: int) -> int:
+        """So many steps before it, or the root."""
+        for _ in range(back):
+            node = max(int(self.parent[node]), 0)
+        return node
+
     def columns_at(self, nodes: Bools) -> Bools:
         inside: Bools = np.append(nodes, False)[self.node]
         return inside

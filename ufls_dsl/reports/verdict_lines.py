@@ -69,9 +69,9 @@ def _fallback(steps: int) -> str:
     if not steps:
         return ""
     return (
-        f"At {count(steps, 'step')} the search ended with no schedule, so a step of the plan before "
-        "or of a quick search was carried out. Each was checked like any other, but may cost more. "
-        "A longer --time-limit would avoid that."
+        f"At {count(steps, 'step')} the search ended with no schedule, so a step of the plan "
+        "before or of a quick search was carried out. Each was checked like any other, but may "
+        "cost more. A longer --time-limit would avoid that."
     )
 
 

@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: demo test lint benchmark lowest vsix bytecode
+.PHONY: demo quick test lint benchmark lowest vsix bytecode
 
 demo: .venv/installed
 	$(BIN)/ufls-compile models/gb2030.ufls --report
@@ -11,9 +11,13 @@ demo: .venv/installed
 test: .venv/installed-dev bytecode
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
+quick: .venv/installed-dev bytecode
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow"
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 benchmark: .venv/installed-benchmark bytecode

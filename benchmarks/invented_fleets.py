@@ -100,7 +100,8 @@ def _generator(name, size, minimum, inertia_s, cost, fixed, times, more):
     return (
         f"generator {name} {{ capacity = {size:.1f} MW; min_output = {minimum * size:.2f} MW\n"
         f"    inertia = {inertia_s:.2f} s; marginal_cost = {cost:.1f} EUR/MWh\n"
-        f"    no_load_cost = {fixed[0] * size:.0f} EUR/h; startup_cost = {fixed[1] * size:.0f} EUR\n"
+        f"    no_load_cost = {fixed[0] * size:.0f} EUR/h\n"
+        f"    startup_cost = {fixed[1] * size:.0f} EUR\n"
         f"    min_up = {times[0]} h; min_down = {times[1]} h; {more} }}"
     )
 

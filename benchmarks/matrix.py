@@ -29,7 +29,8 @@ import json, resource, sys, time, ufls_dsl
 model, first = ufls_dsl.load(sys.argv[1], sys.argv[2:]), []
 ufls_dsl.compile(ufls_dsl.load(sys.argv[1], ["horizon.length=1 h"]))  # imports, and numba's cache
 began = time.perf_counter()
-result = ufls_dsl.solve(model, progress=lambda gap: first or first.append(time.perf_counter() - began))
+note = lambda gap: first or first.append(time.perf_counter() - began)
+result = ufls_dsl.solve(model, progress=note)
 schedule = result.schedule
 print(json.dumps({
     "seconds": time.perf_counter() - began,
@@ -56,7 +57,8 @@ def release():
     """A folder with its code."""
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder:
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
         yield Path(folder)
 
 

@@ -48,6 +48,22 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(
+        r"^#+ (.*)", FENCE.sub("", page.read_text(encoding="utf-8")), re.MULTILINE
+    )
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_heading(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8"))
+    assert [
+        link for link in links if link[1] not in anchors(page.parent / (link[0] or page.name))
+    ] == []
+
+
 def test_formulation_names_every_constraint_family():
     calls = re.compile(r'f\.(?:at_most|equal|rotated_cone|total|cap)\(\s*"(\w+)"')
     sources = (ROOT / "ufls_dsl" / "compiler").rglob("*.py")

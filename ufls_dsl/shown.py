@@ -1,23 +1,21 @@
-"""Gives a class that users hold a short `repr`, and a summary in Jupyter."""
+"""Gives a class that users hold a short `repr`, and a summary in Jupyter.
 
-from typing import TypeVar
+The reports do the work. They lie above every such class, so `displays.py` registers them here.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 T = TypeVar("T", bound=type)
 
+DISPLAYS: dict[str, Callable[[object], Any]] = {}  # by medium: "text" or "html"
+
 
 def shown(cls: T) -> T:
-    """The reports do the work. They are imported late, since they lie downstream of every class."""
-
-    def text(self: object) -> str:
-        from ufls_dsl.reports.notebook.text import as_text
-
-        return as_text(self)
-
-    def html(self: object) -> str | None:
-        from ufls_dsl.reports.notebook.summaries import as_html
-
-        return as_html(self)
-
-    for name, method in (("__repr__", text), ("__str__", text), ("_repr_html_", html)):
-        setattr(cls, name, method)
+    for method, medium in (("__repr__", "text"), ("__str__", "text"), ("_repr_html_", "html")):
+        setattr(cls, method, _display(medium))
     return cls
+
+
+def _display(medium: str) -> Callable[[object], Any]:
+    return lambda self: DISPLAYS[medium](self)

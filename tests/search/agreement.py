@@ -40,9 +40,10 @@ def paper_disagreement(seed, make=random_model):
 
 
 def dearer_when_simulated(seed, make=random_model):
-    """With known data, a simulation of the horizon should cost what one solve does."""
+    """With known data, a simulation should cost what one solve of all the data does."""
     text, known = make(seed), "scenarios=none"
     overrides = [known] * ("scenarios {" in text)
+    overrides.append(f"horizon.length={len(parse_model(text).demand_mw.values)} h")
     if (once := solved(text, *overrides).cost) == float("inf"):
         return None
     run = ufls_dsl.simulate(parse_model(text, overrides))

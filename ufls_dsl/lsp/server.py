@@ -8,7 +8,6 @@ from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from ufls_dsl import __version__
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.formatter import format_source
 from ufls_dsl.formatter.files import as_before
@@ -26,6 +25,7 @@ from ufls_dsl.lsp.outline import outline
 from ufls_dsl.lsp.problems import as_problem
 from ufls_dsl.lsp.structure import structure_of
 from ufls_dsl.lsp.words import Word
+from ufls_dsl.version import __version__
 
 # Whole texts are sent, since pygls would apply a partial change by Python's idea of a line end.
 server = LanguageServer("ufls", __version__, types.TextDocumentSyncKind.Full)

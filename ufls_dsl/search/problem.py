@@ -52,7 +52,7 @@ class Problem:
         inside = np.arange(len(self.parent)) == first
         for _ in range(min(steps, self.depth) - 1):
             inside[1:] |= inside[self.parent[1:]]
-        return inside
+        return np.asarray(inside)
 
     def near(self, node: int, steps: int) -> Bools:
         """By node: those that are fewer than so many steps before this one, or after it."""

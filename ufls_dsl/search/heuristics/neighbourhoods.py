@@ -33,7 +33,8 @@ class NeighbourhoodSearch(Heuristic):
     share = 0.4
 
     def applies(self, state: SearchState) -> bool:
-        return state.problem.secured and bool(state.problem.program.integer.any())
+        """In a shorter window, a neighbourhood would be the whole problem again."""
+        return state.problem.secured and state.problem.whole_unit_nodes >= FEW_STEPS
 
     @abstractmethod
     def neighbourhoods(self, state: SearchState, random: Random) -> Iterator[Neighbourhood]:

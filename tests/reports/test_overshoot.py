@@ -8,7 +8,7 @@ import ufls_dsl
 from tests.reports.readers import contradictions, figure, in_terminal, on_page, prose
 from ufls_dsl.cli import main
 from ufls_dsl.reports.html import write_solve_report
-from ufls_dsl.reports.terminal.solve import solve_report
+from ufls_dsl.reports.terminal.reports import solve_report
 from ufls_dsl.results.figures.documents import result_document
 
 BLOCK = """

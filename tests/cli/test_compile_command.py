@@ -156,3 +156,19 @@ def test_a_solve_that_is_cut_short(ufls, island, monkeypatch, stop, code, messag
     done = ufls("compile", island, "--json")
     assert (done.code, done.out) == (code, "")
     assert message in done.err
+
+
+def test_verbose_and_the_json_say_which_parts_and_solvers_ran(ufls, cases):
+    model, direct = cases / "one_hour.ufls", ("--set", "solve.method=direct")
+    table = ufls("compile", model, "--verbose").out.split("\n\nSearch\n")[1]
+    assert "linear relaxation" in table and "schedule" in table
+    searched = ufls("compile", model, "--json", "--solver", "scip").json["search"]
+    assert {part["solver"] for part in searched} == {"highs", None}
+    whole = ufls("compile", model, "--json", *direct).json["search"][-1]
+    assert (whole["kind"], whole["solver"], whole["gave_bound"]) == ("solver", "scip", True)
+
+
+def test_with_no_answer_the_report_says_what_to_try(ufls, island):
+    done = ufls("compile", island, "--report", "--time-limit", "0.000001s")
+    assert done.code == 4
+    assert "Try a longer --time-limit" in done.out

@@ -55,3 +55,11 @@ def test_an_interrupted_study_says_how_to_finish(ufls, study, monkeypatch):
     done = ufls(*study("case fine {}"))
     assert done.code == 130
     assert "To finish: ufls study" in done.err
+
+
+def test_a_study_takes_limits_and_counts_the_steps_that_ran_out_of_time(ufls, study, tmp_path):
+    limits = "--gap", "5%", "--time-limit", "0.000001s", "--set", "simulation.length=2h"
+    done = ufls(*study("case priced {}"), *limits)
+    assert done.code == 0
+    assert "the search ended with no schedule" in done.out
+    assert pd.read_csv(tmp_path / "out" / "results.csv").fallback_steps.tolist() == [2]

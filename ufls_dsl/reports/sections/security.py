@@ -114,6 +114,6 @@ def _fault(
     fault = f"{model.contingencies[at].name} at {node_name(model, schedule, node)}"
     return Section(
         f"Frequency after {fault}: {why}",
-        Plot(frequency_plot(model.system, trace)),
+        Plot(frequency_plot(model.limits_for(model.contingencies[at]), trace)),
         Note(f"{story}.", quiet=False),
     )

@@ -1,6 +1,6 @@
 """A day of each invented fleet, beside the last release, each solve in a process of its own.
 
-The search was tuned on odd seeds, and this takes even ones. The two run at once, one on each core.
+The search was tuned on odd seeds, and this takes even ones.
 """
 
 import io
@@ -10,7 +10,6 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
@@ -21,7 +20,7 @@ from benchmarks.invented_fleets import KINDS, VARIANTS
 
 RELEASE = "132d0b4"
 ROOT = Path(__file__).parents[1]
-SEED_OF_SIZE = {6: 2, 12: 4, 20: 6, 40: 8, 100: 10}
+SEED_OF_SIZE = {6: 2, 18: 4, 40: 6, 100: 8}
 
 # It runs under the release too, so it uses the public API alone.
 SOLVE = """
@@ -77,13 +76,12 @@ def _theirs(old, path, dynamics):
 
 def beside_release(cases):
     """Each case is a name, a model's file, and whether it has dynamics."""
-    with release() as old, ThreadPoolExecutor(1) as other_core:
-        theirs = [other_core.submit(_theirs, old, *case) for _, *case in cases]
-        ours = []
+    rows = []
+    with release() as old:
         for name, *case in cases:
-            ours.append({"case": name} | _ours(*case))
-            print(ours[-1], file=sys.stderr, flush=True)
-        return pd.DataFrame(own | other.result() for own, other in zip(ours, theirs, strict=True))
+            rows.append({"case": name} | _ours(*case) | _theirs(old, *case))
+            print(rows[-1], file=sys.stderr, flush=True)
+    return pd.DataFrame(rows)
 
 
 def measure():

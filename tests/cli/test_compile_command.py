@@ -130,7 +130,7 @@ def test_no_answer_exits_4(ufls, island, monkeypatch):
     monkeypatch.setattr(ufls_dsl, "solve", lambda *_, **__: result)
     done = ufls("compile", island, "--report")
     assert done.code == 4
-    assert "The solver gave no schedule (timelimit)." in done.out
+    assert "The search gave no schedule (timelimit)." in done.out
 
 
 def test_a_schedule_that_fails_verification_exits_5(ufls, cases, monkeypatch):
@@ -161,7 +161,7 @@ def test_a_solve_that_is_cut_short(ufls, island, monkeypatch, stop, code, messag
 def test_verbose_and_the_json_say_which_parts_and_solvers_ran(ufls, cases):
     model, direct = cases / "one_hour.ufls", ("--set", "solve.method=direct")
     table = ufls("compile", model, "--verbose").out.split("\n\nSearch\n")[1]
-    assert "linear relaxation" in table and "schedule" in table
+    assert "linear relaxation" in table and "best" in table
     searched = ufls("compile", model, "--json", "--solver", "scip").json["search"]
     assert {part["solver"] for part in searched} == {"highs", None}
     whole = ufls("compile", model, "--json", *direct).json["search"][-1]

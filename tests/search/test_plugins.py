@@ -14,7 +14,6 @@ from ufls_dsl.search.plugin import Bound, Stage, Turn
 from ufls_dsl.search.state import SearchState
 from ufls_dsl.search.steps import hull
 from ufls_dsl.search.steps.branch_and_price import BranchAndPrice
-from ufls_dsl.search.steps.store import StepStore
 from ufls_dsl.solvers import back_ends
 from ufls_dsl.solvers.kept_alive import SimplexFailure
 from ufls_dsl.solvers.program import Answer
@@ -117,7 +116,7 @@ def test_shallow_trees_give_true_bounds(solve_with, monkeypatch, overrides, list
     monkeypatch.setattr(
         SearchState, "prove", lambda s, bound: bounds.append(bound) or prove(s, bound)
     )
-    result = solve_with(model, LinearRelaxation(), BranchAndPrice(StepStore()))
+    result = solve_with(model, LinearRelaxation(), BranchAndPrice())
     assert givers(result.search) == ("column generation by steps",) * 2
     assert cost(result) == pytest.approx(optimum, rel=2e-4)
     assert bounds[0] < max(bounds) <= optimum / ufls_dsl.compile(model).base_mw * (1 + 1e-6)
@@ -138,7 +137,7 @@ def test_a_numerical_failure_is_recorded_and_the_rest_go_on(solve_with):
     def fail(state):
         raise SimplexFailure
 
-    result = solve_with(fleet(), Faulty(fail), *plugins.heuristics(), BranchAndPrice(StepStore()))
+    result = solve_with(fleet(), Faulty(fail), *plugins.heuristics(), BranchAndPrice())
     assert (result.status, result.secure) == ("optimal", True)
     assert "accurately" in result.search[0].failure
     assert any(note.startswith("numerical trouble in faulty") for note in result.notes)

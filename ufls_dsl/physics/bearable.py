@@ -23,6 +23,7 @@ LOSS, INERTIA, ROCOF_INERTIA, DEMAND, HOLDINGS = range(5)
 
 INSIDE = 2e-4  # planes touch this share inside a limit, so that a few of them end a search
 GIVE, FIRM = 2 / 3, 2e-3  # a cut gives up this share of its depth, beyond this share of the loss
+LOCAL_GIVE = 0.15
 NUDGE = 5e-3
 FARTHEST = 2.0  # times a limit; beyond that a simulation has shown enough
 ROUGH = 0.05  # a cut this deep gives way by more than borrowed slopes could be wrong
@@ -52,15 +53,18 @@ class Plane(NamedTuple):
     def bears(self, quantities: Floats) -> float:
         return float(self.slopes @ quantities) + self.height
 
-    def lenient(self, quantities: Floats, may_harm: slice | list[int]) -> "Plane":
+    def lenient(
+        self, quantities: Floats, may_harm: slice | list[int], local: bool = False
+    ) -> "Plane":
         """One that still cuts these quantities off, and is less likely to cut off others.
 
         With little inertia the frequency rings, and more of a thing can seem to harm. That holds
         only nearby. And since the cone is not quite convex, a plane that is far off gives way.
+        A `local` one proves no bound, so it gives way less.
         """
         slopes, borne = np.maximum(self.slopes, 0.0), self.bears(quantities)
         slopes[may_harm] = self.slopes[may_harm]
-        give = GIVE * max(quantities[LOSS] * (1 - FIRM) - borne, 0.0)
+        give = (LOCAL_GIVE if local else GIVE) * max(quantities[LOSS] * (1 - FIRM) - borne, 0.0)
         return Plane(slopes, borne + give - float(slopes @ quantities))
 
 

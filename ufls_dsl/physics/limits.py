@@ -29,9 +29,9 @@ class Limit(NamedTuple):
     plane: Callable[[], Plane | None]  # it takes many simulations, so is made only if needed
     exact: bool = False  # whether its plane holds everywhere, and not only nearby
 
-    def cut(self, quantities: Floats) -> Plane | None:
+    def cut(self, quantities: Floats, local: bool = False) -> Plane | None:
         plane = self.plane()
-        return plane if plane is None or self.exact else plane.lenient(quantities, [])
+        return plane if plane is None or self.exact else plane.lenient(quantities, [], local)
 
 
 def tier_falls_hz(model: Model) -> Floats:

@@ -22,7 +22,7 @@ def describe_search(outcome: Result | Run) -> Section:
         Column("Time", [f"{part.seconds:.1f}" for part in parts], "s"),
         Column("Saved", [gain(part.cost_saved) for part in parts], currency),
         Column("Bound up", [gain(part.bound_raised) for part in parts], currency),
-        Column("Gave", [_gave(part) for part in parts], words=True),
+        Column("Found", [_gave(part) for part in parts], words=True),
     )
     separators = [
         Note(f"Within those times, {part.name} took {part.seconds:.1f} s and added {cuts}.")
@@ -30,9 +30,15 @@ def describe_search(outcome: Result | Run) -> Section:
         if part.kind == "separator"
         for cuts in [count(part.cuts, "lazy constraint")]
     ]
-    return Section("Search", table, *separators)
+    rest_s = max(outcome.seconds - sum(part.seconds for part in parts), 0.0)
+    rest = Note(f"Compiling, checking and all else took {rest_s:.1f} s.")
+    return Section("Search", table, *separators, rest)
 
 
 def _gave(part: SearchPart) -> str:
-    gifts = {"schedule": part.gave_schedule, "bound": part.gave_bound, "up": bool(part.failure)}
+    gifts = {
+        "best" if part.gave_schedule else "earlier": bool(part.schedules),
+        "bound": part.gave_bound,
+        "trouble": bool(part.failure),
+    }
     return ", ".join(name for name, given in gifts.items() if given)

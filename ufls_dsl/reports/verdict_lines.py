@@ -19,6 +19,7 @@ from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.nearest_limits import worst_trip
 from ufls_dsl.results.figures.node_figures import counted
 from ufls_dsl.results.figures.shedding import shed_mw, shedding
+from ufls_dsl.results.figures.unserved import unserved
 
 _APPROXIMATIONS: dict[Approximation, str] = {
     "tangent_planes": "tangent planes of the simulated limits, which can cut off secure schedules",
@@ -49,14 +50,22 @@ def outcome_lines(outcome: Result | Run) -> tuple[str, ...]:
         nodes = counted(model, schedule) if source is not outcome else None
         lines += _fault_lines(model, schedule, source.verification, nodes)
     if isinstance(outcome, Run) and outcome.steps is not None:
-        lines.append(_fallback(int(outcome.steps.fallback.sum())))
+        lines.append(
+            _fallback(
+                int(outcome.steps.fallback.sum()),
+                f"of {count(len(outcome.steps.fallback), 'step')}",
+            )
+        )
     if outcome.status == "no_solution":
         lines.append(_what_to_try(outcome))
     elif outcome.status == "infeasible":
         if all(shortfall.limit in _MAY_BE_APPROXIMATE for shortfall in outcome.shortfalls):
             lines.append(_proof("Infeasibility is proven only for", approximations(outcome)))
     elif source is not None and source.schedule is not None:
-        lines.append(_proof("The gap is only to", approximations(outcome)))
+        if outcome.status == "feasible" and unserved(model, source.schedule).steps:
+            lines.append("A longer search may avoid the lost load.")
+        if not (isinstance(outcome, Result) and outcome.gap is None):
+            lines.append(_proof("The gap is only to", approximations(outcome)))
     return tuple(filter(None, lines))
 
 
@@ -69,20 +78,22 @@ def study_lines(cases: Sequence[CaseOutcome]) -> tuple[str, ...]:
     if trips := [(figures.worst_trip, label) for label, figures in finished if figures.worst_trip]:
         trip, label = min(trips, key=lambda pair: pair[0].safety)
         lines.append(_spare(trip, f" in {label}" if label else ""))
-    lines.append(_fallback(sum(figures.fallback_steps for _, figures in finished)))
+    fallbacks = [figures.fallback_steps for _, figures in finished if figures.fallback_steps]
+    where = f"{'step' if sum(fallbacks) == 1 else 'steps'}, in {len(fallbacks)} of {count(len(cases), 'case')},"
+    lines.append(_fallback(sum(fallbacks), where))
     used = dict.fromkeys(each for _, figures in finished for each in figures.gap_approximations)
     affected = sum(bool(figures.gap_approximations) for _, figures in finished)
     lines.append(_proof(f"In {affected} of {count(len(cases), 'case')} the gap is only to", used))
     return tuple(filter(None, lines))
 
 
-def _fallback(steps: int) -> str:
+def _fallback(steps: int, among: str) -> str:
     if not steps:
         return ""
     return (
-        f"At {count(steps, 'step')} the search ended with no schedule, so a step of the plan "
-        "before or of a quick search was carried out. Each was checked like any other, but may "
-        "cost more. A longer --time-limit would avoid that."
+        f"At {steps:,} {among} the search ran out of time with no schedule. Each such step came "
+        "from the previous plan, or from a simpler search beyond the time limit. It was checked "
+        "like any other, but may cost more or lose load. Try a longer --time-limit."
     )
 
 

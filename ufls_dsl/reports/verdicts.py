@@ -40,7 +40,7 @@ def _of_solve(result: Result) -> Verdict:
     if result.status == "infeasible":
         return Verdict("bad", "Infeasible", "No schedule meets every limit.")
     if schedule is None:
-        return Verdict("bad", "No answer", f"The solver gave no schedule ({result.native_status}).")
+        return Verdict("bad", "No answer", f"The search gave no schedule ({result.native_status}).")
     lost, tree = unserved(result.model, schedule), schedule.window.tree
     caveats = schedule_caveats(result.model, schedule, result.verification)
     verdict = _qualified(_solve_check(result, schedule), caveats)
@@ -159,7 +159,7 @@ def _run_check(run: Run) -> Verdict:
             detail = f"The run stopped {after}: no schedule meets every limit at the next."
             return Verdict("bad", "Infeasible", detail + faults)
         case "no_solution":
-            detail = f"The run stopped {after}: the solver gave no schedule for the next."
+            detail = f"The run stopped {after}: the search gave no schedule for the next."
             return Verdict("bad", "No answer", detail + faults)
     if run.status != "complete" or run.steps is None or not run.secure:
         return Verdict("bad", "Not secure", f"The run ended {after}.{faults}")

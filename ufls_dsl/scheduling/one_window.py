@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ufls_dsl.compiler.compilation import Compilation, Core
 from ufls_dsl.compiler.security.binding import mark_binding
+from ufls_dsl.ir import Model, SecurityMargins
 from ufls_dsl.results.data.outcome import Gap, Result
 from ufls_dsl.results.data.search_log import failures
 from ufls_dsl.scheduling.compiled import Compiled
@@ -14,6 +15,16 @@ from ufls_dsl.scheduling.session import Session
 from ufls_dsl.scheduling.shortfalls import explanation, least_shortfall, read_shortfalls
 from ufls_dsl.solvers.program import Limits, relative_gap
 from ufls_dsl.verifier import verify
+
+CHECK_S, MOST_KEPT = 5e-4, 0.25  # to verify one fault with dynamics; and a share of the time limit
+
+
+def _kept_for_the_check(model: Model, nodes: int) -> float:
+    needed_s = CHECK_S * nodes * len(model.contingencies) * model.has_dynamics
+    return min(
+        needed_s * (1 + (model.margins != SecurityMargins())),
+        MOST_KEPT * (model.solve.time_limit_s or 0.0),
+    )
 
 
 def solve_compiled(
@@ -31,7 +42,9 @@ def solve_compiled(
 
     session = compiled._session(priced=prices == "fixed")
     program = session.program(window)
-    answer = session.solve(window, program, replace(limits(), watch=watch and tell))
+    kept_s = _kept_for_the_check(model, window.tree.whole_unit_nodes)
+    searching = replace(limits().since(time.perf_counter() - kept_s), watch=watch and tell)
+    answer = session.solve(window, program, searching)
     solver = session.back_end.name
     result = Result(model, answer.status, solver, answer.native_status, answer.gap, 0.0)
     result = replace(result, direct=session.compilation.nadir_form != "open")

@@ -24,7 +24,7 @@ from ufls_dsl.solvers.continuous import solve_continuous
 from ufls_dsl.solvers.effort import GRACE_S, Effort, spending
 from ufls_dsl.solvers.program import Answer, Limits, Program
 
-STARTING_SHARE = 0.5  # of the time, that the heuristics may take before a direct solve
+STARTING_SHARE = 0.5  # of the time, in which the heuristics may improve a direct solve's start
 
 
 def leaves_nadirs_open(model: Model) -> bool:
@@ -36,7 +36,9 @@ def load_simulator(model: Model) -> None:
     """Before the clock starts, or a first solve could spend its time limit on numba's compiler."""
     if model.has_dynamics and model.contingencies:
         from ufls_dsl.physics.simulator import Simulator  # numba is slow to load
+        from ufls_dsl.verifier.dynamics import stepping
 
+        stepping.warm_up()
         Simulator(model.system, model.services).warm_up()
 
 
@@ -121,7 +123,7 @@ class Session:
             return Answer("no_solution", "")
         theirs = twin._handover.problem(window, linear)
         seconds = limits.since(began).time_limit_s
-        own = Limits(limits.gap, seconds and seconds * STARTING_SHARE)
+        own = Limits(limits.gap, seconds, enough_s=seconds and seconds * STARTING_SHARE)
         found = replace(Search(plugins.heuristics).solve(theirs, own), bound=np.nan)
         if found.x is None or twin is self:
             return found

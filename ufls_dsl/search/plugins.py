@@ -15,22 +15,20 @@ from ufls_dsl.search.heuristics.relax_and_fix import (
 from ufls_dsl.search.plugin import Plugin
 from ufls_dsl.search.steps.branch_and_price import BranchAndPrice
 from ufls_dsl.search.steps.look_ahead import LookAhead
-from ufls_dsl.search.steps.store import StepStore
 from ufls_dsl.solvers.back_ends import BackEnd
 
 QUICK_RELAXATION = 120_000  # entries of a matrix that is solved in about a second
 
 
 def every_plugin(back_end: BackEnd) -> list[Plugin]:
-    store = StepStore()
     return [
-        LookAhead(store),
+        LookAhead(),
         BendersByBranches(),
         Benders(),
         RelaxationByUnits(),
         *heuristics(),
         MipRounding(),
-        BranchAndPrice(store),
+        BranchAndPrice(),
         BranchAndCut(back_end),
     ]
 

@@ -26,6 +26,7 @@ class SearchState:
         self.problem, self.limits, self._relaxation = problem, limits, relaxation
         self.gap = max(limits.gap, LEAST_GAP)
         self.effort = Effort.within(limits)
+        self._enough = Effort.within(Limits(0.0, limits.enough_s))
         self.incumbent: Floats | None = None
         self.cost, self.lower_bound = np.inf, -np.inf
         self._bounds = [-np.inf]  # each better than the one before
@@ -47,6 +48,7 @@ class SearchState:
         if x is None or cost >= self.cost:
             return False
         self.incumbent, self.cost = x, cost
+        self.effort.deadline = min(self.effort.deadline, self._enough.deadline)
         while self._is_refuted(self._bounds[-1]):
             self._bounds.pop()
             self.withdrawn += 1

@@ -30,7 +30,7 @@ MANY_SINGLE_UNITS, MOST_CLASSES = 5, 20
 # only once, if it is the last and has so few units.
 SMALL_WINDOW, SMALL_FLEET = 48, 40
 LISTED_GAP = 0.005  # the least that is asked of a whole window of a listed fleet
-ANY_GAP = 0.5
+QUICK_GAP = 0.005
 RESCUE_GAP, RESCUE_SECONDS = 0.03, 60.0  # lost load is so dear that a rough search finds a way out
 
 
@@ -62,6 +62,7 @@ class Planner:
         self._gap = min(
             gap for gap in (model.solve.gap, model.solve.rolling_gap) if gap is not None
         )
+        self._rescue_s = max(model.solve.time_limit_s or 0.0, RESCUE_SECONDS)
         self._direct: NadirForm = "chords" if self.back_end.linear else "cones"
         self._form: NadirForm = "open" if leaves_nadirs_open(model) else self._direct
         self._shape: tuple[int, bytes] | None = None
@@ -94,14 +95,14 @@ class Planner:
     def plan_with_whole_units(self, step: int, steps: int, opening: State) -> Plan:
         """A schedule that meets every limit with whole units throughout, if one is found."""
         model = self._model
-        limits = Limits(self._gap, model.solve.time_limit_s or RESCUE_SECONDS)
+        limits = Limits(self._gap, self._rescue_s)
         if model.contingencies:
             limits = replace(limits, gap=max(self._gap, RESCUE_GAP))
         return self._plan(self._window(step, steps, steps, opening), limits, or_least_short=False)
 
     def plan_quickly(self, step: int, steps: int, opening: State) -> Plan:
-        """The first schedule to be found with whole units in its first step, whatever the limit."""
-        limits = Limits(ANY_GAP, max(self._model.solve.time_limit_s or 0.0, RESCUE_SECONDS))
+        """A schedule with whole units in its first step alone, whatever the time limit."""
+        limits = Limits(max(self._gap, QUICK_GAP), self._rescue_s)
         return self._plan(self._window(step, steps, 1, opening), limits)
 
     def mark_binding(self, chain: Schedule, faults: FaultOutcomes) -> Schedule:

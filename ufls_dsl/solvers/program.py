@@ -57,6 +57,7 @@ class Limits:
     aim: float | None = None  # a smaller gap, to be pursued only while that is cheap
     watch: Callable[[float, float], None] | None = None  # is told the best cost, and the bound
     first_step_only: bool = False  # the later steps may be mixes of whole-unit solutions
+    enough_s: float | None = None  # an earlier time limit, for once there is a schedule
 
     def since(self, began: float) -> "Limits":
         """What is left of a time limit that began then, by `time.perf_counter`."""

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,11 @@ WITH_A_START = {"branching/pscost/priority": 100_000, "separating/aggregation/fr
 
 
 def solve_with_scip(program: Program, limits: Limits) -> Answer:
+    if limits.time_limit_s == 0:
+        return Answer("no_solution", "timelimit")
+    began = time.perf_counter()
     scip, variables = _build(program)
+    limits = limits.since(began).since(began)  # to free the model takes about as long again
     scip.setParam("limits/gap", limits.gap)
     scip.setParam("misc/catchctrlc", False)
     # Cuts alone handle these small cones; the nonlinear heuristics only take time.

@@ -74,11 +74,11 @@ class SimulatedFault:
 
     def cuts(self, tolerance: float, with_recovery: bool) -> Iterator[Row]:
         for limit in self._rocof:
-            if limit.excess > tolerance and (plane := limit.cut(self._quantities)) is not None:
+            if limit.excess > tolerance and (plane := self._cut(limit)) is not None:
                 yield self._row(plane, Given())
         for stage, given in (*self._stages[1:], *self._stages_by_payment(tolerance)):
             for limit in self._limits(stage):
-                if limit.excess > tolerance and (plane := limit.cut(self._quantities)) is not None:
+                if limit.excess > tolerance and (plane := self._cut(limit)) is not None:
                     yield self._row(plane, given, local=self.local)
         claims = set()
         for late in self._late if with_recovery else ():
@@ -104,6 +104,9 @@ class SimulatedFault:
     @property
     def _plant_bounds(self) -> tuple[Floats, Floats]:
         return self.constants[: self._paid], self.bounds[1]
+
+    def _cut(self, limit: Limit) -> Plane | None:
+        return limit.cut(self._quantities, self.local)
 
     def _count(self, first: int, count: int) -> int:
         return int((self.values[first : first + count] > WHOLE).sum())

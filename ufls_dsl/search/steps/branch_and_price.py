@@ -45,8 +45,8 @@ Worked: TypeAlias = tuple[float, list[Branch], list[Branch]]
 class BranchAndPrice(Bound):
     name = "column generation by steps"
 
-    def __init__(self, store: StepStore) -> None:
-        self._store = store
+    def __init__(self) -> None:
+        self._store = StepStore()
 
     def applies(self, state: SearchState) -> bool:
         return state.problem.secured and state.duals is not None

@@ -54,8 +54,8 @@ class Outcome(NamedTuple):
 class LookAhead(Heuristic):
     name, stage = "look-ahead by column generation", Stage.OPENING
 
-    def __init__(self, store: StepStore) -> None:
-        self._store = store
+    def __init__(self) -> None:
+        self._store = StepStore()
         self._pay: list[Floats] = []  # by step of the window before: its tied columns'
         self._scale, self._duals = 0.0, np.zeros(0)
 
@@ -63,7 +63,8 @@ class LookAhead(Heuristic):
         return state.limits.first_step_only
 
     def turns(self, state: SearchState) -> Turns:
-        parts, state.gap = Parts(state.problem), max(state.gap, SECOND_BEST)
+        state.gap = max(state.gap, SECOND_BEST)
+        parts = Parts(replace(state.problem, faults=state.problem.faults.guided()))
         self._search(parts, self._store.steps(parts), state.relaxation, state)
         yield Turn.WORKED
 
@@ -77,7 +78,8 @@ class LookAhead(Heuristic):
             return
         hull, pay = start
         best = self._mix(hull, pay, program.lower, program.upper)
-        state.prove(hull.bound)
+        if problem.faults is state.problem.faults:  # guided faults prove nothing
+            state.prove(hull.bound)
         first = program.integer & (problem.node == 0)
         while best is not None and (choice := unsettled(problem, best.mix, first)) is not None:
             best = self._better_side(hull, pay, best, *choice)

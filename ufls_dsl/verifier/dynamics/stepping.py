@@ -67,6 +67,13 @@ def integrate(trip: Trip, finer: int = 1) -> Steps:
     return Steps(step, history[: count + 1], deepest, reached)
 
 
+def warm_up() -> None:
+    """The first run on a machine compiles the inner loop, which takes several seconds."""
+    none, history = np.zeros(0), np.empty(1 + _OVERTIME_STEPS)
+    shaped = none.reshape(0, 9), none.reshape(0, 2, 1), none.reshape(0, 3)
+    _march(np.ones(7), *shaped, np.array([1, 0, 0]), history, none)
+
+
 def _step_s(trip: Trip, mass: float) -> float:
     """Short against the fall, each service, and the loop through those that follow frequency."""
     steps = [_LONGEST_STEP_S, _MOVE_IN_A_STEP_HZ * mass / max(trip.loss_mw, 1e-9)]

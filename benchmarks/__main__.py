@@ -12,6 +12,7 @@ from pathlib import Path
 BENCHMARKS = {
     "matrix": ("matrix", False),
     "long": ("matrix:long_window", False),
+    "real": ("matrix:real_fleets", True),
     "islands": ("fleets:islands", True),
     "days": ("fleets:la_palma_days", True),
     "rts": ("fleets:rts_gmlc", True),

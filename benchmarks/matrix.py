@@ -22,11 +22,12 @@ RELEASE = "132d0b4"
 ROOT = Path(__file__).parents[1]
 SEED_OF_SIZE = {6: 2, 18: 4, 40: 6, 100: 8}
 
-# It runs under the release too, so it uses the public API alone.
+# It runs under the release too, whose modules it must keep to.
 SOLVE = """
 import json, resource, sys, time, ufls_dsl
 model, first = ufls_dsl.load(sys.argv[1], sys.argv[2:]), []
-ufls_dsl.compile(ufls_dsl.load(sys.argv[1], ["horizon.length=1 h"]))  # imports, and numba's cache
+from ufls_dsl.scheduling import one_window, session  # imports and numba's compiler are not timed
+session.load_simulator(model)
 began = time.perf_counter()
 note = lambda gap: first or first.append(time.perf_counter() - began)
 result = ufls_dsl.solve(model, progress=note)
@@ -101,4 +102,20 @@ def long_window():
         for kind, hours in product(KINDS, (24, 240)):
             (path := Path(folder, "fleet.ufls")).write_text(KINDS[kind](8, 2, "plain", hours))
             rows.append({"kind": kind, "hours": hours} | solve(ROOT, path, 1, 120))
+    return pd.DataFrame(rows).round(4)
+
+
+def real_fleets(data):
+    """Each to its usual gap, beside the release, which has the same files."""
+    rows = []
+    with release() as old:
+        for name, path, gap in (
+            ("La Palma", data / "la_palma" / "summer_day.ufls", 0.1),
+            ("RTS-GMLC", data / "rts_gmlc" / "april_day.ufls", 2),
+            ("island_units", old / "models" / "island_units.ufls", 0.5),
+            ("gb2030", old / "models" / "gb2030.ufls", 2),
+        ):
+            for version, code in (("this", ROOT), ("release", old)):
+                found = solve(code, path.resolve(), gap, 120)
+                rows.append({"case": name, "version": version} | found)
     return pd.DataFrame(rows).round(4)

@@ -22,6 +22,7 @@ def examples(page):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, models, tmp_path, monkeypatch):
     shutil.copytree(models, tmp_path / "models")

@@ -57,6 +57,7 @@ async def hover(ufls, home, options):
     return found.contents.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [wheel, git_url])
 def test_an_installed_copy_solves_the_example(tmp_path, source):
     site, home = tmp_path / "site", tmp_path / "home"

@@ -80,6 +80,7 @@ def test_prices_never_takes_the_model_as_its_value(words, prices):
     assert (arguments.model.name, arguments.prices) == ("m.ufls", prices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "unwanted"),
     [

@@ -54,6 +54,7 @@ def test_json_stays_clean_when_a_solver_prints(ufls, cases, monkeypatch):
     assert done.err.count("banner") == 2
 
 
+@pytest.mark.slow
 def test_out_keeps_the_results_for_report(ufls, cases, tmp_path):
     model, out = cases / "one_hour.ufls", tmp_path / "a [b]"
     first = ufls("compile", model, "--out", out)
@@ -158,6 +159,7 @@ def test_a_solve_that_is_cut_short(ufls, island, monkeypatch, stop, code, messag
     assert message in done.err
 
 
+@pytest.mark.slow
 def test_verbose_and_the_json_say_which_parts_and_solvers_ran(ufls, cases):
     model, direct = cases / "one_hour.ufls", ("--set", "solve.method=direct")
     table = ufls("compile", model, "--verbose").out.split("\n\nSearch\n")[1]

@@ -17,6 +17,7 @@ SHORT_AT_THREE = (
 )
 
 
+@pytest.mark.slow
 def test_a_run_is_reported_and_stored(ufls, island, tmp_path):
     done = ufls("simulate", island, "--out", tmp_path, "--prices")
     assert done.code == 0
@@ -32,6 +33,7 @@ def test_report_repeats_the_summary(ufls, island, tmp_path, no_charts):
     assert ufls("report", tmp_path) == first
 
 
+@pytest.mark.slow
 def test_span_options(ufls, models, tmp_path, no_charts):
     span = ("--start", "2030-03-01 06:00", "--length", "3h", "--warm-up", "2h")
     done = ufls("simulate", models / "gb2030.ufls", "--out", tmp_path, "--json", *span)
@@ -64,6 +66,7 @@ def test_an_infeasible_step_stops_the_run_and_keeps_it(ufls, island, tmp_path, n
     assert ufls("report", tmp_path).code == 3
 
 
+@pytest.mark.slow
 def test_continuing_marks_the_step_and_is_not_secure(ufls, island, tmp_path, no_charts):
     options = ("--on-infeasible", "continue", "--json")
     done = ufls("simulate", island, "--out", tmp_path, *SHORT_AT_THREE, *options)
@@ -78,6 +81,7 @@ def test_report_needs_a_folder_of_results(ufls, tmp_path, name):
     assert tmp_path.name in done.err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_stopped_run_resumes(ufls, spawn, models, tmp_path, no_charts, name, code):
@@ -107,6 +111,7 @@ def test_a_stopped_run_resumes(ufls, spawn, models, tmp_path, no_charts, name, c
     assert ufls_dsl.verify(run.model, run.steps.schedule).secure
 
 
+@pytest.mark.slow
 def test_a_fixed_offset_reaches_the_tables_the_page_and_the_stored_run(ufls, island, tmp_path):
     zone = ("--set", "horizon.timezone=UTC+05:30", "--set", "horizon.start=2030-07-01 18:00")
     done = ufls("simulate", island, "--out", tmp_path, "--length", "2h", *zone)

@@ -14,6 +14,7 @@ def insecure_point(cases):
     return ["frequency", cases / "table_one.ufls", *point.split()]
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_closed_pipe_keeps_the_exit_code(spawn, insecure_point):
     reader, writer = os.pipe()
@@ -37,6 +38,7 @@ def test_a_full_disk(spawn, stream, name, expected):
     assert (process.communicate(), process.returncode) == (expected, 2)
 
 
+@pytest.mark.slow
 def test_a_terminal_without_unicode(spawn, tmp_path):
     model = tmp_path / "model.ufls"
     model.write_text(

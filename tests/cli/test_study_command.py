@@ -19,6 +19,7 @@ def tables_of(done):
     return done.out.split("\n\n")[1:]
 
 
+@pytest.mark.slow
 def test_a_study_is_run_stored_and_not_run_twice(ufls, study, tmp_path):
     command = study("case never { ufls.policy = never }\ncase priced {}\nbaseline = never")
     first = ufls(*command)
@@ -57,6 +58,7 @@ def test_an_interrupted_study_says_how_to_finish(ufls, study, monkeypatch):
     assert "To finish: ufls study" in done.err
 
 
+@pytest.mark.slow
 def test_a_study_takes_limits_and_counts_the_steps_that_ran_out_of_time(ufls, study, tmp_path):
     limits = "--gap", "5%", "--time-limit", "0.000001s", "--set", "simulation.length=2h"
     done = ufls(*study("case priced {}"), *limits)

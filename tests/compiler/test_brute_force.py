@@ -67,6 +67,7 @@ def least_cost(model, deviation_hz):
 
 
 # Between them, these arm each level and let one loss or both reach the relays.
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 5])
 def test_tight_lies_between_the_exact_optima(parsed, route, seed):
     model = parsed(random_model(seed), *route)

@@ -36,6 +36,7 @@ def rolled(plant, demand, hours=2):
 WARM = "initial_online = 1; initial_output = 100 MW"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "output", "cost"),
     [
@@ -110,6 +111,7 @@ def can_be_staffed(online, available, units, up, down):
     return bool(states)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_a_class_with_outages_costs_what_its_single_units_could(seed):
     rng, units = np.random.default_rng(seed), 1 + (seed > 1)

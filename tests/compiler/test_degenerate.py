@@ -68,6 +68,7 @@ EDGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "convexification"), [("highs", "tight"), ("scip", "paper"), ("none", "tight")]
 )
@@ -85,6 +86,7 @@ def test_edge(parsed, solver, convexification, edge):
         assert all(0 <= cone.worst_conservativeness <= 1 for cone in compiled.structure().cones)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
 def test_with_no_service_only_a_rare_loss_that_is_shed_whole_is_secure(
     parsed, route, convexification
@@ -109,9 +111,11 @@ def over_armed(parsed, route):
     return {shortfall.limit: shortfall.amount for shortfall in result.shortfalls}
 
 
+@pytest.mark.slow
 def test_a_tier_above_demand_cannot_be_always_armed(over_armed):
     assert over_armed["ufls"] == pytest.approx(50)
 
 
+@pytest.mark.slow
 def test_only_the_limit_that_fails_is_named(over_armed):
     assert set(over_armed) == {"ufls"}

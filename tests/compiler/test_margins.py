@@ -72,6 +72,7 @@ def test_the_verifier_refuses_a_schedule_that_is_secure_only_as_stated(solved):
     ]
 
 
+@pytest.mark.slow
 def test_a_loss_that_does_not_pay_keeps_clear_of_an_armed_relay(solved):
     text = GRID + TIER + "contingency small { loss = 90 MW }\n"
     assert needed_mw(90) == held(solved(text))

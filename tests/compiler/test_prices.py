@@ -64,6 +64,7 @@ def without_integers(problem, fixed):
     return cp.Problem(problem.objective.tree_copy(copies), constraints + pins)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
 @pytest.mark.parametrize("kind", ["fixed", "relaxed"])
 @pytest.mark.parametrize("name", ["scip", "highs"])
@@ -94,6 +95,7 @@ def test_prices_are_finite_differences_of_the_cost(parsed, name, kind, convexifi
     assert_allclose(prices, savings, rtol=0.01)
 
 
+@pytest.mark.slow
 def test_the_searchs_prices_are_finite_differences_of_its_cost(parsed):
     def solve(values, pins=None, prices=None):
         compiled = ufls_dsl.compile(parsed(GRID))

@@ -28,6 +28,7 @@ def rule(text):
     return PLANT + f"rule r {{ require {text} }}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "cost"),
     [
@@ -110,6 +111,7 @@ def test_a_broken_soft_rule_is_shown_and_stored(tmp_path, capsys):
         assert all(words in text for words in ("Broken rules", "Least margin", "rule.r.penalty"))
 
 
+@pytest.mark.slow
 def test_a_study_switches_a_rule_off_and_keeps_the_inertia_that_it_reads(tmp_path):
     (tmp_path / "m.ufls").write_text(f"""
         system s {{ frequency = 50 Hz }}

@@ -90,6 +90,7 @@ def grids(draw):
     """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
 @settings(max_examples=8, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(text=grids(), policy=st.sampled_from(["optimal", "always", "optimal", "never"]))

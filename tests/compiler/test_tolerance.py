@@ -86,6 +86,7 @@ BATTERIES_ALONE = {
 }
 
 
+@pytest.mark.slow
 @SEEDED
 @given(point=points(st.just(0.0), st.just(True)), tolerance=st.sampled_from([0.01, 0.001, 0.2]))
 @example(point=(BATTERIES_ALONE, 100.0, [130.0, 80.0, 50.0]), tolerance=0.01)
@@ -100,6 +101,7 @@ def test_with_nothing_armed_cones_are_exact_and_chords_within_tolerance(
     assert exact * (1 - 2e-5) <= found <= allowed + 1.5 * rig.step_mws
 
 
+@pytest.mark.slow
 @settings(SEEDED, max_examples=10)
 @given(
     point=points(percent(2, 110), st.booleans()),
@@ -114,6 +116,7 @@ def test_tight_is_within_tolerance_unless_the_guard_binds(bench, route, point, t
     assert exact * (1 - 1e-4) <= found <= allowed + 1.5 * rig.step_mws
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
 @settings(SEEDED, max_examples=4)
 @given(point=points(percent(2, 110), st.just(True)))

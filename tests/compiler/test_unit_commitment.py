@@ -101,6 +101,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_known_answer(scheduled, case):
     demand, settings, output, cost = CASES[case]
@@ -163,6 +164,7 @@ EVERY_COST = """
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [0.5, 2])
 def test_the_step_scales_every_cost_and_limit(scheduled, step):
     schedule = scheduled(EVERY_COST.format(step=step))

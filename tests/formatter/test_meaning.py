@@ -92,6 +92,7 @@ def test_the_shipped_models_stay_formatted():
     assert untidy == [], "run `ufls fmt models tests/models`"
 
 
+@pytest.mark.slow
 def test_every_model_file():
     assert check(FILES) > 10
 

@@ -16,6 +16,7 @@ from ufls_dsl.results.folder.storing import open_folder
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "import.md"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RECORDED_OPTIMA)
 def test_egret_case_reaches_its_recorded_optimum(shared_data, tmp_path, name):
     import_pglib(shared_data / "uc" / f"{name}.json", tmp_path / "case.ufls")
@@ -26,6 +27,7 @@ def test_egret_case_reaches_its_recorded_optimum(shared_data, tmp_path, name):
     assert result.schedule.total_cost >= RECORDED_OPTIMA[name] * (1 - 1e-7)
 
 
+@pytest.mark.slow
 def test_how_to_secures_rts_gmlc(shared_data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("rts_gmlc_2020-07-06.json", "rts_gmlc_gen.csv"):

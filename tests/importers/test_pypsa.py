@@ -42,6 +42,7 @@ def imported(folder, tmp_path):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", OPTIMA)
 def test_the_cost_is_pypsas(seed, tmp_path, monkeypatch):
     for absent in ("pypsa", "netCDF4"):

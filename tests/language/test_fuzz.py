@@ -37,6 +37,7 @@ def swap_values(text, donor, rng):
     return value.sub(lambda old: rng.choice(spare) if rng.random() < 0.15 else old[0], text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_mutated_models(seed, cases, tmp_path):
     rng = random.Random(seed)

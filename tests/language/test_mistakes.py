@@ -87,6 +87,7 @@ def outcomes(tmp_path_factory):
     return found, lines
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_message(name, outcomes, snapshot):
     diagnostics = outcomes[0][name]

@@ -6,6 +6,7 @@ HEAD = 'include "base.ufls"\n'
 SERIES = HEAD + 'horizon { length = 2 h }\nupdate demand { power = csv("d.csv", unit = MW) }\n'
 
 
+@pytest.mark.slow
 async def test_mistakes_come_and_go_as_one_types(editor):
     (error,) = await editor.type(HEAD + 'generator "𠮷🔥" { capacity = 5 GWh }')
     assert error.severity == DiagnosticSeverity.Error

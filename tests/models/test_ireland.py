@@ -9,6 +9,7 @@ import ufls_dsl
 from ufls_dsl.language import load_studies
 
 
+@pytest.mark.slow
 def test_script_reproduces_the_files(models, tmp_path):
     subprocess.run(
         [sys.executable, models.parent / "scripts" / "synthetic_ireland.py", tmp_path], check=True
@@ -17,6 +18,7 @@ def test_script_reproduces_the_files(models, tmp_path):
         assert (tmp_path / name).read_text() == (models / "data" / name).read_text()
 
 
+@pytest.mark.slow
 def test_it_rolls_into_the_outage_and_a_new_gas_price(models):
     overrides = ["horizon.start=2030-03-04 22:00", "horizon.length=4 h", "simulation.length=4 h"]
     run = ufls_dsl.simulate(ufls_dsl.load(models / "ireland.ufls", overrides))

@@ -16,6 +16,7 @@ def year(models):
     return pd.read_csv(models / "data" / "gb2030.csv", comment="#", index_col=0, parse_dates=True)
 
 
+@pytest.mark.slow
 def test_script_reproduces_the_file(models, tmp_path):
     script = models.parent / "scripts" / "synthetic_year.py"
     subprocess.run([sys.executable, script, tmp_path / "year.csv"], check=True)

@@ -42,6 +42,7 @@ def output(run):
     return run.steps.schedule.output_mw[:, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize(
     ("constraints", "expected"),

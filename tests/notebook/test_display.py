@@ -57,6 +57,7 @@ def test_a_refused_schedule_is_never_called_secure(island):
     assert len(repr(result)) < 1000 and "500 violations" in repr(broken)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["result", "run", "comparison"])
 def test_lost_load_comes_first(held, kind):
     for text in (str(held[kind]).splitlines()[0], held[kind]._repr_html_()):

@@ -4,6 +4,7 @@ import ast
 import json
 
 import matplotlib.pyplot as plt
+import pytest
 
 
 def shown_by(source, names):
@@ -17,6 +18,7 @@ def shown_by(source, names):
     return next(filter(None, forms), repr(value))
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_from_a_frame_to_a_plot(models):
     cells = json.loads((models.parent / "examples" / "sweep.ipynb").read_text("utf-8"))["cells"]
     code, names = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"], {}

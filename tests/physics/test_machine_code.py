@@ -41,6 +41,7 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_change_in_another_file_is_compiled(run, tmp_path):
     assert [run(), run()] == [(20, False), (20, True)]
     old_code = {path: path.read_bytes() for path in tmp_path.rglob("*.nbc")}
@@ -52,6 +53,7 @@ def test_a_change_in_another_file_is_compiled(run, tmp_path):
     assert run() == (30, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pattern", "damage"),
     [
@@ -68,6 +70,7 @@ def test_a_damaged_cache_is_replaced(run, tmp_path, pattern, damage):
     assert [run(), run()] == [(20, False), (20, True)]
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_is_done_without(run):
     assert run("import shutil; shutil.rmtree('cache'); open('cache', 'w').close()") == (20, False)
 

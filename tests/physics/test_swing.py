@@ -39,6 +39,7 @@ def test_the_exact_inertia_is_enough_and_any_less_is_not(seed):
         assert ((deviation <= 0.8 * (1 + 1e-12)) == within).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_agrees_with_plain_small_steps(seed):
     fault, services = random_faults(seed, 100)

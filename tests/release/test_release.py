@@ -27,11 +27,13 @@ def total(outcome):
     return ufls_dsl.tables(outcome).cost["total"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", program.PARTS)
 def test_the_program_sees_what_it_saw(part, assert_holds):
     assert_holds(part(), SEEN[part.__name__], rel=TOLERANCE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("folder", "code"),
     [("solve", 0), ("simulation", 0), ("unfinished_simulation", 130), ("study", 0)],
@@ -58,6 +60,7 @@ def test_resuming_the_finished_simulation_changes_nothing():
     assert {path: path.read_bytes() for path in before} == before
 
 
+@pytest.mark.slow
 def test_the_unfinished_simulation_resumes():
     kept, done = open_folder("unfinished_simulation").steps.schedule, []
     model = ufls_dsl.load("isle.ufls")
@@ -70,6 +73,7 @@ def test_the_unfinished_simulation_resumes():
     assert total(run) == pytest.approx(total(open_folder("simulation")), rel=TOLERANCE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("folder", "reused"), [("study", 3), ("unfinished_study", 1)])
 def test_a_study_picks_up_its_stored_runs(folder, reused):
     stored, keys = open_study("study"), {run.name for run in Path("study/runs").iterdir()}

@@ -112,6 +112,7 @@ def test_only_a_notebook_cuts_a_long_table_and_it_says_so():
         assert ("and 10 more" in text) == ("row30" not in text) == (medium is NOTEBOOK)
 
 
+@pytest.mark.slow
 def test_the_terminal_does_not_wait_for_the_charts():
     script = """if True:
         import sys, ufls_dsl

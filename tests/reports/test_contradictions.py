@@ -70,6 +70,7 @@ def assert_agree(outcome, terminal, page):
     assert figure("Lowest nadir # Hz", page) == round(lowest, 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_a_solve(shipped, name, tmp_path):
     compiled = ufls_dsl.compile(shipped(name))
@@ -90,6 +91,7 @@ def test_a_solve(shipped, name, tmp_path):
         assert figure("Total #", text.partition("Expected UFLS")[2]) == total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gb2030", "ireland", "island_dynamics", "island_units"])
 def test_a_simulation(shipped, name, tmp_path):
     run = ufls_dsl.simulate(shipped(name, "horizon.length=1 h", "simulation.length=1 h"))
@@ -97,6 +99,7 @@ def test_a_simulation(shipped, name, tmp_path):
     assert_agree(run, in_terminal(run_report(run)), on_page(tmp_path / "r.html"))
 
 
+@pytest.mark.slow
 def test_a_study(tmp_path):
     (tmp_path / "s.ufls").write_text(f"""
         include "{(MODELS / "island.ufls").as_posix()}"

@@ -48,6 +48,7 @@ def test_the_verdict_says_what_is_spare_what_is_shed_and_what_that_buys(result):
     assert all(line in prose(repr(result)) for line in lines)
     for document in (result_document(result), run_document(run)):
         shedding = {"nodes": 2, "checked_nodes": 4, "most_mw": 5, "events_per_year": 1.5}
+        shedding |= {"overshed_nodes": 0, "overshed_zenith_hz": None}
         assert document["shedding"] == pytest.approx(shedding)
         assert document["worst_trip"]["spare"] == pytest.approx(1 / 6, abs=1e-4)
         assert document["gap_approximations"] == []
@@ -97,6 +98,7 @@ def test_a_nadir_on_its_limit_has_a_margin_of_zero(cases, command):
     assert contradictions(text) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("beyond", "shown"), [(0.0, "0.000"), (9e-5, "0.000"), (-0.25, "0.250")])
 def test_no_margin_reads_as_a_failure_within_the_allowance(all_dynamics, beyond, shown, tmp_path):
     faults, system = all_dynamics.verification.faults, all_dynamics.model.system

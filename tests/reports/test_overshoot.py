@@ -48,6 +48,7 @@ def test_the_verdict_says_where_more_is_shed_than_was_lost(reports):
     assert top > 61  # the plot has all of it
 
 
+@pytest.mark.slow
 def test_without_dynamics_a_surplus_rises_without_end(reports, models):
     changes = ["ufls.tier.1.size=7 MW", "ufls.tier.1.price=1 EUR/MWh"]
     result, texts = reports(ufls_dsl.load(models / "island.ufls", changes))

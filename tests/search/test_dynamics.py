@@ -46,6 +46,7 @@ def solved(text, *overrides, prices=None):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3, 5, 8, 13, 17, 90])
 def test_random_mixes_are_secure_and_pay_for_what_they_reach(seed):
     assert faults_of(seed)[0] == []
@@ -162,6 +163,7 @@ def test_a_direct_solve_ends_at_the_same_cost():
     assert costs[0].schedule.total_cost == pytest.approx(costs[1].schedule.total_cost, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_look_ahead_orders_slow_units_in_time_as_demand_and_its_tiers_shrink():
     changes = [
         "demand.power=[1.4, 1.2, 1, 0.7, 0.5, 0.4] GW",

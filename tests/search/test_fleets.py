@@ -24,6 +24,7 @@ def best(island):
     return ufls_dsl.solve(island("solve.gap=0.1 %"))
 
 
+@pytest.mark.slow
 def test_it_is_secure_and_proven(best):
     assert (best.status, best.secure, best.solver) == ("optimal", True, "highs")
     assert best.gap <= 1e-3
@@ -42,6 +43,7 @@ def test_nothing_is_wasted_at_the_boundary_whatever_the_tolerance(cases, name):
     assert used[result.schedule.nadir_binds] == pytest.approx(1, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("policy", "optimum"), [("never", 72_191.8), ("optimal", 70_522.5)])
 def test_la_palma_reaches_its_known_optimum(shared_data, policy, optimum):
     model = ufls_dsl.load(shared_data / "la_palma" / "summer_day.ufls", [f"ufls.policy={policy}"])
@@ -82,6 +84,7 @@ def test_an_added_constraint_is_searched_and_a_cone_goes_to_the_solver(island, c
     assert (result.secure, result.solver) == (True, "scip")
 
 
+@pytest.mark.slow
 def test_the_objective_may_be_the_users_own_variable(cases):
     model = ufls_dsl.load(cases / "half_hours.ufls", ["solve.gap=0.01 %"])
     compiled, total = ufls_dsl.compile(model), cp.Variable()
@@ -92,12 +95,14 @@ def test_the_objective_may_be_the_users_own_variable(cases):
     assert ufls_dsl.solve(compiled).schedule.total_cost == pytest.approx(1_909_759, rel=2e-4)
 
 
+@pytest.mark.slow
 def test_a_fleet_that_cannot_be_secured_is_explained(island):
     result = ufls_dsl.solve(island("system.max_rocof=0.01 Hz/s", "system.lost_load_cost=none"))
     assert result.status == "infeasible"
     assert "rocof" in {shortfall.limit for shortfall in result.shortfalls}
 
 
+@pytest.mark.slow
 def test_rolling_looks_ahead_over_whole_units(island):
     rolled = ufls_dsl.simulate(island("simulation.length=4 h"), prices="fixed")
     whole = ufls_dsl.simulate(island("simulation.length=4 h", "simulation.integer_window=all"))
@@ -109,6 +114,7 @@ def test_rolling_looks_ahead_over_whole_units(island):
     ).all()
 
 
+@pytest.mark.slow
 def test_the_last_window_of_a_fleet_is_carried_out_whole(island):
     model = island("horizon.start=2030-04-02 21:00")
     run = ufls_dsl.simulate(model, prices="fixed")
@@ -139,6 +145,7 @@ class TestAClassThatLosesItsOutput:
         assert "`loses = output`" in ufls_dsl.simulate(model).notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize("more", ["", "provides primary up to 1e9 MW", "ramp_up = 5e8 MW/h"])
 def test_a_vast_unit_gives_nothing_while_it_is_off(cases, method, more):

@@ -57,12 +57,14 @@ def test_a_free_two_way_service_is_held_as_far_as_there_is_room_each_way():
     assert result.schedule.total_cost == pytest.approx(75 * 50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 2, 3, 5, 8, 9])
 def test_a_separate_integrator_finds_no_limit_broken(seed):
     result, found = checked(seed)
     assert result.secure and found == []
 
 
+@pytest.mark.slow
 def test_that_integrator_finds_what_was_not_scheduled_for():
     loose = ["system.max_rise=20 Hz", "margins=none"]
     result = ufls_dsl.solve(ufls_dsl.loads(overshoot_text(0), loose))
@@ -71,6 +73,7 @@ def test_that_integrator_finds_what_was_not_scheduled_for():
     assert "max_rise" in found and "with margins" in found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 4, 61])
 def test_brute_force_finds_nothing_cheaper(seed):
     result, cheaper = beside_brute_force(seed)

@@ -75,6 +75,7 @@ def cost(result):
     return result.schedule.total_cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overrides", VARIANTS)
 def test_heuristics_alone_come_near_the_optimum(solve_with, overrides):
     model = fleet(*overrides)
@@ -86,6 +87,7 @@ def test_heuristics_alone_come_near_the_optimum(solve_with, overrides):
     assert optimum * (1 - 1e-4) <= best <= optimum * 1.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "heuristic", [RelaxAndFix("steps", BY_STEPS), FewSteps(), Disputed(), FewUnits()]
 )
@@ -105,6 +107,7 @@ def test_each_heuristic_improves_a_wasteful_schedule(solve_with, heuristic):
     assert cost(result) + saved == pytest.approx(cost(solve_with(fleet(), AllUnitsOn())), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overrides", VARIANTS)
 @pytest.mark.parametrize("listed", [0, 3])
 def test_shallow_trees_give_true_bounds(solve_with, monkeypatch, overrides, listed):
@@ -152,6 +155,7 @@ def test_a_bound_that_a_schedule_contradicts_is_no_proof(solve_with, bound, plac
     assert any("above a schedule in hand" in note for note in result.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_a_solvers_infeasible_does_not_close_the_gap(monkeypatch, method):
     monkeypatch.setattr(back_ends, "solve_with_scip", lambda *_: Answer("infeasible", "infeasible"))
@@ -162,6 +166,7 @@ def test_a_solvers_infeasible_does_not_close_the_gap(monkeypatch, method):
     assert [part.solver for part in result.search if part.failure] == ["scip"]
 
 
+@pytest.mark.slow
 def test_the_same_model_takes_the_same_path():
     first, second = (ufls_dsl.solve(fleet()) for _ in range(2))
     assert [part.turns for part in first.search] == [part.turns for part in second.search]

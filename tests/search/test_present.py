@@ -16,6 +16,7 @@ GAP = 1e-4
 SMALL = ["horizon.length=6 h", "scenarios.quantiles=[0.1, 0.9]", "solve.gap=0.01 %"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "overrides"),
     [

@@ -46,6 +46,7 @@ def test_a_trigger_that_nothing_opposes_cannot_bring_the_frequency_back_to_rest(
     assert [shortfall.limit for shortfall in result.shortfalls] == ["overshoot"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "help_at_49_hz",
     [

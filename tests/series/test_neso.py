@@ -27,6 +27,7 @@ def test_settlement_periods_count_from_local_midnight(hourly, spelling, day, per
     assert hourly(content) == (start, [2 * hour + 0.5 for hour in range(periods // 2 + 1)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name, day_lengths",
     [

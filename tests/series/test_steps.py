@@ -143,6 +143,7 @@ def test_half_a_step_missing_is_a_fault(read):
     np.testing.assert_array_equal(series.values, [1, np.nan, 1])
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=30, deadline=None)
 @given(
     row_minutes=st.sampled_from([5, 15, 20, 30, 60, 120]),

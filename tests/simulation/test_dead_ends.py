@@ -51,6 +51,7 @@ def test_no_load_is_lost_that_whole_units_could_serve(tmp_path):
     assert steps == [1, 2, 3, 4, 5]
 
 
+@pytest.mark.slow
 def test_trouble_that_no_plan_avoids_is_still_reported(cases):
     model = ufls_dsl.load(cases / "rolling_ramp.ufls", ["generator.coal.ramp_down=5 MW/h"])
     run = ufls_dsl.simulate(model)

@@ -14,6 +14,7 @@ from ufls_dsl.solvers.program import Answer
 SHORT = ["horizon.length=4 h", "simulation.length=5 h"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("whole", "searches"), [("all", 0), ("1 h", 2)])
 def test_a_step_comes_from_the_last_plan_if_that_has_whole_units(
     models, monkeypatch, tmp_path, whole, searches
@@ -34,6 +35,7 @@ def test_a_step_comes_from_the_last_plan_if_that_has_whole_units(
     assert run_document(open_folder(tmp_path / "run"))["fallback_steps"] == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["island_units", "gb2030", "island_dynamics"])
 def test_a_run_with_no_time_at_all_is_complete_and_secure(models, name):
     run = ufls_dsl.simulate(

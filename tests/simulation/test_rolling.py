@@ -139,6 +139,7 @@ def test_a_schedule_that_fails_verification_ends_the_run(monkeypatch):
     assert (done.status, done.secure) == ("failed_verification", False)
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_resumes_to_the_same_schedule(tmp_path):
     overrides = ["generator.coal.min_down=5 h", "generator.coal.initial_online=1"]
 
@@ -169,6 +170,7 @@ def test_ctrl_c_while_steps_are_stored_loses_none(tmp_path, monkeypatch, during)
     assert secure(out=tmp_path, resume=True).output_mw == pytest.approx(secure().output_mw)
 
 
+@pytest.mark.slow
 def test_a_run_with_dynamics_resumes_to_the_same_cost(models, tmp_path):
     overrides = ["simulation.length=4 h", "horizon.length=2 h", "system.load_damping=2 %/Hz"]
     model = ufls_dsl.load(models / "island.ufls", overrides)
@@ -188,6 +190,7 @@ def test_a_span_beyond_the_data_is_refused():
         run("simulation.length=9 h")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "overrides"),
     [
@@ -201,6 +204,7 @@ def test_the_look_ahead_orders_the_units_that_are_then_needed(models, name, over
     assert not done.steps.schedule.lost_load_mw.any()
 
 
+@pytest.mark.slow
 def test_two_days_of_gb_stay_within_the_tolerance(models):
     overrides = ["simulation.length=48 h", "ufls.tier.1.size=0.8 GW"]
     steps = ufls_dsl.simulate(ufls_dsl.load(models / "gb2030.ufls", overrides)).steps

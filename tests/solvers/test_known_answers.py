@@ -32,6 +32,7 @@ def between(low, value, high):
     return low * (1 - SOLVER_TOLERANCE) <= value <= high * (1 + SOLVER_TOLERANCE)
 
 
+@pytest.mark.slow
 @every_case
 @every_solver
 def test_the_search_finds_the_exact_optimum(cost, name, solver):
@@ -39,6 +40,7 @@ def test_the_search_finds_the_exact_optimum(cost, name, solver):
     assert found == pytest.approx(OPTIMA[name][0], rel=SOLVER_TOLERANCE)
 
 
+@pytest.mark.slow
 @every_case
 def test_the_search_is_exact_without_ufls_and_keeps_the_papers_cone(cost, name):
     exact, _, never = OPTIMA[name]
@@ -48,6 +50,7 @@ def test_the_search_is_exact_without_ufls_and_keeps_the_papers_cone(cost, name):
     assert between(exact, cost(name, "solve.convexification=paper", method="auto"), never)
 
 
+@pytest.mark.slow
 @every_case
 @every_solver
 def test_tight_is_within_its_tolerance(cost, name, solver):
@@ -55,6 +58,7 @@ def test_tight_is_within_its_tolerance(cost, name, solver):
     assert between(exact, cost(name, f"solve.solver={solver}"), stricter)
 
 
+@pytest.mark.slow
 @every_case
 @every_solver
 def test_paper_lies_between_the_exact_cost_and_no_ufls(cost, name, solver):
@@ -64,11 +68,13 @@ def test_paper_lies_between_the_exact_cost_and_no_ufls(cost, name, solver):
     )
 
 
+@pytest.mark.slow
 @every_case
 def test_never_is_exact_on_a_conic_solver(cost, name):
     assert cost(name, "ufls.policy=never") == pytest.approx(OPTIMA[name][2], rel=SOLVER_TOLERANCE)
 
 
+@pytest.mark.slow
 @every_case
 def test_chords_add_no_more_than_their_tolerance(cost, cases, name):
     deviation = ufls_dsl.load(cases / f"{name}.ufls").system.max_deviation_hz

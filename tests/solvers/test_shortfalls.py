@@ -106,6 +106,7 @@ def test_a_trip_and_a_rule_name_their_plant():
     assert (short.limit, short.cause) == ("rule", "it counts mass")
 
 
+@pytest.mark.slow
 def test_every_infeasible_fleet_names_a_limit_a_plant_and_a_step():
     limits = set()
     for seed in range(40):

@@ -42,6 +42,7 @@ def test_bounds_on_a_boolean_hold(solve):
     assert solve(lowered(switch[0] - switch[1] - free), Limits(0.0)).objective == 0
 
 
+@pytest.mark.slow
 @every_solver
 @every_method
 def test_a_limit_without_an_incumbent_gives_no_schedule(models, solver, method):
@@ -52,6 +53,7 @@ def test_a_limit_without_an_incumbent_gives_no_schedule(models, solver, method):
     assert "time" in result.native_status.lower()
 
 
+@pytest.mark.slow
 @every_solver
 @every_method
 def test_a_met_gap_and_a_stopped_search_differ(models, solver, method):
@@ -93,6 +95,7 @@ def test_a_cone_problem_has_duals_and_a_clean_vertex():
     assert answer.reduced_costs[lowering.columns_of(held)] == pytest.approx(-1, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".cip", ".lp", ".mps"])
 @every_solver
 def test_an_export_reads_back_to_the_same_optimum(cases, tmp_path, suffix, solver):

@@ -52,6 +52,7 @@ def scheduler(dask, tmp_path):
     return process, json.loads(notice.read_text())["address"]
 
 
+@pytest.mark.slow
 def test_the_same_figures_though_a_worker_is_killed(
     studies_of, finished, dask, scheduler, tmp_path
 ):
@@ -76,6 +77,7 @@ def test_the_same_figures_though_a_worker_is_killed(
     assert comparison.studies == finished[1].studies
 
 
+@pytest.mark.slow
 def test_a_cluster_with_no_workers_or_no_more_scheduler(
     studies_of, scheduler, tmp_path, monkeypatch
 ):

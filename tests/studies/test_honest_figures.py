@@ -25,6 +25,7 @@ def reports(comparison, folder):
     return terminal, (folder / "r.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stored", [np.nan, np.inf, np.finfo(float).max / 2])
 def test_a_stored_gap_with_no_bound_is_unknown(studies_of, finished, tmp_path, stored):
     out = shutil.copytree(finished[0], tmp_path / "out")
@@ -65,6 +66,7 @@ def test_a_year_from_a_short_period_says_so_at_the_headline(finished, tmp_path):
     assert "scaled from 12 h simulated" in tile
 
 
+@pytest.mark.slow
 def test_lost_load_leads_a_study(studies_of, tmp_path):
     study = """study short {
         case full { system.lost_load_cost = 9_000 EUR/MWh }

@@ -56,6 +56,7 @@ def test_a_new_field_changes_a_key_only_where_it_is_used(studies_of):
     assert key() == digest(model) != key(inertia_s=1.0)
 
 
+@pytest.mark.slow
 def test_the_papers_studies_share_their_runs(models):
     plan, studies = Plan(), load_studies(models / "studies" / "paper.ufls")
     for study in studies:

@@ -38,6 +38,7 @@ def processes(monkeypatch):
     return started
 
 
+@pytest.mark.slow
 def test_the_figures_are_those_of_plain_simulations(studies_of, finished):
     def cost(models):
         return summarise([simulate(model) for model in models]).totals.cost["total"] * 8760 / 12
@@ -92,6 +93,7 @@ def test_results_csv(finished):
     assert (rows[0]["time_at_level.1"], rows[3]["time_at_level.1"]) == ("", "0.0")
 
 
+@pytest.mark.slow
 def test_two_jobs_give_the_same_figures_and_full_progress(studies_of, finished, tmp_path):
     seen = []
     run_study(studies_of(), tmp_path, jobs=2, progress=lambda *counts: seen.append(counts))
@@ -123,6 +125,7 @@ def test_a_full_disk_gets_advice_that_a_study_can_take(finished, tmp_path, monke
     assert "same command again" in str(caught.value) and "--resume" not in str(caught.value)
 
 
+@pytest.mark.slow
 def test_a_damaged_run_is_made_again_when_its_worker_dies_once(
     studies_of, finished, copy, processes
 ):
@@ -146,6 +149,7 @@ def test_workers_that_always_die_fail_their_cases(studies_of, tmp_path, monkeypa
         assert "2030-01-02 00:00 and 1 more did not finish: its worker process died twice" in error
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_finished_runs_and_ends_the_workers(studies_of, tmp_path, processes):
     def progress(*_):
         if (tmp_path / "runs").exists():
@@ -158,6 +162,7 @@ def test_ctrl_c_keeps_finished_runs_and_ends_the_workers(studies_of, tmp_path, p
     assert open_study(tmp_path) == comparison
 
 
+@pytest.mark.slow
 def test_a_failed_case_and_an_insecure_one_leave_the_others_whole(studies_of, tmp_path):
     text = """
         study mixed {

@@ -50,6 +50,7 @@ def test_periods_are_compared_in_pairs(finished, tmp_path):
     assert "95 % interval" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_security_cost_is_also_given_without_lost_load(studies_of, tmp_path):
     study = """study short {
         case tight { system.lost_load_cost = 9_000 EUR/MWh; demand.power = 59 MW

@@ -267,6 +267,7 @@ def changed(part, path, value):
     return type(part)(**{**dict(part), name: changed(getattr(part, name), rest, value)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES, ids=lambda change: change[0])
 def test_the_verifier_objects(model, solved, carried_out, with_own_scenarios, change):
     path, value, harmless = (*change, {})[:3]

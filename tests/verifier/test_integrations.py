@@ -95,6 +95,7 @@ def test_a_loss_that_damping_holds_needs_no_inertia():
     assert judgement.judge(simulation_of(trip), trip, 0, True).required_inertia_mws == 0
 
 
+@pytest.mark.slow
 def test_the_effects_on_the_inertia_that_gb_needs():
     def needed(damping, *curves):
         curves = [[CurvePoint(deviation_hz=x, share=y) for x, y in c] for c in curves] or [(), ()]
@@ -135,6 +136,7 @@ def test_tiers_with_one_setting_trip_together():
     assert failures["nadir"].startswith("trips tier 2, but pays only for 1")
 
 
+@pytest.mark.slow
 def test_the_two_agree_on_random_points():
     # The last three rest at a trigger, chatter at a curve's jump, and end just short of the length.
     for seed in (*range(150), 5800, 5118, 7425):
@@ -157,6 +159,7 @@ def test_a_latched_trigger_is_not_withdrawn(swing):
     assert (found.overshoot_hz, found.settled_hz) == pytest.approx((1 / 3, -1 / 3), abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_model_with_no_dynamics_never_loads_numba(cases):
     program = (
         "import sys, ufls_dsl; from ufls_dsl.verifier import assess_point\n"

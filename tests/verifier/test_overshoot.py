@@ -51,6 +51,7 @@ def test_a_droop_acts_on_each_steps_own_capacity(cases):
     assert whole.secure and [(each.check, each.node) for each in found] == [("nadir", 1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "plant",
     [

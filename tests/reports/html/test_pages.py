@@ -40,6 +40,7 @@ def solve_page(result, tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_a_solve_has_its_verdict_first_and_then_every_chart(solve_page, parsed, result):
     page = parsed(solve_page)
     assert page.texts.index("Secure.") < page.texts.index("Expected cost") < 8
@@ -75,6 +76,7 @@ def test_a_page_needs_nothing_else_and_its_charts_share_no_ids(solve_page, parse
         assert ElementTree.fromstring(svg).get("viewBox")
 
 
+@pytest.mark.slow
 def test_a_failed_check_is_the_first_thing_said(result, tmp_path, parsed):
     found = replace(result.verification, violations=(Violation("nadir", 0, "too <deep>"),))
     write_solve_report(replace(result, verification=found, prices=None), None, tmp_path / "r.html")
@@ -96,6 +98,7 @@ def test_an_infeasible_solve_names_the_limit(cases, tmp_path, parsed):
     assert page.charts == []
 
 
+@pytest.mark.slow
 def test_a_fall_that_is_never_arrested_stays_in_view(models, tmp_path, parsed):
     text = (models / "island.ufls").read_text() + "\ncontingency cable { loss = 22 MW }"
     model = parse_model(text, ["horizon.length=1 h", "simulation.length=3 h"])
@@ -113,6 +116,7 @@ def test_a_model_with_only_a_generator_has_only_its_dispatch(tmp_path, parsed):
     assert parsed(tmp_path / "r.html").charts == ["Dispatch and commitment"]
 
 
+@pytest.mark.slow
 def test_a_year_is_shown_in_bins_and_stays_small(models, tmp_path, parsed):
     day = ufls_dsl.simulate(ufls_dsl.load(models / "gb2030.ufls", ONE_SHORT_DAY))
     schedule = day.steps.schedule

@@ -34,6 +34,7 @@ def test_the_largest_saving_is_the_headline(page, case):
     ]
 
 
+@pytest.mark.slow
 def test_failed_and_insecure_cases_are_named_and_make_no_headline(page, case):
     lost = {"figures": None, "saving": None, "security_cost": None, "errors": ("infeasible",)}
     found = page(

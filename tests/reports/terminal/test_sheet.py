@@ -72,6 +72,7 @@ def test_other_trips_that_bind_are_counted(shown):
     assert ["00:00", "trip_g0", "+2", "10", "MW", "100.0", "%", "RoCoF"] in rows(text)
 
 
+@pytest.mark.slow
 def test_73_units_and_their_trips_fit_80_columns(shown, tmp_path):
     result = fleet(73, [15 + 30 * hour for hour in range(24)])
     text = shown(solve_report(result))
@@ -94,6 +95,7 @@ def test_a_long_name_has_its_own_line_and_stays_text(shown):
     assert found[found.index([name]) + 1] == ["4.00", "5.00"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("peak", "first"), [(8, 24), (12, 48)])
 def test_a_long_run_shows_its_hardest_day(peak, first):
     demand = [5] * 30 + [1] + [5] * 20 + [peak] + [5] * 20

@@ -34,6 +34,7 @@ def test_every_shipped_model_is_covered(models):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convexification", ["paper", "tight"])
 @pytest.mark.parametrize("name", MODELS)
 def test_structure(models, neso_file, shown, snapshot, name, convexification):
@@ -44,6 +45,7 @@ def test_structure(models, neso_file, shown, snapshot, name, convexification):
     assert shown(structure_report(ufls_dsl.compile(model).structure())) == snapshot
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ONE_STEP)
 def test_structure_of_one_step(models, shown, snapshot, name):
     model = ufls_dsl.load(models / f"{name}.ufls", ["horizon.length=1 h"])

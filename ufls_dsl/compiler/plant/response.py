@@ -11,7 +11,7 @@ from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.scenarios.window import Window
 
 # A tie-break, in money for each MW. A real governor gives all that it has room for, in both ways,
-# so a two-way service that costs nothing is held in full unless a limit says otherwise.
+# so such a service that costs nothing is held in full unless a limit says otherwise.
 PREFER_HELD = 1e-5
 _RATED_BY = {
     "storage": ["storage.power"],
@@ -27,9 +27,11 @@ def add_response(f: Formulation) -> Affine:
     response = f.variable("response", len(offers), upper=upper)
     f.cap("response_limit", response, "provides.limit", [o.kind != "generator" for o in offers])
     f.charge("services", row_sums(response, f.setting("provides.price")) * f.model.horizon.step_h)
-    two_way = np.array([f.model.services[o.service].other_way is not None for o in offers])
-    if two_way.any():
-        f.tie_break -= PREFER_HELD * np.ones(f.tree.size) @ response @ two_way
+    services = [f.model.services[offer.service] for offer in offers]
+    # Any split among droops would cost the same, and the search would have to cut off each in turn.
+    preferred = np.array([s.other_way is not None or s.droop is not None for s in services])
+    if preferred.any():
+        f.tie_break -= PREFER_HELD * np.ones(f.tree.size) @ response @ preferred
     return response
 
 

@@ -79,7 +79,8 @@ def study_lines(cases: Sequence[CaseOutcome]) -> tuple[str, ...]:
         trip, label = min(trips, key=lambda pair: pair[0].safety)
         lines.append(_spare(trip, f" in {label}" if label else ""))
     fallbacks = [figures.fallback_steps for _, figures in finished if figures.fallback_steps]
-    where = f"{'step' if sum(fallbacks) == 1 else 'steps'}, in {len(fallbacks)} of {count(len(cases), 'case')},"
+    steps = "step" if sum(fallbacks) == 1 else "steps"
+    where = f"{steps}, in {len(fallbacks)} of {count(len(cases), 'case')},"
     lines.append(_fallback(sum(fallbacks), where))
     used = dict.fromkeys(each for _, figures in finished for each in figures.gap_approximations)
     affected = sum(bool(figures.gap_approximations) for _, figures in finished)

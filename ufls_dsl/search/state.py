@@ -6,11 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.roles import Role
 from ufls_dsl.results.data.outcome import Status
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.solvers.effort import Effort
-from ufls_dsl.solvers.program import Answer, Limits
+from ufls_dsl.solvers.program import FEASIBILITY, Answer, Limits
 
 LEAST_GAP = 1e-6  # the linear solver's own tolerances move a cost by about so much
 
@@ -72,6 +73,11 @@ class SearchState:
     @property
     def closed(self) -> bool:
         return self.lower_bound >= self.cutoff
+
+    @property
+    def loses_load(self) -> bool:
+        lost = self.problem.role == Role.LOST_LOAD
+        return self.incumbent is not None and bool((self.incumbent[lost] > FEASIBILITY).any())
 
     def after_share(self, share: float) -> float:
         """A deadline for work that may take this share of the time that is left."""

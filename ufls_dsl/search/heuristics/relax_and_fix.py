@@ -63,7 +63,7 @@ def round_mix(state: SearchState, mix: Mix) -> Turns:
     upper = np.where(units & (program.upper == 1), np.ceil(mix.most - WHOLE), program.upper)
     shedding = program.integer & ~units & (problem.role <= Role.OPTION)
     least, most = (np.where(shedding, np.rint(mix.heaviest), end) for end in (lower, upper))
-    for ends, steps in (((least, most), problem.depth), ((lower, upper), 4)):
+    for ends, steps in (((least, most), 12), ((lower, upper), 4)):
         sweep = Sweep(
             steps, 4, noticeable=1e-4, patience=1e-4, most_back=0, ends=ends, near=mix.mean
         )

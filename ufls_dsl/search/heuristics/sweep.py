@@ -32,22 +32,23 @@ class Sweep:
     near: Floats | None = None  # a point at which to take the faults' measure
 
     def run(self, state: SearchState) -> Generator[Turn, None, bool]:
-        """Offer a schedule, yielding after each stretch. Return whether there was one.
+        """Offer a schedule, yielding between stretches. Return whether there was one.
 
         Earlier stretches may leave no way on, such as past a unit's minimum time. Then ever more
         steps are taken back, and scheduled again with the dead end in view.
         """
         problem, program = state.problem, state.problem.program
         x, done = np.zeros(len(program.cost)), np.zeros(len(problem.parent), dtype=bool)
-        stretches, back, dead_end = 0, 0, 0
+        stretches, back, dead_end, tried = 0, 0, 0, False
         while not done[: problem.whole_unit_nodes].all():
             first = int(done.argmin())
             back = back if problem.step[first] <= dead_end else 0
             ahead = max(self.ahead, problem.lead) + back
             for steps, thorough in ((self.steps, False), (1, True))[bool(back) :]:
                 own, seen = (problem.stretch(first, steps + more) for more in (0, ahead))
-                found = self._schedule(state, x, done, own, seen, thorough)
-                yield Turn.PARTWAY
+                if tried:
+                    yield Turn.PARTWAY
+                found, tried = self._schedule(state, x, done, own, seen, thorough), True
                 if found is not None:
                     x, done, stretches = found, done | own, stretches + 1
                     break

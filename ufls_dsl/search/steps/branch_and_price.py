@@ -23,8 +23,11 @@ from ufls_dsl.search.steps.store import StepStore
 MANY_TRIPS = 5
 MOST_BRANCHES = 12  # otherwise
 WIDEST_GAP = 0.005  # the root gives most of the bound, so it is priced at least this closely
-SETBACK = 0.01  # a branch whose bound rises by this share waits while a better one is tried
-SHARE, EXACT_SHARE = 2.0, 10.0  # once its trees are solved in full, it soon finds the best schedule
+# A branch waits once its bound rises by this share of the cost, or by so many times the gap asked.
+SETBACK, SETBACK_GAPS = 0.01, 3
+# Once few pricing problems run out of solves, it soon finds the best schedule, and gets more turns.
+SHARE, EXACT_SHARE, FEW_UNFINISHED = 2.0, 6.0, 0.25
+LONG = 32  # a window of more nodes is worth a dive
 APART = 8  # steps between the places at which a dive rounds at once
 FLEET_WEIGHT = 1.5  # a total is worth more to branch on than one of its units
 VAST = 1e6  # beyond any of the compiler's variables, since power is in thirtieths of demand
@@ -60,9 +63,8 @@ class BranchAndPrice(Bound):
         self.share = SHARE
         for turn in _Tree(hull, state).search(state.duals[parts.tie_rows], most):
             if turn is Turn.WORKED:
-                self.share = (
-                    SHARE if any(step.has_estimates for step in hull.steps) else EXACT_SHARE
-                )
+                unfinished = np.mean([step.has_estimates for step in hull.steps])
+                self.share = EXACT_SHARE if unfinished <= FEW_UNFINISHED else SHARE
             yield turn
 
 
@@ -94,7 +96,7 @@ class _Tree:
             if tried == most_branches or not (onward or waiting):
                 return
             yield Turn.WORKED
-            if not tried and onward and len(self._hull.steps) > APART:
+            if not tried and onward and len(self._hull.steps) > LONG:
                 yield from self._dive(branch)
             branch = onward[0] if onward else heapq.heappop(waiting)
 
@@ -105,6 +107,7 @@ class _Tree:
         """
         hull, problem, state = self._hull, self._problem, self._state
         lower, upper = root.lower, root.upper
+        enough = min(self._set_back(hull.bound), self._ceiling)
         while True:
             mix, open_, rounded = hull.master.mix(), problem.program.integer.copy(), False
             while (choice := unsettled(problem, mix, open_)) and problem.role[
@@ -117,25 +120,22 @@ class _Tree:
                 return
             duals = hull.duals
             hull.restrict(lower, upper)
-            for _ in hull.settle(duals, self._tolerance, min(state.cost, self._ceiling)):
-                yield Turn.WORKED
-            if hull.bound >= min(state.cost, self._ceiling):
+            for mixed in hull.settle(duals, self._tolerance, min(state.cost, enough)):
+                yield Turn.WORKED if mixed else Turn.PARTWAY
+            if hull.bound >= min(state.cost, enough):
                 return
 
     def _work(self, branch: Branch, rival: float, is_root: bool) -> Generator[Turn, None, Worked]:
         hull, state = self._hull, self._state
         cutoff = min(state.cutoff, self._ceiling)
-        enough = min(cutoff, rival + SETBACK * max(hull.scale, abs(rival)))
+        enough = min(cutoff, self._set_back(rival))
         if branch.bound >= cutoff:
             return branch.bound, [], []
         hull.restrict(branch.lower, branch.upper)
         self._take_incumbent()
-        for mixed in hull.settle(branch.duals, self._tolerance, enough):
-            if mixed and is_root:
-                self._share_root()
-            yield Turn.WORKED if mixed else Turn.PARTWAY
-            if mixed:
-                self._take_incumbent()
+        yield from self._settle(branch.duals, enough, is_root)
+        if hull.bound < enough and not hull.master.balanced and self._is_whole():
+            yield from self._settle(hull.duals, enough, is_root, exactly=True)
         if (bound := max(hull.bound, branch.bound)) >= cutoff:
             return (np.inf if bound >= self._ceiling else bound), [], []
         if hull.bound >= enough:
@@ -150,6 +150,23 @@ class _Tree:
         sides = split(branch.lower, branch.upper, *choice)
         nearer, farther = (Branch(bound, next(self._order), *side, hull.duals) for side in sides)
         return bound, [nearer], [farther]
+
+    def _settle(self, duals: Floats, enough: float, is_root: bool, exactly: bool = False) -> Turns:
+        for mixed in self._hull.settle(duals, self._tolerance, enough, exactly):
+            if mixed and is_root:
+                self._share_root()
+            yield Turn.WORKED if mixed else Turn.PARTWAY
+            if mixed:
+                self._take_incumbent()
+
+    def _set_back(self, bound: float) -> float:
+        """A bound so far above this one that its branch is not worth following for now."""
+        share = min(SETBACK, SETBACK_GAPS * self._state.gap)
+        return bound + share * max(self._hull.scale, abs(bound))
+
+    def _is_whole(self) -> bool:
+        problem = self._problem
+        return unsettled(problem, self._hull.master.mix(), problem.program.integer) is None
 
     def _share_root(self) -> None:
         hull, state = self._hull, self._state

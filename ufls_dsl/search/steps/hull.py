@@ -20,7 +20,9 @@ from ufls_dsl.solvers.kept_alive import SimplexFailure
 # A stride is how far all of a step's prices may move at once, as a share of the step's cost.
 FIRST_STRIDE, LONGEST_START, LONGEST_STRIDE = 0.1, 0.5, 1e9
 # How a stride changes, by the share that a pass made of the gain that the master promised.
-KEPT, STRETCH = (-0.5, 0.2), (0.8, 1.0, 1.4)
+KEPT, STRETCH = (-0.5, 0.2, 0.7), (0.8, 1.0, 1.4, 2.5)
+WIDER = 4.0  # how a stride grows when it promises too little to be worth a pass
+AMPLE_STRIDE = 4.0  # if this promises too little, the artificial variables hardly matter
 UNSIZED = 0.125  # how fast a price moves where it is not that of a unit; the largest unit's is 1
 SLACK_SHARE = 0.2  # of what is still open, that the steps' trees may leave unproven
 FIRST_SOLVES, GROWTH, MOST_SOLVES = 15, 1.1, 400  # in one step at one set of prices
@@ -47,11 +49,15 @@ class Hull:
         self._stride = min(self._stride, LONGEST_START)
         self.master.restrict(lower, upper)
 
-    def settle(self, duals: Floats, tolerance: float, enough: float) -> Iterator[bool]:
-        """From these duals on, until the bound is `enough`, or within `tolerance` of a true mix.
+    def settle(
+        self, duals: Floats, tolerance: float, enough: float, exactly: bool = False
+    ) -> Iterator[bool]:
+        """Generate columns until the bound is `enough`, or within `tolerance` of the master's cost.
 
-        It yields after each step, and after each pass: only then, with a new mix, true.
+        Unless it settles `exactly`, the master may still use its artificial variables a little.
+        It yields false after each step, and true after each pass, when there is a new mix.
         """
+        ample = LONGEST_STRIDE if exactly else AMPLE_STRIDE
         master, promised, idle, self.duals = self.master, np.inf, 0, duals
         while idle < MOST_IDLE_PASSES and self._stride < LONGEST_STRIDE:
             before = self.bound
@@ -65,8 +71,7 @@ class Hull:
             if before < promised < np.inf:
                 kept = (bound - before) / (promised - before)
                 self._stride *= STRETCH[bisect(KEPT, kept)]
-            centre = self.parts.pay(self.duals)[self.parts.tied]
-            promised, latest = master.solve(centre, self._reach * self._stride, graded=True)
+            promised, latest = self._solve_master(tolerance, 0.0 if estimated else ample)
             if latest is None:
                 self.bound = np.inf
                 return
@@ -74,10 +79,19 @@ class Hull:
             duals, idle = latest, 0 if estimated else idle + 1
             stuck = not gains.any() and slack <= tolerance / 2 and bound <= before
             if not estimated and (stuck or promised - self.bound <= tolerance):
-                if master.balanced:
+                if master.balanced or (self._stride >= ample and not stuck):
                     return
-                self._stride *= 4
+                self._stride *= WIDER
         raise SimplexFailure
+
+    def _solve_master(self, tolerance: float, ample: float) -> tuple[float, Floats | None]:
+        """Its cost and duals. The stride grows, up to `ample`, until it promises some gain."""
+        centre = self.parts.pay(self.duals)[self.parts.tied]
+        while True:
+            promised, duals = self.master.solve(centre, self._reach * self._stride, graded=True)
+            if promised - self.bound > tolerance or self.master.balanced or self._stride >= ample:
+                return promised, duals
+            self._stride *= WIDER
 
     def price(self, duals: Floats, slack: Floats, most: Ints) -> Floats:
         """Search each step with so much slack and so many solves. Return what each has gained."""

@@ -23,11 +23,17 @@ class Subproblem:
     problem: Problem
     columns: Ints  # of the window
     fixed: Floats  # the window's columns, with those that are not its own at their values
+    own_cost: Floats  # of its columns, as the window has them
+    nodes: int
 
     def expand(self, x: Floats) -> Floats:
         whole = self.fixed.copy()
         whole[self.columns] = x
         return whole
+
+    def step_cost(self, x: Floats) -> float:
+        """About what one of its steps costs at a solution, as a size for tolerances."""
+        return float(abs(self.own_cost * x).sum() / self.nodes)
 
 
 def subproblem(
@@ -94,7 +100,7 @@ def subproblem(
         coupling=window.coupling[live],
         lazy=window.lazy[live],
     )
-    return Subproblem(problem, columns, fixed)
+    return Subproblem(problem, columns, fixed, program.cost[columns], int(nodes.sum()))
 
 
 def _presolve(

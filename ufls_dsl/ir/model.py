@@ -1,7 +1,7 @@
 """A whole model."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -11,17 +11,18 @@ from ufls_dsl.diagnostics import Diagnostic
 from ufls_dsl.ir.assets import Generator, Interconnector, Provider, Renewable, Storage
 from ufls_dsl.ir.base import Frozen
 from ufls_dsl.ir.events import Event
+from ufls_dsl.ir.kinds import PLANT_KINDS, Assets
 from ufls_dsl.ir.rules import Rule, RuleTerm
 from ufls_dsl.ir.security import Contingency, SecurityMargins, Service, Tier, Ufls
 from ufls_dsl.ir.series import DataSource, Figure, Series, least, most
 from ufls_dsl.ir.settings import Horizon, Scenarios, SimulationSettings, SolveSettings, System
-from ufls_dsl.ir.varying import own_series
+from ufls_dsl.ir.varying import VARYING, own_series
 from ufls_dsl.shown import shown
 
-OwnerKind = Literal["generator", "storage", "provider", "renewable", "interconnector"]
+OwnerKind = str  # a key of `PLANT_KINDS`
 Owner = Generator | Storage | Provider | Renewable | Interconnector
 # A name in `trips` is that of the first of these kinds to have it.
-TRIPPABLE: tuple[OwnerKind, ...] = ("generator", "storage", "renewable", "interconnector")
+TRIPPABLE = tuple(kind.name for kind in PLANT_KINDS.values() if kind.output_limit)
 OWN_LIMITS = ("max_deviation_hz", "max_rise_hz", "max_rocof_hz_per_s", "settled_deviation_hz")
 
 
@@ -73,15 +74,14 @@ class Model(Frozen):
         return () if self.ufls is None or self.ufls.policy == "never" else self.ufls.tiers
 
     @property
-    def owners(self) -> dict[OwnerKind, tuple[Owner, ...]]:
-        """All that may have `provides` lines."""
-        return {
-            "generator": self.generators,
-            "storage": self.storage,
-            "provider": self.providers,
-            "renewable": self.renewables,
-            "interconnector": self.interconnectors,
-        }
+    def assets(self) -> Assets:
+        """The table of all the plant. It is built at each call, since models are copied."""
+        return Assets(self)
+
+    @property
+    def owners(self) -> dict[OwnerKind, tuple[Any, ...]]:
+        """The blocks of each kind of plant."""
+        return {name: getattr(self, kind.collection) for name, kind in PLANT_KINDS.items()}
 
     @property
     def offers(self) -> tuple[Offer, ...]:
@@ -155,14 +155,14 @@ class Model(Frozen):
             return [own, *(change.series for change in changes if change.name == path)]
 
         taking: list[Figure] = []
-        for kind, at in self.tripped(contingency) if self.storage or self.interconnectors else ():
-            path = f"{kind}.{self.owners[kind][at].name}"
-            if kind == "interconnector":
-                taking += ever(f"{path}.export_limit", self.interconnectors[at].export_limit_mw)
-            elif kind == "storage" and (intake := self.storage[at].charge_power_mw) is not None:
-                taking += ever(f"{path}.charge_power", intake)
-            elif kind == "storage":
-                taking += ever(f"{path}.power", self.storage[at].power_mw)
+        owners = self.owners
+        can_take = any(owners[name] for name, kind in PLANT_KINDS.items() if kind.intake_limits)
+        for kind, at in self.tripped(contingency) if can_take else ():
+            block = owners[kind][at]
+            for name in PLANT_KINDS[kind].intake_limits:
+                if (limit := _setting_of(kind, block, name)) is not None:
+                    taking += ever(f"{kind}.{block.name}.{name}", limit)
+                    break
         losses = ever(f"contingency.{contingency.name}.loss", contingency.loss_mw)
         return min(map(least, losses)) < 0 or max(map(most, taking), default=0.0) > 0
 
@@ -197,10 +197,12 @@ class Model(Frozen):
 
     @property
     def most_synthetic_inertia_mws(self) -> tuple[float, ...]:
-        """By store, and then by renewable."""
-        return (
-            *(store.inertia_s * most(store.power_mw) for store in self.storage),
-            *(plant.inertia_s * (plant.capacity_mw or 0.0) for plant in self.renewables),
+        """By store, and then by renewable, as in `Schedule.synthetic_inertia_mws`."""
+        return tuple(
+            kind.synthetic_inertia_mws(block)
+            for kind in PLANT_KINDS.values()
+            if kind.synthetic_inertia_mws
+            for block in getattr(self, kind.collection)
         )
 
     def rated_mw(self, offer: Offer) -> float | None:
@@ -208,16 +210,12 @@ class Model(Frozen):
 
         None is for a renewable with no `capacity`, which is rated at the power available.
         """
-        if offer.kind == "generator":
-            return self.generators[offer.owner].rating_mw
-        if offer.kind == "storage":
-            return most(self.storage[offer.owner].power_mw)
-        if offer.kind == "renewable":
-            return self.renewables[offer.owner].capacity_mw
-        if offer.kind == "interconnector":
-            link = self.interconnectors[offer.owner]
-            return max(most(link.import_limit_mw), most(link.export_limit_mw))
-        return self.providers[offer.owner].capacity_mw or most(offer.limit_mw)
+        kind, block = PLANT_KINDS[offer.kind], self.owners[offer.kind][offer.owner]
+        if isinstance(block, Renewable):
+            return block.capacity_mw
+        if not kind.rated_by:
+            return block.capacity_mw or most(offer.limit_mw)
+        return max(most(_setting_of(kind.name, block, name)) for name in kind.rated_by)
 
     def named_series(self) -> dict[str, Series]:
         """Every series, by its path in the language."""
@@ -226,3 +224,7 @@ class Model(Frozen):
         for scenario in self.scenarios.named:
             named |= {f"scenario.{scenario.name}.{c.name}": c.series for c in scenario.changes}
         return {path: series for path, series in named.items() if series is not None}
+
+
+def _setting_of(kind: OwnerKind, block: Any, name: str) -> Any:
+    return getattr(block, VARYING[kind][name].field)

@@ -1,15 +1,13 @@
 """Linear rules, which hold at every step."""
 
 from ufls_dsl.ir.base import Frozen, Located
+from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.ir.series import Figure
 
 # What a rule may speak of, by the kind of block, with each quantity's unit.
 QUANTITIES = {
     "system": {"inertia": "MWs", "demand": "MW"},
-    "generator": {"online": "", "output": "MW", "inertia": "MWs", "reserve": "MW"},
-    "storage": {"output": "MW", "charge": "MW", "discharge": "MW", "energy": "MWh"},
-    "renewable": {"output": "MW", "curtailed": "MW"},
-    "interconnector": {"import": "MW", "export": "MW", "flow": "MW"},
+    **{name: kind.quantities for name, kind in PLANT_KINDS.items() if kind.quantities},
     "service": {"response": "MW"},
 }
 CONSTANT = "one"  # the quantity of a term with no decision in it

@@ -11,8 +11,13 @@ from ufls_dsl.cli import main
 from ufls_dsl.language import parse_model
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+LANGUAGE = ROOT / "docs" / "language"
 FENCE = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def examples(page):
@@ -23,12 +28,14 @@ def examples(page):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=name_of)
 def test_examples_run(page, models, tmp_path, monkeypatch):
     shutil.copytree(models, tmp_path / "models")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
-    for kind, tags, body in examples(page):
+    # The pages on the language all build on the model of their first page.
+    shared = examples(LANGUAGE / "README.md") if page.parent == LANGUAGE else []
+    for kind, tags, body in shared + examples(page):
         if title := re.search(r'title="(.+?)"', tags):
             Path(title[1]).parent.mkdir(exist_ok=True)
             Path(title[1]).write_text(body, encoding="utf-8")
@@ -43,7 +50,7 @@ def test_examples_run(page, models, tmp_path, monkeypatch):
                     assert main(shlex.split(line, comments=True)[1:]) == 0, line
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
@@ -57,7 +64,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_to_a_heading(page):
     links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8"))
     assert [

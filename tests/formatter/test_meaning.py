@@ -20,7 +20,7 @@ from ufls_dsl.language.tokens import scan
 
 ROOT = Path(__file__).resolve().parents[2]
 FILES = sorted(path for folder in ("models", "tests") for path in (ROOT / folder).rglob("*.ufls"))
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r'^```(\w+)(?: title="(.+?)")?[^\n]*\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 

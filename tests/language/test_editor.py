@@ -21,7 +21,7 @@ RULES = {
     name: TEXTMATE["repository"][name]["match"]
     for name in (pattern["include"].removeprefix("#") for pattern in TEXTMATE["patterns"])
 }
-REFERENCE = (ROOT / "docs" / "language.md").read_text("utf-8")
+REFERENCE = "\n".join(page.read_text("utf-8") for page in sorted(ROOT.glob("docs/language/*.md")))
 
 WORDS = {
     "block": {*KINDS, "case"},
@@ -75,6 +75,8 @@ def test_the_reference_has_every_setting(kind):
 
 def test_the_reference_has_every_unit_and_limit():
     assert [unit for unit in UNITS if f"`{unit}`" not in REFERENCE] == []
-    stated = set(re.findall(r"\d[\d,]*\d|\d", REFERENCE.partition("## Limits")[2]))
+    stated = set(
+        re.findall(r"\d[\d,]*\d|\d", REFERENCE.partition("## Limits")[2].partition("\n# ")[0])
+    )
     counts = {name: value for name, value in vars(limits).items() if isinstance(value, int)}
     assert [name for name, value in counts.items() if f"{value:,}" not in stated] == []

@@ -40,7 +40,7 @@ def test_every_setting_has_a_row_that_agrees_with_the_schema(kind):
     for name, field in KINDS[kind].fields.items():
         row = reference.setting_row(kind, name)
         missing = [heading for heading in ("Takes", "Meaning") if not row.get(heading)]
-        assert missing == [], f"docs/language.md lacks these for {kind}.{name}"
+        assert missing == [], f"docs/language/ lacks these for {kind}.{name}"
         assert (row["Default"] == "required") == bool(field.required), name
         unit = re.fullmatch(r"`([\w%/ ]*/[\w/ ]+)`", row["Takes"])
         if example := f"1 {unit[1]}" if unit else EXAMPLES.get(row["Takes"]):

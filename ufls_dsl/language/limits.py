@@ -1,4 +1,4 @@
-"""Limits on what a model may ask for. Each is far above real use; docs/language.md lists them."""
+"""Limits on what a model may ask for, far above real use. docs/language/errors.md lists them."""
 
 FILE_BYTES = 5_000_000  # a model file and all that it includes
 TOKENS = 500_000  # in one file

@@ -23,14 +23,14 @@ def setting_row(kind: str, name: str) -> Row:
 
 def option_row(name: str) -> Row:
     """Of `csv` and `table`. It has `Gives` and `Without it`."""
-    return _rows(_page("data"), "Option").get(name, {})
+    return _rows(_pages("data.md"), "Option").get(name, {})
 
 
 @cache
 def about_word(word: str) -> str:
     """The first row about a keyword, a constant or a function, or else a paragraph that uses it."""
-    row = _rows(_page("language"), "Word", "Form", "Statement", "Line").get(word, {})
-    prose = (text for text in _page("language").split("\n\n") if text[:1].isalpha())
+    row = _rows(_language(), "Word", "Form", "Statement", "Line").get(word, {})
+    prose = (text for text in _language().split("\n\n") if text[:1].isalpha())
     uses = (text for text in prose if any(code.startswith(f"{word} ") for code in quoted(text)))
     return "\n\n".join(row.values()) or next(uses, "")
 
@@ -47,14 +47,19 @@ def about_block(kind: str) -> str:
 
 
 @cache
-def _page(name: str) -> str:
-    text = (shipped_folder("docs") / f"{name}.md").read_text("utf-8")
+def _pages(pattern: str) -> str:
+    paths = sorted(shipped_folder("docs").glob(pattern))
+    text = "\n".join(path.read_text("utf-8") for path in paths)
     return re.sub(r"\[([^][]+)\]\([^()\s]+\)", r"\1", text)  # its links lead nowhere in an editor
+
+
+def _language() -> str:
+    return _pages("language/*.md")
 
 
 @cache
 def _section(kind: str) -> str:
-    found = re.search(rf"^### `{kind}\b.*?\n(.*?)(?=^###? |\Z)", _page("language"), re.M | re.S)
+    found = re.search(rf"^## `{kind}\b.*?\n(.*?)(?=^##? |\Z)", _language(), re.M | re.S)
     return found[1] if found else ""
 
 

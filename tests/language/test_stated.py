@@ -102,6 +102,44 @@ def test_model_may_make_the_conversion_itself(demand, name, wrong, right, value)
         demand(f"time,{name}", wrong, minutes=30)
 
 
+@pytest.mark.parametrize("name", ["Load (kW) (d)", "Load kW (h)", "Load (kW) [%]"])
+def test_a_second_bracket_does_not_hide_the_unit(demand, name):
+    with pytest.raises(InputError, match="is in kW"):
+        demand(f"time,{name}", "csv(unit = MW)")
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "warning"),
+    [
+        *(
+            (f"{name}\n4\n5\n", "update demand { power = csv(unit = MW) }", "but this has")
+            for name in ("Load (MW/30min)", "Load (MWs)")
+        ),
+        (
+            "price_eur\n4\n5\n",
+            "update generator gas { marginal_cost = csv(unit = GBP/MWh) }",
+            "EUR",
+        ),
+        ("pv (kWh/kWp)\n0.4\n0.5\n", "renewable pv { capacity = 10 MW; available = csv() }", None),
+        ("load,price\n4,$5\n5,tbc\n", "update demand { power = csv(unit = MW) }", "money"),
+        ("price,load\n$5,4\n$6,5\n", "update demand { power = csv(unit = MW) }", "money"),
+        ("a,b,c\n3,1,€5\n4,1,€6\n", "update demand { power = csv(sum = all, unit = MW) }", "money"),
+        (
+            "Site,A\nhour,MW\n0,4\n1,5\n",
+            'update demand { power = csv(column = "MW", unit = MW) }',
+            None,
+        ),
+    ],
+)
+def test_series_that_the_first_release_read_rightly(load, tmp_path, text, line, warning):
+    (tmp_path / "a.csv").write_text(text, "utf-8")
+    line = line.replace("csv(", 'csv("a.csv", ').replace(", )", ")")
+    model = load(f"horizon {{ length = 2 h }}; {line}")
+    (series,) = (one for one in model.named_series().values() if one.sources)
+    assert series.at(0, 2) == pytest.approx([4, 5])
+    assert [warning in one.message for one in model.warnings] == [True] * bool(warning)
+
+
 def test_hourly_energy_in_a_name_is_also_a_power(demand):
     assert demand("time,load_mwh", "csv(unit = MW)") == 2
 

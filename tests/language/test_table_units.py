@@ -63,7 +63,7 @@ def test_stand_ins_for_public_tables(cases, name, wrong, right, cost):
         ("p/kWh", "marginal_cost", "GBP/MWh", "* 10 GBP/MWh"),
         ("ct/kWh", "marginal_cost", "GBP/MWh", "* 0.01 GBP/kWh"),
         ("k£/MWh", "marginal_cost", "GBP/MWh", "GBP/kWh"),
-        ("€/MWh", "marginal_cost", "GBP/MWh", "GBP/MWh * 0.85"),
+        ("€/kWh", "marginal_cost", "GBP/MWh", "GBP/kWh * 0.85"),
         ("£/GJ", "marginal_cost", "GBP/MWh", "GBP/MWh * 3.6"),
         ("MWs", "inertia", "GWs", "MVAs"),
         ("GVA·s", "inertia", "MWs", "GWs"),
@@ -94,6 +94,9 @@ def test_every_unit_is_a_check(gas, heading, unit, setting, wrong, right):
         ("start_keur", "startup_cost = u.2 GBP"),
         ("cost_gbp_kwh", "marginal_cost = u.2 GBP/MWh"),
         ("co2_kg_mwh", "emissions = u.2 t/MWh"),
+        ("Cost (per kWh)", "marginal_cost = u.2 GBP/MWh"),
+        *((name, "min_output = u.2 MW") for name in ("Least kW (min)", "Least (kWh)")),
+        ("Ramp (MW/min)", "ramp_up = u.2 MW/h * 2"),
         ("Up (min)", "min_up = ceil(u.2) h"),
         ("Up (min)", "min_up = max(u.2, 1) h"),
         ("Least (kW)", "min_output = (u.2 - u.n) MW"),
@@ -122,7 +125,8 @@ def test_other_headings_and_formulas_are_refused(gas, heading, line):
         ("Size (MW)", "startup_cost = u.2 * 25 GBP"),
         ("Ramp (MW)", "ramp_up = u.2 MW/h"),
         ("Cost (£)", "marginal_cost = u.2 GBP/MWh"),
-        ("Cost per MWh", "marginal_cost = u.2 GBP/MWh"),
+        *((f"Cost {per}", "marginal_cost = u.2 GBP/MWh") for per in ("per MWh", "(/MWh)", "(MWh)")),
+        *((name, "min_up = u.2 h") for name in ("Hour(s)", "Up (h) (min)", "Up hours (min)")),
         ("Start (£/MW)", "startup_cost = u.2 GBP * u.n"),
         ("Inertia (MJ/MW)", "inertia = u.2 s"),
         *((name, "inertia = u.2 s") for name in ("H", "h", "inertia_h", "Inertia (H)")),
@@ -141,11 +145,42 @@ def test_sound_formulas_pass(gas, heading, line):
         ("Least (%)", "min_output = u.2 * 1 MW", "0.4"),
         ("Price (£/MW)", "marginal_cost = u.2 GBP/MWh", "2"),
         ("Price", "marginal_cost = u.2 GBP/MWh", "$2"),
+        ("Price", "marginal_cost = u.2 GBP/MWh", "€61.25"),
+        ("Cost (€/kWh)", "marginal_cost = u.2 GBP/MWh * 0.85", "2"),
+        # The first release read all of these, and what it gave may well have been right.
+        ("Cost (€/MWh)", "marginal_cost = u.2 GBP/MWh", "2"),
+        ("start_usd", "startup_cost = u.2 GBP", "2"),
+        ("P(t)", "min_output = u.2 MW", "2"),
+        ("Cost(s)", "startup_cost = u.2 GBP", "2"),
+        ("Type D", "min_up = u.2 h", "2"),
+        *((name, "inertia = u.2 s", "2") for name in ("Inertia (h)", "gen_h", "H (pu)")),
+        *((name, "inertia = u.2 MWs", "2") for name in ("Inertia (MW/s)", "Inertia (MVA)")),
+        ("Ramp (MW/min)", "ramp_up = u.2 MW/h * 30", "2"),
+        ("Fuel (£/GJ)", "marginal_cost = u.2 GBP/MWh * 7", "2"),
+        ("Least (%)", "min_output = u.2 / 200 * 100 MW", "40"),
     ],
 )
 def test_a_doubt_is_a_warning(gas, heading, line, cell):
-    (warning,) = gas(heading, line, cell).warnings
-    assert "the table gives this column in" in warning.message
+    model = gas(heading, line, cell)
+    assert figures(model) == figures(gas("x", line, cell.lstrip("$€")))
+    (warning,) = model.warnings
+    assert warning.message.startswith(f"a.csv gives the column `{heading}` in")
+
+
+def test_each_row_that_takes_a_wrong_branch_is_named(load, tmp_path):
+    (tmp_path / "a.csv").write_text("name,a (MW),b (kW)\nx,1,\ny,2,\nz,,3\n")
+    with pytest.raises(InputError, match=r"a.csv, row 4, column `b \(kW\)`"):
+        load('for u in table("a.csv") { generator (u.name) { capacity = (u.a or u.b) MW } }')
+
+
+def test_a_name_that_begins_like_a_currency_is_no_money(load, tmp_path):
+    (tmp_path / "a.csv").write_text("name,size\nEUR1,4\nCAD2,5\nUSD3,6\n")
+    loop = 'for u in table("a.csv") where u.name != "USD3"'
+    model = load(loop + " { generator (u.name) { capacity = u.size MW } }")
+    assert [(one.name, one.capacity_mw) for one in model.generators[1:]] == [
+        ("EUR1", 4),
+        ("CAD2", 5),
+    ]
 
 
 def test_conditions_and_let_names(load, tmp_path):
@@ -176,7 +211,7 @@ def test_money_in_a_cell(gas, cell, price):
 
 @pytest.mark.parametrize(
     ("cell", "problem"),
-    [("€61.25", "in EUR, not in GBP"), ("£0.06/kWh", "in GBP/kWh"), ("£5k", "the text `£5k`")],
+    [("£0.06/kWh", "in GBP/kWh"), ("£5k", "the text `£5k`")],
 )
 def test_other_money_is_refused(gas, cell, problem):
     with pytest.raises(InputError, match=problem):
@@ -187,7 +222,7 @@ def test_other_money_is_refused(gas, cell, problem):
     ("heading", "cell", "right", "wrong"),
     [
         ("price", "£61.25", "unit = GBP/MWh)", None),
-        ("price", "€61.25", "unit = GBP/MWh) * 2 * 0.5", "unit = GBP/MWh)"),
+        ("price", "€61.25/MWh", "unit = GBP/MWh) * 2 * 0.5", "unit = GBP/MWh)"),
         ("price (p/kWh)", "6.125", "unit = GBP/MWh) * 10", "unit = GBP/MWh)"),
         ("price\n,p/kWh", "6.125", "unit = GBP/kWh) / 100", "unit = GBP/kWh)"),
         ("price_kgbp_mwh", "0.06125", "unit = GBP/kWh)", "unit = GBP/MWh)"),

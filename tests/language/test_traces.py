@@ -15,14 +15,20 @@ event trip {{
 def measured(tmp_path):
     """The trace of a file in which a column `f` follows the times of three rows."""
 
-    def measured(heading, times, options="", formula='csv("a.csv", {}unit = Hz)', name="f"):
-        rows = [
-            f"{time},{hertz}"
-            for time, hertz in zip(times.split("|"), (50, 49.5, 49.7), strict=True)
-        ]
+    def measured(
+        heading,
+        times,
+        options="",
+        formula='csv("a.csv", {}unit = Hz)',
+        name="f",
+        hertz=(50, 49.5, 49.7),
+    ):
+        rows = [f"{time},{f}" for time, f in zip(times.split("|"), hertz, strict=True)]
         (tmp_path / "a.csv").write_text("\n".join([f"{heading},{name}", *rows]), "utf-8")
         text = EVENT.format(formula.format(options and f"{options}, "))
-        return ufls_dsl.loads(text, path=tmp_path / "m.ufls").events[0].measured
+        model = ufls_dsl.loads(text, path=tmp_path / "m.ufls")
+        measured.warnings = [one.message for one in model.warnings]
+        return model.events[0].measured
 
     return measured
 
@@ -77,6 +83,30 @@ def test_two_parts_may_be_minutes_or_hours(measured):
         assert measured(heading, "10:59|11:00|11:01", options).time_s == (2, 62)
 
 
+def test_two_parts_that_cover_the_event_are_times_of_day(measured):
+    assert measured("Time", "10:59|11:00|11:01").time_s == (2, 62)
+    assert "it is read as hours and minutes" in measured.warnings[0]
+    for heading, times in (("Time (hh:mm:ss)", "10:59|11:00|11:01"), ("T", "10:59|11:00:00|11:01")):
+        assert measured(heading, times).time_s == (2, 62) and not measured.warnings
+
+
+@pytest.mark.parametrize(
+    ("heading", "times", "options", "warnings"),
+    [
+        *((name, "0|1|2", "", 0) for name in ("t_d", "day_seconds", "time_24h", "Time US")),
+        ("Time [s] (20 ms)", "0|1|2", "", 0),
+        ("Time (samples)", "0|1|2", "", 1),
+        ("n (samples)", "5|6|7", 'column = "f", interval = 1 s', 0),
+        ("seconds,H", "0,4|1,4|2,4", 'column = "f"', 0),
+        ("seconds,hours", "0,0|1,0.00028|2,0.00056", 'column = "f"', 0),
+        ("Year,Month,Day,seconds", "2031,2,13,0|2031,2,13,1|2031,2,13,2", 'column = "f"', 0),
+    ],
+)
+def test_seconds_among_words_that_are_not_their_unit(measured, heading, times, options, warnings):
+    assert measured(heading, times, options).time_s == (0, 1, 2)
+    assert len(measured.warnings) == warnings
+
+
 def test_a_unit_that_is_no_time_is_named(measured):
     with pytest.raises(ufls_dsl.InputError, match="in `cycles`"):
         measured("Time (cycles)", "0|5|10")
@@ -86,7 +116,9 @@ def test_the_unit_of_the_readings_is_a_check(measured):
     deviations = '50 Hz + csv("a.csv", {}unit = mHz)'
     assert measured("t", "0|1|2", "", deviations, "df (mHz)").frequency_hz[0] == 50.05
     with pytest.raises(ufls_dsl.InputError, match="is in Hz, but this has `unit = mHz`"):
-        measured("t", "0|1|2", "", deviations, "df (Hz)")
+        measured("t", "0|1|2", "", deviations, "df (Hz)", (0, -0.5, -0.3))
+    trace = measured("t", "0|1|2", "", deviations, "f - 50 Hz", (0, -500, -300))
+    assert trace.frequency_hz == pytest.approx([50, 49.5, 49.7]) and len(measured.warnings) == 1
 
 
 def test_an_interval_outranks_a_column_that_may_be_hours(measured):

@@ -59,7 +59,7 @@ def test_workbooks_as_xlsxwriter_leaves_them(cases):
         ufls_dsl.loads(path.read_text().replace("u.cost", "5"), path=path)
 
 
-@pytest.mark.parametrize("text", [TABLE, SERIES, SERIES.replace("MW", 'MW, fill = "zero"'), TRACE])
+@pytest.mark.parametrize("text", [TABLE, SERIES, SERIES.replace("MW", 'MW, fill = "zero"')])
 @pytest.mark.parametrize("results", [(), (0,)])
 def test_a_formula_that_was_not_worked_out_is_refused(book, loaded, text, results):
     book.active["C4"] = "=C3+1"
@@ -74,6 +74,40 @@ def test_times_that_were_not_worked_out_are_refused(book, loaded, results):
         book.active[cell].number_format = "yyyy-mm-dd hh:mm"
     with pytest.raises(ufls_dsl.InputError, match="cell A3: the formula"):
         loaded(SERIES, results)
+
+
+@pytest.mark.parametrize("results", [(), (0,)])
+def test_a_formula_that_is_not_used_does_no_harm(book, loaded, results):
+    book.active.append(["d", 4, "=C4+1"])
+    assert loaded(SERIES, results).demand_mw.at(0, 3).tolist() == [49, 50, 51]
+    chosen = loaded(TABLE.replace(") {", ') where u.name != "d" {', 1), results)
+    assert [one.capacity_mw for one in chosen.generators[1:]] == [49, 50, 51]
+    model = loaded(TRACE, results)
+    assert model.events[0].measured.frequency_hz == (49, 50, 51)
+    assert "`=C4+1` is not a number" in model.warnings[0].message
+
+
+def test_a_formula_is_no_name(book, loaded):
+    book.active["A3"] = '=A2&"x"'
+    with pytest.raises(ufls_dsl.InputError, match="cell A3: the formula"):
+        loaded(TABLE)
+
+
+def test_formulas_in_a_title_a_bare_total_or_another_sheet_are_not_data(book, loaded):
+    book.active.insert_rows(1)
+    book.active["A1"], book.active["C1"], book.active["C6"] = "=TODAY()", "=1+1", "=SUM(C3:C5)"
+    notes = book.create_sheet("Notes")
+    notes["A1"] = notes["A2"] = "=1+1"
+    assert loaded(SERIES).demand_mw.values.tolist() == [49, 50, 51]
+
+
+def test_data_ends_where_the_times_become_formulas(book, loaded):
+    for row in (2, 3, 4):
+        book.active.cell(row, 1, datetime(2030, 1, 13, row))
+    book.active.append(["=A4+1/24", 4, 52])
+    model = loaded(SERIES)
+    assert model.demand_mw.values.tolist() == [49, 50, 51]
+    assert "cell A5: the formula" in model.warnings[0].message
 
 
 def test_a_formula_in_another_column_or_a_total_does_no_harm(book, loaded):
@@ -138,3 +172,20 @@ def test_a_series_that_is_shown_in_percent_is_scaled_once(book, loaded, heading,
     available = f'csv("a.xlsx", column = "wind"{unit})'
     model = loaded(f"renewable wind {{ capacity = 100 MW; available = {available} }}")
     assert model.renewables[0].available_mw.at(0, 3) == pytest.approx([20, 30, 40])
+
+
+@pytest.mark.parametrize(
+    ("formula", "warnings"),
+    [
+        ('csv("a.xlsx", column = "spare", unit = MW) * 100', 0),
+        ('csv("a.xlsx", column = "spare", unit = %) * 100 MW', 0),
+        ('csv("a.xlsx", column = "spare", unit = %) * 100 * 100 MW', 1),
+        ('(csv("a.xlsx", sum = [2, 3]) - csv("a.xlsx", column = 3)) * 100 MW', 0),
+    ],
+)
+def test_the_fractions_behind_shown_percentages_are_read(book, loaded, formula, warnings):
+    for row in (2, 3, 4):
+        book.active.cell(row, 2, row / 10).number_format = "0%"
+    model = loaded(f"update demand {{ power = {formula} }}")
+    assert model.demand_mw.at(0, 3) == pytest.approx([20, 30, 40])
+    assert len(model.warnings) == warnings

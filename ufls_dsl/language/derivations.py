@@ -1,7 +1,7 @@
 """What a formula does to the cells of a table, so that each can be held to its column's unit."""
 
 import math
-from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ufls_dsl.language import units
@@ -42,6 +42,7 @@ class CellUse(NamedTuple):
     """A cell whose column states a unit, and what the formula has multiplied it by."""
 
     cell: Place
+    column: tuple[str, str]  # the names of the file and of the column
     stated: StatedUnit
     unit: Unit  # `stated`, without its multiple
     place: Place  # the cell with the units that it is given
@@ -70,9 +71,15 @@ class CellUse(NamedTuple):
         )
 
 
-class Derivation(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Derivation:
+    """It names no row, so all the rows of a table share it, and it is checked only once."""
+
     uses: tuple[CellUse, ...] = ()
     factors: Factors = OTHERS
+
+
+UNCHECKED = Derivation()
 
 
 class Constant(NamedTuple):
@@ -95,18 +102,18 @@ Operand = Derivation | Constant
 
 def derived(symbol: str, left: Operand, right: Operand, place: Place) -> Derivation:
     if symbol not in ("*", "/"):
-        return gathered([left, right])
+        return gathered(left, right)
     power = 1 if symbol == "*" else -1
     ours, theirs = uses_of(left), uses_of(right)
     if power < 0 and len(ours) == len(theirs) == 1 and _cancel(*ours, *theirs):
-        return Derivation()
+        return UNCHECKED
     theirs = tuple(use._replace(power=use.power * power) for use in theirs)
     uses = [_times(use, right, power, place) for use in ours]
     uses += [_times(use, left, 1, place) for use in theirs]
     return Derivation(_distinct(uses), left.factors.times(right.factors, power))
 
 
-def gathered(parts: Iterable[Operand | None]) -> Derivation:
+def gathered(*parts: Operand | None) -> Derivation:
     """For a sum or a list: whatever multiplies it multiplies each part."""
     return Derivation(_distinct([use for part in parts for use in uses_of(part)]))
 

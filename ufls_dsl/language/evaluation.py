@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import limits, linear, literals, syntax, units
@@ -131,11 +132,13 @@ class Evaluator:
         return apply(symbol, left, right, place)
 
     def _list(self, node: syntax.List, words: bool) -> Items:
-        if node.uneven_comma is not None:
+        if (comma := node.uneven_comma) is not None:
+            span = comma.span  # a report's notes show the message alone
             self._log.warn(
-                "this comma separates two values",
+                f"the comma at line {span.line}, column {span.column} of {Path(span.file).name} "
+                "separates two values",
                 "write one number as `1_500` or `29.5`, and put a space between two",
-                node.uneven_comma.span,
+                span,
             )
         items, errors = [], []
         for item in node.items:

@@ -1,13 +1,22 @@
 """Expressions that read tables: those inside a `for`, and the `where` of a `csv(...)`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 
 from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.language import syntax, units
 from ufls_dsl.language.cell_units import check_units
 from ufls_dsl.language.conditions import holds
-from ufls_dsl.language.derivations import Constant, Derivation, Operand, derived, gathered
+from ufls_dsl.language.derivations import (
+    UNCHECKED,
+    CellUse,
+    Constant,
+    Derivation,
+    Operand,
+    derived,
+    gathered,
+)
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.functions import FUNCTIONS, Arguments, chosen_rows
 from ufls_dsl.language.mistakes import Log, brief
@@ -23,7 +32,10 @@ from ufls_dsl.language.values import (
     Text,
     TextCell,
     Value,
+    known_unit,
 )
+from ufls_dsl.series.options import ColumnKey
+from ufls_dsl.series.records import Records
 
 _CSV_ROW = "row"  # what the `where` of a `csv(...)` calls each row
 
@@ -43,12 +55,16 @@ class RowEvaluator(Evaluator):
         self._row: Row | None = None
         self._cells: list[CellAddress] = []  # read so far, for the present value
         self._local: dict[tuple[Row, str], Value | InputError] = {}
+        # Every row repeats the same arithmetic on units.
+        self._derived, self._gathered = cache(derived), cache(gathered)
+        self._of_column = cache(_of_column)
+        self._checked: set[tuple[Derivation, bool]] = set()
 
     def _evaluate(self, node: syntax.Node, words: bool) -> Value:
         if isinstance(node, InRow):
             value = self._in_row(node.value, node.row, words)
             is_computed = not isinstance(value, NumberCell | Text)
-            check_units(value.derivation, self._log, as_share=is_computed)
+            self._check(value.derivation, value.place.cells, as_share=is_computed)
             return value
         if self._row is None:
             return super()._evaluate(node, words)
@@ -62,6 +78,11 @@ class RowEvaluator(Evaluator):
         if len(self._cells) > before and not value.place.cells:
             return replace(value, place=value.place.reading(tuple(self._cells[before:])))
         return value
+
+    def _check(self, found: Operand | None, cells: Iterable[CellAddress], as_share: bool) -> None:
+        if isinstance(found, Derivation) and (found, as_share) not in self._checked:
+            check_units(found, as_share, cells, self._log)
+            self._checked.add((found, as_share))
 
     def _in_row(self, node: syntax.Node, row: Row, words: bool) -> Value:
         outer = self._row, self._cells
@@ -77,8 +98,12 @@ class RowEvaluator(Evaluator):
 
     def _of_row(self, node: syntax.Member | syntax.Name, row: Row, words: bool) -> Value | None:
         if isinstance(node, syntax.Member):
-            is_cell = len(node.path) == 2 and node.path[0].text == row.name
-            return row.cell(node, as_text=words) if is_cell else None
+            if len(node.path) != 2 or node.path[0].text != row.name:
+                return None
+            cell = row.cell(node, as_text=words)
+            if isinstance(cell, NumberCell):
+                cell.derivation = self._of_column(row.records, column_key(node), node.place)
+            return cell
         if node.text not in row.lets:
             return None
         key = row, node.text
@@ -113,7 +138,7 @@ class RowEvaluator(Evaluator):
         result = super()._apply("*", value, unit, node.place)
         if isinstance(value.derivation, Derivation):
             suffix = Constant(1.0, unit.unit, is_suffix=True)
-            result.derivation = derived("*", value.derivation, suffix, node.place)
+            result.derivation = self._derived("*", value.derivation, suffix, node.place)
         return result
 
     def _apply(self, symbol: str, left: Value, right: Value, place: Place) -> Value:
@@ -121,7 +146,7 @@ class RowEvaluator(Evaluator):
         if self._row is None:
             return result
         ours, theirs = _operand(left), _operand(right)
-        result.derivation = derived(symbol, ours, theirs, place)
+        result.derivation = self._derived(symbol, ours, theirs, place)
         is_constant = isinstance(ours, Constant) and isinstance(theirs, Constant)
         if is_constant and isinstance(result, Quantity):
             factors = result.derivation.factors if symbol in ("*", "/") else None
@@ -131,7 +156,7 @@ class RowEvaluator(Evaluator):
     def _list(self, node: syntax.List, words: bool) -> Items:
         result = super()._list(node, words)
         if self._row is not None:
-            result.derivation = gathered(item.derivation for item in result.items)
+            result.derivation = self._gathered(*(item.derivation for item in result.items))
         return result
 
     def _call(self, node: syntax.Call, arguments: Arguments) -> Value:
@@ -140,9 +165,9 @@ class RowEvaluator(Evaluator):
             value.derivation for _, value in arguments if isinstance(value.derivation, Derivation)
         ]
         if FUNCTIONS[node.function.text]:  # they are options, and no part of the value
-            check_units(gathered(parts), self._log, as_share=False)
+            self._check(self._gathered(*parts), self._cells, as_share=False)
         elif parts:
-            result.derivation = gathered(parts)
+            result.derivation = self._gathered(*parts)
         return result
 
     def _compare(self, node: syntax.Comparison, left: Value, right: Value) -> Value:
@@ -154,7 +179,7 @@ class RowEvaluator(Evaluator):
                 or (isinstance(item, Quantity) and item.unit == units.BARE)
                 for item in items_of(other)
             )
-            check_units(side.derivation, self._log, as_share=not is_bare)
+            self._check(side.derivation, self._cells, as_share=not is_bare)
         return result
 
     def _arguments(self, node: syntax.Call) -> Arguments:
@@ -188,10 +213,20 @@ class RowEvaluator(Evaluator):
         return tuple(kept)
 
 
+def _of_column(records: Records, key: ColumnKey, place: Place) -> Derivation:
+    """For a cell as it stands. One that is marked `%` has its unit already."""
+    _, marked, stated = records.figures(key)
+    if marked == "%" or stated is None or (unit := known_unit(stated)) is None:
+        return UNCHECKED
+    return Derivation(
+        (CellUse(place, (records.file, records.column(key)[0]), stated, unit, place),)
+    )
+
+
 def _operand(value: Value) -> Operand:
     if value.derivation is None and isinstance(value, Quantity):
         return Constant(value.magnitude, value.unit)
-    return value.derivation or Derivation()
+    return value.derivation or UNCHECKED
 
 
 def _from_cells(diagnostic: Diagnostic, cells: str) -> Diagnostic:

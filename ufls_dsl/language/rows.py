@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.language import syntax, units
 from ufls_dsl.language.arithmetic import checked
-from ufls_dsl.language.derivations import CellUse, Derivation
 from ufls_dsl.language.source import CellAddress, Place
-from ufls_dsl.language.values import Blank, NumberCell, TableFile, TextCell, Value, known_unit
+from ufls_dsl.language.values import Blank, NumberCell, TableFile, TextCell, Value
 from ufls_dsl.series.options import ColumnKey
 from ufls_dsl.series.records import Records
 
@@ -68,21 +67,17 @@ class Row:
         text, place = texts[self.at], member.place.reading((self.address(name),))
         if not text:
             return Blank(place)
-        if as_text:
-            return TextCell(place, text)
         try:
+            self.records.check_calculated(key, self.at)
+            if as_text:
+                return TextCell(place, text)
             figures = self.records.figures(key)
         except InputError as error:
             raise placed(error, member.place) from None
         if math.isnan(number := figures.values[self.at]):
             return TextCell(place, text)
-        unit, uses = units.BARE, list[CellUse]()
-        if figures.marked == "%":
-            unit = units.UNITS["%"]
-        elif figures.stated and (stated := known_unit(figures.stated)):
-            uses.append(CellUse(place, figures.stated, stated, place))
-        derivation = Derivation(tuple(uses))
-        return NumberCell(place, checked(number, place), unit, text, derivation=derivation)
+        unit = units.UNITS["%"] if figures.marked == "%" else units.BARE
+        return NumberCell(place, checked(number, place), unit, text)
 
 
 @dataclass(slots=True)

@@ -1,7 +1,8 @@
 """A file as a rectangle of text, and one column of it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,18 @@ MAX_FILE_BYTES = 200_000_000
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 16_384
 SIZE_HINT = "keep only the columns and years that the model needs"
+RECALCULATE_HINT = "open the workbook in a spreadsheet, recalculate every formula, and save it"
+
+
+class Formula(NamedTuple):
+    """A formula in a workbook that has no stored result."""
+
+    address: str  # such as B4
+    text: str
+
+    def problem(self, file: str) -> str:
+        formula = self.text[:60]
+        return f"{file}, cell {self.address}: the formula `{formula}` has never been worked out"
 
 
 @dataclass(frozen=True)
@@ -36,8 +49,9 @@ class Cells:
     header_row: int | None = None  # where the format itself fixes it
     dots_are_decimal: bool = True  # how to read 1.234 when nothing else decides
     guessed_encoding: bool = False
-    # A workbook's formulas that have no result, by row and column. Their text is only a stand-in.
-    unworked: dict[tuple[int, int], str] = field(default_factory=dict)
+    # By row and column. The frame holds only a placeholder for each.
+    uncalculated: Mapping[tuple[int, int], Formula] = field(default_factory=dict)
+    percent_columns: frozenset[int] = frozenset()  # in which a workbook shows 0.35 as 35%
     hidden: Hidden = Hidden()
 
 
@@ -49,6 +63,7 @@ class Field:
     name: str
     rows: Ints
     texts: NDArray[np.object_]
+    uncalculated: Mapping[int, Formula] = field(default_factory=dict)  # by the row's number
 
     def place(self, first: int, last: int | None = None) -> str:
         low, high = sorted((self.rows[first], self.rows[first if last is None else last]))
@@ -60,6 +75,8 @@ class Field:
         return f"`{text[:60]}{'…' * (len(text) > 60)}`" if text else "a blank cell"
 
     def error(self, at: int, problem: str, hint: str) -> InputError:
+        if formula := self.uncalculated.get(self.rows[at]):
+            return InputError.of(formula.problem(self.file), RECALCULATE_HINT)
         return InputError.of(f"{self.place(at)}: {self.quote(at)} {problem}", hint)
 
     def refuse(self, bad: Bools, problem: str, hint: str) -> None:

@@ -49,6 +49,7 @@ class Column:
     zone: tzinfo = UTC
     unit: StatedUnit | None = None
     cautions: tuple[Caution, ...] = ()
+    is_shown_in_percent: bool = False  # by a workbook; `values` are still fractions
 
     @property
     def unit_hint(self) -> str | None:

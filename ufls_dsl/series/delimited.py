@@ -11,7 +11,7 @@ import pandas as pd
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, check_shape
-from ufls_dsl.series.numbers import is_number
+from ufls_dsl.series.numbers import holds_money, is_number
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.stamps import is_time
 from ufls_dsl.text_encoding import decode
@@ -98,6 +98,8 @@ def _detect(text: str, options: ReadOptions) -> str:
         if evenness(best) > 0.5 and evenness(best) >= evenness(" "):
             return best
         return ONE_COLUMN if is_list else " "
+    if best == ONE_COLUMN and "," in common and holds_money(sample):  # `$5,600` may be two cells
+        best = ","
     return ONE_COLUMN if best == "," and _commas_are_in_numbers(lines, options) else best
 
 

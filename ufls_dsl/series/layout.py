@@ -12,7 +12,7 @@ from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells
 from ufls_dsl.series.notes import read_notes
-from ufls_dsl.series.numbers import HERTZ, UNIT, is_number
+from ufls_dsl.series.numbers import HERTZ, UNIT, holds_money, is_number
 from ufls_dsl.series.stamps import is_time
 from ufls_dsl.series.table import Kind, Table, stride
 from ufls_dsl.series.unit_spellings import read_unit
@@ -23,6 +23,7 @@ _LIKE_A_TIME = re.compile(r"\d+[-/.:]\w+[-/.:]|-?\d+:\d\d([.,]\d+)?$")
 _MINUTES_AND_SECONDS = re.compile(r"-?\d+:[0-5]\d[.,]\d+")  # in a trace
 COMMENT = re.compile(r"//|#(?!#*$|N/A|NV|[A-Z/0]+[!?])")
 _UNITS = re.compile(rf"|{UNIT}|{HERTZ}|m?s|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
+_NAME_OF_A_COUNTER = re.compile(r"year|week|day|hour|minute|second|t", re.I)
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|ftr|average|mean|max|min)\b", re.I)
 
 
@@ -80,6 +81,8 @@ class _Shape:
                 for kind, column in zip(self.kinds, timed.T, strict=True)
             ]
         self.numbers = [at for at, kind in enumerate(self.kinds) if kind == "number"]
+        plain = [at for at in self.numbers if not holds_money(sample[:, at])]
+        self.numbers = plain or self.numbers
 
     def row(self, at: int) -> list[str]:
         return [text.strip() for text in self.cells[at]]
@@ -112,6 +115,8 @@ class _Shape:
         values = [row[column] for column in self.numbers]
         # With no times, dashes alone are missing values.
         written = "".join(values).strip("-" if self.time is None else "")
+        if any(map(_NAME_OF_A_COUNTER.fullmatch, values)):
+            return False
         return bool(written) and all(map(is_unit, values)) and not is_time(row[self.time or 0])
 
     def is_total(self, at: int) -> bool:

@@ -17,6 +17,7 @@ HERTZ = r"m?(?i:hz)"  # in a measured trace
 _SPACES = " \u00a0\u202f\u2009'’_"
 _WITH_UNIT = re.compile(rf"(.*\d\)?)\s*({UNIT}|{HERTZ})")
 _has_currency = re.compile(CURRENCY).search
+_is_label = re.compile(r"[A-Za-z]+-?\d+(,|$)").match  # `CAD2` is a plant, and not two dollars
 _MONEY = re.compile(
     rf"(?P<sign>[-−+(]?)\s?(?P<before>{CURRENCY})?\s{{0,20}}"
     r"(?P<amount>[-−(]?[\d.,](?:[\d.,'’\s]{0,30}\d)?\)?|[-–])"
@@ -50,6 +51,10 @@ def is_number(text: str) -> bool:
 
 def is_plain_number(text: str) -> bool:
     return is_number(text) and not _split_unit(text)[1]
+
+
+def holds_money(texts: Iterable[str]) -> bool:
+    return any(_has_currency(text) and _split_money(text.strip()) for text in texts)
 
 
 def readings(text: str) -> tuple[float, float]:
@@ -93,7 +98,7 @@ def _split_unit(text: str) -> tuple[str, str]:
 def _split_money(text: str) -> tuple[str, str] | None:
     """`-$5`, `($5.00)`, `5,00 €`, `$5/MWh`, or the `$ -` that accountants write for zero."""
     match = _MONEY.fullmatch(text)
-    if match is None or bool(match["before"]) == bool(match["after"]):
+    if match is None or bool(match["before"]) == bool(match["after"]) or _is_label(text):
         return None
     unit = (match["before"] or match["after"]) + (match["per"] or "")
     if match["per"] and read_unit(unit) is None:

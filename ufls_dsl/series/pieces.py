@@ -7,7 +7,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
-from ufls_dsl.series.cells import Field
+from ufls_dsl.series.cells import RECALCULATE_HINT, Field
 from ufls_dsl.series.column import MAX_STEPS, Column, Hole
 from ufls_dsl.series.options import Fill
 from ufls_dsl.series.spacing import slack
@@ -17,7 +17,7 @@ from ufls_dsl.series.zones import ZONE_HINT
 
 FILL_HINT = 'mend the file, or set `fill` to "interpolate", "previous" or "zero"'
 EDGE_HINT = "mend the file: this `fill` has no value to start from here"
-GOOD, BAD_CELL, MISALIGNED, CONFLICT, GAP = range(5)
+GOOD, BAD_CELL, MISALIGNED, CONFLICT, GAP, NO_RESULT = range(6)
 
 
 def build_column(
@@ -42,9 +42,10 @@ def build_column(
         timeline.order[by_time], timeline.starts[by_time], values
     )
     starts, ends = timeline.starts[by_time][kept], timeline.ends[by_time][kept]
+    uncalculated = np.isin(field.rows, list(field.uncalculated))
     states = np.select(
-        [rivals != rows, misaligned[rows], np.isnan(values[rows])],
-        [CONFLICT, MISALIGNED, BAD_CELL],
+        [uncalculated[rows], rivals != rows, misaligned[rows], np.isnan(values[rows])],
+        [NO_RESULT, CONFLICT, MISALIGNED, BAD_CELL],
         GOOD,
     )
 
@@ -59,7 +60,8 @@ def build_column(
     if fill == "interpolate":
         edges, parents = _split_gaps(field, edges, gaps + 1 + np.arange(len(gaps)), lengths[gaps])
         pieces, states, rows, rivals = (part[parents] for part in (pieces, states, rows, rivals))
-    repaired = _filled(pieces, edges, fill)
+    # A formula does have a value, so `fill` must not put another in its place.
+    repaired = np.where(states == NO_RESULT, np.nan, _filled(pieces, edges, fill))
     filled = np.isnan(pieces) & ~np.isnan(repaired)
     states[filled] = GOOD
     hint = FILL_HINT if fill is None else EDGE_HINT
@@ -75,7 +77,7 @@ def build_column(
                 rivals[first],
                 edges[[first, last + 1]],
             ),
-            hint,
+            RECALCULATE_HINT if states[first] == NO_RESULT else hint,
         )
         for first, last in _runs(states)
     )
@@ -131,6 +133,8 @@ def _describe(
     field: Field, timeline: Timeline, state: int, rows: Ints, rival: int, span: Ints
 ) -> str:
     first, last = rows
+    if state == NO_RESULT:
+        return field.uncalculated[field.rows[first]].problem(field.file)
     if state == GAP:
         start, end = (_time_text(timeline, edge) for edge in span)
         return f"{field.place(first, rival)}: the rows from {start} to {end} are missing"

@@ -1,6 +1,7 @@
 """Reads a column from a data file: bytes → cells → table → times and numbers → column."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -9,7 +10,8 @@ import numpy as np
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
 from ufls_dsl.series import sums
-from ufls_dsl.series.column import Column
+from ufls_dsl.series.cells import RECALCULATE_HINT
+from ufls_dsl.series.column import Caution, Column
 from ufls_dsl.series.decoding import read_bytes
 from ufls_dsl.series.formats import read_cells
 from ufls_dsl.series.frames import Frame
@@ -60,6 +62,8 @@ class SeriesReader:
         table = file.table
         columns = _named_columns(table, options)
         times = find_time_columns(table, options, columns)
+        file, cut_short = _without_uncalculated_times(file, times)
+        table = file.table
         if times not in file.timelines:
             file.timelines[times] = read_timeline(table, options, times, self._timezone)
         timeline = file.timelines[times]
@@ -69,7 +73,9 @@ class SeriesReader:
         unused = unused_times(table, timeline, columns) if options.time is None else ()
         keys = options.sum if isinstance(options.sum, tuple) else (options.sum, options.column)
         hidden = hidden_cautions(table, columns, keys)
-        return replace(built, cautions=(*timeline.cautions, *unused, *hidden)), timeline
+        money = () if options.column else _money_left_out(table, timeline, columns, options)
+        cautions = *cut_short, *timeline.cautions, *unused, *hidden, *money
+        return replace(built, cautions=cautions), timeline
 
     def _open(self, path: Path | Frame, options: ReadOptions) -> _File:
         key = path, options.model_copy(update={"column": None, "sum": None, "fill": None})
@@ -89,6 +95,18 @@ class SeriesReader:
         return self._files[key]
 
 
+def _without_uncalculated_times(file: _File, times: TimeColumns) -> tuple[_File, list[Caution]]:
+    """Leave out the last rows of a workbook if their times are formulas with no result."""
+    table, cells = file.table, file.table.cells.uncalculated.items()
+    formulas = {row: one for (row, column), one in cells if column in times.positions}
+    has_time = ~table.body.index.isin(list(formulas))
+    if has_time.all() or (kept := int(has_time.argmin())) < 2 or has_time[kept:].any():
+        return file, []
+    message = f"{formulas[table.body.index[kept]].problem(table.file)}, so the data ends above it"
+    shorter = replace(table, body=table.body.iloc[:kept])
+    return _File(file.path, shorter, file.digest), [Caution(message, RECALCULATE_HINT)]
+
+
 def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOptions) -> Column:
     table = file.table
     if not timeline.columns and options.header is None and not isinstance(options.column, str):
@@ -104,7 +122,16 @@ def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOpti
     unit = in_cells(numbers.unit) if numbers.unit else stated_unit(table, column)
     if unit and unit[:2] == ("%", 1) and unit.basis != "mark" and not np.any(numbers.values > 1):
         unit = None  # fractions are often loosely called percentages
-    return replace(built, unit=unit)
+    return replace(built, unit=unit, is_shown_in_percent=column in table.cells.percent_columns)
+
+
+def _money_left_out(
+    table: Table, timeline: Timeline, columns: list[int], options: ReadOptions
+) -> Iterator[Caution]:
+    others = table.columns_of("number", without=(*timeline.columns, *columns))
+    if others and options.sum in (None, "all"):
+        message = f"{table.file} is read without its amounts of money in {table.listing(others)}"
+        yield Caution(message, "name what you want in `column` or `sum`")
 
 
 def _named_columns(table: Table, options: ReadOptions) -> list[int]:
@@ -125,14 +152,12 @@ def _value_columns(
 ) -> list[int]:
     if options.sum == "all":
         return sums.all_columns(table, timeline.columns)
-    numbers = [
-        at for at, kind in enumerate(table.kinds) if kind == "number" and at not in timeline.columns
-    ]
+    numbers = table.columns_of("number", without=timeline.columns)
     choices = f"set `column` to one of {table.listing(numbers)}" if numbers else "add a column"
     if options.column is None and options.sum is None:
-        if len(numbers) != 1:
+        if len(found := table.value_columns(timeline.columns)) != 1:
             raise InputError.of(f"{table.file} has {len(numbers)} columns of numbers", choices)
-        return numbers
+        return found
     for column in named:
         if column in timeline.columns:
             raise InputError.of(

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
+from ufls_dsl.series.cells import RECALCULATE_HINT
 from ufls_dsl.series.column import Caution
 from ufls_dsl.series.decoding import read_bytes
 from ufls_dsl.series.formats import read_cells
@@ -58,6 +60,12 @@ class Records:
             field = self._table.field(self._table.find(key))
             self._columns[key] = field.name, [_as_seen(text) for text in field.texts]
         return self._columns[key]
+
+    def check_calculated(self, key: ColumnKey, at: int) -> None:
+        """Raises if the cell holds a workbook's formula that has no result."""
+        formulas = self._table.cells.uncalculated
+        if formulas and (formula := formulas.get((self.rows[at], self._table.find(key)))):
+            raise InputError.of(formula.problem(self.file), RECALCULATE_HINT)
 
     def figures(self, key: ColumnKey) -> Figures:
         if key not in self._figures:

@@ -1,5 +1,6 @@
 """A column as readings at instants, which may be fractions of a second apart."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
@@ -20,6 +21,8 @@ from ufls_dsl.series.sample_clocks import (
     HOUR,
     MINUTE,
     Parts,
+    check_unitless_times,
+    doubt_of_two_parts,
     find_parts,
     heading_words,
     is_stopwatch,
@@ -48,6 +51,7 @@ class Samples:
     zone: tzinfo = UTC
     unit: StatedUnit | None = None
     cautions: tuple[Caution, ...] = ()
+    time_doubt: tuple[str, str] | None = None  # the error to give if the times miss the event
 
     def since(self, start: datetime) -> Floats:
         if self.clock != "daily":
@@ -65,6 +69,11 @@ def read_samples(table: Table, options: ReadOptions, default_zone: str) -> Sampl
     parts = _time_columns(table, options, named)
     cells = table.field(column := _value_column(table, parts, named))
     values, written = _numbers(table, column, options)
+    cautions, doubt = hidden_cautions(table, [column], [options.column]), None
+    if len(parts.positions) == 1:
+        cautions += check_unitless_times(table, parts.positions[0])
+        if doubt := doubt_of_two_parts(table, parts.positions[0], options.time_format):
+            cautions.append(Caution(f"{doubt[0]}; it is read as hours and minutes", doubt[1]))
     clock, time, zone = _summed_times(table, options, parts, default_zone)
     return Samples(
         cells,
@@ -73,7 +82,8 @@ def read_samples(table: Table, options: ReadOptions, default_zone: str) -> Sampl
         np.where(table.misaligned_rows, np.nan, values),
         zone,
         in_cells(written) if written else stated_unit(table, column, of_file=False),
-        tuple(hidden_cautions(table, [column], [options.column])),
+        tuple(cautions),
+        doubt,
     )
 
 
@@ -88,10 +98,13 @@ def _time_columns(table: Table, options: ReadOptions, values: list[int]) -> Part
         others = [at for at, kind in enumerate(table.kinds) if kind == "text"]
         watches = [at for at in others if is_stopwatch(table, at)]
         counting = [at for at in (*numbers, *watches) if heading_words(table, at) & _TIME_WORDS]
-        if len(counting) != 1 and not calendar_parts(table):
-            longest = MINUTE if options.interval else DAY  # a column `H` may be the inertia
-            units = {at: seconds_in_unit(table, at) for at in counting or numbers}
-            counting = [at for at, unit in units.items() if unit and unit <= longest] or watches
+        if len(counting) != 1:
+            units = {at: seconds_in_unit(table, at) or math.inf for at in counting or numbers}
+            counting = [at for at, unit in units.items() if unit <= MINUTE]
+            if not counting and not options.interval and not calendar_parts(table):
+                # Hours come last, since a column `H` may be the inertia.
+                counting = [at for at, unit in units.items() if unit <= DAY]
+            counting = counting or watches
         if len(counting) == 1:
             return Parts((counting[0],))
     if options.time and not isinstance(options.time, tuple):
@@ -104,8 +117,7 @@ def _time_columns(table: Table, options: ReadOptions, values: list[int]) -> Part
 
 
 def _value_column(table: Table, times: Parts, named: list[int]) -> int:
-    numbers = [at for at, kind in enumerate(table.kinds) if kind == "number"]
-    numbers = [at for at in numbers if at not in times.positions]
+    numbers = table.value_columns(times.positions)
     hint = f"set `column` to one of {table.listing(numbers)}" if numbers else "add a column"
     if set(named) & set(times.positions):
         raise InputError.of(

@@ -33,6 +33,7 @@ _UNIT = re.compile(
 )
 _MARKED = re.compile(rf"[\[(]\s*({UNIT})\s*[\])]|(?<![ _]per)[ _/]({UNIT})$")
 _BRACKETS = re.compile(r"[\[(]((?:[^\[\]()]|\([^()]*\))+)[\])](?! ?(?:/|per\b))")
+_MAY_BE_NO_UNIT = re.compile(r"[a-z]|(?i:min)\.?")
 _CAMEL_UNIT = re.compile(
     r"(?<=[a-z]{2})(?=[MG]W|EUR|GBP|USD|Hours|Minutes|Seconds|Pct)|(?<=[Wh])(?=[Pp]er[A-Z])|(?<=[Pp]er)(?=[A-Z])"
 )
@@ -91,13 +92,24 @@ def stated_unit(table: Table, column: int, of_file: bool = True) -> StatedUnit |
 
 
 def _in_brackets(heading: str) -> StatedUnit | None:
-    """The last that holds one, as in `Start (k€, cold)`. `Inertia (H)` names a symbol instead."""
-    for inside in reversed(_BRACKETS.findall(unicodedata.normalize("NFKC", heading))):
-        for part in map(str.strip, re.split("[,;] ", inside)):
-            is_symbol = len(part) == 1 and part.isupper() and part != "W"
-            if not is_symbol and (unit := _set_off(part)):
-                return unit
-    return None
+    """The first unit in brackets, as in `Start (k€, cold)`. `Inertia (H)` names a symbol instead.
+
+    A lone letter or `min` gives way to any other unit, as in `Hour(s)` or `Output kW (min)`.
+    """
+    heading = unicodedata.normalize("NFKC", heading)
+    parts = [
+        part.strip() for inside in _BRACKETS.findall(heading) for part in re.split("[,;] ", inside)
+    ]
+    found = {part: unit for part in parts if not _is_symbol(part) and (unit := _set_off(part))}
+    clear = [unit for part, unit in found.items() if not _MAY_BE_NO_UNIT.fullmatch(part)]
+    if clear or not found:
+        return next(iter(clear), None)
+    before = _ending_of(_BRACKETS.sub("", heading))
+    return before._replace(basis="name") if before else next(iter(found.values()))
+
+
+def _is_symbol(text: str) -> bool:
+    return len(text) == 1 and text.isupper() and text != "W"
 
 
 def _set_off(written: str) -> StatedUnit | None:
@@ -105,7 +117,7 @@ def _set_off(written: str) -> StatedUnit | None:
     if spelt is None:
         return None
     basis = "mark" if re.fullmatch(UNIT, written.strip()) else _basis(spelt)
-    return StatedUnit(*spelt, basis, is_set_off=written.strip().lower() != "min")
+    return StatedUnit(*spelt, basis, is_set_off=written.strip(" .").lower() != "min")
 
 
 def _ending_of(name: str) -> StatedUnit | None:
@@ -123,13 +135,13 @@ def _ending_of(name: str) -> StatedUnit | None:
             if spelt and ("ramp" in about if is_power else _is_ratio(spelt)):
                 return StatedUnit(*spelt, "name")
         if spelt := read_unit(" ".join(ending)):
-            if spelt.text == "h" and (not before or "inertia" in about):  # the inertia constant
-                return None
+            if ending[-1].lower() == spelt.text == "h" and (not before or "inertia" in about):
+                return None  # the inertia constant
             is_plain = re.fullmatch(f"{UNIT}|m?Hz", spelt.text) and spelt.multiple == 1
             basis = "loose" if is_plain or spelt.text[0] == "/" else _basis(spelt)
-            return StatedUnit(
-                *spelt, basis, is_certain=spelt.text != "min" or ending[-1].lower() != "min"
-            )
+            is_minimum = spelt.text == "min" and ending[-1].lower() == "min"
+            is_doubtful = is_minimum or (count == 1 and _is_symbol(ending[0]))
+            return StatedUnit(*spelt, basis, is_certain=not is_doubtful)
     return None
 
 

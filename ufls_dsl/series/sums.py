@@ -35,7 +35,7 @@ def listed_columns(table: Table, keys: Sequence[ColumnKey]) -> list[int]:
 
 def all_columns(table: Table, times: Collection[int]) -> list[int]:
     """Every column of numbers, unless one of them is plainly no part of the sum."""
-    found = [at for at, kind in enumerate(table.kinds) if kind == "number" and at not in times]
+    found = table.value_columns(times)
     if not found:
         raise InputError.of(f"{table.file} has 0 columns of numbers", "add a column")
     for at in found if table.header_row is not None and len(found) > 1 else ():
@@ -89,4 +89,5 @@ def total(file: str, parts: Sequence[Column]) -> Column:
         filled=filled,
         holes=tuple(holes[span] for span in sorted(holes)),
         unit=stated[0].unit if stated else None,
+        is_shown_in_percent=all(part.is_shown_in_percent for part in parts),
     )

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -16,6 +16,7 @@ from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, Field
 from ufls_dsl.series.names import words
+from ufls_dsl.series.numbers import holds_money
 from ufls_dsl.series.options import ColumnKey
 from ufls_dsl.text_encoding import misreadings
 
@@ -50,14 +51,24 @@ class Table:
         return ", ".join(labels) + (", …" if len(columns) > 12 else "")
 
     def field(self, column: int) -> Field:
-        for row in self.body.index if self.cells.unworked else ():
-            if formula := self.cells.unworked.get((row, column)):
-                raise InputError.of(
-                    f"{self.file}, {formula} has never been worked out",
-                    "open the workbook in a spreadsheet, recalculate every formula, and save it",
-                )
+        """A formula with no result is given as its text, so it fails only where it is used."""
+        rows = self.body.index.to_numpy()
         texts = np.array([text.strip() for text in self.body[column].to_numpy()], dtype=object)
-        return Field(self.file, self.label(column), self.body.index.to_numpy(), texts)
+        formulas = {row: one for (row, at), one in self.cells.uncalculated.items() if at == column}
+        for at in np.flatnonzero(np.isin(rows, list(formulas))):
+            texts[at] = formulas[rows[at]].text
+        field = Field(self.file, self.label(column), rows, texts, formulas)
+        if formulas and all(row in formulas for row in rows):
+            raise field.error(0, "has no result", "")
+        return field
+
+    def columns_of(self, kind: Kind, without: Collection[int] = ()) -> list[int]:
+        return [at for at, found in enumerate(self.kinds) if found == kind and at not in without]
+
+    def value_columns(self, times: Collection[int]) -> list[int]:
+        """The columns to read if none is named. Amounts of money count only if they are alone."""
+        numbers = self.columns_of("number", without=times)
+        return [at for at in numbers if not holds_money(self.body[at].iloc[:40])] or numbers
 
     def sample_beside(self, column: int) -> Iterator[str]:
         others = [at for at, kind in enumerate(self.kinds) if kind == "number" and at != column]
@@ -114,6 +125,7 @@ class Table:
             [at for at, name in named if name == key]
             or [at for at, name in named if words(name) in wanted]
             or [at for at, name in named if words(BRACKETED_END.sub("", name)) in wanted]
+            or [at for at, unit in enumerate(self.units) if unit == key]  # a header under a title
         )
 
     def _hint_for(self, key: str) -> str:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, Hidden, check_bytes, check_shape
-from ufls_dsl.series.formulas import may_be_unworked, stand_in_for, unworked_formulas
+from ufls_dsl.series.formulas import insert_placeholders, may_be_uncalculated, uncalculated_formulas
 from ufls_dsl.series.numbers import is_number
 
 Rows = list[list[str]]
@@ -26,10 +26,7 @@ _LITERAL = re.compile(r'"[^"]*"|\\.')  # in a number format
 
 
 def read_workbook(file: str, data: bytes, sheet: str | int | None, as_shown: bool) -> Cells:
-    """`as_shown` reads a merged cell in each of its rows, and 0.35 as 35 % wherever it looks so.
-
-    Without it, a column is read in % only if all its numbers are shown so.
-    """
+    """`as_shown` repeats a merged cell in each of its rows, and reads a shown `35%` as such."""
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -40,7 +37,7 @@ def read_workbook(file: str, data: bytes, sheet: str | int | None, as_shown: boo
         )
     # openpyxl reads a sheet faster as a stream, but then knows nothing of its layout.
     streamed = not (_HIDDEN.search(markup) or (as_shown and _MERGED.search(markup)))
-    has_percentages, is_stale = _PERCENT_STYLE.search(styles), bool(_RECALCULATE.search(settings))
+    asks_to_recalculate = bool(_RECALCULATE.search(settings))
     with warnings.catch_warnings(action="ignore"):  # of styles and extensions that hold no data
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=streamed, data_only=True)
         found = {
@@ -48,22 +45,23 @@ def read_workbook(file: str, data: bytes, sheet: str | int | None, as_shown: boo
             for position, page in enumerate(book.worksheets, start=1)
             if sheet in (None, position) or str(sheet).casefold() == page.title.casefold()
         }
-        unworked = {}
-        if may_be_unworked(markup, is_stale):
-            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-            for page, rows in found.items():
-                unworked[page] = unworked_formulas(page, formulas[page.title], is_stale)
-                stand_in_for(unworked[page], rows)
         page = _chosen_sheet(file, book, found, sheet)
-        if has_percentages:
-            _show_percentages(found[page], page, as_shown)
-    if as_shown and not streamed:
-        _fill_merged(found[page], page)
-    frame = pd.DataFrame(found[page], dtype=object)
+        rows, formulas = found[page], {}
+        if may_be_uncalculated(markup, asks_to_recalculate):
+            written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[page.title]
+            formulas = uncalculated_formulas(page, written, asks_to_recalculate)
+            insert_placeholders(formulas, rows)
+        percentages, percent_columns = _percentages(page if _PERCENT_STYLE.search(styles) else None)
+    if as_shown:
+        for (row, column), text in percentages.items():
+            rows[row - 1][column] = text
+        if not streamed:
+            _fill_merged(rows, page)
+    frame = pd.DataFrame(rows, dtype=object)
     frame.index += 1
     hidden = Hidden() if streamed else _hidden_cells(page, frame.shape[1])
     hidden = replace(hidden, sheet=_hidden_sheet(book, page, sheet))
-    return Cells(file, frame, unworked=unworked.get(page, {}), hidden=hidden)
+    return Cells(file, frame, uncalculated=formulas, percent_columns=percent_columns, hidden=hidden)
 
 
 def _chosen_sheet(file: str, book: Any, found: dict[Any, Rows], sheet: str | int | None) -> Any:
@@ -92,18 +90,17 @@ def _sheet_rows(file: str, page: Any, streamed: bool) -> Rows:
     return [row + [""] * (width - len(row)) for row in rows]
 
 
-def _show_percentages(rows: Rows, page: Any, in_any_column: bool) -> None:
+def _percentages(page: Any | None) -> tuple[dict[tuple[int, int], str], frozenset[int]]:
+    """The cells that are shown in %, as text, and the columns in which every number is."""
     shown, plain_columns = {}, set()
-    for cell in (cell for cells in page.iter_rows() for cell in cells):
+    for cell in (cell for cells in (page.iter_rows() if page else ()) for cell in cells):
         if type(cell.value) not in (int, float):
             continue
         if "%" in _LITERAL.sub("", cell.number_format):
-            shown[cell.row, cell.column] = f"{cell.value * 100:.15g} %"
-        elif cell.value and not in_any_column:
-            plain_columns.add(cell.column)
-    for (row, column), text in shown.items():
-        if column not in plain_columns:
-            rows[row - 1][column - 1] = text
+            shown[cell.row, cell.column - 1] = f"{cell.value * 100:.15g} %"
+        elif cell.value:
+            plain_columns.add(cell.column - 1)
+    return shown, frozenset(column for _, column in shown) - plain_columns
 
 
 def _fill_merged(rows: Rows, page: Any) -> None:

@@ -1,6 +1,5 @@
 """Computes series from their formulas, on the model's steps."""
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,7 +9,7 @@ from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.ir import Horizon, Series, SeriesFault
 from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import OPERATORS
-from ufls_dsl.language.assembly.stated_units import stated_scale
+from ufls_dsl.language.assembly.stated_units import factors_of, stated_scale
 from ufls_dsl.language.values import FileColumn, Formula, Operation, Term
 from ufls_dsl.series import Column, Samples, SeriesReader
 
@@ -114,16 +113,6 @@ class DataFiles:
             for one in error.diagnostics
         )
         return InputError(self.errors.setdefault(one.message, one) for one in placed)
-
-
-def factors_of(term: Operation) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """What an operation multiplies its left side and its right side by. NaN for a series."""
-    left, right = (
-        side if isinstance(side, float) else math.nan for side in (term.left, term.right)
-    )
-    if term.operator == "*":
-        return (right,), (left,)
-    return ((1 / right if right else math.nan,), (math.nan,)) if term.operator == "/" else ((), ())
 
 
 def overlap(*all_series: Series) -> tuple[int | None, int]:

@@ -4,16 +4,17 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.ir import Event, Measurement, Model
 from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import OPERATORS
-from ufls_dsl.language.assembly.data import DataFiles, factors_of, leaves
-from ufls_dsl.language.assembly.stated_units import check_trace_unit
+from ufls_dsl.language.assembly.data import DataFiles, leaves
+from ufls_dsl.language.assembly.stated_units import columns_in, conflict, converts
 from ufls_dsl.language.assembly.timeline import in_utc
+from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.schema.fields import POWER
 from ufls_dsl.language.settings import Settings
-from ufls_dsl.language.values import FileColumn, Formula, Operation, Term
+from ufls_dsl.language.values import FileColumn, Formula, Operation, Term, known_unit
 from ufls_dsl.series import Samples
 
 _AFTER_THE_LAST_LOSS_S = 60.0
@@ -82,15 +83,18 @@ def _measurement(
         settings.context.log.warn(caution.message, caution.hint, found[0].place.span)
     if samples.clock != "elapsed" and settings.lacks("start"):
         message = f"{cells.file} has dates or times of day, so the event needs a `start`"
-        raise formula.place.error(message, "add a line like `start = 2019-08-09 15:52:33Z`")
+        hint = "add a line like `start = 2019-08-09 15:52:33Z`"
+        raise formula.place.error(*samples.time_doubt or (message, hint))
     start = in_utc(settings["start"], zone) if "start" in settings else datetime.now(UTC)
     time = samples.since(start).round(6)
-    with np.errstate(all="ignore"):
-        hertz = _value(formula.term, samples) * units.factor(formula.unit, units.unit_of("Hz"))
+    hertz = _hertz(formula, samples.values)
 
     during = np.flatnonzero((time >= 0) & (time <= length_s))
     rows = during[np.isfinite(hertz[during])]
     rows = rows[np.argsort(time[rows], kind="stable")]
+    _check_unit(formula, samples, rows, nominal_hz, settings.context.log)
+    if len(rows) < 2 and samples.time_doubt:
+        raise formula.place.error(*samples.time_doubt)
     if len(rows) < 2:
         raise formula.place.error(
             f"{cells.file} has no trace for the {length_s:g} s of this event: its rows run from "
@@ -127,12 +131,29 @@ def _measurement(
     )
 
 
-def _value(term: Term, samples: Samples, factors: tuple[float, ...] = ()) -> Floats:
+def _check_unit(
+    formula: Formula, samples: Samples, rows: Ints, nominal_hz: float, log: Log
+) -> None:
+    """Deviations in Hz that were read as mHz would pass for a calm day."""
+    ((term, factors),) = columns_in(formula.term)
+    stated = known_unit(samples.unit)
+    if samples.unit is None or stated is None or stated.dimension != term.unit.dimension:
+        return
+    if not converts(term.unit, factors, float(stated.scale)):
+        message, hint = conflict(term, samples.cells.name, samples.unit)
+        as_stated = _hertz(formula, samples.values[rows] * units.factor(stated, term.unit))
+        if (np.abs(as_stated - nominal_hz) <= _PLAUSIBLE * nominal_hz).all():
+            raise term.place.error(message, hint)
+        log.warn(message, "the numbers fit only your `unit`, so check the heading", term.place.span)
+
+
+def _hertz(formula: Formula, column: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return _value(formula.term, column) * units.factor(formula.unit, units.unit_of("Hz"))
+
+
+def _value(term: Term, column: Floats) -> Floats:
     if isinstance(term, Operation):
-        pairs = zip((term.left, term.right), factors_of(term), strict=True)
-        sides = [_value(side, samples, factors + more) for side, more in pairs]
+        sides = _value(term.left, column), _value(term.right, column)
         return np.asarray(OPERATORS[term.operator](*sides))
-    if isinstance(term, FileColumn):
-        check_trace_unit(term, samples, factors)
-        return samples.values
-    return np.asarray(term)
+    return column if isinstance(term, FileColumn) else np.asarray(term)

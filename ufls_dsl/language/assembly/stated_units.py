@@ -1,46 +1,126 @@
-"""Holds the `unit` of a `csv(...)` to the one that its file states."""
+"""Checks the `unit` of a `csv(...)` against the unit that its file states."""
 
 import math
+from collections.abc import Iterator, Mapping
 
 from ufls_dsl.language import units
-from ufls_dsl.language.cell_units import ROUNDING, is_power_of_ten
+from ufls_dsl.language.cell_units import (
+    Verdict,
+    is_among,
+    is_power_of_ten,
+    may_include,
+    of_another_kind,
+)
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.units import Unit
-from ufls_dsl.language.values import FileColumn, known_unit
-from ufls_dsl.series import Column, Samples
+from ufls_dsl.language.values import FileColumn, Formula, Operation, Term, known_unit
+from ufls_dsl.series import Column
+from ufls_dsl.series.stated_unit import StatedUnit
+
+Factors = tuple[float, ...]  # what a formula multiplies a column by; NaN stands for a series
 
 _POWER, _ENERGY, _PERCENT, _MONEY = map(units.unit_of, ("MW", "MWh", "%", "money"))
 _RAMP, _HOUR = map(units.unit_of, ("MW/h", "h"))
+_SHARES_OF_CAPACITY = {f"{size}W{hours}/{size}W" for size in "kMG" for hours in ("", "h")}
 
 
-def stated_scale(
-    term: FileColumn, column: Column, factors: tuple[float, ...], result: Unit
-) -> float:
+def factors_of(term: Operation) -> tuple[Factors, Factors]:
+    """What an operation multiplies its left side and its right side by."""
+    left, right = (
+        side if isinstance(side, float) else math.nan for side in (term.left, term.right)
+    )
+    if term.operator == "*":
+        return (right,), (left,)
+    return ((1 / right if right else math.nan,), (math.nan,)) if term.operator == "/" else ((), ())
+
+
+def columns_in(term: Term, factors: Factors = ()) -> Iterator[tuple[FileColumn, Factors]]:
+    """Each column with its factors, of which the last stands nearest to it."""
+    if isinstance(term, FileColumn):
+        yield term, factors
+    elif isinstance(term, Operation):
+        for side, more in zip((term.left, term.right), factors_of(term), strict=True):
+            yield from columns_in(side, factors + more)
+
+
+def stated_scale(term: FileColumn, column: Column, factors: Factors, result: Unit) -> float:
     """What to multiply the column by: percentages need no `unit`. Raises on a contradiction.
 
-    The model's formula multiplies the column by `factors`, which are NaN for other series, and
-    gives a series in `result`. So it may make the conversion itself.
+    The formula gives a series in `result`, and one of its `factors` may convert the unit.
     """
-    stated = known_unit(column.unit)
+    verdict, scale = _compare(term.unit, column, factors, result)
+    if verdict == "wrong" and column.unit:
+        raise term.place.error(*conflict(term, column.source.column, column.unit))
+    is_divided_twice = column.is_shown_in_percent and (term.unit == _PERCENT or scale != 1)
+    return scale * 100 if is_divided_twice and not _undoes_percent(factors, result) else scale
+
+
+def warn_of_doubtful_units(formula: Formula, read: Mapping[FileColumn, Column], log: Log) -> None:
+    for term, factors in columns_in(formula.term):
+        if (column := read.get(term)) is None:
+            continue
+        name, span = column.source.column, term.place.span
+        verdict, scale = _compare(term.unit, column, factors, formula.unit)
+        if verdict == "doubtful" and column.unit:
+            log.warn(*conflict(term, name, column.unit), span)
+        is_in_percent = column.is_shown_in_percent and (term.unit == _PERCENT or scale != 1)
+        if is_in_percent and _undoes_percent(factors, formula.unit):
+            message = f"the column `{name}` shows 0.35 as 35%, so `* 100` is taken to convert it"
+            log.warn(message, "it needs no conversion: take the 100 out, or write it last", span)
+        # The output of 1 kW of plant is a share, though its file says kW.
+        stated = _unit_of(column) if column.unit and column.unit.basis != "loose" else None
+        if formula.term is term and term.unit == units.RATIO and stated not in (None, _PERCENT):
+            log.warn(
+                f"the column `{name}` is in {stated}, but it is read as a share",
+                f"write `unit = {stated}`, and divide by the size of the plant to make it a share",
+                span,
+            )
+
+
+def conflict(term: FileColumn, name: str, stated: StatedUnit) -> tuple[str, str]:
+    """The message and the hint for a column whose file states another unit."""
+    unit = known_unit(stated) or units.BARE
+    has = "no `unit`" if term.unit == units.RATIO else f"`unit = {term.unit}`"
+    written = str(unit).replace("money", units.currency_of(term.unit) or "USD")
+    hint = f"write `unit = {written}`"
+    if stated.multiple != 1:
+        hint += f", and multiply by {stated.multiple:_.10g}"
+        written = f"{stated.multiple:,.10g} {written}"
+    if unit.dimension == _ENERGY.dimension:
+        hint += ", and divide by the time of one row"
+    if _are_two_currencies(term.unit, unit):
+        hint = "write that currency, or multiply by the rate of exchange"
+    return f"the column `{name}` is in {written}, but this has {has}", hint
+
+
+def converts(given: Unit, factors: Factors, size: float) -> bool:
+    """Whether `given` has this size, alone, times any one of the factors, or times them all."""
+    return is_among(size / float(given.scale), (1.0, math.prod(factors), *factors))
+
+
+def _compare(given: Unit, column: Column, factors: Factors, result: Unit) -> tuple[Verdict, float]:
+    """The verdict on the given unit, and what to multiply the column by."""
+    stated = _unit_of(column)
     if stated is None or column.unit is None:
-        return 1.0
+        return "agrees", 1.0
     multiple, basis = column.unit.multiple, column.unit.basis
-    size, given = float(stated.scale) * multiple, term.unit
+    size = float(stated.scale) * multiple
     if stated.dimension == _MONEY.dimension and (currency := units.currency_of(given)):
         given = units.unit_of(currency)  # a cell such as $61.25 does not say what it pays for
-    scales = _scales(given, factors)
-    is_converted = any(math.isclose(scale, size, rel_tol=ROUNDING) for scale in scales)
-    is_scaled = any(by != 1 for by in factors)
+    is_converted, is_scaled = converts(given, factors, size), any(by != 1 for by in factors)
 
     if given == units.RATIO and stated == _PERCENT:
         by_hand = is_converted or (not is_scaled and "%" in dict(result.factors))
         if basis == "mark" or not (by_hand or is_scaled):
-            return size
+            return "agrees", size
         agrees = by_hand  # another factor may or may not include the hundredth
     elif given.dimension == stated.dimension:
-        currencies = {units.currency_of(given), units.currency_of(stated)} - {None}
-        is_foreign = len(currencies) > 1 or not is_power_of_ten(multiple)
-        agrees = is_scaled if is_foreign else is_converted
+        is_other_currency = _are_two_currencies(given, stated)
+        if is_other_currency and is_converted and not is_scaled and "/" not in column.unit.text:
+            return "doubtful", 1.0  # a lone currency, as in `price_eur`, may be only a label
+        agrees = is_scaled if is_other_currency or not is_power_of_ten(multiple) else is_converted
+        if not agrees and may_include(math.prod(factors), size / float(given.scale)):
+            return "doubtful", 1.0
     elif basis in ("mark", "loose"):
         agrees = basis == "loose"
     elif given == units.RATIO and result.dimension == stated.dimension:
@@ -48,52 +128,34 @@ def stated_scale(
     elif given == units.RATIO:
         agrees = is_scaled or basis != "name" or any(result.dimension)
     elif {given.dimension, stated.dimension} == {_POWER.dimension, _ENERGY.dimension}:
+        if stated.factors[0][0].endswith("s"):  # `MWs` may be the plural of MW
+            return of_another_kind(given, column.unit, stated), 1.0
         hours = column.usual_row_h() or math.nan
         size *= hours if given.dimension == _ENERGY.dimension else 1 / hours
-        agrees = any(math.isclose(scale, size) for scale in scales)
-    elif (given.dimension, stated.dimension) == (_POWER.dimension, _RAMP.dimension):
+        agrees = converts(given, factors, size)
+    else:
         # Operators head an hourly load `MW/h`. A formula may also add the time itself.
         whole = result if result.dimension == stated.dimension else units.combine(given, _HOUR, -1)
-        agrees = is_scaled or math.isclose(whole.scale, size)
-    else:  # what is said of a file may be meant of its other columns
-        agrees = basis == "file" or (is_scaled and "/" in column.unit.text)
-    if agrees:
-        return 1.0
-
-    has = "no `unit`" if given == units.RATIO else f"`unit = {term.unit}`"
-    written = str(stated).replace("money", units.currency_of(given) or "USD")
-    hint = f"write `unit = {written}`"
-    if multiple != 1:
-        hint, written = f"{hint}, and multiply by {multiple:_.10g}", f"{multiple:,.10g} {written}"
-    if stated.dimension == _ENERGY.dimension:
-        hint += ", and divide by the time of one row"
-    message = f"the column `{column.source.column}` is in {written}, but this has {has}"
-    raise term.place.error(message, hint)
-
-
-def check_trace_unit(term: FileColumn, samples: Samples, factors: tuple[float, ...]) -> None:
-    """Deviations in Hz that were read as mHz would pass for a calm day."""
-    stated = known_unit(samples.unit)
-    if stated is None or stated.dimension != term.unit.dimension:
-        return
-    if not any(math.isclose(scale, stated.scale) for scale in _scales(term.unit, factors)):
-        message = (
-            f"the column `{samples.cells.name}` is in {stated}, but this has `unit = {term.unit}`"
+        is_ramp = (given.dimension, stated.dimension) == (_POWER.dimension, _RAMP.dimension)
+        agrees = (
+            (is_ramp and math.isclose(whole.scale, size))
+            or (is_scaled and "/" in column.unit.text)
+            or basis == "file"  # which may be meant of its other columns
         )
-        raise term.place.error(message, f"write `unit = {stated}`")
+        if not agrees:
+            return of_another_kind(given, column.unit, stated), 1.0
+    return "agrees" if agrees else "wrong" if column.unit.is_certain else "doubtful", 1.0
 
 
-def _scales(given: Unit, factors: tuple[float, ...]) -> list[float]:
-    """The sizes of unit that the formula may mean, since any of its factors may be a conversion."""
-    return [float(given.scale) * by for by in (1.0, math.prod(factors), *factors)]
+def _unit_of(column: Column) -> Unit | None:
+    is_share = column.unit is not None and column.unit.text in _SHARES_OF_CAPACITY
+    return None if is_share else known_unit(column.unit)
 
 
-def warn_of_unit_left_out(term: FileColumn, column: Column, log: Log) -> None:
-    """For a column that is taken as a share. The output of 1 kW of plant is one, if in kW."""
-    stated = known_unit(column.unit) if column.unit and column.unit.basis != "loose" else None
-    if term.unit == units.RATIO and stated not in (None, _PERCENT):
-        log.warn(
-            f"the column `{column.source.column}` is in {stated}, but it is read as a share",
-            f"write `unit = {stated}`, and divide by the size of the plant to make it a share",
-            term.place.span,
-        )
+def _are_two_currencies(one: Unit, other: Unit) -> bool:
+    return len({units.currency_of(one), units.currency_of(other)} - {None}) > 1
+
+
+def _undoes_percent(factors: Factors, result: Unit) -> bool:
+    """Whether the column is at once multiplied by a 100 that is not an amount, such as 100 MW."""
+    return factors[-1:] == (100,) and (len(factors) > 1 or not any(result.dimension))

@@ -6,7 +6,7 @@ from ufls_dsl.diagnostics import Span
 from ufls_dsl.ir import Horizon, SimulationSettings
 from ufls_dsl.language import limits
 from ufls_dsl.language.assembly.data import DataFiles, leaves
-from ufls_dsl.language.assembly.stated_units import warn_of_unit_left_out
+from ufls_dsl.language.assembly.stated_units import warn_of_doubtful_units
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.source import Place
@@ -53,8 +53,7 @@ def build_horizon(settings: Settings, formulas: list[Formula], files: DataFiles)
     for term, one in read.items():
         _pass_on_cautions(term, one, horizon, log)
     for formula in formulas:
-        if isinstance(formula.term, FileColumn) and formula.term in read:
-            warn_of_unit_left_out(formula.term, read[formula.term], log)
+        warn_of_doubtful_units(formula, read, log)
 
     lists = {len(leaf): formula for formula, leaf in reversed(terms) if isinstance(leaf, tuple)}
     place = settings.place("length")

@@ -1,65 +1,139 @@
 """The plant: generators, stores, renewables, interconnectors and providers of services."""
 
+from typing import Annotated, ClassVar
+
 from ufls_dsl.ir.base import Frozen, Located
+from ufls_dsl.ir.declarations import (
+    HOURS,
+    LARGEST_NUMBER,
+    MOST_UNITS,
+    POSITIVE_POWER,
+    POWER,
+    SHARE,
+    SIGNED_POWER,
+    Form,
+    Range,
+    Setting,
+)
 from ufls_dsl.ir.series import Figure, Series, most
+
+COUNT = Range("", high=MOST_UNITS, whole=True)
+MONEY = Range("money")
+HOURLY_COST = Range("money/h", low=-LARGEST_NUMBER)
+ENERGY_PRICE = Range("money/MWh", low=-LARGEST_NUMBER)
+RAMP = Range("MW/h")
+EFFICIENCY = Range("%", high=100, strict=True)
+INERTIA_CONSTANT = Range("s", high=1000)
+KINETIC_ENERGY = Range("MWs")
+
+MarginalCost = Annotated[Figure, Setting("marginal_cost", ENERGY_PRICE, by_scenario=True)]
 
 
 class Provision(Located):
     """`provides SERVICE up to POWER at PRICE`. For a generator the limit is per unit."""
 
     service: str
-    limit_mw: Figure
-    price_per_mw_h: Figure = 0.0
+    limit_mw: Annotated[Figure, Setting("limit", POWER)]
+    price_per_mw_h: Annotated[Figure, Setting("price", Range("money/MW/h"))] = 0.0
 
 
 class CostPoint(Frozen):
-    output_mw: float
-    cost_per_h: Figure
+    output_mw: Annotated[float, Setting("output", POWER)]
+    cost_per_h: Annotated[Figure, Setting("cost", HOURLY_COST)]
 
 
 class StartupCost(Frozen):
     """The cost of a start after at least `off_h` offline. The first also covers shorter times."""
 
-    off_h: float
-    cost: Figure
+    off_h: Annotated[float, Setting("off", HOURS)]
+    cost: Annotated[Figure, Setting("cost", MONEY)]
 
 
-class Generator(Located):
-    """A class of identical units. Every figure is per unit."""
+class Plant(Located):
+    """A setting that is declared here belongs to every kind of plant."""
 
     name: str
-    capacity_mw: Figure
-    units: int = 1
-    available_units: Figure | None = None  # the others are on a planned outage
-    min_output_mw: Figure = 0.0
-    no_load_cost_per_h: Figure = 0.0
-    marginal_cost_per_mwh: Figure = 0.0
-    # Convex, from min_output to capacity. With a curve, the two costs above are zero.
-    cost_curve: tuple[CostPoint, ...] = ()
-    # Rising in time and in cost. More than one only for a single unit.
-    startup_costs: tuple[StartupCost, ...] = ()
-    shutdown_cost: Figure = 0.0
-    startup_time_h: float = 0.0
-    min_up_h: float = 0.0
-    min_down_h: float = 0.0
-    # Ramps limit the change in output above min_output.
-    ramp_up_mw_per_h: Figure | None = None
-    ramp_down_mw_per_h: Figure | None = None
-    # The most output plus reserve in a unit's first step online, and in its last.
-    startup_limit_mw: Figure | None = None
-    shutdown_limit_mw: Figure | None = None
-    # The least output in those steps. A unit that has one starts, or stops, free of its ramp.
-    startup_min_mw: Figure | None = None
-    shutdown_min_mw: Figure | None = None
-    inertia_s: float = 0.0
-    inertia_energy_mws: float = 0.0  # where it is given as an energy instead
-    emissions_t_per_mwh: float = 0.0
-    must_run: bool = False
-    initial_online: int | None = None
-    initial_output_mw: float | None = None
-    # How long the units online have run, and those offline have rested. None is long enough.
-    initial_up_h: float | None = None
-    initial_down_h: float | None = None
+
+
+class Generator(Plant):
+    """A class of identical units. Every value is for one unit."""
+
+    capacity_mw: Annotated[Figure, Setting("capacity", POWER, required="500 MW", by_scenario=True)]
+    """The most output of one unit. Zero for a synchronous condenser."""
+    units: Annotated[int, Setting("units", COUNT)] = 1
+    """How many identical units there are. May be 0."""
+    available_units: Annotated[
+        Figure | None, Setting("available_units", COUNT, default="`units`")
+    ] = None
+    """How many units may run, as a count and not a share. The rest are on a planned outage."""
+    min_output_mw: Annotated[Figure, Setting("min_output", POWER, by_scenario=True)] = 0.0
+    """The least output of a unit that is online."""
+    no_load_cost_per_h: Annotated[
+        Figure, Setting("no_load_cost", HOURLY_COST, by_scenario=True)
+    ] = 0.0
+    """The cost of keeping a unit online, whatever its output."""
+    marginal_cost_per_mwh: MarginalCost = 0.0
+    """The cost of each MWh produced."""
+    cost_curve: Annotated[tuple[CostPoint, ...], Setting("cost_curve", Form.COST_CURVE)] = ()
+    """The whole running cost at each output, in place of `no_load_cost` and `marginal_cost`.
+    The curve must be convex, and run from `min_output` to `capacity`."""
+    startup_costs: Annotated[
+        tuple[StartupCost, ...], Setting("startup_cost", Form.STARTUP_COSTS)
+    ] = ()
+    """The cost of each start. For a single unit it may be a list, in which each entry is the cost
+    after at least that long offline. The times must rise and the costs must not fall. The first
+    entry also covers shorter times."""
+    shutdown_cost: Annotated[Figure, Setting("shutdown_cost", MONEY)] = 0.0
+    """The cost of each stop. Reports count it with the start-up costs."""
+    startup_time_h: Annotated[float, Setting("startup_time", HOURS)] = 0.0
+    """The time from the order to start until the unit is online."""
+    min_up_h: Annotated[float, Setting("min_up", HOURS)] = 0.0
+    """How long a unit must stay online after it starts."""
+    min_down_h: Annotated[float, Setting("min_down", HOURS)] = 0.0
+    """How long a unit must stay offline after it stops."""
+    ramp_up_mw_per_h: Annotated[Figure | None, Setting("ramp_up", RAMP)] = None
+    """How fast the output above `min_output` may rise."""
+    ramp_down_mw_per_h: Annotated[Figure | None, Setting("ramp_down", RAMP)] = None
+    """How fast the output above `min_output` may fall."""
+    startup_limit_mw: Annotated[
+        Figure | None, Setting("startup_limit", POWER, default="`capacity`")
+    ] = None
+    """The most output plus reserve in a unit's first step online."""
+    shutdown_limit_mw: Annotated[
+        Figure | None, Setting("shutdown_limit", POWER, default="`capacity`")
+    ] = None
+    """The most output plus reserve in a unit's last step online."""
+    startup_min_mw: Annotated[Figure | None, Setting("startup_min", POWER)] = None
+    """The least output in a unit's first step online. With it, `ramp_up` does not limit a start."""
+    shutdown_min_mw: Annotated[Figure | None, Setting("shutdown_min", POWER)] = None
+    """The least output in a unit's last step online. With it, `ramp_down` does not limit a stop."""
+    inertia_s: Annotated[
+        float, Setting("inertia", Form.INERTIA, stored_in="s", frequency_only=True)
+    ] = 0.0
+    """The inertia constant, which is multiplied by the largest value of `capacity`. Or the
+    kinetic energy itself."""
+    inertia_energy_mws: Annotated[
+        float, Setting("inertia", KINETIC_ENERGY, frequency_only=True)
+    ] = 0.0  # the same setting, where it is given as an energy
+    emissions_t_per_mwh: Annotated[
+        float, Setting("emissions", Range("t/MWh", low=-LARGEST_NUMBER))
+    ] = 0.0
+    """The emissions of each MWh produced. Reports give their total."""
+    must_run: Annotated[bool, Setting("must_run", Form.SWITCH)] = False
+    """Keeps every available unit online."""
+    initial_online: Annotated[
+        int | None, Setting("initial_online", COUNT, default="chosen freely")
+    ] = None
+    """How many units are online before the first step."""
+    initial_output_mw: Annotated[float | None, Setting("initial_output", POWER)] = None
+    """The output of each unit that is online before the first step. Without it, the first step
+    has no ramp limit."""
+    initial_up_h: Annotated[float | None, Setting("initial_up", HOURS, default="long enough")] = None
+    """How long the online units have been running before the first step."""
+    initial_down_h: Annotated[
+        float | None, Setting("initial_down", HOURS, default="long enough")
+    ] = None
+    """How long the offline units have been stopped before the first step."""
     provides: tuple[Provision, ...] = ()
 
     @property
@@ -76,22 +150,50 @@ class Generator(Located):
         return self.must_run and self.available_units is None
 
 
-class Storage(Located):
-    name: str
-    energy_mwh: float
-    power_mw: Figure
-    initial_mwh: float
-    final_mwh: float
-    charge_efficiency: float = 1.0
-    discharge_efficiency: float = 1.0
-    inertia_s: float = 0.0  # synthetic: the most that it can give, on its power
-    charge_power_mw: Figure | None = None  # None: as `power_mw`
-    inflow_mw: Figure = 0.0
-    min_charge_mwh: Figure = 0.0
-    self_discharge_per_h: float = 0.0  # the share of its energy that is lost in an hour
-    marginal_cost_per_mwh: Figure = 0.0  # of what it discharges
-    cyclic: bool = False  # a solve opens with the energy that it ends with
-    simultaneous: bool = False  # it may charge and discharge in one step
+class Storage(Plant):
+    energy_mwh: Annotated[float, Setting("energy", Range("MWh"), required="1 GWh")]
+    """The most energy that it can hold."""
+    power_mw: Annotated[Figure, Setting("power", POWER, required="300 MW", by_scenario=True)]
+    """The most power at which it can discharge."""
+    initial_mwh: Annotated[
+        float,
+        Setting(
+            "initial_charge", SHARE, default="50 %, or `min_charge` if that is more", stored_in="MWh"
+        ),
+    ]
+    """The share of `energy` that it holds before the first step."""
+    final_mwh: Annotated[
+        float, Setting("final_charge", SHARE, default="`initial_charge`", stored_in="MWh")
+    ]
+    """The least share of `energy` that it must hold at the end of the horizon."""
+    charge_efficiency: Annotated[float, Setting("charge_efficiency", EFFICIENCY)] = 1.0
+    """The share of the energy drawn from the grid that is stored."""
+    discharge_efficiency: Annotated[float, Setting("discharge_efficiency", EFFICIENCY)] = 1.0
+    """The share of the energy taken from the store that reaches the grid."""
+    _round_trip: ClassVar = Setting("round_trip_efficiency", EFFICIENCY)
+    """Sets both `charge_efficiency` and `discharge_efficiency`, each to its square root."""
+    inertia_s: Annotated[float, Setting("inertia", INERTIA_CONSTANT)] = 0.0
+    """The most synthetic inertia that it can give, as an inertia constant on `power`. The system
+    must have a `max_rocof`."""
+    charge_power_mw: Annotated[
+        Figure | None, Setting("charge_power", POWER, default="`power`", by_scenario=True)
+    ] = None
+    """The most power at which it can charge. Zero for a reservoir with no pump."""
+    inflow_mw: Annotated[Figure, Setting("inflow", POWER, by_scenario=True)] = 0.0
+    """Natural inflow, which is stored with no charging loss. Any of it may be spilt."""
+    min_charge_mwh: Annotated[Figure, Setting("min_charge", SHARE, stored_in="MWh")] = 0.0
+    """The least share of `energy` that it must hold at the end of every step. Only the energy
+    above this can sustain response."""
+    self_discharge_per_h: Annotated[float, Setting("self_discharge", Range("%/h", high=100))] = 0.0
+    """The share of the stored energy that is lost in an hour."""
+    marginal_cost_per_mwh: MarginalCost = 0.0
+    """The cost of each MWh discharged."""
+    cyclic: Annotated[bool, Setting("cyclic", Form.SWITCH)] = False
+    """Lets a solve choose the energy held at the start, and makes it end with the same.
+    `initial_charge` and `final_charge` then apply only in a simulation."""
+    simultaneous: Annotated[bool, Setting("simultaneous", Form.SWITCH)] = False
+    """Lets it charge and discharge in the same step, as a group of stores can. It can then burn
+    off a surplus in losses."""
     provides: tuple[Provision, ...] = ()
 
 
@@ -104,34 +206,61 @@ class Autoregressive(Located):
     sigma: float | None = None
 
 
-class Renewable(Located):
-    name: str
-    available_mw: Series
-    min_output_mw: Series | None = None
-    capacity_mw: float | None = None  # always set with a forecast
-    marginal_cost_per_mwh: Figure = 0.0
-    forecast: Autoregressive | None = None
-    inertia_s: float = 0.0  # synthetic: the most that it can give, on its capacity
+class Renewable(Plant):
+    available_mw: Annotated[
+        Series,
+        Setting(
+            "available", Form.OUTPUT_SERIES, required="[16, 14] GW", stored_in="MW", by_scenario=True
+        ),
+    ]
+    """The output before any curtailment."""
+    min_output_mw: Annotated[
+        Series | None, Setting("min_output", Form.OUTPUT_SERIES, stored_in="MW", by_scenario=True)
+    ] = None
+    """The output that cannot be curtailed."""
+    capacity_mw: Annotated[float | None, Setting("capacity", POWER)] = None
+    """The installed power. It is needed with a `forecast`, and if output is given in shares."""
+    marginal_cost_per_mwh: MarginalCost = 0.0
+    """The cost of each MWh that is used and not curtailed. May be negative."""
+    forecast: Annotated[Autoregressive | None, Setting("forecast", Form.FORECAST)] = None
+    """Makes the output after the first step uncertain. Without it, `available` is known in
+    advance."""
+    inertia_s: Annotated[float, Setting("inertia", INERTIA_CONSTANT)] = 0.0
+    """The most synthetic inertia that it can give, as an inertia constant on `capacity`. The
+    system must have a `max_rocof`."""
     provides: tuple[Provision, ...] = ()  # out of what it curtails
 
 
-class Interconnector(Located):
+class Interconnector(Plant):
     """Flows are measured at this end, and an import is positive."""
 
-    name: str
-    price_per_mwh: Figure  # at the far end
-    import_limit_mw: Figure = 0.0
-    export_limit_mw: Figure = 0.0
-    losses: float = 0.0  # the share of what is sent that does not arrive
-    ramp_mw_per_h: Figure | None = None
-    initial_flow_mw: float | None = None
+    price_per_mwh: Annotated[
+        Figure, Setting("price", ENERGY_PRICE, required="60 GBP/MWh", by_scenario=True)
+    ]
+    """The price at the far end, where imports are bought and exports are sold."""
+    import_limit_mw: Annotated[Figure, Setting("import_limit", POWER, by_scenario=True)] = 0.0
+    """The most that may flow in. Give this, `export_limit` or both."""
+    export_limit_mw: Annotated[Figure, Setting("export_limit", POWER, by_scenario=True)] = 0.0
+    """The most that may flow out."""
+    losses: Annotated[float, Setting("losses", Range("%", high=50))] = 0.0
+    """The share of the power sent that does not arrive. At 2 %, importing 98 MW buys 100 MW, and
+    exporting 100 MW sells 98 MW."""
+    ramp_mw_per_h: Annotated[Figure | None, Setting("ramp", RAMP)] = None
+    """How fast the flow may change, either way. If `import_limit` or `export_limit` falls faster
+    than this, the flow follows that limit."""
+    initial_flow_mw: Annotated[float | None, Setting("initial_flow", SIGNED_POWER)] = None
+    """The flow before the first step, negative for an export. Without it, the first step has no
+    ramp limit."""
     provides: tuple[Provision, ...] = ()
 
 
-class Provider(Located):
+class Provider(Plant):
     """Inertia or response with no energy behind it."""
 
-    name: str
-    inertia_mws: float = 0.0
-    capacity_mw: float | None = None  # on which a droop acts
+    inertia_mws: Annotated[float, Setting("inertia", KINETIC_ENERGY)] = 0.0
+    """Kinetic energy that is always on the system."""
+    capacity_mw: Annotated[
+        float | None, Setting("capacity", POSITIVE_POWER, default="the amount offered")
+    ] = None
+    """The capacity on which a service's `droop` acts."""
     provides: tuple[Provision, ...] = ()

@@ -1,6 +1,9 @@
 """Linear rules, which hold at every step."""
 
+from typing import Annotated
+
 from ufls_dsl.ir.base import Frozen, Located
+from ufls_dsl.ir.declarations import LARGEST_NUMBER, Form, Range, Setting
 from ufls_dsl.ir.series import Figure
 
 # What a rule may speak of, by the kind of block, with each quantity's unit.
@@ -25,7 +28,8 @@ RULE_UNITS = {
 
 class RuleTerm(Frozen):
     quantity: str  # such as "generator.online", or CONSTANT
-    factor: Figure  # the rule's unit for each of the quantity's
+    # In the rule's unit for each of the quantity's.
+    factor: Annotated[Figure, Setting("factor", Range("", low=-LARGEST_NUMBER))]
     block: str | None = None  # None: the sum over every block of the kind
 
 
@@ -33,7 +37,13 @@ class Rule(Located):
     """The sum of its terms is its margin, which must be zero or more; for an equality, zero."""
 
     name: str
-    terms: tuple[RuleTerm, ...]
+    terms: Annotated[
+        tuple[RuleTerm, ...], Setting("require", Form.REQUIREMENT, required="system.inertia >= 23 GWs")
+    ]
+    """What must hold at every step. Write no `=` after `require`, except in a path."""
     unit: str = ""
     equality: bool = False
-    penalty_per_h: Figure | None = None  # for each unit short. None: it may not be broken
+    penalty_per_h: Annotated[
+        Figure | None, Setting("penalty", Form.PENALTY, stored_in="money/h a unit")
+    ] = None
+    """Makes the rule soft: it may be broken at this price, and the verdict then says so."""

@@ -1,14 +1,31 @@
 """What frequency security is made of: services, losses and load shedding."""
 
-from typing import Literal
+from typing import Annotated, ClassVar, Literal
 
 from ufls_dsl.ir.base import Frozen, Located
+from ufls_dsl.ir.declarations import (
+    DURATION,
+    HERTZ,
+    HOURS,
+    POSITIVE_HERTZ,
+    POWER,
+    PRICE,
+    ROCOF,
+    SECONDS,
+    SHARE,
+    Form,
+    Range,
+    Setting,
+)
 from ufls_dsl.ir.series import Figure
+
+_REDUCTION = Range("%", high=99)
+_OF_SYSTEM = "the system's"
 
 
 class CurvePoint(Frozen):
-    deviation_hz: float
-    share: float  # of the amount held
+    deviation_hz: Annotated[float, Setting("deviation", HERTZ)]
+    share: Annotated[float, Setting("share", SHARE)]  # of the amount held
 
 
 class Service(Located):
@@ -19,16 +36,30 @@ class Service(Located):
     """
 
     name: str
-    delivery_s: float = 0.0
-    delay_s: float = 0.0
-    sustain_h: float = 0.0
-    curve: tuple[CurvePoint, ...] = ()  # deviations rise, and shares never fall
-    trigger_hz: float | None = None  # a deviation
-    droop: float | None = None  # the share of the nominal frequency that calls on all capacity
-    deadband_hz: float = 0.0  # of a droop
-    lag_s: float = 0.0
-    lead_s: float = 0.0  # at most the lag
-    direction: Literal["up", "down"] = "up"
+    delivery_s: Annotated[float, Setting("delivery", Range("s", high=3600, strict=True))] = 0.0
+    """The least time in which output can go from zero to the full amount, or back."""
+    delay_s: Annotated[float, Setting("delay", SECONDS)] = 0.0
+    """The dead time before the response. It counts from the loss, or from the change in frequency
+    that the service follows."""
+    sustain_h: Annotated[float, Setting("sustain", HOURS)] = 0.0
+    """How long the response must last. A store must hold the energy for this."""
+    curve: Annotated[tuple[CurvePoint, ...], Setting("curve", Form.RESPONSE_CURVE)] = ()
+    """The share of the amount held that is called for at each frequency deviation. It is zero
+    before the first point, linear between points, and level after the last."""
+    trigger_hz: Annotated[float | None, Setting("trigger", POSITIVE_HERTZ)] = None
+    """The frequency deviation at which the whole amount is called for. It then stays on."""
+    droop: Annotated[float | None, Setting("droop", Range("%", 0.01, 100))] = None
+    """A governor's droop: the deviation beyond the deadband that would call for the plant's whole
+    capacity, as a share of `frequency`."""
+    deadband_hz: Annotated[float, Setting("deadband", HERTZ)] = 0.0
+    """The frequency deviation within which a `droop` does not act."""
+    lag_s: Annotated[float, Setting("lag", Range("s", 0.001, 3600))] = 0.0
+    """The time constant with which output follows what is called for. Give this or `delivery`."""
+    lead_s: Annotated[float, Setting("lead", SECONDS)] = 0.0
+    """The lead in the transfer function `(1 + lead·s)/(1 + lag·s)`. It is at most `lag`."""
+    direction: Annotated[Literal["up", "down"], Setting("direction", Form.DIRECTION)] = "up"
+    """`up` answers a fall in frequency. `down` answers a rise, so the plant needs room to lower
+    its output. `both` acts either way, up to the `provides` limit in each."""
     # `direction = both` is two services, each held on its own. Each has the other's name here.
     other_way: str | None = None
 
@@ -47,19 +78,34 @@ class Contingency(Located):
     """
 
     name: str
-    trips: tuple[str, ...] = ()
-    loss_mw: Figure = 0.0  # negative for a loss of demand
-    rate_per_h: Figure | None = None
-    credible: bool = True
-    # What a unit of a committed class takes with it: its capacity, or its share of the output.
-    loses: Literal["capacity", "output"] = "capacity"
-    # With "fall", nothing is checked where the trip of an export or a charge raises the frequency.
-    secures: Literal["both", "fall"] = "both"
-    # Its own limits, in place of the system's. `Model.limits_for` puts the two together.
-    max_deviation_hz: float | None = None
-    max_rise_hz: float | None = None
-    max_rocof_hz_per_s: float | None = None
-    settled_deviation_hz: float | None = None
+    trips: Annotated[tuple[str, ...], Setting("trips", Form.TRIPS)] = ()
+    """The plant that is lost, together with its inertia and response. A generator loses one unit.
+    Other plant is lost whole, with its flow at that step."""
+    loss_mw: Annotated[Figure, Setting("loss", Form.LOSS, stored_in="MW", by_scenario=True)] = 0.0
+    """A fixed loss of supply. A negative value is a loss of demand."""
+    rate_per_h: Annotated[Figure | None, Setting("rate", Range("/yr"), stored_in="/h")] = None
+    """How often it happens. For the trip of a single unit, this is the rate for each unit online.
+    Without it, this loss must never reach the UFLS relays."""
+    credible: Annotated[bool, Setting("credible", Form.SWITCH)] = True
+    """`false` marks a rare, larger event, to which the system's `max_rocof` does not apply."""
+    loses: Annotated[Literal["capacity", "output"], Setting("loses", Form.CHOICE)] = "capacity"
+    """What is lost when one unit of a class trips: its `capacity`, or an equal share of the
+    class's `output`."""
+    secures: Annotated[Literal["both", "fall"], Setting("secures", Form.CHOICE)] = "both"
+    """With `fall`, the steps at which this trip would raise the frequency are not checked."""
+    # `Model.limits_for` puts these together with the system's limits.
+    max_deviation_hz: Annotated[
+        float | None, Setting("max_deviation", POSITIVE_HERTZ, default=_OF_SYSTEM)
+    ] = None
+    """The largest fall in frequency allowed after this loss. It does not move the relays."""
+    max_rise_hz: Annotated[float | None, Setting("max_rise", POSITIVE_HERTZ, default=_OF_SYSTEM)] = None
+    """The largest rise in frequency allowed after this loss."""
+    max_rocof_hz_per_s: Annotated[float | None, Setting("max_rocof", ROCOF, default=_OF_SYSTEM)] = None
+    """The largest rate of change of frequency allowed after this loss, credible or not."""
+    settled_deviation_hz: Annotated[
+        float | None, Setting("settled_deviation", POSITIVE_HERTZ, default=_OF_SYSTEM)
+    ] = None
+    """The largest deviation allowed after this loss, once the system's `settle_time` has passed."""
 
     @property
     def is_held_to_rocof(self) -> bool:
@@ -68,13 +114,19 @@ class Contingency(Located):
 
 
 class SecurityMargins(Located):
-    """Each fault must also be secure with its figures worse by these shares, all at once."""
+    """Each fault must also be secure with its values worse by these shares, all at once."""
 
-    inertia: float = 0.0
-    response: float = 0.0  # of what is held, and of the capacity on which a droop acts
-    loss: float = 0.0
-    relief: float = 0.0
-    relay_hz: float = 0.0  # a loss that comes so near to an armed tier pays for it
+    inertia: Annotated[float, Setting("inertia", _REDUCTION)] = 0.0
+    """How much less inertia there may be than is scheduled."""
+    # It also scales the capacity on which a droop acts.
+    response: Annotated[float, Setting("response", _REDUCTION)] = 0.0
+    """How much less each service may give than is held."""
+    loss: Annotated[float, Setting("loss", SHARE)] = 0.0
+    """How much larger each loss may be."""
+    relief: Annotated[float, Setting("relief", _REDUCTION)] = 0.0
+    """How much less relief the shedding of load may give."""
+    relay_hz: Annotated[float, Setting("relay", HERTZ)] = 0.0
+    """If frequency comes this near to an armed tier's setting, the loss pays for that tier."""
 
     def __bool__(self) -> bool:
         return bool(self.change_faults or self.relay_hz)
@@ -91,18 +143,29 @@ class SecurityMargins(Located):
 class Tier(Located):
     """Sheds `size_mw + demand_share × demand`; one of the two is zero."""
 
-    price_per_mwh: Figure
-    size_mw: float = 0.0
+    price_per_mwh: Annotated[Figure, Setting("price", PRICE)]
+    size_mw: Annotated[float, Setting("size", POWER)] = 0.0
     demand_share: float = 0.0
-    below_hz: float | None = None  # a frequency, not a deviation. None: at `max_deviation`
-    delay_s: float = 0.0
+    # A frequency, not a deviation. None: at `max_deviation`.
+    below_hz: Annotated[float | None, Setting("below", HERTZ)] = None
+    delay_s: Annotated[float, Setting("delay", SECONDS)] = 0.0
 
 
 class Ufls(Located):
-    duration_h: float
+    duration_h: Annotated[float, Setting("duration", DURATION, required="1 h")]
+    """How long the load that is shed stays off."""
     tiers: tuple[Tier, ...] = ()
-    policy: Literal["optimal", "always", "never", "fixed"] = "optimal"
-    relief: float = 1.0  # the share of the load shed that the system feels
+    policy: Annotated[
+        Literal["optimal", "always", "never", "fixed"], Setting("policy", Form.CHOICE)
+    ] = "optimal"
+    """Which tiers are armed. `optimal` arms those that save money, and `fixed` arms all. Under
+    both, a loss pays for the tiers that it reaches. `always` arms all, and each loss with a `rate`
+    pays for all. `never` arms none."""
+    _delay: ClassVar = Setting("delay", SECONDS, default="0 s")
+    """The time from when frequency reaches a tier's `below` until that tier trips."""
+    relief: Annotated[float, Setting("relief", SHARE)] = 1.0
+    """The share of the load shed by which net demand falls. It is below 100 % where embedded
+    generation is cut off too. The price is paid on all the load shed."""
 
     @property
     def is_one_instant_relay(self) -> bool:

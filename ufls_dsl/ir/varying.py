@@ -6,7 +6,15 @@ A setting is named as in the language, without the name of its block: "generator
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from pydantic import BaseModel
+
+from ufls_dsl.ir.assets import CostPoint, Generator, Provision, Renewable, StartupCost
+from ufls_dsl.ir.declarations import Range, declarations
+from ufls_dsl.ir.kinds import PLANT_KINDS
+from ufls_dsl.ir.rules import Rule, RuleTerm
+from ufls_dsl.ir.security import Contingency, Tier
 from ufls_dsl.ir.series import Figure, Series
+from ufls_dsl.ir.settings import Demand, System
 
 if TYPE_CHECKING:
     from ufls_dsl.ir.model import Model
@@ -17,54 +25,35 @@ class Held(NamedTuple):
     unit: str
 
 
-VARYING = {
-    "demand": {"power": Held("demand_mw", "MW")},
-    "system": {"lost_load_cost": Held("lost_load_cost_per_mwh", "money/MWh")},
-    "renewable": {
-        "available": Held("available_mw", "MW"),
-        "min_output": Held("min_output_mw", "MW"),
-        "marginal_cost": Held("marginal_cost_per_mwh", "money/MWh"),
-    },
-    "generator": {
-        "capacity": Held("capacity_mw", "MW"),
-        "available_units": Held("available_units", "units"),
-        "min_output": Held("min_output_mw", "MW"),
-        "no_load_cost": Held("no_load_cost_per_h", "money/h"),
-        "marginal_cost": Held("marginal_cost_per_mwh", "money/MWh"),
-        "ramp_up": Held("ramp_up_mw_per_h", "MW/h"),
-        "ramp_down": Held("ramp_down_mw_per_h", "MW/h"),
-        "startup_limit": Held("startup_limit_mw", "MW"),
-        "shutdown_limit": Held("shutdown_limit_mw", "MW"),
-        "startup_min": Held("startup_min_mw", "MW"),
-        "shutdown_min": Held("shutdown_min_mw", "MW"),
-        "shutdown_cost": Held("shutdown_cost", "money"),
-    },
-    "cost_curve": {"cost": Held("cost_per_h", "money/h")},
-    "startup_cost": {"cost": Held("cost", "money")},
-    "storage": {
-        "power": Held("power_mw", "MW"),
-        "charge_power": Held("charge_power_mw", "MW"),
-        "inflow": Held("inflow_mw", "MW"),
-        "min_charge": Held("min_charge_mwh", "MWh"),
-        "marginal_cost": Held("marginal_cost_per_mwh", "money/MWh"),
-    },
-    "interconnector": {
-        "price": Held("price_per_mwh", "money/MWh"),
-        "import_limit": Held("import_limit_mw", "MW"),
-        "export_limit": Held("export_limit_mw", "MW"),
-        "ramp": Held("ramp_mw_per_h", "MW/h"),
-    },
-    "rule": {"penalty": Held("penalty_per_h", "money/h a unit")},
-    "term": {"factor": Held("factor", "")},
-    "provides": {"limit": Held("limit_mw", "MW"), "price": Held("price_per_mw_h", "money/MW/h")},
-    "contingency": {"loss": Held("loss_mw", "MW"), "rate": Held("rate_per_h", "/h")},
-    "tier": {"price": Held("price_per_mwh", "money/MWh")},
+def _varying(owner: type[BaseModel]) -> dict[str, Held]:
+    held = {}
+    for field, declared in declarations(owner).items():
+        if declared.may_vary:
+            setting = declared.setting
+            is_count = isinstance(setting.takes, Range) and setting.takes.whole
+            held[setting.name] = Held(field, "units" if is_count else setting.unit)
+    return held
+
+
+# Results list their series in this order, in which a kind keeps its first place.
+_TYPES: dict[str, type[BaseModel]] = {
+    "demand": Demand,
+    "system": System,
+    "renewable": Renewable,
+    "generator": Generator,
+    "cost_curve": CostPoint,
+    "startup_cost": StartupCost,
+    **{name: kind.type for name, kind in PLANT_KINDS.items()},
+    "rule": Rule,
+    "term": RuleTerm,
+    "provides": Provision,
+    "contingency": Contingency,
+    "tier": Tier,
 }
-_BLOCKS = {
-    "generator": "generators",
-    "storage": "storage",
-    "renewable": "renewables",
-    "interconnector": "interconnectors",
+VARYING = {kind: _varying(owner) for kind, owner in _TYPES.items()}
+# The field of `Model` that holds each kind of named block.
+COLLECTIONS = {name: kind.collection for name, kind in PLANT_KINDS.items()} | {
+    "service": "services",
     "rule": "rules",
     "contingency": "contingencies",
 }
@@ -88,8 +77,8 @@ def own_series(model: "Model") -> Iterator[tuple[str, Series, str]]:
 
 
 def _parts(model: "Model", kind: str) -> list[tuple[str, Any]]:
-    if kind in _BLOCKS:
-        return [(f"{kind}.{part.name}", part) for part in getattr(model, _BLOCKS[kind])]
+    if kind in COLLECTIONS:
+        return [(f"{kind}.{part.name}", part) for part in getattr(model, COLLECTIONS[kind])]
     if kind in _GENERATOR_LISTS:
         return [
             (f"generator.{generator.name}.{kind}.{number}", entry)

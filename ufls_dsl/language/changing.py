@@ -12,14 +12,11 @@ class Changing:
     """One number as `amount` takes it, or a series of them."""
 
     amount: readers.Amount
-    whole: bool = False
 
     def __call__(self, value: Value, what: str) -> "float | Pending":
-        amount = self.amount
         if isinstance(value, Items | Formula):
-            return Pending(readers.series(amount.unit)(value, what), self, what)
-        read = readers.count(int(amount.low), int(amount.high)) if self.whole else amount
-        return float(read(value, what))
+            return Pending(readers.series(self.amount.unit)(value, what), self, what)
+        return float(self.amount(value, what))
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ Arguments = list[tuple[syntax.Name | None, Value]]
 Apply = Callable[[str, Value, Value, Place], Value]
 
 FORECAST_OPTIONS: dict[str, Reader] = {
-    "order": readers.count(1, limits.FORECAST_ORDER),
+    "order": readers.Amount("", 1, limits.FORECAST_ORDER, whole=True),
     "mean": readers.Amount("", -50, 50),
     "coefficients": readers.list_of(readers.signed(""), limits.FORECAST_ORDER),
     "sigma": readers.Amount("", high=50),

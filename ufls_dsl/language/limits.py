@@ -1,5 +1,7 @@
 """Limits on what a model may ask for, far above real use. docs/language/errors.md lists them."""
 
+from ufls_dsl.ir.declarations import LARGEST_NUMBER, MOST_UNITS
+
 FILE_BYTES = 5_000_000  # a model file and all that it includes
 TOKENS = 500_000  # in one file
 FILES = 200
@@ -11,7 +13,7 @@ LIST_DEPTH = 4
 LIST_OPERATIONS = 500_000  # values computed by arithmetic on lists, in the whole model
 SERIES_TERMS = 200
 RULE_TERMS = 5_000
-MAGNITUDE = 1e15
+MAGNITUDE = LARGEST_NUMBER
 NAME_LENGTH = 200
 TEXT_LENGTH = 5_000  # of text that is joined with `+`
 ERRORS = 100
@@ -23,7 +25,7 @@ SERVICES = 20
 CONTINGENCIES = 500
 TIERS = 50
 QUANTILES = 200
-UNITS = 100_000
+UNITS = MOST_UNITS
 FORECAST_ORDER = 48
 HORIZON_STEPS = 20_000
 SIMULATION_STEPS = 2_000_000

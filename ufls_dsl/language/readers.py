@@ -1,11 +1,11 @@
 """Readers turn a value into what a setting needs, or say why they cannot."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, TypeVar
 from zoneinfo import available_timezones
 
 from ufls_dsl.diagnostics import InputError
+from ufls_dsl.ir.declarations import Range
 from ufls_dsl.language import limits, units
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.mistakes import brief, one_of, suggest
@@ -40,6 +40,11 @@ def fits(given: units.Unit, unit: str) -> bool:
     return given.dimension == units.unit_of(unit).dimension and (bool(given.factors) or not unit)
 
 
+def is_in(value: Value | None, unit: str) -> bool:
+    """Whether the value is one number that can be converted to `unit`."""
+    return isinstance(value, Quantity) and fits(value.unit, unit)
+
+
 def wrong_unit(value: Value, what: str, unit: str, needed: str = "") -> InputError:
     needed = needed or (units.describe(units.unit_of(unit)) if unit else "a number with no unit")
     if isinstance(value, Formula):
@@ -60,14 +65,12 @@ def _series_hint(given: units.Unit, unit: str) -> str:
     return "check that this is the series you mean, and its unit"
 
 
-@dataclass(frozen=True)
-class Amount:
-    """A number in `unit`, from `low` to `high`. With `strict`, `low` itself is refused."""
+class Amount(Range):
+    """Reads one number within a range. A share is given as a fraction."""
 
-    unit: str
-    low: float = 0.0
-    high: float = limits.MAGNITUDE
-    strict: bool = False
+    @classmethod
+    def of(cls, allowed: Range) -> "Amount":
+        return cls(**vars(allowed))
 
     def __call__(self, value: Value, what: str) -> float:
         if isinstance(value, Formula):
@@ -87,10 +90,19 @@ class Amount:
                 limit = f"at least {self._shown(self.low, value)}"
             hint = "check the number and its unit" if self.unit else "check the number"
             raise value.place.error(f"`{what}` must be {limit}, but this is {given}", hint)
+        if self.whole:
+            return _whole(number, value, what)
         return number / 100 if self.unit.startswith("%") else number + 0.0
 
     def _shown(self, number: float, value: Quantity) -> str:
         return f"{number:,g} {written_as(self.unit, value.unit)}".strip()
+
+
+def _whole(number: float, value: Value, what: str) -> int:
+    if abs(number - round(number)) > 1e-9:
+        message = f"`{what}` needs a whole number, but this is {number:.12g}"
+        raise value.place.error(message, f"did you mean `{round(number)}`?")
+    return round(number)
 
 
 def positive(unit: str, high: float = limits.MAGNITUDE) -> Amount:
@@ -99,19 +111,6 @@ def positive(unit: str, high: float = limits.MAGNITUDE) -> Amount:
 
 def signed(unit: str) -> Amount:
     return Amount(unit, low=-limits.MAGNITUDE)
-
-
-def count(low: int, high: int) -> Callable[[Value, str], int]:
-    def read(value: Value, what: str) -> int:
-        number = Amount("", low, high)(value, what)
-        if abs(number - round(number)) > 1e-9:
-            raise value.place.error(
-                f"`{what}` needs a whole number, but this is {number:.12g}",
-                f"did you mean `{round(number)}`?",
-            )
-        return round(number)
-
-    return read
 
 
 def says_no(cell: TextCell | NumberCell) -> bool:
@@ -188,7 +187,7 @@ def items_of(value: Value) -> list[Value]:
 
 
 def pair(
-    first: Amount, second: Callable[[Value, str], T], form: str
+    first: Reader, second: Callable[[Value, str], T], form: str
 ) -> Callable[[Value, str], tuple[float, T]]:
     def read(value: Value, what: str) -> tuple[float, T]:
         if not isinstance(value, Items) or len(value.items) != 2:

@@ -106,12 +106,25 @@ class Settings:
         others = [self.place(other) for other in related if other in self]
         return self.place(name).error(message, hint, *others)
 
+    def refuse_both(self, first: str, second: str, at: str) -> None:
+        """`at` is the one of the two that the error points to."""
+        if first in self and second in self:
+            message = f"`{first}` and `{second}` cannot both be given"
+            other = second if at == first else first
+            raise self.error(at, message, "remove one, or set it to `none`", other)
+
+    def need_either(self, first: str, second: str, example: str) -> None:
+        """`example` is a value for the first."""
+        if self.lacks(first) and self.lacks(second):
+            message = f"{self.entry.title} needs `{first}` or `{second}`"
+            raise self.entry.place.error(message, f"add a line like `{first} = {example}`")
+
     def fields(self) -> dict[str, Any]:
-        """The arguments for the block's type in the IR. Raises if any setting had a mistake."""
+        """The values as read, by their fields in the IR. Raises if any setting had a mistake."""
         if self._failed or self.entry.damaged:
             raise already_reported()
-        targets = {name: self._fields[name].target for name in self._read}
-        given = {target: self._read[name] for name, target in targets.items() if target}
+        declared = {name: self._fields[name].declaration for name in self._read}
+        given = {one.attribute: self._read[name] for name, one in declared.items() if one.is_field}
         named = {"name": self.entry.name} if KINDS[self.entry.kind].named else {}
         return given | named | self.positions()
 

@@ -13,6 +13,7 @@ from ufls_dsl.language.evaluation import CONSTANTS
 from ufls_dsl.language.functions import FUNCTIONS
 from ufls_dsl.language.parser import terminals_after
 from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.schema.descriptions import describe
 from ufls_dsl.language.tokens import KEYWORDS
 from ufls_dsl.language.unit_hints import EXAMPLE_CURRENCY
 from ufls_dsl.lsp import reference, words
@@ -82,9 +83,9 @@ def _in_expression(cursor: Cursor, names: Names) -> Iterator[Word]:
 
 
 def _choices(kind: str, name: str, cursor: Cursor, names: Names) -> Iterator[Word]:
-    """The words and the kinds of block that the manual says the setting takes."""
-    row = reference.setting_row(kind, name)
-    for word in (*reference.quoted(row.get("Takes", "")), *CONSTANTS):
+    """The words and the kinds of block that the setting takes."""
+    takes = describe(kind, name).takes
+    for word in (*reference.quoted(takes), *CONSTANTS):
         is_free = word in CONSTANTS and takes_value(kind, name, "anything")
         if word.isidentifier() and not is_free and takes_value(kind, name, word):
             about = reference.about_word(word) or words.setting(kind, name).about
@@ -92,7 +93,7 @@ def _choices(kind: str, name: str, cursor: Cursor, names: Names) -> Iterator[Wor
     if cursor.last == "EACH":
         yield Word("generator", Sort.Class, about=words.block("generator").about)
     if KINDS[kind].fields[name].words and takes_value(kind, name, "anything"):
-        for other in dict.fromkeys(re.findall(r"\w+", row.get("Takes", ""))):
+        for other in dict.fromkeys(re.findall(r"\w+", takes)):
             yield from names.of_kind(other)
 
 
@@ -100,7 +101,7 @@ def _units(names: Names, setting: tuple[str, str] | None) -> Iterator[Word]:
     """Those that the setting takes come first."""
     money = [names.currency] if names.currency else sorted(units.CURRENCIES)
     if setting:
-        written = reference.quoted(reference.setting_row(*setting).get("Takes", ""))
+        written = reference.quoted(describe(*setting).takes)
         own = [
             text.replace(EXAMPLE_CURRENCY, names.currency or EXAMPLE_CURRENCY) for text in written
         ]

@@ -1,4 +1,4 @@
-"""What the manual says of each word. It is the only source, so the editor cannot differ from it."""
+"""What the manual says of blocks, keywords and options. The editor quotes it, so they agree."""
 
 import re
 from collections.abc import Iterator
@@ -14,11 +14,6 @@ _CODE = re.compile(r"`([^`]+)`")
 def quoted(text: str) -> list[str]:
     """What stands in backticks."""
     return _CODE.findall(text)
-
-
-def setting_row(kind: str, name: str) -> Row:
-    """It has `Takes`, `Default` and `Meaning`."""
-    return _rows(_section(kind), "Setting").get(name, {})
 
 
 def option_row(name: str) -> Row:

@@ -9,6 +9,7 @@ from ufls_dsl.ir.rules import QUANTITIES
 from ufls_dsl.language import units
 from ufls_dsl.language.functions import FUNCTIONS
 from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.schema.descriptions import describe
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.tokens import KEYWORDS
 from ufls_dsl.lsp import reference
@@ -42,14 +43,12 @@ def sign_after(setting: str) -> str:
 
 
 def setting(kind: str, name: str, then: str = " = ") -> Word:
-    row = reference.setting_row(kind, name)
-    takes, default = row.get("Takes", ""), row.get("Default", "")
+    takes, default, meaning = describe(kind, name)
     if not default or default.startswith("required"):
         default = default.replace("r", "R", 1) or "Optional"
     else:
         default = f"Default: {default}"
-    facts = f"- Takes: {takes}\n- {default}" if row else ""
-    about = _paragraphs(f"`{name}`, of `{kind}`", row.get("Meaning", ""), facts)
+    about = _paragraphs(f"`{name}`, of `{kind}`", meaning, f"- Takes: {takes}\n- {default}")
     return Word(name, Sort.Property, takes.replace("`", ""), about, then=then)
 
 

@@ -1,21 +1,17 @@
 """Which simulations the cases need. Models that must give the same run share one."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
 
 from ufls_dsl.ir import Case, Model, SecurityMargins
 from ufls_dsl.ir.coverage import end_of_data
+from ufls_dsl.ir.declarations import declarations
+from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.studies.digest import digest
 
-_OF_FREQUENCY = (
-    "max_deviation_hz",
-    "max_rocof_hz_per_s",
-    "rocof_window_s",
-    "max_rise_hz",
-    "load_damping_per_hz",
-    "settled_deviation_hz",
-    "settle_time_s",
-)
+Block = TypeVar("Block", bound=BaseModel)
 
 
 @dataclass(frozen=True)
@@ -47,30 +43,27 @@ def without_frequency_limits(model: Model) -> Model:
 
     Its rules stay, and so does any inertia or response that one of them speaks of.
     """
-    limits = {
-        name: field.default
-        for name, field in type(model.system).model_fields.items()
-        if name in _OF_FREQUENCY
-    }
-    solve = {
-        name: type(model.solve).model_fields[name].default
-        for name in ("convexification", "tolerance")
-    }
     changes: dict[str, Any] = {
-        "system": model.system.model_copy(update=limits),
-        "solve": model.solve.model_copy(update=solve),
+        "system": _without_frequency_settings(model.system),
+        "solve": _without_frequency_settings(model.solve),
         "contingencies": (),
         "ufls": None,
         "margins": SecurityMargins(),
     }
     if not model.rules_read("system.inertia", "generator.inertia", "service.response"):
-        bare: dict[str, Any] = {"provides": ()}
-        light = bare | {"inertia_s": 0.0, "inertia_energy_mws": 0.0}
-        changes |= {"services": (), "providers": ()}
-        changes["generators"] = tuple(each.model_copy(update=light) for each in model.generators)
-        for kind in ("storage", "renewables", "interconnectors"):
-            changes[kind] = tuple(each.model_copy(update=bare) for each in getattr(model, kind))
+        changes["services"] = ()
+        for kind in PLANT_KINDS.values():
+            blocks = getattr(model, kind.collection) if kind.output_limit else ()
+            changes[kind.collection] = tuple(
+                _without_frequency_settings(block, provides=()) for block in blocks
+            )
     return model.model_copy(update=changes)
+
+
+def _without_frequency_settings(block: Block, **changes: Any) -> Block:
+    declared = declarations(type(block)).items()
+    defaults = {field: one.default for field, one in declared if one.setting.frequency_only}
+    return block.model_copy(update=defaults | changes)
 
 
 def steps_to_run(model: Model) -> int:

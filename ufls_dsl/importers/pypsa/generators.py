@@ -8,7 +8,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.importers.pypsa.components import Component
 from ufls_dsl.importers.pypsa.plant import Plant, Setting, unless_zero
 from ufls_dsl.importers.pypsa.snapshots import Steps
-from ufls_dsl.language.schema.fields import POWER
+from ufls_dsl.ir.declarations import POWER
 
 _RAMPS = ("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down")
 DEFAULTS = {

@@ -12,6 +12,8 @@ from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import Each, Value
 
 Plant = dict[OwnerKind, dict[str, Settings]]  # all that may trip, by kind and name
+# A generator may share its name with one of these, and is then the one that trips.
+_MAY_SHARE_NAME = {"storage", "renewable"}
 
 
 def build_contingencies(
@@ -66,9 +68,7 @@ def _check_own_limits(settings: Settings, system: Settings) -> None:
 
 
 def _check_kind_of_loss(settings: Settings) -> None:
-    if "trips" in settings and "loss" in settings:
-        message = "`trips` and `loss` cannot both be given"
-        raise settings.error("loss", message, "remove one, or set it to `none`", "trips")
+    settings.refuse_both("trips", "loss", at="loss")
     if settings.lacks("trips") and settings.lacks("loss"):
         raise settings.entry.place.error(
             f"{settings.entry.title} needs `trips` or `loss`",
@@ -131,8 +131,7 @@ def _listed(names: Value, settings: Settings, plant: Plant) -> list[str]:
 def _plant_named(item: Value, settings: Settings, plant: Plant) -> str:
     name = readers.text(item, "each")
     kinds = [kind for kind, blocks in plant.items() if name in blocks]
-    # A generator may share its name with a store or a renewable, and is then the one that is meant.
-    if len(kinds) > 1 and (kinds[0] != "generator" or "interconnector" in kinds):
+    if len(kinds) > 1 and not (kinds[0] == "generator" and _MAY_SHARE_NAME.issuperset(kinds[1:])):
         message = f"`{brief(name)}` is the name of two blocks: `{kinds[0]}` and `{kinds[-1]}`"
         raise item.place.error(message, "rename one of them, so that it is plain which trips")
     if kinds:

@@ -6,12 +6,13 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Event, Measurement, Model
+from ufls_dsl.ir.declarations import POWER
 from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import OPERATORS
 from ufls_dsl.language.assembly.data import DataFiles, factors_of, leaves
 from ufls_dsl.language.assembly.stated_units import check_trace_unit
 from ufls_dsl.language.assembly.timeline import in_utc
-from ufls_dsl.language.schema.fields import POWER
+from ufls_dsl.language.readers import Amount
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import FileColumn, Formula, Operation, Term
 from ufls_dsl.series import Samples
@@ -54,7 +55,7 @@ def _build(settings: Settings, model: Model, files: DataFiles) -> Event:
     if "measured" in settings:
         measured = _measurement(settings, length, nominal, model.horizon.timezone, files)
     given = {"losses": losses, "length_s": length, "start_frequency_hz": start_frequency}
-    return Event(**settings.fields() | given, response_mw=response, measured=measured)
+    return Event(**settings.fields() | given | {"measured": measured}, response_mw=response)
 
 
 def _response_mw(settings: Settings) -> dict[str, float]:
@@ -64,7 +65,7 @@ def _response_mw(settings: Settings) -> dict[str, float]:
             if ("service", service) not in context.document.entries:
                 raise context.document.unknown("service", service, line.place)
             if (amount := context.value(line.amount)) is not None:
-                response[service] = POWER(amount, "up to")
+                response[service] = Amount.of(POWER)(amount, "up to")
     return response
 
 

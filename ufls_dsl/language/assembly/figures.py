@@ -100,7 +100,7 @@ def _checked(pending: Pending, profiles: Profiles) -> Series:
     checks = [
         (values < amount.low, f"below {amount.low:,g} {unit}" if amount.low else "negative"),
         (values > amount.high * (1 + ROUNDING), f"above {amount.high:,g} {unit}"),
-        (pending.reader.whole & (abs(values - np.rint(values)) > ROUNDING), "no whole number"),
+        (amount.whole & (abs(values - np.rint(values)) > ROUNDING), "no whole number"),
     ]
     for bad, fault in checks:
         explain = partial(_explain, f"`{what}` is {fault.strip()}", profiles, series)
@@ -108,7 +108,7 @@ def _checked(pending: Pending, profiles: Profiles) -> Series:
         if fault == "no whole number":
             hint = "give one count for each whole step, since finer data is averaged"
         series = with_faults(series, bad, explain, hint)
-    values = np.rint(series.values) if pending.reader.whole else series.values
+    values = np.rint(series.values) if amount.whole else series.values
     return changed(series, values=values / 100 if amount.unit.startswith("%") else values)
 
 

@@ -10,9 +10,8 @@ from ufls_dsl.ir.series import least, most
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.assembly.figures import ROUNDING, Figures
 from ufls_dsl.language.assembly.plant import build_provisions
-from ufls_dsl.language.readers import fits, items_of
+from ufls_dsl.language.readers import is_in, items_of
 from ufls_dsl.language.settings import Settings
-from ufls_dsl.language.values import Quantity
 
 _SLOPE_ROUNDING = 1e-6  # published curves are rounded, so equal slopes can seem to fall
 _NO_TIMES = {"startup_time_h": 0.0, "min_up_h": 0.0, "min_down_h": 0.0}
@@ -22,18 +21,14 @@ def build_generator(settings: Settings, figures: Figures) -> Generator:
     provides = build_provisions(settings, figures)
     check_generator(settings, figures)
     fields = settings.fields()
-    if "inertia" in settings:
-        field = "inertia_energy_mws" if _inertia_is_energy(settings) else "inertia_s"
-        fields[field] = settings["inertia"]
+    if _inertia_is_energy(settings):
+        fields["inertia_energy_mws"] = fields.pop("inertia_s")
     if "available_units" in settings and settings.get("must_run"):
         fields |= _NO_TIMES  # its outages alone say when it runs
     curve, starts = settings.get("cost_curve", ()), settings.get("startup_cost", ())
-    return Generator(
-        provides=provides,
-        cost_curve=tuple(CostPoint(output_mw=mw, cost_per_h=cost) for mw, cost in curve),
-        startup_costs=tuple(StartupCost(off_h=hours, cost=cost) for hours, cost in starts),
-        **fields,
-    )
+    fields["cost_curve"] = [CostPoint(output_mw=mw, cost_per_h=cost) for mw, cost in curve]
+    fields["startup_costs"] = [StartupCost(off_h=hours, cost=cost) for hours, cost in starts]
+    return Generator(provides=provides, **fields)
 
 
 def check_generator(settings: Settings, figures: Figures) -> None:
@@ -49,8 +44,7 @@ def check_generator(settings: Settings, figures: Figures) -> None:
 
 
 def _inertia_is_energy(settings: Settings) -> bool:
-    value = settings.values.get("inertia")
-    return isinstance(value, Quantity) and fits(value.unit, "MWs")
+    return is_in(settings.values.get("inertia"), "MWs")
 
 
 def _check_size(settings: Settings, figures: Figures) -> None:

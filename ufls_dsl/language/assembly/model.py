@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ufls_dsl.ir import Model, SecurityMargins, Series
+from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.ir.model import TRIPPABLE
 from ufls_dsl.language import syntax
 from ufls_dsl.language.assembly.cautions import warn_about
@@ -18,8 +19,8 @@ from ufls_dsl.language.assembly.own_scenarios import build_own_scenarios, read_c
 from ufls_dsl.language.assembly.planning import build_scenarios, build_solve, check_size
 from ufls_dsl.language.assembly.plant import (
     build_interconnector,
-    build_provider,
-    build_provisions,
+    build_plant,
+    build_renewable,
     build_storage,
 )
 from ufls_dsl.language.assembly.profiles import Profiles
@@ -30,6 +31,14 @@ from ufls_dsl.language.assembly.services import build_service, with_downward_hal
 from ufls_dsl.language.assembly.timeline import build_horizon, build_simulation
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.settings import Context, Settings
+
+# The kinds of plant that need more than `build_plant`: a conversion, or a check across settings.
+_BUILDERS: dict[str, Callable[[Settings, Figures], object]] = {
+    "generator": build_generator,
+    "storage": build_storage,
+    "renewable": build_renewable,
+    "interconnector": build_interconnector,
+}
 
 
 def build_model(context: Context, files: DataFiles) -> Model:
@@ -69,10 +78,8 @@ def build_model(context: Context, files: DataFiles) -> Model:
     plant = {kind: {block.entry.name: block for block in of_kind(kind)} for kind in TRIPPABLE}
     one("system", "system", build_system)
     each("services", "service", lambda block: build_service(block, of_kind("system")[0]))
-    each("generators", "generator", partial(build_generator, figures=figures))
-    each("storage", "storage", partial(build_storage, figures=figures))
-    each("providers", "provider", partial(build_provider, figures=figures))
-    each("interconnectors", "interconnector", partial(build_interconnector, figures=figures))
+    for name, kind in PLANT_KINDS.items():
+        each(kind.collection, name, partial(_BUILDERS.get(name, build_plant), figures=figures))
     each("rules", "rule", partial(build_rule, figures=figures))
     parts["contingencies"] = build_contingencies(of_kind("contingency"), plant, *of_kind("system"))
     if any(not entry.is_idle for entry in document.of_kind("ufls")):
@@ -90,9 +97,6 @@ def build_model(context: Context, files: DataFiles) -> Model:
         if not only_events:
             one("demand_mw", "demand", lambda _: profiles.demand(demand))
         one("reserve_mw", "system", profiles.reserve)
-        each(
-            "renewables", "renewable", lambda b: profiles.renewable(b, build_provisions(b, figures))
-        )
         if changes and "scenarios" in parts:
             with log.attempt():
                 (spread,) = of_kind("scenarios")

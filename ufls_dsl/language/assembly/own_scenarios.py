@@ -13,8 +13,8 @@ from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.mistakes import already_reported, brief, one_of
 from ufls_dsl.language.schema import KINDS, UNCERTAIN
 from ufls_dsl.language.settings import Context, Settings
+from ufls_dsl.language.values import Formula
 
-_PROFILES = {"demand": ("power",), "renewable": ("available", "min_output"), "system": ("reserve",)}
 _NEEDS_THE_MODELS_OWN = ("charge_power", "loss")  # their absence means something else than zero
 
 
@@ -72,7 +72,7 @@ def _series_of(change: Change, profiles: Profiles, prefix: str) -> Iterator[Scen
     if owner.entry.kind == "generator":
         check_generator(owner, figures)
     for path, name in change.settings.items():
-        if name in _PROFILES.get(owner.entry.kind, ()):
+        if isinstance(owner[name], Formula):
             series = profiles.alone(owner, name, prefix)
         else:
             series = (
@@ -103,9 +103,8 @@ def build_own_scenarios(
         raise blocks[-1].error("probability", message, "mend them, or add the missing scenario")
     return tuple(
         Scenario(
-            probability=block["probability"] / total,
             changes=tuple(series[block.entry.name]),
-            **block.fields(),
+            **block.fields() | {"probability": block["probability"] / total},
         )
         for block in blocks
     )

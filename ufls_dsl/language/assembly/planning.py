@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model, Scenarios, SolveSettings
+from ufls_dsl.ir.model import TRIPPABLE
 from ufls_dsl.language import limits
 from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.settings import Settings
@@ -48,8 +49,10 @@ def _check_quantiles(settings: Settings) -> None:
 
 
 def build_solve(settings: Settings) -> SolveSettings:
-    window = settings.get("integer_window", "all")
-    return SolveSettings(integer_window_h=None if window == "all" else window, **settings.fields())
+    fields = settings.fields()
+    if settings.get("integer_window") == "all":
+        fields["integer_window_h"] = None
+    return SolveSettings(**fields)
 
 
 def check_size(model: Model) -> None:
@@ -72,16 +75,9 @@ def check_size(model: Model) -> None:
             raise InputError.of(message, hint, generator.span)
 
     nodes = 1 + (horizon.steps - 1) * model.scenarios.count
-    groups = (
-        model.generators,
-        model.storage,
-        model.renewables,
-        model.offers,
-        model.tiers,
-        model.interconnectors,
-        model.rules,
-    )
-    width = max(sum(map(len, groups)) + len(model.contingencies), 1)
+    plant = [blocks for kind, blocks in model.owners.items() if kind in TRIPPABLE]
+    groups = (*plant, model.offers, model.tiers, model.rules, model.contingencies)
+    width = max(sum(map(len, groups)), 1)
     if nodes * width > limits.PROBLEM_SIZE:
         raise InputError.of(
             f"the problem has {nodes:,} nodes of {width:,} parts each, "

@@ -1,16 +1,16 @@
-"""Stores, interconnectors and providers, and the `provides` lines of all plant."""
+"""The plant other than generators, and the `provides` lines of all plant."""
 
 import math
 
-from ufls_dsl.ir import Interconnector, Provider, Provision, Storage
+from pydantic import BaseModel
+
+from ufls_dsl.ir import Provision, Renewable, Storage
 from ufls_dsl.ir.series import least, times
 from ufls_dsl.language.assembly.figures import Figures
-from ufls_dsl.language.changing import Changing
-from ufls_dsl.language.readers import Amount
-from ufls_dsl.language.schema.fields import POWER_LIMIT
+from ufls_dsl.language.mistakes import already_reported
+from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.schema.forms import reader_of
 from ufls_dsl.language.settings import Settings
-
-_HOLDING_PRICE = Changing(Amount("money/MW/h"))
 
 
 def build_provisions(settings: Settings, figures: Figures) -> tuple[Provision, ...]:
@@ -26,17 +26,17 @@ def build_provisions(settings: Settings, figures: Figures) -> tuple[Provision, .
             path, price_per_mw_h = f"provides.{service}", 0.0
             with context.log.attempt():
                 if (price := context.value(line.price)) is not None:
-                    price_per_mw_h = figures.of(
-                        settings, _HOLDING_PRICE(price, "at"), f"{path}.price"
-                    )
+                    read = reader_of(Provision, "price_per_mw_h")(price, "at")
+                    price_per_mw_h = figures.of(settings, read, f"{path}.price")
             if (limit := context.value(line.amount)) is None:
                 continue
             if ("service", service) not in context.document.entries:
                 context.log.add(context.document.unknown("service", service, line.place))
+            read = reader_of(Provision, "limit_mw")(limit, "up to")
             provisions.append(
                 Provision(
                     service=service,
-                    limit_mw=figures.of(settings, POWER_LIMIT(limit, "up to"), f"{path}.limit"),
+                    limit_mw=figures.of(settings, read, f"{path}.limit"),
                     price_per_mw_h=price_per_mw_h,
                     span=line.place.span,
                 )
@@ -44,37 +44,36 @@ def build_provisions(settings: Settings, figures: Figures) -> tuple[Provision, .
     return tuple(provisions)
 
 
+def build_plant(settings: Settings, figures: Figures) -> BaseModel:
+    """For any kind whose settings are stored as they are read."""
+    provides = build_provisions(settings, figures)
+    return KINDS[settings.entry.kind].type(provides=provides, **settings.fields())
+
+
 def build_storage(settings: Settings, figures: Figures) -> Storage:
     provides = build_provisions(settings, figures)
     efficiencies = {}
     if "round_trip_efficiency" in settings:
         for name in ("charge_efficiency", "discharge_efficiency"):
-            if name in settings:
-                raise settings.error(
-                    "round_trip_efficiency",
-                    f"`round_trip_efficiency` and `{name}` cannot both be given",
-                    "remove one, or set it to `none`",
-                    name,
-                )
+            settings.refuse_both("round_trip_efficiency", name, at="round_trip_efficiency")
             efficiencies[name] = math.sqrt(settings["round_trip_efficiency"])
     floor = settings.get("min_charge", 0.0)
     initial = settings.get("initial_charge", max(0.5, least(floor)))
-    return Storage(
-        min_charge_mwh=times(floor, settings["energy"]),
-        initial_mwh=initial * settings["energy"],
-        final_mwh=settings.get("final_charge", initial) * settings["energy"],
-        provides=provides,
-        **settings.fields() | efficiencies,
-    )
+    energies = {
+        "min_charge_mwh": times(floor, settings["energy"]),
+        "initial_mwh": initial * settings["energy"],
+        "final_mwh": settings.get("final_charge", initial) * settings["energy"],
+    }
+    return Storage(provides=provides, **settings.fields() | energies | efficiencies)
 
 
-def build_interconnector(settings: Settings, figures: Figures) -> Interconnector:
-    provides = build_provisions(settings, figures)
-    if settings.lacks("import_limit") and settings.lacks("export_limit"):
-        message = f"{settings.entry.title} needs `import_limit` or `export_limit`"
-        raise settings.entry.place.error(message, "add a line like `import_limit = 500 MW`")
-    return Interconnector(provides=provides, **settings.fields())
+def build_renewable(settings: Settings, figures: Figures) -> Renewable:
+    if figures.profiles is None:
+        raise already_reported()
+    return figures.profiles.renewable(settings, build_provisions(settings, figures))
 
 
-def build_provider(settings: Settings, figures: Figures) -> Provider:
-    return Provider(provides=build_provisions(settings, figures), **settings.fields())
+def build_interconnector(settings: Settings, figures: Figures) -> BaseModel:
+    with settings.context.log.attempt():
+        settings.need_either("import_limit", "export_limit", "500 MW")
+    return build_plant(settings, figures)

@@ -10,7 +10,7 @@ from ufls_dsl.ir import Horizon, Provision, Renewable, Series
 from ufls_dsl.ir.coverage import series_errors
 from ufls_dsl.language.assembly.data import DataFiles, changed, leaves, runs, with_faults
 from ufls_dsl.language.readers import fits
-from ufls_dsl.language.schema.fields import POWER
+from ufls_dsl.ir.declarations import POWER
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import FileColumn, Formula
 
@@ -41,9 +41,8 @@ class Profiles:
         if "min_output" in settings:
             least = self._below(self._output(settings, "min_output"), available)
             least = self._covering(settings, "min_output", least)
-        return Renewable(
-            available_mw=available, min_output_mw=least, provides=provides, **settings.fields()
-        )
+        series = {"available_mw": available, "min_output_mw": least}
+        return Renewable(provides=provides, **settings.fields() | series)
 
     def alone(self, settings: Settings, name: str, prefix: str) -> Series:
         """One series of a block, as a scenario has it. `prefix` begins its path in messages."""

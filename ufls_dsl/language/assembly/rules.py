@@ -28,13 +28,8 @@ def build_rule(settings: Settings, figures: Figures) -> Rule:
             )
         price = Changing(readers.positive(needed))(given, "penalty")
         penalty = figures.of(settings, price, "penalty")
-    return Rule(
-        terms=tuple(terms),
-        unit=unit,
-        equality=requirement.equality,
-        penalty_per_h=penalty,
-        **settings.fields(),
-    )
+    fields = settings.fields() | {"terms": tuple(terms), "penalty_per_h": penalty}
+    return Rule(unit=unit, equality=requirement.equality, **fields)
 
 
 def _unit_of(margin: Linear) -> str:

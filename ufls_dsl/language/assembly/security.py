@@ -1,15 +1,15 @@
 """The system's limits and the UFLS scheme."""
 
 from itertools import pairwise
+from typing import Any
 
 from ufls_dsl.ir import System, Tier, Ufls
 from ufls_dsl.language import limits, readers
 from ufls_dsl.language.assembly.figures import Figures
-from ufls_dsl.language.changing import Changing
 from ufls_dsl.language.entries import Line
-from ufls_dsl.language.schema.fields import POWER, PRICE, SECONDS
+from ufls_dsl.language.schema.forms import reader_of
 from ufls_dsl.language.settings import Settings
-from ufls_dsl.language.values import Quantity
+from ufls_dsl.language.values import Value
 
 _SHARE_OF_DEMAND = readers.Amount("% of demand", high=100)
 _BOTH_TO_SETTLE = "write both, as in `settled_deviation = 0.5 Hz; settle_time = 60 s`"
@@ -75,9 +75,13 @@ def build_ufls(settings: Settings, system: Settings, figures: Figures) -> Ufls:
     return Ufls(tiers=tuple(tiers), **settings.fields())
 
 
+def _read(field: str, value: Value, what: str) -> Any:
+    return reader_of(Tier, field)(value, what)
+
+
 def _with_relay(tier: Tier, line: Line, settings: Settings, system: Settings) -> Tier:
     below, after = settings.context.value(line.below), settings.context.value(line.after)
-    delay_s = settings.get("delay", 0.0) if after is None else SECONDS(after, "after")
+    delay_s = settings.get("delay", 0.0) if after is None else _read("delay_s", after, "after")
     if below is None:
         if delay_s:
             raise line.place.error(
@@ -87,7 +91,7 @@ def _with_relay(tier: Tier, line: Line, settings: Settings, system: Settings) ->
                 settings.place("delay") if after is None else after.place,
             )
         return tier
-    below_hz, nominal = readers.Amount("Hz")(below, "below"), system["frequency"]
+    below_hz, nominal = _read("below_hz", below, "below"), system["frequency"]
     if not nominal / 2 < below_hz < nominal:
         raise below.place.error(
             f"`below` must be between {nominal / 2:g} and {nominal:g} Hz, "
@@ -111,13 +115,13 @@ def _build_tier(line: Line, number: int, settings: Settings, figures: Figures) -
         return None
     cost = size_mw = share = 0.0
     with context.log.attempt():
-        cost = figures.of(settings, Changing(PRICE)(price, "at"), f"tier.{number}.price")
-    if isinstance(size, Quantity) and readers.fits(size.unit, "%"):
+        cost = figures.of(settings, _read("price_per_mwh", price, "at"), f"tier.{number}.price")
+    if readers.is_in(size, "%"):
         raise readers.wrong_unit(size, "tier", "% of demand", "a power or a share of demand")
-    if isinstance(size, Quantity) and readers.fits(size.unit, "% of demand"):
+    if readers.is_in(size, "% of demand"):
         share = _SHARE_OF_DEMAND(size, "tier")
     else:
-        size_mw = POWER(size, "tier")
+        size_mw = _read("size_mw", size, "tier")
     if size_mw == share == 0:
         return None
     spans = {"size": size.place.span, "price": price.place.span}

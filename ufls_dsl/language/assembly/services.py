@@ -13,13 +13,8 @@ _NEEDS = {"lead": ("lag", "8 s"), "deadband": ("droop", "5 %")}
 
 def build_service(settings: Settings, system: Settings) -> Service:
     for first, second in _RIVALS:
-        if first in settings and second in settings:
-            message = f"`{first}` and `{second}` cannot both be given"
-            raise settings.error(second, message, "remove one, or set it to `none`", first)
-    if settings.lacks("delivery") and settings.lacks("lag"):
-        raise settings.entry.place.error(
-            f"{settings.entry.title} needs `delivery` or `lag`", "add a line like `delivery = 10 s`"
-        )
+        settings.refuse_both(first, second, at=second)
+    settings.need_either("delivery", "lag", "10 s")
     for name, (needed, example) in _NEEDS.items():
         if name in settings and settings.lacks(needed):
             hint = f"add a line like `{needed} = {example}`, or remove `{name}`"

@@ -93,9 +93,8 @@ def build_simulation(settings: Settings, horizon: Horizon) -> SimulationSettings
     start = settings.get("start")
     # With no start of its own, the run begins at the horizon's start, warm-up included.
     first = warm_up if start is None else _step_at(start, horizon, settings.place("start"))
-    return SimulationSettings(
-        first_step=first, steps=counts.get("length"), warm_up_steps=warm_up, **settings.fields()
-    )
+    in_steps = {"first_step": first, "steps": counts.get("length"), "warm_up_steps": warm_up}
+    return SimulationSettings(**settings.fields() | in_steps)
 
 
 def _check_steps(steps: int, limit: int, what: str, place: Place) -> None:

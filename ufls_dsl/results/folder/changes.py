@@ -9,40 +9,14 @@ import numpy as np
 from pydantic import BaseModel
 
 from ufls_dsl.ir import Horizon, Model, Series
+from ufls_dsl.ir.declarations import declarations
+from ufls_dsl.ir.varying import COLLECTIONS
 
-# The IR's names end in their units. Longer endings come first.
-_UNITS = {
-    "_hz_per_s": "Hz/s",
-    "_t_per_mwh": "t/MWh",
-    "_mw_per_h": "MW/h",
-    "_per_mw_h": "per MW per h",
-    "_per_mwh": "per MWh",
-    "_per_h": "per h",
-    "_steps": "steps",
-    "_mwh": "MWh",
-    "_mws": "MWs",
-    "_mw": "MW",
-    "_hz": "Hz",
-    "_h": "h",
-    "_s": "s",
-}
-_NAMES = {
-    "generators": "generator",
-    "renewables": "renewable",
-    "providers": "provider",
-    "interconnectors": "interconnector",
-    "rules": "rule",
-    "terms": "require",
-    "inertia_energy_mws": "inertia_mws",
-    "services": "service",
-    "contingencies": "contingency",
+# The words for fields that hold no setting, where they differ from the field's name.
+_NAMES = {field: kind for kind, field in COLLECTIONS.items()} | {
+    "demand_mw": "demand.power",
+    "reserve_mw": "reserve",
     "tiers": "tier",
-    "startup_costs": "startup_cost",
-    "demand_mw": "demand.power_mw",
-    "initial_mwh": "initial_charge_mwh",
-    "final_mwh": "final_charge_mwh",
-    "steps": "length_steps",
-    "first_step": "start_steps",
     "changes": "",
     "series": "",
 }
@@ -63,9 +37,9 @@ def option_changes(stored: Mapping[str, Any], options: Mapping[str, Any]) -> lis
     ]
 
 
-def _compare(path: str, old: Any, new: Any, horizon: Horizon) -> Iterator[str]:
+def _compare(path: str, old: Any, new: Any, horizon: Horizon, unit: str = "") -> Iterator[str]:
     if isinstance(old, Series) and isinstance(new, Series):
-        yield from _compare_series(_split_unit(path)[0], old, new, horizon)
+        yield from _compare_series(path, old, new, horizon)
     elif path == "sources":
         known = {table.sha256 for table in old}
         changed = (PureWindowsPath(table.path).name for table in new if table.sha256 not in known)
@@ -73,17 +47,18 @@ def _compare(path: str, old: Any, new: Any, horizon: Horizon) -> Iterator[str]:
     elif isinstance(old, BaseModel) and isinstance(new, BaseModel):
         for name, field in type(old).model_fields.items():
             if not field.exclude:
-                inner = f"{path}.{_NAMES.get(name, name)}".strip(".")
+                word, unit = _word_and_unit(type(old), name)
+                inner = f"{path}.{word}".strip(".")
                 inner = "scenario" if inner == "scenarios.named" else inner
-                yield from _compare(inner, getattr(old, name), getattr(new, name), horizon)
+                yield from _compare(inner, getattr(old, name), getattr(new, name), horizon, unit)
     elif {type(old), type(new)} == {float, Series}:
-        yield f"the values of `{_split_unit(path)[0]}` changed"
+        yield f"the values of `{path}` changed"
     elif isinstance(old, BaseModel) or isinstance(new, BaseModel):
-        yield f"`{_split_unit(path)[0]}` was {'added' if old is None else 'removed'}"
+        yield f"`{path}` was {'added' if old is None else 'removed'}"
     elif isinstance(old, tuple) and any(isinstance(item, BaseModel) for item in (*old, *new)):
         yield from _compare_blocks(path, old, new, horizon)
     elif old != new:
-        yield _was_now(path, old, new)
+        yield _was_now(path, old, new, unit)
 
 
 def _compare_blocks(
@@ -126,14 +101,16 @@ def _first_difference(old: Series, new: Series, horizon: Horizon) -> str:
     return f", first at {horizon.label(first + int(differ[0]))}" if len(differ) else ""
 
 
-def _was_now(path: str, old: Any, new: Any) -> str:
-    name, unit = _split_unit(path)
+def _was_now(name: str, old: Any, new: Any, unit: str = "") -> str:
     return f"`{name}` was {_shown(old, unit)} and is now {_shown(new, unit)}"
 
 
-def _split_unit(path: str) -> tuple[str, str]:
-    ending = next((ending for ending in _UNITS if path.endswith(ending)), "")
-    return path.removesuffix(ending), _UNITS.get(ending, "")
+def _word_and_unit(owner: type[BaseModel], field: str) -> tuple[str, str]:
+    """A price is shown with no currency: "money/MWh" as "per MWh"."""
+    if (declared := declarations(owner).get(field)) is None:
+        return _NAMES.get(field, field), ""
+    unit = declared.setting.unit.removeprefix("money").removesuffix(" a unit")
+    return declared.setting.name, unit.replace("/", " per ").strip() if unit[:1] == "/" else unit
 
 
 def _shown(value: Any, unit: str) -> str:

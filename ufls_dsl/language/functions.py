@@ -150,5 +150,5 @@ def _plain(value: Value, what: str) -> Any:
         case Items():
             return tuple(_plain(item, what) for item in value.items)
         case Quantity():
-            return readers.count(1, 1_000_000)(value, what)
+            return readers.Amount("", 1, 1_000_000, whole=True)(value, what)
     return value

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 from zoneinfo import available_timezones
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.ir.declarations import Range
-from ufls_dsl.language import limits, units
+from ufls_dsl.ir.declarations import LARGEST_NUMBER, Range
+from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.mistakes import brief, one_of, suggest
 from ufls_dsl.language.source import composed
@@ -105,12 +105,12 @@ def _whole(number: float, value: Value, what: str) -> int:
     return round(number)
 
 
-def positive(unit: str, high: float = limits.MAGNITUDE) -> Amount:
+def positive(unit: str, high: float = LARGEST_NUMBER) -> Amount:
     return Amount(unit, high=high, strict=True)
 
 
 def signed(unit: str) -> Amount:
-    return Amount(unit, low=-limits.MAGNITUDE)
+    return Amount(unit, low=-LARGEST_NUMBER)
 
 
 def says_no(cell: TextCell | NumberCell) -> bool:

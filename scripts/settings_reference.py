@@ -57,7 +57,9 @@ def _table(kind: str, old: str) -> str:
         rows.append([f"`{name}`", takes, default, meaning])
     if kind == "scenario":
         rows += map(_scenario_row, UNCERTAIN)
-    heading, *lines = ("|" + "".join(f" {cell} |".replace("  ", " ") for cell in row) for row in rows)
+    heading, *lines = (
+        "|" + "".join(f" {cell} |".replace("  ", " ") for cell in row) for row in rows
+    )
     return "\n".join([heading, "|---|---|---|---|", *lines, ""])
 
 

@@ -128,7 +128,9 @@ class Generator(Plant):
     initial_output_mw: Annotated[float | None, Setting("initial_output", POWER)] = None
     """The output of each unit that is online before the first step. Without it, the first step
     has no ramp limit."""
-    initial_up_h: Annotated[float | None, Setting("initial_up", HOURS, default="long enough")] = None
+    initial_up_h: Annotated[float | None, Setting("initial_up", HOURS, default="long enough")] = (
+        None
+    )
     """How long the online units have been running before the first step."""
     initial_down_h: Annotated[
         float | None, Setting("initial_down", HOURS, default="long enough")
@@ -158,7 +160,10 @@ class Storage(Plant):
     initial_mwh: Annotated[
         float,
         Setting(
-            "initial_charge", SHARE, default="50 %, or `min_charge` if that is more", stored_in="MWh"
+            "initial_charge",
+            SHARE,
+            default="50 %, or `min_charge` if that is more",
+            stored_in="MWh",
         ),
     ]
     """The share of `energy` that it holds before the first step."""
@@ -210,7 +215,11 @@ class Renewable(Plant):
     available_mw: Annotated[
         Series,
         Setting(
-            "available", Form.OUTPUT_SERIES, required="[16, 14] GW", stored_in="MW", by_scenario=True
+            "available",
+            Form.OUTPUT_SERIES,
+            required="[16, 14] GW",
+            stored_in="MW",
+            by_scenario=True,
         ),
     ]
     """The output before any curtailment."""

@@ -18,21 +18,29 @@ class Measurement(Frozen):
 
 class Event(Located):
     name: str
-    inertia_mws: Annotated[float, Setting("inertia", Range("MWs", strict=True), required="210 GVAs")]
+    inertia_mws: Annotated[
+        float, Setting("inertia", Range("MWs", strict=True), required="210 GVAs")
+    ]
     """The inertia that is left after the losses."""
     losses: Annotated[  # seconds and MW, in the order of time
-        tuple[tuple[float, float], ...], Setting("losses", Form.TIMED_LOSSES, required="[[0 s, 1 GW]]")
+        tuple[tuple[float, float], ...],
+        Setting("losses", Form.TIMED_LOSSES, required="[[0 s, 1 GW]]"),
     ]
     """The time and the size of each loss of supply. A negative size is a loss of demand."""
     length_s: Annotated[
         float,
-        Setting("length", Range("s", high=86_400, strict=True), default="until 60 s after the last loss"),
+        Setting(
+            "length", Range("s", high=86_400, strict=True), default="until 60 s after the last loss"
+        ),
     ]
     """How long to simulate."""
-    start_frequency_hz: Annotated[float, Setting("start_frequency", POSITIVE_HERTZ, default="nominal")]
+    start_frequency_hz: Annotated[
+        float, Setting("start_frequency", POSITIVE_HERTZ, default="nominal")
+    ]
     """The frequency at the start, when supply and demand are in balance."""
     demand_mw: Annotated[
-        float, Setting("demand", POWER, default="required with damping or a tier that is a share of it")
+        float,
+        Setting("demand", POWER, default="required with damping or a tier that is a share of it"),
     ] = 0.0
     """The demand at the start."""
     response_mw: dict[str, float] = Field(default_factory=dict)  # by service

@@ -36,7 +36,8 @@ class Rule(Located):
 
     name: str
     terms: Annotated[
-        tuple[RuleTerm, ...], Setting("require", Form.REQUIREMENT, required="system.inertia >= 23 GWs")
+        tuple[RuleTerm, ...],
+        Setting("require", Form.REQUIREMENT, required="system.inertia >= 23 GWs"),
     ]
     """What must hold at every step. Write no `=` after `require`, except in a path."""
     unit: str = ""

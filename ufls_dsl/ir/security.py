@@ -98,9 +98,13 @@ class Contingency(Located):
         float | None, Setting("max_deviation", POSITIVE_HERTZ, default=_OF_SYSTEM)
     ] = None
     """The largest fall in frequency allowed after this loss. It does not move the relays."""
-    max_rise_hz: Annotated[float | None, Setting("max_rise", POSITIVE_HERTZ, default=_OF_SYSTEM)] = None
+    max_rise_hz: Annotated[
+        float | None, Setting("max_rise", POSITIVE_HERTZ, default=_OF_SYSTEM)
+    ] = None
     """The largest rise in frequency allowed after this loss."""
-    max_rocof_hz_per_s: Annotated[float | None, Setting("max_rocof", ROCOF, default=_OF_SYSTEM)] = None
+    max_rocof_hz_per_s: Annotated[float | None, Setting("max_rocof", ROCOF, default=_OF_SYSTEM)] = (
+        None
+    )
     """The largest rate of change of frequency allowed after this loss, credible or not."""
     settled_deviation_hz: Annotated[
         float | None, Setting("settled_deviation", POSITIVE_HERTZ, default=_OF_SYSTEM)

@@ -29,11 +29,16 @@ class System(Located):
     max_deviation_hz: Annotated[
         float | None,
         Setting(
-            "max_deviation", POSITIVE_HERTZ, default="required with a contingency", frequency_only=True
+            "max_deviation",
+            POSITIVE_HERTZ,
+            default="required with a contingency",
+            frequency_only=True,
         ),
     ] = None
     """The largest fall in frequency allowed. A UFLS tier with no `below` trips at this fall."""
-    max_rocof_hz_per_s: Annotated[float | None, Setting("max_rocof", ROCOF, frequency_only=True)] = None
+    max_rocof_hz_per_s: Annotated[
+        float | None, Setting("max_rocof", ROCOF, frequency_only=True)
+    ] = None
     """The largest rate of change of frequency (RoCoF) allowed."""
     rocof_window_s: Annotated[float, Setting("rocof_window", SECONDS, frequency_only=True)] = 0.0
     """The time over which RoCoF is averaged."""
@@ -63,7 +68,8 @@ class System(Located):
     """The largest deviation allowed, up or down, once `settle_time` has passed. Without it, the
     response must cover the whole loss."""
     settle_time_s: Annotated[
-        float | None, Setting("settle_time", Range("s", high=3600, strict=True), frequency_only=True)
+        float | None,
+        Setting("settle_time", Range("s", high=3600, strict=True), frequency_only=True),
     ] = None
     """How long after a loss `settled_deviation` starts to apply."""
 
@@ -174,7 +180,9 @@ class SolveSettings(Located):
     """The optimality gap. The search ends once no schedule can be cheaper by more than this."""
     rolling_gap: Annotated[float | None, Setting("rolling_gap", SHARE)] = None
     """The gap for each window of a simulation. It applies only if it is smaller than `gap`."""
-    time_limit_s: Annotated[float | None, Setting("time_limit", Range("s", high=1e9, strict=True))] = None
+    time_limit_s: Annotated[
+        float | None, Setting("time_limit", Range("s", high=1e9, strict=True))
+    ] = None
     """How long one solve may take. At the limit, it gives the best schedule found so far."""
     integer_window_h: Annotated[
         float | None, Setting("integer_window", Form.TIME_OR_ALL, default="`all`", stored_in="h")
@@ -185,7 +193,9 @@ class SolveSettings(Located):
         Literal["paper", "tight"], Setting("convexification", Form.CHOICE, frequency_only=True)
     ] = "tight"
     """Which form of the nadir constraint is used while a tier is armed."""
-    tolerance: Annotated[float, Setting("tolerance", Range("%", 0.01, 50), frequency_only=True)] = 0.01
+    tolerance: Annotated[float, Setting("tolerance", Range("%", 0.01, 50), frequency_only=True)] = (
+        0.01
+    )
     """How much of `max_deviation` may go unused where the nadir constraint is approximated, as it
     is in a direct solve and in a look-ahead. From 0.01 % to 50 %."""
 
@@ -193,7 +203,9 @@ class SolveSettings(Located):
 class SimulationSettings(Located):
     first_step: Annotated[
         int,
-        Setting("start", Form.START, default="the horizon's `start` plus `warm_up`", stored_in="steps"),
+        Setting(
+            "start", Form.START, default="the horizon's `start` plus `warm_up`", stored_in="steps"
+        ),
     ] = 0
     """The first step that counts in the totals."""
     steps: Annotated[

@@ -8,9 +8,9 @@ import numpy as np
 from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Horizon, Provision, Renewable, Series
 from ufls_dsl.ir.coverage import series_errors
+from ufls_dsl.ir.declarations import POWER
 from ufls_dsl.language.assembly.data import DataFiles, changed, leaves, runs, with_faults
 from ufls_dsl.language.readers import fits
-from ufls_dsl.ir.declarations import POWER
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import FileColumn, Formula
 

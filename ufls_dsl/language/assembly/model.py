@@ -33,7 +33,7 @@ from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.settings import Context, Settings
 
 # The kinds of plant that need more than `build_plant`: a conversion, or a check across settings.
-_BUILDERS: dict[str, Callable[[Settings, Figures], object]] = {
+_BUILDERS: dict[str, Callable[..., object]] = {
     "generator": build_generator,
     "storage": build_storage,
     "renewable": build_renewable,

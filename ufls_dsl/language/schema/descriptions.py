@@ -44,8 +44,8 @@ def _takes(declared: Declaration) -> str:
             return one_of(dict.fromkeys([declared.default, *get_args(declared.type)]))
         case Form.TRIPS:
             kinds = in_order(dict.fromkeys(TRIPPABLE), "generator interconnector")
-            return takes.value.format(plant=one_of(kinds).replace("`", ""))
-    return takes.value
+            return str(takes.value).format(plant=one_of(kinds).replace("`", ""))
+    return str(takes.value)
 
 
 def _default(declared: Declaration) -> str:

@@ -94,7 +94,7 @@ async def test_nothing_is_offered_in_a_comment_or_after_a_file(editor, text):
     [
         ("storage 𠮷 { initial_ch|arge =", "initial_charge", ["Takes: share", "Default: 50 %"]),
         ("system s { |frequency", "frequency", ["The nominal frequency", "Required"]),
-        ("study s { vary generator.火力.min_output| = [", "min_output", ["a unit that is online", "power"]),
+        ("study s { vary generator.火力.min_output| = [", "min_output", ["is online", "power"]),
         ("rule r { req|uire system", "require", ["every step"]),
         ("rule r { require system.iner|tia >=", "inertia", ["MWs", "before any loss"]),
         ("event e { start_fr|equency = 4", "start_frequency", ["Default: nominal"]),

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.ir.assets import Generator, Interconnector, Plant, Provider, Renewable, Storage
 from ufls_dsl.ir.series import most
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class Carried(NamedTuple):
 class PlantKind:
     name: str  # the word that opens its block
     collection: str  # its field of `Model`, and its key in the JSON
+    type: type[Plant]  # which declares its settings
     arrays: tuple[str, ...] = ()  # its fields of `Schedule`, each by [node, asset of this kind]
     quantities: Mapping[str, str] = field(default_factory=dict)  # for rules, each with its unit
     # The setting that bounds the power that it gives. With none, it has no power and cannot trip.
@@ -55,6 +57,7 @@ _KINDS = (
     PlantKind(
         "generator",
         "generators",
+        Generator,
         arrays=("online", "ordered", "started", "stopped", "output_mw", "reserve_mw"),
         quantities={"online": "", "output": "MW", "inertia": "MWs", "reserve": "MW"},
         output_limit="capacity",
@@ -64,6 +67,7 @@ _KINDS = (
     PlantKind(
         "storage",
         "storage",
+        Storage,
         arrays=("charge_mw", "discharge_mw", "energy_mwh", "spill_mw"),
         quantities={"output": "MW", "charge": "MW", "discharge": "MW", "energy": "MWh"},
         output_limit="power",
@@ -72,10 +76,11 @@ _KINDS = (
         synthetic_inertia_mws=lambda store: store.inertia_s * most(store.power_mw),
         carried=(Carried("energy_mwh", "initial_mwh", "charge", "MWh"),),
     ),
-    PlantKind("provider", "providers"),
+    PlantKind("provider", "providers", Provider),
     PlantKind(
         "renewable",
         "renewables",
+        Renewable,
         arrays=("renewable_mw",),
         quantities={"output": "MW", "curtailed": "MW"},
         output_limit="available",
@@ -85,6 +90,7 @@ _KINDS = (
     PlantKind(
         "interconnector",
         "interconnectors",
+        Interconnector,
         arrays=("import_mw", "export_mw"),
         quantities={"import": "MW", "export": "MW", "flow": "MW"},
         output_limit="import_limit",

@@ -102,7 +102,7 @@ def test_model_may_make_the_conversion_itself(demand, name, wrong, right, value)
         demand(f"time,{name}", wrong, minutes=30)
 
 
-@pytest.mark.parametrize("name", ["Load (kW) (d)", "Load kW (h)", "Load (kW) [%]"])
+@pytest.mark.parametrize("name", ["Load (kW) (d)", "Load kW (h)"])
 def test_a_second_bracket_does_not_hide_the_unit(demand, name):
     with pytest.raises(InputError, match="is in kW"):
         demand(f"time,{name}", "csv(unit = MW)")

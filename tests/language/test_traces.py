@@ -117,7 +117,7 @@ def test_the_unit_of_the_readings_is_a_check(measured):
     assert measured("t", "0|1|2", "", deviations, "df (mHz)").frequency_hz[0] == 50.05
     with pytest.raises(ufls_dsl.InputError, match="is in Hz, but this has `unit = mHz`"):
         measured("t", "0|1|2", "", deviations, "df (Hz)", (0, -0.5, -0.3))
-    trace = measured("t", "0|1|2", "", deviations, "f - 50 Hz", (0, -500, -300))
+    trace = measured("t", "0|1|2", "", deviations, "f-50 Hz", (0, -500, -300))
     assert trace.frequency_hz == pytest.approx([50, 49.5, 49.7]) and len(measured.warnings) == 1
 
 

@@ -218,9 +218,8 @@ def _of_column(records: Records, key: ColumnKey, place: Place) -> Derivation:
     _, marked, stated = records.figures(key)
     if marked == "%" or stated is None or (unit := known_unit(stated)) is None:
         return UNCHECKED
-    return Derivation(
-        (CellUse(place, (records.file, records.column(key)[0]), stated, unit, place),)
-    )
+    column = records.file, records.column(key)[0]
+    return Derivation((CellUse(place, column, stated, unit, place),))
 
 
 def _operand(value: Value) -> Operand:

@@ -92,14 +92,13 @@ def stated_unit(table: Table, column: int, of_file: bool = True) -> StatedUnit |
 
 
 def _in_brackets(heading: str) -> StatedUnit | None:
-    """The first unit in brackets, as in `Start (k€, cold)`. `Inertia (H)` names a symbol instead.
+    """The last unit in brackets, as in `Start (k€, cold)`. `Inertia (H)` names a symbol instead.
 
     A lone letter or `min` gives way to any other unit, as in `Hour(s)` or `Output kW (min)`.
     """
     heading = unicodedata.normalize("NFKC", heading)
-    parts = [
-        part.strip() for inside in _BRACKETS.findall(heading) for part in re.split("[,;] ", inside)
-    ]
+    brackets = reversed(_BRACKETS.findall(heading))
+    parts = [part.strip() for inside in brackets for part in re.split("[,;] ", inside)]
     found = {part: unit for part in parts if not _is_symbol(part) and (unit := _set_off(part))}
     clear = [unit for part, unit in found.items() if not _MAY_BE_NO_UNIT.fullmatch(part)]
     if clear or not found:

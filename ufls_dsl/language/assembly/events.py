@@ -6,13 +6,14 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.ir import Event, Measurement, Model
+from ufls_dsl.ir.declarations import POWER
 from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import OPERATORS
 from ufls_dsl.language.assembly.data import DataFiles, leaves
 from ufls_dsl.language.assembly.stated_units import columns_in, conflict, converts
 from ufls_dsl.language.assembly.timeline import in_utc
 from ufls_dsl.language.mistakes import Log
-from ufls_dsl.language.schema.fields import POWER
+from ufls_dsl.language.readers import Amount
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import FileColumn, Formula, Operation, Term, known_unit
 from ufls_dsl.series import Samples
@@ -55,7 +56,7 @@ def _build(settings: Settings, model: Model, files: DataFiles) -> Event:
     if "measured" in settings:
         measured = _measurement(settings, length, nominal, model.horizon.timezone, files)
     given = {"losses": losses, "length_s": length, "start_frequency_hz": start_frequency}
-    return Event(**settings.fields() | given, response_mw=response, measured=measured)
+    return Event(**settings.fields() | given | {"measured": measured}, response_mw=response)
 
 
 def _response_mw(settings: Settings) -> dict[str, float]:
@@ -65,7 +66,7 @@ def _response_mw(settings: Settings) -> dict[str, float]:
             if ("service", service) not in context.document.entries:
                 raise context.document.unknown("service", service, line.place)
             if (amount := context.value(line.amount)) is not None:
-                response[service] = POWER(amount, "up to")
+                response[service] = Amount.of(POWER)(amount, "up to")
     return response
 
 
@@ -93,14 +94,13 @@ def _measurement(
     rows = during[np.isfinite(hertz[during])]
     rows = rows[np.argsort(time[rows], kind="stable")]
     _check_unit(formula, samples, rows, nominal_hz, settings.context.log)
-    if len(rows) < 2 and samples.time_doubt:
-        raise formula.place.error(*samples.time_doubt)
     if len(rows) < 2:
-        raise formula.place.error(
+        message = (
             f"{cells.file} has no trace for the {length_s:g} s of this event: its rows run from "
-            f"{time.min():,.6g} s to {time.max():,.6g} s after the start",
-            "check `start`, the `column`, and the `timezone` of the file",
+            f"{time.min():,.6g} s to {time.max():,.6g} s after the start"
         )
+        hint = "check `start`, the `column`, and the `timezone` of the file"
+        raise formula.place.error(*samples.time_doubt or (message, hint))
     for bad, problem, hint in (
         (
             np.abs(hertz[rows] - nominal_hz) > _PLAUSIBLE * nominal_hz,

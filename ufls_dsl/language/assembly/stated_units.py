@@ -62,11 +62,13 @@ def warn_of_doubtful_units(formula: Formula, read: Mapping[FileColumn, Column], 
         name, span = column.source.column, term.place.span
         verdict, scale = _compare(term.unit, column, factors, formula.unit)
         if verdict == "doubtful" and column.unit:
-            log.warn(*conflict(term, name, column.unit), span)
+            message, hint = conflict(term, name, column.unit)
+            log.warn(message, f"if the heading means just that, {hint}", span)
         is_in_percent = column.is_shown_in_percent and (term.unit == _PERCENT or scale != 1)
         if is_in_percent and _undoes_percent(factors, formula.unit):
             message = f"the column `{name}` shows 0.35 as 35%, so `* 100` is taken to convert it"
-            log.warn(message, "it needs no conversion: take the 100 out, or write it last", span)
+            hint = "remove `* 100` and `unit = %`; if it is an amount, make it the last factor"
+            log.warn(message, hint, span)
         # The output of 1 kW of plant is a share, though its file says kW.
         stated = _unit_of(column) if column.unit and column.unit.basis != "loose" else None
         if formula.term is term and term.unit == units.RATIO and stated not in (None, _PERCENT):

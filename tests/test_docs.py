@@ -15,6 +15,23 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LANGUAGE = ROOT / "docs" / "language"
 FENCE = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
+# What a fragment in the language reference may rely on, unless it declares the block itself.
+SURROUNDINGS = {
+    "system": "grid { frequency = 50 Hz; max_deviation = 0.8 Hz }",
+    "demand": "{ power = 3 GW }",
+    "service primary": "{ delivery = 10 s }",
+    "generator gas": "{ units = 30; capacity = 200 MW; inertia = 5 s }",
+}
+
+
+def as_whole_model(fragment):
+    missing = [
+        f"{heading} {rest}\n"
+        for heading, rest in SURROUNDINGS.items()
+        if not re.search(rf"^{heading} ", fragment, re.MULTILINE)
+    ]
+    return "".join(missing) + fragment
+
 
 def name_of(page):
     return page.relative_to(ROOT).as_posix()
@@ -37,8 +54,10 @@ def test_examples_run(page, models, tmp_path, monkeypatch):
     shared = examples(LANGUAGE / "README.md") if page.parent == LANGUAGE else []
     for kind, tags, body in shared + examples(page):
         if title := re.search(r'title="(.+?)"', tags):
-            Path(title[1]).parent.mkdir(exist_ok=True)
+            Path(title[1]).parent.mkdir(parents=True, exist_ok=True)
             Path(title[1]).write_text(body, encoding="utf-8")
+        elif kind == "ufls" and page.parent == LANGUAGE:
+            parse_model(as_whole_model(body))
         elif kind == "ufls" and re.search(r"^system ", body, re.MULTILINE):
             parse_model(body)
         elif kind == "python":
@@ -54,6 +73,15 @@ def test_examples_run(page, models, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    listed = set()
+    for page in (index, LANGUAGE / "README.md"):
+        targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+        listed |= {page.parent / target for target in targets}
+    assert [name_of(page) for page in PAGES[1:] if page not in {index, *listed}] == []
 
 
 def anchors(page):

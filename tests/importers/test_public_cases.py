@@ -1,4 +1,4 @@
-"""The public benchmark cases, and the how-to in docs/import.md."""
+"""The public benchmark cases, and the how-to in docs/how-to/import-a-pglib-case.md."""
 
 import re
 import shlex
@@ -13,7 +13,7 @@ from ufls_dsl.cli import main
 from ufls_dsl.importers.pglib import import_pglib
 from ufls_dsl.results.folder.storing import open_folder
 
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "import.md"
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "how-to" / "import-a-pglib-case.md"
 
 
 @pytest.mark.slow
@@ -32,7 +32,7 @@ def test_how_to_secures_rts_gmlc(shared_data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("rts_gmlc_2020-07-06.json", "rts_gmlc_gen.csv"):
         shutil.copyfile(shared_data / "uc" / name, name)
-    how_to = PAGE.read_text(encoding="utf-8").split("\n### From RTS-GMLC")[1].split("\n### ")[0]
+    how_to = PAGE.read_text(encoding="utf-8")
     blocks = [code for _, code in re.findall(r"```(\w+).*?\n(.*?)```", how_to, re.S)]
     import_command, dynamics, model, solve_commands = blocks
 

@@ -12,7 +12,7 @@ from ufls_dsl.diagnostics import InputError
 
 def run(arguments: Namespace, output: Output) -> ExitCode:
     if sys.stdin is None or sys.stdin.isatty():
-        hint = "an editor starts it; docs/editors.md has the lines for VS Code and Neovim"
+        hint = "an editor starts it; see docs/how-to/set-up-an-editor.md"
         raise InputError.of("`ufls lsp` talks to an editor, not to a terminal", hint)
     from ufls_dsl.lsp.server import server
 

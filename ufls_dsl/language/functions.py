@@ -32,7 +32,7 @@ Arguments = list[tuple[syntax.Name | None, Value]]
 Apply = Callable[[str, Value, Value, Place], Value]
 
 FORECAST_OPTIONS: dict[str, Reader] = {
-    "order": readers.count(1, limits.FORECAST_ORDER),
+    "order": readers.Amount("", 1, limits.FORECAST_ORDER, whole=True),
     "mean": readers.Amount("", -50, 50),
     "coefficients": readers.list_of(readers.signed(""), limits.FORECAST_ORDER),
     "sigma": readers.Amount("", high=50),
@@ -150,5 +150,5 @@ def _plain(value: Value, what: str) -> Any:
         case Items():
             return tuple(_plain(item, what) for item in value.items)
         case Quantity():
-            return readers.count(1, 1_000_000)(value, what)
+            return readers.Amount("", 1, 1_000_000, whole=True)(value, what)
     return value

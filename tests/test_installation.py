@@ -50,7 +50,7 @@ async def hover(ufls, home, options):
     await client.initialize_session(types.InitializeParams(types.ClientCapabilities()))
     item = types.TextDocumentItem(model.as_uri(), "ufls", 1, model.read_text())
     client.text_document_did_open(types.DidOpenTextDocumentParams(item))
-    where = types.TextDocumentIdentifier(item.uri), types.Position(0, 12)
+    where = types.TextDocumentIdentifier(item.uri), types.Position(0, 2)
     found = await client.text_document_hover_async(types.HoverParams(*where))
     await client.shutdown_session()
     await client.stop()
@@ -79,4 +79,5 @@ def test_an_installed_copy_solves_the_example(tmp_path, source):
     (home / "new.ufls").write_text("system a{frequency=50Hz}")
     run(site / "bin" / "ufls", "fmt", "new.ufls", **options)
     assert (home / "new.ufls").read_text() == "system a { frequency = 50 Hz }\n"
-    assert "Nominal frequency" in asyncio.run(hover(site / "bin" / "ufls", home, options))
+    about_system = asyncio.run(hover(site / "bin" / "ufls", home, options))
+    assert "gives the nominal frequency" in about_system  # quoted from the manual that is shipped

@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 from ufls_dsl.language.functions import FUNCTIONS
-from ufls_dsl.language.schema import KINDS, UNCERTAIN
+from ufls_dsl.language.schema import KINDS, UNCERTAIN, block_path
 from ufls_dsl.language.schema.descriptions import describe
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -65,8 +65,7 @@ def _table(kind: str, old: str) -> str:
 
 def _scenario_row(kind: str) -> list[str]:
     first, *others = UNCERTAIN[kind]
-    block = kind if KINDS[kind].single else f"{kind}.NAME"
-    paths = ", ".join([f"`{block}.{first}`", *(f"`….{name}`" for name in others)])
+    paths = ", ".join([f"`{block_path(kind)}.{first}`", *(f"`….{name}`" for name in others)])
     return [paths, f"as in `{kind}`", "the model's own", "Its values in this scenario"]
 
 

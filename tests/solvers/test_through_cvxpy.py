@@ -14,7 +14,7 @@ from cvxpy.reductions.solvers.defines import MI_SOLVERS
 
 import ufls_dsl
 from ufls_dsl.compiler.lowering import Lowering
-from ufls_dsl.language.assembly.cautions import SOLVERS_WITHOUT_LIMITS
+from ufls_dsl.language.assembly.model_warnings import SOLVERS_WITHOUT_LIMITS
 from ufls_dsl.solvers.dialects import DIALECTS
 from ufls_dsl.solvers.program import Limits
 from ufls_dsl.solvers.through_cvxpy import solve_through_cvxpy

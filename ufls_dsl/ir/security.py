@@ -71,7 +71,7 @@ class Service(Located):
 
 
 class Contingency(Located):
-    """Either `trips`, with one unit or other plant lost per entry, or a fixed `loss_mw`.
+    """Either `trips`, with one unit or other plant lost for each entry, or a fixed `loss_mw`.
 
     The rate is per unit online when one unit trips, and per event otherwise.
     With no rate, the loss must never reach the relays.
@@ -84,8 +84,8 @@ class Contingency(Located):
     loss_mw: Annotated[Figure, Setting("loss", Form.LOSS, stored_in="MW", by_scenario=True)] = 0.0
     """A fixed loss of supply. A negative value is a loss of demand."""
     rate_per_h: Annotated[Figure | None, Setting("rate", Range("/yr"), stored_in="/h")] = None
-    """How often it happens. For the trip of a single unit, this is the rate for each unit online.
-    Without it, this loss must never reach the UFLS relays."""
+    """How often it happens. If `trips` names just one generator, this is the rate for each of its
+    units that is online. Without a rate, this loss must never reach the UFLS relays."""
     credible: Annotated[bool, Setting("credible", Form.SWITCH)] = True
     """`false` marks a rare, larger event, to which the system's `max_rocof` does not apply."""
     loses: Annotated[Literal["capacity", "output"], Setting("loses", Form.CHOICE)] = "capacity"

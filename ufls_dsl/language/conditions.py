@@ -59,7 +59,7 @@ def holds(value: Value, what: str) -> bool:
 def _either(operands: Sequence[syntax.Node], evaluate: Evaluate) -> Value:
     """The first that is neither `none` nor false.
 
-    A cell that says 0 or `no` may be a figure, a name or a switch, which only its use will tell.
+    A cell that says 0 or `no` may be a number, a name or a switch, which only its use will tell.
     So it stands, and carries what follows it for `readers.flag`.
     """
     for at, operand in enumerate(operands[:-1], 1):

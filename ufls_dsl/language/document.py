@@ -28,7 +28,9 @@ class Document:
     incomplete: bool = False  # a file could not be read, so anything may seem missing
     tables: Tables = field(default_factory=Tables)
     sources: tuple[DataSource, ...] = ()  # the tables that made blocks
-    shaped_by: frozenset[str] = frozenset()  # the `let` names that decide which blocks there are
+    structural_lets: frozenset[str] = (
+        frozenset()
+    )  # the `let` names that decide which blocks there are
 
     def copy(self) -> "Document":
         entries = {key: entry.copy() for key, entry in self.entries.items()}
@@ -62,7 +64,7 @@ class Document:
             hint = suggest(name, names) if names else "declare it first"
         return place.error(f"there is no `{kind}` named `{brief(name)}`", hint)
 
-    def absorb(
+    def add_statements(
         self,
         statements: Sequence[syntax.Node],
         log: Log,
@@ -82,7 +84,7 @@ class Document:
         unrolled = unroller.unroll(rest)
         self.incomplete |= unroller.failed
         self.sources += tuple(one for one in unroller.sources.values() if one not in self.sources)
-        self.shaped_by |= evaluator.names_read
+        self.structural_lets |= evaluator.names_read
         self._declare(unrolled, log, where)
         places = [entry.place for entry in self.entries.values()]
         places += [let.place for let in self.lets.values()]
@@ -149,7 +151,7 @@ class Document:
         entry.name = name or entry.name  # `update system NAME` renames the system
         seen: dict[object, Place] = {}
         for statement in block.body:
-            was_damaged, entry.damaged = entry.damaged, True
+            had_bad_line, entry.has_bad_line = entry.has_bad_line, True
             with log.attempt():
                 add_statement(entry, statement, seen)
-                entry.damaged = was_damaged
+                entry.has_bad_line = had_bad_line

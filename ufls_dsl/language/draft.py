@@ -1,4 +1,4 @@
-"""A model as it was written, from which a document is made for given values of its names."""
+"""A model's statements before `for` loops are unrolled, so a study can vary its `let` names."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class Draft:
     def document(self, log: Log, later: Lets) -> Document:
         """`later` has the values that a study will give to `let` names."""
         document = self.empty.copy()
-        document.absorb(self.statements, log, {**lets_set_by(self.overrides), **later})
+        document.add_statements(self.statements, log, {**lets_set_by(self.overrides), **later})
         for override in self.overrides:
             with log.attempt():
                 assign(document, override.path, override.value)

@@ -34,14 +34,20 @@ class Entry:
     paths: dict[tuple[str, ...], syntax.Setting] = field(default_factory=dict)  # of a scenario
     cases: dict[str, syntax.Block] = field(default_factory=dict)
     implied: bool = False  # a path made it; it was never declared
-    damaged: bool = False  # it had a line that could not be used, so a setting may seem missing
+    has_bad_line: bool = (
+        False  # it had a line that could not be used, so a setting may seem missing
+    )
 
     @property
     def title(self) -> str:
         return f"{self.kind} `{brief(self.name)}`" if self.name else f"`{self.kind}`"
 
     @property
-    def is_idle(self) -> bool:
+    def path(self) -> str:
+        return self.kind if KINDS[self.kind].single else f"{self.kind}.{self.name}"
+
+    @property
+    def is_empty_ufls(self) -> bool:
         """True of the block that `--set ufls.policy=never` makes in a model with no UFLS."""
         return self.kind == "ufls" and self.implied and not self.tiers
 

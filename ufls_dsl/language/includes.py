@@ -17,7 +17,7 @@ Read = Callable[[Path, int, Span | None], Source]  # as `read_source`; an editor
 def read_statements(
     source: Source, log: Log, read: Read = read_source
 ) -> tuple[Document, list[syntax.Node]]:
-    """An empty document, and the statements that it has yet to absorb."""
+    """An empty document, and the statements that are still to be added to it."""
     document = Document(Place(source, 0, 0))
     return document, _Includes(document, log, read).expand(source)
 

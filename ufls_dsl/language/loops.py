@@ -31,7 +31,7 @@ class Unroller:
                 made += self.unroll([statement.value], statement.row)
                 continue
             if not isinstance(statement, syntax.Loop | syntax.Block | syntax.Provides):
-                made.append(statement if row is None else _tied(statement, row))
+                made.append(statement if row is None else _in_row(statement, row))
                 continue
             with self._log.attempt():
                 made += self._unroll(statement, row)
@@ -46,17 +46,17 @@ class Unroller:
             case syntax.Block():
                 name = statement.name and self._name(statement.name, row)
                 if statement.kind.text == "case":  # its own `let` names are not known yet
-                    body: list[syntax.Node] = [_waiting(line, row) for line in statement.body]
+                    body: list[syntax.Node] = [_deferred(line, row) for line in statement.body]
                 else:
                     body = self.unroll(statement.body, row)
                 yield replace(statement, place=_marked(statement.place, row), name=name, body=body)
             case syntax.Provides():
-                offer = statement.offer if row is None else _tied_offer(statement.offer, row)
+                offer = statement.offer if row is None else _offer_in_row(statement.offer, row)
                 service = self._name(statement.service, row)
                 yield syntax.Provides(_marked(statement.place, row), service, offer)
 
     def _loop(self, loop: syntax.Loop, outer: Row | None) -> Iterator[syntax.Node]:
-        table = self._evaluator.evaluate(_tied_value(loop.table, outer))
+        table = self._evaluator.evaluate(_value_in_row(loop.table, outer))
         if not isinstance(table, TableFile):
             raise readers.mismatch(table, "for", "a table", 'write `for u in table("units.csv")`')
         name, lets = loop.name.text, _own_lets(loop)
@@ -79,14 +79,14 @@ class Unroller:
         if condition is None:
             return True
         with self._log.attempt():
-            return holds(self._evaluator.evaluate(_tied_value(condition, row)), "where")
+            return holds(self._evaluator.evaluate(_value_in_row(condition, row)), "where")
         self.failed = True
         return False
 
     def _name(self, name: syntax.Name, row: Row | None) -> syntax.Name:
         if not isinstance(name, syntax.ComputedName):
             return syntax.Name(_marked(name.place, row), name.text)
-        value = self._evaluator.evaluate(_tied_value(name.value, row), words=True)
+        value = self._evaluator.evaluate(_value_in_row(name.value, row), words=True)
         if not isinstance(value, Text):
             hint = "fill the cell, or leave the row out with `where`" if row else "put it in quotes"
             raise value.place.error(f"a name must be text, but this is {describe(value)}", hint)
@@ -119,39 +119,41 @@ def _own_lets(loop: syntax.Loop) -> dict[str, syntax.Node]:
     return lets
 
 
-def _waiting(line: syntax.Node, row: Row | None) -> syntax.Node:
+def _deferred(line: syntax.Node, row: Row | None) -> syntax.Node:
     """A line of a `case`. Its blocks and loops are unrolled when the case is built."""
     if row is None:
         return line
     return (
-        _tied_value(line, row) if isinstance(line, syntax.Loop | syntax.Block) else _tied(line, row)
+        _value_in_row(line, row)
+        if isinstance(line, syntax.Loop | syntax.Block)
+        else _in_row(line, row)
     )
 
 
-def _tied(statement: syntax.Node, row: Row) -> syntax.Node:
+def _in_row(statement: syntax.Node, row: Row) -> syntax.Node:
     """A line with each of its values tied to `row`."""
     place = row.mark(statement.place)
     match statement:
         case syntax.Setting(value=syntax.Offer() as offer):
-            return syntax.Setting(place, statement.path, _tied_offer(offer, row))
+            return syntax.Setting(place, statement.path, _offer_in_row(offer, row))
         case syntax.Setting():
-            return syntax.Setting(place, statement.path, _tied_value(statement.value, row))
+            return syntax.Setting(place, statement.path, _value_in_row(statement.value, row))
         case syntax.Let():
-            return replace(statement, place=place, value=_tied_value(statement.value, row))
+            return replace(statement, place=place, value=_value_in_row(statement.value, row))
     values = {
-        name: _tied_value(value, row)
+        name: _value_in_row(value, row)
         for name, value in syntax.parts(statement).items()
         if isinstance(value, syntax.Node)
     }
     return replace(statement, place=place, **values)
 
 
-def _tied_offer(offer: syntax.Offer, row: Row) -> syntax.Offer:
-    price = offer.price and _tied_value(offer.price, row)
-    return syntax.Offer(offer.place, _tied_value(offer.amount, row), price)
+def _offer_in_row(offer: syntax.Offer, row: Row) -> syntax.Offer:
+    price = offer.price and _value_in_row(offer.price, row)
+    return syntax.Offer(offer.place, _value_in_row(offer.amount, row), price)
 
 
-def _tied_value(value: syntax.Node, row: Row | None) -> syntax.Node:
+def _value_in_row(value: syntax.Node, row: Row | None) -> syntax.Node:
     return value if row is None else InRow(value.place, value, row)
 
 

@@ -14,7 +14,7 @@ class TooManyErrors(InputError):
 
 
 def already_reported() -> InputError:
-    """Abandons work that rests on something whose mistake is in the log."""
+    """An error with no message, to skip work that depends on a mistake already in the log."""
     return InputError(())
 
 

@@ -11,7 +11,8 @@ from ufls_dsl.language.document import Document
 from ufls_dsl.language.entries import Entry, Line, check_setting
 from ufls_dsl.language.mistakes import brief, one_of, suggest
 from ufls_dsl.language.parser import parse_value
-from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.schema import KINDS, block_path
+from ufls_dsl.language.schema.forms import TAKE_ANY_NAME
 from ufls_dsl.language.source import Place, Source
 from ufls_dsl.language.tree_builder import path_at
 
@@ -22,7 +23,12 @@ _PART = r"""(?:"[^"]*"|'[^']*'|[^."'=\s]+)"""
 _OVERRIDE = re.compile(rf"\s*({_PART}(?:\.{_PART})*)\s*=")
 # Values that a shell has stripped of their quotes, and that could mean nothing else.
 _PLAIN_TEXT = re.compile(r"\s*([\w/+.:-]+)\s*")
-_TEXT_SETTINGS = ("timezone", "trips", "solver", "baseline")
+_TEXT_SETTINGS = {
+    name
+    for kind in KINDS.values()
+    for name, field in kind.fields.items()
+    if field.declaration.setting.takes in TAKE_ANY_NAME
+}
 
 
 def parse_override(source: Source) -> syntax.Setting:
@@ -91,7 +97,7 @@ def assign(document: Document, path: Path, value: syntax.Node, absent: bool = Fa
     else:
         if rest:
             check_setting(entry.kind, rest[0])
-        form = f"{entry.kind}{'' if KINDS[entry.kind].single else '.NAME'}.SETTING"
+        form = f"{block_path(entry.kind)}.SETTING"
         entry.settings[_last(path, rest, form).text] = value
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language import syntax
 from ufls_dsl.language.document import Document
-from ufls_dsl.language.energy_slips import warn_of_energy_slips
+from ufls_dsl.language.energy_units import warn_of_energy_units
 from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.mistakes import Log, already_reported
@@ -36,7 +36,7 @@ class Context:
     def absent(self, kind: str) -> "Settings":
         """The settings of a block that the model does not have."""
         document = self.document
-        return Settings(Entry(kind, "", document.origin, damaged=document.excuses(kind)), self)
+        return Settings(Entry(kind, "", document.origin, has_bad_line=document.excuses(kind)), self)
 
     def value(self, node: syntax.Node | None, words: bool = False) -> Value | None:
         """None for a value that is not given, or that is `none`."""
@@ -46,7 +46,7 @@ class Context:
         return None if isinstance(value, Nothing) else value
 
     def peek(self, node: syntax.Node | None) -> Value | None:
-        """A value ahead of its use, which is when any mistake in it is reported."""
+        """Evaluate early and in silence. A mistake is reported later, when `value` is called."""
         with suppress(InputError):
             if node is not None:
                 value = self._peeked[id(node)] = self.evaluator.evaluate(node)
@@ -69,10 +69,10 @@ class Settings:
                 if (value := context.value(node, field.words)) is not None:
                     self._read[name] = field.read(value, name)
                     self.values[name] = value
-                    warn_of_energy_slips(name, value, context.log)
+                    warn_of_energy_units(name, value, context.log)
                 self._failed.remove(name)
         for name, field in self._fields.items():
-            if field.required and self.lacks(name) and not entry.is_idle:
+            if field.required and self.lacks(name) and not entry.is_empty_ufls:
                 self._failed.add(name)
                 context.log.add(self._missing(name, field.required))
 
@@ -85,19 +85,19 @@ class Settings:
         return self._read[name]
 
     def convert(self, name: str, change: Callable[[Any], Any]) -> None:
-        """Take what was read a stage further. A mistake leaves the setting in doubt."""
+        """Replace a value by `change(value)`. If that raises, the setting counts as failed."""
         self._failed.add(name)
         with self.context.log.attempt():
             self._read[name] = change(self._read.pop(name))
             self._failed.remove(name)
 
     def get(self, name: str, default: Any = None) -> Any:
-        """A setting or its default. Raises if a mistake has left its value in doubt."""
+        """A setting or its default. Raises if it may have been lost to a mistake."""
         return default if self.lacks(name) else self[name]
 
     def lacks(self, name: str) -> bool:
         """Whether the setting is surely absent, and not merely lost to a mistake."""
-        return name not in self._read and name not in self._failed and not self.entry.damaged
+        return name not in self._read and name not in self._failed and not self.entry.has_bad_line
 
     def place(self, name: str) -> Place:
         return self.values[name].place if name in self.values else self.entry.place
@@ -121,7 +121,7 @@ class Settings:
 
     def fields(self) -> dict[str, Any]:
         """The values as read, by their fields in the IR. Raises if any setting had a mistake."""
-        if self._failed or self.entry.damaged:
+        if self._failed or self.entry.has_bad_line:
             raise already_reported()
         declared = {name: self._fields[name].declaration for name in self._read}
         given = {one.attribute: self._read[name] for name, one in declared.items() if one.is_field}

@@ -1,4 +1,4 @@
-"""Hints about units. They mend a slip of the pen, and never change what a number means."""
+"""Hints about units. They correct a typing error, and never change what a number means."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -28,7 +28,7 @@ _SPELLED_OUT = {
     "GBP": "pound",
 }
 _LETTERS = {"m": "min", "y": "yr", "a": "yr"}
-_OTHER_UNITS = ("MHz", "G", "Ms")  # only letter case parts them from ours
+_OTHER_UNITS = ("MHz", "G", "Ms")  # real units that differ from ours only in letter case
 _SYMBOLS = {"£": "GBP", "€": "EUR", "₹": "INR", "$": "USD", "¥": "JPY"}
 _SHARED_SYMBOLS = {"$": r"..D|MXN|ARS|CLP|COP|BRL", "¥": "CNY"}
 _COMMENT_OR_TEXT = re.compile(r'#.*|"[^"\n]*"')

@@ -46,7 +46,7 @@ def analyse_from(root: Path, buffer: Buffer, inputs: Inputs) -> Analysis:
         diagnostics, document = check_source(inputs.read(root), inputs.read, tables, columns)
     except InputError as error:
         diagnostics = error.diagnostics
-    except Exception as error:  # no diagnostics at all would pass for a sound model
+    except Exception as error:  # no diagnostics at all would look like a valid model
         logging.getLogger(__name__).exception("checking %s", root)
         hint = "this is a fault in ufls; please report it with the file"
         diagnostics = (Diagnostic(message=f"the check failed: {error!r}", hint=hint),)

@@ -48,7 +48,7 @@ def as_problem(
 
 
 def _at_includes(analysis: Analysis) -> Iterator[Diagnostic]:
-    """An open file must not look sound when one that it includes is not."""
+    """An open file must show an error if a file that it includes has one."""
     behind: dict[Span, list[tuple[Span, str]]] = {}
     for one in analysis.diagnostics:
         if one.span and one.severity == "error" and (line := _include_of(one.span, analysis)):

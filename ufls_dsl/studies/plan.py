@@ -28,7 +28,7 @@ class Plan:
 
     def add(self, case: Case) -> CaseRuns:
         return CaseRuns(
-            secured=tuple(self._key(_essentials(model)) for model in case.periods),
+            secured=tuple(self._key(_without_unused_settings(model)) for model in case.periods),
             unconstrained=tuple(self._key(without_frequency_limits(m)) for m in case.periods),
         )
 
@@ -75,7 +75,7 @@ def steps_to_run(model: Model) -> int:
     return period.warm_up_steps + (model.horizon.steps if end is None else end - period.first_step)
 
 
-def _essentials(model: Model) -> Model:
+def _without_unused_settings(model: Model) -> Model:
     if not model.contingencies:
         return without_frequency_limits(model)
     if model.tiers:

@@ -1,4 +1,4 @@
-"""Generators, and the checks that tie their settings together."""
+"""Generators, and the checks across their settings."""
 
 import math
 from itertools import pairwise
@@ -8,8 +8,8 @@ import numpy as np
 from ufls_dsl.ir import CostPoint, Generator, Series, StartupCost
 from ufls_dsl.ir.series import least, most
 from ufls_dsl.language.arithmetic import as_formula
-from ufls_dsl.language.assembly.figures import ROUNDING, Figures
-from ufls_dsl.language.assembly.plant import build_provisions
+from ufls_dsl.language.assembly.provisions import build_provisions
+from ufls_dsl.language.assembly.series_settings import ROUNDING, SeriesResolver
 from ufls_dsl.language.readers import is_in, items_of
 from ufls_dsl.language.settings import Settings
 
@@ -17,9 +17,9 @@ _SLOPE_ROUNDING = 1e-6  # published curves are rounded, so equal slopes can seem
 _NO_TIMES = {"startup_time_h": 0.0, "min_up_h": 0.0, "min_down_h": 0.0}
 
 
-def build_generator(settings: Settings, figures: Figures) -> Generator:
-    provides = build_provisions(settings, figures)
-    check_generator(settings, figures)
+def build_generator(settings: Settings, resolver: SeriesResolver) -> Generator:
+    provides = build_provisions(settings, resolver)
+    check_generator(settings, resolver)
     fields = settings.fields()
     if _inertia_is_energy(settings):
         fields["inertia_energy_mws"] = fields.pop("inertia_s")
@@ -31,23 +31,23 @@ def build_generator(settings: Settings, figures: Figures) -> Generator:
     return Generator(provides=provides, **fields)
 
 
-def check_generator(settings: Settings, figures: Figures) -> None:
+def check_generator(settings: Settings, resolver: SeriesResolver) -> None:
     for check in (
         _check_size,
         _check_outputs,
-        _check_opening,
+        _check_initial_state,
         _check_cost_curve,
         _check_startup_costs,
     ):
         with settings.context.log.attempt():
-            check(settings, figures)
+            check(settings, resolver)
 
 
 def _inertia_is_energy(settings: Settings) -> bool:
     return is_in(settings.values.get("inertia"), "MWs")
 
 
-def _check_size(settings: Settings, figures: Figures) -> None:
+def _check_size(settings: Settings, resolver: SeriesResolver) -> None:
     if settings["capacity"] == 0 and not (settings.get("inertia") and _inertia_is_energy(settings)):
         raise settings.error(
             "capacity",
@@ -56,7 +56,7 @@ def _check_size(settings: Settings, figures: Figures) -> None:
         )
     if "available_units" in settings:
         units = settings.get("units", 1)
-        both = figures.side_by_side(settings["available_units"])
+        both = resolver.aligned(settings["available_units"])
         if units > 1 and _is_share(settings) and np.nanmax(both.values[0], initial=0) == 1:
             message = "`available_units` is a number of units, not a share of them"
             raise settings.error("available_units", message, f"for all of them, write `{units}`")
@@ -70,14 +70,16 @@ def _is_share(settings: Settings) -> bool:
     return bool(dict(as_formula(settings.values["available_units"]).unit.factors).get("%"))
 
 
-def _check_order(settings: Settings, figures: Figures, name: str, low: str, high: str) -> None:
+def _check_order(
+    settings: Settings, resolver: SeriesResolver, name: str, low: str, high: str
+) -> None:
     """Report `name`, which is one of `low` and `high`, if those two are out of order."""
     if low not in settings or high not in settings:
         return
     pair = settings[low], settings[high]
     if name == "initial_output":  # which belongs to no step
         pair = least(pair[0]), most(pair[1])
-    both = figures.side_by_side(*pair)
+    both = resolver.aligned(*pair)
     if found := both.first_where(both.values[0] > both.values[1] * (1 + ROUNDING)):
         (at, when), (other, side) = found, (high, "above") if name == low else (low, "below")
         mw = dict(zip((low, high), both.values[:, at].tolist(), strict=True))
@@ -88,13 +90,13 @@ def _check_order(settings: Settings, figures: Figures, name: str, low: str, high
         settings.context.log.add(settings.error(name, message, hint, other))
 
 
-def _check_outputs(settings: Settings, figures: Figures) -> None:
-    _check_order(settings, figures, "min_output", "min_output", "capacity")
+def _check_outputs(settings: Settings, resolver: SeriesResolver) -> None:
+    _check_order(settings, resolver, "min_output", "min_output", "capacity")
     for name in ("startup_limit", "shutdown_limit"):
-        _check_order(settings, figures, name, "min_output", name)
+        _check_order(settings, resolver, name, "min_output", name)
 
 
-def _check_opening(settings: Settings, figures: Figures) -> None:
+def _check_initial_state(settings: Settings, resolver: SeriesResolver) -> None:
     units, must_run = settings.get("units", 1), settings.get("must_run", False)
     online = settings.get("initial_online", units if must_run else None)
     if online is None:
@@ -109,14 +111,14 @@ def _check_opening(settings: Settings, figures: Figures) -> None:
         message = f"a `must_run` generator has all its {units:,} units online, not {online:,}"
         raise settings.error("initial_online", message, "leave `initial_online` out", "must_run")
     elif online > 0:
-        _check_order(settings, figures, "initial_output", "initial_output", "capacity")
-        _check_order(settings, figures, "initial_output", "min_output", "initial_output")
+        _check_order(settings, resolver, "initial_output", "initial_output", "capacity")
+        _check_order(settings, resolver, "initial_output", "min_output", "initial_output")
     elif settings.get("initial_output", 0) > 0:
         message = "`initial_output` is above zero, but no unit is online"
         raise settings.error("initial_output", message, "leave it out", "initial_online")
 
 
-def _check_cost_curve(settings: Settings, figures: Figures) -> None:
+def _check_cost_curve(settings: Settings, resolver: SeriesResolver) -> None:
     if "cost_curve" not in settings:
         return
     for name in ("no_load_cost", "marginal_cost"):
@@ -126,7 +128,7 @@ def _check_cost_curve(settings: Settings, figures: Figures) -> None:
             raise settings.error(name, message, hint, "cost_curve")
     outputs, costs = zip(*settings["cost_curve"], strict=True)
     places = [item.place for item in items_of(settings.values["cost_curve"])]
-    curve = figures.side_by_side(*costs)
+    curve = resolver.aligned(*costs)
     slope = np.full(curve.values.shape[1], -np.inf)
     for place, width, rise in zip(
         places[1:], np.diff(outputs), np.diff(curve.values, axis=0), strict=True
@@ -157,7 +159,7 @@ def _check_cost_curve(settings: Settings, figures: Figures) -> None:
             )
 
 
-def _check_startup_costs(settings: Settings, figures: Figures) -> None:
+def _check_startup_costs(settings: Settings, resolver: SeriesResolver) -> None:
     costs = settings.get("startup_cost", ())
     if len(costs) < 2:
         return
@@ -170,7 +172,7 @@ def _check_startup_costs(settings: Settings, figures: Figures) -> None:
         )
     items = items_of(settings.values["startup_cost"])
     for item, (before, entry) in zip(items[1:], pairwise(costs), strict=True):
-        warmer, colder = figures.side_by_side(before[1], entry[1]).values
+        warmer, colder = resolver.aligned(before[1], entry[1]).values
         if entry[0] <= before[0] or (colder < warmer).any():
             raise item.place.error(
                 "in `startup_cost` the times must rise, and the costs must not fall",

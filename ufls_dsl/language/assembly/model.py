@@ -8,37 +8,22 @@ from ufls_dsl.ir import Model, SecurityMargins, Series
 from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.ir.model import TRIPPABLE
 from ufls_dsl.language import syntax
-from ufls_dsl.language.assembly.cautions import warn_about
 from ufls_dsl.language.assembly.contingencies import build_contingencies
 from ufls_dsl.language.assembly.data import DataFiles
-from ufls_dsl.language.assembly.dynamics import dynamics_errors
 from ufls_dsl.language.assembly.events import build_events
-from ufls_dsl.language.assembly.figures import Figures, formulas_of
-from ufls_dsl.language.assembly.generators import build_generator
-from ufls_dsl.language.assembly.own_scenarios import build_own_scenarios, read_changes
+from ufls_dsl.language.assembly.frequency_checks import frequency_errors
+from ufls_dsl.language.assembly.model_warnings import warn_about
+from ufls_dsl.language.assembly.named_scenarios import build_named_scenarios, read_changes
 from ufls_dsl.language.assembly.planning import build_scenarios, build_solve, check_size
-from ufls_dsl.language.assembly.plant import (
-    build_interconnector,
-    build_plant,
-    build_renewable,
-    build_storage,
-)
+from ufls_dsl.language.assembly.plant import BUILDERS, build_plant
 from ufls_dsl.language.assembly.profiles import Profiles
-from ufls_dsl.language.assembly.rises import refuse_rises
 from ufls_dsl.language.assembly.rules import build_rule
 from ufls_dsl.language.assembly.security import build_system, build_ufls
+from ufls_dsl.language.assembly.series_settings import SeriesResolver, formulas_of
 from ufls_dsl.language.assembly.services import build_service, with_downward_halves
 from ufls_dsl.language.assembly.timeline import build_horizon, build_simulation
 from ufls_dsl.language.schema import KINDS
 from ufls_dsl.language.settings import Context, Settings
-
-# The kinds of plant that need more than `build_plant`: a conversion, or a check across settings.
-_BUILDERS: dict[str, Callable[..., object]] = {
-    "generator": build_generator,
-    "storage": build_storage,
-    "renewable": build_renewable,
-    "interconnector": build_interconnector,
-}
 
 
 def build_model(context: Context, files: DataFiles) -> Model:
@@ -71,19 +56,19 @@ def build_model(context: Context, files: DataFiles) -> Model:
     owners = [change.owner for own in changes.values() for change in own]
     formulas = [formula for block in stepped + owners for formula in formulas_of(block)]
     one("horizon", "horizon", lambda settings: build_horizon(settings, formulas, files))
-    figures = Figures(Profiles(files, parts["horizon"]) if "horizon" in parts else None)
+    resolver = SeriesResolver(Profiles(files, parts["horizon"]) if "horizon" in parts else None)
     for block in stepped:
-        figures.settle(block)
+        resolver.resolve_block(block)
 
     plant = {kind: {block.entry.name: block for block in of_kind(kind)} for kind in TRIPPABLE}
     one("system", "system", build_system)
     each("services", "service", lambda block: build_service(block, of_kind("system")[0]))
     for name, kind in PLANT_KINDS.items():
-        each(kind.collection, name, partial(_BUILDERS.get(name, build_plant), figures=figures))
-    each("rules", "rule", partial(build_rule, figures=figures))
+        each(kind.collection, name, partial(BUILDERS.get(name, build_plant), resolver=resolver))
+    each("rules", "rule", partial(build_rule, resolver=resolver))
     parts["contingencies"] = build_contingencies(of_kind("contingency"), plant, *of_kind("system"))
-    if any(not entry.is_idle for entry in document.of_kind("ufls")):
-        one("ufls", "ufls", lambda block: build_ufls(block, of_kind("system")[0], figures))
+    if any(not entry.is_empty_ufls for entry in document.of_kind("ufls")):
+        one("ufls", "ufls", lambda block: build_ufls(block, of_kind("system")[0], resolver))
     one("margins", "margins", lambda block: SecurityMargins(**block.fields()))
     one("scenarios", "scenarios", build_scenarios)
     one("solve", "solve", build_solve)
@@ -93,14 +78,14 @@ def build_model(context: Context, files: DataFiles) -> Model:
         one("demand_mw", "event", lambda first: Series.constant(first.get("demand", 0.0)))
     else:
         (demand,) = of_kind("demand")
-    if (profiles := figures.profiles) is not None:
+    if (profiles := resolver.profiles) is not None:
         if not only_events:
             one("demand_mw", "demand", lambda _: profiles.demand(demand))
         one("reserve_mw", "system", profiles.reserve)
         if changes and "scenarios" in parts:
             with log.attempt():
                 (spread,) = of_kind("scenarios")
-                named = build_own_scenarios(of_kind("scenario"), changes, spread, profiles)
+                named = build_named_scenarios(of_kind("scenario"), changes, spread, profiles)
                 parts["scenarios"] = parts["scenarios"].model_copy(update={"named": named})
         if profiles.horizon.start or not files.errors:  # an unread file may hold the calendar
             one("simulation", "simulation", lambda block: build_simulation(block, profiles.horizon))
@@ -110,8 +95,7 @@ def build_model(context: Context, files: DataFiles) -> Model:
     model = Model(currency=currency.text if currency else None, sources=document.sources, **parts)
     model = with_downward_halves(model)
     check_size(model)
-    refuse_rises(model, log)
-    log.extend(dynamics_errors(model))
+    log.extend(frequency_errors(model))
     model = model.model_copy(update={"events": build_events(events, model, files)})
     log.raise_errors()
     warn_about(model, log)

@@ -6,7 +6,7 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.coverage import coverage_errors, end_of_data
 from ufls_dsl.language import syntax
-from ufls_dsl.language.assembly.cautions import warn_of_filling
+from ufls_dsl.language.assembly.model_warnings import warn_of_filling
 from ufls_dsl.language.assembly.timeline import build_simulation
 from ufls_dsl.language.mistakes import Log, already_reported
 from ufls_dsl.language.settings import Context, Settings
@@ -43,7 +43,7 @@ def _period(model: Model, settings: Settings, study: Settings) -> Model:
     if steps is None:
         end = end_of_data(model, first)
         if end is None or len(study.get("periods", ())) > 1:
-            if study.entry.damaged:
+            if study.entry.has_bad_line:
                 raise already_reported()
             message = f"{study.entry.title} needs a `length`"
             raise study.entry.place.error(message, "add a line like `length = 30 d`")

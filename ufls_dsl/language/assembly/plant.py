@@ -1,57 +1,28 @@
-"""The plant other than generators, and the `provides` lines of all plant."""
+"""Builds each kind of plant from its settings."""
 
 import math
+from collections.abc import Callable
 
 from pydantic import BaseModel
 
-from ufls_dsl.ir import Provision, Renewable, Storage
+from ufls_dsl.ir import Renewable, Storage
 from ufls_dsl.ir.series import least, times
-from ufls_dsl.language.assembly.figures import Figures
+from ufls_dsl.language.assembly.generators import build_generator
+from ufls_dsl.language.assembly.provisions import build_provisions
+from ufls_dsl.language.assembly.series_settings import SeriesResolver
 from ufls_dsl.language.mistakes import already_reported
 from ufls_dsl.language.schema import KINDS
-from ufls_dsl.language.schema.forms import reader_of
 from ufls_dsl.language.settings import Settings
 
 
-def build_provisions(settings: Settings, figures: Figures) -> tuple[Provision, ...]:
-    """A line whose limit is `none` is left out."""
-    context, provisions = settings.context, []
-    for service, line in settings.entry.provides.items():
-        with context.log.attempt():
-            if line.amount is None:
-                raise line.place.error(
-                    f"{settings.entry.title} has a price for `{service}`, but no limit",
-                    f"set `provides.{service}` to a power as well",
-                )
-            path, price_per_mw_h = f"provides.{service}", 0.0
-            with context.log.attempt():
-                if (price := context.value(line.price)) is not None:
-                    read = reader_of(Provision, "price_per_mw_h")(price, "at")
-                    price_per_mw_h = figures.of(settings, read, f"{path}.price")
-            if (limit := context.value(line.amount)) is None:
-                continue
-            if ("service", service) not in context.document.entries:
-                context.log.add(context.document.unknown("service", service, line.place))
-            read = reader_of(Provision, "limit_mw")(limit, "up to")
-            provisions.append(
-                Provision(
-                    service=service,
-                    limit_mw=figures.of(settings, read, f"{path}.limit"),
-                    price_per_mw_h=price_per_mw_h,
-                    span=line.place.span,
-                )
-            )
-    return tuple(provisions)
-
-
-def build_plant(settings: Settings, figures: Figures) -> BaseModel:
+def build_plant(settings: Settings, resolver: SeriesResolver) -> BaseModel:
     """For any kind whose settings are stored as they are read."""
-    provides = build_provisions(settings, figures)
+    provides = build_provisions(settings, resolver)
     return KINDS[settings.entry.kind].type(provides=provides, **settings.fields())
 
 
-def build_storage(settings: Settings, figures: Figures) -> Storage:
-    provides = build_provisions(settings, figures)
+def build_storage(settings: Settings, resolver: SeriesResolver) -> Storage:
+    provides = build_provisions(settings, resolver)
     efficiencies = {}
     if "round_trip_efficiency" in settings:
         for name in ("charge_efficiency", "discharge_efficiency"):
@@ -67,13 +38,22 @@ def build_storage(settings: Settings, figures: Figures) -> Storage:
     return Storage(provides=provides, **settings.fields() | energies | efficiencies)
 
 
-def build_renewable(settings: Settings, figures: Figures) -> Renewable:
-    if figures.profiles is None:
+def build_renewable(settings: Settings, resolver: SeriesResolver) -> Renewable:
+    if resolver.profiles is None:
         raise already_reported()
-    return figures.profiles.renewable(settings, build_provisions(settings, figures))
+    return resolver.profiles.renewable(settings, build_provisions(settings, resolver))
 
 
-def build_interconnector(settings: Settings, figures: Figures) -> BaseModel:
+def build_interconnector(settings: Settings, resolver: SeriesResolver) -> BaseModel:
     with settings.context.log.attempt():
         settings.need_either("import_limit", "export_limit", "500 MW")
-    return build_plant(settings, figures)
+    return build_plant(settings, resolver)
+
+
+# The kinds that need more than `build_plant`: a conversion, or a check across settings.
+BUILDERS: dict[str, Callable[..., BaseModel]] = {
+    "generator": build_generator,
+    "storage": build_storage,
+    "renewable": build_renewable,
+    "interconnector": build_interconnector,
+}

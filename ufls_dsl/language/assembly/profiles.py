@@ -44,7 +44,7 @@ class Profiles:
         series = {"available_mw": available, "min_output_mw": least}
         return Renewable(provides=provides, **settings.fields() | series)
 
-    def alone(self, settings: Settings, name: str, prefix: str) -> Series:
+    def for_scenario(self, settings: Settings, name: str, prefix: str) -> Series:
         """One series of a block, as a scenario has it. `prefix` begins its path in messages."""
         if settings.entry.kind == "demand":
             series = self._demand(settings)
@@ -136,12 +136,10 @@ class Profiles:
         return bad
 
     def _covering(self, settings: Settings, name: str, series: Series, prefix: str = "") -> Series:
-        entry = settings.entry
-        owner = f"renewable.{entry.name}" if entry.kind == "renewable" else entry.kind
-        errors = series_errors(
-            f"{prefix}{owner}.{name}", series, self.horizon, 0, self.horizon.steps
+        path = f"{prefix}{settings.entry.path}.{name}"
+        settings.context.log.extend(
+            series_errors(path, series, self.horizon, 0, self.horizon.steps)
         )
-        settings.context.log.extend(errors)
         return series
 
     def at(self, series: Series, step: int) -> str:

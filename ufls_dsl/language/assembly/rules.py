@@ -3,21 +3,21 @@
 from ufls_dsl.ir import Figure, Rule, RuleTerm
 from ufls_dsl.ir.rules import RULE_UNITS
 from ufls_dsl.language import readers, units
-from ufls_dsl.language.assembly.figures import Figures
-from ufls_dsl.language.changing import Changing, Pending
+from ufls_dsl.language.assembly.series_settings import SeriesResolver
 from ufls_dsl.language.mistakes import one_of
+from ufls_dsl.language.series_readers import AmountOrSeries, PendingSeries
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.unit_hints import written_as
 from ufls_dsl.language.values import Formula, Linear, Part, Quantity, Requirement
 
 
-def build_rule(settings: Settings, figures: Figures) -> Rule:
+def build_rule(settings: Settings, resolver: SeriesResolver) -> Rule:
     requirement: Requirement = settings["require"]
     margin, terms, penalty = requirement.margin, [], None
     unit = _unit_of(margin)
     for part in margin.parts:
         with settings.context.log.attempt():
-            terms.append(_term(part, unit, settings, figures))
+            terms.append(_term(part, unit, settings, resolver))
     if "penalty" in settings:
         given, needed = settings["penalty"], RULE_UNITS[unit]
         if isinstance(given, Quantity | Formula) and not readers.fits(given.unit, needed):
@@ -26,8 +26,8 @@ def build_rule(settings: Settings, figures: Figures) -> Rule:
                 f"price each one that is short for an hour, in `{written_as(needed, given.unit)}`",
                 requirement.place,
             )
-        price = Changing(readers.positive(needed))(given, "penalty")
-        penalty = figures.of(settings, price, "penalty")
+        price = AmountOrSeries(readers.positive(needed))(given, "penalty")
+        penalty = resolver.resolve(settings, price, "penalty")
     fields = settings.fields() | {"terms": tuple(terms), "penalty_per_h": penalty}
     return Rule(unit=unit, equality=requirement.equality, **fields)
 
@@ -44,7 +44,7 @@ def _unit_of(margin: Linear) -> str:
     return fitting[0 if any(part.quantity.endswith("inertia") for part in margin.parts) else -1]
 
 
-def _term(part: Part, unit: str, settings: Settings, figures: Figures) -> RuleTerm:
+def _term(part: Part, unit: str, settings: Settings, resolver: SeriesResolver) -> RuleTerm:
     kind, document = part.quantity.partition(".")[0], settings.context.document
     if part.block is not None and (kind, part.block) not in document.entries:
         raise document.unknown(kind, part.block, part.place)
@@ -52,6 +52,6 @@ def _term(part: Part, unit: str, settings: Settings, figures: Figures) -> RuleTe
     if isinstance(part.factor, Quantity):
         factor = units.convert(part.factor.magnitude, part.factor.unit, units.unit_of(unit))
     else:
-        series = Pending(part.factor, Changing(readers.signed(unit)), "require")
-        factor = figures.of(settings, series, "require")
+        series = PendingSeries(part.factor, AmountOrSeries(readers.signed(unit)), "require")
+        factor = resolver.resolve(settings, series, "require")
     return RuleTerm(quantity=part.quantity, factor=factor, block=part.block)

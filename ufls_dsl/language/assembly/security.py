@@ -5,7 +5,7 @@ from typing import Any
 
 from ufls_dsl.ir import System, Tier, Ufls
 from ufls_dsl.language import limits, readers
-from ufls_dsl.language.assembly.figures import Figures
+from ufls_dsl.language.assembly.series_settings import SeriesResolver
 from ufls_dsl.language.entries import Line
 from ufls_dsl.language.schema.forms import reader_of
 from ufls_dsl.language.settings import Settings
@@ -48,7 +48,7 @@ def check_deviations(settings: Settings, system: Settings) -> None:
             raise settings.error(name, message, f"give {meaning}", "frequency")
 
 
-def build_ufls(settings: Settings, system: Settings, figures: Figures) -> Ufls:
+def build_ufls(settings: Settings, system: Settings, resolver: SeriesResolver) -> Ufls:
     context, lines = settings.context, settings.entry.tiers
     if len(lines) > limits.TIERS:
         message = f"`ufls` may have {limits.TIERS} tiers at most"
@@ -57,7 +57,7 @@ def build_ufls(settings: Settings, system: Settings, figures: Figures) -> Ufls:
     thresholds: list[tuple[float, Line]] = []
     for number, line in enumerate(lines, 1):
         with context.log.attempt():
-            if (tier := _build_tier(line, number, settings, figures)) is not None:
+            if (tier := _build_tier(line, number, settings, resolver)) is not None:
                 tiers.append(tier := _with_relay(tier, line, settings, system))
                 at_limit = system["frequency"] - system.get("max_deviation", system["frequency"])
                 thresholds.append((tier.below_hz or at_limit, line))
@@ -103,7 +103,9 @@ def _with_relay(tier: Tier, line: Line, settings: Settings, system: Settings) ->
     return tier.model_copy(update=relay)
 
 
-def _build_tier(line: Line, number: int, settings: Settings, figures: Figures) -> Tier | None:
+def _build_tier(
+    line: Line, number: int, settings: Settings, resolver: SeriesResolver
+) -> Tier | None:
     """None for a tier whose size is zero or `none`, so that a study can vary a tier away."""
     context = settings.context
     size, price = context.value(line.amount), context.value(line.price)
@@ -115,7 +117,9 @@ def _build_tier(line: Line, number: int, settings: Settings, figures: Figures) -
         return None
     cost = size_mw = share = 0.0
     with context.log.attempt():
-        cost = figures.of(settings, _read("price_per_mwh", price, "at"), f"tier.{number}.price")
+        cost = resolver.resolve(
+            settings, _read("price_per_mwh", price, "at"), f"tier.{number}.price"
+        )
     if readers.is_in(size, "%"):
         raise readers.wrong_unit(size, "tier", "% of demand", "a power or a share of demand")
     if readers.is_in(size, "% of demand"):

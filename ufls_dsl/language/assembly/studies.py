@@ -38,7 +38,7 @@ def build_study(
     overridden = dict(claimed)
 
     def model_with(lets: Lets, log: Log) -> Document:
-        is_same = base.document.shaped_by.isdisjoint(lets)
+        is_same = base.document.structural_lets.isdisjoint(lets)
         return _with_length(
             entry, base.document if is_same else draft.document(log, lets), overridden
         )

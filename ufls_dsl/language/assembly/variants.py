@@ -28,7 +28,7 @@ class Variant:
 
     def document_with(self, varied: Lets, log: Log) -> Document:
         """A copy, which is made anew if a varied `let` decides which blocks there are."""
-        if self.document.shaped_by.isdisjoint(varied):
+        if self.document.structural_lets.isdisjoint(varied):
             return self.document.copy()
         return _variant(self.name, self.lines, self.base, varied, log).document
 
@@ -48,8 +48,8 @@ def _variant(name: str, body: list[syntax.Node], base: Base, varied: Lets, log: 
     variant = Variant(name, base(lets, log), body, base)
     lines = [line for line in body if isinstance(line, syntax.Setting)]
     others = [line for line in body if not isinstance(line, syntax.Setting)]
-    absorbed = variant.document.absorb(others, log, lets, "in a `case`")
-    updates = [line for statement in absorbed for line in _as_paths(statement)]
+    added = variant.document.add_statements(others, log, lets, "in a `case`")
+    updates = [line for statement in added for line in _as_paths(statement)]
     for line in [*updates, *lines]:
         with log.attempt():
             for words in targets(line.path, line.value):

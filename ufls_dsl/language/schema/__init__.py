@@ -86,6 +86,11 @@ _KINDS = [
 KINDS = in_order(dict(_KINDS), _BLOCKS_FIRST)
 
 
+def block_path(word: str) -> str:
+    """How a path to a block of this kind begins, such as `generator.NAME`."""
+    return word if KINDS[word].single else f"{word}.NAME"
+
+
 def _uncertain(word: str) -> tuple[str, ...]:
     fields = in_order(KINDS[word].fields, _UNCERTAIN_FIRST.get(word, ""))
     return tuple(name for name, field in fields.items() if field.declaration.setting.by_scenario)

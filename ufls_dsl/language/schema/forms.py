@@ -19,9 +19,9 @@ from ufls_dsl.ir.declarations import (
 )
 from ufls_dsl.language import limits, readers
 from ufls_dsl.language.arithmetic import as_formula
-from ufls_dsl.language.changing import Changing, Pending
 from ufls_dsl.language.functions import FORECAST_OPTIONS
 from ufls_dsl.language.readers import Amount, Reader, list_of, positive
+from ufls_dsl.language.series_readers import AmountOrSeries, PendingSeries
 from ufls_dsl.language.values import (
     Each,
     Forecast,
@@ -36,13 +36,14 @@ from ufls_dsl.language.values import (
 
 _MOST_POINTS = 100
 # In these forms, bare names stand for themselves.
-TAKE_WORDS = {Form.CHOICE, Form.DIRECTION, Form.TIME_ZONE, Form.TRIPS, Form.SOLVER, Form.CASE}
+TAKE_ANY_NAME = {Form.TIME_ZONE, Form.TRIPS, Form.SOLVER, Form.CASE}
+TAKE_WORDS = {Form.CHOICE, Form.DIRECTION, *TAKE_ANY_NAME}
 
 
 def reader_for(declared: Declaration) -> Reader:
     takes = declared.setting.takes
     if isinstance(takes, Range):
-        return Changing(Amount.of(takes)) if declared.may_vary else Amount.of(takes)
+        return AmountOrSeries(Amount.of(takes)) if declared.may_vary else Amount.of(takes)
     return readers.choice(*get_args(declared.type)) if takes is Form.CHOICE else _READERS[takes]
 
 
@@ -69,7 +70,7 @@ def _timed_losses(value: Value, what: str) -> tuple[tuple[float, float], ...]:
     return list_of(loss, _MOST_POINTS)(value, what)
 
 
-def _startup_costs(value: Value, what: str) -> tuple[tuple[float, float | Pending], ...]:
+def _startup_costs(value: Value, what: str) -> tuple[tuple[float, float | PendingSeries], ...]:
     """Pairs of a time offline and a cost. A list of costs alone is a series."""
     items = readers.items_of(value)
     are_costs = items and all(readers.is_in(item, "money") for item in items)
@@ -100,10 +101,10 @@ def _forecast(value: Value, what: str) -> Autoregressive:
     return Autoregressive(**given, span=value.place.span, setting_spans=spans)
 
 
-def _loss(value: Value, what: str) -> float | Pending:
+def _loss(value: Value, what: str) -> float | PendingSeries:
     """Of supply, or of demand if it is negative."""
     if isinstance(value, Items | Formula):
-        return Changing(Amount.of(SIGNED_POWER))(value, what)
+        return AmountOrSeries(Amount.of(SIGNED_POWER))(value, what)
     is_demand = isinstance(value, Quantity) and value.magnitude < 0
     amount = Amount("MW", SIGNED_POWER.low, 0) if is_demand else Amount.of(POSITIVE_POWER)
     return amount(value, what)

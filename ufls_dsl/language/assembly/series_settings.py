@@ -15,9 +15,8 @@ from ufls_dsl.ir.coverage import series_errors
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.assembly.data import changed, overlap, with_faults
 from ufls_dsl.language.assembly.profiles import Profiles
-from ufls_dsl.language.changing import Pending, formulas_in
 from ufls_dsl.language.mistakes import already_reported
-from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.series_readers import PendingSeries, formulas_in
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.unit_hints import written_as
 from ufls_dsl.language.values import Formula, Items, Requirement
@@ -26,7 +25,7 @@ ROUNDING = 1e-9
 
 
 def formulas_of(block: Settings) -> Iterator[Formula]:
-    """Every series in a block, since they settle the horizon."""
+    """Every series in a block, since their lengths and dates decide the horizon."""
     for name in block.values:
         yield from formulas_in(block[name])
     for line in (*block.entry.provides.values(), *block.entry.tiers):
@@ -37,48 +36,47 @@ def formulas_of(block: Settings) -> Iterator[Formula]:
 
 
 @dataclass(frozen=True)
-class Figures:
+class SeriesResolver:
     profiles: Profiles | None  # None if a mistake has left the horizon in doubt
 
-    def settle(self, block: Settings, prefix: str = "", own: Collection[str] = ()) -> None:
-        """Give the block's settings their series. In messages, `prefix` begins its `own` paths."""
+    def resolve_block(self, block: Settings, prefix: str = "", own: Collection[str] = ()) -> None:
+        """Compute the block's series. Messages put `prefix` before the settings in `own`."""
         for name in block.values:
             if not isinstance(block[name], Formula | Requirement) and any(formulas_in(block[name])):
                 block.convert(
-                    name, partial(self.of, block, prefix=prefix * (name in own), path=name)
+                    name, partial(self.resolve, block, prefix=prefix * (name in own), path=name)
                 )
 
-    def of(self, block: Settings, read: Any, path: str, prefix: str = "") -> Any:
-        """What a reader gave, with each series computed. `path` leads on from the block."""
+    def resolve(self, block: Settings, read: Any, path: str, prefix: str = "") -> Any:
+        """What a reader gave, with each series computed. `path` is relative to the block."""
         if type(read) is tuple:
-            return tuple(self.of(block, part, path, prefix) for part in read)
-        if not isinstance(read, Pending):
+            return tuple(self.resolve(block, part, path, prefix) for part in read)
+        if not isinstance(read, PendingSeries):
             return read
         if self.profiles is None:
             raise already_reported()
-        series, entry, horizon = _checked(read, self.profiles), block.entry, self.profiles.horizon
-        owner = entry.kind if KINDS[entry.kind].single else f"{entry.kind}.{entry.name}"
+        series, horizon = _checked(read, self.profiles), self.profiles.horizon
         block.context.log.extend(
-            series_errors(f"{prefix}{owner}.{path}", series, horizon, 0, horizon.steps)
+            series_errors(f"{prefix}{block.entry.path}.{path}", series, horizon, 0, horizon.steps)
         )
         return series
 
-    def side_by_side(self, *figures: Figure) -> "Compared":
-        if not (series := [figure for figure in figures if isinstance(figure, Series)]):
-            return Compared(np.array(figures)[:, None], None, None)
+    def aligned(self, *settings: Figure) -> "Aligned":
+        if not (series := [one for one in settings if isinstance(one, Series)]):
+            return Aligned(np.array(settings)[:, None], None, None)
         first, count = overlap(*series)
         values = [
             one.at(first or 0, count) if isinstance(one, Series) else np.full(count, one)
-            for one in figures
+            for one in settings
         ]
-        return Compared(np.array(values), first, self.profiles)
+        return Aligned(np.array(values), first, self.profiles)
 
 
 @dataclass(frozen=True)
-class Compared:
-    """Figures at the steps that they all have."""
+class Aligned:
+    """Values and series, at the steps that they all have."""
 
-    values: Floats  # [figure, step]
+    values: Floats  # [setting, step]
     first: int | None
     profiles: Profiles | None
 
@@ -92,7 +90,7 @@ class Compared:
         return at, f" at {self.profiles.step_name(self.first + at)}"
 
 
-def _checked(pending: Pending, profiles: Profiles) -> Series:
+def _checked(pending: PendingSeries, profiles: Profiles) -> Series:
     """Where one number must be above zero, a series may still touch it."""
     amount, what = pending.reader.amount, pending.what
     series = profiles.files.compute(pending.formula, amount.unit, profiles.horizon)

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 from ufls_dsl.ir import Scenario, ScenarioSeries, Series
 from ufls_dsl.language import limits, syntax
-from ufls_dsl.language.assembly.figures import Figures
 from ufls_dsl.language.assembly.generators import check_generator
 from ufls_dsl.language.assembly.planning import SUM_TOLERANCE
 from ufls_dsl.language.assembly.profiles import Profiles
+from ufls_dsl.language.assembly.series_settings import SeriesResolver
 from ufls_dsl.language.entries import Entry
 from ufls_dsl.language.mistakes import already_reported, brief, one_of
-from ufls_dsl.language.schema import KINDS, UNCERTAIN
+from ufls_dsl.language.schema import KINDS, UNCERTAIN, block_path
 from ufls_dsl.language.settings import Context, Settings
 from ufls_dsl.language.values import Formula
 
-_NEEDS_THE_MODELS_OWN = ("charge_power", "loss")  # their absence means something else than zero
+_MUST_BE_IN_MODEL = ("charge_power", "loss")  # their absence means something other than zero
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def _owner(line: syntax.Setting, context: Context) -> Entry:
     kind, *middle, setting = (part.text for part in line.path)
     if setting not in UNCERTAIN.get(kind, ()) or len(middle) != (not KINDS[kind].single):
         forms = [
-            f"{known}{'' if KINDS[known].single else '.NAME'}.{name}"
+            f"{block_path(known)}.{name}"
             for known, names in UNCERTAIN.items()
             for name in (names if known == kind else () if kind in UNCERTAIN else names[:1])
         ]
@@ -60,20 +60,20 @@ def _owner(line: syntax.Setting, context: Context) -> Entry:
     if key not in context.document.entries:
         raise context.document.unknown(*key, line.place) if middle else already_reported()
     entry = context.document.entries[key]
-    if setting in _NEEDS_THE_MODELS_OWN and context.value(entry.settings.get(setting)) is None:
+    if setting in _MUST_BE_IN_MODEL and context.value(entry.settings.get(setting)) is None:
         message = f"{entry.title} has no `{setting}` for a scenario to change"
         raise line.place.error(message, "give it one, which holds at the first step", entry.place)
     return entry
 
 
 def _series_of(change: Change, profiles: Profiles, prefix: str) -> Iterator[ScenarioSeries]:
-    owner, figures = change.owner, Figures(profiles)
-    figures.settle(owner, prefix, change.settings.values())
+    owner, resolver = change.owner, SeriesResolver(profiles)
+    resolver.resolve_block(owner, prefix, change.settings.values())
     if owner.entry.kind == "generator":
-        check_generator(owner, figures)
+        check_generator(owner, resolver)
     for path, name in change.settings.items():
         if isinstance(owner[name], Formula):
-            series = profiles.alone(owner, name, prefix)
+            series = profiles.for_scenario(owner, name, prefix)
         else:
             series = (
                 owner[name] if isinstance(owner[name], Series) else Series.constant(owner[name])
@@ -81,7 +81,7 @@ def _series_of(change: Change, profiles: Profiles, prefix: str) -> Iterator[Scen
         yield ScenarioSeries(name=path, series=series)
 
 
-def build_own_scenarios(
+def build_named_scenarios(
     blocks: list[Settings], changes: dict[str, list[Change]], spread: Settings, profiles: Profiles
 ) -> tuple[Scenario, ...]:
     """`spread` is the `scenarios` block."""

@@ -1,4 +1,4 @@
-"""GWh for GWs, or the reverse. Both are energies, so no check of dimensions can see it."""
+"""Warns of GWh written for GWs, or the reverse. Both are energies, so their dimensions agree."""
 
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.units import Unit
@@ -8,7 +8,7 @@ _HOURS, _SECONDS = ("kWh", "MWh", "GWh", "TWh"), ("MWs", "GWs", "MVAs", "GVAs")
 _UNLIKELY = {"inertia": (_HOURS, "GWs"), "energy": (_SECONDS, "GWh")}
 
 
-def warn_of_energy_slips(setting: str, value: Value, log: Log) -> None:
+def warn_of_energy_units(setting: str, value: Value, log: Log) -> None:
     if isinstance(value, Quantity) and setting in _UNLIKELY:
         _check(setting, value, value.unit, log)
     elif isinstance(value, Requirement):

@@ -8,30 +8,30 @@ from ufls_dsl.language.values import Formula, Items, Requirement, Value
 
 
 @dataclass(frozen=True)
-class Changing:
+class AmountOrSeries:
     """One number as `amount` takes it, or a series of them."""
 
     amount: readers.Amount
 
-    def __call__(self, value: Value, what: str) -> "float | Pending":
+    def __call__(self, value: Value, what: str) -> "float | PendingSeries":
         if isinstance(value, Items | Formula):
-            return Pending(readers.series(self.amount.unit)(value, what), self, what)
+            return PendingSeries(readers.series(self.amount.unit)(value, what), self, what)
         return float(self.amount(value, what))
 
 
 @dataclass(frozen=True)
-class Pending:
+class PendingSeries:
     """A series that waits for the model's steps to be known."""
 
     formula: Formula
-    reader: Changing
+    reader: AmountOrSeries
     what: str
 
 
 def formulas_in(read: object) -> Iterator[Formula]:
     """The series in what a reader gave."""
-    if isinstance(read, Formula | Pending):
-        yield read.formula if isinstance(read, Pending) else read
+    if isinstance(read, Formula | PendingSeries):
+        yield read.formula if isinstance(read, PendingSeries) else read
     elif isinstance(read, Requirement):
         yield from formulas_in(tuple(part.factor for part in read.margin.parts))
     elif type(read) is tuple:

@@ -104,7 +104,7 @@ def _in_brackets(heading: str) -> StatedUnit | None:
     if clear or not found:
         return next(iter(clear), None)
     before = _ending_of(_BRACKETS.sub("", heading))
-    return before._replace(basis="name") if before else next(iter(found.values()))
+    return before._replace(basis="name") if before else found[min(found, key=len)]
 
 
 def _is_symbol(text: str) -> bool:

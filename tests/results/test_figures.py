@@ -5,6 +5,7 @@ import pytest
 
 from ufls_dsl import ir
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.breakdowns import contingency_totals, scenario_totals, tier_totals
 from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.margins import worst_margins
@@ -32,7 +33,7 @@ def test_a_loss_that_may_not_reach_the_relays_sheds_nothing(model, chunk):
 
 
 def test_what_is_held_before_the_loss(model, result):
-    assert figures.inertia_mws(model, result.schedule)[0] == 4 * 100 + 150
+    assert AssetTable(model, result.schedule).inertia_mws[0].sum() == 4 * 100 + 150
     assert figures.service_response_mw(model, result.schedule)[0].tolist() == [15, 8]
 
 

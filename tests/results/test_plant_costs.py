@@ -3,7 +3,7 @@
 import pytest
 
 import ufls_dsl
-from ufls_dsl.results.figures.plant_costs import plant_costs
+from ufls_dsl.results.figures.asset_table import AssetTable
 
 MODEL = """
 system s { frequency = 50 Hz; max_deviation = 1 Hz }
@@ -28,8 +28,8 @@ contingency c { loss = 5 MW }
 def test_plant_costs_add_up_at_each_step(command):
     outcome = command(ufls_dsl.loads(MODEL))
     schedule = outcome.schedule if command is ufls_dsl.solve else outcome.steps.schedule
-    costs = plant_costs(outcome.model, schedule)
-    assert outcome.secure and all(cost.sum() > 0 for cost in costs.values())
+    table = AssetTable(outcome.model, schedule)
+    costs = sum(table.costs().values())
+    assert outcome.secure and all(costs[:, own].sum() > 0 for own in table.assets.of_kind.values())
     assert {10, 70} <= set(schedule.cost[:, schedule.cost_parts.index("startup")].round(3))
-    total = sum(cost.sum(axis=1) for cost in costs.values())
-    assert total == pytest.approx(schedule.cost.sum(axis=1), rel=1e-6)
+    assert costs.sum(axis=1) == pytest.approx(schedule.cost.sum(axis=1), rel=1e-6)

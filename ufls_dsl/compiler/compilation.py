@@ -9,8 +9,6 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.assembly import Ramps, assemble
 from ufls_dsl.compiler.formulation import Form, Formulation
-from ufls_dsl.compiler.plant.commitment import counts_starts
-from ufls_dsl.compiler.plant.interconnectors import gains_both_ways
 from ufls_dsl.compiler.plant.like_units import add_like_units
 from ufls_dsl.compiler.security.losses import Losses
 from ufls_dsl.compiler.security.nadir import add_nadir
@@ -38,20 +36,15 @@ class Core:
     def __init__(self, model: Model, window: Window, form: Form) -> None:
         self.model, self.window, self.form = model, window, form
         self.formulation = f = Formulation(model, window, form)
-        self.decisions, self.security = assemble(f)
+        fleet, self.decisions, self.security = assemble(f)
         self.expected_cost = window.tree.probability @ sum(f.costs.values())
-        self._uncounted = [not counts_starts(g, model.horizon) for g in model.generators]
-        self._netted = ~gains_both_ways(model)
+        self._plant = list(fleet.plant.values())
 
     @property
     def costs_follow_from_decisions(self) -> bool:
         """If not, an answer that is merely within the gap may be charged more than it costs."""
-        loose = any(link.losses for link in self.model.interconnectors)
-        loose |= any(rule.penalty_per_h is not None for rule in self.model.rules)
-        return not loose and not any(
-            len(generator.cost_curve) > 2 or len(generator.startup_costs) > 1
-            for generator in self.model.generators
-        )
+        has_penalties = any(rule.penalty_per_h is not None for rule in self.model.rules)
+        return not has_penalties and all(plant.cost_is_exact for plant in self._plant)
 
     def schedule(self, window: Window, decisions: dict[str, Floats]) -> Schedule:
         """The schedule for the values of `self.decisions`, before `mark_binding`."""
@@ -62,14 +55,9 @@ class Core:
             nearest = np.round(counts) + 0.0
             values[name][tree.whole_units] = np.where(abs(counts - nearest) < 1e-4, nearest, counts)
 
-        online, uncounted = values["online"], self._uncounted
-        change = np.nan_to_num(online - np.vstack([online, window.opening.online])[tree.parent])
-        for name, sign in (("ordered", 1), ("started", 1), ("stopped", -1)):
-            values[name] = np.where(uncounted, np.maximum(sign * change, 0) + 0.0, values[name])
-        both_ways = np.minimum(values["import_mw"], values["export_mw"]) * self._netted
-        values["import_mw"], values["export_mw"] = (
-            values[name] - both_ways for name in ("import_mw", "export_mw")
-        )
+        for plant in self._plant:
+            if plant.tidy:
+                plant.tidy(window, values)
         unmarked = np.zeros(values["may_shed"].shape, dtype=bool)
         return Schedule(
             window=window,
@@ -123,7 +111,7 @@ class Compilation:
                 shape = closed if nodes is whole else shape
             self.shapes.append(shape)
         if is_open:
-            self.open_nadirs = add_open_nadirs(f, losses, shedding, [*range(len(losses.ranges))])
+            self.open_nadirs = add_open_nadirs(f, losses, shedding)
 
     def _add_planes(self, quantities: "Quantities") -> None:
         from ufls_dsl.compiler.dynamics.look_ahead import add_sampled_planes

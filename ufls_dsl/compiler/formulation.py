@@ -64,7 +64,7 @@ class Slack:
 class Formulation:
     def __init__(self, model: Model, window: Window, form: Form) -> None:
         self.model, self.window, self.form = model, window, form
-        self.tree = window.tree
+        self.tree, self.assets = window.tree, model.assets
         self.base_mw = _base_power_mw(model)
         self.variables: list[cp.Variable] = []
         self.marks: dict[int, Mark] = {}  # by variable's id

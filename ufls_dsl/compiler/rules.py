@@ -1,6 +1,5 @@
 """The model's own rules: a row each, and a price on the shortfall of a soft one."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -8,14 +7,13 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, as_column, membership, row_sums, scaled, side_by_side
+from ufls_dsl.compiler.plant.fleet import Fleet
 from ufls_dsl.compiler.slack_weights import RULE
 from ufls_dsl.ir.rules import CONSTANT
-from ufls_dsl.results.data.schedule import SCHEDULED
 from ufls_dsl.scenarios.window import Window
 
 
-def add_rules(f: Formulation, decisions: Mapping[str, Affine]) -> None:
-    """`decisions` are named and scaled as in `Schedule`."""
+def add_rules(f: Formulation, fleet: Fleet, response: Affine) -> None:
     rules = f.model.rules
     if not rules:
         return
@@ -29,12 +27,12 @@ def add_rules(f: Formulation, decisions: Mapping[str, Affine]) -> None:
     ]
     size = np.array([1.0 if rule.unit else f.base_mw for rule in rules])  # a count stays a count
     allowed = scaled(short + side_by_side(slacks, f.tree.size), size)
-    margin = scaled(_margins(f, decisions) / f.base_mw + f.probe("rule", len(rules)), size)
+    margin = scaled(_margins(f, fleet, response) / f.base_mw + f.probe("rule", len(rules)), size)
     f.at_most("rule", -margin, allowed)
     f.at_most("rule", margin, allowed, [rule.equality for rule in rules])
 
 
-def _margins(f: Formulation, decisions: Mapping[str, Affine]) -> Affine:
+def _margins(f: Formulation, fleet: Fleet, response: Affine) -> Affine:
     """[node, rule], in each rule's own unit."""
     model, factor, count = f.model, f.varying("term.factor"), len(f.model.rules)
     terms = [
@@ -43,7 +41,8 @@ def _margins(f: Formulation, decisions: Mapping[str, Affine]) -> Affine:
         for term in rule.terms
     ]
     values = {
-        name: _quantity(f, decisions, name) for name in dict.fromkeys(t.quantity for _, t in terms)
+        name: _quantity(f, fleet, response, name)
+        for name in dict.fromkeys(t.quantity for _, t in terms)
     }
     weights = {name: np.zeros((each.shape[1], count)) for name, each in values.items()}
 
@@ -61,26 +60,15 @@ def _margins(f: Formulation, decisions: Mapping[str, Affine]) -> Affine:
     return sum((values[name] @ by for name, by in weights.items() if by.any()), margins)
 
 
-def _quantity(f: Formulation, decisions: Mapping[str, Affine], name: str) -> Affine:
+def _quantity(f: Formulation, fleet: Fleet, response: Affine, name: str) -> Affine:
     """[node, block]. Free supplies count too, so that a rule shows in their prices."""
     model = f.model
-    inertia = np.array([generator.inertia_mws for generator in model.generators])
     match name:
         case "system.inertia":
-            fixed = sum(provider.inertia_mws for provider in model.providers)
-            return as_column(decisions["online"] @ inertia + f.probe("inertia") * f.base_mw + fixed)
+            return as_column(fleet.total("inertia") + f.probe("inertia")) * f.base_mw
         case "system.demand":
             return f.data(lambda window: window.demand_mw[:, None])
-        case "generator.inertia":
-            return decisions["online"] @ np.diag(inertia)
-        case "storage.output":
-            return decisions["discharge_mw"] - decisions["charge_mw"]
-        case "renewable.curtailed":
-            return f.data(lambda window: window.available_mw) - decisions["renewable_mw"]
-        case "interconnector.flow":
-            return decisions["import_mw"] - decisions["export_mw"]
         case "service.response":
             service_of = membership([offer.service for offer in model.offers], len(model.services))
-            extra = f.probe("response", len(model.services)) * f.base_mw
-            return decisions["response_mw"] @ service_of + extra
-    return np.ones((f.tree.size, 1)) if name == CONSTANT else decisions[SCHEDULED[name]]
+            return (response @ service_of + f.probe("response", len(model.services))) * f.base_mw
+    return np.ones((f.tree.size, 1)) if name == CONSTANT else fleet.quantity(*name.split("."))

@@ -5,6 +5,7 @@ equations are written twice: in `compiler/plant/`, and in `results/figures/opera
 `verifier/`. docs/architecture.md walks through adding a kind.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
+from ufls_dsl.ir.security import Contingency
 from ufls_dsl.ir.series import most
 
 if TYPE_CHECKING:
@@ -95,6 +97,7 @@ _KINDS = (
     ),
 )
 PLANT_KINDS = {kind.name: kind for kind in _KINDS}
+CARRIED = [(kind, figure) for kind in _KINDS for figure in kind.carried]
 
 
 class Asset(NamedTuple):
@@ -121,6 +124,7 @@ class Assets:
     buses = 1
 
     def __init__(self, model: "Model") -> None:
+        self._tripped = model.tripped
         self._rows: list[Asset] = []
         self.of_kind: dict[str, slice] = {}
         for kind in _KINDS:
@@ -137,8 +141,9 @@ class Assets:
     def __getitem__(self, position: int) -> Asset:
         return self._rows[position]
 
-    def position(self, kind: str, at: int) -> int:
-        return int(self.of_kind[kind].start) + at
+    def tripped(self, contingency: Contingency) -> Counter[int]:
+        """How many units trip, by the position of their asset."""
+        return Counter(self.of_kind[kind].start + at for kind, at in self._tripped(contingency))
 
     @cached_property
     def names(self) -> list[str]:

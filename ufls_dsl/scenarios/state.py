@@ -6,6 +6,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Generator, Model
+from ufls_dsl.ir.kinds import CARRIED
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,10 @@ def initial_state(model: Model) -> State:
                 # Only whole steps count as served, and the state has lasted at least one.
                 age = max(int(hours / horizon.step_h + 1e-9), 1)
                 history[age - 1 : age, index] = units
+    carried = {
+        figure.name: np.array([getattr(b, figure.initial) for b in model.owners[kind.name]], float)
+        for kind, figure in CARRIED
+    }
     return State(
         online=online,
         output_mw=np.where(online == 0, 0.0, online * per_unit),
@@ -47,8 +52,7 @@ def initial_state(model: Model) -> State:
         started=started,
         stopped=stopped,
         under_way=np.zeros((lead + 1, len(generators))),
-        energy_mwh=np.array([store.initial_mwh for store in model.storage], float),
-        flow_mw=np.array([link.initial_flow_mw for link in model.interconnectors], float),
+        **carried,
     )
 
 

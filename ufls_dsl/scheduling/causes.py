@@ -6,9 +6,9 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
-from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.figures.node_figures import storage_output_mw, values_of
+from ufls_dsl.results.figures.asset_table import AssetTable
+from ufls_dsl.results.figures.node_figures import values_of
 
 _MOST_NAMED = 3
 _NOISE = 1e-5  # of peak demand
@@ -27,9 +27,12 @@ class Cause(NamedTuple):
     clause: str = ""
 
 
-def cause_of(model: Model, schedule: Schedule, limit: str, subject: str, node: int) -> Cause:
+def cause_of(table: AssetTable, limit: str, subject: str, node: int) -> Cause:
     """`limit` and `subject` are those of a `Shortfall`."""
+    model, schedule = table.model, table.schedule
     noise = _NOISE * float(np.abs(schedule.window.demand_mw).max())
+    names = table.assets.names
+    supply = _named(names, table.power_mw[node])
 
     def sources(what: str, amounts: list[tuple[str, float]], unit: str = "MW") -> Cause:
         ranked = sorted((pair for pair in amounts if pair[1] > noise), key=lambda pair: -pair[1])
@@ -40,7 +43,7 @@ def cause_of(model: Model, schedule: Schedule, limit: str, subject: str, node: i
 
     if limit in _OF_INERTIA or limit in _OF_RESPONSE:
         if limit in _OF_INERTIA:
-            holders = sources("inertia", _inertia_mws(model, schedule, node), "MWs")
+            holders = sources("inertia", _named(names, table.inertia_mws[node]), "MWs")
         else:
             what = "downward response" if limit == "overshoot" else "response"
             holders = sources(what, _response_mw(model, schedule, node, _OF_RESPONSE[limit]))
@@ -54,12 +57,14 @@ def cause_of(model: Model, schedule: Schedule, limit: str, subject: str, node: i
     match limit:
         case "balance":
             held_back = _held_back(model, schedule, node, noise)
-            return held_back or sources("supply", _supply_mw(model, schedule, node))
+            return held_back or sources("supply", supply)
         case "surplus" | "ufls":
-            return sources("supply", _supply_mw(model, schedule, node))
+            return sources("supply", supply)
         case "reserve":
-            held = sources("reserve", _named(_names(model, "generator"), schedule.reserve_mw[node]))
-            return held if held.plant else sources("supply", _supply_mw(model, schedule, node))
+            held = sources(
+                "reserve", _named([g.name for g in model.generators], schedule.reserve_mw[node])
+            )
+            return held if held.plant else sources("supply", supply)
         case "rule":
             return _counted_by_rule(model, subject)
     return Cause((subject,))  # its message names the generator or the store
@@ -88,28 +93,14 @@ def _counted_by_rule(model: Model, name: str) -> Cause:
     for term in next(rule.terms for rule in model.rules if rule.name == name):
         kind, chosen = term.quantity.partition(".")[0], model.blocks_of(term)
         if term.quantity == "system.inertia":
-            counted += [unit.name for unit in model.generators if unit.inertia_mws]
-            counted += [provider.name for provider in model.providers if provider.inertia_mws]
+            assets = model.assets
+            counted += [assets.names[at] for at in np.flatnonzero(assets.inertia_mws)]
         elif kind == "service":
             counted += [offer.owner_name for offer in model.offers if chosen[offer.service]]
         for owners in (owners for key, owners in model.owners.items() if key == kind):
             counted += [owner.name for owner, on in zip(owners, chosen, strict=True) if on]
     plant = list(dict.fromkeys(counted))
     return Cause(tuple(plant), f"it counts {_some(plant) if plant else 'no plant'}")
-
-
-def _supply_mw(model: Model, schedule: Schedule, node: int) -> list[tuple[str, float]]:
-    names = _names(model, "generator", "renewable", "storage", "interconnector")
-    flows = schedule.output_mw, schedule.renewable_mw, storage_output_mw(schedule), schedule.flow_mw
-    return _named(names, np.hstack([flow[node] for flow in flows]))
-
-
-def _inertia_mws(model: Model, schedule: Schedule, node: int) -> list[tuple[str, float]]:
-    names = _names(model, "generator", "provider", "storage", "renewable")
-    spinning = schedule.online[node] * [generator.inertia_mws for generator in model.generators]
-    fixed = [provider.inertia_mws for provider in model.providers]
-    amounts = np.hstack([spinning, fixed, schedule.synthetic_inertia_mws[node]])
-    return _named(names, amounts)
 
 
 def _response_mw(
@@ -120,10 +111,6 @@ def _response_mw(
         if model.services[offer.service].direction != _OPPOSITE[direction]:
             held[offer.owner_name] = held.get(offer.owner_name, 0.0) + mw
     return list(held.items())
-
-
-def _names(model: Model, *kinds: OwnerKind) -> list[str]:
-    return [plant.name for kind in kinds for plant in model.owners[kind]]
 
 
 def _named(names: list[str], amounts: Floats) -> list[tuple[str, float]]:

@@ -11,7 +11,7 @@ from ufls_dsl.compiler.security.fault_range import has_known_share
 from ufls_dsl.compiler.slack_weights import OWN_LIMIT
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Shortfall
-from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.causes import amount_text, cause_of
 from ufls_dsl.scheduling.session import Session
@@ -110,8 +110,8 @@ def read_shortfalls(elastic: Session, window: Window, x: Floats) -> tuple[Shortf
     ]
     if not missed:
         return ()
-    schedule = elastic.schedule(window, x)
-    found = (_shortfall(model, schedule, *each) for each in missed)
+    table = AssetTable(model, elastic.schedule(window, x))
+    found = (_shortfall(table, *each) for each in missed)
     return tuple(sorted(found, key=lambda shortfall: (shortfall.step, shortfall.scenario or 0)))
 
 
@@ -120,10 +120,8 @@ def _columns(elastic: Session, slack: Slack) -> Ints:
     return columns if slack.item is None else columns[:, slack.item]
 
 
-def _shortfall(
-    model: Model, schedule: Schedule, slack: Slack, node: int, missed: float
-) -> Shortfall:
-    window = schedule.window
+def _shortfall(table: AssetTable, slack: Slack, node: int, missed: float) -> Shortfall:
+    model, window = table.model, table.schedule.window
     step, branch = window.first_step + int(window.tree.step[node]), int(window.tree.scenario[node])
     when = f"at {model.horizon.label(step)}"
     if branch >= 0 and model.scenarios.count > 1:
@@ -134,7 +132,7 @@ def _shortfall(
     amount = missed * slack.in_user_units
     message = wording.format(subject=slack.subject, when=when, amount=amount_text(amount, unit))
     scenario = None if branch < 0 else branch
-    plant, cause = cause_of(model, schedule, slack.limit, slack.subject, node)
+    plant, cause = cause_of(table, slack.limit, slack.subject, node)
     return Shortfall(
         slack.limit, slack.subject, step, scenario, amount, unit, message, plant, cause
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.kinds import CARRIED
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.scenarios.state import State
 
@@ -25,6 +26,5 @@ def state_after(model: Model, chain: Schedule) -> State:
         started=history(chain.started, opening.started),
         stopped=history(chain.stopped, opening.stopped),
         under_way=arrivals[steps:],
-        energy_mwh=chain.energy_mwh[-1],
-        flow_mw=chain.flow_mw[-1],
+        **{figure.name: getattr(chain, figure.name)[-1] for _, figure in CARRIED},
     )

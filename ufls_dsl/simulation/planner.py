@@ -109,7 +109,7 @@ class Planner:
         return mark_binding(self._model, self._latest.shapes, chain, faults)
 
     def _window(self, step: int, steps: int, whole: int, opening: State) -> Window:
-        shape = (steps, np.isnan([*opening.online, *opening.output_mw, *opening.flow_mw]).tobytes())
+        shape = (steps, b"".join(np.isnan(each).tobytes() for each in vars(opening).values()))
         if shape != self._shape:
             self._shape, self._sessions = shape, {}
         return self._outlook.window(scenario_tree(self._model, steps, whole), step, opening)

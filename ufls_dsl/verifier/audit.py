@@ -10,6 +10,7 @@ from ufls_dsl.ir import Model
 from ufls_dsl.ir.series import most
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Violation
+from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.scenarios.tree import Tree
 from ufls_dsl.verifier.lineage import Lineage
 from ufls_dsl.verifier.node_data import read_setting
@@ -48,6 +49,8 @@ class Audit:
         shares = column(tier.demand_share for tier in model.tiers)
         sizes = column(tier.size_mw for tier in model.tiers) + self.demand_mw[:, None] * shares
         self.armed_mw = schedule.armed * sizes  # [node, tier]
+        self.table = AssetTable(model, schedule, self.values)
+        self.assets = self.table.assets
 
     def values(self, setting: str) -> Floats:
         """[node, part], of a setting that may change with time. NaN where it is absent."""
@@ -67,15 +70,17 @@ class Audit:
     def steps_in(self, hours: Iterable[float]) -> Ints:
         return np.array([self.model.horizon.steps_in(h) for h in hours], dtype=np.int64)
 
-    def response_by_owner(
-        self, kind: str, owners: int, weights: Floats | None = None, direction: str = "up"
+    def response_of(
+        self, kind: str, weights: Floats | float = 1.0, direction: str = "up"
     ) -> Floats:
-        """[node, owner]: the response held in one direction, each service times its weight."""
-        matrix = np.zeros((len(self.offers), owners))
-        for index, offer in enumerate(self.offers):
-            if offer.kind == kind and self.model.services[offer.service].direction == direction:
-                matrix[index, offer.owner] = 1.0 if weights is None else weights[offer.service]
-        return self.schedule.response_mw @ matrix
+        """[node, asset of the kind]: the response held, each service times its weight."""
+        return self.table.response_mw(direction, weights)[:, self.assets.of_kind[kind]]
+
+    def limit_headroom(self, check: str, kind: str) -> None:
+        """Record any upward response that the assets of a kind have no room to give."""
+        excess = self.response_of(kind) - np.maximum(self.table.by_kind[kind].headroom_mw, 0.0)
+        names = self.assets.names[self.assets.of_kind[kind]]
+        self.limit(check, names, excess, "MW", "holds response {} above its headroom")
 
     def limit(
         self, check: str, subjects: Sequence[str], excess: Floats, unit: str, fault: str

@@ -9,12 +9,11 @@ from ufls_dsl.verifier.outages import Outages
 def check_dispatch(audit: Audit) -> None:
     generators, schedule, opening = audit.model.generators, audit.schedule, audit.window.opening
     names = [generator.name for generator in generators]
-    online, output, reserve = schedule.online, schedule.output_mw, schedule.reserve_mw
+    online, reserve, plant = schedule.online, schedule.reserve_mw, audit.table.by_kind["generator"]
     capacity, minimum = audit.values("generator.capacity"), audit.values("generator.min_output")
 
-    above_minimum = output - online * minimum
-    spare = online * capacity - output - reserve
-    response = audit.response_by_owner("generator", len(generators))
+    above_minimum, spare = plant.footroom_mw, plant.headroom_mw
+    response = audit.response_of("generator")
     audit.limit("min_output", names, -above_minimum, "MW", "is {} below its minimum output")
     audit.limit("reserve", names, -reserve, "MW", "holds reserve {} below zero")
     fault = "has output, reserve and response {} above its capacity online"

@@ -5,30 +5,25 @@ import math
 import numpy as np
 
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.kinds import CARRIED, PLANT_KINDS
 from ufls_dsl.results.data.schedule import Schedule, cost_parts
 from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.verifier.wording import place
 
 
 def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
-    window = schedule.window
-    units = [generator.name for generator in model.generators]
-    stores = [store.name for store in model.storage]
-    renewables = [renewable.name for renewable in model.renewables]
-    links = [link.name for link in model.interconnectors]
+    window, assets = schedule.window, model.assets
+    names = {kind: assets.names[own] for kind, own in assets.of_kind.items()}
     layout: list[tuple[object, str, list[str] | None]] = [
-        (schedule, "online ordered started stopped output_mw reserve_mw", units),
-        (schedule, "charge_mw discharge_mw energy_mwh spill_mw", stores),
-        (schedule, "renewable_mw", renewables),
+        *((schedule, " ".join(kind.arrays), names[kind.name]) for kind in PLANT_KINDS.values()),
         (schedule, "response_mw", [offer.owner_name for offer in model.offers]),
-        (schedule, "import_mw export_mw", links),
         (schedule, "lost_load_mw", None),
         (schedule, "armed", [f"tier {index + 1}" for index in range(len(model.tiers))]),
         (schedule, "may_shed", [contingency.name for contingency in model.contingencies]),
-        (schedule, "synthetic_inertia_mws", stores + renewables),
+        (schedule, "synthetic_inertia_mws", [assets.names[at] for at in assets.synthetic]),
         (schedule, "cost", list(cost_parts(model))),
         (window, "demand_mw reserve_mw", None),
-        (window, "available_mw min_renewable_mw", renewables),
+        (window, "available_mw min_renewable_mw", names["renewable"]),
         (window.tree, "probability whole_units", None),
     ]
     if model.has_dynamics:  # otherwise `may_shed` and `armed` say it all
@@ -46,12 +41,13 @@ def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
                     subject = f"`{field}`" + (f" of {subjects[at[1]]}" if subjects else "")
                     message = f"{subject} {place(model, window, at[0])} is {values[tuple(at)]}"
                     found.append(Violation("form", int(at[0]), message))
+    kind_of = {figure.name: kind.name for kind, figure in CARRIED}
+    may_be_nan = ["online", "output_mw", *(each.name for _, each in CARRIED if each.may_be_unknown)]
     for field, values in vars(window.opening).items():
         subject = f"`{field}` of the opening state"
-        if values.shape[-1] != len({"energy_mwh": stores, "flow_mw": links}.get(field, units)):
+        if values.shape[-1] != len(names[kind_of.get(field, "generator")]):
             found.append(Violation("form", 0, f"{subject} does not fit this model"))
-        # The opening count, output and flow may be NaN, which means free.
-        elif field not in ("online", "output_mw", "flow_mw") and not np.isfinite(values).all():
+        elif field not in may_be_nan and not np.isfinite(values).all():
             found.append(Violation("form", 0, f"{subject} is not a number"))
     if schedule.cost_parts != cost_parts(model):
         found.append(Violation("form", None, "`cost_parts` are not those of this model"))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.coverage import coverage_errors, end_of_data
-from ufls_dsl.ir.model import OwnerKind
+from ufls_dsl.ir.kinds import CARRIED
 from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.scenarios.outlook import Outlook, scenario_tree, whole_steps
 from ufls_dsl.scenarios.state import State, initial_state
@@ -17,15 +17,15 @@ from ufls_dsl.verifier.node_data import read_window
 from ufls_dsl.verifier.wording import amount
 
 _PROBABILITY_TOLERANCE = 1e-9
+# For each field of `State`: the kind of plant that it is for, what it is called, and its unit.
 _OPENING = {
-    "online": ("units online", "units"),
-    "output_mw": ("output", "MW"),
-    "reserve_mw": ("reserve", "MW"),
-    "started": ("earlier starts", "units"),
-    "stopped": ("earlier stops", "units"),
-    "under_way": ("starts under way", "units"),
-    "energy_mwh": ("charge", "MWh"),
-    "flow_mw": ("flow", "MW"),
+    "online": ("generator", "units online", "units"),
+    "output_mw": ("generator", "output", "MW"),
+    "reserve_mw": ("generator", "reserve", "MW"),
+    "started": ("generator", "earlier starts", "units"),
+    "stopped": ("generator", "earlier stops", "units"),
+    "under_way": ("generator", "starts under way", "units"),
+    **{figure.name: (kind.name, figure.label, figure.unit) for kind, figure in CARRIED},
 }
 
 
@@ -101,13 +101,9 @@ def _check_tree(audit: Audit, claimed: Window) -> None:
 
 
 def _check_opening(audit: Audit, claimed: State) -> None:
-    model = audit.model
     for field in fields(State):
-        what, unit = _OPENING[field.name]
-        kind: OwnerKind | None = (
-            "interconnector" if field.name == "flow_mw" else "storage" if unit == "MWh" else None
-        )
-        names = [plant.name for plant in model.owners[kind or "generator"]]
+        kind, what, unit = _OPENING[field.name]
+        names = audit.assets.names[audit.assets.of_kind[kind]]
         # A history is kept only as far back as the limits look, so lengths may differ.
         own, right = (
             np.atleast_2d(getattr(s, field.name)) for s in (claimed, audit.window.opening)

@@ -22,6 +22,4 @@ def check_interconnectors(audit: Audit) -> None:
 
     both = np.minimum(schedule.import_mw, schedule.export_mw) * audit.whole[:, None]
     audit.limit("flow_limits", names, both, "MW", "imports and exports {} at once")
-    headroom = np.maximum(audit.values("interconnector.import_limit") - flow, 0.0)
-    excess = audit.response_by_owner("interconnector", len(names)) - headroom
-    audit.limit("flow_headroom", names, excess, "MW", "holds response {} above its headroom")
+    audit.limit_headroom("flow_headroom", "interconnector")

@@ -1,14 +1,13 @@
 """What each contingency takes from the system, and what it leaves."""
 
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Model, SecurityMargins
+from ufls_dsl.ir import SecurityMargins
 from ufls_dsl.physics.swing import Fault
-from ufls_dsl.verifier.audit import Audit, column
+from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.wording import amount
 
 
@@ -19,7 +18,7 @@ class Aftermath(NamedTuple):
     inertia_mws: Floats  # other than synthetic
     response_mw: Floats  # by service
     held_mw: Floats  # by offer
-    units: Floats  # by offer: a generator's that are left online, and otherwise 1
+    units: Floats  # by offer: those of its asset that are left online
 
     def worsened(self, margins: SecurityMargins) -> "Aftermath":
         return self._replace(
@@ -52,60 +51,36 @@ def check_rises(audit: Audit) -> None:
 
 
 def aftermath(audit: Audit) -> Aftermath:
-    model, schedule, whole = audit.model, audit.schedule, audit.whole
-    online, output = schedule.online[whole], schedule.output_mw[whole]
-    count = len(model.contingencies)
-    inertia = online @ column(generator.inertia_mws for generator in model.generators)
-    inertia += sum(provider.inertia_mws for provider in model.providers)
-    inertia = np.repeat(inertia[:, None], count, axis=1)
-    loss = audit.values("contingency.loss")[whole]
-    held = np.repeat(schedule.response_mw[whole][:, None], count, axis=1)
-    units = np.ones_like(held)
-    for index, offer in enumerate(audit.offers):
-        if offer.kind == "generator":
-            units[:, :, index] = online[:, [offer.owner]]
+    model, table, assets, whole = audit.model, audit.table, audit.assets, audit.whole
+    online, power = table.online[whole], table.power_mw[whole]
+    capacity, limit = table.joined("rated_mw")[whole], audit.values("provides.limit")[whole]
 
-    capacity, limit = (
-        audit.values(name)[whole] for name in ("generator.capacity", "provides.limit")
-    )
-    flows = {
-        "storage": schedule.discharge_mw - schedule.charge_mw,
-        "renewable": schedule.renewable_mw,
-        "interconnector": schedule.flow_mw,
-    }
-    for case, kind, owner, entries in _trips(model):
-        if kind != "generator":
-            loss[:, case] += flows[kind][whole, owner]
-            held[:, case, [(o.kind, o.owner) == (kind, owner) for o in audit.offers]] = 0.0
-            continue
-        generator = model.generators[owner]
-        tripped = np.minimum(online[:, owner], entries)
-        # Units share their class's output and response equally where the count online is fixed,
-        # or is one, or the model says so. Otherwise the one that trips may be at its capacity.
-        shared = generator.always_online or generator.units == 1
-        share = np.full(len(online), min(entries / max(generator.units, 1), 1.0))
-        if not shared and (generator.must_run or model.contingencies[case].loses == "output"):
-            shared, share = True, entries / np.maximum(online[:, owner], entries)
-        loss[:, case] += share * output[:, owner] if shared else tripped * capacity[:, owner]
-        inertia[:, case] -= tripped * generator.inertia_mws
-        for index, offer in enumerate(audit.offers):
-            if (offer.kind, offer.owner) == ("generator", owner):
-                before = held[:, case, index]
-                units[:, case, index] -= tripped
-                left = units[:, case, index] * limit[:, index]
-                held[:, case, index] = before * (1 - share) if shared else np.minimum(before, left)
+    def for_each_contingency(values: Floats) -> Floats:
+        return np.repeat(values[whole][:, None], len(model.contingencies), axis=1)
+
+    loss = audit.values("contingency.loss")[whole]
+    inertia = for_each_contingency(table.synchronous_inertia_mws.sum(axis=1))
+    held = for_each_contingency(audit.schedule.response_mw)
+    units = for_each_contingency(table.online[:, assets.of_offer])
+    for case, contingency in enumerate(model.contingencies):
+        for at, entries in assets.tripped(contingency).items():
+            tripped = np.minimum(online[:, at], entries)
+            # Units share their class's output and response equally where the count online is fixed,
+            # or is one, or the model says so. Otherwise the one that trips may be at its capacity.
+            shared = assets.always_online[at] or assets.units[at] == 1
+            share = np.full(len(online), min(entries / max(assets.units[at], 1), 1.0))
+            if not shared and (assets[at].block.must_run or contingency.loses == "output"):
+                shared, share = True, entries / np.maximum(online[:, at], entries)
+            loss[:, case] += share * power[:, at] if shared else tripped * capacity[:, at]
+            inertia[:, case] -= tripped * assets.inertia_mws[at]
+            for offer in np.flatnonzero(assets.of_offer == at).tolist():
+                before = held[:, case, offer]
+                units[:, case, offer] -= tripped
+                left = units[:, case, offer] * limit[:, offer]
+                held[:, case, offer] = before * (1 - share) if shared else np.minimum(before, left)
 
     service_of = np.zeros((len(audit.offers), len(model.services)))
     service_of[range(len(audit.offers)), [offer.service for offer in audit.offers]] = 1.0
     return Aftermath(
         loss, np.maximum(inertia, 0.0), np.maximum(held @ service_of, 0.0), held, units
     )
-
-
-def _trips(model: Model) -> list[tuple[int, str, int, int]]:
-    """The contingency, the kind and position of what trips, and how many of its units do."""
-    return [
-        (case, kind, owner, entries)
-        for case, contingency in enumerate(model.contingencies)
-        for (kind, owner), entries in Counter(model.tripped(contingency)).items()
-    ]

@@ -2,19 +2,7 @@
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.verifier.audit import Audit, column
-
-
-def energy_before(audit: Audit) -> Floats:
-    """At the start of each node's step. A store that cycles opens with what it ends with."""
-    energy = audit.schedule.energy_mwh
-    opening = np.where(_cycles(audit), energy[-1], audit.window.opening.energy_mwh)
-    return audit.lineage.at_parent(energy, opening)
-
-
-def _cycles(audit: Audit) -> Bools:
-    return np.array([s.cyclic and not audit.carried_out for s in audit.model.storage], dtype=bool)
 
 
 def check_storage(audit: Audit) -> None:
@@ -29,7 +17,10 @@ def check_storage(audit: Audit) -> None:
     inward = column(store.charge_efficiency for store in stores)
     outward = column(store.discharge_efficiency for store in stores)
 
-    before, cycles = energy_before(audit), _cycles(audit)
+    # A store that cycles opens with the energy that it ends with.
+    cycles = np.array([store.cyclic and not audit.carried_out for store in stores])
+    opening = np.where(cycles, energy[-1], audit.window.opening.energy_mwh)
+    before = audit.lineage.at_parent(energy, opening)
     gain = model.horizon.step_h * (charge * inward - discharge / outward + inflow - spill)
     gain -= before * (
         1 - column(1 - s.self_discharge_per_h for s in stores) ** model.horizon.step_h
@@ -54,15 +45,16 @@ def check_storage(audit: Audit) -> None:
     both *= [not store.simultaneous for store in stores]
     audit.limit("storage_mode", names, both, "MW", "charges and discharges {} at once")
 
-    headroom = np.maximum(power - discharge + charge, 0.0)
-    excess = audit.response_by_owner("storage", len(stores)) - headroom
-    audit.limit("storage_headroom", names, excess, "MW", "holds response {} above its headroom")
+    audit.limit_headroom("storage_headroom", "storage")
 
     hours = column(service.sustain_h for service in model.services)
-    needed = audit.response_by_owner("storage", len(stores), hours)
+    needed = audit.response_of("storage", hours)
     usable = np.minimum(before - audit.values_before("storage.min_charge"), energy - floor)
     held = outward * np.maximum(usable, 0.0)
     audit.limit("sustain", names, needed - held, "MWh", "is {} short of sustaining its response")
+    empty = column(store.energy_mwh for store in stores) - np.maximum(before, energy)
+    short = audit.response_of("storage", hours, "down") * inward - np.maximum(empty, 0.0)
+    audit.limit("sustain", names, short, "MWh", "is {} too full to sustain its downward response")
 
     if audit.window.ends_horizon:
         final = column(store.final_mwh for store in stores)

@@ -15,9 +15,7 @@ def check_system(audit: Audit) -> None:
 
 def _check_balance(audit: Audit) -> None:
     schedule, window, lost = audit.schedule, audit.window, audit.schedule.lost_load_mw
-    supply = schedule.output_mw.sum(axis=1) + schedule.renewable_mw.sum(axis=1) + lost
-    supply += schedule.flow_mw.sum(axis=1)
-    surplus = supply + (schedule.discharge_mw - schedule.charge_mw).sum(axis=1) - window.demand_mw
+    surplus = audit.table.power_mw.sum(axis=1) + lost - window.demand_mw
     audit.limit("balance", ["supply"], surplus, "MW", "is {} above demand")
     audit.limit("balance", ["supply"], -surplus, "MW", "is {} below demand")
     audit.limit("lost_load", ["lost load"], -lost, "MW", "is {} below zero")
@@ -31,11 +29,11 @@ def _check_balance(audit: Audit) -> None:
 
 def _check_renewables(audit: Audit) -> None:
     names = [renewable.name for renewable in audit.model.renewables]
-    output, window = audit.schedule.renewable_mw, audit.window
-    above, below = output - window.available_mw, window.min_renewable_mw - output
+    plant = audit.table.by_kind["renewable"]
+    above, below = -plant.headroom_mw, -plant.footroom_mw
     audit.limit("renewable_limits", names, above, "MW", "gives {} more than is available")
     audit.limit("renewable_limits", names, below, "MW", "gives {} less than its minimum")
-    unbacked = audit.response_by_owner("renewable", len(names)) + np.minimum(above, 0.0)
+    unbacked = audit.response_of("renewable") + np.minimum(above, 0.0)
     audit.limit(
         "renewable_limits", names, unbacked, "MW", "holds {} more response than it curtails"
     )
@@ -44,10 +42,7 @@ def _check_renewables(audit: Audit) -> None:
 def _check_response(audit: Audit) -> None:
     response, services = audit.schedule.response_mw, audit.model.services
     names = [f"{services[offer.service].name} from {offer.owner_name}" for offer in audit.offers]
-    units = np.ones_like(response)
-    for index, offer in enumerate(audit.offers):
-        if offer.kind == "generator":
-            units[:, index] = audit.schedule.online[:, offer.owner]
+    units = audit.table.online[:, audit.assets.of_offer]
     excess = response - units * audit.values("provides.limit")
     audit.limit("response_limit", names, excess, "MW", "is {} above its limit")
     audit.limit("response_limit", names, -response, "MW", "is {} below zero")

@@ -45,9 +45,8 @@ class Holdings:
         rated = droops * np.array(
             [model.rated_mw(o) or most(model.renewables[o.owner].available_mw) for o in offers]
         )
-        units = np.array(
-            [model.generators[o.owner].units if o.kind == "generator" else 1.0 for o in offers]
-        )
+        assets = model.assets
+        units = assets.units[assets.of_offer]
         most_mw = most_response_mw(model)
         used_up_at_limit = [
             system.frequency_hz * (each.droop or 1.0) / (system.max_deviation_hz or 1.0)

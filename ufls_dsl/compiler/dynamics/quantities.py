@@ -17,8 +17,9 @@ from ufls_dsl.compiler.dynamics.stages import Stages
 from ufls_dsl.compiler.dynamics.swings import Swing
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, as_column, scaled, side_by_side
+from ufls_dsl.compiler.plant.fleet import Terms
 from ufls_dsl.compiler.plant.response import offer_owners, rated_power
-from ufls_dsl.compiler.security.trips import Taken, Terms, Trips
+from ufls_dsl.compiler.security.trips import Taken, Trips
 from ufls_dsl.compiler.slack_weights import INERTIA as INERTIA_WEIGHT
 from ufls_dsl.compiler.slack_weights import OVERSHOOT as OVERSHOOT_WEIGHT
 from ufls_dsl.compiler.slack_weights import RESPONSE as RESPONSE_WEIGHT
@@ -73,11 +74,9 @@ class Quantities:
         model, holdings = self._f.model, self.holdings
         capacity = holdings.rated_mw * holdings.units
         most = holdings.placed(holdings.most_mw @ holdings.of_offer, capacity @ holdings.of_offer)
-        most[[INERTIA, ROCOF_INERTIA]] = sum(
-            [each.units * each.inertia_mws for each in model.generators]
-            + [each.inertia_mws for each in model.providers]
-            + [*model.most_synthetic_inertia_mws]
-        )
+        assets = self._f.assets
+        synthetic = assets.most_synthetic_inertia_mws.sum()
+        most[[INERTIA, ROCOF_INERTIA]] = assets.units @ assets.inertia_mws + synthetic
         most[DEMAND] = 2 * np.nanmax(model.demand_mw.values, initial=0.0)
         by_swing: Floats = most / self._scale_mw[:, None]
         by_swing[:, LOSS] = 1.0
@@ -148,7 +147,7 @@ class Quantities:
     def _droop_capacity(self, trips: Trips) -> Terms:
         """By offer: what is left after each trip, of each step's own capacity."""
         f, droops = self._f, self.holdings.rated_mw > 0
-        of_units = offer_owners(f.model, "generator", len(f.model.generators)).T * droops
+        of_units = offer_owners(f.model, "generator").T * droops
         capacity, online, taken = f.varying("generator.capacity"), trips.online, trips.units_taken
         if (capacity.varies & of_units.any(axis=1)).any():
             each = f.setting("generator.capacity", f.base_mw)

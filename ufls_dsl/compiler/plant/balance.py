@@ -1,27 +1,11 @@
-"""Renewables, lost load, and the balance of supply with demand."""
+"""Lost load, and the balance of supply with demand."""
 
 import numpy as np
 
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, as_column, row_sums
-from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.slack_weights import PHYSICAL
-
-
-def add_renewables(f: Formulation, response: Affine) -> Affine:
-    renewables = f.model.renewables
-    output = f.variable("renewable", len(renewables))
-    available = f.data(lambda window: window.available_mw / f.base_mw)
-    owners = offer_owners(f.model, "renewable", len(renewables))
-    f.at_most("renewable_limits", output + response @ owners if owners.any() else output, available)
-    has_minimum = [renewable.min_output_mw is not None for renewable in renewables]
-    if any(has_minimum):
-        least = f.data(lambda window: window.min_renewable_mw / f.base_mw)
-        f.at_most("renewable_limits", least, output, has_minimum)
-    prices = f.setting("renewable.marginal_cost")
-    f.charge("generation", row_sums(output, prices) * f.model.horizon.step_h)
-    return output
 
 
 def add_balance(f: Formulation, supply: Affine, armed: Affine) -> Affine:

@@ -8,19 +8,21 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, row_sums, scaled
 from ufls_dsl.compiler.plant.commitment import Commitment
-from ufls_dsl.compiler.plant.response import offer_owners
+from ufls_dsl.compiler.plant.response import held_by, offer_owners
 from ufls_dsl.compiler.slack_weights import PHYSICAL
+from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.ir.series import most
 
 _CALLS_FOR_POWER = (
     "demand.power",
-    "renewable.available",
-    "renewable.min_output",
-    "storage.power",
-    "storage.charge_power",
-    "interconnector.import_limit",
-    "interconnector.export_limit",
     "contingency.loss",
+    "renewable.min_output",
+    *dict.fromkeys(
+        kind.setting(name)
+        for kind in PLANT_KINDS.values()
+        if kind.output_limit and not kind.committed
+        for name in (kind.output_limit, *kind.intake_limits)
+    ),
 )
 
 
@@ -29,6 +31,7 @@ class Generation:
     above_min: Affine  # output above the minimum of the units online, so `min_output` is a bound
     output: Affine
     reserve: Affine
+    headroom: Affine  # the capacity online, less output and reserve
 
 
 def add_generation(f: Formulation, commitment: Commitment, response: Affine) -> Generation:
@@ -46,21 +49,20 @@ def add_generation(f: Formulation, commitment: Commitment, response: Affine) -> 
     reserve = f.variable("reserve", count, upper=units * widest * reserved)
     output = scaled(online, f.setting("generator.min_output", f.base_mw)) + above_min
 
-    used = above_min + reserve
+    owners = offer_owners(model, "generator")
     if model.offers:
-        owners = offer_owners(model, "generator", count)
-        used = used + response @ owners
         # A limit of the whole headroom or more adds nothing to `headroom`.
         binds = f.varying("provides.limit").least / f.base_mw < owners @ widest
         offered = scaled(online @ owners.T, f.setting("provides.limit", f.base_mw))
         f.at_most("response_limit", response, offered, binds)
-    f.at_most("headroom", used, scaled(online, span))
+    headroom = scaled(online, span) - above_min - reserve
+    f.at_most("headroom", held_by(response, owners), headroom)
 
     no_load, marginal = f.varying("generator.no_load_cost"), f.varying("generator.marginal_cost")
     at_minimum = f.figures(lambda w: (no_load.at(w) + marginal.at(w) * minimum.at(w)) / f.base_mw)
     running = row_sums(online, at_minimum) + row_sums(above_min, f.figures(marginal.at))
     f.charge("generation", running * model.horizon.step_h)
-    return Generation(above_min, output, reserve)
+    return Generation(above_min, output, reserve, headroom)
 
 
 def _usable_mw(f: Formulation) -> Floats:
@@ -73,7 +75,7 @@ def _usable_mw(f: Formulation) -> Floats:
     asked += 10 * max(model.scenarios.net_demand_error_mw, default=0.0)
     asked += sum(most(s) for path, s in model.named_series().items() if path.endswith(".reserve"))
     limits = np.minimum(f.varying("provides.limit").most, 100 * asked)
-    offered = limits @ offer_owners(model, "generator", len(model.generators))
+    offered = limits @ offer_owners(model, "generator")
     usable: Floats = offered + (10 * asked or np.inf)
     return usable
 

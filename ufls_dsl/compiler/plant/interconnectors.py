@@ -1,12 +1,11 @@
 """Interconnectors: trade at a given price, within limits and a ramp."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, row_sums, scaled
+from ufls_dsl.compiler.plant.fleet import Plant
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.plant.tree_paths import at_parent
 from ufls_dsl.compiler.plant.two_ways import add_mode
@@ -18,34 +17,42 @@ from ufls_dsl.scenarios.window import Window
 _IMPORT, _EXPORT = "interconnector.import_limit", "interconnector.export_limit"
 
 
-class Trade(NamedTuple):
-    imports: Affine
-    exports: Affine
-
-
-def add_interconnectors(f: Formulation, response: Affine) -> Trade:
+def add_interconnectors(f: Formulation, response: Affine) -> Plant:
     links, inward, outward = f.model.interconnectors, f.varying(_IMPORT), f.varying(_EXPORT)
     imports = f.variable("import", len(links), upper=inward.most / f.base_mw)
     exports = f.variable("export", len(links), upper=outward.most / f.base_mw)
-    if not links:
-        return Trade(imports, exports)
     f.cap("flow_limits", imports, _IMPORT)
     f.cap("flow_limits", exports, _EXPORT)
-    add_mode(f, "exporting", exports, imports, outward.most * gains_both_ways(f.model), inward.most)
+    needs_mode = _gains_both_ways(f.model)
+    add_mode(f, "exporting", exports, imports, outward.most * needs_mode, inward.most)
 
     arrives = np.array([1 - link.losses for link in links])
     bought = scaled(imports, 1 / arrives) - scaled(exports, arrives)
     f.charge("trade", row_sums(bought, f.setting("interconnector.price")) * f.model.horizon.step_h)
 
-    owners, flow = offer_owners(f.model, "interconnector", len(links)), imports - exports
+    owners, flow = offer_owners(f.model, "interconnector"), imports - exports
+    headroom = f.data(lambda window: inward.by_node(window) / f.base_mw) - flow
     if owners.any():
-        limit = f.data(lambda window: inward.by_node(window) / f.base_mw)
-        f.at_most("flow_headroom", flow + response @ owners, limit, owners.any(axis=0))
+        f.at_most("flow_headroom", response @ owners, headroom, owners.any(axis=0))
     _add_ramps(f, flow)
-    return Trade(imports, exports)
+
+    def net_flows(_: Window, values: dict[str, Floats]) -> None:
+        both_ways = np.minimum(values["import_mw"], values["export_mw"]) * ~needs_mode
+        values["import_mw"] -= both_ways
+        values["export_mw"] -= both_ways
+
+    return Plant(
+        flow,
+        headroom,
+        footroom=flow + f.data(lambda window: outward.by_node(window) / f.base_mw),
+        decisions={"import_mw": imports, "export_mw": exports},
+        quantities={"import": imports, "export": exports, "flow": flow},
+        tidy=net_flows,
+        cost_is_exact=not any(link.losses for link in links),
+    )
 
 
-def gains_both_ways(model: Model) -> Bools:
+def _gains_both_ways(model: Model) -> Bools:
     """By link: whether it could pay to import and export at once. Elsewhere the two are netted."""
     lossy = np.array([link.losses > 0 for link in model.interconnectors], dtype=bool)
     gains: Bools = lossy & (Varying(model, "interconnector.price").least < 0)

@@ -1,13 +1,12 @@
 """Stores: their energy, their headroom for response, and the energy behind that response."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, row_sums, scaled, side_by_side
-from ufls_dsl.compiler.plant.response import offer_owners
+from ufls_dsl.compiler.plant.fleet import Plant
+from ufls_dsl.compiler.plant.response import answers_rise, offer_owners
 from ufls_dsl.compiler.plant.tree_paths import at_parent
 from ufls_dsl.compiler.plant.two_ways import add_mode
 from ufls_dsl.compiler.roles import Role
@@ -18,31 +17,21 @@ from ufls_dsl.scenarios.window import Window
 TIE_BREAK_PER_MWH = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class Stores:
-    charge: Affine
-    discharge: Affine
-    energy: Affine
-    spill: Affine
-
-
-def add_storage(f: Formulation, response: Affine) -> Stores:
+def add_storage(f: Formulation, response: Affine) -> Plant:
     model, tree, stores = f.model, f.tree, f.model.storage
     count, step_h = len(stores), model.horizon.step_h
     outward, inward = f.varying("storage.power"), f.varying("storage.charge_power")
     most_inward = np.where(inward.given, inward.most, outward.most)
     charge = f.variable("charge", count, upper=most_inward / f.base_mw)
     discharge = f.variable("discharge", count, upper=outward.most / f.base_mw)
-    energy = f.variable(
-        "energy", count, upper=[s.energy_mwh / f.base_mw for s in stores], role=Role.CARRIED
-    )
-    if not stores:
-        return Stores(charge, discharge, energy, energy)
+    full = [store.energy_mwh / f.base_mw for store in stores]
+    energy = f.variable("energy", count, upper=full, role=Role.CARRIED)
 
     into = np.array([s.charge_efficiency for s in stores])
     out_of = np.array([s.discharge_efficiency for s in stores])
     kept = np.array([(1 - s.self_discharge_per_h) ** step_h for s in stores])
-    before = energy_before(f, energy)
+    opening = f.data(lambda window: window.opening.energy_mwh[None] / f.base_mw)
+    before = at_parent(tree, energy, _at_opening(f, energy, opening))
     inflow, spill = _add_inflow(f)
     gain = scaled(charge, into) - scaled(discharge, 1 / out_of) + inflow - spill
     f.equal("storage_energy", energy, scaled(before, kept) + gain * step_h)
@@ -73,20 +62,35 @@ def add_storage(f: Formulation, response: Affine) -> Stores:
     is_one_way = np.array([not store.simultaneous for store in stores])
     add_mode(f, "charging", charge, discharge, most_inward * is_one_way, outward.most)
 
-    owners = offer_owners(model, "storage", count)
+    owners, output = offer_owners(model, "storage"), discharge - charge
+    hours = owners * np.reshape(
+        [model.services[o.service].sustain_h for o in model.offers], (-1, 1)
+    )
     if owners.any():
-        net_output = discharge - charge
-        f.at_most("storage_headroom", response @ owners, power - net_output, owners.any(axis=0))
-        hours = owners * np.array([[model.services[o.service].sustain_h] for o in model.offers])
+        f.at_most("storage_headroom", response @ owners, power - output, owners.any(axis=0))
         for level in usable:
             f.at_most("sustain", response @ hours, scaled(level, out_of), hours.any(axis=0))
-    return Stores(charge, discharge, energy, spill)
 
+    def limit_downward(held: Affine) -> None:
+        """A store must have room for what it would take in, at both ends of the step."""
+        if (taken := hours * answers_rise(model)[:, None] * into).any():
+            capacity = np.tile(full, (tree.size, 1))
+            for level in (before, energy):
+                f.at_most("sustain", level + held @ taken, capacity, taken.any(axis=0))
 
-def energy_before(f: Formulation, energy: Affine) -> Affine:
-    """At the start of each node's step."""
-    opening = f.data(lambda window: window.opening.energy_mwh[None] / f.base_mw)
-    return at_parent(f.tree, energy, _at_opening(f, energy, opening))
+    return Plant(
+        output,
+        headroom=power - output,
+        footroom=intake + output,
+        decisions={
+            "charge_mw": charge,
+            "discharge_mw": discharge,
+            "energy_mwh": energy,
+            "spill_mw": spill,
+        },
+        quantities={"output": output, "charge": charge, "discharge": discharge, "energy": energy},
+        limit_downward=limit_downward,
+    )
 
 
 def _cycles(f: Formulation) -> Bools:

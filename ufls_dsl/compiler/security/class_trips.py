@@ -8,7 +8,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, as_column, row_sums, scaled
-from ufls_dsl.compiler.plant.room import answers_rise
+from ufls_dsl.compiler.plant.response import answers_rise
 from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.near_steps import near_nodes
 from ufls_dsl.ir import Model

@@ -8,7 +8,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.matrices import membership
-from ufls_dsl.compiler.plant.response import flow_ranges_mw, most_response_mw
+from ufls_dsl.compiler.plant.response import most_response_mw, power_ranges_mw
 from ufls_dsl.ir import Contingency, Generator, Model, System
 from ufls_dsl.scenarios.varying import Varying
 
@@ -69,22 +69,14 @@ class FaultRange:
 
     @classmethod
     def of(cls, model: Model, contingency: Contingency) -> "FaultRange":
-        trips = tripped_units(model, contingency)
-        least_mws = most_mws = sum(provider.inertia_mws for provider in model.providers)
-        most_mws += sum(model.most_synthetic_inertia_mws)
-        for index, generator in enumerate(model.generators):
-            left_mws = (generator.units - trips[index]) * generator.inertia_mws
-            most_mws += left_mws
-            least_mws += left_mws * generator.always_online
-
-        others = [(kind, at) for kind, at in model.tripped(contingency) if kind != "generator"]
-        offered, limits = most_response_mw(model), Varying(model, "provides.limit").most
-        for at, offer in enumerate(model.offers):
-            if offer.kind == "generator":
-                survivors = model.generators[offer.owner].units - trips[offer.owner]
-                offered[at] = min(offered[at], survivors * limits[at])
-            elif (offer.kind, offer.owner) in others:
-                offered[at] = 0.0
+        assets = model.assets
+        left = assets.units.copy()
+        for at, count in assets.tripped(contingency).items():
+            left[at] -= count
+        least_mws = float(left * assets.always_online @ assets.inertia_mws)
+        most_mws = float(left @ assets.inertia_mws + assets.most_synthetic_inertia_mws.sum())
+        of_those_left = left[assets.of_offer] * Varying(model, "provides.limit").most
+        offered = np.minimum(most_response_mw(model), of_those_left)
         by_service = offered @ membership([o.service for o in model.offers], len(model.services))
         timings = [Ramp(service.delay_s, service.delivery_s) for service in model.services]
         # With nothing on offer, any ramp will do to measure the shortfall.
@@ -154,23 +146,22 @@ class FaultRange:
 def loss_range_mw(model: Model, contingency: Contingency) -> LossRange:
     given = Varying(model, "contingency.loss")
     case = [each.name for each in model.contingencies].index(contingency.name)
-    others = [(kind, at) for kind, at in model.tripped(contingency) if kind != "generator"]
-    flows = flow_ranges_mw(model) if others else {}
-    beside_units = float(given.least[case]) + sum(flows[kind][0][at] for kind, at in others)
-    most = float(given.most[case]) + sum(flows[kind][1][at] for kind, at in others)
+    assets, (low, high) = model.assets, power_ranges_mw(model)
+    lost = list(assets.tripped(contingency).elements())
+    certain = [at for at in lost if assets.always_online[at]]
 
-    trips, capacity = tripped_units(model, contingency), Varying(model, "generator.capacity")
-    minimum = Varying(model, "generator.min_output")
-    least, lightest, always_there = beside_units, [], bool(others) or not trips
-    for index in trips.elements():
-        generator = model.generators[index]
-        most += capacity.most[index]
-        least += minimum.least[index] * generator.always_online
-        always_there |= generator.always_online
-        by_output = has_known_share(generator) or loses_output(generator, contingency)
-        lightest.append((minimum if by_output else capacity).least[index])
-    real = least if always_there else min(lightest)
-    return LossRange(least, real, beside_units + sum(lightest), most)
+    def lightest(at: int) -> float:
+        """The least that the trip of one unit takes, if it is online."""
+        kind, position, block, _ = assets[at]
+        if not kind.committed or has_known_share(block) or loses_output(block, contingency):
+            return float(low[at])
+        return float(Varying(model, "generator.capacity").least[position])
+
+    each, least = [*map(lightest, lost)], float(given.least[case] + low[certain].sum())
+    real = least if certain or not lost else min(each)
+    return LossRange(
+        least, real, given.least[case] + sum(each), given.most[case] + high[lost].sum()
+    )
 
 
 def has_known_share(generator: Generator) -> bool:

@@ -8,8 +8,9 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, as_column, membership, scaled
+from ufls_dsl.compiler.plant.fleet import Terms
 from ufls_dsl.compiler.security.fault_range import FaultRange
-from ufls_dsl.compiler.security.trips import Terms, Trips
+from ufls_dsl.compiler.security.trips import Trips
 from ufls_dsl.compiler.slack_weights import INERTIA, RESPONSE
 
 

@@ -27,26 +27,23 @@ from ufls_dsl.scenarios.window import Window
 class OpenNadirs(NamedTuple):
     ranges: list[FaultRange]
     fault: Fault  # [whole-unit node, nadir]
-    may_shed: list[int]  # places among these nadirs
+    may_shed: list[int]  # the positions of those contingencies
     credit: Affine  # [whole-unit node, nadir that may shed]
     sheds: Affine  # as `Shedding` has them
 
 
-def add_open_nadirs(
-    f: Formulation, losses: Losses, shedding: Shedding, which: list[int]
-) -> OpenNadirs:
-    """`which` contingencies include all of those that may shed, or none."""
-    nodes, ranges = slice(f.tree.whole_unit_nodes), [losses.ranges[at] for at in which]
-    fault = losses.with_slacks(which).at(nodes)
+def add_open_nadirs(f: Formulation, losses: Losses, shedding: Shedding) -> OpenNadirs:
+    nodes, ranges = slice(f.tree.whole_unit_nodes), list(losses.ranges)
+    fault = losses.with_slacks(list(range(len(ranges)))).at(nodes)
     fault = replace(fault, energy=fault.energy + fault.made_up)
-    may_shed = [place for place, at in enumerate(which) if at in shedding.positions]
+    may_shed = sorted(shedding.positions)
     credit = f.variable("credit", len(may_shed), nodes=nodes)
     if not may_shed:
         f.at_most("steady_state", fault.loss, sum(fault.response))
         return OpenNadirs(ranges, fault, may_shed, credit, shedding.chosen)
 
     sheds, varies = shedding.chosen[nodes], tracks_demand(f.model)
-    nadir_of = shedding.by_contingency @ membership(may_shed, len(which))
+    nadir_of = shedding.by_contingency @ membership(may_shed, len(ranges))
     scale_mw = nadir_of @ [limits.scale_mw for limits in ranges]
     least_share = nadir_of @ [limits.least_shedding_share for limits in ranges]
 

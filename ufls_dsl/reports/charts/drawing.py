@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from ufls_dsl.diagnostics import printable
 
 INK, SOFT, PALE = "#1c2733", "#5b6876", "#c5ccd4"
-BLUE, LIMIT, UFLS, STORE = "#1f5f99", "#c0362c", "#d9822b", "#e8c14d"
+BLUE, LIMIT, UFLS = "#1f5f99", "#c0362c", "#d9822b"
 LOST = "#d40000"  # for lost load, and nothing else
 _SERIES = (BLUE, UFLS, "#2a9d8f", "#8a5fb0", "#b5485d", "#6aaed6", "#8c6d46", "#7a8b2e", "#e08fb8")
 _WIDTH_IN = 10.0

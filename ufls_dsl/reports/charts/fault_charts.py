@@ -25,9 +25,10 @@ from ufls_dsl.reports.charts.time_axis import TimeAxis
 from ufls_dsl.reports.formatting import number
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.breakdowns import contingency_totals, ranked
 from ufls_dsl.results.figures.margins import simulated_faults, worst_margins
-from ufls_dsl.results.figures.node_figures import inertia_mws, model_steps
+from ufls_dsl.results.figures.node_figures import model_steps
 from ufls_dsl.verifier import trace_fault
 
 _MOST_CONTINGENCIES = 4
@@ -86,7 +87,8 @@ def margins_chart(
         if rates := sorted({one.max_rocof_hz_per_s for one in limits if one.max_rocof_hz_per_s}):
             legend(rocof, [(limit_line(rocof, hz), f"limit, {number(hz)} Hz/s") for hz in rates])
         rocof.set_ylabel("Steepest RoCoF\n(Hz/s)")
-        least = axis.reduce(inertia_mws(model, schedule)).low[:points] / scale.mw_per_unit
+        inertia = AssetTable(model, schedule).inertia_mws.sum(axis=1)
+        least = axis.reduce(inertia).low[:points] / scale.mw_per_unit
         whole.line(inertia, least, color=INK, linewidth=axis.line_width)
         inertia.set_ylabel(f"Least inertia\nonline ({scale.inertia_unit})")
         for axes in (rocof, inertia):

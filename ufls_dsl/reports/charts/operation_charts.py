@@ -13,7 +13,6 @@ from ufls_dsl.reports.charts.drawing import (
     INK,
     LOST,
     PALE,
-    STORE,
     UFLS,
     canvas,
     colour,
@@ -22,14 +21,15 @@ from ufls_dsl.reports.charts.drawing import (
 )
 from ufls_dsl.reports.charts.time_axis import TimeAxis
 from ufls_dsl.reports.formatting import Scale, number
+from ufls_dsl.reports.plant import LOOKS
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
 _THERMAL = ("#8a5fb0", "#3f78b0", "#b59f7b", "#7a5c3a", "#86b9dc", "#c9b3e0", "#34495e")
 _RENEWABLE = ("#58b79a", "#a9cf6e", "#2a8577")
 _OTHER_RENEWABLES = "#b9dccd"
-_TRADE = "#d98a6a"
 _MOST_COMMITMENT_LINES = 6
 _MOST_RULE_PANELS = 6
 _WEEK_H = 168
@@ -151,11 +151,12 @@ def _dispatch(
 
     names = [plant.name for plant in model.renewables]
     renewables = _groups(names, schedule.renewable_mw, _RENEWABLE, _OTHER_RENEWABLES, "renewables")
+    by_kind = AssetTable(model, schedule).by_kind
+    others = [(look, by_kind[kind]) for kind, look in LOOKS.items()]
     layers = [
         *((name, schedule.output_mw[:, at], {"color": c}) for name, at, c in classes),
         *((name, schedule.renewable_mw[:, at], {"color": c}) for name, at, c in renewables),
-        ("storage", schedule.discharge_mw, {"color": STORE}),
-        ("imports", schedule.import_mw, {"color": _TRADE}),
+        *((k.given, plant.given_mw, {"color": k.colour}) for k, plant in others if k.given),
         ("LOST LOAD", lost_load_mw(schedule)[:, None], _LOST_LOOK),
         (
             "curtailed",
@@ -171,12 +172,13 @@ def _dispatch(
         if height.max() > (0 if look is _LOST_LOOK else least):
             entries.insert(0, (axis.band(axes, top, top + height, **look), name))
             top = top + height
-    charging = shown(schedule.charge_mw.sum(axis=1))
-    if charging.max() > least:
-        entries.append((axis.band(axes, -charging, 0 * top, color=STORE, alpha=0.55), "charging"))
-    taken = charging + shown(schedule.export_mw.sum(axis=1))
-    if (taken - charging).max() > least:
-        entries.append((axis.band(axes, -taken, -charging, color=_TRADE, alpha=0.55), "exports"))
+    taken = np.zeros_like(demand)
+    for kind, plant in others:
+        depth = shown(np.sum(plant.taken_mw, axis=1)) if kind.taken else 0 * taken
+        if depth.max() > least:
+            band = axis.band(axes, -taken - depth, 0.0 - taken, color=kind.colour, alpha=0.55)
+            entries.append((band, kind.taken))
+        taken = taken + depth
     line = axis.line(axes, demand, color=INK, linewidth=axis.line_width)
     legend(axes, [(line, "demand"), *entries])
     axes.set_ylabel(f"Power ({scale.unit})")

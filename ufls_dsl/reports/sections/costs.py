@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.reports.blocks import HTML, TERMINAL, Column, Section, Table, bar_column
 from ufls_dsl.reports.formatting import fixed, money_decimals, percent
 
@@ -11,7 +12,7 @@ _COST_LABELS = {
     "services": "Services",
     "lost_load": "Lost load",
     "expected_ufls": "Expected UFLS",
-    "trade": "Imports less exports",
+    **{part: label for kind in PLANT_KINDS.values() for part, label in kind.cost_parts.items()},
     "penalties": "Broken rules",
     "total": "Total",
 }

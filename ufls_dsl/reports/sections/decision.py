@@ -15,12 +15,13 @@ from ufls_dsl.reports.blocks import (
     Styled,
     Table,
 )
-from ufls_dsl.reports.formatting import Scale, count, energy, fixed, inertia, power
+from ufls_dsl.reports.formatting import Scale, count, fixed, inertia, power
+from ufls_dsl.reports.plant import LOOKS, NEGLIGIBLE_MW, as_listed
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
-_NEGLIGIBLE_MW = 1e-4
 _FEW_OFF = 2
 _MOST_ROWS = 14  # in the terminal
 
@@ -37,10 +38,11 @@ class PlantNow:
 
 
 def decision_section(model: Model, schedule: Schedule) -> Section:
+    table = AssetTable(model, schedule)
     return Section(
         f"Decision for now ({model.horizon.label(schedule.window.first_step)})",
-        Facts(_system_now(model, schedule)),
-        lambda medium: _plant_blocks(model, _plant_now(model, schedule), brief=medium is TERMINAL),
+        Facts(_system_now(table)),
+        lambda medium: _plant_blocks(model, _plant_now(table), brief=medium is TERMINAL),
         in_summary=True,
     )
 
@@ -90,14 +92,14 @@ def _most_important(plant: Sequence[PlantNow]) -> Sequence[PlantNow]:
     most: dict[int, PlantNow] = {}
     for row in plant:
         for service, mw in row.response_mw.items():
-            if mw > (most[service].response_mw[service] if service in most else _NEGLIGIBLE_MW):
+            if mw > (most[service].response_mw[service] if service in most else NEGLIGIBLE_MW):
                 most[service] = row
     leads = {id(row) for row in most.values()}
     ranked = sorted(plant, key=lambda row: (not row.switches, -size(row)))
     return [
         row
         for rank, row in enumerate(ranked)
-        if row.switches or id(row) in leads or (rank < _MOST_ROWS and size(row) > _NEGLIGIBLE_MW)
+        if row.switches or id(row) in leads or (rank < _MOST_ROWS and size(row) > NEGLIGIBLE_MW)
     ]
 
 
@@ -109,7 +111,8 @@ def _split_off(plant: list[PlantNow]) -> tuple[list[PlantNow], str]:
     return [row for row in plant if not row.stays_off], f"Staying off: {', '.join(off)}."
 
 
-def _system_now(model: Model, schedule: Schedule) -> list[tuple[Cell, Cell]]:
+def _system_now(table: AssetTable) -> list[tuple[Cell, Cell]]:
+    model, schedule = table.model, table.schedule
     rows: list[tuple[Cell, Cell]] = [("Demand", power(schedule.window.demand_mw[0]))]
     if lost := lost_load_mw(schedule)[0]:
         rows.append((Styled("LOST LOAD", "lost"), Styled(power(lost), "lost")))
@@ -121,53 +124,29 @@ def _system_now(model: Model, schedule: Schedule) -> list[tuple[Cell, Cell]]:
         armed = f"{power(figures.armed_mw(model, schedule)[0])} ({tiers})"
         rows.append(("UFLS armed", armed if level else "none"))
     if model.has_use_for_inertia:
-        rows.append(("Inertia", inertia(figures.inertia_mws(model, schedule)[0])))
+        rows.append(("Inertia", inertia(table.inertia_mws[0].sum())))
     if model.services:
         held = zip(model.services, figures.service_response_mw(model, schedule)[0], strict=True)
         rows.append(("Response", ", ".join(f"{power(mw)} {service.name}" for service, mw in held)))
     return rows
 
 
-def _plant_now(model: Model, schedule: Schedule) -> list[PlantNow]:
-    rows: dict[tuple[str, int], PlantNow] = {}
-    for at, generator in enumerate(model.generators):
-        switching = _switching(model, schedule, at)
-        online = f"{fixed(schedule.online[0, at])} of {generator.units:,}"
-        output, stays_off = (
-            schedule.output_mw[0, at],
-            not switching and schedule.online[0, at] < 0.5,
-        )
-        rows["generator", at] = PlantNow(
-            generator.name, output, online, switching, bool(switching), stays_off
-        )
-    for at, renewable in enumerate(model.renewables):
-        curtailed = figures.curtailed_mw(schedule)[0, at]
-        remark = f"curtail {power(curtailed)}" if curtailed > _NEGLIGIBLE_MW else ""
-        rows["renewable", at] = PlantNow(
-            renewable.name, schedule.renewable_mw[0, at], remark=remark
-        )
-    for at, store in enumerate(model.storage):
-        output = figures.storage_output_mw(schedule)[0, at]
-        verb = "hold at" if abs(output) < _NEGLIGIBLE_MW else "charge to"
-        verb = "discharge to" if output >= _NEGLIGIBLE_MW else verb
-        remark = f"{verb} {energy(schedule.energy_mwh[0, at])}"
-        rows["storage", at] = PlantNow(store.name, output, remark=remark)
-    for at, link in enumerate(model.interconnectors):
-        flow = schedule.flow_mw[0, at]
-        remark = "" if abs(flow) < _NEGLIGIBLE_MW else "import" if flow > 0 else "export"
-        rows["interconnector", at] = PlantNow(link.name, flow, remark=remark)
-    for at, provider in enumerate(model.providers):
-        remark = f"inertia of {inertia(provider.inertia_mws)}" if provider.inertia_mws else ""
-        rows["provider", at] = PlantNow(provider.name, remark=remark)
-    plants = [
-        (kind, at) for kind in ("storage", "renewable") for at, _ in enumerate(model.owners[kind])
-    ]
-    for key, given in zip(plants, schedule.synthetic_inertia_mws[0], strict=True):
-        if given > _NEGLIGIBLE_MW:
-            remarks = [rows[key].remark, f"inertia of {inertia(given)}"]
-            rows[key].remark = "; ".join(filter(None, remarks))
-    for offer, held in zip(model.offers, schedule.response_mw[0], strict=True):
-        rows[offer.kind, offer.owner].response_mw[offer.service] = held
+def _plant_now(table: AssetTable) -> list[PlantNow]:
+    model, schedule, rows = table.model, table.schedule, dict[int, PlantNow]()
+    for at, asset in as_listed(table):
+        kind, online, given = asset.kind, table.online[0, at], table.inertia_mws[0, at]
+        rows[at] = row = PlantNow(asset.name, table.power_mw[0, at] if kind.output_limit else None)
+        if kind.committed:
+            row.online = f"{fixed(online)} of {asset.block.units:,}"
+            row.remark = _switching(model, schedule, asset.at)
+            row.switches, row.stays_off = bool(row.remark), not row.remark and online < 0.5
+        else:
+            action = LOOKS[kind.name].action(table.by_kind[kind.name], asset.at)
+            spinning = f"inertia of {inertia(given)}" if given > NEGLIGIBLE_MW else ""
+            row.remark = "; ".join(filter(None, [action, spinning]))
+    held = schedule.response_mw[0]
+    for at, offer, mw in zip(table.assets.of_offer, model.offers, held, strict=True):
+        rows[at].response_mw[offer.service] = mw
     return list(rows.values())
 
 

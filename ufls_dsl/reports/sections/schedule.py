@@ -13,9 +13,11 @@ from ufls_dsl.reports.blocks import (
 )
 from ufls_dsl.reports.branches import branch_heading, branch_label
 from ufls_dsl.reports.formatting import Scale, fixed, money_decimals, percent
+from ufls_dsl.reports.plant import LOOKS
 from ufls_dsl.reports.sections.steps import step_section
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.breakdowns import scenario_totals
 from ufls_dsl.results.figures.spread import by_step
 from ufls_dsl.results.figures.unserved import lost_load_mw
@@ -37,16 +39,20 @@ def schedule_section(model: Model, schedule: Schedule) -> Section | None:
         return Column(header, cells, scale.unit) if shown else None
 
     names = [plant.name for plant in model.renewables]
-    renewables = names[0] if len(names) == 1 and len(names[0]) <= _LONGEST_NAME else "Renewable"
+    headings = {kind: look.heading for kind, look in LOOKS.items() if model.owners[kind]}
+    if len(names) == 1 and len(names[0]) <= _LONGEST_NAME:
+        headings["renewable"] = names[0]
+    powers = [
+        column(headings[kind], operation.power_mw.sum(axis=1))
+        for kind, operation in AssetTable(model, schedule).by_kind.items()
+        if headings.get(kind)
+    ]
     return step_section(
         "Schedule",
         model,
         schedule,
         column("Demand", window.demand_mw),
-        column("Generators", schedule.output_mw.sum(axis=1), model.generators),
-        column("Storage", figures.storage_output_mw(schedule).sum(axis=1), model.storage),
-        column("Imports", schedule.flow_mw.sum(axis=1), model.interconnectors),
-        column(renewables, schedule.renewable_mw.sum(axis=1), names),
+        *powers,
         column("Curtailed", figures.curtailed_mw(schedule).sum(axis=1), names),
         _lost_load(schedule, scale),
         column("UFLS", figures.armed_mw(model, schedule), model.tiers),

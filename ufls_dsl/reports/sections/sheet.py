@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.ir.model import OwnerKind
+from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.reports import trips
 from ufls_dsl.reports.blocks import (
     TERMINAL,
@@ -21,7 +21,9 @@ from ufls_dsl.reports.blocks import (
 )
 from ufls_dsl.reports.branches import branch_title
 from ufls_dsl.reports.formatting import decimals_for
+from ufls_dsl.reports.plant import LOOKS
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.sheet import Sheet
 from ufls_dsl.results.figures.spread import by_step
 from ufls_dsl.results.figures.unserved import lost_load_mw
@@ -30,7 +32,7 @@ OFF = "."
 _MOST_RENEWABLES = 8
 _LEAST_ONLINE = 1e-3  # of a unit, in the look-ahead
 _MOST_GENERATORS = 80  # in the terminal
-_OTHER_PLANT: tuple[OwnerKind, ...] = ("renewable", "storage", "interconnector")
+_OTHER_PLANT = [k for k in LOOKS if PLANT_KINDS[k].output_limit and not PLANT_KINDS[k].committed]
 
 
 def sheet_section(sheet: Sheet) -> Section | None:
@@ -65,8 +67,7 @@ def _units(sheet: Sheet, brief: bool) -> Part:
     off = [generator.name for generator, ran in zip(model.generators, runs, strict=True) if not ran]
     names = f"{len(off):,} generators" if brief and len(off) > _MOST_GENERATORS else ", ".join(off)
     key = "Power is in MW, and a dot is off."
-    key += " A store is negative while it charges." if model.storage else ""
-    key += " An export is negative." if model.interconnectors else ""
+    key += "".join(f" {look.sign}" for k, look in LOOKS.items() if look.sign and model.owners[k])
     key += " In the look-ahead (~), units may be fractional." if any(grid.relaxed) else ""
     if not brief and any(row.outlined for row in grid.rows):
         key += " An outline marks the unit whose trip is nearest its limit."
@@ -159,12 +160,12 @@ def _generator(sheet: Sheet, at: int, decimals: int) -> list[GridRow]:
 
 def _other_powers(sheet: Sheet) -> Iterator[tuple[str, Floats]]:
     model, schedule = sheet.model, sheet.schedule
-    if len(model.renewables) > _MOST_RENEWABLES:
-        yield f"{len(model.renewables)} renewables", schedule.renewable_mw.sum(axis=1)
-    else:
-        yield from zip((r.name for r in model.renewables), schedule.renewable_mw.T, strict=True)
-    stored = figures.storage_output_mw(schedule)
-    yield from zip((store.name for store in model.storage), stored.T, strict=True)
-    yield from zip((link.name for link in model.interconnectors), schedule.flow_mw.T, strict=True)
+    table = AssetTable(model, schedule)
+    for kind in _OTHER_PLANT:
+        names, powers = [plant.name for plant in model.owners[kind]], table.by_kind[kind].power_mw
+        if kind == "renewable" and len(names) > _MOST_RENEWABLES:
+            yield f"{len(names)} renewables", powers.sum(axis=1)
+        else:
+            yield from zip(names, powers.T, strict=True)
     if model.tiers:
         yield "UFLS armed", figures.armed_mw(model, schedule)

@@ -6,28 +6,19 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
+from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.shown import shown
 
 COST_PARTS = ("generation", "startup", "services", "lost_load", "expected_ufls")
-# The quantities of rules that a schedule holds as they are.
-SCHEDULED = {
-    "generator.online": "online",
-    "generator.output": "output_mw",
-    "generator.reserve": "reserve_mw",
-    "storage.charge": "charge_mw",
-    "storage.discharge": "discharge_mw",
-    "storage.energy": "energy_mwh",
-    "renewable.output": "renewable_mw",
-    "interconnector.import": "import_mw",
-    "interconnector.export": "export_mw",
-}
 
 
 def cost_parts(model: Model) -> tuple[str, ...]:
     """COST_PARTS, and then those that only some models have."""
     soft = any(rule.penalty_per_h is not None for rule in model.rules)
-    return (*COST_PARTS, *["trade"] * bool(model.interconnectors), *["penalties"] * soft)
+    present = [PLANT_KINDS[kind] for kind, blocks in model.owners.items() if blocks]
+    own = dict.fromkeys(part for kind in present for part in kind.cost_parts)
+    return (*COST_PARTS, *own, *["penalties"] * soft)
 
 
 def not_stored() -> Floats:
@@ -78,14 +69,15 @@ class Schedule:
         if self.tiers_paid.ndim == 1:
             paid = self.may_shed * self.armed.sum(axis=1, keepdims=True)
             object.__setattr__(self, "tiers_paid", paid)
+        nodes, with_synthetic = len(self.armed), 0
+        for kind in PLANT_KINDS.values():
+            arrays = {name: getattr(self, name) for name in kind.arrays}
+            count = max((each.shape[1] for each in arrays.values() if each.ndim > 1), default=0)
+            with_synthetic += count if kind.synthetic_inertia_mws else 0
+            for name in (name for name, each in arrays.items() if each.shape == (0,)):
+                object.__setattr__(self, name, np.zeros((nodes, count)))
         if self.synthetic_inertia_mws.ndim == 1:
-            plant = self.charge_mw.shape[1] + self.renewable_mw.shape[1]
-            object.__setattr__(self, "synthetic_inertia_mws", np.zeros((len(self.armed), plant)))
-        if self.spill_mw.ndim == 1:
-            object.__setattr__(self, "spill_mw", np.zeros_like(self.charge_mw))
-        for name in ("import_mw", "export_mw"):
-            if getattr(self, name).ndim == 1:
-                object.__setattr__(self, name, np.zeros((len(self.armed), 0)))
+            object.__setattr__(self, "synthetic_inertia_mws", np.zeros((nodes, with_synthetic)))
 
     @property
     def flow_mw(self) -> Floats:

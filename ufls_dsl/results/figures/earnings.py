@@ -10,18 +10,17 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
-from ufls_dsl.ir.model import OwnerKind
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.schedule import Prices, Schedule
-from ufls_dsl.results.figures.node_figures import counted, storage_output_mw
-from ufls_dsl.results.figures.plant_costs import plant_costs
+from ufls_dsl.results.figures.asset_table import AssetTable
+from ufls_dsl.results.figures.node_figures import counted
 
 
 @dataclass(frozen=True)
 class Earning:
     """Expected revenue and cost. A store's `energy` is net of its charging."""
 
-    kind: str  # "generator", "storage", "renewable", "interconnector" or "provider"
+    kind: str  # such as "generator"
     name: str
     energy: float
     inertia: float
@@ -51,33 +50,25 @@ def _earnings(
     model: Model, schedule: Schedule, prices: Prices, nodes: Bools | None
 ) -> tuple[Earning, ...]:
     weight = schedule.window.tree.probability * (1.0 if nodes is None else nodes)
-    hours, costs = weight * model.horizon.step_h, plant_costs(model, schedule)
+    hours, table = weight * model.horizon.step_h, AssetTable(model, schedule)
+    assets, costs = table.assets, weight @ np.sum([*table.costs().values()], axis=0)
 
-    def paid(price: Floats, quantity: Floats | float) -> float:
+    def paid(price: Floats, quantity: Floats) -> float:
         return float(np.nansum(hours * price * quantity))
 
-    def earning(
-        kind: OwnerKind, at: int, output: Floats | float, inertia: Floats | float
-    ) -> Earning:
-        name, cost = model.owners[kind][at].name, float(weight @ costs[kind][:, at])
-        response = {service.name: 0.0 for service in model.services}
-        for offer, held in zip(offers, schedule.response_mw.T, strict=True):
-            if (offer.kind, offer.owner_name) == (kind, name):
-                price = prices.response_per_mw[:, offer.service]
-                response[model.services[offer.service].name] += paid(price, held)
-        energy = paid(prices.energy_per_mwh, output)
-        return Earning(kind, name, energy, paid(prices.inertia_per_mws, inertia), response, cost)
-
-    offers, stored = model.offers, storage_output_mw(schedule)
-    output, online, renewable = schedule.output_mw, schedule.online, schedule.renewable_mw
-    synthetic = iter(schedule.synthetic_inertia_mws.T)  # of the stores, and then the renewables
-    return (
-        *(
-            earning("generator", at, output[:, at], online[:, at] * unit.inertia_mws)
-            for at, unit in enumerate(model.generators)
-        ),
-        *(earning("storage", at, mw, next(synthetic)) for at, mw in enumerate(stored.T)),
-        *(earning("renewable", at, mw, next(synthetic)) for at, mw in enumerate(renewable.T)),
-        *(earning("interconnector", at, mw, 0.0) for at, mw in enumerate(schedule.flow_mw.T)),
-        *(earning("provider", at, 0.0, p.inertia_mws) for at, p in enumerate(model.providers)),
+    response = [{service.name: 0.0 for service in model.services} for _ in assets]
+    for at, offer, held in zip(assets.of_offer, model.offers, schedule.response_mw.T, strict=True):
+        price = prices.response_per_mw[:, offer.service]
+        response[at][model.services[offer.service].name] += paid(price, held)
+    with_power_first = sorted(range(len(assets)), key=lambda at: not assets[at].kind.output_limit)
+    return tuple(
+        Earning(
+            kind=assets[at].kind.name,
+            name=assets[at].name,
+            energy=paid(prices.energy_per_mwh, table.power_mw[:, at]),
+            inertia=paid(prices.inertia_per_mws, table.inertia_mws[:, at]),
+            response=response[at],
+            cost=float(costs[at]),
+        )
+        for at in with_power_first
     )

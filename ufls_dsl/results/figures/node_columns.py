@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Horizon, Model
 from ufls_dsl.results.data.outcome import Result, Steps
@@ -12,20 +14,13 @@ from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures import fault_figures
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.plant_totals import changing_settings, unchecked_rises
-from ufls_dsl.results.figures.rules import rule_standing
+from ufls_dsl.results.figures.rules import rule_margins
 
 Key = tuple[str, ...]
 Columns = dict[Key, list[Any]]  # plain values, with None where there is none
 _Entries = Iterator[tuple[Key, list[Any]]]
-
-_GROUPS = {
-    "generator": "generators",
-    "storage": "storage",
-    "provider": "providers",
-    "renewable": "renewables",
-    "interconnector": "interconnectors",
-}
 
 
 def result_columns(result: Result) -> Columns:
@@ -85,8 +80,9 @@ def _columns(
     columns["cost", "total"] = _numbers(schedule.cost.sum(axis=1))
     for part, cost in zip(schedule.cost_parts, schedule.cost.T, strict=True):
         columns["cost", part] = _numbers(cost)
-    columns.update(_plant(model, schedule))
-    columns.update(_rules(model, schedule))
+    table = AssetTable(model, schedule)
+    columns.update(_plant(table))
+    columns.update(_rules(table))
     columns.update(
         (("series", path), _numbers(values))
         for path, values, _ in changing_settings(model, schedule)
@@ -98,42 +94,27 @@ def _columns(
     return columns
 
 
-def _plant(model: Model, schedule: Schedule) -> _Entries:
-    for at, generator in enumerate(model.generators):
-        key = ("generators", generator.name)
-        yield (*key, "online"), _counts(schedule.online[:, at])
-        yield (*key, "output_mw"), _numbers(schedule.output_mw[:, at])
-        for name in ("ordered", "started", "stopped"):
-            yield (*key, name), _counts(getattr(schedule, name)[:, at])
-        if model.reserve_mw is not None:
-            yield (*key, "reserve_mw"), _numbers(schedule.reserve_mw[:, at])
-    stored, curtailed = figures.storage_output_mw(schedule), figures.curtailed_mw(schedule)
-    for at, store in enumerate(model.storage):
-        yield ("storage", store.name, "output_mw"), _numbers(stored[:, at])
-        yield ("storage", store.name, "energy_mwh"), _numbers(schedule.energy_mwh[:, at])
-        if store.inflow_mw or schedule.spill_mw[:, at].any():
-            yield ("storage", store.name, "spill_mw"), _numbers(schedule.spill_mw[:, at])
-    for link, flow in zip(model.interconnectors, schedule.flow_mw.T, strict=True):
-        yield ("interconnectors", link.name, "flow_mw"), _numbers(flow)
-    for at, plant in enumerate(model.renewables):
-        yield ("renewables", plant.name, "output_mw"), _numbers(schedule.renewable_mw[:, at])
-        yield ("renewables", plant.name, "curtailed_mw"), _numbers(curtailed[:, at])
-    plants = [
-        (_GROUPS[kind], one.name) for kind in ("storage", "renewable") for one in model.owners[kind]
-    ]
-    for at, most in enumerate(model.most_synthetic_inertia_mws):
-        if most:
-            yield (*plants[at], "inertia_mws"), _numbers(schedule.synthetic_inertia_mws[:, at])
-    for offer, held in zip(model.offers, schedule.response_mw.T, strict=True):
-        service = model.services[offer.service].name
-        yield (_GROUPS[offer.kind], offer.owner_name, "response_mw", service), _numbers(held)
+def _plant(table: AssetTable) -> _Entries:
+    model, assets = table.model, table.assets
+    keys = [(asset.kind.collection, asset.name) for asset in assets]
+    for kind, operation in table.by_kind.items():
+        own = keys[assets.of_kind[kind]]
+        for at, key in enumerate(own):
+            for name, (values, shown, is_count) in operation.columns.items():
+                if np.broadcast_to(shown, len(own))[at]:
+                    yield (*key, name), (_counts if is_count else _numbers)(values[:, at])
+    for at in np.flatnonzero(assets.most_synthetic_inertia_mws).tolist():
+        yield (*keys[at], "inertia_mws"), _numbers(table.synthetic_inertia_mws[:, at])
+    held = table.schedule.response_mw.T
+    for at, offer, values in zip(assets.of_offer, model.offers, held, strict=True):
+        yield (*keys[at], "response_mw", model.services[offer.service].name), _numbers(values)
 
 
-def _rules(model: Model, schedule: Schedule) -> _Entries:
-    standing = rule_standing(model, schedule)
-    for at, rule in enumerate(model.rules):
-        yield ("rules", rule.name, "margin"), _numbers(standing.margin[:, at])
-        yield ("rules", rule.name, "broken"), standing.broken[:, at].tolist()
+def _rules(table: AssetTable) -> _Entries:
+    margins = rule_margins(table)
+    for at, rule in enumerate(table.model.rules):
+        yield ("rules", rule.name, "margin"), _numbers(margins.margin[:, at])
+        yield ("rules", rule.name, "broken"), margins.broken[:, at].tolist()
 
 
 def _contingencies(model: Model, schedule: Schedule, verification: Verification) -> _Entries:

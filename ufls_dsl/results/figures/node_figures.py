@@ -71,11 +71,6 @@ def curtailed_mw(schedule: Schedule) -> Floats:
     return np.maximum(schedule.window.available_mw - schedule.renewable_mw, 0.0)
 
 
-def storage_output_mw(schedule: Schedule) -> Floats:
-    """By [node, store]; negative while charging."""
-    return schedule.discharge_mw - schedule.charge_mw
-
-
 def net_demand_mw(schedule: Schedule) -> Floats:
     """Demand less all the renewable power available."""
     net: Floats = schedule.window.demand_mw - schedule.window.available_mw.sum(axis=1)
@@ -86,14 +81,6 @@ def emissions_t(model: Model, schedule: Schedule) -> Floats:
     rates = np.array([generator.emissions_t_per_mwh for generator in model.generators], float)
     emitted: Floats = schedule.output_mw @ rates * model.horizon.step_h
     return emitted
-
-
-def inertia_mws(model: Model, schedule: Schedule) -> Floats:
-    """All the inertia online, before any loss."""
-    per_unit = np.array([generator.inertia_mws for generator in model.generators], float)
-    inertia: Floats = schedule.online @ per_unit + sum(p.inertia_mws for p in model.providers)
-    inertia += schedule.synthetic_inertia_mws.sum(axis=1)
-    return inertia
 
 
 def service_response_mw(model: Model, schedule: Schedule) -> Floats:

@@ -13,8 +13,8 @@ from ufls_dsl.ir import HOURS_PER_YEAR, Model
 from ufls_dsl.ir.varying import VARYING, figures_of
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
-from ufls_dsl.results.figures.node_figures import storage_output_mw, values_of
-from ufls_dsl.results.figures.plant_costs import trade_per_h
+from ufls_dsl.results.figures.asset_table import AssetTable
+from ufls_dsl.results.figures.node_figures import values_of
 from ufls_dsl.scenarios.varying import Varying
 
 _NOISE = 1e-6  # of peak demand
@@ -38,7 +38,9 @@ class ReservoirTotals:
 
 
 def link_totals(model: Model, schedule: Schedule, nodes: Bools | None = None) -> list[LinkTotals]:
-    cost = trade_per_h(model, schedule)
+    cost = (
+        AssetTable(model, schedule).by_kind["interconnector"].costs["trade"] / model.horizon.step_h
+    )
     sums = _hours(model, schedule, nodes) @ np.array([schedule.import_mw, schedule.export_mw, cost])
     return [
         LinkTotals(a.name, *row)
@@ -72,13 +74,12 @@ def changing_settings(model: Model, schedule: Schedule) -> Iterator[tuple[str, F
 
 def unchecked_rises(model: Model, schedule: Schedule, verification: Verification) -> Bools:
     """[node, contingency]: where one with `secures = fall` would raise the frequency."""
-    flows = {"storage": storage_output_mw(schedule), "interconnector": schedule.flow_mw}
-    noise = _NOISE * np.abs(schedule.window.demand_mw).max()
+    table, noise = AssetTable(model, schedule), _NOISE * np.abs(schedule.window.demand_mw).max()
     taking = np.zeros(schedule.may_shed.shape, dtype=bool)
     for case, contingency in enumerate(model.contingencies):
-        for kind, at in model.tripped(contingency) if contingency.secures == "fall" else ():
-            if kind in flows:
-                taking[:, case] |= flows[kind][:, at] < -noise
+        if contingency.secures == "fall":
+            lost = list(table.assets.tripped(contingency))
+            taking[:, case] = (table.power_mw[:, lost] < -noise).any(axis=1)
     taking &= verification.faults.loss_mw == 0
     return taking
 

@@ -8,13 +8,14 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.rules import CONSTANT
-from ufls_dsl.results.data.schedule import SCHEDULED, Schedule
+from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.asset_table import AssetTable
 
 _NOISE = 1e-5  # of the sizes of a rule's terms, or of peak demand
 
 
-class Standing(NamedTuple):
+class RuleMargins(NamedTuple):
     """By [node, rule], in each rule's own unit."""
 
     margin: Floats
@@ -40,26 +41,25 @@ class RuleTotals:
     penalty: float  # the expected cost
 
 
-def rule_standing(model: Model, schedule: Schedule, factors: Floats | None = None) -> Standing:
-    """`factors` are by [node, term], over all the rules in turn."""
-    factors = figures.values_of(model, schedule, "term.factor") if factors is None else factors
+def rule_margins(table: AssetTable) -> RuleMargins:
+    model, schedule, factors = table.model, table.schedule, table.setting("term.factor")
     margin, size = np.zeros((2, len(factors), len(model.rules)))
     peak_mw, columns = float(np.abs(schedule.window.demand_mw).max()), iter(factors.T)
     for at, rule in enumerate(model.rules):
         for term, factor in zip(rule.terms, columns, strict=False):
-            total = _quantity(model, schedule, term.quantity)[:, model.blocks_of(term)].sum(axis=1)
+            total = _quantity(table, term.quantity)[:, model.blocks_of(term)].sum(axis=1)
             least = 1.0 if term.quantity in (CONSTANT, "generator.online") else peak_mw / 10
             margin[:, at] += factor * total
             size[:, at] += np.abs(factor) * np.maximum(np.abs(total), least)
     equality = np.array([rule.equality for rule in model.rules], dtype=bool)
-    return Standing(margin, np.maximum(-margin, margin * equality), size * _NOISE)
+    return RuleMargins(margin, np.maximum(-margin, margin * equality), size * _NOISE)
 
 
 def rule_totals(model: Model, schedule: Schedule, nodes: Bools | None = None) -> list[RuleTotals]:
-    tree, standing = schedule.window.tree, rule_standing(model, schedule)
+    tree, margins = schedule.window.tree, rule_margins(AssetTable(model, schedule))
     nodes = np.ones(tree.size, dtype=bool) if nodes is None else nodes
-    short = (standing.short * standing.broken)[nodes]
-    margin = np.where(abs(standing.margin) > standing.noise, standing.margin, 0.0)[nodes]
+    short = (margins.short * margins.broken)[nodes]
+    margin = np.where(abs(margins.margin) > margins.noise, margins.margin, 0.0)[nodes]
     hours = tree.probability[nodes] * model.horizon.step_h
     paid = hours @ (short * figures.values_of(model, schedule, "rule.penalty")[nodes])
 
@@ -95,26 +95,16 @@ def added_up(periods: list[list[RuleTotals]]) -> tuple[RuleTotals, ...]:
     )
 
 
-def _quantity(model: Model, schedule: Schedule, name: str) -> Floats:
+def _quantity(table: AssetTable, name: str) -> Floats:
     """[node, block]."""
-    inertia = schedule.online * [generator.inertia_mws for generator in model.generators]
+    schedule, (kind, _, quantity) = table.schedule, name.partition(".")
     match name:
         case "system.inertia":
-            fixed = sum(provider.inertia_mws for provider in model.providers)
-            return np.asarray(inertia.sum(axis=1, keepdims=True) + fixed)
+            return np.asarray(table.synchronous_inertia_mws.sum(axis=1, keepdims=True))
         case "system.demand":
             return schedule.window.demand_mw[:, None]
-        case "generator.inertia":
-            return np.asarray(inertia)
-        case "storage.output":
-            return figures.storage_output_mw(schedule)
-        case "renewable.curtailed":
-            return figures.curtailed_mw(schedule)
-        case "interconnector.flow":
-            return schedule.flow_mw
         case "service.response":
-            return figures.service_response_mw(model, schedule)
-    values: Floats = (
-        np.ones((len(inertia), 1)) if name == CONSTANT else getattr(schedule, SCHEDULED[name])
-    )
-    return values
+            return figures.service_response_mw(table.model, schedule)
+    if name == CONSTANT:
+        return np.ones((schedule.window.tree.size, 1))
+    return table.by_kind[kind].quantities[quantity]

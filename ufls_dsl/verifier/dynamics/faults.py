@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Model, Provider, Renewable, SecurityMargins, Tier
+from ufls_dsl.ir import Model, SecurityMargins, Tier
 from ufls_dsl.results.data.verification import FaultOutcomes
-from ufls_dsl.verifier.audit import Audit, Record
+from ufls_dsl.verifier.audit import Audit, Record, column
 from ufls_dsl.verifier.dynamics.judgement import judge
 from ufls_dsl.verifier.dynamics.needs import least_deviation_hz
 from ufls_dsl.verifier.dynamics.swings import Simulation
@@ -67,7 +67,7 @@ class Trips:
         judged = ~np.isnan(model.limit_by_contingency("max_rise_hz"))
         judged &= [each.secures == "both" for each in model.contingencies]
         self.loss_mw = np.where(judged, self.after.loss_mw, np.maximum(self.after.loss_mw, 0.0))
-        synthetic = schedule.synthetic_inertia_mws[whole] @ _synthetic_left(model)
+        synthetic = audit.table.synthetic_inertia_mws[whole] @ _assets_left(audit)
         self.inertia_mws = np.maximum(self.after.inertia_mws + synthetic * (1 - margins.inertia), 0)
         served = (audit.demand_mw - schedule.lost_load_mw)[whole, None]
         lost = np.minimum(audit.values("contingency.loss")[whole], 0.0) * (1 + margins.loss)
@@ -108,29 +108,15 @@ class Trips:
 
 def _rated_mw(audit: Audit) -> Floats:
     """[node, offer]: the capacity on which a droop acts then; for a generator, that of one unit."""
-    model, rated = audit.model, audit.values("provides.limit").copy()
-    links = (audit.values(f"interconnector.{way}_limit") for way in ("import", "export"))
-    by_kind = {
-        "generator": audit.values("generator.capacity"),
-        "storage": audit.values("storage.power"),
-        "renewable": audit.window.available_mw,
-        "interconnector": np.maximum(*links),
-    }
-    for at, offer in enumerate(audit.offers):
-        owner = model.owners[offer.kind][offer.owner]
-        if isinstance(owner, Provider | Renewable) and owner.capacity_mw:
-            rated[:, at] = owner.capacity_mw
-        elif offer.kind in by_kind:
-            rated[:, at] = by_kind[offer.kind][:, offer.owner]
-    return rated
+    fixed = column(asset.fixed_capacity_mw for asset in audit.assets)
+    rated = np.where(np.isnan(fixed), audit.table.joined("rated_mw"), fixed)
+    rated = rated[:, audit.assets.of_offer]
+    return np.where(np.isnan(rated), audit.values("provides.limit"), rated)
 
 
-def _synthetic_left(model: Model) -> Floats:
-    """By [store or renewable, contingency]: 1 unless it is one that trips."""
-    left = np.ones((len(model.storage) + len(model.renewables), len(model.contingencies)))
-    first = {"storage": 0, "renewable": len(model.storage)}
-    for case, contingency in enumerate(model.contingencies):
-        for kind, at in model.tripped(contingency):
-            if kind in first:
-                left[first[kind] + at, case] = 0.0
+def _assets_left(audit: Audit) -> Floats:
+    """By [asset, contingency]: 1 unless it is one that trips."""
+    left = np.ones((len(audit.assets), len(audit.model.contingencies)))
+    for case, contingency in enumerate(audit.model.contingencies):
+        left[list(audit.assets.tripped(contingency)), case] = 0.0
     return left

@@ -1,0 +1,13 @@
+"""Providers: fixed inertia, and response that needs no room."""
+
+import numpy as np
+
+from ufls_dsl.compiler.formulation import Formulation
+from ufls_dsl.compiler.matrices import Affine
+from ufls_dsl.compiler.plant.fleet import Plant
+
+
+def add_providers(f: Formulation, response: Affine) -> Plant:
+    nothing = np.zeros((f.tree.size, len(f.model.providers)))
+    inertia = nothing + [provider.inertia_mws / f.base_mw for provider in f.model.providers]
+    return Plant(nothing, nothing, nothing, inertia)

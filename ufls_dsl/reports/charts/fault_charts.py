@@ -87,8 +87,8 @@ def margins_chart(
         if rates := sorted({one.max_rocof_hz_per_s for one in limits if one.max_rocof_hz_per_s}):
             legend(rocof, [(limit_line(rocof, hz), f"limit, {number(hz)} Hz/s") for hz in rates])
         rocof.set_ylabel("Steepest RoCoF\n(Hz/s)")
-        inertia = AssetTable(model, schedule).inertia_mws.sum(axis=1)
-        least = axis.reduce(inertia).low[:points] / scale.mw_per_unit
+        online_mws = AssetTable(model, schedule).inertia_mws.sum(axis=1)
+        least = axis.reduce(online_mws).low[:points] / scale.mw_per_unit
         whole.line(inertia, least, color=INK, linewidth=axis.line_width)
         inertia.set_ylabel(f"Least inertia\nonline ({scale.inertia_unit})")
         for axes in (rocof, inertia):

@@ -16,7 +16,7 @@ from ufls_dsl.ir.events import Event, Measurement
 from ufls_dsl.ir.model import Model, Offer
 from ufls_dsl.ir.rules import Rule, RuleTerm
 from ufls_dsl.ir.security import Contingency, CurvePoint, SecurityMargins, Service, Tier, Ufls
-from ufls_dsl.ir.series import DataSource, Figure, Series, SeriesFault
+from ufls_dsl.ir.series import DataSource, Series, SeriesFault, ValueOrSeries
 from ufls_dsl.ir.settings import (
     Horizon,
     Scenario,
@@ -27,6 +27,8 @@ from ufls_dsl.ir.settings import (
     System,
 )
 from ufls_dsl.ir.study import Case, Study
+
+Figure = ValueOrSeries  # its name in earlier releases
 
 __all__ = [
     "HOURS_PER_YEAR",
@@ -64,4 +66,5 @@ __all__ = [
     "System",
     "Tier",
     "Ufls",
+    "ValueOrSeries",
 ]

@@ -15,7 +15,7 @@ from ufls_dsl.ir.declarations import (
     Range,
     Setting,
 )
-from ufls_dsl.ir.series import Figure, Series, most
+from ufls_dsl.ir.series import Series, ValueOrSeries, most
 
 COUNT = Range("", high=MOST_UNITS, whole=True)
 MONEY = Range("money")
@@ -26,27 +26,27 @@ EFFICIENCY = Range("%", high=100, strict=True)
 INERTIA_CONSTANT = Range("s", high=1000)
 KINETIC_ENERGY = Range("MWs")
 
-MarginalCost = Annotated[Figure, Setting("marginal_cost", ENERGY_PRICE, by_scenario=True)]
+MarginalCost = Annotated[ValueOrSeries, Setting("marginal_cost", ENERGY_PRICE, by_scenario=True)]
 
 
 class Provision(Located):
     """`provides SERVICE up to POWER at PRICE`. For a generator the limit is per unit."""
 
     service: str
-    limit_mw: Annotated[Figure, Setting("limit", POWER)]
-    price_per_mw_h: Annotated[Figure, Setting("price", Range("money/MW/h"))] = 0.0
+    limit_mw: Annotated[ValueOrSeries, Setting("limit", POWER)]
+    price_per_mw_h: Annotated[ValueOrSeries, Setting("price", Range("money/MW/h"))] = 0.0
 
 
 class CostPoint(Frozen):
     output_mw: Annotated[float, Setting("output", POWER)]
-    cost_per_h: Annotated[Figure, Setting("cost", HOURLY_COST)]
+    cost_per_h: Annotated[ValueOrSeries, Setting("cost", HOURLY_COST)]
 
 
 class StartupCost(Frozen):
     """The cost of a start after at least `off_h` offline. The first also covers shorter times."""
 
     off_h: Annotated[float, Setting("off", HOURS)]
-    cost: Annotated[Figure, Setting("cost", MONEY)]
+    cost: Annotated[ValueOrSeries, Setting("cost", MONEY)]
 
 
 class Plant(Located):
@@ -58,18 +58,20 @@ class Plant(Located):
 class Generator(Plant):
     """A class of identical units. Every value is for one unit."""
 
-    capacity_mw: Annotated[Figure, Setting("capacity", POWER, required="500 MW", by_scenario=True)]
+    capacity_mw: Annotated[
+        ValueOrSeries, Setting("capacity", POWER, required="500 MW", by_scenario=True)
+    ]
     """The most output of one unit. Zero for a synchronous condenser."""
     units: Annotated[int, Setting("units", COUNT)] = 1
     """How many identical units there are. May be 0."""
     available_units: Annotated[
-        Figure | None, Setting("available_units", COUNT, default="`units`")
+        ValueOrSeries | None, Setting("available_units", COUNT, default="`units`")
     ] = None
     """How many units may run, as a count and not a share. The rest are on a planned outage."""
-    min_output_mw: Annotated[Figure, Setting("min_output", POWER, by_scenario=True)] = 0.0
+    min_output_mw: Annotated[ValueOrSeries, Setting("min_output", POWER, by_scenario=True)] = 0.0
     """The least output of a unit that is online."""
     no_load_cost_per_h: Annotated[
-        Figure, Setting("no_load_cost", HOURLY_COST, by_scenario=True)
+        ValueOrSeries, Setting("no_load_cost", HOURLY_COST, by_scenario=True)
     ] = 0.0
     """The cost of keeping a unit online, whatever its output."""
     marginal_cost_per_mwh: MarginalCost = 0.0
@@ -83,7 +85,7 @@ class Generator(Plant):
     """The cost of each start. For a single unit it may be a list, in which each entry is the cost
     after at least that long offline. The times must rise and the costs must not fall. The first
     entry also covers shorter times."""
-    shutdown_cost: Annotated[Figure, Setting("shutdown_cost", MONEY)] = 0.0
+    shutdown_cost: Annotated[ValueOrSeries, Setting("shutdown_cost", MONEY)] = 0.0
     """The cost of each stop. Reports count it with the start-up costs."""
     startup_time_h: Annotated[float, Setting("startup_time", HOURS)] = 0.0
     """The time from the order to start until the unit is online."""
@@ -91,21 +93,21 @@ class Generator(Plant):
     """How long a unit must stay online after it starts."""
     min_down_h: Annotated[float, Setting("min_down", HOURS)] = 0.0
     """How long a unit must stay offline after it stops."""
-    ramp_up_mw_per_h: Annotated[Figure | None, Setting("ramp_up", RAMP)] = None
+    ramp_up_mw_per_h: Annotated[ValueOrSeries | None, Setting("ramp_up", RAMP)] = None
     """How fast the output above `min_output` may rise."""
-    ramp_down_mw_per_h: Annotated[Figure | None, Setting("ramp_down", RAMP)] = None
+    ramp_down_mw_per_h: Annotated[ValueOrSeries | None, Setting("ramp_down", RAMP)] = None
     """How fast the output above `min_output` may fall."""
     startup_limit_mw: Annotated[
-        Figure | None, Setting("startup_limit", POWER, default="`capacity`")
+        ValueOrSeries | None, Setting("startup_limit", POWER, default="`capacity`")
     ] = None
     """The most output plus reserve in a unit's first step online."""
     shutdown_limit_mw: Annotated[
-        Figure | None, Setting("shutdown_limit", POWER, default="`capacity`")
+        ValueOrSeries | None, Setting("shutdown_limit", POWER, default="`capacity`")
     ] = None
     """The most output plus reserve in a unit's last step online."""
-    startup_min_mw: Annotated[Figure | None, Setting("startup_min", POWER)] = None
+    startup_min_mw: Annotated[ValueOrSeries | None, Setting("startup_min", POWER)] = None
     """The least output in a unit's first step online. With it, `ramp_up` does not limit a start."""
-    shutdown_min_mw: Annotated[Figure | None, Setting("shutdown_min", POWER)] = None
+    shutdown_min_mw: Annotated[ValueOrSeries | None, Setting("shutdown_min", POWER)] = None
     """The least output in a unit's last step online. With it, `ramp_down` does not limit a stop."""
     inertia_s: Annotated[
         float, Setting("inertia", Form.INERTIA, stored_in="s", frequency_only=True)
@@ -155,7 +157,7 @@ class Generator(Plant):
 class Storage(Plant):
     energy_mwh: Annotated[float, Setting("energy", Range("MWh"), required="1 GWh")]
     """The most energy that it can hold."""
-    power_mw: Annotated[Figure, Setting("power", POWER, required="300 MW", by_scenario=True)]
+    power_mw: Annotated[ValueOrSeries, Setting("power", POWER, required="300 MW", by_scenario=True)]
     """The most power at which it can discharge."""
     initial_mwh: Annotated[
         float,
@@ -181,12 +183,12 @@ class Storage(Plant):
     """The most synthetic inertia that it can give, as an inertia constant on `power`. The system
     must have a `max_rocof`."""
     charge_power_mw: Annotated[
-        Figure | None, Setting("charge_power", POWER, default="`power`", by_scenario=True)
+        ValueOrSeries | None, Setting("charge_power", POWER, default="`power`", by_scenario=True)
     ] = None
     """The most power at which it can charge. Zero for a reservoir with no pump."""
-    inflow_mw: Annotated[Figure, Setting("inflow", POWER, by_scenario=True)] = 0.0
+    inflow_mw: Annotated[ValueOrSeries, Setting("inflow", POWER, by_scenario=True)] = 0.0
     """Natural inflow, which is stored with no charging loss. Any of it may be spilt."""
-    min_charge_mwh: Annotated[Figure, Setting("min_charge", SHARE, stored_in="MWh")] = 0.0
+    min_charge_mwh: Annotated[ValueOrSeries, Setting("min_charge", SHARE, stored_in="MWh")] = 0.0
     """The least share of `energy` that it must hold at the end of every step. Only the energy
     above this can sustain response."""
     self_discharge_per_h: Annotated[float, Setting("self_discharge", Range("%/h", high=100))] = 0.0
@@ -244,17 +246,21 @@ class Interconnector(Plant):
     """Flows are measured at this end, and an import is positive."""
 
     price_per_mwh: Annotated[
-        Figure, Setting("price", ENERGY_PRICE, required="60 GBP/MWh", by_scenario=True)
+        ValueOrSeries, Setting("price", ENERGY_PRICE, required="60 GBP/MWh", by_scenario=True)
     ]
     """The price at the far end, where imports are bought and exports are sold."""
-    import_limit_mw: Annotated[Figure, Setting("import_limit", POWER, by_scenario=True)] = 0.0
+    import_limit_mw: Annotated[ValueOrSeries, Setting("import_limit", POWER, by_scenario=True)] = (
+        0.0
+    )
     """The most that may flow in. Give this, `export_limit` or both."""
-    export_limit_mw: Annotated[Figure, Setting("export_limit", POWER, by_scenario=True)] = 0.0
+    export_limit_mw: Annotated[ValueOrSeries, Setting("export_limit", POWER, by_scenario=True)] = (
+        0.0
+    )
     """The most that may flow out."""
     losses: Annotated[float, Setting("losses", Range("%", high=50))] = 0.0
     """The share of the power sent that does not arrive. At 2 %, importing 98 MW buys 100 MW, and
     exporting 100 MW sells 98 MW."""
-    ramp_mw_per_h: Annotated[Figure | None, Setting("ramp", RAMP)] = None
+    ramp_mw_per_h: Annotated[ValueOrSeries | None, Setting("ramp", RAMP)] = None
     """How fast the flow may change, either way. If `import_limit` or `export_limit` falls faster
     than this, the flow follows that limit."""
     initial_flow_mw: Annotated[float | None, Setting("initial_flow", SIGNED_POWER)] = None

@@ -1,6 +1,6 @@
 '''How a setting is declared: once, on the field that holds it.
 
-    ramp_mw_per_h: Annotated[Figure | None, Setting("ramp", RAMP)] = None
+    ramp_mw_per_h: Annotated[ValueOrSeries | None, Setting("ramp", RAMP)] = None
     """The largest change in flow, either way."""
 
 The field gives the default, its type says whether the setting may be a series, and its docstring

@@ -14,7 +14,7 @@ from ufls_dsl.ir.events import Event
 from ufls_dsl.ir.kinds import PLANT_KINDS, Assets
 from ufls_dsl.ir.rules import Rule, RuleTerm
 from ufls_dsl.ir.security import Contingency, SecurityMargins, Service, Tier, Ufls
-from ufls_dsl.ir.series import DataSource, Figure, Series, least, most
+from ufls_dsl.ir.series import DataSource, Series, ValueOrSeries, least, most
 from ufls_dsl.ir.settings import Horizon, Scenarios, SimulationSettings, SolveSettings, System
 from ufls_dsl.ir.varying import VARYING, own_series
 from ufls_dsl.shown import shown
@@ -33,8 +33,8 @@ class Offer(NamedTuple):
     owner: int
     owner_name: str
     service: int
-    limit_mw: Figure
-    price_per_mw_h: Figure
+    limit_mw: ValueOrSeries
+    price_per_mw_h: ValueOrSeries
 
 
 @shown
@@ -151,10 +151,10 @@ class Model(Frozen):
         """Whether it can take away demand, an export or a store's charging."""
         changes = [change for scenario in self.scenarios.named for change in scenario.changes]
 
-        def ever(path: str, own: Figure) -> list[Figure]:
+        def ever(path: str, own: ValueOrSeries) -> list[ValueOrSeries]:
             return [own, *(change.series for change in changes if change.name == path)]
 
-        taking: list[Figure] = []
+        taking: list[ValueOrSeries] = []
         owners = self.owners
         can_take = any(owners[name] for name, kind in PLANT_KINDS.items() if kind.intake_limits)
         for kind, at in self.tripped(contingency) if can_take else ():

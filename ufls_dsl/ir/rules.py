@@ -5,7 +5,7 @@ from typing import Annotated
 from ufls_dsl.ir.base import Frozen, Located
 from ufls_dsl.ir.declarations import LARGEST_NUMBER, Form, Range, Setting
 from ufls_dsl.ir.kinds import PLANT_KINDS
-from ufls_dsl.ir.series import Figure
+from ufls_dsl.ir.series import ValueOrSeries
 
 # What a rule may speak of, by the kind of block, with each quantity's unit.
 QUANTITIES = {
@@ -27,7 +27,7 @@ RULE_UNITS = {
 class RuleTerm(Frozen):
     quantity: str  # such as "generator.online", or CONSTANT
     # In the rule's unit for each of the quantity's.
-    factor: Annotated[Figure, Setting("factor", Range("", low=-LARGEST_NUMBER))]
+    factor: Annotated[ValueOrSeries, Setting("factor", Range("", low=-LARGEST_NUMBER))]
     block: str | None = None  # None: the sum over every block of the kind
 
 
@@ -43,6 +43,6 @@ class Rule(Located):
     unit: str = ""
     equality: bool = False
     penalty_per_h: Annotated[
-        Figure | None, Setting("penalty", Form.PENALTY, stored_in="money/h a unit")
+        ValueOrSeries | None, Setting("penalty", Form.PENALTY, stored_in="money/h a unit")
     ] = None
     """Makes the rule soft: it may be broken at this price, and the verdict then says so."""

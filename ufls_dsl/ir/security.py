@@ -17,7 +17,7 @@ from ufls_dsl.ir.declarations import (
     Range,
     Setting,
 )
-from ufls_dsl.ir.series import Figure
+from ufls_dsl.ir.series import ValueOrSeries
 
 _REDUCTION = Range("%", high=99)
 _OF_SYSTEM = "the system's"
@@ -81,9 +81,13 @@ class Contingency(Located):
     trips: Annotated[tuple[str, ...], Setting("trips", Form.TRIPS)] = ()
     """The plant that is lost, together with its inertia and response. A generator loses one unit.
     Other plant is lost whole, with its flow at that step."""
-    loss_mw: Annotated[Figure, Setting("loss", Form.LOSS, stored_in="MW", by_scenario=True)] = 0.0
+    loss_mw: Annotated[
+        ValueOrSeries, Setting("loss", Form.LOSS, stored_in="MW", by_scenario=True)
+    ] = 0.0
     """A fixed loss of supply. A negative value is a loss of demand."""
-    rate_per_h: Annotated[Figure | None, Setting("rate", Range("/yr"), stored_in="/h")] = None
+    rate_per_h: Annotated[ValueOrSeries | None, Setting("rate", Range("/yr"), stored_in="/h")] = (
+        None
+    )
     """How often it happens. If `trips` names just one generator, this is the rate for each of its
     units that is online. Without a rate, this loss must never reach the UFLS relays."""
     credible: Annotated[bool, Setting("credible", Form.SWITCH)] = True
@@ -147,7 +151,7 @@ class SecurityMargins(Located):
 class Tier(Located):
     """Sheds `size_mw + demand_share × demand`; one of the two is zero."""
 
-    price_per_mwh: Annotated[Figure, Setting("price", PRICE)]
+    price_per_mwh: Annotated[ValueOrSeries, Setting("price", PRICE)]
     size_mw: Annotated[float, Setting("size", POWER)] = 0.0
     demand_share: float = 0.0
     # A frequency, not a deviation. None: at `max_deviation`.

@@ -73,23 +73,23 @@ class Series(Located):
         )
 
 
-Figure = float | Series  # a setting that may change with time
+ValueOrSeries = float | Series  # a setting that may change with time
 
 
-def most(figure: Figure) -> float:
+def most(value: ValueOrSeries) -> float:
     """The largest value at any time."""
-    if isinstance(figure, Series):
-        return float(np.fmax.reduce(figure.values, initial=np.nan))
-    return figure
+    if isinstance(value, Series):
+        return float(np.fmax.reduce(value.values, initial=np.nan))
+    return value
 
 
-def least(figure: Figure) -> float:
-    if isinstance(figure, Series):
-        return float(np.fmin.reduce(figure.values, initial=np.nan))
-    return figure
+def least(value: ValueOrSeries) -> float:
+    if isinstance(value, Series):
+        return float(np.fmin.reduce(value.values, initial=np.nan))
+    return value
 
 
-def times(figure: Figure, factor: float) -> Figure:
-    if isinstance(figure, Series):
-        return figure.model_copy(update={"values": _read_only(figure.values * factor)})
-    return figure * factor
+def times(value: ValueOrSeries, factor: float) -> ValueOrSeries:
+    if isinstance(value, Series):
+        return value.model_copy(update={"values": _read_only(value.values * factor)})
+    return value * factor

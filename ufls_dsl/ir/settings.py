@@ -16,7 +16,7 @@ from ufls_dsl.ir.declarations import (
     Range,
     Setting,
 )
-from ufls_dsl.ir.series import Figure, Series
+from ufls_dsl.ir.series import Series, ValueOrSeries
 from ufls_dsl.time_zones import find_zone
 
 WARM_UP = Range("h", high=1e6)
@@ -42,7 +42,7 @@ class System(Located):
     """The largest rate of change of frequency (RoCoF) allowed."""
     rocof_window_s: Annotated[float, Setting("rocof_window", SECONDS, frequency_only=True)] = 0.0
     """The time over which RoCoF is averaged."""
-    lost_load_cost_per_mwh: Annotated[Figure | None, Setting("lost_load_cost", PRICE)] = None
+    lost_load_cost_per_mwh: Annotated[ValueOrSeries | None, Setting("lost_load_cost", PRICE)] = None
     """The price of demand that is not met. Without it, all demand must be met."""
     _reserve: ClassVar = Setting("reserve", Form.POWER_SERIES, by_scenario=True)
     """The spinning reserve that generators must hold."""

@@ -13,26 +13,26 @@ from ufls_dsl.ir.declarations import Range, declarations
 from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.ir.rules import Rule, RuleTerm
 from ufls_dsl.ir.security import Contingency, Tier
-from ufls_dsl.ir.series import Figure, Series
+from ufls_dsl.ir.series import Series, ValueOrSeries
 from ufls_dsl.ir.settings import Demand, System
 
 if TYPE_CHECKING:
     from ufls_dsl.ir.model import Model
 
 
-class Held(NamedTuple):
+class VaryingField(NamedTuple):
     field: str
     unit: str
 
 
-def _varying(owner: type[BaseModel]) -> dict[str, Held]:
-    held = {}
+def _varying(owner: type[BaseModel]) -> dict[str, VaryingField]:
+    fields = {}
     for field, declared in declarations(owner).items():
         if declared.may_vary:
             setting = declared.setting
             is_count = isinstance(setting.takes, Range) and setting.takes.whole
-            held[setting.name] = Held(field, "units" if is_count else setting.unit)
-    return held
+            fields[setting.name] = VaryingField(field, "units" if is_count else setting.unit)
+    return fields
 
 
 # Results list their series in this order, in which a kind keeps its first place.
@@ -60,7 +60,7 @@ COLLECTIONS = {name: kind.collection for name, kind in PLANT_KINDS.items()} | {
 _GENERATOR_LISTS = {"cost_curve": "cost_curve", "startup_cost": "startup_costs"}
 
 
-def figures_of(model: "Model", setting: str) -> dict[str, Figure | None]:
+def setting_by_path(model: "Model", setting: str) -> dict[str, ValueOrSeries | None]:
     """One setting of every part that has it, by path and in the model's order."""
     kind, name = setting.split(".")
     field = VARYING[kind][name].field
@@ -72,8 +72,8 @@ def own_series(model: "Model") -> Iterator[tuple[str, Series, str]]:
     for kind, settings in VARYING.items():
         for path, part in _parts(model, kind):
             for name, (field, unit) in settings.items():
-                if type(figure := getattr(part, field)) is Series:
-                    yield f"{path}.{name}", figure, unit
+                if type(value := getattr(part, field)) is Series:
+                    yield f"{path}.{name}", value, unit
 
 
 def _parts(model: "Model", kind: str) -> list[tuple[str, Any]]:

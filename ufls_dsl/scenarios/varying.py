@@ -6,8 +6,8 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model, Series
-from ufls_dsl.ir.series import Figure, least, most
-from ufls_dsl.ir.varying import figures_of
+from ufls_dsl.ir.series import ValueOrSeries, least, most
+from ufls_dsl.ir.varying import setting_by_path
 from ufls_dsl.scenarios.window import Window
 
 
@@ -20,7 +20,7 @@ class Varying:
 
     def __init__(self, model: Model, setting: str, absent: float = np.nan) -> None:
         """`absent` stands for a setting that a part does not have."""
-        figures = figures_of(model, setting)
+        figures = setting_by_path(model, setting)
         self._own = {at: one for at, one in enumerate(figures.values()) if type(one) is Series}
         self.given: Bools = np.array([one is not None for one in figures.values()], dtype=bool)
         self._constants = np.array(
@@ -78,7 +78,7 @@ class Varying:
             values[:, at] = series.at(first, steps)
         return values
 
-    def _alternatives(self) -> list[list[Figure]]:
+    def _alternatives(self) -> list[list[ValueOrSeries]]:
         figures = [[self._own.get(at, one)] for at, one in enumerate(self._constants.tolist())]
         for _, at, series in self._changes:
             figures[at].append(series)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model, Scenario, Series
-from ufls_dsl.ir.varying import figures_of
+from ufls_dsl.ir.varying import setting_by_path
 from ufls_dsl.scenarios.forecast import Forecast
 from ufls_dsl.scenarios.state import State
 from ufls_dsl.scenarios.tree import Tree
@@ -50,7 +50,7 @@ def read_setting(
     model: Model, setting: str, tree: Tree, first: int, scenarios: tuple[Scenario, ...]
 ) -> Floats:
     """[node, part], for a setting such as "generator.capacity". NaN where it is absent."""
-    figures = figures_of(model, setting)
+    figures = setting_by_path(model, setting)
     constants = np.array([None if type(one) is Series else one for one in figures.values()], float)
     values = np.tile(constants, (tree.size, 1))
     for index, (path, figure) in enumerate(figures.items()):

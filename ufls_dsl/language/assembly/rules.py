@@ -1,6 +1,6 @@
 """The `rule` blocks."""
 
-from ufls_dsl.ir import Figure, Rule, RuleTerm
+from ufls_dsl.ir import Rule, RuleTerm, ValueOrSeries
 from ufls_dsl.ir.rules import RULE_UNITS
 from ufls_dsl.language import readers, units
 from ufls_dsl.language.assembly.series_settings import SeriesResolver
@@ -48,7 +48,7 @@ def _term(part: Part, unit: str, settings: Settings, resolver: SeriesResolver) -
     kind, document = part.quantity.partition(".")[0], settings.context.document
     if part.block is not None and (kind, part.block) not in document.entries:
         raise document.unknown(kind, part.block, part.place)
-    factor: Figure
+    factor: ValueOrSeries
     if isinstance(part.factor, Quantity):
         factor = units.convert(part.factor.magnitude, part.factor.unit, units.unit_of(unit))
     else:

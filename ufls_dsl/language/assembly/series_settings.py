@@ -10,7 +10,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.ir import Figure, Series
+from ufls_dsl.ir import Series, ValueOrSeries
 from ufls_dsl.ir.coverage import series_errors
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.assembly.data import changed, overlap, with_faults
@@ -61,7 +61,7 @@ class SeriesResolver:
         )
         return series
 
-    def aligned(self, *settings: Figure) -> "Aligned":
+    def aligned(self, *settings: ValueOrSeries) -> "Aligned":
         if not (series := [one for one in settings if isinstance(one, Series)]):
             return Aligned(np.array(settings)[:, None], None, None)
         first, count = overlap(*series)

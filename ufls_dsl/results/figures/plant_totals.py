@@ -10,7 +10,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import HOURS_PER_YEAR, Model
-from ufls_dsl.ir.varying import VARYING, figures_of
+from ufls_dsl.ir.varying import VARYING, setting_by_path
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.node_figures import storage_output_mw, values_of
@@ -62,7 +62,7 @@ def changing_settings(model: Model, schedule: Schedule) -> Iterator[tuple[str, F
         for name, (_, unit) in settings.items():
             varying = Varying(model, setting := f"{kind}.{name}")
             if setting not in _SHOWN_ELSEWHERE and varying.varies.any():
-                paths, values = list(figures_of(model, setting)), varying.at(schedule.window)
+                paths, values = list(setting_by_path(model, setting)), varying.at(schedule.window)
                 if unit == "/h":
                     values, unit = values * HOURS_PER_YEAR, "/yr"
                 yield from (

@@ -1,4 +1,4 @@
-"""Limits on what a model may ask for. Each is far above real use; docs/language.md lists them."""
+"""Limits on what a model may ask for, far above real use. docs/language/errors.md lists them."""
 
 FILE_BYTES = 5_000_000  # a model file and all that it includes
 TOKENS = 500_000  # in one file
@@ -11,7 +11,6 @@ LIST_DEPTH = 4
 LIST_OPERATIONS = 500_000  # values computed by arithmetic on lists, in the whole model
 SERIES_TERMS = 200
 RULE_TERMS = 5_000
-MAGNITUDE = 1e15
 NAME_LENGTH = 200
 TEXT_LENGTH = 5_000  # of text that is joined with `+`
 ERRORS = 100
@@ -23,7 +22,6 @@ SERVICES = 20
 CONTINGENCIES = 500
 TIERS = 50
 QUANTILES = 200
-UNITS = 100_000
 FORECAST_ORDER = 48
 HORIZON_STEPS = 20_000
 SIMULATION_STEPS = 2_000_000

@@ -8,7 +8,7 @@ from ufls_dsl.compiler.compilation import Compilation, Core
 from ufls_dsl.compiler.security.binding import mark_binding
 from ufls_dsl.ir import Model, SecurityMargins
 from ufls_dsl.results.data.outcome import Gap, Result
-from ufls_dsl.results.data.search_log import failures
+from ufls_dsl.results.data.search_log import failures, summed
 from ufls_dsl.scheduling.compiled import Compiled
 from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.session import Session
@@ -45,11 +45,11 @@ def solve_compiled(
     kept_s = _kept_for_the_check(model, window.tree.whole_unit_nodes)
     searching = replace(limits().since(time.perf_counter() - kept_s), watch=watch and tell)
     answer = session.solve(window, program, searching)
-    solver = session.back_end.name
-    result = Result(model, answer.status, solver, answer.native_status, answer.gap, 0.0)
-    result = replace(result, direct=session.compilation.nadir_form != "open")
-    result = replace(result, search=tuple(part.in_money(compiled.base_mw) for part in answer.parts))
-    notes = [*model.notes, *failures(answer.parts)]
+    solver, direct = session.back_end.name, session.compilation.nadir_form != "open"
+    result = Result(
+        model, answer.status, solver, answer.native_status, answer.gap, 0.0, direct=direct
+    )
+    parts, notes = session.take_parts(), list(model.notes)
 
     if answer.x is not None:
         session.lowering.assign(answer.x)
@@ -70,6 +70,8 @@ def solve_compiled(
         if least.x is not None:
             result = replace(result, shortfalls=read_shortfalls(elastic, window, least.x))
         notes += explanation(model, least, result.shortfalls)
+        parts = summed(parts + elastic.take_parts())
     elif answer.interrupted:
         raise KeyboardInterrupt
-    return replace(result, notes=tuple(notes), seconds=time.perf_counter() - began)
+    notes += failures(parts)
+    return replace(result, notes=tuple(notes), search=parts, seconds=time.perf_counter() - began)

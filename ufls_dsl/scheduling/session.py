@@ -13,6 +13,7 @@ from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Status
 from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.data.search_log import SearchPart, summed
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.handover import Handover, fault_readouts
 from ufls_dsl.scheduling.prices import marginal_prices
@@ -60,6 +61,7 @@ class Session:
         directly = compilation.model.solve.method == "direct"
         chosen = partial(plugins.directly if directly else plugins.every_plugin, back_end)
         self._search = Search(chosen) if compilation.nadir_form == "open" else None
+        self._parts: list[SearchPart] = []
 
     def program(self, window: Window) -> Program:
         return self.lowering.program(self.compilation.parameter_values(window))
@@ -71,9 +73,17 @@ class Session:
             answer = self._solve_directly(window, program, limits)
         else:
             answer = self._search.solve(self._handover.problem(window, program), limits)
+        self._parts += answer.parts
         if answer.x is None:
             return answer
         return replace(answer, x=np.clip(answer.x, program.lower, program.upper))
+
+    def take_parts(self) -> tuple[SearchPart, ...]:
+        """What each part of the search has cost and gained since this was last asked."""
+        parts, self._parts = self._parts, []
+        if self.compilation.core.form.elastic:  # its objective is a shortfall, and not money
+            return summed(part.without_gains() for part in parts)
+        return summed(part.in_money(self.compilation.formulation.base_mw) for part in parts)
 
     def schedule(self, window: Window, x: Floats) -> Schedule:
         """The schedule at a solution of the latest program."""

@@ -120,17 +120,15 @@ class Planner:
             limits = replace(limits, first_step_only=False)
         program, began = session.program(window), time.perf_counter()
         answer = session.solve(window, program, limits)
-        money = session.compilation.formulation.base_mw
-        self.search = summed([*self.search, *(part.in_money(money) for part in answer.parts)])
+        self.search = summed(self.search + session.take_parts())
         if answer.status == "infeasible" and or_least_short:
-            session, limits = (
-                self._session(window, True, self._form),
-                replace(limits, first_step_only=False),
-            )
+            session = self._session(window, True, self._form)
+            limits = replace(limits, first_step_only=False)
             answer, program = least_shortfall(session, window, limits.since(began))
             if answer.x is not None and not answer.interrupted:
                 cheapest = session.solve(window, program, limits.since(began))
                 answer = cheapest if cheapest.x is not None or cheapest.interrupted else answer
+            self.search = summed(self.search + session.take_parts())
         if answer.interrupted:
             raise KeyboardInterrupt
         if answer.x is None:
@@ -139,7 +137,7 @@ class Planner:
         return Plan(
             answer,
             session.schedule(window, answer.x),
-            above_bound * money,
+            above_bound * session.compilation.formulation.base_mw,
             read_shortfalls(session, window, answer.x),
             self._prices_of(session, window, program, answer.x),
         )

@@ -41,6 +41,11 @@ class SearchPart:
             later.failure or self.failure,
         )
 
+    def without_gains(self) -> "SearchPart":
+        return SearchPart(
+            *self.identity, self.seconds, self.turns, cuts=self.cuts, failure=self.failure
+        )
+
     def in_money(self, unit: float) -> "SearchPart":
         """From gains that are in units of so much money."""
         return replace(

@@ -107,12 +107,11 @@ class _Tree:
         """
         hull, problem, state = self._hull, self._problem, self._state
         lower, upper = root.lower, root.upper
+        units = problem.program.integer & (problem.role <= Role.UNITS)
         enough = min(self._set_back(hull.bound), self._ceiling)
         while True:
-            mix, open_, rounded = hull.master.mix(), problem.program.integer.copy(), False
-            while (choice := unsettled(problem, mix, open_)) and problem.role[
-                choice[0]
-            ] <= Role.UNITS:
+            mix, open_, rounded = hull.master.mix(), units.copy(), False
+            while choice := unsettled(problem, mix, open_):
                 (lower, upper), rounded = split(lower, upper, *choice)[0], True
                 open_ &= ~problem.columns_at(problem.near(problem.node[choice[0]], APART))
             if not rounded:

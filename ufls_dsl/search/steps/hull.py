@@ -7,7 +7,8 @@ So the trees begin shallow, and the prices move in short strides that keep the t
 """
 
 from bisect import bisect
-from collections.abc import Generator, Iterator
+from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -63,7 +64,8 @@ class Hull:
             before = self.bound
             slack = max(tolerance / 2, SLACK_SHARE * min(promised - before, self.scale / 100))
             most = np.full(len(self.steps), int(self._solves))
-            gains, bound = yield from self._pricing(duals, slack * self._share, most, True)
+            yield from self._pricing(duals, slack * self._share, most, True)
+            gains, bound = self._gains, self._latest_bound
             if self.bound >= enough:
                 return
             if estimated := any(step.has_estimates for step in self.steps):
@@ -95,17 +97,11 @@ class Hull:
 
     def price(self, duals: Floats, slack: Floats, most: Ints) -> Floats:
         """Search each step with so much slack and so many solves. Return what each has gained."""
-        pricing = self._pricing(duals, slack, most, False)
-        while True:
-            try:
-                next(pricing)
-            except StopIteration as ending:
-                return np.asarray(ending.value[0])
+        deque(self._pricing(duals, slack, most, False), maxlen=0)
+        return self._gains
 
-    def _pricing(
-        self, duals: Floats, slack: Floats, most: Ints, estimate: bool
-    ) -> Generator[bool, None, tuple[Floats, float]]:
-        """Return the gains, and the bound at these duals."""
+    def _pricing(self, duals: Floats, slack: Floats, most: Ints, estimate: bool) -> Iterator[bool]:
+        """Solve each step's pricing problem, and note the gains and the Lagrangian bound."""
         parts, program = self.parts, self.parts.problem.program
         prices = program.cost - parts.pay(duals)
         outside, gains = prices[parts.outside], np.zeros(len(self.steps))
@@ -121,4 +117,4 @@ class Hull:
             yield False
         if bound > self.bound:
             self.bound, self.duals = bound, duals
-        return gains, bound
+        self._gains, self._latest_bound = gains, bound

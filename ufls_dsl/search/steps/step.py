@@ -42,7 +42,8 @@ class Step:
         if estimate and frontier is not None:
             self._append(frontier, False, bound - float(frontier @ prices))
         after = (self.solutions @ prices + self.surcharge)[self.allowed].min(initial=np.inf)
-        return (0.0 if after == before else abs(before - float(after))), bound
+        gain = 0.0 if after == before else abs(before - float(after))  # both may be infinite
+        return gain, bound
 
     def add(self, x: Floats) -> None:
         """A secure solution from elsewhere."""

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import ufls_dsl
+from benchmarks.invented_fleets import utility
 from tests.search.agreement import givers
 from ufls_dsl.search import plugins
 from ufls_dsl.search.bounds.linear import LinearRelaxation
@@ -171,3 +172,27 @@ def test_the_same_model_takes_the_same_path():
     first, second = (ufls_dsl.solve(fleet()) for _ in range(2))
     assert [part.turns for part in first.search] == [part.turns for part in second.search]
     assert np.array_equal(first.schedule.output_mw, second.schedule.output_mw)
+
+
+def test_the_first_sweep_finds_the_few_secure_commitments_of_a_tight_fleet(monkeypatch):
+    """Rounding alone switches every unit off here, and loses the whole load."""
+    model = ufls_dsl.loads(utility(5, 19, "plain"))
+    monkeypatch.setattr(plugins, "every_plugin", lambda _: [LinearRelaxation(), QuickRelaxAndFix()])
+    result = ufls_dsl.solve(model)
+    assert result.secure and result.schedule.lost_load_mw.max() < 1e-6
+
+
+def test_the_search_for_shortfalls_is_recorded_with_its_failures(monkeypatch):
+    """The first relaxation proves this model infeasible, so only that search has any sweep."""
+
+    def fail(self, state):
+        raise SimplexFailure
+        yield
+
+    monkeypatch.setattr(QuickRelaxAndFix, "turns", fail)
+    result = ufls_dsl.solve(
+        fleet("system.lost_load_cost=none", "demand.power=500 MW", "horizon.length=1 h")
+    )
+    assert result.status == "infeasible" and result.shortfalls
+    assert [part.name for part in result.search if part.failure] == ["quick relax-and-fix"]
+    assert any("numerical trouble in quick relax-and-fix" in note for note in result.notes)

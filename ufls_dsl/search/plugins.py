@@ -1,7 +1,7 @@
 """Which plug-ins each kind of solve uses."""
 
 from ufls_dsl.search.benders.by_branches import BendersByBranches
-from ufls_dsl.search.benders.present import Benders
+from ufls_dsl.search.benders.whole_window import Benders
 from ufls_dsl.search.bounds.branch_and_cut import BranchAndCut
 from ufls_dsl.search.bounds.linear import LinearRelaxation, RelaxationByUnits
 from ufls_dsl.search.heuristics.mip_rounding import MipRounding

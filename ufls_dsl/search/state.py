@@ -50,7 +50,7 @@ class SearchState:
             return False
         self.incumbent, self.cost = x, cost
         self.effort.deadline = min(self.effort.deadline, self._enough.deadline)
-        while self._is_refuted(self._bounds[-1]):
+        while self._is_contradicted(self._bounds[-1]):
             self._bounds.pop()
             self.withdrawn += 1
         self.lower_bound = self._bounds[-1]
@@ -58,7 +58,7 @@ class SearchState:
         return True
 
     def prove(self, bound: float) -> None:
-        if self._is_refuted(bound):
+        if self._is_contradicted(bound):
             raise Contradiction
         if bound > self.lower_bound:
             self.lower_bound = bound
@@ -102,7 +102,7 @@ class SearchState:
 
         return watch and tell
 
-    def _is_refuted(self, bound: float) -> bool:
+    def _is_contradicted(self, bound: float) -> bool:
         return bound > self.cost + self.problem.faults.accuracy * self.problem.scale(self.cost)
 
     def _tell(self) -> None:

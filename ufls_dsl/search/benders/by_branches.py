@@ -1,6 +1,6 @@
 """Search the root of a large window, with each branch's cost bounded by its own Benders cuts.
 
-This takes more rounds than `present.py`, since the root is never solved together with its
+This takes more rounds than `whole_window.py`, since the root is never solved together with its
 look-ahead. But the time of a round grows only in proportion to the number of branches.
 """
 
@@ -11,7 +11,7 @@ import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.search.benders.branches import Branches, Cuts
-from ufls_dsl.search.benders.present import MOST_SOLVES, MOST_TRIES, root_tree, suits_the_present
+from ufls_dsl.search.benders.whole_window import MOST_SOLVES, MOST_TRIES, root_tree, suits_benders
 from ufls_dsl.search.nadir.faults import Rows
 from ufls_dsl.search.nadir.polish import polish
 from ufls_dsl.search.nadir.relaxation import FIRST_TOLERANCE, Relaxation
@@ -36,7 +36,7 @@ class BendersByBranches(Bound):
     def applies(self, state: SearchState) -> bool:
         problem = state.problem
         large = len(problem.node) >= LEAST_COLUMNS and (problem.parent == 0).sum() > 1
-        return bool(large) and suits_the_present(problem)
+        return bool(large) and suits_benders(problem)
 
     def turns(self, state: SearchState) -> Turns:
         if not self._cuts:

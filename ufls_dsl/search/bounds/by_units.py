@@ -46,14 +46,18 @@ def relax_by_prices(program: Program, linking: Bools, gap: float, deadline: floa
     blocks = _Blocks(program, rows, linking)
     if blocks.count == 1:
         return found
-    ties, lower, upper = rows[linking], program.row_lower[linking], program.row_upper[linking]
-    master = _Master(program, ties, lower, upper, blocks.of_column)
+    coupling_rows, lower, upper = (
+        rows[linking],
+        program.row_lower[linking],
+        program.row_upper[linking],
+    )
+    master = _Master(program, coupling_rows, lower, upper, blocks.of_column)
 
-    typical = _typical_price(program.cost, ties)
+    typical = _typical_price(program.cost, coupling_rows)
     centre = prices = np.where(lower == upper, typical, 0.0)
     reach, pressed = np.full(len(prices), typical / 4), np.zeros(len(prices))
     for _ in range(MOST_PASSES):
-        cost = program.cost - prices @ ties
+        cost = program.cost - prices @ coupling_rows
         if (plan := blocks.cheapest(cost, deadline)) is None:
             break
         sides = np.where(prices > 0, lower, np.where(prices < 0, upper, 0.0))
@@ -74,9 +78,9 @@ def relax_by_prices(program: Program, linking: Bools, gap: float, deadline: floa
     return found
 
 
-def _typical_price(cost: Floats, ties: sparse.csr_array) -> float:
+def _typical_price(cost: Floats, coupling_rows: sparse.csr_array) -> float:
     """That of the cheaper suppliers. It only sets where the search for prices begins."""
-    supply = abs(ties).sum(axis=0)
+    supply = abs(coupling_rows).sum(axis=0)
     priced = (supply > 0) & (cost > 0)
     return float(np.quantile(cost[priced] / supply[priced], 0.25)) if priced.any() else 1.0
 
@@ -126,9 +130,14 @@ class _Master:
     """The cheapest mixture of each block's plans that meets the linking rows."""
 
     def __init__(
-        self, program: Program, ties: sparse.csr_array, lower: Floats, upper: Floats, block: Ints
+        self,
+        program: Program,
+        coupling_rows: sparse.csr_array,
+        lower: Floats,
+        upper: Floats,
+        block: Ints,
     ) -> None:
-        self._cost, self._ties, self._block = program.cost, ties, block
+        self._cost, self._coupling_rows, self._block = program.cost, coupling_rows, block
         self._price_range = np.where(np.isfinite([upper, lower]), [[-np.inf], [np.inf]], 0.0)
         self._plans: list[Floats] = []
         self._values = np.zeros(0)
@@ -145,7 +154,9 @@ class _Master:
     def add(self, plan: Floats) -> None:
         self._plans.append(plan)
         by_block = sparse.csc_array((plan, (np.arange(len(plan)), self._block)))
-        entries = sparse.vstack([self._ties @ by_block, sparse.eye_array(by_block.shape[1])])
+        entries = sparse.vstack(
+            [self._coupling_rows @ by_block, sparse.eye_array(by_block.shape[1])]
+        )
         self._add_columns(np.asarray(self._cost @ by_block), entries.tocsc())
 
     def solve(self, least: Floats, most: Floats) -> tuple[float, Floats, Floats] | None:

@@ -147,7 +147,7 @@ class Relaxation:
                 break
         return value, x
 
-    def refutation(self, switches: Ints) -> tuple[Floats, float]:
+    def farkas_cut(self, switches: Ints) -> tuple[Floats, float]:
         """Why the switches alone leave no solution: a row slopes·x[switches] ≥ least."""
         program, ray = self.program, self.lp.duals()
         ray /= abs(ray).max(initial=1e-9)

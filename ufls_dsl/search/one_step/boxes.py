@@ -9,8 +9,8 @@ from ufls_dsl.search.fractions import WHOLE, split
 from ufls_dsl.search.nadir.credit import Chord
 from ufls_dsl.search.nadir.faults import Faults
 from ufls_dsl.search.nadir.ramps import RampFaults
+from ufls_dsl.search.one_step.farkas_cuts import FarkasCuts
 from ufls_dsl.search.one_step.implications import implications_of
-from ufls_dsl.search.one_step.refutations import Refutations
 from ufls_dsl.solvers.program import Program
 
 MOST_PROBES = 10
@@ -29,7 +29,7 @@ class Boxes:
     def __init__(self, program: Program, faults: Faults, integers: Ints, switches: int) -> None:
         self._faults, self._integers = faults, integers
         self._implications = implications_of(program, integers)
-        self.refutations = Refutations(switches, len(integers))
+        self.farkas_cuts = FarkasCuts(switches, len(integers))
         shedder, level, self._sheds = np.nonzero(faults.shed_columns[:, :, None] == integers)
         self._shedder, self._amounts = shedder.tolist(), faults.shed[shedder, level]
         upper = program.upper[integers]
@@ -41,7 +41,7 @@ class Boxes:
 
     def deduce(self, box: Box, pattern: Floats, x: Floats) -> list[Box] | None:
         """Settle each fraction that has only one way to go. None if there is no such fraction."""
-        if not self.refutations:
+        if not self.farkas_cuts:
             return None
         values, ends = x[self._integers], (box.lower, box.upper)
         for on in np.flatnonzero(abs(values - np.rint(values)) > WHOLE)[:MOST_PROBES].tolist():
@@ -70,7 +70,7 @@ class Boxes:
         self, pattern: Floats, lower: Floats, upper: Floats, on: int, value: float
     ) -> list[tuple[Floats, Floats]]:
         sides = (self._implications.narrow(*side) for side in split(lower, upper, on, value))
-        return [ends for ends in sides if ends and not self.refutations.refute(pattern, *ends)]
+        return [ends for ends in sides if ends and not self.farkas_cuts.exclude(pattern, *ends)]
 
     def _within(self, box: Box, lower: Floats, upper: Floats) -> Box:
         """A chord is for the highest level that is left, and so holds for the lower ones too."""

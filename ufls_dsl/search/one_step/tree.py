@@ -130,7 +130,7 @@ class Tree:
     def _examine(self, at: int, cutoff: float) -> Floats | None:
         """Solve a leaf, and return its solution if that is whole and secure. Branch if need be."""
         box, pattern, divide = self._box(at), self._leaves.patterns[at], self._divide
-        if divide.refutations.refute(pattern, box.lower, box.upper):
+        if divide.farkas_cuts.exclude(pattern, box.lower, box.upper):
             self._leaves.drop(at)
             return None
         ends = (np.concatenate([pattern, end]) for end in (box.lower, box.upper))
@@ -172,11 +172,11 @@ class Tree:
         if (value := lp.solve()) == np.inf:
             leaves.drop(at)
             if shares:
-                slopes, least = self.relaxation.refutation(self._switches)
+                slopes, least = self.relaxation.farkas_cut(self._switches)
                 leaves.drop(leaves.patterns @ slopes < least)
             elif len(self._switches) and np.isfinite(box.upper).all():
-                proof = self.relaxation.refutation(self._bounded)
-                self._divide.refutations.add(*proof, leaves.patterns[at], box.lower, box.upper)
+                proof = self.relaxation.farkas_cut(self._bounded)
+                self._divide.farkas_cuts.add(*proof, leaves.patterns[at], box.lower, box.upper)
             return None
         x, reduced = lp.solution_and_reduced_costs()
         self._seen.append((value, x))

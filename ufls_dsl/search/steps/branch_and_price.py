@@ -61,7 +61,7 @@ class BranchAndPrice(Bound):
         single = (problem.role == Role.UNITS) & (problem.program.upper == 1) & (problem.node == 0)
         most = None if single.sum() >= MANY_TRIPS else MOST_BRANCHES
         self.share = SHARE
-        for turn in _Tree(hull, state).search(state.duals[parts.tie_rows], most):
+        for turn in _Tree(hull, state).search(state.duals[parts.linking_rows], most):
             if turn is Turn.WORKED:
                 unfinished = np.mean([step.has_estimates for step in hull.steps])
                 self.share = EXACT_SHARE if unfinished <= FEW_UNFINISHED else SHARE
@@ -173,7 +173,7 @@ class _Tree:
             state.prove(hull.bound)
             state.relaxed = state.mixed = hull.master.mix().mean
             state.duals = np.zeros(len(self._problem.coupling))
-            state.duals[hull.parts.tie_rows] = hull.duals
+            state.duals[hull.parts.linking_rows] = hull.duals
 
     def _take_incumbent(self) -> None:
         if (x := self._state.incumbent) is not None and x is not self._given:

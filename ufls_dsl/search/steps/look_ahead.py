@@ -5,7 +5,7 @@ relaxation is a poor guide to what lies ahead. The hull is a close one. Where th
 each window has all but one of its steps from the window before, and so keeps their trees.
 
 Each window takes the prices only a little further, and beyond its first step the mix may lean on
-the master's stand-ins. So it is a guide and not a schedule, and no gap is proven for it.
+the master's artificial variables. So it is a guide and not a schedule, and has no proven gap.
 """
 
 from collections import deque
@@ -56,7 +56,7 @@ class LookAhead(Heuristic):
 
     def __init__(self) -> None:
         self._store = StepStore()
-        self._pay: list[Floats] = []  # by step of the window before: its tied columns'
+        self._worth: list[Floats] = []  # of the linked columns, by step of the last window
         self._scale, self._duals = 0.0, np.zeros(0)
 
     def applies(self, state: SearchState) -> bool:
@@ -76,22 +76,22 @@ class LookAhead(Heuristic):
         start = self._carried(parts, steps) or self._fresh(parts, steps, relaxation, state)
         if start is None:
             return
-        hull, pay = start
-        best = self._mix(hull, pay, program.lower, program.upper)
+        hull, worth = start
+        best = self._mix(hull, worth, program.lower, program.upper)
         if problem.faults is state.problem.faults:  # guided faults prove nothing
             state.prove(hull.bound)
         first = program.integer & (problem.node == 0)
         while best is not None and (choice := unsettled(problem, best.mix, first)) is not None:
-            best = self._better_side(hull, pay, best, *choice)
+            best = self._better_side(hull, worth, best, *choice)
         if best is None:
             return
         self._duals, self._scale, latest = (
             best.duals,
             problem.scale(best.cost),
-            parts.pay(best.duals),
+            parts.dual_value(best.duals),
         )
-        pay += DAMPING * (latest[parts.tied] - pay)
-        self._pay = _by_step(pay, steps)
+        worth += DAMPING * (latest[parts.linked] - worth)
+        self._worth = _by_step(worth, steps)
         if (x := self._first_step(parts, best.mix)) is not None:
             state.offer(best.cost + float((program.cost - latest) @ (x - best.mix.mean)), x)
             state.trusted = True
@@ -107,11 +107,11 @@ class LookAhead(Heuristic):
         return reduced
 
     def _carried(self, parts: Parts, steps: list[Step]) -> tuple[Hull, Floats] | None:
-        """The hull, and the pay of each tied column a step later in the window before."""
-        pay = self._pay[1:] + self._pay[-1:]
-        if [len(each) for each in pay] != [len(step.tied) for step in steps]:
+        """The hull, and each linked column's dual value, carried over from the last window."""
+        worth = self._worth[1:] + self._worth[-1:]
+        if [len(each) for each in worth] != [len(step.linked) for step in steps]:
             return None
-        return self._renewed(parts, steps, pay, self._scale)
+        return self._renewed(parts, steps, worth, self._scale)
 
     def _fresh(
         self, parts: Parts, steps: list[Step], relaxation: Relaxation, state: SearchState
@@ -120,30 +120,30 @@ class LookAhead(Heuristic):
         if state.closed:
             return None
         hull = Hull(parts, steps, parts.problem.scale(state.lower_bound))
-        duals = relaxation.lp.duals()[parts.tie_rows]
+        duals = relaxation.lp.duals()[parts.linking_rows]
         passes = filter(
             None, hull.settle(duals, FIRST_TOLERANCE * hull.scale, HOPELESS * hull.scale)
         )
         deque(islice(passes, FIRST_PASSES), maxlen=0)
-        pay = parts.pay(hull.duals)[parts.tied]
-        return self._renewed(parts, steps, _by_step(pay, steps), hull.scale)
+        worth = parts.dual_value(hull.duals)[parts.linked]
+        return self._renewed(parts, steps, _by_step(worth, steps), hull.scale)
 
     def _renewed(
-        self, parts: Parts, steps: list[Step], pay: list[Floats], scale: float
+        self, parts: Parts, steps: list[Step], worth: list[Floats], scale: float
     ) -> tuple[Hull, Floats]:
         """With a few secure columns for each step, and no estimates."""
-        for step, paid in zip(steps, pay, strict=True):
-            step.renew(paid, MOST_KEPT, scale * SLACK)
-        return Hull(parts, steps, scale), np.concatenate(pay)
+        for step, own in zip(steps, worth, strict=True):
+            step.renew(own, MOST_KEPT, scale * SLACK)
+        return Hull(parts, steps, scale), np.concatenate(worth)
 
     def _better_side(
-        self, hull: Hull, pay: Floats, whole: Outcome, column: int, value: float
+        self, hull: Hull, worth: Floats, whole: Outcome, column: int, value: float
     ) -> Outcome | None:
         tried = []
         for side in split(whole.lower, whole.upper, column, value):
             hull.restrict(*side)
             hull.price(whole.duals, *self._effort(hull, steps=1))
-            if (outcome := self._mix(hull, pay, *side, False)) is not None:
+            if (outcome := self._mix(hull, worth, *side, False)) is not None:
                 tried.append(outcome)
                 if outcome.cost <= whole.cost + NOTICEABLE * hull.scale / len(hull.steps) / 2:
                     break
@@ -152,20 +152,20 @@ class LookAhead(Heuristic):
     def _mix(
         self,
         hull: Hull,
-        pay: Floats,
+        worth: Floats,
         lower: Floats,
         upper: Floats,
         prices: bool = True,
     ) -> Outcome | None:
         """A good mix. What is found too late for it is there for the next window."""
         lead = np.arange(len(hull.steps))
-        owner = hull.parts.owner[hull.parts.tied]
+        owner = hull.parts.owner[hull.parts.linked]
         reach = REACH * hull.step_cost * (1 + 1 / (2 * owner + 1))
         for _ in range(MOST_PASSES):
-            cost, duals = hull.master.solve(pay, reach)
+            cost, duals = hull.master.solve(worth, reach)
             if duals is None:
                 return None
-            mix, whole = hull.master.mix(), hull.master.meets_ties_of(0)
+            mix, whole = hull.master.mix(), hull.master.is_balanced_at(0)
             outcome = Outcome(cost, mix, duals, lower, upper)
             if whole and not prices:
                 return outcome
@@ -188,7 +188,7 @@ class LookAhead(Heuristic):
         """The first step within these bounds, paid for what it leaves at the latest prices."""
         problem = parts.problem
         own, rows = problem.node == 0, abs(parts.rows) @ (problem.node != 0) == 0
-        prices = problem.program.cost - parts.pay(self._duals * ~rows[parts.tie_rows])
+        prices = problem.program.cost - parts.dual_value(self._duals * ~rows[parts.linking_rows])
         program = replace(problem.program, cost=prices, lower=lower, upper=upper)
         faults = problem.faults.within(0, np.cumsum(own) - 1)
         return Relaxation(parts.cut_out(program, np.flatnonzero(rows), np.flatnonzero(own)), faults)
@@ -197,7 +197,7 @@ class LookAhead(Heuristic):
         """A mix of secure solutions need not be secure, but there is one that is close to it."""
         program, own = parts.problem.program, parts.problem.node == 0
         held = np.zeros(len(own), dtype=bool)
-        held[parts.tied] = True
+        held[parts.linked] = True
         span, found = np.minimum(program.upper - program.lower, 1e3) * held, None
         for stray in STRAYS:
             lower, upper = (
@@ -216,5 +216,5 @@ class LookAhead(Heuristic):
         return found
 
 
-def _by_step(pay: Floats, steps: list[Step]) -> list[Floats]:
-    return np.split(pay, np.cumsum([len(step.tied) for step in steps[:-1]]))
+def _by_step(worth: Floats, steps: list[Step]) -> list[Floats]:
+    return np.split(worth, np.cumsum([len(step.linked) for step in steps[:-1]]))

@@ -1,4 +1,4 @@
-"""The linear program that mixes each step's known solutions, under the rows that tie the steps."""
+"""The restricted master: a linear program that mixes each step's columns under the linking rows."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -31,21 +31,21 @@ class Mix(NamedTuple):
 
 
 class Master:
-    """Its columns are those outside the steps, the tied ones, stand-ins, and then the weights.
+    """Its variables are those outside the steps, the linked ones, artificials, and the weights.
 
-    A stand-in makes up for a tied column that the mix does not supply. Its cost keeps that
-    column's price within a given range.
+    An artificial variable makes up for a linked column that the mix does not supply. Its cost keeps
+    that column's dual value within a trust region.
     """
 
     def __init__(self, parts: Parts, steps: list[Step], scale: float) -> None:
         self._parts, self._steps = parts, steps
-        self._firsts = np.cumsum([0, *(len(step.tied) for step in steps)])
+        self._firsts = np.cumsum([0, *(len(step.linked) for step in steps)])
         self._lp = KeptAliveLp(**OPTIONS)
         self._lp.load(self._unmixed(scale))
         self._entries: list[tuple[int, int]] = []  # by weight: the step, and its solution
         self._weights_of: list[list[int]] = [[] for _ in steps]
         self.cost = np.inf
-        self.balanced = False  # whether the mix needs no stand-in, so that its cost is a true one
+        self.balanced = False  # whether every artificial is zero, so that the cost is a true one
 
     def restrict(self, lower: Floats, upper: Floats) -> None:
         """Keep to these bounds on the window's integers."""
@@ -57,24 +57,24 @@ class Master:
     def solve(
         self, centre: Floats, reach: Floats, graded: bool = False
     ) -> tuple[float, Floats | None]:
-        """The least cost and the ties' duals, with each column's pay in `reach` of `centre`."""
+        """The least cost and the linking duals, with each dual value in `reach` of `centre`."""
         self._add_solutions()
         self._update_weights()
         reaches = np.outer(GRADED if graded else np.ones(len(PIECES)), reach)
         prices = np.hstack([reaches + centre, reaches - centre]).ravel()
-        self._lp.price(self._stand_ins[: len(prices)], prices)
+        self._lp.price(self._artificials[: len(prices)], prices)
         self.cost = cost = self._lp.solve()
         if cost == np.inf:
             return cost, None
         self._solution = self._lp.solution()
-        self.balanced = bool((self._solution[self._stand_ins] < NO_WEIGHT).all())
+        self.balanced = bool((self._solution[self._artificials] < NO_WEIGHT).all())
         return cost, self._lp.duals()[: len(self._parts.sides)]
 
-    def meets_ties_of(self, node: int) -> bool:
-        """Whether the mix needs no stand-in for this step."""
-        tied, used = self._parts.tied, self._solution[self._stand_ins] >= NO_WEIGHT
+    def is_balanced_at(self, node: int) -> bool:
+        """Whether this step's artificial variables are all zero."""
+        linked, used = self._parts.linked, self._solution[self._artificials] >= NO_WEIGHT
         of_columns, of_steps = np.split(used, [len(used) - len(self._steps)])
-        own = np.tile(self._parts.owner[tied] == node, 2 * len(PIECES))
+        own = np.tile(self._parts.owner[linked] == node, 2 * len(PIECES))
         return not (of_columns[own].any() or of_steps[node])
 
     def mix(self) -> Mix:
@@ -83,7 +83,7 @@ class Master:
         mean[parts.outside] = solution[: len(parts.outside)]
         heaviest = mean.copy()
         least, most = np.where(inside, np.inf, mean), np.where(inside, -np.inf, mean)
-        weights = solution[self._stand_ins[-1] + 1 :]
+        weights = solution[self._artificials[-1] + 1 :]
         totals = np.where(inside, 0.0, 1.0)
         for entry in np.argsort(weights)[int((weights < NO_WEIGHT).sum()) :].tolist():
             at, index = self._entries[entry]
@@ -95,19 +95,19 @@ class Master:
 
     def _unmixed(self, scale: float) -> Program:
         parts, program = self._parts, self._parts.problem.program
-        tied, steps = sparse.eye_array(len(parts.tied)), sparse.eye_array(len(self._steps))
+        linked, steps = sparse.eye_array(len(parts.linked)), sparse.eye_array(len(self._steps))
         blocks: list[list[Any]] = [
-            [parts.ties[:, parts.outside], parts.ties[:, parts.tied], None, None],
-            [None, -tied, sparse.hstack([tied, -tied] * len(PIECES)), None],
+            [parts.linking[:, parts.outside], parts.linking[:, parts.linked], None, None],
+            [None, -linked, sparse.hstack([linked, -linked] * len(PIECES)), None],
             [None, None, None, steps],
         ]
         matrix = sparse.block_array(blocks, format="csc")
         outside, own, width = (
             len(parts.outside),
-            len(parts.outside) + len(parts.tied),
+            len(parts.outside) + len(parts.linked),
             matrix.shape[1],
         )
-        self._stand_ins = np.arange(own, width)
+        self._artificials = np.arange(own, width)
         cost, lower, upper = np.zeros(width), np.zeros(width), np.full(width, np.inf)
         cost[:outside], cost[width - len(self._steps) :] = program.cost[parts.outside], 1e3 * scale
         lower[:outside], upper[:outside] = (
@@ -116,13 +116,13 @@ class Master:
         )
         lower[outside:own] = -np.inf
         upper[own : width - len(self._steps)] = np.outer(PIECES, np.tile(parts.span, 2)).ravel()
-        sums = np.append(np.zeros(len(parts.tied)), np.ones(len(self._steps)))
+        sums = np.append(np.zeros(len(parts.linked)), np.ones(len(self._steps)))
         return replace(
             program,
             cost=cost,
             matrix=matrix,
             row_lower=np.append(parts.sides, sums),
-            row_upper=np.append(program.row_upper[parts.tie_rows], sums),
+            row_upper=np.append(program.row_upper[parts.linking_rows], sums),
             lower=lower,
             upper=upper,
             integer=np.zeros(width, dtype=bool),
@@ -137,14 +137,14 @@ class Master:
                 self._lp.price(np.array(own), step.solutions @ step.program.cost + step.surcharge)
 
     def _add_solutions(self) -> None:
-        first_row, tied = len(self._parts.sides), len(self._parts.tied)
+        first_row, linked = len(self._parts.sides), len(self._parts.linked)
         for at, (step, known) in enumerate(zip(self._steps, self._weights_of, strict=True)):
             if not len(new := step.solutions[len(known) :]):
                 continue
-            rows = first_row + np.append(np.arange(*self._firsts[at : at + 2]), tied + at)
-            values = np.column_stack([new[:, step.tied], np.ones(len(new))])
+            rows = first_row + np.append(np.arange(*self._firsts[at : at + 2]), linked + at)
+            values = np.column_stack([new[:, step.linked], np.ones(len(new))])
             cost = new @ step.program.cost
             self._lp.add_columns(np.tile(rows, (len(new), 1)), values, cost, BEYOND_ONE)
             for index in range(len(known), len(step.solutions)):
-                known.append(int(self._stand_ins[-1]) + 1 + len(self._entries))
+                known.append(int(self._artificials[-1]) + 1 + len(self._entries))
                 self._entries.append((at, index))

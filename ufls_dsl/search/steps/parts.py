@@ -1,4 +1,4 @@
-"""Take a window apart into its whole-unit steps, and the rows that tie them together."""
+"""Take a window apart into its whole-unit steps, and the linking rows that join them."""
 
 from dataclasses import replace
 
@@ -34,17 +34,17 @@ class Parts:
         self.owner = np.where(used, owner, -1)
         self.columns = [np.flatnonzero(self.owner == n) for n in range(problem.whole_unit_nodes)]
         self.outside = np.flatnonzero(self.owner < 0)
-        self.tie_rows = np.flatnonzero(self._row_owner < 0)
-        self.ties, self.sides = rows[self.tie_rows], program.row_lower[self.tie_rows]
-        self._by_column = self.ties.T.tocsr()
-        self._is_tied = np.diff(self._by_column.indptr) > 0
-        self.tied = np.concatenate([own[self._is_tied[own]] for own in self.columns])
-        self.span = np.clip((program.upper - program.lower)[self.tied], 1.0, 1e3)
+        self.linking_rows = np.flatnonzero(self._row_owner < 0)
+        self.linking, self.sides = rows[self.linking_rows], program.row_lower[self.linking_rows]
+        self._by_column = self.linking.T.tocsr()
+        self._is_linked = np.diff(self._by_column.indptr) > 0
+        self.linked = np.concatenate([own[self._is_linked[own]] for own in self.columns])
+        self.span = np.clip((program.upper - program.lower)[self.linked], 1.0, 1e3)
 
-    def pay(self, duals: Floats) -> Floats:
-        """What the ties pay for each column, at these duals of theirs."""
-        pay: Floats = self._by_column @ duals
-        return pay
+    def dual_value(self, duals: Floats) -> Floats:
+        """Aᵀy over the linking rows: what each column is worth to the other steps."""
+        worth: Floats = self._by_column @ duals
+        return worth
 
     def cut_out(self, program: Program, rows: Ints, columns: Ints) -> Program:
         """Of a program with the window's matrix."""
@@ -71,18 +71,21 @@ class Parts:
     def step(self, node: int) -> Step:
         current_effort().check_time()
         problem, columns, (part, position) = self.problem, self.columns[node], self.part(node)
-        integers, tied = position[problem.in_order(columns)], np.flatnonzero(self._is_tied[columns])
-        switches = Switches.of(part, integers, problem.role[columns], max(len(self.tied), 1))
+        integers, linked = (
+            position[problem.in_order(columns)],
+            np.flatnonzero(self._is_linked[columns]),
+        )
+        switches = Switches.of(part, integers, problem.role[columns], max(len(self.linked), 1))
         faults = problem.faults.within(node, position)
         return Step(
-            Tree(part, faults, integers, tied, switches, problem.lazy[self._row_owner == node]),
-            tied,
+            Tree(part, faults, integers, linked, switches, problem.lazy[self._row_owner == node]),
+            linked,
         )
 
     def fingerprint(self, node: int) -> bytes:
         """Equal for two steps of one compilation only if they are the same problem."""
         program, faults, own = self.problem.program, self.problem.faults, self.columns[node]
-        by_column = (program.cost, program.lower, program.upper, program.integer, self._is_tied)
+        by_column = (program.cost, program.lower, program.upper, program.integer, self._is_linked)
         arrays = [
             *(each[own] for each in by_column),
             program.row_lower[self._row_owner == node],

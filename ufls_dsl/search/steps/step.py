@@ -14,8 +14,8 @@ FIRST_SOLVES = 200
 
 
 class Step:
-    def __init__(self, tree: Tree, tied: Ints) -> None:
-        self.tree, self.tied, self.program = tree, tied, tree.program
+    def __init__(self, tree: Tree, linked: Ints) -> None:
+        self.tree, self.linked, self.program = tree, linked, tree.program
         self.solutions = np.zeros((0, len(tree.program.cost)))
         self.allowed: Bools = np.zeros(0, dtype=bool)
         self.secure: Bools = np.zeros(0, dtype=bool)
@@ -33,7 +33,7 @@ class Step:
         values = self.solutions @ prices + self.surcharge
         before = float(values[self.allowed].min(initial=np.inf))
         best = float(values[self.allowed & self.secure].min(initial=np.inf))
-        new, bound, frontier = self.tree.search(prices[self.tied], slack, best, most)
+        new, bound, frontier = self.tree.search(prices[self.linked], slack, best, most)
         self.surcharge += np.maximum(bound - values, 0) * ~self.secure if bound < np.inf else 0
         if frontier is None:
             self.allowed &= self.secure
@@ -51,10 +51,10 @@ class Step:
             self._append(x, True, 0.0)
             self.allowed[-1] = self._inside()[-1]
 
-    def renew(self, pay: Floats, most_kept: int, slack: float) -> None:
-        """Keep only the solutions that are cheapest at this pay, and find one if there is none."""
+    def renew(self, worth: Floats, most_kept: int, slack: float) -> None:
+        """Keep the cheapest solutions at these dual values, and find one if there is none."""
         prices = self.program.cost.copy()
-        prices[self.tied] -= pay
+        prices[self.linked] -= worth
         if not self.secure.any():
             self.search(prices, slack, FIRST_SOLVES)
         order = np.argsort(self.solutions @ prices)

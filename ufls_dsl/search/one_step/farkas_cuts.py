@@ -1,11 +1,11 @@
-"""Proofs that some integers leave a step no solution. One that is found once serves many leaves."""
+"""Farkas cuts: proofs of infeasibility. One that is found at a leaf can prune many others."""
 
 import numpy as np
 
 from ufls_dsl.arrays import Floats
 
 
-class Refutations:
+class FarkasCuts:
     """Rows slopes·(pattern, other integers) ≥ least, which every solution meets."""
 
     def __init__(self, switches: int, integers: int) -> None:
@@ -18,7 +18,7 @@ class Refutations:
     def add(
         self, slopes: Floats, least: float, pattern: Floats, lower: Floats, upper: Floats
     ) -> None:
-        """It is kept only if it refutes these bounds, which it came from."""
+        """Keep a cut only if it excludes the bounds that it came from."""
         own, others = slopes[: self._switches], slopes[self._switches :]
         row = np.concatenate([own, np.minimum(others, 0), np.maximum(others, 0)])
         if row @ np.concatenate([pattern, lower, upper]) < least:
@@ -27,5 +27,5 @@ class Refutations:
                 np.append(self._least, least),
             )
 
-    def refute(self, pattern: Floats, lower: Floats, upper: Floats) -> bool:
+    def exclude(self, pattern: Floats, lower: Floats, upper: Floats) -> bool:
         return bool((self._slopes @ np.concatenate([pattern, lower, upper]) < self._least).any())

@@ -1,8 +1,8 @@
-"""Search the few whole-unit nodes alone, with the look-ahead's cost bounded by Benders cuts.
+"""Search the root, which alone has whole units, with the look-ahead's cost bounded by Benders cuts.
 
 For any duals y of the look-ahead's rows, with d = cost − Aᵀy, weak duality gives
 total cost ≥ yᵀb + d·x. The look-ahead's own part of d·x is at least its value at their bounds,
-which leaves a row in the present's variables. A ray of an infeasible problem gives the same row
+which leaves a row in the root's variables. A ray of an infeasible problem gives the same row
 with the costs left out. Each choice is tried on the window, whose duals give the next row.
 """
 
@@ -31,8 +31,8 @@ MOST_SOLVES = 1000  # for one choice
 LATE = (Role.UNITS, Role.STORE_MODE, Role.CARRIED)
 
 
-def suits_the_present(problem: Problem) -> bool:
-    """Whether only the root has whole units, and not too many."""
+def suits_benders(problem: Problem) -> bool:
+    """True if only the root has whole units, and they are few enough for Benders decomposition."""
     one_of_many = problem.whole_unit_nodes == 1 < len(problem.parent)
     integers = problem.program.integer
     return one_of_many and integers.sum() <= MOST_INTEGERS and not problem.node[integers].any()
@@ -42,7 +42,7 @@ class Benders(Bound):
     name, stage = "Benders decomposition", Stage.OPENING
 
     def applies(self, state: SearchState) -> bool:
-        return suits_the_present(state.problem) and state.incumbent is None
+        return suits_benders(state.problem) and state.incumbent is None
 
     def turns(self, state: SearchState) -> Turns:
         relaxation, aim = state.relaxation, state.limits.aim or state.gap
@@ -53,11 +53,11 @@ class Benders(Bound):
         # The next window's relaxation is nearer to this basis than to one with the root settled.
         relaxation.mark()
         relaxation.lp.set_options(WARM)
-        present, feasible = Present(state.problem, relaxed, offset=value), True
+        master, feasible = RootMaster(state.problem, relaxed, offset=value), True
         for tried in range(MOST_TRIES):
-            present.cut(relaxation.lp.duals(), feasible)
+            master.cut(relaxation.lp.duals(), feasible)
             gap = aim if tried < TRIES_FOR_AIM else state.gap
-            x, bound = present.choose(gap, state.cost)
+            x, bound = master.choose(gap, state.cost)
             state.prove(bound)
             if x is None:
                 break
@@ -85,8 +85,8 @@ def root_tree(problem: Problem, program: Program) -> Tree:
     return tree
 
 
-class Present:
-    """A small problem whose last variable is the window's cost, above `offset`."""
+class RootMaster:
+    """The Benders master. Its last variable is the window's cost, above `offset`."""
 
     def __init__(self, problem: Problem, relaxed: Floats, offset: float) -> None:
         self._window = window = problem.program

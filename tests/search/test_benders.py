@@ -7,7 +7,7 @@ import ufls_dsl
 from tests.search.agreement import givers
 from ufls_dsl.results.data.stitching import root_of
 from ufls_dsl.scenarios.state import initial_state
-from ufls_dsl.search.benders import present
+from ufls_dsl.search.benders import whole_window
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.simulation.planner import Planner
 from ufls_dsl.verifier import verify_decisions
@@ -51,7 +51,7 @@ def test_the_bound_is_true_and_a_hard_step_is_handed_over(models, monkeypatch, b
     model = ufls_dsl.load(models / "gb2030.ufls", [*SMALL, *like_sized])
     own = Planner(model).plan(0, 6, initial_state(model)).answer
 
-    monkeypatch.setattr(present, budget, 0)
+    monkeypatch.setattr(whole_window, budget, 0)
     general = Planner(model).plan(0, 6, initial_state(model)).answer
     assert givers(own.parts)[0] == "Benders decomposition" != givers(general.parts)[0]
     assert own.bound <= general.objective + 1e-6

@@ -270,12 +270,17 @@ class Bearable:
         size, limit_hz = abs(fault.losses[0, 1]) * NUDGE, self.system.max_deviation_hz or 1.0
         reach = limit_hz / np.where(self._droops, self.simulator.services["full"][self.service], 1)
 
+        # Against an overshoot, each plant must first withdraw what it gave the other way.
+        in_turn = self.simulator.services["follows"][self.service] >= 0
+        waits_as = np.where(in_turn & ~self.own, self._plant, -1).tolist()
+
         def added(at: int, held: float, capacity: float) -> Disturbance:
             return fault._replace(
                 service=np.append(fault.service, self.service[at]),
                 held_mw=np.append(fault.held_mw, held),
                 capacity_mw=np.append(fault.capacity_mw, capacity),
                 plant=None if fault.plant is None else np.append(fault.plant, self._plant[at]),
+                probes=1,
             )
 
         def knot(at: int, service: int, number: int) -> tuple[float, float]:
@@ -284,7 +289,7 @@ class Bearable:
             share = reaches[at] * KNOT_RATIO**number
             capacity = size / min(share, reaches[at])
             more = partial(added, at, share * capacity, capacity)
-            return share, worth((service, number), more, capacity)
+            return share, worth((service, number, waits_as[at]), more, capacity)
 
         held, capacity = quantities[self.held], quantities[self._capacity]
         shares = np.where(capacity > 1e-9, held / np.maximum(capacity, 1e-9), 1 / self._usual_gain)

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.physics.history import crossing, fall_at, with_row
+from ufls_dsl.physics.history import FALL, TIME, crossing, fall_at, with_row
 from ufls_dsl.physics.machine_code import compiled
 from ufls_dsl.physics.responses import CURVE, PLAIN, asked, follow, given
 
@@ -27,6 +27,7 @@ AT_LEVEL_HZ = 1e-9
 INSTANT_S = 1e-9
 ARRESTED = 1e-6  # a deficit of this share of the loss
 STILL_HZ, FOLLOWED_S = 5e-4, 300.0
+SPAN, WIDER_HZ = 2.5, 1e-5  # times `still_s`; and the growth of an oscillation in that time
 LONGEST_S, MOST_TRIES = 1e5, 400_000
 
 
@@ -36,6 +37,7 @@ def march(
     curves: Floats,
     owner: Ints,
     plant: Ints,
+    probes: int,
     held: Floats,
     capacity: Floats,
     watches: Floats,
@@ -51,11 +53,11 @@ def march(
 
     The first watches begin the services, one each. `ends` are the least length, whether to go on
     until the fall is arrested, a deviation at which to give up, and for how long x must stand
-    still. Unless it does, it is followed for `FOLLOWED_S`.
+    still. Unless it does, or oscillates with no growth, it is followed for `FOLLOWED_S`.
     """
     mass, damping, demand, relief, start = system
     length, until_arrested, farthest, still_s = ends
-    still_at, still_since = start, 0.0
+    still_at, still_since, hunts, looked = start, 0.0, False, length
     # By holding: its state and what is asked of it, now and at the end of the step being tried.
     now, tried = np.zeros((len(owner), 2)), np.zeros((len(owner), 2))
     balance = 0.0  # what the services gave before the loss
@@ -71,7 +73,8 @@ def march(
     seen, fresh, at_rest = np.zeros((len(services), 2)), True, False
     way = -1.0 if losses[0, 1] < 0 else 1.0
     home, side = way * min(way * start, 0.0), 1.0  # where ramps are withdrawn, and x from there
-    other_half, waits = _other_halves(services, owner, plant), np.zeros(len(owner), np.bool_)
+    other_half = _other_halves(services, owner, plant, probes)
+    waits = np.zeros(len(owner), np.bool_)
 
     for _ in range(MOST_TRIES):
         if fresh:
@@ -109,7 +112,9 @@ def march(
             arrested = at_rest or deficit * loss <= ARRESTED * loss**2
             if abs(x - still_at) > STILL_HZ:
                 still_at, still_since = x, time
-            moves = time < min(still_since + still_s, FOLLOWED_S)
+            if still_s and time >= looked + SPAN * still_s:
+                hunts, looked = _hunts_no_wider(rows[:count], SPAN * still_s), time
+            moves = time < min(still_since + still_s, FOLLOWED_S) and not hunts
             if time >= length - INSTANT_S and (arrested or not until_arrested) and not moves:
                 complete[0] = True
                 break
@@ -163,6 +168,21 @@ def march(
 
 
 @compiled
+def _hunts_no_wider(rows: Floats, span: float) -> bool:
+    """Whether x turns often in each of the last three spans, within the range of the one before."""
+    at, low, high = len(rows) - 1, np.inf, -np.inf
+    for number in range(1, 4):
+        later_low, later_high, low, high, turns = low, high, np.inf, -np.inf, 0
+        while at > 1 and rows[at, TIME] > rows[-1, TIME] - number * span:
+            x, before, earlier = rows[at, FALL], rows[at - 1, FALL], rows[at - 2, FALL]
+            low, high, at = min(low, x), max(high, x), at - 1
+            turns += (x - before) * (before - earlier) < 0
+        if turns < 4 or later_low < low - WIDER_HZ or later_high > high + WIDER_HZ:
+            return False
+    return True
+
+
+@compiled
 def _after_ramps(deficit: float, ramps: float, way: float, side: float) -> float:
     """What plain ramps leave of a deficit. `side` is 0 at nominal, and negative beyond it."""
     if side == 0:
@@ -171,11 +191,11 @@ def _after_ramps(deficit: float, ramps: float, way: float, side: float) -> float
 
 
 @compiled
-def _other_halves(services: NDArray[Any], owner: Ints, plant: Ints) -> Ints:
+def _other_halves(services: NDArray[Any], owner: Ints, plant: Ints, probes: int) -> Ints:
     """By holding: the one that must come back to nothing before it can move, or −1."""
     other_half = np.full(len(owner), -1)
     for at, index in enumerate(owner):
-        for half in range(len(owner) * (services[index].follows >= 0)):
+        for half in range((len(owner) - probes) * (services[index].follows >= 0)):
             if owner[half] == services[index].follows and plant[half] == plant[at]:
                 other_half[at] = half
     return other_half

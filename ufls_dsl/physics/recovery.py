@@ -20,6 +20,7 @@ from ufls_dsl.physics.bearable import (
     INSIDE,
     LOSS,
     NUDGE,
+    ROUGH,
     Bearable,
     Plane,
     Stage,
@@ -33,7 +34,7 @@ STEEPEST = 100.0  # of a limit, by the loss; a little more loss may never be arr
 FAR_OUT = 1.5  # times the settled deviation
 EVERY = slice(None)
 
-# How far a course goes in some respect, as a share of the limit on that, and when.
+# How far a course goes in some respect, as a share of the limit, and when it is nearly there.
 Measure: TypeAlias = Callable[[Course], tuple[float, float]]
 
 
@@ -51,6 +52,7 @@ class LateLimit(NamedTuple):
     holds_with_fewer: bool = False
     holds_with_more: bool = False
     for_relay: bool = False  # whether it holds only if the first tier is armed
+    for_stage: bool = False  # whether it is the stage's own limit, which other stages lack
 
 
 class _LatchesDiffer(Exception):
@@ -64,9 +66,13 @@ class Recovery:
         quantities: Floats,
         stage: Stage,
         bounds: tuple[Floats, Floats] | None = None,
+        relay_hz: float = np.inf,
     ) -> None:
-        """`bounds` are about the least and the most of each quantity that the plant allows."""
-        self._bounds = bounds
+        """`bounds` are about the least and the most of each quantity that the plant allows.
+
+        `relay_hz` is how far a rise may swing back before it is too near an armed tier.
+        """
+        self._bounds, self._relay_hz = bounds, relay_hz
         self._bearable, self._quantities, self._way = bearable, quantities, bearable.way
         self._stage, self._since = stage, bearable.system.settle_time_s or 0.0
         still_s = max(bearable.slowest_s, STILL_S) + max([0.0, *(r.delay_s for r in stage.relays)])
@@ -78,6 +84,10 @@ class Recovery:
         self._relays = stage.relays[: self.latched.tiers]
         self._reached_hz = max([0.0, *bearable.triggers_hz[: self.latched.triggers]])
 
+    @cached_property
+    def limits(self) -> list[LateLimit]:
+        return [*self.settling(), *self.overshoot(), *self._later_swing()]
+
     def settling(self) -> Iterator[LateLimit]:
         """On the side of the loss."""
         bearable, quantities = self._bearable, self._quantities
@@ -88,7 +98,7 @@ class Recovery:
         yield LateLimit(quantities[LOSS] - most, lambda: lasting, self.latched, True)
         if most > 1e-6 * quantities[LOSS]:
             measure = partial(self._farthest, 1.0, self._since, settled_hz)
-            limit = self._simulated(measure, partial(self._by_loss, measure, most))
+            limit = self._simulated(measure, partial(self._by_loss, most))
             yield limit._replace(latched=self._in_time(settled_hz))
 
     def _in_time(self, settled_hz: float) -> Latched:
@@ -100,12 +110,11 @@ class Recovery:
         tiers = sum(relay.fall_hz <= by_hz for relay in self._relays)
         return Latched(int(tiers), int(sum(hz <= by_hz for hz in triggers_hz)))
 
-    def overshoot(self, relay_hz: float) -> Iterator[LateLimit]:
-        """`relay_hz` is how far a rise may swing back before it is too near an armed tier."""
+    def overshoot(self) -> Iterator[LateLimit]:
         bearable, settled_hz = self._bearable, self._bearable.system.settled_deviation_hz
         limits = [(0.0, bearable.overshoot_limit_hz), (self._since, settled_hz or np.inf)]
-        if relay_hz <= bearable.overshoot_limit_hz:
-            limits.append((0.0, relay_hz))
+        if self._relay_hz <= bearable.overshoot_limit_hz:
+            limits.append((0.0, self._relay_hz))
         lasts = False
         for number, (_, limit_hz) in enumerate(limits):
             if limit_hz < np.inf and any(self.latched):
@@ -117,15 +126,18 @@ class Recovery:
                 measure = partial(self._farthest, -1.0, since, limit_hz)
                 yield self._simulated(measure)._replace(for_relay=number == 2)
 
-    def later_swing(self) -> Iterator[LateLimit]:
+    def _later_swing(self) -> Iterator[LateLimit]:
         """Response against an overshoot can send the frequency deeper than it first went."""
-        deviation = self._way * self._course.fall_hz
+        deviation, limit_hz = self._way * self._course.fall_hz, self._stage.limit_hz
+        within = sum(hz < limit_hz for hz in self._bearable.triggers_hz)
+        latched = Latched(self.latched.tiers, min(self.latched.triggers, within))
         if deviation[: deviation.argmax()].min(initial=0.0) < 0:
-            yield self._simulated(partial(self._farthest, 1.0, 0.0, self._stage.limit_hz))
+            limit = self._simulated(partial(self._farthest, 1.0, 0.0, limit_hz))
+            yield limit._replace(latched=latched, for_stage=True)
         elif self._thrown_back.any() and self._bearable.system.settled_deviation_hz is None:
-            lasting = self._lasting(self._stage.limit_hz)
+            lasting = self._lasting(limit_hz)
             excess = self._quantities[LOSS] - lasting.bears(self._quantities)
-            yield LateLimit(excess, lambda: lasting, self.latched)
+            yield LateLimit(excess, lambda: lasting, latched, for_stage=True)
 
     @cached_property
     def _triggered(self) -> Bools:
@@ -164,22 +176,31 @@ class Recovery:
         self, side: float, since_s: float, limit_hz: float, course: Course
     ) -> tuple[float, float]:
         """A `Measure`: on the side of the loss if `side` is 1, and on the other if it is −1."""
-        time, away = course.time_s, side * self._way * course.fall_hz
+        time, share = course.time_s, side * self._way * course.fall_hz / limit_hz
         if time[-1] < since_s:
-            return away[-1] / limit_hz, since_s
+            return share[-1], since_s
         first = int(time.searchsorted(since_s))
-        at_first, later = side * self._way * course.fall_at(since_s), away[first:]
-        farthest = max(at_first, float(later.max()))
-        when = time[first + int((later >= farthest - 1e-5 * limit_hz).argmax())]
-        return farthest / limit_hz, float(when)
+        time, share = np.append(since_s, time[first:]), share[first:]
+        share = np.append(side * self._way * course.fall_at(since_s) / limit_hz, share)
+        farthest = float(share.max())
+        nearly = farthest - max(FIRM, (farthest - 1) / 4)
+        return farthest, float(time[(share >= nearly).argmax()])
 
     def _simulated(
-        self, measure: Measure, plane: Callable[[float], Plane | None] | None = None
+        self, measure: Measure, plane: Callable[[Measure, float], Plane | None] | None = None
     ) -> LateLimit:
         share, when_s = measure(self._course)
-        length_s = 1.2 * when_s + 2.0  # the changed faults need no more
-        made = partial(plane or partial(self._tangent, measure), length_s)
-        return LateLimit(min(share, FARTHEST) - 1 + SAFE_SIDE, made, self.latched)
+
+        def cut() -> Plane | None:
+            """A frequency that hunts takes minutes to reach its widest swing, so perturbed faults
+            are simulated only until it nearly has, and the little that is left is added.
+            """
+            length_s = 1.2 * when_s + 2.0
+            shorter = self._bearable.simulator.run(self._fault, length_s)
+            left = min(max(share - measure(shorter)[0], 0.0), FIRM)
+            return (plane or self._tangent)(lambda c: (measure(c)[0] + left, when_s), length_s)
+
+        return LateLimit(min(share, FARTHEST) - 1 + SAFE_SIDE, cut, self.latched)
 
     def _excess(self, measure: Measure, length_s: float, timed: bool, fault: Disturbance) -> float:
         """A change may miss what the fault itself reaches. If `timed`, each keeps its time."""
@@ -199,9 +220,11 @@ class Recovery:
             raise _LatchesDiffer
         return measure(course)[0] - 1
 
-    def _by_loss(self, measure: Measure, most: float, length_s: float) -> Plane | None:
+    def _by_loss(self, most: float, measure: Measure, length_s: float) -> Plane | None:
         """Where a smaller loss settles, unless that would miss a latch."""
-        quantities, length_s = self._quantities, max(length_s, self._course.time_s[-1])
+        quantities = self._quantities
+        if 1 - FIRM < measure(self._course)[0] < 1 + ROUGH and quantities[LOSS] < most * (1 - ROUGH):
+            return self._tangent(measure, length_s)  # as good so near, and half the simulations
         excess = partial(self._excess, measure, length_s, False)
         try:
             found = self._bearable.plane(excess, quantities, self._relays, most, both_ways=True)

@@ -42,6 +42,8 @@ class Disturbance(NamedTuple):
     # Falls and times: triggers that are reached then, and not left to the frequency.
     triggered: Sequence[tuple[float, float]] = ()
     plant: Ints | None = None  # by holding: the halves of a two-way service have the same number
+    # The last so many holdings only measure a sensitivity, so no other waits for them to withdraw.
+    probes: int = 0
 
 
 class Course(NamedTuple):
@@ -93,9 +95,8 @@ class Simulator:
         service acts only if the first loss is in its direction. With `still_s`, it goes on until
         the frequency has stood still for so long, or for five minutes.
         """
-        inertia, demand, losses, service, held, capacity, relays, start, triggered, plant = (
-            disturbance
-        )
+        inertia, demand, losses, service, held, capacity, relays, start, triggered, *_ = disturbance
+        plant = 0 * service if disturbance.plant is None else disturbance.plant
         system, first_loss = self.system, float(losses[0, 1])
         own = watches = self._watches[-1.0 if first_loss < 0 else 1.0]
         if len(losses) > 1:  # a service sees each later loss after its delay
@@ -115,7 +116,8 @@ class Simulator:
             self.services,
             self._curves,
             service,
-            0 * service if plant is None else plant,
+            plant,
+            disturbance.probes,
             held,
             capacity,
             watches,

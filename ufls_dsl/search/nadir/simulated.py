@@ -76,6 +76,7 @@ class SimulatedFaults(Faults):
                 [Relay(*tier[:2], size) for tier, size in zip(self.tiers, sizes, strict=True)],
                 self.relay_margin_hz,
                 bool(self.limits_rocof[at]),
+                bool(self.is_worst[at]),
                 self.flag_columns[at] >= 0,
                 (self.least[at], self.most[at]),
                 self.constants[at],
@@ -145,9 +146,7 @@ class SimulatedPoint:
         )
 
     def _first_excess(self, at: int, fault: SimulatedFault) -> float:
-        if self._faults.swing[at] in self._faults.watched:
-            return fault.excess
-        return fault.early_excess if self._faults.is_worst[at] else -np.inf
+        return fault.excess if self._faults.swing[at] in self._faults.watched else fault.early_excess
 
     def _gravest(self) -> Iterator[tuple[int, SimulatedFault]]:
         """At each node, the losses from the largest down, until one is clear of its limits."""

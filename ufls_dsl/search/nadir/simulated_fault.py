@@ -25,6 +25,7 @@ WHOLE = 1e-6
 NO_LOSS = 1e-6
 LOCAL_LIFT = 1.25  # of what a local row needs
 LEAST_LIFT = 0.05
+NEAR = 0.02  # of a limit on the recovery
 ASTRAY = 0.02  # a fault that passes an early limit by so much has no recovery worth judging
 
 Row: TypeAlias = tuple[Floats, float]  # weights·values ≥ least
@@ -43,6 +44,7 @@ class SimulatedFault:
     relays: list[Relay]
     relay_margin_hz: float
     limits_rocof: bool
+    is_worst: bool
     decided: Bools  # by flag: whether it is a decision
     bounds: tuple[Floats, Floats]  # on the quantities
     constants: Floats  # the part of each value that is no decision
@@ -58,32 +60,30 @@ class SimulatedFault:
         ).tolist()
         self._paid_for = self._count(self._paid, self._tiers)
         self._may_reach = min(self._count(self._reached, self._tiers), self._paid_for)
+        self._may_trigger = self._count(self._triggered, len(self.bearable.triggers_hz))
         self._known: dict[tuple[int, float], list[Limit]] = {}
 
     @cached_property
     def excess(self) -> float:
-        return max([self.early_excess, *(limit.excess for limit in self._late)])
+        return max([self.early_excess, self._latch_excess, *(each.excess for each, _ in self._late)])
 
-    @cached_property
+    @property
     def early_excess(self) -> float:
-        """As far as the first arrest."""
-        if self.values[LOSS] <= NO_LOSS:
-            return -np.inf
-        stages = (self._worst(stage) for stage, _ in self._stages)
-        return max([*stages, *(limit.excess for limit in self._rocof)])
+        """As far as the first arrest. As stated it is no deeper there than with the margins."""
+        return self._first_swing_excess if self.is_worst else -np.inf
 
     def cuts(self, tolerance: float, with_recovery: bool) -> Iterator[Row]:
         for limit in self._rocof:
             if limit.excess > tolerance and (plane := self._cut(limit)) is not None:
                 yield self._row(plane, Given())
-        for stage, given in (*self._stages[1:], *self._stages_by_payment(tolerance)):
+        stages = [*self._stages_by_payment(tolerance)] if self.is_worst else []
+        for stage, given in stages + (self._latch_stages if with_recovery else []):
             for limit in self._limits(stage):
                 if limit.excess > tolerance and (plane := self._cut(limit)) is not None:
                     yield self._row(plane, given, local=self.local)
         claims = set()
-        for late in self._late if with_recovery else ():
+        for late, given in self._late if with_recovery else ():
             if late.excess > tolerance:
-                given = self._given(late)
                 claims |= {flag for flag in given.off if self._is_on(flag)}
                 if not any(map(self._is_on, given.off)) and (plane := late.plane()) is not None:
                     yield self._row(plane, given)
@@ -127,17 +127,36 @@ class SimulatedFault:
         return self._short_of_tier(self._paid, tiers, self.relay_margin_hz)
 
     @cached_property
-    def _stages(self) -> list[tuple[Stage, Given]]:
-        """How deep it may go: by what it pays for, and then by whatever else stops it sooner."""
+    def _first_swing_excess(self) -> float:
+        if self.values[LOSS] <= NO_LOSS:
+            return -np.inf
+        stage, _ = self._paying(self._paid_for)
+        return max([self._worst(stage), *(limit.excess for limit in self._rocof)])
+
+    @cached_property
+    def _latch_stages(self) -> list[tuple[Stage, Given]]:
+        """It must stop short of any relay or trigger whose binary says that it is not reached.
+
+        Those binaries only select the cuts on the recovery. So they are left free, and need no
+        branching, unless the recovery comes near a limit.
+        """
+        if not self._recovery_is_tight:
+            return []
         stages, triggers_hz = [self._paying(self._paid_for)], self.bearable.triggers_hz
         if self._may_reach < self._paid_for:
             stages.append(self._short_of_tier(self._reached, self._may_reach, 0.0))
-        if (count := self._count(self._triggered, len(triggers_hz))) < len(triggers_hz):
-            at_hz = triggers_hz[count] * (1 - 1e-9)
-            relays = [relay for relay in self.relays[: self._tiers] if relay.fall_hz < at_hz]
-            if at_hz < min(stage.limit_hz for stage, _ in stages):
-                stages.append((Stage(relays, at_hz), Given((self._triggered + count,))))
-        return stages
+        if self._may_trigger < len(triggers_hz):
+            at_hz, (stage, given) = triggers_hz[self._may_trigger] * (1 - 1e-9), stages[-1]
+            relays = [relay for relay in stage.relays if relay.fall_hz < at_hz]
+            could_help = any(r.fall_hz < at_hz for r in self.relays[len(relays) : self._tiers])
+            off = (self._triggered + self._may_trigger, *(given.off if could_help else ()))
+            if at_hz < stage.limit_hz:
+                stages.append((Stage(relays, at_hz), Given(off)))
+        return stages[1:]
+
+    @property
+    def _latch_excess(self) -> float:
+        return max((self._worst(stage) for stage, _ in self._latch_stages), default=-np.inf)
 
     def _stages_by_payment(self, tolerance: float) -> Iterator[tuple[Stage, Given]]:
         """Its own, and each later one while they fail, or a solver would only move on to that."""
@@ -173,27 +192,49 @@ class SimulatedFault:
         return max(limit.excess for limit in self._limits(stage))
 
     @cached_property
-    def _late(self) -> list[LateLimit]:
-        """Those whose rows would cut this solution off: a fraction of a flag lifts a row."""
-        bearable, (stage, _) = self.bearable, self._stages[self._may_reach < self._paid_for]
-        if not bearable.recovers or not -np.inf < self.early_excess <= ASTRAY:
-            return []
+    def _recovery(self) -> Recovery | None:
+        """With every tier that it pays for, whatever its other binaries say."""
+        bearable, (stage, _) = self.bearable, self._paying(self._paid_for)
+        is_whole = not self._paid_for or self._is_on(self._paid + self._paid_for - 1)
+        if not (bearable.recovers and is_whole) or not -np.inf < self._first_swing_excess <= ASTRAY:
+            return None
         if is_damped(bearable, self._quantities, stage):
-            return []
-        relay_hz = np.inf
-        if bearable.way < 0 and self.relays and self._is_on(self._armed):
-            relay_hz = self.relays[0].fall_hz - self.relay_margin_hz
-        recovery = Recovery(bearable, self._quantities, stage, self._plant_bounds)
-        limits = [*recovery.settling(), *recovery.overshoot(relay_hz), *recovery.later_swing()]
-        return [limit for limit in limits if self._applies(self._given(limit))]
+            return None
+        return self._recover(stage)
 
-    def _given(self, limit: LateLimit) -> Given:
+    def _recover(self, stage: Stage) -> Recovery:
+        relay_hz = np.inf
+        if self.bearable.way < 0 and self.relays and self._is_on(self._armed):
+            relay_hz = self.relays[0].fall_hz - self.relay_margin_hz
+        return Recovery(self.bearable, self._quantities, stage, self._plant_bounds, relay_hz)
+
+    @property
+    def _recovery_is_tight(self) -> bool:
+        return bool(self._recovery and any(e.excess > -NEAR for e in self._recovery.limits))
+
+    @cached_property
+    def _late(self) -> list[tuple[LateLimit, Given]]:
+        """Those whose cuts would remove this solution: a fraction of a binary relaxes a cut."""
+        if (recovery := self._recovery) is None or self._latch_excess > ASTRAY:
+            return []
+        stage, of_stage = self._paying(self._paid_for)
+        tiers, triggers = recovery.latched
+        if self._latch_stages and (tiers > self._may_reach or triggers > self._may_trigger):
+            stage, of_stage = self._latch_stages[-1]
+            recovery = self._recover(stage)
+        limits = [(limit, self._given(limit, of_stage)) for limit in recovery.limits]
+        return [(limit, given) for limit, given in limits if self._applies(given)]
+
+    def _given(self, limit: LateLimit, of_stage: Given) -> Given:
         counts = self._tiers, len(self.bearable.triggers_hz)
         chains = [*zip((self._reached, self._triggered), limit.latched, counts, strict=True)]
         off = [first + some for first, some, count in chains if some < count]
         on = [first + some - 1 for first, some, _ in chains if some]
+        off *= not limit.holds_with_more
         on = on * (not limit.holds_with_fewer) + [self._armed] * limit.for_relay
-        return Given(tuple(off) * (not limit.holds_with_more), tuple(on))
+        if limit.for_stage:
+            off, on = [*{*off, *of_stage.off}], [*on, *of_stage.on]
+        return Given(tuple(off), tuple(on))
 
     def _applies(self, given: Given) -> bool:
         """A solution that claims a latch which the fall does not reach is cut off for that."""

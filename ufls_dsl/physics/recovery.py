@@ -7,7 +7,7 @@ throws it farther back, so each plane is for the latches with which it was made.
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,8 +34,28 @@ STEEPEST = 100.0  # of a limit, by the loss; a little more loss may never be arr
 FAR_OUT = 1.5  # times the settled deviation
 EVERY = slice(None)
 
-# How far a course goes in some respect, as a share of the limit, and when it is nearly there.
-Measure: TypeAlias = Callable[[Course], tuple[float, float]]
+
+class Band(NamedTuple):
+    """From `since_s` on, `side` times the fall must be no more than `limit_hz`."""
+
+    side: float
+    since_s: float
+    limit_hz: float
+    unseen: float = 0.0  # the share of it that is used only after a shortened simulation ends
+
+    def used(self, course: Course) -> float:
+        """As a share of the limit."""
+        since_s = min(self.since_s, course.time_s[-1])
+        later = self.side * course.fall_hz[course.time_s.searchsorted(since_s) :]
+        farthest = max(self.side * course.fall_at(since_s), float(later.max()))
+        return farthest / self.limit_hz + self.unseen
+
+    def first_s(self, course: Course, share: float) -> float:
+        """When so much of it is first used."""
+        if self.side * course.fall_at(self.since_s) >= share * self.limit_hz:
+            return self.since_s
+        used = (self.side * course.fall_hz >= share * self.limit_hz) & (course.time_s > self.since_s)
+        return max(float(course.time_s[used.argmax()]), self.since_s)
 
 
 class Latched(NamedTuple):
@@ -97,8 +117,8 @@ class Recovery:
         most = lasting.bears(quantities)
         yield LateLimit(quantities[LOSS] - most, lambda: lasting, self.latched, True)
         if most > 1e-6 * quantities[LOSS]:
-            measure = partial(self._farthest, 1.0, self._since, settled_hz)
-            limit = self._simulated(measure, partial(self._by_loss, most))
+            band = Band(self._way, self._since, settled_hz)
+            limit = self._simulated(band, partial(self._by_loss, most))
             yield limit._replace(latched=self._in_time(settled_hz))
 
     def _in_time(self, settled_hz: float) -> Latched:
@@ -123,8 +143,8 @@ class Recovery:
                 yield LateLimit(excess, plane, self.latched, False, True, number == 2)
         for number, (since, limit_hz) in enumerate(limits):
             if limit_hz < np.inf and not lasts:
-                measure = partial(self._farthest, -1.0, since, limit_hz)
-                yield self._simulated(measure)._replace(for_relay=number == 2)
+                band = Band(-self._way, since, limit_hz)
+                yield self._simulated(band)._replace(for_relay=number == 2)
 
     def _later_swing(self) -> Iterator[LateLimit]:
         """Response against an overshoot can send the frequency deeper than it first went."""
@@ -132,7 +152,7 @@ class Recovery:
         within = sum(hz < limit_hz for hz in self._bearable.triggers_hz)
         latched = Latched(self.latched.tiers, min(self.latched.triggers, within))
         if deviation[: deviation.argmax()].min(initial=0.0) < 0:
-            limit = self._simulated(partial(self._farthest, 1.0, 0.0, limit_hz))
+            limit = self._simulated(Band(self._way, 0.0, limit_hz))
             yield limit._replace(latched=latched, for_stage=True)
         elif self._thrown_back.any() and self._bearable.system.settled_deviation_hz is None:
             lasting = self._lasting(limit_hz)
@@ -172,37 +192,23 @@ class Recovery:
         triggers = sum(hz <= deepest_hz for hz in self._bearable.triggers_hz)
         return Latched(int(np.isfinite(course.reached_s).sum()), int(triggers))
 
-    def _farthest(
-        self, side: float, since_s: float, limit_hz: float, course: Course
-    ) -> tuple[float, float]:
-        """A `Measure`: on the side of the loss if `side` is 1, and on the other if it is −1."""
-        time, share = course.time_s, side * self._way * course.fall_hz / limit_hz
-        if time[-1] < since_s:
-            return share[-1], since_s
-        first = int(time.searchsorted(since_s))
-        time, share = np.append(since_s, time[first:]), share[first:]
-        share = np.append(side * self._way * course.fall_at(since_s) / limit_hz, share)
-        farthest = float(share.max())
-        nearly = farthest - max(FIRM, (farthest - 1) / 4)
-        return farthest, float(time[(share >= nearly).argmax()])
-
     def _simulated(
-        self, measure: Measure, plane: Callable[[Measure, float], Plane | None] | None = None
+        self, band: Band, plane: Callable[[Band, float], Plane | None] | None = None
     ) -> LateLimit:
-        share, when_s = measure(self._course)
+        used = band.used(self._course)
 
         def cut() -> Plane | None:
             """A frequency that hunts takes minutes to reach its widest swing, so perturbed faults
             are simulated only until it nearly has, and the little that is left is added.
             """
-            length_s = 1.2 * when_s + 2.0
-            shorter = self._bearable.simulator.run(self._fault, length_s)
-            left = min(max(share - measure(shorter)[0], 0.0), FIRM)
-            return (plane or self._tangent)(lambda c: (measure(c)[0] + left, when_s), length_s)
+            length_s = 1.2 * band.first_s(self._course, used - max(FIRM, (used - 1) / 4)) + 2.0
+            shorter = band.used(self._bearable.simulator.run(self._fault, length_s))
+            unseen = min(max(used - shorter, 0.0), FIRM)
+            return (plane or self._tangent)(band._replace(unseen=unseen), length_s)
 
-        return LateLimit(min(share, FARTHEST) - 1 + SAFE_SIDE, cut, self.latched)
+        return LateLimit(min(used, FARTHEST) - 1 + SAFE_SIDE, cut, self.latched)
 
-    def _excess(self, measure: Measure, length_s: float, timed: bool, fault: Disturbance) -> float:
+    def _excess(self, band: Band, length_s: float, timed: bool, fault: Disturbance) -> float:
         """A change may miss what the fault itself reaches. If `timed`, each keeps its time."""
         if timed:
             times = self._course.reached_s.tolist()
@@ -218,45 +224,45 @@ class Recovery:
         course = self._bearable.simulator.run(fault, length_s)
         if not timed and any(np.less(self._latched(course), self.latched)):
             raise _LatchesDiffer
-        return measure(course)[0] - 1
+        return band.used(course) - 1
 
-    def _by_loss(self, most: float, measure: Measure, length_s: float) -> Plane | None:
+    def _by_loss(self, most: float, band: Band, length_s: float) -> Plane | None:
         """Where a smaller loss settles, unless that would miss a latch."""
         quantities = self._quantities
-        if 1 - FIRM < measure(self._course)[0] < 1 + ROUGH and quantities[LOSS] < most * (1 - ROUGH):
-            return self._tangent(measure, length_s)  # as good so near, and half the simulations
-        excess = partial(self._excess, measure, length_s, False)
+        if 1 - FIRM < band.used(self._course) < 1 + ROUGH and quantities[LOSS] < most * (1 - ROUGH):
+            return self._tangent(band, length_s)  # as good so near, and half the simulations
+        excess = partial(self._excess, band, length_s, False)
         try:
             found = self._bearable.plane(excess, quantities, self._relays, most, both_ways=True)
         except _LatchesDiffer:
-            return self._settling_tangent(measure, length_s)
+            return self._settling_tangent(band, length_s)
         # Inertia slows a recovery, and response puts off a latch.
         return found and found.lenient(quantities, EVERY if any(self.latched) else [INERTIA])
 
-    def _tangent(self, measure: Measure, length_s: float) -> Plane:
+    def _tangent(self, band: Band, length_s: float) -> Plane:
         """At the fault itself, since a larger loss may as well lessen an overshoot as add to it."""
-        return self._own_tangent(measure, length_s).lenient(self._quantities, EVERY)
+        return self._own_tangent(band, length_s).lenient(self._quantities, EVERY)
 
-    def _settling_tangent(self, measure: Measure, length_s: float) -> Plane:
+    def _settling_tangent(self, band: Band, length_s: float) -> Plane:
         """A fault that latches just before `settle_time` is far out, and no small change helps it.
 
         So its plane is made on the way to one that settles, if one is found.
         """
         quantities = self._quantities
-        if self._bounds and measure(self._course)[0] > FAR_OUT:
-            edge = self._edge(measure, *self._bounds)
-            nearer = edge and edge._own_tangent(measure, length_s)
+        if self._bounds and band.used(self._course) > FAR_OUT:
+            edge = self._edge(band, *self._bounds)
+            nearer = edge and edge._own_tangent(band, length_s)
             if nearer and nearer.bears(quantities) < quantities[LOSS] * (1 - FIRM):
                 return nearer.lenient(quantities, EVERY)
-        return self._tangent(measure, length_s)
+        return self._tangent(band, length_s)
 
-    def _edge(self, measure: Measure, least: Floats, most: Floats) -> "Recovery | None":
+    def _edge(self, band: Band, least: Floats, most: Floats) -> "Recovery | None":
         """A fault with the same latches that just keeps to the limit."""
         quantities = self._quantities
 
         def keeping(share: float, end: Floats) -> Recovery | None:
             other = Recovery(self._bearable, quantities + share * (end - quantities), self._stage)
-            keeps = other.latched == self.latched and measure(other._course)[0] < 1
+            keeps = other.latched == self.latched and band.used(other._course) < 1
             return other if keeps else None
 
         bearable, ends = self._bearable, [*deeper_faults(self._bearable, quantities, least, most)]
@@ -271,12 +277,12 @@ class Recovery:
                     return found
         return None
 
-    def _own_tangent(self, measure: Measure, length_s: float) -> Plane:
+    def _own_tangent(self, band: Band, length_s: float) -> Plane:
         quantities, loss = self._quantities, self._quantities[LOSS]
         fault = self._fault._replace(relays=self._relays)
 
         def plane(timed: bool) -> Plane:
-            excess = partial(self._excess, measure, length_s, timed)
+            excess = partial(self._excess, band, length_s, timed)
             here = excess(fault)
 
             def gain(changed: Disturbance) -> float:

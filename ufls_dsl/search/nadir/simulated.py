@@ -17,6 +17,7 @@ from ufls_dsl.search.nadir.simulated_fault import NO_LOSS, WHOLE, SimulatedFault
 
 SAME = 1e-10
 ROUGH = 5e-3  # at this tolerance or more, a cut may be missed
+FRACTIONAL = 0.01  # at this or more, units are still fractions, and only the margins are judged
 CLEAR = 0.05  # if a loss has this share to spare, smaller ones are then taken to be secure
 SEEDED = 0.05  # a limit within this share of a relaxed solution is likely to matter
 
@@ -133,7 +134,7 @@ class SimulatedPoint:
     def cuts(self, tolerance: float, shed: Floats | None = None) -> Rows:
         faults, limit = self._faults, tolerance + NOISE
         if tolerance >= ROUGH:
-            failing = [each for each in self._gravest() if self._first_excess(*each) > limit]
+            failing = [each for each in self._gravest(tolerance) if self._first_excess(*each) > limit]
         else:
             places = np.flatnonzero(self.excess(tolerance) > 0).tolist()
             failing = [(at, self.each[at]) for at in places]
@@ -148,7 +149,7 @@ class SimulatedPoint:
     def _first_excess(self, at: int, fault: SimulatedFault) -> float:
         return fault.excess if self._faults.swing[at] in self._faults.watched else fault.early_excess
 
-    def _gravest(self) -> Iterator[tuple[int, SimulatedFault]]:
+    def _gravest(self, tolerance: float) -> Iterator[tuple[int, SimulatedFault]]:
         """At each node, the losses from the largest down, until one is clear of its limits."""
         faults, values = self._faults, self._values
         first = faults.bearable[0].quantities
@@ -156,7 +157,7 @@ class SimulatedPoint:
         alike = np.array([faults.bearable.index(each) for each in faults.bearable])
         kinds = np.column_stack([faults.node, alike[faults.swing], faults.limits_rocof])
         order = np.argsort(-values[:, LOSS] * faults.scale_mw, kind="stable")
-        judged = faults.is_worst | np.isin(faults.swing, [*faults.watched])
+        judged = faults.is_worst | np.isin(faults.swing, [*faults.watched] * (tolerance < FRACTIONAL))
         order = order[(judged & (values[:, LOSS] > NO_LOSS))[order]]
         clear_from: dict[tuple[float, ...], int] = {}  # the fewest tiers with which one was clear
         for at, kind, tiers in zip(order.tolist(), kinds[order].tolist(), paid[order], strict=True):

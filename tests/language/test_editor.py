@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from ufls_dsl.ir.declarations import MOST_UNITS
 from ufls_dsl.language import limits
 from ufls_dsl.language.evaluation import CONSTANTS
 from ufls_dsl.language.functions import FUNCTIONS
@@ -65,18 +66,11 @@ def test_lines_are_split_as_an_editor_would(line, rules):
     assert [match.lastgroup for match in scanner.finditer(line)] == rules.split()
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_the_reference_has_every_setting(kind):
-    section = re.search(rf"^#+ `{kind}\b.*?(?=^#+ [`A-Z]|\Z)", REFERENCE, re.MULTILINE | re.DOTALL)[
-        0
-    ]
-    assert [name for name in KINDS[kind].fields if f"`{name}`" not in section] == []
-
-
 def test_the_reference_has_every_unit_and_limit():
     assert [unit for unit in UNITS if f"`{unit}`" not in REFERENCE] == []
     stated = set(
         re.findall(r"\d[\d,]*\d|\d", REFERENCE.partition("## Limits")[2].partition("\n# ")[0])
     )
     counts = {name: value for name, value in vars(limits).items() if isinstance(value, int)}
+    counts["MOST_UNITS"] = MOST_UNITS
     assert [name for name, value in counts.items() if f"{value:,}" not in stated] == []

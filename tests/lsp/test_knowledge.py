@@ -1,16 +1,16 @@
-"""The manual's tables, which the editor quotes, agree with the schema. Data is read once."""
+"""What the editor says of settings and options is true. Data is read once."""
 
 import re
 
 import pytest
 
-from ufls_dsl import ir
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.language.evaluation import Evaluator
 from ufls_dsl.language.functions import FUNCTIONS
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.parser import parse_value
 from ufls_dsl.language.schema import KINDS
+from ufls_dsl.language.schema.descriptions import describe
 from ufls_dsl.language.source import Source
 from ufls_dsl.lsp import reference
 from ufls_dsl.lsp.analysis import analyse
@@ -36,34 +36,29 @@ def read(field, text):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_setting_has_a_row_that_agrees_with_the_schema(kind):
+def test_every_setting_takes_what_its_description_says(kind):
     for name, field in KINDS[kind].fields.items():
-        row = reference.setting_row(kind, name)
-        missing = [heading for heading in ("Takes", "Meaning") if not row.get(heading)]
-        assert missing == [], f"docs/language/ lacks these for {kind}.{name}"
-        assert (row["Default"] == "required") == bool(field.required), name
-        unit = re.fullmatch(r"`([\w%/ ]*/[\w/ ]+)`", row["Takes"])
-        if example := f"1 {unit[1]}" if unit else EXAMPLES.get(row["Takes"]):
+        takes = describe(kind, name).takes
+        unit = re.fullmatch(r"`([\w%/ ]*/[\w/ ]+)`", takes)
+        if example := f"1 {unit[1]}" if unit else EXAMPLES.get(takes):
             assert takes_value(kind, name, example), name
         if field.words and not takes_value(kind, name, "anything"):
             with pytest.raises(InputError) as refusal:
                 read(field, "qqq")
-            assert set(reference.quoted(refusal.value.diagnostics[0].hint)) == set(
-                reference.quoted(row["Takes"])
-            )
+            hint = refusal.value.diagnostics[0].hint
+            assert set(reference.quoted(hint)) == set(reference.quoted(takes))
 
 
 def test_the_stated_defaults_are_those_of_the_model():
-    types = [one for one in vars(ir).values() if hasattr(one, "model_fields")]
     checked = 0
     for kind, spec in KINDS.items():
         for name, field in spec.fields.items():
-            stated = reference.setting_row(kind, name)["Default"].strip("`")
-            if field.target and takes_value(kind, name, stated) and stated not in spec.fields:
-                fields = (one.model_fields.get(field.target) for one in types)
-                assert read(field, stated) in [one.default for one in fields if one], name
+            stated, declared = describe(kind, name).default.strip("`"), field.declaration
+            is_as_read = declared.is_field and declared.setting.stored_in is None
+            if is_as_read and takes_value(kind, name, stated) and stated not in spec.fields:
+                assert read(field, stated) == declared.default, name
                 checked += 1
-    assert checked > 10
+    assert checked > 40
 
 
 def test_every_option_of_a_data_file_has_a_row():

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ufls_dsl.ir.declarations import LARGEST_NUMBER
 from ufls_dsl.language import limits, units
 from ufls_dsl.language.mistakes import brief
 from ufls_dsl.language.source import Place
@@ -79,9 +80,9 @@ def _joined(left: str, right: str, place: Place) -> str:
 
 
 def checked(magnitude: float, place: Place) -> float:
-    if not abs(magnitude) <= limits.MAGNITUDE:
+    if not abs(magnitude) <= LARGEST_NUMBER:
         raise place.error(
-            f"this number is larger than the limit of {limits.MAGNITUDE:.0e}",
+            f"this number is larger than the limit of {LARGEST_NUMBER:.0e}",
             "to have no limit, leave the setting out or write `none`",
         )
     return magnitude

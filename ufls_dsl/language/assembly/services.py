@@ -1,9 +1,10 @@
 """The `service` blocks: what each asks of its providers, and how their output follows."""
 
 from itertools import combinations, pairwise
+from typing import Any
 
 from ufls_dsl.ir import Model, Service
-from ufls_dsl.ir.model import Owner
+from ufls_dsl.ir.kinds import PLANT_KINDS
 from ufls_dsl.language.readers import items_of
 from ufls_dsl.language.settings import Settings
 
@@ -13,13 +14,8 @@ _NEEDS = {"lead": ("lag", "8 s"), "deadband": ("droop", "5 %")}
 
 def build_service(settings: Settings, system: Settings) -> Service:
     for first, second in _RIVALS:
-        if first in settings and second in settings:
-            message = f"`{first}` and `{second}` cannot both be given"
-            raise settings.error(second, message, "remove one, or set it to `none`", first)
-    if settings.lacks("delivery") and settings.lacks("lag"):
-        raise settings.entry.place.error(
-            f"{settings.entry.title} needs `delivery` or `lag`", "add a line like `delivery = 10 s`"
-        )
+        settings.refuse_both(first, second, at=second)
+    settings.need_either("delivery", "lag", "10 s")
     for name, (needed, example) in _NEEDS.items():
         if name in settings and settings.lacks(needed):
             hint = f"add a line like `{needed} = {example}`, or remove `{name}`"
@@ -53,7 +49,7 @@ def with_downward_halves(model: Model) -> Model:
     if not halves:
         return model
 
-    def both_ways(owner: Owner) -> Owner:
+    def both_ways(owner: Any) -> Any:
         lines = [line for line in owner.provides if line.service in halves]
         more = [line.model_copy(update={"service": halves[line.service]}) for line in lines]
         return owner.model_copy(update={"provides": (*owner.provides, *more)})
@@ -62,8 +58,10 @@ def with_downward_halves(model: Model) -> Model:
     for service in model.services:
         half = {"name": service.other_way, "direction": "down", "other_way": service.name}
         services += [service, service.model_copy(update=half)] if service.other_way else [service]
-    fields = ("generators", "storage", "providers", "renewables", "interconnectors")
-    owners = {field: tuple(map(both_ways, getattr(model, field))) for field in fields}
+    owners = {
+        PLANT_KINDS[kind].collection: tuple(map(both_ways, blocks))
+        for kind, blocks in model.owners.items()
+    }
     return model.model_copy(update={"services": tuple(services), **owners})
 
 

@@ -54,7 +54,9 @@ class Band(NamedTuple):
         """When so much of it is first used."""
         if self.side * course.fall_at(self.since_s) >= share * self.limit_hz:
             return self.since_s
-        used = (self.side * course.fall_hz >= share * self.limit_hz) & (course.time_s > self.since_s)
+        used = (self.side * course.fall_hz >= share * self.limit_hz) & (
+            course.time_s > self.since_s
+        )
         return max(float(course.time_s[used.argmax()]), self.since_s)
 
 

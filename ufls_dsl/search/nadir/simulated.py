@@ -134,7 +134,9 @@ class SimulatedPoint:
     def cuts(self, tolerance: float, shed: Floats | None = None) -> Rows:
         faults, limit = self._faults, tolerance + NOISE
         if tolerance >= ROUGH:
-            failing = [each for each in self._gravest(tolerance) if self._first_excess(*each) > limit]
+            failing = [
+                each for each in self._gravest(tolerance) if self._first_excess(*each) > limit
+            ]
         else:
             places = np.flatnonzero(self.excess(tolerance) > 0).tolist()
             failing = [(at, self.each[at]) for at in places]
@@ -147,7 +149,9 @@ class SimulatedPoint:
         )
 
     def _first_excess(self, at: int, fault: SimulatedFault) -> float:
-        return fault.excess if self._faults.swing[at] in self._faults.watched else fault.early_excess
+        return (
+            fault.excess if self._faults.swing[at] in self._faults.watched else fault.early_excess
+        )
 
     def _gravest(self, tolerance: float) -> Iterator[tuple[int, SimulatedFault]]:
         """At each node, the losses from the largest down, until one is clear of its limits."""
@@ -157,7 +161,9 @@ class SimulatedPoint:
         alike = np.array([faults.bearable.index(each) for each in faults.bearable])
         kinds = np.column_stack([faults.node, alike[faults.swing], faults.limits_rocof])
         order = np.argsort(-values[:, LOSS] * faults.scale_mw, kind="stable")
-        judged = faults.is_worst | np.isin(faults.swing, [*faults.watched] * (tolerance < FRACTIONAL))
+        judged = faults.is_worst | np.isin(
+            faults.swing, [*faults.watched] * (tolerance < FRACTIONAL)
+        )
         order = order[(judged & (values[:, LOSS] > NO_LOSS))[order]]
         clear_from: dict[tuple[float, ...], int] = {}  # the fewest tiers with which one was clear
         for at, kind, tiers in zip(order.tolist(), kinds[order].tolist(), paid[order], strict=True):

@@ -65,7 +65,9 @@ class SimulatedFault:
 
     @cached_property
     def excess(self) -> float:
-        return max([self.early_excess, self._latch_excess, *(each.excess for each, _ in self._late)])
+        return max(
+            [self.early_excess, self._latch_excess, *(each.excess for each, _ in self._late)]
+        )
 
     @property
     def early_excess(self) -> float:

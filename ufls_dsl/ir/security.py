@@ -17,7 +17,7 @@ from ufls_dsl.ir.declarations import (
     Range,
     Setting,
 )
-from ufls_dsl.ir.series import Figure
+from ufls_dsl.ir.series import ValueOrSeries
 
 _REDUCTION = Range("%", high=99)
 _OF_SYSTEM = "the system's"
@@ -71,7 +71,7 @@ class Service(Located):
 
 
 class Contingency(Located):
-    """Either `trips`, with one unit or other plant lost per entry, or a fixed `loss_mw`.
+    """Either `trips`, with one unit or other plant lost for each entry, or a fixed `loss_mw`.
 
     The rate is per unit online when one unit trips, and per event otherwise.
     With no rate, the loss must never reach the relays.
@@ -81,11 +81,15 @@ class Contingency(Located):
     trips: Annotated[tuple[str, ...], Setting("trips", Form.TRIPS)] = ()
     """The plant that is lost, together with its inertia and response. A generator loses one unit.
     Other plant is lost whole, with its flow at that step."""
-    loss_mw: Annotated[Figure, Setting("loss", Form.LOSS, stored_in="MW", by_scenario=True)] = 0.0
+    loss_mw: Annotated[
+        ValueOrSeries, Setting("loss", Form.LOSS, stored_in="MW", by_scenario=True)
+    ] = 0.0
     """A fixed loss of supply. A negative value is a loss of demand."""
-    rate_per_h: Annotated[Figure | None, Setting("rate", Range("/yr"), stored_in="/h")] = None
-    """How often it happens. For the trip of a single unit, this is the rate for each unit online.
-    Without it, this loss must never reach the UFLS relays."""
+    rate_per_h: Annotated[ValueOrSeries | None, Setting("rate", Range("/yr"), stored_in="/h")] = (
+        None
+    )
+    """How often it happens. If `trips` names just one generator, this is the rate for each of its
+    units that is online. Without a rate, this loss must never reach the UFLS relays."""
     credible: Annotated[bool, Setting("credible", Form.SWITCH)] = True
     """`false` marks a rare, larger event, to which the system's `max_rocof` does not apply."""
     loses: Annotated[Literal["capacity", "output"], Setting("loses", Form.CHOICE)] = "capacity"
@@ -147,7 +151,7 @@ class SecurityMargins(Located):
 class Tier(Located):
     """Sheds `size_mw + demand_share × demand`; one of the two is zero."""
 
-    price_per_mwh: Annotated[Figure, Setting("price", PRICE)]
+    price_per_mwh: Annotated[ValueOrSeries, Setting("price", PRICE)]
     size_mw: Annotated[float, Setting("size", POWER)] = 0.0
     demand_share: float = 0.0
     # A frequency, not a deviation. None: at `max_deviation`.

@@ -34,10 +34,13 @@ class Handover:
         f, width = compilation.formulation, lowering.width
         self._node, self._role = np.full(width + 1, -1), np.full(width + 1, Role.CARRIED)
         self._size = np.zeros(width + 1)
+        self._stored = np.zeros((f.tree.size, 0), dtype=np.int64)
         for variable in f.variables:
             mark, columns = f.marks[variable.id], lowering.columns_of(variable)
             self._node[columns.T] = np.arange(f.tree.size)[mark.nodes]
             self._role[columns], self._size[columns] = mark.role, mark.size
+            if variable.name() == "energy":
+                self._stored = columns
         online = compilation.core.decisions["online"]
         self._online = lowering.columns_of(online) if online.size else online.astype(int)
         # A user's own rows may tie anything together.
@@ -70,6 +73,7 @@ class Handover:
             self._size[:-1],
             tree.whole_unit_nodes,
             self._online,
+            self._stored,
             bool(self._compilation.model.contingencies),
             tree.parent,
             tree.probability,

@@ -12,6 +12,7 @@ from ufls_dsl.search.heuristics.relax_and_fix import (
     QuickRelaxAndFix,
     RelaxAndFix,
 )
+from ufls_dsl.search.paths.dynamic_program import DynamicProgram
 from ufls_dsl.search.plugin import Plugin
 from ufls_dsl.search.steps.branch_and_price import BranchAndPrice
 from ufls_dsl.search.steps.look_ahead import LookAhead
@@ -29,6 +30,7 @@ def every_plugin(back_end: BackEnd) -> list[Plugin]:
         *heuristics(),
         MipRounding(),
         BranchAndPrice(),
+        DynamicProgram(),
         BranchAndCut(back_end),
     ]
 

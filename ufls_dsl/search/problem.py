@@ -22,6 +22,7 @@ class Problem:
     size: Floats
     whole_unit_nodes: int
     online: Ints  # columns by [node, class], or −1 where nothing is to be decided
+    stored: Ints  # the same for the energy in each store
     secured: bool  # against any contingency
     parent: Ints  # by node
     probability: Floats

@@ -10,6 +10,7 @@ from ufls_dsl.compiler.roles import Role
 from ufls_dsl.results.data.outcome import Status
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
+from ufls_dsl.search.steps.master import Mix
 from ufls_dsl.solvers.effort import Effort
 from ufls_dsl.solvers.program import FEASIBILITY, Answer, Limits
 
@@ -35,6 +36,7 @@ class SearchState:
         # From the best relaxation so far, for heuristics to follow.
         self.relaxed: Floats | None = None
         self.mixed: Floats | None = None  # the same, once it is a mix of secure steps
+        self.root_mix: Mix | None = None  # once column generation has converged and been rounded
         self.duals: Floats | None = None  # by row
         self.obstacle = "The search could go no further"  # if it ends with the gap open
         self.trusted = False  # whether something that gives no bound said that it met the gap

@@ -96,6 +96,7 @@ def subproblem(
         role=window.role[columns],
         size=window.size[columns],
         online=position[window.online],
+        stored=position[window.stored],
         lone_unit=position[window.lone_unit[heeded]],
         coupling=window.coupling[live],
         lazy=window.lazy[live],

@@ -144,6 +144,8 @@ class _Tree:
         choice = unsettled(self._problem, mix, self._problem.program.integer)
         if is_root or choice is None or self._problem.role[choice[0]] > Role.UNITS:
             yield from round_mix(state, mix)
+        if is_root:
+            state.root_mix = mix
         if choice is None or bound >= state.cutoff:
             return bound, [], []
         sides = split(branch.lower, branch.upper, *choice)

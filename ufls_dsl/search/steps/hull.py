@@ -46,7 +46,7 @@ class Hull:
     def restrict(self, lower: Floats, upper: Floats) -> None:
         """Start again, within these bounds on the integers."""
         self.bound, self.duals = -np.inf, np.zeros(len(self.parts.sides))  # the best so far
-        self._ends = lower[self.parts.outside], upper[self.parts.outside]
+        self._ends = lower, upper
         self._radius = min(self._radius, WIDEST_START)
         self.master.restrict(lower, upper)
 
@@ -102,12 +102,8 @@ class Hull:
 
     def _pricing(self, duals: Floats, slack: Floats, most: Ints, estimate: bool) -> Iterator[bool]:
         """Solve each step's pricing problem, and note the gains and the Lagrangian bound."""
-        parts, program = self.parts, self.parts.problem.program
-        prices = program.cost - parts.dual_value(duals)
-        outside, gains = prices[parts.outside], np.zeros(len(self.steps))
-        ends = np.where(outside > 0, *self._ends)
-        ends[np.isinf(ends) & (abs(outside) < 1e-6)] = 0.0
-        bound = float(duals @ parts.sides + outside @ ends + program.offset)
+        parts, gains = self.parts, np.zeros(len(self.steps))
+        prices, bound = parts.lagrangian(duals, self._ends)
         for at, (step, own) in enumerate(zip(self.steps, parts.columns, strict=True)):
             gains[at], least = step.search(prices[own], slack[at], most[at], estimate)
             if least == np.inf:  # nothing is secure here, whatever the other steps do

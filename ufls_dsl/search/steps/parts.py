@@ -46,6 +46,17 @@ class Parts:
         worth: Floats = self._by_column @ duals
         return worth
 
+    def lagrangian(
+        self, duals: Floats, bounds: tuple[Floats, Floats] | None = None
+    ) -> tuple[Floats, float]:
+        """Each column's price, and the bound at these duals before the steps' own costs."""
+        program = self.problem.program
+        prices = program.cost - self.dual_value(duals)
+        ends = np.where(prices > 0, *(bounds or (program.lower, program.upper)))[self.outside]
+        outside = prices[self.outside]
+        ends[np.isinf(ends) & (abs(outside) < 1e-6)] = 0.0
+        return prices, float(duals @ self.sides + outside @ ends + program.offset)
+
     def cut_out(self, program: Program, rows: Ints, columns: Ints) -> Program:
         """Of a program with the window's matrix."""
         return replace(

@@ -29,6 +29,15 @@ ufls {
     tier 30 MW at 1 EUR/MWh below 48 Hz
 }
 """
+DAMPED = """
+system s { frequency = 50 Hz; max_deviation = 1 Hz; load_damping = 5 %/Hz
+           max_rocof = 2 Hz/s; rocof_window = 0.5 s }
+demand { power = 100 MW }
+renewable wind { available = 100 MW }
+service fast { delivery = 1 s }
+provider grid { provides fast up to 5 MW }
+contingency trip { loss = 4 MW }
+"""
 EXPORT = """
 system s { frequency = 50 Hz; max_deviation = 0.8 Hz; max_rise = 0.5 Hz }
 demand { power = 100 MW }
@@ -144,6 +153,8 @@ def test_prices_are_what_a_little_more_would_save():
         (SYSTEM, "generator.spinner.units=5", "nadir"),
         (SYSTEM, "provider.plant.provides.primary=100 MW", "steady_state"),
         (SYSTEM, "system.max_rocof=0.1 Hz/s", "rocof"),
+        (DAMPED, "provider.grid.inertia=1 MWs", "least_inertia"),
+        (DAMPED, "provider.grid.inertia=0 MWs", "least_inertia"),
         (
             EXPORT + "contingency feeder { loss = -90 MW }",
             "provider.grid.inertia=100 MWs",

@@ -24,6 +24,7 @@ LOSS, INERTIA, ROCOF_INERTIA, DEMAND, HOLDINGS = range(5)
 INSIDE = 2e-4  # planes touch this share inside a limit, so that a few of them end a search
 GIVE, FIRM = 2 / 3, 2e-3  # a cut gives up this share of its depth, beyond this share of the loss
 LOCAL_GIVE = 0.15
+QUICKEST_FALL_S = 0.05  # no loss may use up the allowed deviation sooner, whatever else holds it
 NUDGE = 5e-3
 FARTHEST = 2.0  # times a limit; beyond that a simulation has shown enough
 ROUGH = 0.05  # a cut this deep gives way by more than borrowed slopes could be wrong
@@ -102,6 +103,7 @@ class Bearable:
         self.trigger_hz: Floats = services["trigger"]  # 0 for any other kind
         limits = [system.max_deviation_hz or np.inf, system.max_rise_hz or np.inf]
         self.limit_hz, self.overshoot_limit_hz = limits if way > 0 else limits[::-1]
+        self.least_inertia_s = QUICKEST_FALL_S * system.frequency_hz / (2 * self.limit_hz)  # by MW
         within = self.own & (self.trigger_hz > 0) & (self.trigger_hz < self.limit_hz) & recovers
         self.triggers_hz: list[float] = np.unique(self.trigger_hz[within]).tolist()
 

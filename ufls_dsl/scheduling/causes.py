@@ -19,7 +19,7 @@ _OF_RESPONSE = {
     "undershoot": "up",
 }
 _OPPOSITE = {"up": "down", "down": "up"}
-_OF_INERTIA = ("rocof", "nadir", "zenith")
+_OF_INERTIA = ("rocof", "nadir", "zenith", "least_inertia")
 
 
 class Cause(NamedTuple):

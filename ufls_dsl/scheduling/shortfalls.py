@@ -24,6 +24,11 @@ SLACK_GAP = 1e-3
 WORDING = {
     "rocof": ("MWs", "RoCoF for {subject} {when} needs {amount} more inertia"),
     "nadir": ("MWs", "the nadir for {subject} {when} needs {amount} more inertia"),
+    "least_inertia": (
+        "MWs",
+        "{subject} {when} needs {amount} more inertia, so that at its first rate the frequency "
+        "takes at least 0.05 s to reach its limit",
+    ),
     "steady_state": ("MW", "the steady state for {subject} {when} needs {amount} more response"),
     "zenith": ("MWs", "the rise for {subject} {when} needs {amount} more inertia"),
     "steady_rise": ("MW", "the rise for {subject} {when} needs {amount} more downward response"),

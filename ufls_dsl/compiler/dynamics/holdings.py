@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.compiler.dynamics.swings import QUICKEST_FALL_S, Swing
+from ufls_dsl.compiler.dynamics.swings import Swing
 from ufls_dsl.compiler.matrices import membership
 from ufls_dsl.compiler.plant.response import most_response_mw
 from ufls_dsl.ir import CurvePoint, Model, Service
 from ufls_dsl.ir.model import OWN_LIMITS
 from ufls_dsl.ir.series import most
-from ufls_dsl.physics.bearable import HOLDINGS, Bearable
+from ufls_dsl.physics.bearable import HOLDINGS, QUICKEST_FALL_S, Bearable
 from ufls_dsl.physics.simulator import Simulator
 
 

@@ -8,18 +8,16 @@ from ufls_dsl.compiler.dynamics.quantities import Quantities
 from ufls_dsl.compiler.dynamics.stages import tier_sizes_mw
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.security.levels import tracks_demand
-from ufls_dsl.physics.bearable import HOLDINGS, INERTIA, LOSS, ROCOF_INERTIA
+from ufls_dsl.physics.bearable import HOLDINGS, INERTIA, LOSS
 from ufls_dsl.scenarios.window import Window
 
 
 def add_linear_limits(f: Formulation, quantities: Quantities) -> None:
     model, swings, holdings = f.model, quantities.swings, quantities.holdings
     unit, worst = np.eye(quantities.width), np.array([swing.is_worst for swing in swings])
-    least_s = np.array([swing.least_inertia_s(model) for swing in swings])
-    for inertia in (INERTIA, ROCOF_INERTIA)[: 1 + f.form.elastic]:
-        asked = [inertia == INERTIA or swing.limits_rocof for swing in swings]
-        short = quantities.weighted(np.outer(least_s, unit[LOSS]) - unit[inertia])
-        f.at_most("least_inertia", short, 0.0, worst & asked)
+    least_s = [bearable.least_inertia_s for bearable in holdings.bearable]
+    short = quantities.weighted(np.outer(least_s, unit[LOSS]) - unit[INERTIA])
+    f.at_most("least_inertia", short, quantities.inertia_slack, worst)
     if not (covered := worst & [not swing.system.settle_time_s for swing in swings]).any():
         return
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.sparse as sparse
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.dynamics.holdings import Holdings
 from ufls_dsl.compiler.dynamics.latches import add_latches
 from ufls_dsl.compiler.dynamics.stages import Stages
@@ -26,12 +26,7 @@ from ufls_dsl.compiler.slack_weights import RESPONSE as RESPONSE_WEIGHT
 from ufls_dsl.physics.bearable import DEMAND, HOLDINGS, INERTIA, LOSS, ROCOF_INERTIA
 from ufls_dsl.scenarios.window import Window
 
-RISES = {
-    "rocof": "rocof",
-    "nadir": "zenith",
-    "steady_state": "steady_rise",
-    "overshoot": "undershoot",
-}
+RISES = {"nadir": "zenith", "steady_state": "steady_rise", "overshoot": "undershoot"}
 
 
 class Quantities:
@@ -61,6 +56,7 @@ class Quantities:
         self._add_demand(lost)
         self._add_holdings(trips)
         self._add_flags()
+        self.inertia_slack: Affine = 0.0  # [node, swing], against the least inertia
         if f.form.elastic:
             self._add_slacks()
         self.values: Affine = sum(self._parts[1:], self._parts[0])  # [node, swing × quantity]
@@ -194,6 +190,22 @@ class Quantities:
         ones, inertia = np.ones(len(swings)), self._less_inertia[:, None]
         last = HOLDINGS + len(self.holdings.service) - 1
         against = np.array([unit[last - (s.way < 0)] * s.limits_recovery for s in swings])
+
+        def slacks(limit: str, which: Ints, size: Floats, weight: float) -> Affine:
+            each = [
+                f.slack(
+                    limit if swings[at].way > 0 else RISES.get(limit, limit),
+                    swings[at].contingency.name,
+                    size[at] * self._scale_mw[at],
+                    weight,
+                )
+                for at in which.tolist()
+            ]
+            return side_by_side(each, f.tree.size)
+
+        # It is the lighter, so that it is named only for what the nadir does not need anyway.
+        least = slacks("least_inertia", worst, per_s, INERTIA_WEIGHT / 2)
+        self.inertia_slack = least @ (shared * per_s * self._less_inertia)
         for limit, places, size, weight in (
             ("rocof", unit[ROCOF_INERTIA] * inertia, per_s, INERTIA_WEIGHT),
             ("nadir", unit[INERTIA] * inertia, per_s, INERTIA_WEIGHT),
@@ -201,15 +213,5 @@ class Quantities:
             ("overshoot", against, ones, OVERSHOOT_WEIGHT),
         ):
             weights = shared[:, :, None] * size[:, None] * places
-            used = weights.any(axis=(1, 2))
-            slacks = [
-                f.slack(
-                    limit if swings[at].way > 0 else RISES[limit],
-                    swings[at].contingency.name,
-                    size[at] * self._scale_mw[at],
-                    weight,
-                )
-                for at in worst[used].tolist()
-            ]
-            if slacks:
-                self._append(side_by_side(slacks, f.tree.size), weights[used])
+            if (used := weights.any(axis=(1, 2))).any():
+                self._append(slacks(limit, worst[used], size, weight), weights[used])

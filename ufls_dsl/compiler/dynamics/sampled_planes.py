@@ -134,7 +134,7 @@ class _Sampler:
         inertia += sum(each.inertia_mws for each in model.providers)
         inertia += draws[-1] * sum(model.most_synthetic_inertia_mws)
         inertia = max(
-            inertia * (1 - model.margins.inertia), self._swing.least_inertia_s(model) * loss
+            inertia * (1 - model.margins.inertia), self._bearable.least_inertia_s * loss
         )
         state[[LOSS, INERTIA, ROCOF_INERTIA, DEMAND]] = loss, inertia, inertia, demand
         return state

@@ -11,8 +11,6 @@ from ufls_dsl.compiler.security.fault_range import loss_range_mw
 from ufls_dsl.compiler.security.levels import may_reach_relays
 from ufls_dsl.ir import Contingency, Model, SecurityMargins, System
 
-QUICKEST_FALL_S = 0.05  # no loss may use up the allowed deviation sooner, whatever else holds it
-
 
 @dataclass(frozen=True)
 class Swing:
@@ -29,10 +27,6 @@ class Swing:
     may_pay: bool
     limits_recovery: bool  # whether a limit can be broken after the first arrest
     is_worst: bool = True  # if not, it is the one as stated in a model with margins
-
-    def least_inertia_s(self, model: Model) -> float:
-        """For each MW that is lost."""
-        return QUICKEST_FALL_S * model.system.frequency_hz / (2 * self.limit_hz)
 
 
 def swings_of(model: Model) -> tuple[Swing, ...]:

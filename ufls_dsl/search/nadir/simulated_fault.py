@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.physics.bearable import LOSS, Bearable, Plane, Stage
+from ufls_dsl.physics.bearable import INERTIA, LOSS, ROCOF_INERTIA, Bearable, Plane, Stage
 from ufls_dsl.physics.limits import Limit, is_damped, rocof_limit, stage_limits, stage_of
 from ufls_dsl.physics.reaching import reaching
 from ufls_dsl.physics.recovery import LateLimit, Recovery
@@ -53,7 +53,10 @@ class SimulatedFault:
 
     def __post_init__(self) -> None:
         first, count = self.bearable.quantities, len(self.relays)
-        self._quantities, self._tiers = self.values[:first], count * (self.bearable.way > 0)
+        self._quantities, self._tiers = self.values[:first].copy(), count * (self.bearable.way > 0)
+        # There is less than the least inertia only in the search for the limits that fail.
+        inertias = self._quantities[INERTIA : ROCOF_INERTIA + 1]
+        inertias.clip(self.bearable.least_inertia_s * self.values[LOSS], out=inertias)
         # Where each kind of flag begins.
         self._paid, self._armed, self._reached, self._triggered = (
             first + count * np.arange(4)

@@ -9,17 +9,19 @@ from benchmarks.common import MODELS
 from tests.search.one_step_models import beside_brute_force
 from tests.search.overshoot_models import checked
 
-SEEDED, ONE_STEP = 500, 330
 MARGINS = {"inertia": "5 %", "response": "10 %", "loss": "2 %", "relief": "10 %", "relay": "30 mHz"}
 TIMED = ("island", "island_units", "gb2030", "island_dynamics", "gb2030_dynamics")
 
 
-def overshoot():
-    outcomes = {seed: checked(seed, ["solve.time_limit=20 s"]) for seed in range(SEEDED)}
+def overshoot(seeds=range(500)):
+    outcomes = {seed: checked(seed, ["solve.time_limit=20 s"]) for seed in seeds}
     found = {seed: result for seed, (result, _) in outcomes.items() if result.schedule}
+    others = {seed: result for seed, (result, _) in outcomes.items() if not result.schedule}
     figures = {
-        "seeded models": SEEDED,
+        "seeded models": len(seeds),
         "with a schedule": len(found),
+        "infeasible, with a limit named": [seed for seed, r in others.items() if r.shortfalls] or 0,
+        "with neither": [seed for seed, r in others.items() if not r.shortfalls] or 0,
         "that sheds load": sum(r.verification.faults.worse.sheds.any() for r in found.values()),
         "refused by the verifier": [seed for seed, r in found.items() if not r.secure] or 0,
         "accepted beyond a limit": {seed: each for seed, (_, each) in outcomes.items() if each}
@@ -28,11 +30,11 @@ def overshoot():
     return pd.DataFrame(figures.items(), columns=["figure", "value"])
 
 
-def brute_force():
-    outcomes = {seed: beside_brute_force(seed) for seed in range(ONE_STEP)}
+def brute_force(seeds=range(330)):
+    outcomes = {seed: beside_brute_force(seed) for seed in seeds}
     missed = {seed: result for seed, (result, cheaper) in outcomes.items() if cheaper}
     figures = {
-        "one-step models": ONE_STEP,
+        "one-step models": len(seeds),
         "infeasible": sum(result.schedule is None for result, _ in outcomes.values()),
         "not secure": [s for s, (r, _) in outcomes.items() if r.schedule and not r.secure] or 0,
         "over 0.5 % dearer": [seed for seed, result in missed.items() if result.schedule] or 0,
@@ -41,7 +43,7 @@ def brute_force():
     return pd.DataFrame(figures.items(), columns=["figure", "value"])
 
 
-def margins():
+def margins(names=TIMED):
     def timed(name, overrides):
         model, began = ufls_dsl.load(MODELS / f"{name}.ufls", overrides), time.process_time()
         result = ufls_dsl.solve(model)
@@ -50,7 +52,7 @@ def margins():
 
     timed("island", {"system.load_damping": "1 %/Hz"})  # loads the solver and the simulator
     rows = []
-    for name in TIMED:
+    for name in names:
         plain_s, plain = timed(name, {})
         safer_s, safer = timed(name, {f"margins.{key}": value for key, value in MARGINS.items()})
         rows.append((name, plain_s, safer_s, safer_s / plain_s, 100 * (safer / plain - 1)))

@@ -83,3 +83,27 @@ def test_brute_force_finds_nothing_cheaper(seed):
 def test_brute_force_does_find_the_optimum():
     result, dearer = beside_brute_force(61, within=-0.03)
     assert dearer[0] == pytest.approx(result.schedule.total_cost, rel=0.035)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("brakes", "policy"), [(30, "fixed"), (3, "fixed"), (30, "always")])
+def test_a_look_ahead_orders_the_slow_units_that_an_overshoot_will_need(brakes, policy):
+    """Seven brakes make the block safe to shed. With fewer, spinners must keep clear of it."""
+    slow = f"""
+    service high {{ direction = down; curve = [[0 Hz, 0 %], [0.2 Hz, 100 %]]; delivery = 1 s }}
+    generator brake {{ units = {brakes}; capacity = 1 MW; no_load_cost = 3 EUR/h; startup_time = 2 h
+                      provides high up to 1 MW }}
+    scenarios {{ quantiles = [0.25, 0.75]; net_demand_error = 1 MW }}
+    horizon {{ length = 4 h }}
+    """
+    changes = [
+        "system.max_rise=1 Hz",
+        "contingency.trip.loss=[1, 1, 1, 1, 10, 10, 10, 10] MW",
+        "generator.spinner.startup_time=2 h",
+        f"ufls.policy={policy}",
+        "solve.gap=0.5 %",
+    ]
+    run = ufls_dsl.simulate(ufls_dsl.loads(ISLAND + slow, changes))
+    assert (run.status, run.secure) == ("complete", True)
+    whole = solved(ISLAND + slow, *changes, "horizon.length=8 h").schedule
+    assert run.steps.schedule.total_cost == pytest.approx(whole.total_cost, rel=0.05)

@@ -34,6 +34,7 @@ _MAY_BE_APPROXIMATE = (
     "nadir",
     "rocof",
     "zenith",
+    "least_inertia",
     "steady_state",
     "steady_rise",
     "overshoot",

@@ -80,6 +80,11 @@ class Holdings:
     def quantities(self) -> int:
         return HOLDINGS + 2 * len(self.service)
 
+    @property
+    def most(self) -> Floats:
+        """[amount held or capacity, holding], with all plant running."""
+        return np.array([self.most_mw, self.rated_mw * self.units]) @ self.of_offer
+
     def placed(self, held: Floats, capacity: Floats) -> Floats:
         """Among a fault's quantities, from figures whose last axis is the holding."""
         first = np.zeros((*held.shape[:-1], self.quantities - 2 * len(self.service)))

@@ -8,7 +8,7 @@ import scipy.sparse as sparse
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.dynamics.quantities import Quantities
-from ufls_dsl.compiler.dynamics.sampled_planes import Option, Planes, sample_planes
+from ufls_dsl.compiler.dynamics.sampled_planes import Option, Planes, Sampler
 from ufls_dsl.compiler.dynamics.stages import arms_all, useful_tiers
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.security.levels import always_armed, tracks_demand
@@ -20,22 +20,28 @@ def add_sampled_planes(f: Formulation, quantities: Quantities, nodes: slice) -> 
     model, first_paid = f.model, quantities.holdings.quantities
     alike = defaultdict(list)
     for at, swing in enumerate(quantities.swings):
-        if swing.is_worst:
-            alike[quantities.holdings.bearable[at], swing.may_pay, swing.limits_rocof].append(at)
-    for (bearable, may_pay, _), which in alike.items():
+        bearable = quantities.holdings.bearable[at]
+        alike[bearable, swing.may_pay, swing.limits_rocof, swing.is_worst].append(at)
+    for (bearable, may_pay, _, is_worst), which in alike.items():
         swings = [quantities.swings[at] for at in which]
         way, useful = swings[0].way, useful_tiers(model, swings[0].limit_hz, model.margins.relay_hz)
         # Each option after the first is chosen by one of the fault's quantities.
         options, choosing = [Option(0, arms_all(model))], []
-        if may_pay and always_armed(model):
+        overshoots = f.form.rolling and may_pay and bearable.recovers
+        if may_pay and always_armed(model) and not overshoots:
             options = [Option(len(model.tiers), True)]
         elif may_pay:
             options += [Option(paid + 1, arms_all(model)) for paid in range(useful)]
-            choosing = [first_paid + tier for tier in range(useful)]
+            # If all tiers are always paid for, the choice is of those that it reaches.
+            first = first_paid + 2 * len(model.tiers) * always_armed(model)
+            choosing = [first + tier for tier in range(useful)]
         elif way > 0 and model.tiers and not arms_all(model):
             options, choosing = [*options, Option(0, True)], [first_paid + len(model.tiers)]
-        planes = sample_planes(model, quantities.holdings, bearable, swings, options)
-        _add_rows(f, quantities, nodes, which, planes, choosing)
+        sampler = Sampler(model, quantities.holdings, bearable, swings, options)
+        if is_worst:
+            _add_rows(f, quantities, nodes, which, sampler.depth_planes(), choosing)
+        if overshoots and (planes := sampler.overshoot_planes()):
+            _add_rows(f, quantities, nodes, which, planes, choosing)
 
 
 def _add_rows(
@@ -56,20 +62,24 @@ def _add_rows(
         product: cp.Expression = values @ sparse.kron(picked, weights.T, format="csc")
         return product
 
+    # A rolling look-ahead is acted on, so it errs on the safe side.
+    weights = np.pad(-planes.slopes, [(0, 0), (0, width - planes.slopes.shape[1])])
+    weights[:, LOSS] += 1 + f.form.rolling * min(planes.error, 2 * f.model.solve.tolerance)
+    # Tiers are worth no more than the largest loss, or a fraction of one would do for the whole.
+    enough = np.where((planes.slopes >= 0).all(axis=1), np.maximum(weights[:, LOSS], 0), np.inf)
+
     def rise(option: int) -> cp.Expression:
         """Of the planes' heights, from the option before."""
-        height, by_demand = (np.diff(each, prepend=0.0)[:, option] for each in planes[1:3])
 
         def read(window: Window) -> Floats:
-            by_node = height + np.outer(np.maximum(window.demand_mw[nodes], 0), by_demand)
-            return np.kron(1 / scale_mw, by_node)
+            demand = np.maximum(window.demand_mw[nodes], 0)[:, None, None]
+            heights = np.kron(1 / scale_mw[:, None], planes.height + demand * planes.by_demand)
+            heights = np.minimum(heights, np.tile(enough, len(which))[:, None])
+            return np.diff(heights, prepend=0.0)[..., option]
 
         values: cp.Expression = f.data(read, tracks_demand(f.model))
         return values
 
-    # A rolling look-ahead is acted on, so it errs on the safe side.
-    weights = np.pad(-planes.slopes, [(0, 0), (0, width - planes.slopes.shape[1])])
-    weights[:, LOSS] = 1 + f.form.rolling * min(planes.error, 2 * f.model.solve.tolerance)
     allowed = rise(0)
     for option, quantity in enumerate(choosing, start=1):
         chosen = weighted(np.tile(np.arange(width) == quantity, (count, 1)) * 1.0)

@@ -68,8 +68,7 @@ class Quantities:
     def most(self) -> Floats:
         """[swing, quantity]: bounds on those that a simulation needs."""
         model, holdings = self._f.model, self.holdings
-        capacity = holdings.rated_mw * holdings.units
-        most = holdings.placed(holdings.most_mw @ holdings.of_offer, capacity @ holdings.of_offer)
+        most = holdings.placed(*holdings.most)
         assets = self._f.assets
         synthetic = assets.most_synthetic_inertia_mws.sum()
         most[[INERTIA, ROCOF_INERTIA]] = assets.units @ assets.inertia_mws + synthetic

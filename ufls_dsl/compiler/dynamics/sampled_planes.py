@@ -7,9 +7,11 @@ each stage, the least at which it cuts off no state of that stage.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.dynamics.holdings import Holdings
@@ -17,13 +19,15 @@ from ufls_dsl.compiler.dynamics.stages import relays_of
 from ufls_dsl.compiler.dynamics.swings import Swing
 from ufls_dsl.compiler.security.levels import tracks_demand
 from ufls_dsl.ir import Model
-from ufls_dsl.physics.bearable import DEMAND, INERTIA, LOSS, ROCOF_INERTIA, Bearable, Plane
+from ufls_dsl.physics.bearable import DEMAND, INERTIA, LOSS, ROCOF_INERTIA, Bearable, Plane, Stage
 from ufls_dsl.physics.limits import Limit, rocof_limit, stage_limits, stage_of
 from ufls_dsl.physics.recovery import LateLimit, Recovery
 
 STATES = 40  # for each stage
+OVERSHOOT_STATES = 12  # of those
 MOST_PLANES = 6
 SCALINGS = 3
+AS_GOOD_AS_WHOLE = 0.8  # about the least fraction of a tier that the depth planes let pass for it
 NEAR = 0.12  # a state is kept if what it bears is within this share of the range of losses
 
 
@@ -41,38 +45,6 @@ class Planes(NamedTuple):
     error: float  # the share by which they typically allow too much, where they do so most
 
 
-def sample_planes(
-    model: Model,
-    holdings: Holdings,
-    bearable: Bearable,
-    swings: Sequence[Swing],
-    options: Sequence[Option],
-) -> Planes:
-    """For swings that differ only in what they lose."""
-    sampler = _Sampler(model, holdings, bearable, swings)
-    found = [sampler.boundary(option) for option in options]
-    slopes, error = [], 0.0
-    for states, planes in found:
-        borne = np.array([plane.bears(state) for plane, state in zip(planes, states, strict=True)])
-        own = np.array([plane.slopes for plane in planes])
-        height, by_demand = _heights(model, own, states, borne)
-        allowed = own @ states.T + height[:, None] + np.outer(by_demand, states[:, DEMAND])
-        excess, chosen = allowed / np.maximum(borne, 1e-9) - 1, np.full(len(states), 1.0)
-        for _ in range(MOST_PLANES):
-            best = (np.minimum(excess, chosen) ** 2).sum(axis=1).argmin()
-            slopes.append(own[best])
-            if (chosen := np.minimum(excess[best], chosen)).max() <= model.solve.tolerance:
-                break
-        error = max(error, float(np.quantile(chosen, 0.75)))
-    every = np.unique(slopes, axis=0)
-    heights = [
-        _heights(model, every, states, np.array([*map(Plane.bears, planes, states)]))
-        for states, planes in found
-    ]
-    height, by_demand = np.transpose(heights, (1, 2, 0))
-    return Planes(every, height, by_demand, error)
-
-
 def _heights(model: Model, slopes: Floats, states: Floats, borne: Floats) -> tuple[Floats, Floats]:
     """By plane. Only tiers that are a share of demand make it depend on that."""
     beyond, demand = borne - slopes @ states.T, states[:, DEMAND]
@@ -82,23 +54,115 @@ def _heights(model: Model, slopes: Floats, states: Floats, borne: Floats) -> tup
     return (beyond - np.outer(by_demand, demand)).max(axis=1), by_demand
 
 
-class _Sampler:
+class Sampler:
+    """For swings that differ only in what they lose."""
+
     def __init__(
-        self, model: Model, holdings: Holdings, bearable: Bearable, swings: Sequence[Swing]
+        self,
+        model: Model,
+        holdings: Holdings,
+        bearable: Bearable,
+        swings: Sequence[Swing],
+        options: Sequence[Option],
     ) -> None:
         self._model, self._holdings, self._swing = model, holdings, swings[0]
-        self._bearable = bearable
-        largest = max(swing.scale_mw for swing in swings)
-        self._losses = max(min(swing.least_mw for swing in swings), largest / 4), largest
+        self._bearable, self._options = bearable, options
+        self._largest = max(swing.scale_mw for swing in swings)
+        self._least = max(min(swing.least_mw for swing in swings), self._largest / 4)
         demand = model.demand_mw.values
         self._demands = np.maximum(demand[np.isfinite(demand)], 0.0)
+        self._boundary = cache(self._sample_boundary)
 
-    def boundary(self, option: Option) -> tuple[Floats, list[Plane]]:
-        """States that just bear a loss, and the plane of each."""
-        random, (least, largest) = np.random.default_rng(0), self._losses
+    def depth_planes(self) -> Planes:
+        model, found = self._model, [self._boundary(option) for option in self._options]
+        slopes, error = [], 0.0
+        for states, own, borne in found:
+            height, by_demand = _heights(model, own, states, borne)
+            allowed = own @ states.T + height[:, None] + np.outer(by_demand, states[:, DEMAND])
+            excess, chosen = allowed / np.maximum(borne, 1e-9) - 1, np.full(len(states), 1.0)
+            for _ in range(MOST_PLANES):
+                best = (np.minimum(excess, chosen) ** 2).sum(axis=1).argmin()
+                slopes.append(own[best])
+                if (chosen := np.minimum(excess[best], chosen)).max() <= model.solve.tolerance:
+                    break
+            error = max(error, float(np.quantile(chosen, 0.75)))
+        every = np.unique(slopes, axis=0)
+        heights = [_heights(model, every, states, borne) for states, _, borne in found]
+        height, by_demand = np.transpose(heights, (1, 2, 0))
+        return Planes(every, height, by_demand, error)
+
+    def overshoot_planes(self) -> Planes | None:
+        """w·downward response + b·loss ≥ what the tiers paid for need; None if they need nothing.
+
+        A second plane has the largest loss in place of the loss, so that a fraction of a tier
+        needs that fraction of the response. Tiers that no response makes safe are ruled out.
+        """
+        holdings, bearable = self._holdings, self._bearable
+        against = 1.0 * (bearable.acts & ~bearable.own)
+        fleet = holdings.placed(*(holdings.most * against)) * (1 - self._swing.margins.response)
+        found = [self._at_overshoot_limit(option, fleet) for option in self._options]
+        tangents = [slopes for each in found for _, slopes in each or ()]
+        if not tangents and None not in found:
+            return None
+        mean = np.mean(tangents or [0 * fleet], axis=0)
+        by_loss, slopes = max(mean[LOSS] - 1, 0.0), np.maximum(mean, 0.0) * (fleet > 0)
+        slopes[LOSS] = by_loss
+        # A larger block needs as much more as a smaller loss does.
+        shares = np.cumsum([0.0, *(tier.demand_share for tier in self._model.tiers)])
+        by_demand = by_loss * shares[: len(found)] * [bool(each) for each in found]
+        out_of_reach = 100 * (slopes @ fleet + (1 + by_loss) * self._largest)
+        needs = np.array(
+            [
+                max((slopes @ q - by * q[DEMAND] for q, _ in each), default=0.0)
+                if each is not None
+                else out_of_reach
+                for each, by in zip(found, by_demand, strict=True)
+            ]
+        )
+        both = np.array([slopes, slopes])
+        both[:, LOSS] = 1 + by_loss, 1.0
+        at_largest = needs - by_loss * self._largest * (np.arange(len(needs)) > 0)
+        more = np.maximum(at_largest, 0.0) * (1 / AS_GOOD_AS_WHOLE - 1)
+        heights = -np.array([needs, at_largest + more])
+        return Planes(both, heights, -np.array([by_demand, by_demand]), 0.0)
+
+    def _at_overshoot_limit(
+        self, option: Option, fleet: Floats
+    ) -> list[tuple[Floats, Floats]] | None:
+        """The sampled states that need a share of the `fleet` of downward response, with just that.
+
+        Each comes with the slopes of its limit. None if the whole fleet is too little for any.
+        """
+        if not option.paid:
+            return []
+
+        def worst(share: float, state: Floats) -> LateLimit | None:
+            recovery = Recovery(self._bearable, state + share * fleet, self._stage(state, option))
+            return max(recovery.overshoot(), key=lambda limit: limit.excess, default=None)
+
+        def excess(share: float, state: Floats) -> float:
+            return limit.excess if (limit := worst(share, state)) else -1.0
+
+        states, _, borne = (each[:OVERSHOOT_STATES] for each in self._boundary(option))
+        states = states.copy()
+        states[:, LOSS] = np.clip(borne, self._least, self._largest)
+        if not (curable := [state for state in states if excess(1.0, state) <= 0]):
+            return None
+        found = []
+        for state in curable:
+            if excess(0.0, state) > 0:
+                share = brentq(excess, 0.0, 1.0, (state,), xtol=1e-9, rtol=1e-3)
+                if (limit := worst(share, state)) and (plane := limit.plane()):
+                    found.append((state + share * fleet, plane.slopes))
+        return found
+
+    def _sample_boundary(self, option: Option) -> tuple[Floats, Floats, Floats]:
+        """States that just bear a loss; and of each, the slopes of its plane and that loss."""
+        random, least, largest = np.random.default_rng(0), self._least, self._largest
+        draws_needed = len(self._model.generators) + len(self._holdings.units) + 1
         found = []
         for _ in range(STATES):
-            draws, loss, size = random.random(self._draws), random.uniform(least, largest), 0.3
+            draws, loss, size = random.random(draws_needed), random.uniform(least, largest), 0.3
             demand = random.choice(self._demands)
             for _ in range(SCALINGS):
                 state = self._state(draws, size, loss, demand)
@@ -109,11 +173,9 @@ class _Sampler:
             found.append((max(least / borne, borne / largest) - 1, state, plane))
         found.sort(key=lambda each: each[0])
         count = max(sum(away <= NEAR for away, *_ in found), STATES // 8)
-        return np.array([each[1] for each in found[:count]]), [each[2] for each in found[:count]]
-
-    @property
-    def _draws(self) -> int:
-        return len(self._model.generators) + len(self._holdings.units) + 1
+        rows = [(state, plane.slopes, plane.bears(state)) for _, state, plane in found[:count]]
+        states, slopes, losses = map(np.array, zip(*rows, strict=True))
+        return states, slopes, losses
 
     def _state(self, draws: Floats, size: float, loss: float, demand: float) -> Floats:
         """About a share `size` of the fleet runs, and most offers are taken up in full."""
@@ -125,7 +187,7 @@ class _Sampler:
             [running[o.owner] if o.kind == "generator" else 1.0 for o in model.offers]
         )
         held = np.minimum(holdings.most_mw, 20 * loss) * present * np.minimum(2 * taken, 1.0)
-        acts = (holdings.way == self._swing.way) * (1 - model.margins.response)
+        acts = (holdings.way == self._swing.way) * (1 - self._swing.margins.response)
         capacity = holdings.rated_mw * holdings.units * present
         state = holdings.placed(
             held @ holdings.of_offer * acts, capacity @ holdings.of_offer * acts
@@ -134,18 +196,20 @@ class _Sampler:
         inertia += sum(each.inertia_mws for each in model.providers)
         inertia += draws[-1] * sum(model.most_synthetic_inertia_mws)
         inertia = max(
-            inertia * (1 - model.margins.inertia), self._bearable.least_inertia_s * loss
+            inertia * (1 - self._swing.margins.inertia), self._bearable.least_inertia_s * loss
         )
         state[[LOSS, INERTIA, ROCOF_INERTIA, DEMAND]] = loss, inertia, inertia, demand
         return state
 
+    def _stage(self, state: Floats, option: Option) -> Stage:
+        relays = relays_of(self._model, state[DEMAND]) if self._swing.way > 0 else []
+        return stage_of(relays, self._swing.limit_hz, *option, self._model.margins.relay_hz)
+
     def _plane(self, state: Floats, option: Option) -> Plane:
         """Of the limit that allows the least."""
-        model, bearable, swing = self._model, self._bearable, self._swing
-        relays = relays_of(model, state[DEMAND]) if swing.way > 0 else []
-        stage = stage_of(relays, swing.limit_hz, *option, model.margins.relay_hz)
+        bearable, stage = self._bearable, self._stage(state, option)
         limits: list[Limit | LateLimit] = [*stage_limits(bearable, state, stage)]
-        if swing.limits_rocof:
+        if self._swing.limits_rocof:
             limits.append(rocof_limit(bearable, state))
         # A tier that is paid for is taken to trip, if the frequency needs that to settle.
         if (

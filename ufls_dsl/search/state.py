@@ -6,11 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ufls_dsl.arrays import Floats
+from ufls_dsl.compiler.roles import Role
 from ufls_dsl.results.data.outcome import Status
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
 from ufls_dsl.solvers.effort import Effort
-from ufls_dsl.solvers.program import Answer, Limits
+from ufls_dsl.solvers.program import FEASIBILITY, Answer, Limits
 
 LEAST_GAP = 1e-6  # the linear solver's own tolerances move a cost by about so much
 
@@ -49,7 +50,7 @@ class SearchState:
             return False
         self.incumbent, self.cost = x, cost
         self.effort.deadline = min(self.effort.deadline, self._enough.deadline)
-        while self._is_refuted(self._bounds[-1]):
+        while self._is_contradicted(self._bounds[-1]):
             self._bounds.pop()
             self.withdrawn += 1
         self.lower_bound = self._bounds[-1]
@@ -57,7 +58,7 @@ class SearchState:
         return True
 
     def prove(self, bound: float) -> None:
-        if self._is_refuted(bound):
+        if self._is_contradicted(bound):
             raise Contradiction
         if bound > self.lower_bound:
             self.lower_bound = bound
@@ -72,6 +73,11 @@ class SearchState:
     @property
     def closed(self) -> bool:
         return self.lower_bound >= self.cutoff
+
+    @property
+    def loses_load(self) -> bool:
+        lost = self.problem.role == Role.LOST_LOAD
+        return self.incumbent is not None and bool((self.incumbent[lost] > FEASIBILITY).any())
 
     def after_share(self, share: float) -> float:
         """A deadline for work that may take this share of the time that is left."""
@@ -96,7 +102,7 @@ class SearchState:
 
         return watch and tell
 
-    def _is_refuted(self, bound: float) -> bool:
+    def _is_contradicted(self, bound: float) -> bool:
         return bound > self.cost + self.problem.faults.accuracy * self.problem.scale(self.cost)
 
     def _tell(self) -> None:

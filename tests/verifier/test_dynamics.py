@@ -54,7 +54,7 @@ def test_what_is_left_after_each_trip(cases, all_dynamics):
         ("nadir", {"tiers_paid": [0, 1, 0]}, "cable at 00:00 trips tier 2, but pays only for 1"),
         ("cost", {"tiers_paid": [0, 3, 0]}, "the expected_ufls cost at 00:00 is given as 6.849"),
         ("ufls", {"tiers_paid": [0, 4, 0]}, "cable at 00:00 pays for 1 more tiers than are armed"),
-        ("ufls", {"tiers_paid": [1, 2, 0]}, "unit at 00:00 has a leave to shed that is not"),
+        ("ufls", {"tiers_paid": [1, 2, 0]}, "unit at 00:00 has a `may_shed` flag that contradicts"),
         ("whole_units", {"tiers_paid": [0, 2.25, 0]}, "cable at 00:00 has its tiers paid for 0.25"),
         ("form", {"tiers_paid": [0, np.nan, 0]}, "`tiers_paid` of cable at 00:00 is nan"),
         ("ufls", {"armed": [1, 1, 0]}, "tier 3 at 00:00 is not armed, under `policy = fixed`"),

@@ -80,7 +80,7 @@ CORRUPTIONS = [
     ("ufls", "armed", (0, 0), 0, "tier 2 at 00:00 is armed without the tier before it"),
     ("ufls", "armed", (0, 0), 2, "tier 1 at 00:00 is armed 1 outside 0 to 1"),
     ("ufls", "may_shed", (0, 0), 0, "tier 1 at 00:00 is armed, but no contingency may reach"),
-    ("ufls", "may_shed", (0, 0), 2, "base_trip at 00:00 has its leave to shed 1 outside"),
+    ("ufls", "may_shed", (0, 0), 2, "base_trip at 00:00 has its `may_shed` flag 1 outside"),
     ("ufls", "may_shed", (0, 1), 1, "gas_trip at 00:00 may shed, but has no `rate`"),
     ("ufls", "lost_load_mw", 0, 270, "armed UFLS at 00:00 is 5 MW above the demand served"),
     ("cost", "cost", (2, 0), 10_550, f"generation cost at 01:00 {HIGH} is given as 10 GBP below"),

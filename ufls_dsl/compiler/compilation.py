@@ -36,15 +36,14 @@ class Core:
     def __init__(self, model: Model, window: Window, form: Form) -> None:
         self.model, self.window, self.form = model, window, form
         self.formulation = f = Formulation(model, window, form)
-        fleet, self.decisions, self.security = assemble(f)
+        self.fleet, self.decisions, self.security = assemble(f)
         self.expected_cost = window.tree.probability @ sum(f.costs.values())
-        self._plant = list(fleet.plant.values())
 
     @property
     def costs_follow_from_decisions(self) -> bool:
         """If not, an answer that is merely within the gap may be charged more than it costs."""
         has_penalties = any(rule.penalty_per_h is not None for rule in self.model.rules)
-        return not has_penalties and all(plant.cost_is_exact for plant in self._plant)
+        return not has_penalties and all(plant.cost_is_exact for plant in self.fleet.plant.values())
 
     def schedule(self, window: Window, decisions: dict[str, Floats]) -> Schedule:
         """The schedule for the values of `self.decisions`, before `mark_binding`."""
@@ -55,9 +54,9 @@ class Core:
             nearest = np.round(counts) + 0.0
             values[name][tree.whole_units] = np.where(abs(counts - nearest) < 1e-4, nearest, counts)
 
-        for plant in self._plant:
-            if plant.tidy:
-                plant.tidy(window, values)
+        for plant in self.fleet.plant.values():
+            if plant.complete:
+                plant.complete(window, values)
         unmarked = np.zeros(values["may_shed"].shape, dtype=bool)
         return Schedule(
             window=window,

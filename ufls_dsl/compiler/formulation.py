@@ -21,10 +21,10 @@ from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.scenarios.window import Window
 
 ALL_NODES = slice(None)
-# The families of rows that tie the plant of a step together. Any other belongs to one plant, or
-# follows from the totals in these.
+# The coupling constraints, which join the plant of a step. Any other family belongs to one plant,
+# or follows from the totals in these.
 COUPLING = ("balance", "reserve", "rule", "total_inertia", "total_response", "like_units")
-# The families with a row for each trip, which the search adds only once a solution breaks them.
+# The lazy constraints. Each has a row for each trip, added only once a solution violates it.
 LAZY = (
     "rocof",
     "guard",
@@ -77,7 +77,7 @@ class Formulation:
         self._settings: dict[tuple[str, float], Varying] = {}
 
     def fork(self) -> "Formulation":
-        """A copy on the same variables. What is added to it leaves this one as it is."""
+        """A copy that shares the variables. Adding to the copy does not change the original."""
         twin = copy.copy(self)
         twin.variables, twin.parameters = [*self.variables], [*self.parameters]
         twin.marks = dict(self.marks)
@@ -128,7 +128,7 @@ class Formulation:
         return self._settings[setting, absent]
 
     def figures(self, read: Callable[[Window], Floats]) -> Affine:
-        """Numbers worked out from `Varying` settings. Those by [node, item] are data."""
+        """Numbers worked out from `Varying` settings. If they change with time, they are `data`."""
         values = read(self.window)
         return values if values.ndim < 2 else self.data(read)
 
@@ -138,16 +138,16 @@ class Formulation:
         return self.figures(lambda window: varying.at(window) / per)
 
     def cap(self, name: str, variable: Affine, setting: str, where: ArrayLike = True) -> None:
-        """Keep a power within a limit that changes. Its own bound holds one that does not."""
+        """Keep a power within a limit that changes with time. A constant limit is a bound."""
         if (varies := self.varying(setting, 0.0).varies & np.asarray(where, bool)).any():
             self.at_most(name, variable, self.setting(setting, self.base_mw), varies)
 
-    def stand_in(
+    def without_parameters(
         self, expression: Affine, lower: float = -np.inf, role: Role = Role.DISPATCH
     ) -> Affine:
-        """The same values with no data in them, through a variable if need be.
+        """Replace an expression that has cvxpy parameters by an auxiliary variable equal to it.
 
-        Data may not be multiplied by data, and the search keeps rows from window to window.
+        A parameter may not multiply another, and the search keeps its cuts from window to window.
         """
         if not (isinstance(expression, cp.Expression) and expression.parameters()):
             return expression
@@ -164,7 +164,7 @@ class Formulation:
         return total
 
     def probe(self, name: str, items: int | None = None) -> Affine:
-        """A free supply held at zero. What a unit of it would save is its price."""
+        """An extra supply that is fixed at zero. Its reduced cost is the marginal price."""
         if name in self.probes:
             return self.probes[name]
         probe = self.variable(f"extra_{name}", items, upper=0.0)

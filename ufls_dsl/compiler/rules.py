@@ -6,7 +6,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Formulation
-from ufls_dsl.compiler.matrices import Affine, as_column, membership, row_sums, scaled, side_by_side
+from ufls_dsl.compiler.matrices import Affine, as_column, row_sums, scaled, side_by_side
 from ufls_dsl.compiler.plant.fleet import Fleet
 from ufls_dsl.compiler.slack_weights import RULE
 from ufls_dsl.ir.rules import CONSTANT
@@ -55,20 +55,22 @@ def _margins(f: Formulation, fleet: Fleet, response: Affine) -> Affine:
         if not factor.varies[at]:
             weights[term.quantity] += np.outer(blocks, row) * factor.most[at]
         elif blocks.any():
-            total = f.stand_in(as_column(values[term.quantity] @ blocks) / f.base_mw) * f.base_mw
+            total = (
+                f.without_parameters(as_column(values[term.quantity] @ blocks) / f.base_mw)
+                * f.base_mw
+            )
             margins = margins + scaled(total, f.data(partial(changing, at))) @ row[None]
     return sum((values[name] @ by for name, by in weights.items() if by.any()), margins)
 
 
 def _quantity(f: Formulation, fleet: Fleet, response: Affine, name: str) -> Affine:
-    """[node, block]. Free supplies count too, so that a rule shows in their prices."""
-    model = f.model
+    """[node, block]. The probes are included, so that a binding rule shows in the prices."""
     match name:
         case "system.inertia":
             return as_column(fleet.total("inertia") + f.probe("inertia")) * f.base_mw
         case "system.demand":
             return f.data(lambda window: window.demand_mw[:, None])
         case "service.response":
-            service_of = membership([offer.service for offer in model.offers], len(model.services))
-            return (response @ service_of + f.probe("response", len(model.services))) * f.base_mw
+            extra = f.probe("response", len(f.model.services))
+            return (response @ f.model.service_of_offer + extra) * f.base_mw
     return np.ones((f.tree.size, 1)) if name == CONSTANT else fleet.quantity(*name.split("."))

@@ -1,4 +1,4 @@
-"""Which limit gives way when not all can be met: the one whose slack weighs least.
+"""The weights of the slacks. If not all limits can be met, the lightest is violated first.
 
 Energy cannot be made up, so physical limits give way last. Missing response is named only where
 no amount of inertia would do, and a rule gives way before any limit on frequency.

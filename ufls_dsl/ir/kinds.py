@@ -39,8 +39,7 @@ class PlantKind:
     type: type[Plant]  # which declares its settings
     arrays: tuple[str, ...] = ()  # its fields of `Schedule`, each by [node, asset of this kind]
     quantities: Mapping[str, str] = field(default_factory=dict)  # for rules, each with its unit
-    # The setting that bounds the power that it gives. With none, it has no power and cannot trip.
-    output_limit: str | None = None
+    output_limit: str | None = None  # the setting that bounds the power that it gives
     intake_limits: tuple[str, ...] = ()  # the first that is given bounds the power that it takes
     # A droop acts on the asset's fixed `capacity` if it has one, or else on the largest of these.
     rated_by: tuple[str, ...] = ()
@@ -48,6 +47,11 @@ class PlantKind:
     committed: bool = False  # the count of its units online is a decision
     carried: tuple[Carried, ...] = ()
     cost_parts: Mapping[str, str] = field(default_factory=dict)  # that only it has, with labels
+
+    @property
+    def has_power(self) -> bool:
+        """If not, it cannot trip, and its response needs no room."""
+        return bool(self.output_limit or self.intake_limits)
 
     def setting(self, name: str) -> str:
         """The path of a setting, such as "storage.power"."""
@@ -154,6 +158,9 @@ class Assets:
     @cached_property
     def names(self) -> list[str]:
         return [asset.name for asset in self]
+
+    def names_of(self, kind: str) -> list[str]:
+        return self.names[self.of_kind[kind]]
 
     @cached_property
     def incidence(self) -> Floats:

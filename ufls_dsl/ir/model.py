@@ -20,9 +20,8 @@ from ufls_dsl.ir.varying import VARYING, own_series
 from ufls_dsl.shown import shown
 
 OwnerKind = str  # a key of `PLANT_KINDS`
-Owner = Generator | Storage | Provider | Renewable | Interconnector
 # A name in `trips` is that of the first of these kinds to have it.
-TRIPPABLE = tuple(kind.name for kind in PLANT_KINDS.values() if kind.output_limit)
+TRIPPABLE = tuple(kind.name for kind in PLANT_KINDS.values() if kind.has_power)
 OWN_LIMITS = ("max_deviation_hz", "max_rise_hz", "max_rocof_hz_per_s", "settled_deviation_hz")
 
 
@@ -93,6 +92,11 @@ class Model(Frozen):
             for at, owner in enumerate(owners)
             for line in owner.provides
         )
+
+    @property
+    def service_of_offer(self) -> Floats:
+        """[offer, service]: a product with it adds up the response of each service."""
+        return np.eye(len(self.services))[[offer.service for offer in self.offers]]
 
     @property
     def has_dynamics(self) -> bool:
@@ -191,8 +195,7 @@ class Model(Frozen):
     def blocks_of(self, term: RuleTerm) -> list[bool]:
         """Which blocks of its kind a term adds up."""
         kind = term.quantity.partition(".")[0]
-        kinds: dict[str, Any] = {"service": self.services}
-        kinds.update(self.owners.items())
+        kinds: dict[str, Any] = {"service": self.services, **self.owners}
         return [term.block in (None, one.name) for one in kinds.get(kind, (self.system,))]
 
     @property

@@ -18,13 +18,13 @@ _PRECISION = 1e-4  # of the inertia left: the verifier's allowance
 TITLE = "The trip nearest its limit"
 ONE_BUS = "Faults are simulated on one bus, with no lines, voltages or local frequencies."
 _KEY = (
-    "Used is the share of the limit: inertia needed over inertia left for the nadir, and loss over "
-    f"response for the steady state. A trip binds from {percent(BINDING_SHARE, 0)}; +2 means that "
-    "two others do too."
+    "Used is how much of the limit a trip uses. For the nadir, it is the inertia needed divided by "
+    "the inertia left. For the steady state, it is the loss divided by the response. A trip binds "
+    f"from {percent(BINDING_SHARE, 0)}, and +2 means that two other trips bind too."
 )
 _KEY_WITH_DYNAMICS = (
-    "For the zenith and the next relay it is also inertia needed over inertia left. For settling "
-    "and overshoot it is the deviation over its limit."
+    "For the zenith and the next relay, Used is also the inertia needed divided by the inertia "
+    "left. For settling and overshoot, it is the deviation divided by its limit."
 )
 LIMIT_NAMES = {
     "nadir": "nadir",
@@ -39,9 +39,11 @@ LIMIT_NAMES = {
 
 def key(sheet: Sheet) -> str:
     parts = [_KEY, _KEY_WITH_DYNAMICS * sheet.model.has_dynamics]
-    parts.append("The shares count the margins." * sheet.model.margins.change_faults)
+    parts.append("Used includes the margins." * sheet.model.margins.change_faults)
     if sheet.verification is not None and sheet.verification.faults.sheds.any():
-        parts.append("Most shed is by any trip at that step, in any scenario.")
+        parts.append(
+            "Most shed is the most load that any trip sheds at that step, in any scenario."
+        )
     return " ".join(filter(None, parts))
 
 

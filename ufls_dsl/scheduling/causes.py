@@ -1,5 +1,6 @@
 """The plant behind a limit that cannot be met, in the schedule that misses its limits least."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -61,9 +62,8 @@ def cause_of(table: AssetTable, limit: str, subject: str, node: int) -> Cause:
         case "surplus" | "ufls":
             return sources("supply", supply)
         case "reserve":
-            held = sources(
-                "reserve", _named([g.name for g in model.generators], schedule.reserve_mw[node])
-            )
+            reserve = _named(table.assets.names_of("generator"), schedule.reserve_mw[node])
+            held = sources("reserve", reserve)
             return held if held.plant else sources("supply", supply)
         case "rule":
             return _counted_by_rule(model, subject)
@@ -89,16 +89,15 @@ def _held_back(model: Model, schedule: Schedule, node: int, noise: float) -> Cau
 
 
 def _counted_by_rule(model: Model, name: str) -> Cause:
-    counted: list[str] = []
+    assets, counted = model.assets, list[str]()
     for term in next(rule.terms for rule in model.rules if rule.name == name):
         kind, chosen = term.quantity.partition(".")[0], model.blocks_of(term)
         if term.quantity == "system.inertia":
-            assets = model.assets
             counted += [assets.names[at] for at in np.flatnonzero(assets.inertia_mws)]
         elif kind == "service":
             counted += [offer.owner_name for offer in model.offers if chosen[offer.service]]
-        for owners in (owners for key, owners in model.owners.items() if key == kind):
-            counted += [owner.name for owner, on in zip(owners, chosen, strict=True) if on]
+        elif kind in model.owners:
+            counted += compress(assets.names_of(kind), chosen)
     plant = list(dict.fromkeys(counted))
     return Cause(tuple(plant), f"it counts {_some(plant) if plant else 'no plant'}")
 

@@ -79,7 +79,7 @@ class Audit:
     def limit_headroom(self, check: str, kind: str) -> None:
         """Record any upward response that the assets of a kind have no room to give."""
         excess = self.response_of(kind) - np.maximum(self.table.by_kind[kind].headroom_mw, 0.0)
-        names = self.assets.names[self.assets.of_kind[kind]]
+        names = self.assets.names_of(kind)
         self.limit(check, names, excess, "MW", "holds response {} above its headroom")
 
     def limit(

@@ -15,10 +15,20 @@ from ufls_dsl.verifier.frequency import check_frequency, unknown_outcomes
 from ufls_dsl.verifier.inputs import check_horizon, check_inputs, window_of
 from ufls_dsl.verifier.interconnectors import check_interconnectors
 from ufls_dsl.verifier.losses import check_rises
+from ufls_dsl.verifier.renewables import check_renewables
 from ufls_dsl.verifier.room import check_room
 from ufls_dsl.verifier.rules import check_rules
 from ufls_dsl.verifier.storage import check_storage
 from ufls_dsl.verifier.system import check_system
+
+# The limits of each kind of plant. They are checked if the model has such plant.
+PLANT_CHECKS = {
+    "generator": (check_commitment, check_dispatch),
+    "storage": (check_storage,),
+    "provider": (),
+    "renewable": (check_renewables,),
+    "interconnector": (check_interconnectors,),
+}
 
 
 def verify(model: Model, schedule: Schedule, inherited: State | None = None) -> Verification:
@@ -49,10 +59,9 @@ def verify_decisions(model: Model, schedule: Schedule) -> Verification:
 def _check_decisions(audit: Audit) -> Verification:
     """Check every limit and cost, and simulate every contingency at every whole-unit node."""
     check_system(audit)
-    check_commitment(audit)
-    check_dispatch(audit)
-    check_storage(audit)
-    check_interconnectors(audit)
+    for kind, blocks in audit.model.owners.items():
+        for check in PLANT_CHECKS[kind] if blocks else ():
+            check(audit)
     if audit.model.has_dynamics or audit.schedule.synthetic_inertia_mws.any():
         check_room(audit)
     check_rules(audit)

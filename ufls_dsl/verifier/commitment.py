@@ -7,11 +7,10 @@ from ufls_dsl.verifier.outages import Outages
 
 
 def check_commitment(audit: Audit) -> None:
-    if audit.model.generators:
-        names = [generator.name for generator in audit.model.generators]
-        outages = Outages(audit)
-        _check_counts(audit, names, outages)
-        _check_times(audit, names, outages)
+    names = [generator.name for generator in audit.model.generators]
+    outages = Outages(audit)
+    _check_counts(audit, names, outages)
+    _check_times(audit, names, outages)
 
 
 def _check_counts(audit: Audit, names: list[str], outages: Outages) -> None:

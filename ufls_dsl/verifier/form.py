@@ -13,7 +13,7 @@ from ufls_dsl.verifier.wording import place
 
 def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
     window, assets = schedule.window, model.assets
-    names = {kind: assets.names[own] for kind, own in assets.of_kind.items()}
+    names = {kind: assets.names_of(kind) for kind in PLANT_KINDS}
     layout: list[tuple[object, str, list[str] | None]] = [
         *((schedule, " ".join(kind.arrays), names[kind.name]) for kind in PLANT_KINDS.values()),
         (schedule, "response_mw", [offer.owner_name for offer in model.offers]),

@@ -70,7 +70,7 @@ def window_of(model: Model, claimed: Window, inherited: State | None) -> Window:
 
 def check_inputs(audit: Audit, claimed: Window) -> None:
     """Reports and files show the schedule's copy, so it must be the model's."""
-    window, names = audit.window, [renewable.name for renewable in audit.model.renewables]
+    window, names = audit.window, audit.assets.names_of("renewable")
     for field, subjects in (
         ("demand_mw", ["demand"]),
         ("reserve_mw", ["the reserve required"]),
@@ -103,7 +103,7 @@ def _check_tree(audit: Audit, claimed: Window) -> None:
 def _check_opening(audit: Audit, claimed: State) -> None:
     for field in fields(State):
         kind, what, unit = _OPENING[field.name]
-        names = audit.assets.names[audit.assets.of_kind[kind]]
+        names = audit.assets.names_of(kind)
         # A history is kept only as far back as the limits look, so lengths may differ.
         own, right = (
             np.atleast_2d(getattr(s, field.name)) for s in (claimed, audit.window.opening)

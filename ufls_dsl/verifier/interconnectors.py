@@ -7,8 +7,6 @@ from ufls_dsl.verifier.audit import Audit
 
 def check_interconnectors(audit: Audit) -> None:
     schedule, names = audit.schedule, [link.name for link in audit.model.interconnectors]
-    if not names:
-        return
     flow, ramp = schedule.flow_mw, audit.values("interconnector.ramp") * audit.model.horizon.step_h
     before = audit.lineage.at_parent(flow, audit.window.opening.flow_mw)
     for way, power, sign in (("import", schedule.import_mw, 1), ("export", schedule.export_mw, -1)):

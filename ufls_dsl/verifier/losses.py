@@ -11,7 +11,7 @@ from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.wording import amount
 
 
-class Aftermath(NamedTuple):
+class PostFault(NamedTuple):
     """Arrays are [whole-unit node, contingency], and the last three have one more axis."""
 
     loss_mw: Floats  # negative for demand, an export or a store's charging
@@ -20,7 +20,7 @@ class Aftermath(NamedTuple):
     held_mw: Floats  # by offer
     units: Floats  # by offer: those of its asset that are left online
 
-    def worsened(self, margins: SecurityMargins) -> "Aftermath":
+    def worsened(self, margins: SecurityMargins) -> "PostFault":
         return self._replace(
             loss_mw=self.loss_mw * (1 + margins.loss),
             inertia_mws=self.inertia_mws * (1 - margins.inertia),
@@ -31,7 +31,7 @@ class Aftermath(NamedTuple):
 
 def faults_at_whole_nodes(audit: Audit, margins: SecurityMargins) -> Fault:
     """The falls: one that would raise the frequency has no loss."""
-    after = aftermath(audit).worsened(margins)
+    after = post_fault(audit).worsened(margins)
     armed = audit.armed_mw[audit.whole].sum(axis=1, keepdims=True)
     shed = np.where(armed > audit.tolerance_mw, armed, np.zeros_like(after.loss_mw))
     shed *= 1 - margins.relief
@@ -44,13 +44,13 @@ def check_rises(audit: Audit) -> None:
     unlimited = np.isnan(model.limit_by_contingency("max_rise_hz"))
     if unlimited.any() and model.can_rise:
         both = [each.secures == "both" for each in model.contingencies]
-        rise = -aftermath(audit).loss_mw * unlimited * both
+        rise = -post_fault(audit).loss_mw * unlimited * both
         for row, case in np.argwhere(rise > audit.tolerance_mw).tolist():
             fault = f"leaves a surplus of {amount(rise[row, case], 'MW')}, with no `max_rise`"
             audit.record("rise", int(nodes[row]), model.contingencies[case].name, fault)
 
 
-def aftermath(audit: Audit) -> Aftermath:
+def post_fault(audit: Audit) -> PostFault:
     model, table, assets, whole = audit.model, audit.table, audit.assets, audit.whole
     online, power = table.online[whole], table.power_mw[whole]
     capacity, limit = table.joined("rated_mw")[whole], audit.values("provides.limit")[whole]
@@ -79,8 +79,5 @@ def aftermath(audit: Audit) -> Aftermath:
                 left = units[:, case, offer] * limit[:, offer]
                 held[:, case, offer] = before * (1 - share) if shared else np.minimum(before, left)
 
-    service_of = np.zeros((len(audit.offers), len(model.services)))
-    service_of[range(len(audit.offers)), [offer.service for offer in audit.offers]] = 1.0
-    return Aftermath(
-        loss, np.maximum(inertia, 0.0), np.maximum(held @ service_of, 0.0), held, units
-    )
+    by_service = np.maximum(held @ model.service_of_offer, 0.0)
+    return PostFault(loss, np.maximum(inertia, 0.0), by_service, held, units)

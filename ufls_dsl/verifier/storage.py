@@ -7,8 +7,6 @@ from ufls_dsl.verifier.audit import Audit, column
 
 def check_storage(audit: Audit) -> None:
     model, schedule, stores = audit.model, audit.schedule, audit.model.storage
-    if not stores:
-        return
     names = [store.name for store in stores]
     charge, discharge, energy = schedule.charge_mw, schedule.discharge_mw, schedule.energy_mwh
     power, intake = audit.values("storage.power"), audit.values("storage.charge_power")

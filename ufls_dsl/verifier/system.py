@@ -1,4 +1,4 @@
-"""Limits on the system as a whole: its balance, reserve, renewables, response and relays."""
+"""Limits on the system as a whole: its balance, reserve, response and relays."""
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from ufls_dsl.verifier.audit import Audit, column
 
 def check_system(audit: Audit) -> None:
     _check_balance(audit)
-    _check_renewables(audit)
     _check_response(audit)
     _check_relays(audit)
 
@@ -27,18 +26,6 @@ def _check_balance(audit: Audit) -> None:
     audit.limit("reserve", ["reserve"], short, "MW", "is {} short")
 
 
-def _check_renewables(audit: Audit) -> None:
-    names = [renewable.name for renewable in audit.model.renewables]
-    plant = audit.table.by_kind["renewable"]
-    above, below = -plant.headroom_mw, -plant.footroom_mw
-    audit.limit("renewable_limits", names, above, "MW", "gives {} more than is available")
-    audit.limit("renewable_limits", names, below, "MW", "gives {} less than its minimum")
-    unbacked = audit.response_of("renewable") + np.minimum(above, 0.0)
-    audit.limit(
-        "renewable_limits", names, unbacked, "MW", "holds {} more response than it curtails"
-    )
-
-
 def _check_response(audit: Audit) -> None:
     response, services = audit.schedule.response_mw, audit.model.services
     names = [f"{services[offer.service].name} from {offer.owner_name}" for offer in audit.offers]
@@ -53,9 +40,9 @@ def _check_relays(audit: Audit) -> None:
     tiers = [f"tier {index + 1}" for index in range(len(model.tiers))]
     names = [contingency.name for contingency in model.contingencies]
     priced = column(contingency.rate_per_h is not None for contingency in model.contingencies)
-    audit.whole_numbers(names, may_shed, "its leave to shed")
+    audit.whole_numbers(names, may_shed, "its `may_shed` flag")
     outside = np.maximum(may_shed - 1, -may_shed)
-    audit.limit("ufls", names, outside, "", "has its leave to shed {} outside 0 to 1")
+    audit.limit("ufls", names, outside, "", "has its `may_shed` flag {} outside 0 to 1")
     audit.limit("ufls", names, may_shed * (1 - priced), "", "may shed, but has no `rate`")
     if model.has_dynamics:
         _check_tiers_paid(audit, names, tiers, priced)
@@ -86,7 +73,7 @@ def _check_tiers_paid(audit: Audit, names: list[str], tiers: list[str], priced: 
     audit.limit("ufls", names, paid - level, "", "pays for {} more tiers than are armed")
     unlike = np.abs(schedule.may_shed - (paid > 0.5)) * whole
     audit.limit(
-        "ufls", names, unlike, "", "has a leave to shed that is not that of its tiers paid for"
+        "ufls", names, unlike, "", "has a `may_shed` flag that contradicts its `tiers_paid`"
     )
     if ufls is not None and ufls.policy in ("fixed", "always") and names:
         under = f"under `policy = {ufls.policy}`"

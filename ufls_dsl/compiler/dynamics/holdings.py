@@ -13,6 +13,7 @@ from ufls_dsl.compiler.dynamics.swings import QUICKEST_FALL_S, Swing
 from ufls_dsl.compiler.matrices import membership
 from ufls_dsl.compiler.plant.response import most_response_mw
 from ufls_dsl.ir import CurvePoint, Model, Service
+from ufls_dsl.ir.kinds import Assets
 from ufls_dsl.ir.model import OWN_LIMITS
 from ufls_dsl.ir.series import most
 from ufls_dsl.physics.bearable import HOLDINGS, Bearable
@@ -23,6 +24,7 @@ from ufls_dsl.physics.simulator import Simulator
 class Holdings:
     """The first are the services' own. With a droop, that has only the probe for its price."""
 
+    assets: Assets
     service: Ints
     way: Floats  # 1 if it answers a fall, and −1 if a rise
     of_offer: Floats  # [offer, holding]
@@ -74,7 +76,7 @@ class Holdings:
             bearable.append(shared[kind])
         way = np.array([1.0 if each.direction == "up" else -1.0 for each in services])[service]
         of_offer = membership(place, len(service))
-        return cls(service, way, of_offer, rated, units, most_mw, gain, tuple(bearable))
+        return cls(assets, service, way, of_offer, rated, units, most_mw, gain, tuple(bearable))
 
     @property
     def quantities(self) -> int:

@@ -119,7 +119,9 @@ class Quantities:
             return
         given, every = f.varying("contingency.loss"), np.ones((1, len(f.model.contingencies)))
         demand = f.data(lambda window: np.maximum(window.demand_mw[:, None], 0) / f.base_mw)
-        self._add([(f.stand_in(demand), every), (as_column(lost), -every)], self._unit[[DEMAND]])
+        self._add(
+            [(f.without_parameters(demand), every), (as_column(lost), -every)], self._unit[[DEMAND]]
+        )
         if (of_demand := given.least < 0).any():
 
             def gone(window: Window) -> Floats:
@@ -127,7 +129,7 @@ class Quantities:
                 most = np.maximum(window.demand_mw[:, None], 0) / self._more_loss.max()
                 return np.clip(given.by_node(window)[:, of_demand], -most, 0) / f.base_mw
 
-            terms = [(f.stand_in(f.data(gone)), np.eye(len(of_demand))[of_demand])]
+            terms = [(f.without_parameters(f.data(gone)), np.eye(len(of_demand))[of_demand])]
             self._add(terms, self._unit[[DEMAND]], self._more_loss)
 
     def _add_holdings(self, trips: Trips) -> None:
@@ -151,9 +153,10 @@ class Quantities:
         capacity, online, taken = f.varying("generator.capacity"), trips.online, trips.units_taken
         if (capacity.varies & of_units.any(axis=1)).any():
             each = f.setting("generator.capacity", f.base_mw)
-            online = f.stand_in(scaled(online, each))
+            online = f.without_parameters(scaled(online, each))
             taken = [
-                t._replace(amount=f.stand_in(scaled(t.amount, each[:, [t.owner]]))) for t in taken
+                t._replace(amount=f.without_parameters(scaled(t.amount, each[:, [t.owner]])))
+                for t in taken
             ]
         else:
             of_units = of_units * capacity.most.reshape(-1, 1) / f.base_mw

@@ -117,22 +117,20 @@ class _Sampler:
 
     def _state(self, draws: Floats, size: float, loss: float, demand: float) -> Floats:
         """About a share `size` of the fleet runs, and most offers are taken up in full."""
-        model, holdings = self._model, self._holdings
+        model, holdings, assets = self._model, self._holdings, self._holdings.assets
         running, taken = np.split(draws[:-1], [len(model.generators)])
-        running = np.minimum(size * (0.5 + running), 1.0)
-        running[[generator.always_online for generator in model.generators]] = 1.0
-        present = np.array(
-            [running[o.owner] if o.kind == "generator" else 1.0 for o in model.offers]
-        )
+        online = np.ones(len(assets))
+        online[assets.committed] = np.minimum(size * (0.5 + running), 1.0)
+        online[assets.always_online] = 1.0
+        present = online[assets.of_offer]
         held = np.minimum(holdings.most_mw, 20 * loss) * present * np.minimum(2 * taken, 1.0)
         acts = (holdings.way == self._swing.way) * (1 - model.margins.response)
         capacity = holdings.rated_mw * holdings.units * present
         state = holdings.placed(
             held @ holdings.of_offer * acts, capacity @ holdings.of_offer * acts
         )
-        inertia = float(running @ [each.units * each.inertia_mws for each in model.generators])
-        inertia += sum(each.inertia_mws for each in model.providers)
-        inertia += draws[-1] * sum(model.most_synthetic_inertia_mws)
+        inertia = float(online @ (assets.units * assets.inertia_mws))
+        inertia += draws[-1] * assets.most_synthetic_inertia_mws.sum()
         inertia = max(
             inertia * (1 - model.margins.inertia), self._swing.least_inertia_s(model) * loss
         )

@@ -127,7 +127,7 @@ def add_commitment(f: Formulation) -> Commitment:
         f.varying(setting).varies.any()
         for setting in (*UNIT_LIMITS, *EDGE_MINIMUMS, "startup_cost.cost")
     ):
-        started = f.stand_in(started, 0.0, Role.CARRIED) if lead.any() else ordered
+        started = f.without_parameters(started, 0.0, Role.CARRIED) if lead.any() else ordered
         before = online - started + stopped
     return Commitment(
         online, ordered, started, stopped, withdrawn, before, started_history, stopped_history

@@ -17,7 +17,7 @@ Terms: TypeAlias = list[tuple[Affine, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
-class Plant:
+class PlantTerms:
     """The assets of one kind, by [node, asset]. All but counts are divided by the base power."""
 
     power: Affine  # what it gives the system, which is negative while it takes
@@ -29,7 +29,7 @@ class Plant:
     # Adds any limits on downward response besides footroom. It is given all the response held.
     limit_downward: Callable[[Affine], None] | None = None
     # Completes the arrays of a solution, in place, where the problem leaves them undetermined.
-    tidy: Callable[[Window, dict[str, Floats]], None] | None = None
+    complete: Callable[[Window, dict[str, Floats]], None] | None = None
     # False if a solution that is not optimal may be charged more than its decisions cost.
     cost_is_exact: bool = True
 
@@ -37,7 +37,7 @@ class Plant:
 class Fleet:
     """The plant of each kind that the model has, and the synthetic inertia that it gives."""
 
-    def __init__(self, f: Formulation, plant: Mapping[str, Plant]) -> None:
+    def __init__(self, f: Formulation, plant: Mapping[str, PlantTerms]) -> None:
         self._f, self.plant, assets = f, plant, f.assets
         self._none = np.zeros((f.tree.size, 0))
         most = assets.most_synthetic_inertia_mws[assets.synthetic] / f.base_mw
@@ -46,7 +46,7 @@ class Fleet:
             self.synthetic = f.variable("synthetic_inertia", len(most), upper=most)
 
     def terms(self, name: str, weights: Floats) -> Terms:
-        """A field of `Plant`, such as "power", with weights by [asset, column]."""
+        """A field of `PlantTerms`, such as "power", with weights by [asset, column]."""
         return [
             (values, weights[self._f.assets.of_kind[kind]])
             for kind, plant in self.plant.items()
@@ -54,7 +54,7 @@ class Fleet:
         ]
 
     def by_bus(self, name: str) -> Affine:
-        """[node, bus]: the sum of a field of `Plant`."""
+        """[node, bus]: the sum of a field of `PlantTerms`."""
         incidence = self._f.assets.incidence
         nothing = np.zeros((self._f.tree.size, incidence.shape[1]))
         return sum((values @ weights for values, weights in self.terms(name, incidence)), nothing)

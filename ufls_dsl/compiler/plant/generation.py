@@ -20,8 +20,8 @@ _CALLS_FOR_POWER = (
     *dict.fromkeys(
         kind.setting(name)
         for kind in PLANT_KINDS.values()
-        if kind.output_limit and not kind.committed
-        for name in (kind.output_limit, *kind.intake_limits)
+        if not kind.committed
+        for name in filter(None, (kind.output_limit, *kind.intake_limits))
     ),
 )
 

@@ -7,7 +7,7 @@ from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, scaled
 from ufls_dsl.compiler.plant.commitment import add_commitment, counts_starts
 from ufls_dsl.compiler.plant.cost_curves import add_cost_curves
-from ufls_dsl.compiler.plant.fleet import Plant
+from ufls_dsl.compiler.plant.fleet import PlantTerms
 from ufls_dsl.compiler.plant.generation import add_generation, add_reserve
 from ufls_dsl.compiler.plant.ramps import add_ramps
 from ufls_dsl.compiler.plant.response import answers_rise, offer_owners
@@ -15,7 +15,7 @@ from ufls_dsl.compiler.plant.startup_costs import add_startup_costs
 from ufls_dsl.scenarios.window import Window
 
 
-def add_generators(f: Formulation, response: Affine) -> Plant:
+def add_generators(f: Formulation, response: Affine) -> PlantTerms:
     model, generators, units = f.model, f.model.generators, add_commitment(f)
     generation = add_generation(f, units, response)
     add_ramps(f, units, generation)
@@ -38,7 +38,7 @@ def add_generators(f: Formulation, response: Affine) -> Plant:
         for name, sign in (("ordered", 1), ("started", 1), ("stopped", -1)):
             values[name] = np.where(uncounted, np.maximum(sign * change, 0) + 0.0, values[name])
 
-    return Plant(
+    return PlantTerms(
         output,
         generation.headroom,
         generation.above_min,
@@ -53,6 +53,6 @@ def add_generators(f: Formulation, response: Affine) -> Plant:
         },
         quantities={"online": online, "output": output, "inertia": inertia, "reserve": reserve},
         limit_downward=limit_downward,
-        tidy=count_starts,
+        complete=count_starts,
         cost_is_exact=all(len(g.cost_curve) <= 2 and len(g.startup_costs) <= 1 for g in generators),
     )

@@ -5,7 +5,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, row_sums, scaled
-from ufls_dsl.compiler.plant.fleet import Plant
+from ufls_dsl.compiler.plant.fleet import PlantTerms
 from ufls_dsl.compiler.plant.response import offer_owners
 from ufls_dsl.compiler.plant.tree_paths import at_parent
 from ufls_dsl.compiler.plant.two_ways import add_mode
@@ -17,7 +17,7 @@ from ufls_dsl.scenarios.window import Window
 _IMPORT, _EXPORT = "interconnector.import_limit", "interconnector.export_limit"
 
 
-def add_interconnectors(f: Formulation, response: Affine) -> Plant:
+def add_interconnectors(f: Formulation, response: Affine) -> PlantTerms:
     links, inward, outward = f.model.interconnectors, f.varying(_IMPORT), f.varying(_EXPORT)
     imports = f.variable("import", len(links), upper=inward.most / f.base_mw)
     exports = f.variable("export", len(links), upper=outward.most / f.base_mw)
@@ -41,13 +41,13 @@ def add_interconnectors(f: Formulation, response: Affine) -> Plant:
         values["import_mw"] -= both_ways
         values["export_mw"] -= both_ways
 
-    return Plant(
+    return PlantTerms(
         flow,
         headroom,
         footroom=flow + f.data(lambda window: outward.by_node(window) / f.base_mw),
         decisions={"import_mw": imports, "export_mw": exports},
         quantities={"import": imports, "export": exports, "flow": flow},
-        tidy=net_flows,
+        complete=net_flows,
         cost_is_exact=not any(link.losses for link in links),
     )
 

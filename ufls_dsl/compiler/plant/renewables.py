@@ -2,11 +2,11 @@
 
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, row_sums
-from ufls_dsl.compiler.plant.fleet import Plant
+from ufls_dsl.compiler.plant.fleet import PlantTerms
 from ufls_dsl.compiler.plant.response import held_by, offer_owners
 
 
-def add_renewables(f: Formulation, response: Affine) -> Plant:
+def add_renewables(f: Formulation, response: Affine) -> PlantTerms:
     renewables = f.model.renewables
     output = f.variable("renewable", len(renewables))
     headroom = f.data(lambda window: window.available_mw / f.base_mw) - output
@@ -15,7 +15,7 @@ def add_renewables(f: Formulation, response: Affine) -> Plant:
     f.at_most("renewable_limits", 0.0, footroom, f.varying("renewable.min_output").given)
     prices = f.setting("renewable.marginal_cost")
     f.charge("generation", row_sums(output, prices) * f.model.horizon.step_h)
-    return Plant(
+    return PlantTerms(
         output,
         headroom,
         footroom,

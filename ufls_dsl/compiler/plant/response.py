@@ -36,7 +36,9 @@ def rated_power(f: Formulation, offer: int) -> Affine:
     if asset.fixed_capacity_mw:
         return np.full((f.tree.size, 1), asset.fixed_capacity_mw / f.base_mw)
     if isinstance(asset.block, Renewable):  # the window has its forecast
-        return f.stand_in(f.data(lambda window: window.available_mw[:, [asset.at]] / f.base_mw))
+        return f.without_parameters(
+            f.data(lambda window: window.available_mw[:, [asset.at]] / f.base_mw)
+        )
     settings, at = [f.varying(asset.kind.setting(name)) for name in asset.kind.rated_by], asset.at
     if not settings:
         settings, at = [f.varying("provides.limit")], offer
@@ -45,13 +47,13 @@ def rated_power(f: Formulation, offer: int) -> Affine:
         largest: Floats = np.max([each.by_node(window)[:, [at]] for each in settings], axis=0)
         return largest / f.base_mw
 
-    return f.stand_in(f.data(read, any(each.varies[at] for each in settings)))
+    return f.without_parameters(f.data(read, any(each.varies[at] for each in settings)))
 
 
 def most_response_mw(model: Model) -> Floats:
     """By offer, at any time and with every unit online."""
     assets, (low, high) = model.assets, power_ranges_mw(model)
-    room = np.where([bool(asset.kind.output_limit) for asset in assets], high - low, np.inf)
+    room = np.where([asset.kind.has_power for asset in assets], high - low, np.inf)
     each = np.minimum(Varying(model, "provides.limit").most, room[assets.of_offer])
     offered: Floats = each * assets.units[assets.of_offer]
     return offered

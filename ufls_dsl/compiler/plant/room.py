@@ -16,7 +16,7 @@ def add_room(f: Formulation, fleet: Fleet, response: Affine) -> None:
     per_mws = 2 * (system.max_rocof_hz_per_s or 0.0) / system.frequency_hz
     held_back = membership(assets.synthetic, len(assets)) * per_mws
     for kind, plant in fleet.plant.items():
-        if not PLANT_KINDS[kind].output_limit:
+        if not PLANT_KINDS[kind].has_power:
             continue
         own, owners = assets.of_kind[kind], offer_owners(model, kind)
         inertial, for_inertia = assets.most_synthetic_inertia_mws[own] > 0, 0.0

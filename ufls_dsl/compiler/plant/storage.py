@@ -5,7 +5,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, row_sums, scaled, side_by_side
-from ufls_dsl.compiler.plant.fleet import Plant
+from ufls_dsl.compiler.plant.fleet import PlantTerms
 from ufls_dsl.compiler.plant.response import answers_rise, offer_owners
 from ufls_dsl.compiler.plant.tree_paths import at_parent
 from ufls_dsl.compiler.plant.two_ways import add_mode
@@ -17,7 +17,7 @@ from ufls_dsl.scenarios.window import Window
 TIE_BREAK_PER_MWH = 1e-4
 
 
-def add_storage(f: Formulation, response: Affine) -> Plant:
+def add_storage(f: Formulation, response: Affine) -> PlantTerms:
     model, tree, stores = f.model, f.tree, f.model.storage
     count, step_h = len(stores), model.horizon.step_h
     outward, inward = f.varying("storage.power"), f.varying("storage.charge_power")
@@ -78,7 +78,7 @@ def add_storage(f: Formulation, response: Affine) -> Plant:
             for level in (before, energy):
                 f.at_most("sustain", level + held @ taken, capacity, taken.any(axis=0))
 
-    return Plant(
+    return PlantTerms(
         output,
         headroom=power - output,
         footroom=intake + output,

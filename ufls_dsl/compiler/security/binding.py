@@ -1,4 +1,4 @@
-"""Where the nadir constraint, or its guard, is what holds a schedule back."""
+"""Find where the nadir constraint, or its guard, is binding."""
 
 from dataclasses import replace
 

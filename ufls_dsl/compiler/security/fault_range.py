@@ -1,4 +1,4 @@
-"""What the model's own limits say about a contingency before anything is decided."""
+"""Bounds on each contingency's loss, inertia and response, from the model's limits alone."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -77,7 +77,7 @@ class FaultRange:
         most_mws = float(left @ assets.inertia_mws + assets.most_synthetic_inertia_mws.sum())
         of_those_left = left[assets.of_offer] * Varying(model, "provides.limit").most
         offered = np.minimum(most_response_mw(model), of_those_left)
-        by_service = offered @ membership([o.service for o in model.offers], len(model.services))
+        by_service = offered @ model.service_of_offer
         timings = [Ramp(service.delay_s, service.delivery_s) for service in model.services]
         # With nothing on offer, any ramp will do to measure the shortfall.
         used = {ramp for ramp, most in zip(timings, by_service, strict=True) if most > 0}
@@ -115,21 +115,21 @@ class FaultRange:
 
     @property
     def least_slow_share(self) -> float:
-        """The least of the loss that is left to the slowest service."""
+        """A lower bound on the part of the loss that the slowest service must cover."""
         return self.slow_share(self.least_loss)
 
     @property
     def least_shedding_share(self) -> float:
-        """The same where load may be shed, which it never is with no unit online to trip."""
+        """The same bound where load may be shed, and so some unit is online to trip."""
         return self.slow_share(self.least_real_loss)
 
     def slow_share(self, loss: float) -> float:
-        """What the faster services leave of a loss, at the least."""
+        """The part of a loss that is left when the faster services give all that they can."""
         return max(loss - float(self.most_response[:-1].sum()), 0.0)
 
     @property
     def most_armed_ratio(self) -> float:
-        """Of the slowest service's share of the loss to its size, where load may be shed."""
+        """The largest ratio of the slowest service's share to its size, if load may be shed."""
         return 1.0 if self.contingency.credible else MOST_RARE_RATIO
 
     @property

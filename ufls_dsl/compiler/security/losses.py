@@ -20,14 +20,14 @@ class Fault:
 
     loss: Affine  # signed: the trip of an export or of a store's charging is below zero
     energy: Affine  # B = 2·H·Δ/f0, with H the inertia after the loss
-    response: tuple[Affine, ...]  # by ramp; in a matrix, one with fewer begins with empty ones
-    made_up: Affine  # for the nadir alone: what an elastic form adds, less the relay margin
-    sheds: Affine | None = None  # of one, [node, level − 1]: 1 at the level that it may shed
+    response: tuple[Affine, ...]  # by ramp; a contingency with fewer ramps begins with zeros
+    nadir_slack: Affine  # energy that an elastic form adds, less that kept for the relay margin
+    sheds: Affine | None = None  # [node, level − 1]: 1 at the level that one loss may shed
 
     def at(self, nodes: slice) -> "Fault":
         response = tuple(each[nodes] for each in self.response)
         sheds = None if self.sheds is None else self.sheds[nodes]
-        return Fault(self.loss[nodes], self.energy[nodes], response, self.made_up[nodes], sheds)
+        return Fault(self.loss[nodes], self.energy[nodes], response, self.nadir_slack[nodes], sheds)
 
 
 def by_ramp(values: Sequence[Floats]) -> Floats:
@@ -43,7 +43,7 @@ class Losses:
 
     def __init__(self, f: Formulation, ranges: Sequence[FaultRange], trips: Trips) -> None:
         model, self._f, self.ranges = f.model, f, ranges
-        service_of = membership([o.service for o in model.offers], len(model.services))
+        service_of = model.service_of_offer
         held = trips.response @ service_of + f.probe("response", len(model.services))
         if len(ranges) > 1 and model.services:
             held = f.total("total_response", held)
@@ -62,25 +62,25 @@ class Losses:
             ]
             shared = (trips.response, -offers * trips.offer_share)
             self._response.append([(held, services), *taken, shared])
-        self._made_up: Terms = []
+        self._nadir_slack: Terms = []
         self._more_response: Terms = []
 
     def add_slacks(self, at: int) -> None:
-        """Whatever inertia and response an elastic form makes up for one contingency's nadir."""
+        """In an elastic form, add slacks for the inertia and response that one nadir lacks."""
         f, limits, alone = self._f, self.ranges[at], membership([at], len(self.ranges))
         name, weight = limits.contingency.name, RESPONSE * max(limits.slowest.end_s / 10, 1)
         energy = f.slack("nadir", name, 1 / limits.energy_per_mws, INERTIA)
         response = f.slack("steady_state", name, 1 / limits.response_per_mw, weight)
         if f.form.elastic:
-            self._made_up.append((as_column(energy), alone))
+            self._nadir_slack.append((as_column(energy), alone))
             self._more_response.append((as_column(response), alone))
 
-    def set_aside(self, energy: Affine, which: list[int]) -> None:
+    def withhold(self, energy: Affine, which: list[int]) -> None:
         """By [node, entry of `which`]: energy that the nadir may not use."""
-        self._made_up.append((energy, -membership(which, len(self.ranges))))
+        self._nadir_slack.append((energy, -membership(which, len(self.ranges))))
 
     def fault(self, which: int | list[int]) -> Fault:
-        """Of one contingency or of several, by position, with nothing made up."""
+        """Of one contingency or of several, by position, without slacks."""
         ramps = max(len(self.ranges[at].ramps) for at in np.atleast_1d(which))
         response = tuple(self._sum(terms, which) for terms in self._response[-ramps:])
         loss, energy = self._sum(self._loss, which), self._sum(self._energy, which)
@@ -88,11 +88,11 @@ class Losses:
 
     def with_slacks(self, which: int | list[int]) -> Fault:
         fault = self.fault(which)
-        if not self._made_up:
+        if not self._nadir_slack:
             return fault
         slow = fault.response[-1] + self._sum(self._more_response, which)
-        made_up = self._sum(self._made_up, which)
-        return replace(fault, made_up=made_up, response=(*fault.response[:-1], slow))
+        nadir_slack = self._sum(self._nadir_slack, which)
+        return replace(fault, nadir_slack=nadir_slack, response=(*fault.response[:-1], slow))
 
     def _sum(self, terms: Terms, which: int | list[int]) -> Affine:
         parts = [each @ weights[:, which] for each, weights in terms if weights[:, which].any()]

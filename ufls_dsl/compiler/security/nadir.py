@@ -31,12 +31,12 @@ def add_nadir(f: Formulation, nodes: slice, fault: Fault, shape: NadirShape) -> 
     if shape.shedding is None:
         share, spent = ramps[-1].add(f, nodes, slow)
         f.at_most("steady_state", uncovered, share)
-        f.at_most("nadir", share * delay_s + spent, energy + fault.made_up)
+        f.at_most("nadir", share * delay_s + spent, energy + fault.nadir_slack)
         return
 
     part = shape.shedding.add(f, nodes, ramps[-1], fault, energy)
     f.at_most("loss_split", uncovered, part.share)
-    z = energy + fault.made_up - part.share * delay_s
+    z = energy + fault.nadir_slack - part.share * delay_s
     f.at_most("nadir", part.energy, z)
     f.at_most("guard", part.armed_share * (limits.guard_s - delay_s), z)
     _guard_near_steps(f, nodes, part, fault.sheds, z, limits.guard_s - delay_s)

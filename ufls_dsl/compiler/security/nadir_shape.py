@@ -71,7 +71,7 @@ class NadirShape:
 
     @classmethod
     def exact(cls, limits: FaultRange) -> "NadirShape":
-        """What the search ends on, for telling where it binds."""
+        """The exact condition, to which the search converges. It tells where the nadir binds."""
         ramps = tuple(RampEnergy(ramp, None) for ramp in limits.ramps)
         return cls(limits, None, ramps, ramps)
 

@@ -1,4 +1,4 @@
-"""The nadirs, left open for the search to add to.
+"""A linear relaxation of the nadir constraints, which the search tightens with cuts.
 
 With nothing shed, the nadir is linear at each instant t: B ≥ L·t − Σ R_i·F_i(t), where F_i is the
 energy that a unit of service i has given by then. Shedding P lets the slowest service cover
@@ -35,7 +35,7 @@ class OpenNadirs(NamedTuple):
 def add_open_nadirs(f: Formulation, losses: Losses, shedding: Shedding) -> OpenNadirs:
     nodes, ranges = slice(f.tree.whole_unit_nodes), list(losses.ranges)
     fault = losses.with_slacks(list(range(len(ranges)))).at(nodes)
-    fault = replace(fault, energy=fault.energy + fault.made_up)
+    fault = replace(fault, energy=fault.energy + fault.nadir_slack)
     may_shed = sorted(shedding.positions)
     credit = f.variable("credit", len(may_shed), nodes=nodes)
     if not may_shed:

@@ -34,4 +34,4 @@ def add_relay_margin(f: Formulation, losses: Losses, shedding: Shedding, arming:
     aside = f.variable("relay_margin", len(which))
     usable = losses.fault(which).energy - scaled(1 - unpaid, most)
     f.at_most("relay_margin", scaled(usable, share[which]), aside)
-    losses.set_aside(aside, which)
+    losses.withhold(aside, which)

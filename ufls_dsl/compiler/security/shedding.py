@@ -1,4 +1,4 @@
-"""What the nadir constraint asks of a convexification."""
+"""The interface of a convexification of the nadir constraint with load shedding."""
 
 from typing import NamedTuple, Protocol
 

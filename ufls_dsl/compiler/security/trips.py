@@ -24,7 +24,10 @@ class Taken(NamedTuple):
 
 
 class Trips:
-    """Where the units online are known, a trip takes a share. Elsewhere it takes an amount."""
+    """A trip takes a fixed share of an asset, unless the count of its units online is a decision.
+
+    Then what it takes has variables of its own, from `ClassTrips`.
+    """
 
     def __init__(self, f: Formulation, fleet: Fleet, response: Affine) -> None:
         model, assets, cases = f.model, f.assets, len(f.model.contingencies)
@@ -43,13 +46,13 @@ class Trips:
                 by_output = loses_output(asset.block, contingency)
                 trip = classes.losing_output if by_output else classes.losing_capacity
                 units, lost, taken = trip(asset.at, count)
-                self.loss.append((as_column(f.stand_in(lost)), alone[at]))
+                self.loss.append((as_column(f.without_parameters(lost)), alone[at]))
                 self.units_taken.append(Taken(as_column(units), at, asset.at))
                 for offer, gone in zip(own_offers(model, asset.at), taken, strict=True):
                     self.response_taken.append(Taken(as_column(gone), at, offer))
         self.unit_share, self.offer_share = share[assets.committed], share[assets.of_offer]
         for power, own in fleet.terms("power", share):
-            self.loss.append((f.stand_in(power) if own.any() else power, own))
+            self.loss.append((f.without_parameters(power) if own.any() else power, own))
 
         each = assets.inertia_mws[assets.committed] / f.base_mw
         inertia = fleet.total("inertia") + row_sums(fleet.synthetic) + f.probe("inertia")
@@ -68,5 +71,5 @@ def _given_losses(f: Formulation) -> Terms:
     terms = [(np.ones((f.tree.size, 1)), (given.most * ~given.varies / f.base_mw)[None])]
     if given.varies.any():
         changing = f.data(lambda window: given.at(window)[:, given.varies] / f.base_mw)
-        terms.append((f.stand_in(changing), np.eye(len(given.varies))[given.varies]))
+        terms.append((f.without_parameters(changing), np.eye(len(given.varies))[given.varies]))
     return terms

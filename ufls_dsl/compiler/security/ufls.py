@@ -51,7 +51,7 @@ class Arming:
     tiers: Affine  # [node, tier]
     power: Affine  # [node]
     may_shed: Affine  # [node, contingency]
-    tiers_paid: Affine | None = None  # the same, where that need not be all that are armed
+    tiers_paid: Affine | None = None  # [node, contingency]; None if a loss pays for all armed
 
 
 def add_shedding(f: Formulation, ranges: Sequence[FaultRange]) -> Shedding:
@@ -140,7 +140,7 @@ def _exposure(f: Formulation, online: Affine, shedding: Shedding, chosen: Affine
     if not (several := committed & ~single).any():
         return events(chosen, units)
 
-    # The hull of online × chosen.
+    # The convex hull of the product online × chosen.
     own = by_contingency @ several > 0
     pick, summed = np.eye(len(own))[:, own], by_contingency[own][:, several]
     exposed = f.variable("exposed_units", int(own.sum()))

@@ -135,7 +135,7 @@ def _plant_now(table: AssetTable) -> list[PlantNow]:
     model, schedule, rows = table.model, table.schedule, dict[int, PlantNow]()
     for at, asset in as_listed(table):
         kind, online, given = asset.kind, table.online[0, at], table.inertia_mws[0, at]
-        rows[at] = row = PlantNow(asset.name, table.power_mw[0, at] if kind.output_limit else None)
+        rows[at] = row = PlantNow(asset.name, table.power_mw[0, at] if kind.has_power else None)
         if kind.committed:
             row.online = f"{fixed(online)} of {asset.block.units:,}"
             row.remark = _switching(model, schedule, asset.at)

@@ -62,7 +62,12 @@ def _rules(model: Model, schedule: Schedule, nodes: Bools | None) -> Section | N
         for rule in rule_totals(model, schedule, nodes)
     ]
     headings = ["Rule", "Least margin", "Binds", "Broken", "Most short", "Penalty"]
-    return _listing("Rules", headings, rows, "Binds and Broken are counts of steps.")
+    return _listing(
+        "Rules",
+        headings,
+        rows,
+        "Binds and Broken count the steps at which the rule binds or is broken.",
+    )
 
 
 def _settings(model: Model, schedule: Schedule, nodes: Bools | None) -> Section | None:

@@ -32,7 +32,7 @@ OFF = "."
 _MOST_RENEWABLES = 8
 _LEAST_ONLINE = 1e-3  # of a unit, in the look-ahead
 _MOST_GENERATORS = 80  # in the terminal
-_OTHER_PLANT = [k for k in LOOKS if PLANT_KINDS[k].output_limit and not PLANT_KINDS[k].committed]
+_OTHER_PLANT = [k for k in LOOKS if PLANT_KINDS[k].has_power and not PLANT_KINDS[k].committed]
 
 
 def sheet_section(sheet: Sheet) -> Section | None:

@@ -60,7 +60,7 @@ def _earnings(
     for at, offer, held in zip(assets.of_offer, model.offers, schedule.response_mw.T, strict=True):
         price = prices.response_per_mw[:, offer.service]
         response[at][model.services[offer.service].name] += paid(price, held)
-    with_power_first = sorted(range(len(assets)), key=lambda at: not assets[at].kind.output_limit)
+    with_power_first = sorted(range(len(assets)), key=lambda at: not assets[at].kind.has_power)
     return tuple(
         Earning(
             kind=assets[at].kind.name,

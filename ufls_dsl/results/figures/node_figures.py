@@ -85,10 +85,7 @@ def emissions_t(model: Model, schedule: Schedule) -> Floats:
 
 def service_response_mw(model: Model, schedule: Schedule) -> Floats:
     """All the response held, before any loss, by [node, service]."""
-    held = np.zeros((schedule.window.tree.size, len(model.services)))
-    for index, offer in enumerate(model.offers):
-        held[:, offer.service] += schedule.response_mw[:, index]
-    return held
+    return schedule.response_mw @ model.service_of_offer
 
 
 def secure_nodes(schedule: Schedule, verification: Verification) -> Bools:

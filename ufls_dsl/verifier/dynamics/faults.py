@@ -12,7 +12,7 @@ from ufls_dsl.verifier.dynamics.judgement import judge
 from ufls_dsl.verifier.dynamics.needs import least_deviation_hz
 from ufls_dsl.verifier.dynamics.swings import Simulation
 from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip, trip_of
-from ufls_dsl.verifier.losses import aftermath
+from ufls_dsl.verifier.losses import post_fault
 
 
 def check_trips(
@@ -60,7 +60,7 @@ class Trips:
         """By default, as stated."""
         model, schedule, whole = audit.model, audit.schedule, audit.whole
         self._margins = margins = margins or model.margins.as_stated()
-        self.audit, self.after = audit, aftermath(audit).worsened(margins)
+        self.audit, self.after = audit, post_fault(audit).worsened(margins)
         self.nodes: dict[int, int] = {n: at for at, n in enumerate(np.flatnonzero(whole).tolist())}
         self._limits = [model.limits_for(each) for each in model.contingencies]
         # A rise that has no limit is refused elsewhere, unless the model says to ignore it.

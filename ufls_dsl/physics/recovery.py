@@ -7,7 +7,7 @@ throws it farther back, so each plane is for the latches with which it was made.
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ufls_dsl.physics.bearable import (
     INSIDE,
     LOSS,
     NUDGE,
+    ROUGH,
     Bearable,
     Plane,
     Stage,
@@ -33,8 +34,30 @@ STEEPEST = 100.0  # of a limit, by the loss; a little more loss may never be arr
 FAR_OUT = 1.5  # times the settled deviation
 EVERY = slice(None)
 
-# How far a course goes in some respect, as a share of the limit on that, and when.
-Measure: TypeAlias = Callable[[Course], tuple[float, float]]
+
+class Band(NamedTuple):
+    """From `since_s` on, `side` times the fall must be no more than `limit_hz`."""
+
+    side: float
+    since_s: float
+    limit_hz: float
+    unseen: float = 0.0  # the share of it that is used only after a shortened simulation ends
+
+    def used(self, course: Course) -> float:
+        """As a share of the limit."""
+        since_s = min(self.since_s, course.time_s[-1])
+        later = self.side * course.fall_hz[course.time_s.searchsorted(since_s) :]
+        farthest = max(self.side * course.fall_at(since_s), float(later.max()))
+        return farthest / self.limit_hz + self.unseen
+
+    def first_s(self, course: Course, share: float) -> float:
+        """When so much of it is first used."""
+        if self.side * course.fall_at(self.since_s) >= share * self.limit_hz:
+            return self.since_s
+        used = (self.side * course.fall_hz >= share * self.limit_hz) & (
+            course.time_s > self.since_s
+        )
+        return max(float(course.time_s[used.argmax()]), self.since_s)
 
 
 class Latched(NamedTuple):
@@ -51,6 +74,7 @@ class LateLimit(NamedTuple):
     holds_with_fewer: bool = False
     holds_with_more: bool = False
     for_relay: bool = False  # whether it holds only if the first tier is armed
+    for_stage: bool = False  # whether it is the stage's own limit, which other stages lack
 
 
 class _LatchesDiffer(Exception):
@@ -64,9 +88,13 @@ class Recovery:
         quantities: Floats,
         stage: Stage,
         bounds: tuple[Floats, Floats] | None = None,
+        relay_hz: float = np.inf,
     ) -> None:
-        """`bounds` are about the least and the most of each quantity that the plant allows."""
-        self._bounds = bounds
+        """`bounds` are about the least and the most of each quantity that the plant allows.
+
+        `relay_hz` is how far a rise may swing back before it is too near an armed tier.
+        """
+        self._bounds, self._relay_hz = bounds, relay_hz
         self._bearable, self._quantities, self._way = bearable, quantities, bearable.way
         self._stage, self._since = stage, bearable.system.settle_time_s or 0.0
         still_s = max(bearable.slowest_s, STILL_S) + max([0.0, *(r.delay_s for r in stage.relays)])
@@ -78,6 +106,10 @@ class Recovery:
         self._relays = stage.relays[: self.latched.tiers]
         self._reached_hz = max([0.0, *bearable.triggers_hz[: self.latched.triggers]])
 
+    @cached_property
+    def limits(self) -> list[LateLimit]:
+        return [*self.settling(), *self.overshoot(), *self._later_swing()]
+
     def settling(self) -> Iterator[LateLimit]:
         """On the side of the loss."""
         bearable, quantities = self._bearable, self._quantities
@@ -87,8 +119,8 @@ class Recovery:
         most = lasting.bears(quantities)
         yield LateLimit(quantities[LOSS] - most, lambda: lasting, self.latched, True)
         if most > 1e-6 * quantities[LOSS]:
-            measure = partial(self._farthest, 1.0, self._since, settled_hz)
-            limit = self._simulated(measure, partial(self._by_loss, measure, most))
+            band = Band(self._way, self._since, settled_hz)
+            limit = self._simulated(band, partial(self._by_loss, most))
             yield limit._replace(latched=self._in_time(settled_hz))
 
     def _in_time(self, settled_hz: float) -> Latched:
@@ -100,12 +132,11 @@ class Recovery:
         tiers = sum(relay.fall_hz <= by_hz for relay in self._relays)
         return Latched(int(tiers), int(sum(hz <= by_hz for hz in triggers_hz)))
 
-    def overshoot(self, relay_hz: float) -> Iterator[LateLimit]:
-        """`relay_hz` is how far a rise may swing back before it is too near an armed tier."""
+    def overshoot(self) -> Iterator[LateLimit]:
         bearable, settled_hz = self._bearable, self._bearable.system.settled_deviation_hz
         limits = [(0.0, bearable.overshoot_limit_hz), (self._since, settled_hz or np.inf)]
-        if relay_hz <= bearable.overshoot_limit_hz:
-            limits.append((0.0, relay_hz))
+        if self._relay_hz <= bearable.overshoot_limit_hz:
+            limits.append((0.0, self._relay_hz))
         lasts = False
         for number, (_, limit_hz) in enumerate(limits):
             if limit_hz < np.inf and any(self.latched):
@@ -114,18 +145,21 @@ class Recovery:
                 yield LateLimit(excess, plane, self.latched, False, True, number == 2)
         for number, (since, limit_hz) in enumerate(limits):
             if limit_hz < np.inf and not lasts:
-                measure = partial(self._farthest, -1.0, since, limit_hz)
-                yield self._simulated(measure)._replace(for_relay=number == 2)
+                band = Band(-self._way, since, limit_hz)
+                yield self._simulated(band)._replace(for_relay=number == 2)
 
-    def later_swing(self) -> Iterator[LateLimit]:
+    def _later_swing(self) -> Iterator[LateLimit]:
         """Response against an overshoot can send the frequency deeper than it first went."""
-        deviation = self._way * self._course.fall_hz
+        deviation, limit_hz = self._way * self._course.fall_hz, self._stage.limit_hz
+        within = sum(hz < limit_hz for hz in self._bearable.triggers_hz)
+        latched = Latched(self.latched.tiers, min(self.latched.triggers, within))
         if deviation[: deviation.argmax()].min(initial=0.0) < 0:
-            yield self._simulated(partial(self._farthest, 1.0, 0.0, self._stage.limit_hz))
+            limit = self._simulated(Band(self._way, 0.0, limit_hz))
+            yield limit._replace(latched=latched, for_stage=True)
         elif self._thrown_back.any() and self._bearable.system.settled_deviation_hz is None:
-            lasting = self._lasting(self._stage.limit_hz)
+            lasting = self._lasting(limit_hz)
             excess = self._quantities[LOSS] - lasting.bears(self._quantities)
-            yield LateLimit(excess, lambda: lasting, self.latched)
+            yield LateLimit(excess, lambda: lasting, latched, for_stage=True)
 
     @cached_property
     def _triggered(self) -> Bools:
@@ -160,28 +194,23 @@ class Recovery:
         triggers = sum(hz <= deepest_hz for hz in self._bearable.triggers_hz)
         return Latched(int(np.isfinite(course.reached_s).sum()), int(triggers))
 
-    def _farthest(
-        self, side: float, since_s: float, limit_hz: float, course: Course
-    ) -> tuple[float, float]:
-        """A `Measure`: on the side of the loss if `side` is 1, and on the other if it is −1."""
-        time, away = course.time_s, side * self._way * course.fall_hz
-        if time[-1] < since_s:
-            return away[-1] / limit_hz, since_s
-        first = int(time.searchsorted(since_s))
-        at_first, later = side * self._way * course.fall_at(since_s), away[first:]
-        farthest = max(at_first, float(later.max()))
-        when = time[first + int((later >= farthest - 1e-5 * limit_hz).argmax())]
-        return farthest / limit_hz, float(when)
-
     def _simulated(
-        self, measure: Measure, plane: Callable[[float], Plane | None] | None = None
+        self, band: Band, plane: Callable[[Band, float], Plane | None] | None = None
     ) -> LateLimit:
-        share, when_s = measure(self._course)
-        length_s = 1.2 * when_s + 2.0  # the changed faults need no more
-        made = partial(plane or partial(self._tangent, measure), length_s)
-        return LateLimit(min(share, FARTHEST) - 1 + SAFE_SIDE, made, self.latched)
+        used = band.used(self._course)
 
-    def _excess(self, measure: Measure, length_s: float, timed: bool, fault: Disturbance) -> float:
+        def cut() -> Plane | None:
+            """A frequency that hunts takes minutes to reach its widest swing, so perturbed faults
+            are simulated only until it nearly has, and the little that is left is added.
+            """
+            length_s = 1.2 * band.first_s(self._course, used - max(FIRM, (used - 1) / 4)) + 2.0
+            shorter = band.used(self._bearable.simulator.run(self._fault, length_s))
+            unseen = min(max(used - shorter, 0.0), FIRM)
+            return (plane or self._tangent)(band._replace(unseen=unseen), length_s)
+
+        return LateLimit(min(used, FARTHEST) - 1 + SAFE_SIDE, cut, self.latched)
+
+    def _excess(self, band: Band, length_s: float, timed: bool, fault: Disturbance) -> float:
         """A change may miss what the fault itself reaches. If `timed`, each keeps its time."""
         if timed:
             times = self._course.reached_s.tolist()
@@ -197,43 +226,45 @@ class Recovery:
         course = self._bearable.simulator.run(fault, length_s)
         if not timed and any(np.less(self._latched(course), self.latched)):
             raise _LatchesDiffer
-        return measure(course)[0] - 1
+        return band.used(course) - 1
 
-    def _by_loss(self, measure: Measure, most: float, length_s: float) -> Plane | None:
+    def _by_loss(self, most: float, band: Band, length_s: float) -> Plane | None:
         """Where a smaller loss settles, unless that would miss a latch."""
-        quantities, length_s = self._quantities, max(length_s, self._course.time_s[-1])
-        excess = partial(self._excess, measure, length_s, False)
+        quantities = self._quantities
+        if 1 - FIRM < band.used(self._course) < 1 + ROUGH and quantities[LOSS] < most * (1 - ROUGH):
+            return self._tangent(band, length_s)  # as good so near, and half the simulations
+        excess = partial(self._excess, band, length_s, False)
         try:
             found = self._bearable.plane(excess, quantities, self._relays, most, both_ways=True)
         except _LatchesDiffer:
-            return self._settling_tangent(measure, length_s)
+            return self._settling_tangent(band, length_s)
         # Inertia slows a recovery, and response puts off a latch.
         return found and found.lenient(quantities, EVERY if any(self.latched) else [INERTIA])
 
-    def _tangent(self, measure: Measure, length_s: float) -> Plane:
+    def _tangent(self, band: Band, length_s: float) -> Plane:
         """At the fault itself, since a larger loss may as well lessen an overshoot as add to it."""
-        return self._own_tangent(measure, length_s).lenient(self._quantities, EVERY)
+        return self._own_tangent(band, length_s).lenient(self._quantities, EVERY)
 
-    def _settling_tangent(self, measure: Measure, length_s: float) -> Plane:
+    def _settling_tangent(self, band: Band, length_s: float) -> Plane:
         """A fault that latches just before `settle_time` is far out, and no small change helps it.
 
         So its plane is made on the way to one that settles, if one is found.
         """
         quantities = self._quantities
-        if self._bounds and measure(self._course)[0] > FAR_OUT:
-            edge = self._edge(measure, *self._bounds)
-            nearer = edge and edge._own_tangent(measure, length_s)
+        if self._bounds and band.used(self._course) > FAR_OUT:
+            edge = self._edge(band, *self._bounds)
+            nearer = edge and edge._own_tangent(band, length_s)
             if nearer and nearer.bears(quantities) < quantities[LOSS] * (1 - FIRM):
                 return nearer.lenient(quantities, EVERY)
-        return self._tangent(measure, length_s)
+        return self._tangent(band, length_s)
 
-    def _edge(self, measure: Measure, least: Floats, most: Floats) -> "Recovery | None":
+    def _edge(self, band: Band, least: Floats, most: Floats) -> "Recovery | None":
         """A fault with the same latches that just keeps to the limit."""
         quantities = self._quantities
 
         def keeping(share: float, end: Floats) -> Recovery | None:
             other = Recovery(self._bearable, quantities + share * (end - quantities), self._stage)
-            keeps = other.latched == self.latched and measure(other._course)[0] < 1
+            keeps = other.latched == self.latched and band.used(other._course) < 1
             return other if keeps else None
 
         bearable, ends = self._bearable, [*deeper_faults(self._bearable, quantities, least, most)]
@@ -248,12 +279,12 @@ class Recovery:
                     return found
         return None
 
-    def _own_tangent(self, measure: Measure, length_s: float) -> Plane:
+    def _own_tangent(self, band: Band, length_s: float) -> Plane:
         quantities, loss = self._quantities, self._quantities[LOSS]
         fault = self._fault._replace(relays=self._relays)
 
         def plane(timed: bool) -> Plane:
-            excess = partial(self._excess, measure, length_s, timed)
+            excess = partial(self._excess, band, length_s, timed)
             here = excess(fault)
 
             def gain(changed: Disturbance) -> float:

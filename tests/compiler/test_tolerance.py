@@ -7,6 +7,8 @@ import pytest
 from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
+from ufls_dsl.compiler.plant.bounds import PlantBounds
+from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.nadir_shape import NadirShape
 
 TIMINGS = [(0, 10), (0, 1), (0.5, 0.5), (2, 8), (0.2, 0.3), (1, 25), (0, 4)]
@@ -62,7 +64,7 @@ def least_accepted_mws(rig, loss, response, *overrides):
 
 def mirror(model, chords, shed_mw, loss_mw, response_mw, exact=False):
     """Whether `NadirShape` accepts each of the operating points, given their inertia."""
-    shape = NadirShape.of(model, model.contingencies[0], chords)
+    shape = NadirShape.of(model, FaultRange.of(PlantBounds(model), model.contingencies[0]), chords)
     limits = shape.limits
     shape = NadirShape.exact(limits) if exact else shape
     loss = np.atleast_1d(loss_mw) / limits.scale_mw

@@ -8,6 +8,7 @@ import numpy as np
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, scaled
 from ufls_dsl.compiler.plant.balance import add_balance
+from ufls_dsl.compiler.plant.bounds import PlantBounds
 from ufls_dsl.compiler.plant.fleet import Fleet
 from ufls_dsl.compiler.plant.generation import add_reserve
 from ufls_dsl.compiler.plant.generators import add_generators
@@ -96,7 +97,8 @@ def assemble(f: Formulation) -> tuple[Fleet, dict[str, Affine], "Ramps | Quantit
 
 
 def _add_losses(f: Formulation, trips: Trips) -> Losses:
-    ranges = [FaultRange.of(f.model, each) for each in f.model.contingencies]
+    bounds = PlantBounds(f.model)
+    ranges = [FaultRange.of(bounds, each) for each in f.model.contingencies]
     losses, rocof_slacks = Losses(f, ranges, trips), {}
     for at, limits in enumerate(ranges):
         if limits_rocof(limits):

@@ -105,7 +105,7 @@ class Compilation:
                     nodes is relaxed and self.nadir_form == "open"
                 )
                 fault = fault or replace(losses.with_slacks(at), sheds=shedding.of(at))
-                closed = NadirShape.of(model, limits.contingency, chords)
+                closed = NadirShape.of(model, limits, chords)
                 add_nadir(f, nodes, fault.at(nodes), closed)
                 shape = closed if nodes is whole else shape
             self.shapes.append(shape)

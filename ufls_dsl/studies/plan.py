@@ -53,7 +53,7 @@ def without_frequency_limits(model: Model) -> Model:
     if not model.rules_read("system.inertia", "generator.inertia", "service.response"):
         changes["services"] = ()
         for kind in PLANT_KINDS.values():
-            blocks = getattr(model, kind.collection) if kind.output_limit else ()
+            blocks = getattr(model, kind.collection) if kind.has_power else ()
             changes[kind.collection] = tuple(
                 _without_frequency_settings(block, provides=()) for block in blocks
             )

@@ -11,7 +11,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.dynamics.swings import QUICKEST_FALL_S, Swing
 from ufls_dsl.compiler.matrices import membership
-from ufls_dsl.compiler.plant.response import most_response_mw
+from ufls_dsl.compiler.plant.bounds import PlantBounds
 from ufls_dsl.ir import CurvePoint, Model, Service
 from ufls_dsl.ir.kinds import Assets
 from ufls_dsl.ir.model import OWN_LIMITS
@@ -49,7 +49,7 @@ class Holdings:
         )
         assets = model.assets
         units = assets.units[assets.of_offer]
-        most_mw = most_response_mw(model)
+        most_mw = PlantBounds(model).response_mw
         used_up_at_limit = [
             system.frequency_hz * (each.droop or 1.0) / (system.max_deviation_hz or 1.0)
             for each in services

@@ -7,6 +7,7 @@ stated than with them, so that one is left out unless what follows the fall is l
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from ufls_dsl.compiler.plant.bounds import PlantBounds
 from ufls_dsl.compiler.security.fault_range import loss_range_mw
 from ufls_dsl.compiler.security.levels import may_reach_relays
 from ufls_dsl.ir import Contingency, Model, SecurityMargins, System
@@ -46,9 +47,10 @@ def swings_of(model: Model) -> tuple[Swing, ...]:
 
 
 def _with_margins(model: Model) -> Iterator[Swing]:
+    bounds = PlantBounds(model)
     for at, contingency in enumerate(model.contingencies):
         system, more = model.limits_for(contingency), 1 + model.margins.loss
-        lowest_mw, _, least_mw, most_mw = (more * mw for mw in loss_range_mw(model, contingency))
+        lowest_mw, _, least_mw, most_mw = (more * mw for mw in loss_range_mw(bounds, contingency))
         rises = model.may_raise(contingency) and contingency.secures == "both"
         ways = []
         if system.max_deviation_hz is not None and (most_mw > 0 or not rises):

@@ -5,9 +5,8 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, membership, row_sums
+from ufls_dsl.compiler.plant.bounds import PlantBounds
 from ufls_dsl.ir import Model, Renewable
-from ufls_dsl.ir.kinds import PLANT_KINDS
-from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.scenarios.window import Window
 
 # A tie-break, in money for each MW. A real governor gives all that it has room for, in both ways,
@@ -18,7 +17,7 @@ PREFER_HELD = 1e-5
 def add_response(f: Formulation) -> Affine:
     """[node, offer]. With no contingency to answer and no rule that asks, none is held."""
     offers, wanted = f.model.offers, f.model.contingencies or f.model.rules_read("service.response")
-    upper = most_response_mw(f.model) / f.base_mw * bool(wanted)
+    upper = PlantBounds(f.model).response_mw / f.base_mw * bool(wanted)
     response = f.variable("response", len(offers), upper=upper)
     f.cap("response_limit", response, "provides.limit", ~f.assets.committed[f.assets.of_offer])
     f.charge("services", row_sums(response, f.setting("provides.price")) * f.model.horizon.step_h)
@@ -48,33 +47,6 @@ def rated_power(f: Formulation, offer: int) -> Affine:
         return largest / f.base_mw
 
     return f.without_parameters(f.data(read, any(each.varies[at] for each in settings)))
-
-
-def most_response_mw(model: Model) -> Floats:
-    """By offer, at any time and with every unit online."""
-    assets, (low, high) = model.assets, power_ranges_mw(model)
-    room = np.where([asset.kind.has_power for asset in assets], high - low, np.inf)
-    each = np.minimum(Varying(model, "provides.limit").most, room[assets.of_offer])
-    offered: Floats = each * assets.units[assets.of_offer]
-    return offered
-
-
-def power_ranges_mw(model: Model) -> tuple[Floats, Floats]:
-    """By asset: the least and the most that one unit gives while it is online, at any time."""
-    assets = model.assets
-    low, high = np.zeros((2, len(assets)))
-    for kind in PLANT_KINDS.values():
-        own = assets.of_kind[kind.name]
-        if kind.output_limit:
-            high[own] = Varying(model, kind.setting(kind.output_limit)).most
-        if kind.committed:
-            low[own] = Varying(model, kind.setting("min_output")).least
-        for name in reversed(kind.intake_limits):
-            intake = Varying(model, kind.setting(name)).most
-            low[own] = np.where(np.isnan(intake), low[own], -intake)
-    # A forecast may go above the data, as far as the capacity.
-    forecast = [getattr(a.block, "forecast", None) and a.fixed_capacity_mw for a in assets]
-    return low, np.fmax(high, np.array(forecast, dtype=float))
 
 
 def answers_rise(model: Model) -> Bools:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.matrices import membership
-from ufls_dsl.compiler.plant.response import most_response_mw, power_ranges_mw
+from ufls_dsl.compiler.plant.bounds import PlantBounds
 from ufls_dsl.ir import Contingency, Generator, Model, System
 from ufls_dsl.scenarios.varying import Varying
 
@@ -68,15 +68,14 @@ class FaultRange:
     most_response: Floats  # by ramp
 
     @classmethod
-    def of(cls, model: Model, contingency: Contingency) -> "FaultRange":
-        assets = model.assets
+    def of(cls, bounds: PlantBounds, contingency: Contingency) -> "FaultRange":
+        model, assets = bounds.model, bounds.assets
         left = assets.units.copy()
         for at, count in assets.tripped(contingency).items():
             left[at] -= count
         least_mws = float(left * assets.always_online @ assets.inertia_mws)
         most_mws = float(left @ assets.inertia_mws + assets.most_synthetic_inertia_mws.sum())
-        of_those_left = left[assets.of_offer] * Varying(model, "provides.limit").most
-        offered = np.minimum(most_response_mw(model), of_those_left)
+        offered = np.minimum(bounds.response_mw, left[assets.of_offer] * bounds.offered_mw)
         by_service = offered @ model.service_of_offer
         timings = [Ramp(service.delay_s, service.delivery_s) for service in model.services]
         # With nothing on offer, any ramp will do to measure the shortfall.
@@ -87,7 +86,7 @@ class FaultRange:
 
         # The range is that of a fall.
         system, margins = model.limits_for(contingency), model.margins
-        loss = LossRange(*np.maximum(loss_range_mw(model, contingency), 0.0) * (1 + margins.loss))
+        loss = LossRange(*np.maximum(loss_range_mw(bounds, contingency), 0.0) * (1 + margins.loss))
         assert system.max_deviation_hz is not None
         scale_mw = float(loss.most) or 1.0
         energy_per_mws = 2 * system.max_deviation_hz / system.frequency_hz / scale_mw
@@ -143,19 +142,19 @@ class FaultRange:
         return bool(arrived <= self.least_loss)
 
 
-def loss_range_mw(model: Model, contingency: Contingency) -> LossRange:
+def loss_range_mw(bounds: PlantBounds, contingency: Contingency) -> LossRange:
+    model, assets, low, high = bounds.model, bounds.assets, bounds.least_mw, bounds.most_mw
     given = Varying(model, "contingency.loss")
     case = [each.name for each in model.contingencies].index(contingency.name)
-    assets, (low, high) = model.assets, power_ranges_mw(model)
     lost = list(assets.tripped(contingency).elements())
     certain = [at for at in lost if assets.always_online[at]]
 
     def lightest(at: int) -> float:
         """The least that the trip of one unit takes, if it is online."""
-        kind, position, block, _ = assets[at]
+        kind, block = assets[at].kind, assets[at].block
         if not kind.committed or has_known_share(block) or loses_output(block, contingency):
             return float(low[at])
-        return float(Varying(model, "generator.capacity").least[position])
+        return float(bounds.least_capacity_mw[at])
 
     each, least = [*map(lightest, lost)], float(given.least[case] + low[certain].sum())
     real = least if certain or not lost else min(each)

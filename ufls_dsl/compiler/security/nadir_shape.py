@@ -11,7 +11,7 @@ from ufls_dsl.compiler.security.paper import Paper
 from ufls_dsl.compiler.security.ramp_energy import RampEnergy
 from ufls_dsl.compiler.security.shedding import Convexification
 from ufls_dsl.compiler.security.tight import Tight
-from ufls_dsl.ir import Contingency, Model
+from ufls_dsl.ir import Model
 from ufls_dsl.physics.chords import place_rays
 from ufls_dsl.physics.tangents import exact_root
 
@@ -34,8 +34,8 @@ class NadirShape:
     relaxed: tuple[RampEnergy, ...]
 
     @classmethod
-    def of(cls, model: Model, contingency: Contingency, chords: bool) -> "NadirShape":
-        limits, settings = FaultRange.of(model, contingency), model.solve
+    def of(cls, model: Model, limits: FaultRange, chords: bool) -> "NadirShape":
+        contingency, settings = limits.contingency, model.solve
         quickest_s = max(limits.least_energy, QUICKEST_FALL_S)
         shedding: Convexification | None = None
         if may_reach_relays(model, contingency):

@@ -20,7 +20,6 @@ from ufls_dsl.physics.bearable import (
     INSIDE,
     LOSS,
     NUDGE,
-    ROUGH,
     Bearable,
     Plane,
     Stage,
@@ -231,8 +230,6 @@ class Recovery:
     def _by_loss(self, most: float, band: Band, length_s: float) -> Plane | None:
         """Where a smaller loss settles, unless that would miss a latch."""
         quantities = self._quantities
-        if 1 - FIRM < band.used(self._course) < 1 + ROUGH and quantities[LOSS] < most * (1 - ROUGH):
-            return self._tangent(band, length_s)  # as good so near, and half the simulations
         excess = partial(self._excess, band, length_s, False)
         try:
             found = self._bearable.plane(excess, quantities, self._relays, most, both_ways=True)

@@ -74,8 +74,8 @@ def _add_rows(
         def read(window: Window) -> Floats:
             demand = np.maximum(window.demand_mw[nodes], 0)[:, None, None]
             heights = np.kron(1 / scale_mw[:, None], planes.height + demand * planes.by_demand)
-            heights = np.minimum(heights, np.tile(enough, len(which))[:, None])
-            return np.diff(heights, prepend=0.0)[..., option]
+            capped: Floats = np.minimum(heights, np.tile(enough, len(which))[:, None])
+            return np.diff(capped, prepend=0.0)[..., option]
 
         values: cp.Expression = f.data(read, tracks_demand(f.model))
         return values

@@ -121,10 +121,8 @@ class Sampler:
         )
         both = np.array([slopes, slopes])
         both[:, LOSS] = 1 + by_loss, 1.0
-        at_largest = needs - by_loss * self._largest * (np.arange(len(needs)) > 0)
-        more = np.maximum(at_largest, 0.0) * (1 / AS_GOOD_AS_WHOLE - 1)
-        heights = -np.array([needs, at_largest + more])
-        return Planes(both, heights, -np.array([by_demand, by_demand]), 0.0)
+        heights = np.array([needs, (needs - by_loss * self._largest) / AS_GOOD_AS_WHOLE])
+        return Planes(both, -heights, -np.outer([1, 1 / AS_GOOD_AS_WHOLE], by_demand), 0.0)
 
     def _at_overshoot_limit(
         self, option: Option, fleet: Floats

@@ -6,13 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
-from ufls_dsl.argument_checks import (
-    check_choice,
-    check_function,
-    check_progress,
-    checked_path,
-    wrong_kind,
-)
+from ufls_dsl.argument_checks import check_choice, check_function, checked_path, wrong_kind
+from ufls_dsl.diagnostics import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,7 +75,7 @@ def solve(
     from ufls_dsl.scheduling.one_window import solve_compiled
 
     check_choice("prices", prices, (None, "fixed", "relaxed"))
-    check_progress(progress, "progress(gap)")
+    check_function("progress", progress, "progress(gap)")
     compiled = model if isinstance(model, Compiled) else compile(model)
     return solve_compiled(compiled, prices, progress)
 
@@ -116,7 +111,7 @@ def simulate(
 
     _check_model(model)
     check_choice("resume", False if resume is None else resume, (False, True))
-    check_progress(progress, "progress(done, total)")
+    check_function("progress", progress, "progress(done, total)")
     check_function("constraints", constraints, "constraints(window)")
     check_choice("prices", prices, (None, "fixed", "relaxed"))
     check_choice("on_infeasible", on_infeasible, ("stop", "continue"))
@@ -174,8 +169,6 @@ def _check_model(model: object) -> None:
             hint += ", which has no added constraints" * hasattr(model, "constrain")
         raise wrong_kind("model", model, "a model", hint)
     if model.only_events:
-        from ufls_dsl.diagnostics import InputError
-
         hint = "add one like `demand { power = 30 GW }`, or simulate its events with `ufls replay`"
         raise InputError.of(
             "the model has no `demand` block, so there is nothing to schedule", hint

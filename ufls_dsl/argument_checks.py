@@ -81,7 +81,3 @@ def check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
 def check_function(name: str, value: object, form: str) -> None:
     if value is not None and not callable(value):
         raise wrong_kind(name, value, "a function", f"it is called as `{form}`")
-
-
-def check_progress(progress: object, form: str) -> None:
-    check_function("progress", progress, form)

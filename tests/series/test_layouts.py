@@ -139,7 +139,7 @@ def test_ambiguous_mark_needs_the_option_or_a_neighbour(hourly, refusal, cell, a
 )
 def test_unit_in_the_file_is_passed_on(read, content, unit):
     column = read(content)
-    assert (column.unit_hint, column.values.tolist()) == (unit, [1, 2])
+    assert (column.unit and column.unit.text, column.values.tolist()) == (unit, [1, 2])
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from ufls_dsl.diagnostics import Diagnostic, InputError
-from ufls_dsl.series.decoding import read_bytes
+from ufls_dsl.series.formats import read_bytes
 from ufls_dsl.text_encoding import decode
 
 MAX_ERRORS = 30

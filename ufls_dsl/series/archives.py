@@ -4,6 +4,7 @@ import gzip
 import io
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import PurePosixPath
 
 from ufls_dsl.diagnostics import InputError
@@ -22,12 +23,12 @@ def unpacked(file: str, data: bytes, member: str | None) -> bytes:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
                     with archive.open(_choose(file, archive.namelist(), member)) as stream:
-                        return _limited(file, stream.read(cells.MAX_FILE_BYTES + 1))
+                        return _limited(file, stream.read)
         if member is not None:
             raise InputError.of(f"{file} is not a zip archive", "remove `member`")
         if data.startswith(b"\x1f\x8b"):
             with gzip.open(io.BytesIO(data)) as packed:
-                return _limited(file, packed.read(cells.MAX_FILE_BYTES + 1))
+                return _limited(file, packed.read)
     except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error):
         raise InputError.of(
             f"{file} cannot be unpacked: it is damaged, has a password or is packed in a rare way",
@@ -36,8 +37,8 @@ def unpacked(file: str, data: bytes, member: str | None) -> bytes:
     return data
 
 
-def _limited(file: str, data: bytes) -> bytes:
-    if len(data) > cells.MAX_FILE_BYTES:
+def _limited(file: str, read: Callable[[int], bytes]) -> bytes:
+    if len(data := read(cells.MAX_FILE_BYTES + 1)) > cells.MAX_FILE_BYTES:
         raise InputError.of(
             f"{file} unpacks to more than the limit of {cells.MAX_FILE_BYTES / 1e6:,.0f} MB",
             cells.SIZE_HINT,

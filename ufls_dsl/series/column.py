@@ -51,11 +51,6 @@ class Column:
     cautions: tuple[Caution, ...] = ()
     is_shown_in_percent: bool = False  # by a workbook; `values` are still fractions
 
-    @property
-    def unit_hint(self) -> str | None:
-        """The unit that the file states, such as "MW" or "%"."""
-        return self.unit.text if self.unit else None
-
     def usual_row_h(self) -> float | None:
         """None if each row is one step of the model."""
         return None if self.clock == "steps" else float(np.median(np.diff(self.edges))) / 3600

@@ -84,12 +84,12 @@ def find_counter(table: Table, date: Sequence[int], free: Sequence[int]) -> Coun
 
 
 def _is_hour(name: str) -> bool:
-    is_other = any(says(name, one) for one in (names.HALF_HOUR, names.QUARTER_HOUR, names.PERIOD))
+    is_other = says(name, names.HALF_HOUR, names.QUARTER_HOUR, names.PERIOD)
     return (says(name, names.HOUR) or bool(_HOUR.fullmatch(words(name)))) and not is_other
 
 
 def _is_named(name: str) -> bool:
-    return any(says(name, one) for one in (names.HOUR, names.PERIOD, names.HALF_HOUR, names.CLOCK))
+    return says(name, names.HOUR, names.PERIOD, names.HALF_HOUR, names.CLOCK)
 
 
 def _counts_time(name: str, counts: Floats) -> bool:

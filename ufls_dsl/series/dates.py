@@ -16,7 +16,7 @@ from ufls_dsl.series.stamps import MONTH_NUMBERS, Stamp, read_range, stamp_of
 
 DAY = 86_400
 _EPOCH = date(1970, 1, 1)
-_SPREADSHEET_EPOCH_DAYS = 25_569
+SPREADSHEET_EPOCH_DAYS = 25_569
 _TIGHT_RANGE = re.compile(r"(.*\d:\d\d) ?- ?(\d\d?:\d\d)( ?\(?[A-Za-z/]+\)?)?")
 _PACKED = r"(?:19|2[01])\d{6}(?:(?:[01]\d|2[0-4])(?:[0-5]\d){0,2})?"
 
@@ -34,11 +34,17 @@ class WallTimes:
     def wall(self) -> Floats:
         return np.nan_to_num(self.midnight) + np.nan_to_num(self.seconds)
 
+    def are_dated(self, field: Field) -> bool:
+        """Raises if only some of them have a date."""
+        dated = ~np.isnan(self.midnight)
+        field.refuse(dated != dated[0], "is not written like the first time", "use one form")
+        return bool(dated[0])
+
 
 def read_times(field: Field, options: ReadOptions) -> tuple[WallTimes, WallTimes | None]:
     """The times in a column, and their ends if it holds ranges."""
-    codes, first_rows = _distinct(field)
-    distinct = field.take(first_rows)
+    codes, _ = pd.factorize(field.texts)
+    distinct = field.take(np.unique(codes, return_index=True)[1])
     ranges = _read_cells(distinct, options.time_format)
     is_range = np.array([len(stamps) == 2 for stamps in ranges])
     distinct.refuse(is_range != is_range[0], "is not written like the first time", "use one form")
@@ -69,7 +75,7 @@ def as_iso(field: Field) -> Field | None:
         parts = r"(....)(..)(..)(..)(..)(..)"
         iso = texts.str.ljust(14, "0").str.replace(parts, r"\1-\2-\3 \4:\5:\6", regex=True)
     elif numbers.between(20_000, 80_000).all():
-        seconds = ((numbers - _SPREADSHEET_EPOCH_DAYS) * DAY).round()
+        seconds = ((numbers - SPREADSHEET_EPOCH_DAYS) * DAY).round()
         iso = pd.to_datetime(seconds, unit="s").dt.strftime("%Y-%m-%d %H:%M:%S")
     elif numbers.between(3e8, 5e9).all() or numbers.between(3e11, 5e12).all():
         seconds = numbers / (1000 if numbers.iloc[0] > 5e9 else 1)
@@ -90,11 +96,6 @@ def as_clock(field: Field) -> Field:
     digits = (text.replace(".", "").zfill(4) for text in field.texts)
     texts = [f"{text[:-2]}:{text[-2:]}" if text.isdecimal() else text for text in digits]
     return replace(field, texts=np.where(field.texts == "", "", np.array(texts, dtype=object)))
-
-
-def _distinct(field: Field) -> tuple[np.ndarray, np.ndarray]:
-    codes, _ = pd.factorize(field.texts)
-    return codes, np.unique(codes, return_index=True)[1]
 
 
 def _read_cells(field: Field, time_format: str | None) -> list[tuple[Stamp, ...]]:

@@ -1,12 +1,14 @@
 """Tells a file's format from its first bytes, and reads it into cells."""
 
+import hashlib
 import io
+from pathlib import Path
 
 import pandas as pd
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.archives import unpacked
-from ufls_dsl.series.cells import Cells, check_shape
+from ufls_dsl.series.cells import Cells, check_bytes, check_shape
 from ufls_dsl.series.delimited import read_delimited
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.workbooks import read_workbook
@@ -23,6 +25,24 @@ UNREAD_FORMATS = {
 SAVE_AGAIN = "save the data as CSV, .xlsx or Parquet"
 
 
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError.of(f"{path} is a folder", "name a file in it")
+        if not path.is_file():
+            raise InputError.of(f"cannot find the file {path}", "check the name and the folder")
+        check_bytes(path.name, path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError.of(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_file(path: Path, options: ReadOptions, as_shown: bool = False) -> tuple[Cells, str]:
+    """The file's cells, and its SHA-256 digest."""
+    data = read_bytes(path)
+    return read_cells(path.name, data, options, as_shown), hashlib.sha256(data).hexdigest()
+
+
 def read_cells(file: str, data: bytes, options: ReadOptions, as_shown: bool = False) -> Cells:
     data = unpacked(file, data, options.member)
     for signature, kind in UNREAD_FORMATS.items():
@@ -34,11 +54,9 @@ def read_cells(file: str, data: bytes, options: ReadOptions, as_shown: bool = Fa
     if not is_workbook and not data.startswith(b"PAR1"):
         return read_delimited(file, data, options)
     try:
-        return (
-            read_workbook(file, data, options.sheet, as_shown)
-            if is_workbook
-            else _read_parquet(file, data)
-        )
+        if is_workbook:
+            return read_workbook(file, data, options.sheet, as_shown)
+        return _read_parquet(file, data)
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere inside these libraries

@@ -16,8 +16,9 @@ def spaced(name: str) -> str:
     return _CAMEL_JOINT.sub(" ", name).replace("_", " ")
 
 
-def says(name: str, pattern: re.Pattern[str]) -> bool:
-    return bool(pattern.search(words(spaced(name))))
+def says(name: str, *patterns: re.Pattern[str]) -> bool:
+    text = words(spaced(name))
+    return any(pattern.search(text) for pattern in patterns)
 
 
 def _any_of(listed: str, other: str = "") -> re.Pattern[str]:

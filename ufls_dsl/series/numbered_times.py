@@ -115,7 +115,7 @@ def _counts_fractions_of_days(texts: list[str]) -> bool:
 def date_in_parts(table: Table, columns: Sequence[int]) -> tuple[int, ...]:
     """Three columns side by side: a year, and before or after it a month and a day."""
     for year in columns:
-        if not re.fullmatch(r"(19|20)\d\d", table.body[year].iloc[0].strip()):
+        if not re.fullmatch(r"(19|20)\d\d", table.first_cell(year)):
             continue
         for trio in ((year, year + 1, year + 2), (year - 2, year - 1, year)):
             parts = [counts_of(table, at) if at in columns else None for at in trio]

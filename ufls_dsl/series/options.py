@@ -27,3 +27,8 @@ class ReadOptions(Frozen):
     member: str | None = None  # the file to take from a zip archive
     header: int | Literal[False] | None = None  # the row that names the columns; False: none
     where: tuple[int, ...] | None = None  # the only rows to read, as the file numbers them
+
+
+def as_keys(option: ColumnKey | tuple[ColumnKey, ...] | None) -> tuple[ColumnKey, ...]:
+    """For an option that names one column or several."""
+    return () if option is None else option if isinstance(option, tuple) else (option,)

@@ -65,22 +65,11 @@ def build_column(
     filled = np.isnan(pieces) & ~np.isnan(repaired)
     states[filled] = GOOD
     hint = FILL_HINT if fill is None else EDGE_HINT
-    holes = (
-        Hole(
-            first,
-            last,
-            _describe(
-                field,
-                timeline,
-                states[first],
-                rows[[first, last]],
-                rivals[first],
-                edges[[first, last + 1]],
-            ),
-            RECALCULATE_HINT if states[first] == NO_RESULT else hint,
-        )
-        for first, last in _runs(states)
-    )
+    holes = []
+    for first, last in _runs(states):
+        state, span = states[first], edges[[first, last + 1]]
+        message = _describe(field, timeline, state, rows[[first, last]], rivals[first], span)
+        holes.append(Hole(first, last, message, RECALCULATE_HINT if state == NO_RESULT else hint))
     return Column(source, timeline.clock, edges, repaired, filled, tuple(holes), timeline.zone)
 
 

@@ -1,6 +1,5 @@
 """Reads a column from a data file: bytes → cells → table → times and numbers → column."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,13 +11,11 @@ from ufls_dsl.ir.series import DataSource
 from ufls_dsl.series import sums
 from ufls_dsl.series.cells import RECALCULATE_HINT
 from ufls_dsl.series.column import Caution, Column
-from ufls_dsl.series.decoding import read_bytes
-from ufls_dsl.series.formats import read_cells
+from ufls_dsl.series.formats import read_file
 from ufls_dsl.series.frames import Frame
 from ufls_dsl.series.hidden_cells import hidden_cautions
 from ufls_dsl.series.layout import find_table
-from ufls_dsl.series.numbers import read_numbers
-from ufls_dsl.series.options import ReadOptions
+from ufls_dsl.series.options import ReadOptions, as_keys
 from ufls_dsl.series.pieces import build_column
 from ufls_dsl.series.samples import Samples, read_samples
 from ufls_dsl.series.stated_unit import in_cells, stated_unit
@@ -71,8 +68,7 @@ class SeriesReader:
         parts = [_read_column(file, timeline, column, options) for column in columns]
         built = parts[0] if len(parts) == 1 else sums.total(table.file, parts)
         unused = unused_times(table, timeline, columns) if options.time is None else ()
-        keys = options.sum if isinstance(options.sum, tuple) else (options.sum, options.column)
-        hidden = hidden_cautions(table, columns, keys)
+        hidden = hidden_cautions(table, columns, (*as_keys(options.sum), options.column))
         money = () if options.column else _money_left_out(table, timeline, columns, options)
         cautions = *cut_short, *timeline.cautions, *unused, *hidden, *money
         return replace(built, cautions=cautions), timeline
@@ -89,9 +85,8 @@ class SeriesReader:
         elif key not in self._files and isinstance(path, Frame):
             self._files[key] = _File(path, path.table(options.decimal), path.digest)
         elif key not in self._files and isinstance(path, Path):
-            data = read_bytes(path)
-            table = find_table(read_cells(path.name, data, options), options.header)
-            self._files[key] = _File(path, table, hashlib.sha256(data).hexdigest())
+            cells, digest = read_file(path, options)
+            self._files[key] = _File(path, find_table(cells, options.header), digest)
         return self._files[key]
 
 
@@ -112,9 +107,7 @@ def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOpti
     if not timeline.columns and options.header is None and not isinstance(options.column, str):
         table.refuse_doubtful_header(column)
     cells = table.field(column)
-    numbers = read_numbers(
-        cells, options.decimal, table.sample_beside(column), table.cells.dots_are_decimal
-    )
+    numbers = table.numbers(column, options.decimal, cells)
     source = DataSource(path=str(file.path), column=cells.name, sha256=file.digest)
     built = build_column(
         source, cells, numbers.values, table.misaligned_rows, timeline, options.fill
@@ -141,9 +134,8 @@ def _named_columns(table: Table, options: ReadOptions) -> list[int]:
     if options.column is not None:
         return [table.find(options.column)]
     if options.sum not in (None, "all"):
-        keys = options.sum if isinstance(options.sum, tuple) else (options.sum,)
-        return sums.listed_columns(table, [key for key in keys if key is not None])
-    numbers = [at for at, kind in enumerate(table.kinds) if kind == "number"]
+        return sums.listed_columns(table, as_keys(options.sum))
+    numbers = table.columns_of("number")
     return numbers if len(numbers) == 1 else []
 
 
@@ -152,16 +144,7 @@ def _value_columns(
 ) -> list[int]:
     if options.sum == "all":
         return sums.all_columns(table, timeline.columns)
-    numbers = table.columns_of("number", without=timeline.columns)
-    choices = f"set `column` to one of {table.listing(numbers)}" if numbers else "add a column"
     if options.column is None and options.sum is None:
-        if len(found := table.value_columns(timeline.columns)) != 1:
-            raise InputError.of(f"{table.file} has {len(numbers)} columns of numbers", choices)
-        return found
-    for column in named:
-        if column in timeline.columns:
-            raise InputError.of(
-                f"column `{table.label(column)}` of {table.file} holds its times",
-                f"{choices}, or set `time = false`",
-            )
+        return [table.only_value_column(timeline.columns)]
+    table.refuse_times_as_values(named, timeline.columns, ", or set `time = false`")
     return named

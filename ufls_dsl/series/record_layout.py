@@ -70,7 +70,7 @@ def find_records(
 def records_of(table: Table, labels_last: bool) -> tuple[Table, list[Caution]]:
     """For a table whose layout is known. Only its empty rows and its totals are not items."""
     body = _filled_rows(table.body)
-    numbers = [at for at, kind in enumerate(table.kinds) if kind == "number"]
+    numbers = table.columns_of("number")
     cautions = _drop_totals(table.file, body, numbers, labels_last)
     return replace(table, body=table.body.loc[list(body)]), cautions
 

@@ -1,6 +1,5 @@
 """A table whose rows are things, such as generating units, and whose cells are read one by one."""
 
-import hashlib
 from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
@@ -11,11 +10,10 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
 from ufls_dsl.series.cells import RECALCULATE_HINT
 from ufls_dsl.series.column import Caution
-from ufls_dsl.series.decoding import read_bytes
-from ufls_dsl.series.formats import read_cells
+from ufls_dsl.series.formats import read_file
 from ufls_dsl.series.frames import Frame
 from ufls_dsl.series.hidden_cells import hidden_cautions
-from ufls_dsl.series.numbers import is_number, read_numbers
+from ufls_dsl.series.numbers import is_number
 from ufls_dsl.series.options import ColumnKey, ReadOptions
 from ufls_dsl.series.record_layout import find_records, records_of
 from ufls_dsl.series.stated_unit import StatedUnit, in_cells, stated_unit
@@ -37,10 +35,8 @@ class Records:
             self._table, self._cautions = records_of(path.table(options.decimal), path.has_labels)
             digest = path.digest
         else:
-            data = read_bytes(path)
-            cells = read_cells(path.name, data, options, as_shown=True)
+            cells, digest = read_file(path, options, as_shown=True)
             self._table, self._cautions = find_records(cells, options.header, wanted)
-            digest = hashlib.sha256(data).hexdigest()
         self._decimal = options.decimal
         self._columns: dict[ColumnKey, tuple[str, list[str]]] = {}
         self._figures: dict[ColumnKey, Figures] = {}
@@ -78,8 +74,7 @@ class Records:
         values = np.full(len(numeric), np.nan)
         if not numeric.any():
             return Figures(values.tolist(), None, None)
-        beside, dots = table.sample_beside(column), table.cells.dots_are_decimal
-        values[numeric], marked = read_numbers(field.take(numeric), self._decimal, beside, dots)
+        values[numeric], marked = table.numbers(column, self._decimal, field.take(numeric))
         # What a title says of a whole file cannot hold for columns of so many kinds.
         stated = in_cells(marked) if marked else stated_unit(table, column, of_file=False)
         if stated and stated[:2] == ("%", 1) and not marked and not np.any(values > 1):

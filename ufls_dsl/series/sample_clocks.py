@@ -14,7 +14,7 @@ from ufls_dsl.series.dates import DAY
 from ufls_dsl.series.options import ColumnKey
 from ufls_dsl.series.stamps import read_range
 from ufls_dsl.series.table import Table
-from ufls_dsl.series.time_columns import calendar_parts, has_dates
+from ufls_dsl.series.time_columns import calendar_parts, dates_and_clocks, has_dates
 from ufls_dsl.series.unit_spellings import read_unit
 
 HOUR, MINUTE = 3600.0, 60.0
@@ -87,9 +87,7 @@ def part_unit(table: Table, column: int) -> float | None:
 def find_parts(table: Table, free: list[int]) -> Parts | None:
     """None unless the time of day takes more than one column. `free` may hold parts of it."""
     counts = {at: size for at in free if (size := part_unit(table, at))}
-    times = [at for at, kind in enumerate(table.kinds) if kind == "time"]
-    dates = [at for at in times if has_dates(table, at)]
-    clocks = [at for at in times if at not in dates]
+    dates, clocks = dates_and_clocks(table)
     if not counts or len(set(counts.values())) < len(counts) or len(dates) > 1 or len(clocks) > 1:
         return None
     date = tuple(dates) or calendar_parts(table)
@@ -131,7 +129,7 @@ def named_parts(table: Table, keys: tuple[ColumnKey, ...]) -> Parts | None:
 
 
 def is_stopwatch(table: Table, column: int) -> bool:
-    first = table.body[column].iloc[0].strip()
+    first = table.first_cell(column)
     return bool(_TWO_PARTS.fullmatch(first)) or not np.isnan(_amount_of_time(first))
 
 
@@ -219,7 +217,7 @@ def _has_time(table: Table, column: int) -> bool:
 
 
 def _heading(table: Table, column: int) -> str:
-    unit = "".join(table.units[column : column + 1]).strip("[]() ")
+    unit = table.unit_under(column)
     return f"{table.names[column]} ({unit})" if unit else table.names[column]
 
 

@@ -12,10 +12,9 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series import zones
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.column import Caution, Clock
-from ufls_dsl.series.dates import DAY, WallTimes, as_clock, as_iso, read_times, without_point
+from ufls_dsl.series.dates import DAY, SPREADSHEET_EPOCH_DAYS, WallTimes, as_iso, read_times
 from ufls_dsl.series.file_zone import FileZone
 from ufls_dsl.series.hidden_cells import hidden_cautions
-from ufls_dsl.series.numbers import Numbers, read_numbers
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.sample_clocks import (
     HOUR,
@@ -32,10 +31,9 @@ from ufls_dsl.series.sample_clocks import (
 )
 from ufls_dsl.series.stated_unit import StatedUnit, in_cells, stated_unit
 from ufls_dsl.series.table import Table
-from ufls_dsl.series.time_columns import calendar_parts, find_time_columns
+from ufls_dsl.series.time_columns import calendar_parts, clock_field, date_field, find_time_columns
 
 _TIME_WORDS = {"t", "time", "elapsed", "timestamp", "epoch", "unix", "zeit", "temps", "tiempo"}
-_SPREADSHEET_EPOCH_DAYS = 25_569
 _LONG_FILE_ROWS = 5_000
 _SECONDS_OF_A_TIME = re.compile(r":\d\d:([0-5][0-9](?:[.,][0-9]+)?)")
 
@@ -67,8 +65,10 @@ def read_samples(table: Table, options: ReadOptions, default_zone: str) -> Sampl
             raise InputError.of(f"`{name}` does not apply to a measured trace", "remove it")
     named = [] if options.column is None else [table.find(options.column)]
     parts = _time_columns(table, options, named)
-    cells = table.field(column := _value_column(table, parts, named))
-    values, written = _numbers(table, column, options)
+    table.refuse_times_as_values(named, parts.positions)
+    column = named[0] if named else table.only_value_column(parts.positions)
+    cells = table.field(column)
+    values, written = table.numbers(column, options.decimal, cells)
     cautions, doubt = hidden_cautions(table, [column], [options.column]), None
     if len(parts.positions) == 1:
         cautions += check_unitless_times(table, parts.positions[0])
@@ -89,13 +89,13 @@ def read_samples(table: Table, options: ReadOptions, default_zone: str) -> Sampl
 
 def _time_columns(table: Table, options: ReadOptions, values: list[int]) -> Parts:
     """One column of numbers is not searched for periods or packed times of day, as a series' is."""
-    numbers = [at for at, kind in enumerate(table.kinds) if kind == "number" and at not in values]
+    numbers = table.columns_of("number", without=values)
     if options.time is None and (parts := find_parts(table, numbers)):
         return parts
     if isinstance(options.time, tuple) and (parts := named_parts(table, options.time)):
         return parts
     if options.time is None and "time" not in table.kinds:
-        others = [at for at, kind in enumerate(table.kinds) if kind == "text"]
+        others = table.columns_of("text")
         watches = [at for at in others if is_stopwatch(table, at)]
         counting = [at for at in (*numbers, *watches) if heading_words(table, at) & _TIME_WORDS]
         if len(counting) != 1:
@@ -114,18 +114,6 @@ def _time_columns(table: Table, options: ReadOptions, values: list[int]) -> Part
         message = f"{table.file} counts hours or periods, which are too long for a trace"
         raise InputError.of(message, "give each row a time with its seconds, in one column")
     return Parts(found.date, found.clock)
-
-
-def _value_column(table: Table, times: Parts, named: list[int]) -> int:
-    numbers = table.value_columns(times.positions)
-    hint = f"set `column` to one of {table.listing(numbers)}" if numbers else "add a column"
-    if set(named) & set(times.positions):
-        raise InputError.of(
-            f"column `{table.label(named[0])}` of {table.file} holds its times", hint
-        )
-    if not named and len(numbers) != 1:
-        raise InputError.of(f"{table.file} has {len(numbers)} columns of numbers", hint)
-    return (named or numbers)[0]
 
 
 def _summed_times(
@@ -158,13 +146,7 @@ def _times(
     is_alone = len(columns.positions) == 1 and not counted.any()
     if is_alone and (watch := stopwatch_seconds(table, first, options.time_format)) is not None:
         return "elapsed", watch, UTC
-    field, zone = (
-        table.field(first),
-        FileZone(table, columns.positions, options.timezone, default_zone),
-    )
-    for part in columns.date[1:]:
-        joined = without_point(field).texts + "-" + without_point(table.field(part)).texts
-        field = replace(field, texts=joined)
+    field = date_field(table, columns.date) if columns.date else clock_field(table, first)
     fraction: Floats | float = 0.0
     if table.kinds[first] == "number" and len(columns.date) == 1 and not options.time_format:
         numbers, unit = _counts(table, first, options), seconds_in_unit(table, first)
@@ -176,32 +158,27 @@ def _times(
         if stamps is None or not (are_days or high > 1e7 or not is_alone):
             return "elapsed", numbers * (unit or 1) + counted, UTC
         if are_days and columns.clock is None:  # a spreadsheet's, which `as_iso` has rounded
-            seconds = (numbers - _SPREADSHEET_EPOCH_DAYS) * DAY
+            seconds = (numbers - SPREADSHEET_EPOCH_DAYS) * DAY
             fraction = (seconds - seconds.round()).round(3)
         field = stamps
-    elif table.kinds[first] == "number" and not columns.date:
-        field = as_clock(field)
     times = _read_times(field, options)
     if columns.date and columns.clock is not None:
-        field = table.field(columns.clock)
-        field = as_clock(field) if table.kinds[columns.clock] == "number" else field
+        field = clock_field(table, columns.clock)
         times = replace(_read_times(field, ReadOptions()), midnight=times.midnight)
     if options.time_format and not re.search("%[djbBmyYcx]", options.time_format):
         times = replace(times, midnight=times.midnight * np.nan)  # strptime has made one up
     times = replace(times, seconds=np.nan_to_num(times.seconds) + counted)
-    dated = ~np.isnan(times.midnight)
-    field.refuse(dated != dated[0], "is not written like the first time", "use one form")
+    is_dated = times.are_dated(field)
+    zone = FileZone(table, columns.positions, options.timezone, default_zone)
     times, found, *_ = zone.of(field, times, None)
-    wall = times.wall + fraction
-    if dated[0]:
+    local = wall = times.wall + fraction
+    if is_dated:
         # Of an hour that comes twice, rows belong to the second once the clock has stepped back.
         earlier = ~np.logical_or.accumulate(np.diff(wall, prepend=wall[0]) < -1800)
         local = zones.to_utc(np.floor(wall), found, earlier) + wall % 1
         field.refuse(np.isnan(local), f"is a time that the clocks skip in {found}", zones.ZONE_HINT)
-    else:
-        local = wall
     time = np.where(np.isnan(times.offset_s), local, wall - times.offset_s)
-    return "calendar" if dated[0] else "daily", time, found
+    return "calendar" if is_dated else "daily", time, found
 
 
 def _read_times(field: Field, options: ReadOptions) -> WallTimes:
@@ -218,11 +195,6 @@ def _read_times(field: Field, options: ReadOptions) -> WallTimes:
 
 
 def _counts(table: Table, column: int, options: ReadOptions) -> Floats:
-    counts = _numbers(table, column, options).values
+    counts = table.numbers(column, options.decimal).values
     table.field(column).refuse(np.isnan(counts), "is not a time", "mend the cell")
     return counts
-
-
-def _numbers(table: Table, column: int, options: ReadOptions) -> Numbers:
-    beside, dots = table.sample_beside(column), table.cells.dots_are_decimal
-    return read_numbers(table.field(column), options.decimal, beside, dots)

@@ -62,7 +62,7 @@ def stated_unit(table: Table, column: int, of_file: bool = True) -> StatedUnit |
     """The nearest statement counts. `of_file` admits one about the file as a whole."""
     name = table.names[column]
     ending = _ending_of(name)
-    for text in (name, f"[{table.units[column].strip().strip('[]()')}]" if table.units else ""):
+    for text in (name, f"[{table.unit_under(column)}]"):
         if unit := _in_brackets(text):
             return unit
         if text == name and ending and ending.basis == "name":

@@ -90,7 +90,7 @@ def with_zone_column(table: Table, column: int, times: WallTimes) -> WallTimes:
     if has_own_zone or zones_in(table.names[column], about_time=True):
         return times
     for at, name in enumerate(table.names):
-        first = table.body[at].iloc[0].strip()
+        first = table.first_cell(at)
         holds_zones = table.kinds[at] == "text" and zones_in(first, about_time=False) == [first]
         if not (names.says(name, names.ZONE) or holds_zones) or table.kinds[at] == "blank":
             continue
@@ -144,7 +144,7 @@ def _behind_offsets(stated: list[str], home: tzinfo) -> tzinfo | None:
     offsets = {offset_of(name) for name in stated} - {None}
     places = [meanings(name)[0] for name in stated if "/" in name]
     zone = places[0] if places else home
-    its_own = set(_offsets(zone, _WINTER_AND_SUMMER).tolist())
+    its_own = set(zones.offsets_at_noon(zone, _WINTER_AND_SUMMER).tolist())
     if len(places) == 1 and "UTC" not in stated and offsets and offsets <= its_own:
         return zone
     return zone if not places and offsets == its_own else None
@@ -169,17 +169,16 @@ def _days_of(wall: Floats) -> Floats:
     return np.unique(wall // DAY) * DAY if is_dated else _WINTER_AND_SUMMER
 
 
-def _offsets(zone: tzinfo, days: Floats) -> Floats:
-    noons = days + DAY / 2
-    return noons - zones.to_utc(noons, zone)
-
-
 def _agrees(zone: tzinfo, possible: Sequence[tzinfo], days: Floats) -> bool:
     """Whether on each day the zone's clocks show the time of one of the possible zones."""
-    ours = _offsets(zone, days)
-    return bool(np.any([_offsets(other, days) == ours for other in possible], axis=0).all())
+    ours = zones.offsets_at_noon(zone, days)
+    return bool(
+        np.any([zones.offsets_at_noon(other, days) == ours for other in possible], axis=0).all()
+    )
 
 
 def _is_near(zone: tzinfo, other: tzinfo) -> bool:
-    apart = _offsets(zone, _WINTER_AND_SUMMER) - _offsets(other, _WINTER_AND_SUMMER)
+    apart = zones.offsets_at_noon(zone, _WINTER_AND_SUMMER) - zones.offsets_at_noon(
+        other, _WINTER_AND_SUMMER
+    )
     return bool(np.abs(apart).min() <= 3600)

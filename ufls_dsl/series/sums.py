@@ -40,11 +40,8 @@ def all_columns(table: Table, times: Collection[int]) -> list[int]:
         raise InputError.of(f"{table.file} has 0 columns of numbers", "add a column")
     for at in found if table.header_row is not None and len(found) > 1 else ():
         name = table.names[at]
-        if (
-            any(map(TOTAL.fullmatch, words(name).split()))
-            or says(name, ROW)
-            or is_named_for_time(name)
-        ):
+        is_total = any(map(TOTAL.fullmatch, words(name).split()))
+        if is_total or says(name, ROW) or is_named_for_time(name):
             raise InputError.of(
                 f"column `{table.label(at)}` of {table.file} seems to be a total, a time or a "
                 "row's number, so `sum = all` would be wrong",

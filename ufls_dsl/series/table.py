@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -16,7 +16,7 @@ from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, Field
 from ufls_dsl.series.names import words
-from ufls_dsl.series.numbers import holds_money
+from ufls_dsl.series.numbers import Numbers, holds_money, read_numbers
 from ufls_dsl.series.options import ColumnKey
 from ufls_dsl.text_encoding import misreadings
 
@@ -70,10 +70,40 @@ class Table:
         numbers = self.columns_of("number", without=times)
         return [at for at in numbers if not holds_money(self.body[at].iloc[:40])] or numbers
 
-    def sample_beside(self, column: int) -> Iterator[str]:
-        others = [at for at, kind in enumerate(self.kinds) if kind == "number" and at != column]
+    def only_value_column(self, times: Collection[int]) -> int:
+        if len(found := self.value_columns(times)) != 1:
+            numbers = self.columns_of("number", without=times)
+            message = f"{self.file} has {len(numbers)} columns of numbers"
+            raise InputError.of(message, self._choices(times))
+        return found[0]
+
+    def refuse_times_as_values(
+        self, columns: Iterable[int], times: Collection[int], or_else: str = ""
+    ) -> None:
+        for column in columns:
+            if column in times:
+                message = f"column `{self.label(column)}` of {self.file} holds its times"
+                raise InputError.of(message, self._choices(times) + or_else)
+
+    def _choices(self, times: Collection[int]) -> str:
+        numbers = self.columns_of("number", without=times)
+        return f"set `column` to one of {self.listing(numbers)}" if numbers else "add a column"
+
+    def numbers(self, column: int, decimal: str | None, field: Field | None = None) -> Numbers:
+        """Of the whole column, or of some of its cells. Other columns may show the decimal mark."""
+        others = self.columns_of("number", without=[column])
         sample = self.body.iloc[:: stride(len(self.body), 200), others]
-        yield from (text.strip() for text in sample.to_numpy().flat)
+        beside = (text.strip() for text in sample.to_numpy().flat)
+        return read_numbers(
+            field or self.field(column), decimal, beside, self.cells.dots_are_decimal
+        )
+
+    def first_cell(self, column: int) -> str:
+        return str(self.body[column].iloc[0]).strip()
+
+    def unit_under(self, column: int) -> str:
+        """The column's cell in the row of units, without its brackets. Blank if there is none."""
+        return self.units[column].strip("[]() ") if self.units else ""
 
     @cached_property
     def misaligned_rows(self) -> Bools:

@@ -1,14 +1,16 @@
 """Finds the columns that say when each row is."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series import names, numbered_times
+from ufls_dsl.series.cells import Field
 from ufls_dsl.series.counters import STEP, Counter, find_counter, named_counter
+from ufls_dsl.series.dates import as_clock, without_point
 from ufls_dsl.series.names import says, words
-from ufls_dsl.series.options import ReadOptions
+from ufls_dsl.series.options import ReadOptions, as_keys
 from ufls_dsl.series.stamps import Stamp, read_range
 from ufls_dsl.series.stated_zone import is_in_utc
 from ufls_dsl.series.table import Table
@@ -34,11 +36,8 @@ class TimeColumns:
     @property
     def positions(self) -> list[int]:
         count = self.counter
-        others = (
-            self.clock,
-            self.end,
-            *((count.column, count.minute, count.part) if count else ()),
-        )
+        counted = (count.column, count.minute, count.part) if count else ()
+        others = self.clock, self.end, *counted
         return [*self.date, *(column for column in others if column is not None)]
 
 
@@ -48,8 +47,7 @@ def find_time_columns(table: Table, options: ReadOptions, values: Collection[int
         return TimeColumns()
     if options.time is None:
         return _detect(table, options, values)
-    keys = options.time if isinstance(options.time, tuple) else (options.time,)
-    columns = [table.find(key) for key in keys]
+    columns = [table.find(key) for key in as_keys(options.time)]
     if not 1 <= len(columns) <= 5:
         raise InputError.of(
             f"`time` names {len(columns)} columns",
@@ -68,9 +66,7 @@ def find_time_columns(table: Table, options: ReadOptions, values: Collection[int
 
 
 def _detect(table: Table, options: ReadOptions, values: Collection[int]) -> TimeColumns:
-    times = [at for at, kind in enumerate(table.kinds) if kind == "time"]
-    dates = [at for at in times if has_dates(table, at)]
-    clocks = [at for at in times if at not in dates]
+    dates, clocks = dates_and_clocks(table)
     if full := [at for at in dates if has_clock(table, at)]:
         start, end = _choose(table, full)
         return TimeColumns((start,), end=end)
@@ -129,7 +125,7 @@ def _is_counter(table: Table, column: int) -> bool:
 
 
 def _is_packed_clock(table: Table, column: int) -> bool:
-    named = any(says(table.names[column], one) for one in (names.CLOCK, names.HOUR))
+    named = says(table.names[column], names.CLOCK, names.HOUR)
     return numbered_times.is_packed_clock(table, column, named and len(table.names) > 2)
 
 
@@ -192,6 +188,25 @@ def calendar_parts(table: Table) -> tuple[int, ...]:
 def _sample(table: Table, column: int) -> list[Stamp]:
     texts = table.body[column].iloc[:200]
     return [stamps[0] for text in texts if (stamps := read_range(text.strip()))]
+
+
+def dates_and_clocks(table: Table) -> tuple[list[int], list[int]]:
+    """The columns of times that have a date, and those that have only a time of day."""
+    dates = [at for at in table.columns_of("time") if has_dates(table, at)]
+    return dates, table.columns_of("time", without=dates)
+
+
+def date_field(table: Table, columns: Sequence[int]) -> Field:
+    """One column, or a year, a month and a day joined into one."""
+    field = table.field(columns[0])
+    for part in map(table.field, columns[1:]):
+        field = replace(field, texts=without_point(field).texts + "-" + without_point(part).texts)
+    return field
+
+
+def clock_field(table: Table, column: int) -> Field:
+    field = table.field(column)
+    return as_clock(field) if table.kinds[column] == "number" else field
 
 
 def has_dates(table: Table, column: int) -> bool:

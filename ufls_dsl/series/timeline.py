@@ -11,7 +11,7 @@ from ufls_dsl.series import names, zones
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.column import Caution, Clock
 from ufls_dsl.series.counters import Counter
-from ufls_dsl.series.dates import DAY, WallTimes, as_clock, as_iso, read_times, without_point
+from ufls_dsl.series.dates import DAY, WallTimes, as_iso, read_times
 from ufls_dsl.series.file_zone import FileZone
 from ufls_dsl.series.notes import says_times_end_intervals
 from ufls_dsl.series.numbers import is_number
@@ -26,7 +26,7 @@ from ufls_dsl.series.spacing import (
     usual_spacing,
 )
 from ufls_dsl.series.table import Table
-from ufls_dsl.series.time_columns import TimeColumns
+from ufls_dsl.series.time_columns import TimeColumns, clock_field, date_field
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,10 @@ class _Reading:
         table, columns = self.table, self.columns
         if not columns.date and columns.clock is None:
             return self._by_row(table.field(columns.counter.column) if columns.counter else None)
-        field = self._date_field()
+        if columns.date:
+            field = date_field(table, columns.date)
+        else:
+            field = clock_field(table, columns.positions[0])
         if is_number(field.texts[0]) and not self.options.time_format:
             rewritten = as_iso(field)
             if rewritten is None:
@@ -79,24 +82,12 @@ class _Reading:
         if columns.counter is not None:
             return self._by_period(starts, columns.counter)
         if columns.date and columns.clock is not None:
-            days, field = starts.midnight, self._clock_field(columns.clock)
+            days, field = starts.midnight, clock_field(table, columns.clock)
             starts, ends = read_times(field, ReadOptions())  # `time_format` is that of the date
             starts = replace(starts, midnight=days)
         if columns.end is not None:
-            ends = read_times(self._clock_field(columns.end), self.options)[0]
+            ends = read_times(clock_field(table, columns.end), self.options)[0]
         return self._by_time(field, starts, ends)
-
-    def _date_field(self) -> Field:
-        if not self.columns.date:
-            return self._clock_field(self.columns.positions[0])
-        first, *rest = map(self.table.field, self.columns.date)
-        for part in map(without_point, rest):
-            first = replace(first, texts=without_point(first).texts + "-" + part.texts)
-        return first
-
-    def _clock_field(self, column: int) -> Field:
-        field = self.table.field(column)
-        return as_clock(field) if self.table.kinds[column] == "number" else field
 
     def _by_row(self, counter: Field | None) -> Timeline:
         order = np.arange(len(self.table.body))
@@ -125,28 +116,27 @@ class _Reading:
     def _by_time(
         self, field: Field, times: WallTimes, ends: WallTimes | None, marks: str | None = None
     ) -> Timeline:
-        dated = ~np.isnan(times.midnight)
-        field.refuse(dated != dated[0], "is not written like the first time", "use one form")
+        is_dated = times.are_dated(field)
         times, zone, certain, cautions = self.zone.of(field, times, ends)
         offsets = times.offset_s
-        order, wall = np.arange(len(dated)), times.wall
+        order, wall = np.arange(len(offsets)), times.wall
         if np.sign(np.diff(wall)).sum() < 0:
             order = order[::-1]
         field, wall, offsets = field.take(order), wall[order], offsets[order]
-        if not dated[0]:  # times of day alone, which may run on past midnight
+        if not is_dated:  # times of day alone, which may run on past midnight
             wall = wall + DAY * np.cumsum(np.diff(wall, prepend=wall[0]) < -DAY / 2)
         wall = snapped(wall) if ends is not None else on_time(snapped(wall))
 
         def in_utc(wall: Floats) -> Floats:
-            local = zones.to_utc(wall, zone) if dated[0] else wall
+            local = zones.to_utc(wall, zone) if is_dated else wall
             return np.where(np.isnan(offsets), local, wall - offsets)
 
         starts = in_utc(wall)
-        clock: Clock = "calendar" if dated[0] else "daily"
+        clock: Clock = "calendar" if is_dated else "daily"
         timeline = Timeline(clock, order, starts, starts, zone, cautions=cautions)
 
         def check_zone(utc: Floats, *walls: Floats) -> None:
-            if not certain and dated[0]:
+            if not certain and is_dated:
                 zones.refuse_unnamed_clock_change(field, walls, utc)
 
         if ends is not None:

@@ -49,6 +49,6 @@ def _looks_like_time(table: Table, column: int) -> bool:
         return True
     if not is_named_for_time(table.names[column]):
         return False
-    first = table.body[column].iloc[0].strip()
+    first = table.first_cell(column)
     is_whole = counts_of(table, column) is not None
     return first[:1].isdigit() and (is_whole or table.kinds[column] != "number")

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import timedelta
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -51,7 +52,9 @@ def read_workbook(file: str, data: bytes, sheet: str | int | None, as_shown: boo
             written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[page.title]
             formulas = uncalculated_formulas(page, written, asks_to_recalculate)
             insert_placeholders(formulas, rows)
-        percentages, percent_columns = _percentages(page if _PERCENT_STYLE.search(styles) else None)
+        percentages, percent_columns = _percentages(
+            page.iter_rows() if _PERCENT_STYLE.search(styles) else ()
+        )
     if as_shown:
         for (row, column), text in percentages.items():
             rows[row - 1][column] = text
@@ -90,10 +93,10 @@ def _sheet_rows(file: str, page: Any, streamed: bool) -> Rows:
     return [row + [""] * (width - len(row)) for row in rows]
 
 
-def _percentages(page: Any | None) -> tuple[dict[tuple[int, int], str], frozenset[int]]:
+def _percentages(rows: Iterable[Any]) -> tuple[dict[tuple[int, int], str], frozenset[int]]:
     """The cells that are shown in %, as text, and the columns in which every number is."""
     shown, plain_columns = {}, set()
-    for cell in (cell for cells in (page.iter_rows() if page else ()) for cell in cells):
+    for cell in chain.from_iterable(rows):
         if type(cell.value) not in (int, float):
             continue
         if "%" in _LITERAL.sub("", cell.number_format):

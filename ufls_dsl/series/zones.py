@@ -45,10 +45,16 @@ def has_offsets(zone: tzinfo, times: WallTimes) -> Bools:
     return np.asarray((to_utc(wall, zone, True) == utc) | (to_utc(wall, zone, False) == utc))
 
 
+def offsets_at_noon(zone: tzinfo, days: Floats) -> Floats:
+    """The zone's seconds ahead of UTC on each day."""
+    noons = days + DAY / 2
+    return noons - to_utc(noons, zone)
+
+
 def changes_its_clocks(zone: tzinfo, wall: Floats) -> bool:
     """Whether the zone has summer time in the year that follows the first time."""
-    noons = wall[0] // DAY * DAY + DAY / 2 + np.arange(0, 365, 30) * DAY
-    return bool(np.ptp(noons - to_utc(noons, zone)) > 0)
+    days = (wall[0] // DAY + np.arange(0, 365, 30)) * DAY
+    return bool(np.ptp(offsets_at_noon(zone, days)) > 0)
 
 
 def follows_changes_of(zone: tzinfo, wall: Floats) -> bool:

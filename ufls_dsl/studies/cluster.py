@@ -44,7 +44,7 @@ def run_on_cluster(models: Mapping[str, Model], client: "Client") -> Generator[E
     try:
         for event in _events_while_staffed(models, client):
             if event.key in unfinished:  # progress may arrive after the result
-                if not isinstance(event.news, int):
+                if event.is_final:
                     del unfinished[event.key]
                 yield event
     except Exception as error:

@@ -38,10 +38,8 @@ def compare(
             free, free_errors = _figures_or_errors(case, runs.unconstrained, outcomes)
             errors = [f"without frequency limits, {error}" for error in free_errors]
             if free is not None:
-                security_cost, sampling = (
-                    figures.total_cost - free.total_cost,
-                    _paired(figures, free),
-                )
+                security_cost = figures.total_cost - free.total_cost
+                sampling = _paired(figures, free)
                 lost_load = figures.cost["lost_load"] - free.cost["lost_load"]
                 without_lost_load = security_cost - lost_load
         if figures is not None and case.baseline is not None:

@@ -37,7 +37,7 @@ def run_locally(models: Mapping[str, Model], jobs: int) -> Generator[Event]:
         while left:
             with suppress(Empty):
                 event = events.get(timeout=0.5)  # Ctrl-C cannot end an untimed wait on Windows
-                left -= not isinstance(event.news, int)
+                left -= event.is_final
                 yield event
     finally:
         for worker in workers:
@@ -85,11 +85,9 @@ class _Worker(threading.Thread):
         assert process.stdin is not None and process.stdout is not None
         pickle.dump(model, process.stdin)
         process.stdin.flush()
-        while True:
-            news = pickle.load(process.stdout)
-            self._events.put(Event(key, news))
-            if not isinstance(news, int):
-                return
+        while not (event := Event(key, pickle.load(process.stdout))).is_final:
+            self._events.put(event)
+        self._events.put(event)
 
     def _end_process(self) -> int | None:
         with self._lock:

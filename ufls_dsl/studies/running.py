@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 from numbers import Integral
 from pathlib import Path
 
-from ufls_dsl.argument_checks import check_progress, checked_items, checked_path, wrong_kind
+from ufls_dsl.argument_checks import check_function, checked_items, checked_path, wrong_kind
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Study
 from ufls_dsl.results.data.comparison import Comparison
@@ -36,7 +36,7 @@ def run_study(
     hint = "give what `load_studies(path)` returns"
     studies = checked_items("studies", studies, Study, "a study", hint)
     out = checked_path("out", out)
-    check_progress(progress, "progress(done, total)")
+    check_function("progress", progress, "progress(done, total)")
     _refuse_bad_options(studies, jobs, scheduler)
     plan = Plan()
     keys = [[plan.add(case) for case in study.cases] for study in studies]

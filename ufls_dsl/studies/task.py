@@ -15,6 +15,10 @@ class Event(NamedTuple):
     key: str
     news: int | Run | str  # steps done so far, the finished run, or why there is none
 
+    @property
+    def is_final(self) -> bool:
+        return not isinstance(self.news, int)
+
 
 def carry_out(model: Model, report: Callable[[int], None]) -> Run | str:
     """Simulate a model, and report its steps done from time to time."""

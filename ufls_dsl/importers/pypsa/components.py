@@ -8,7 +8,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.importers.pypsa.remarks import Remarks
-from ufls_dsl.importers.pypsa.sheets import BRANCHES, Network, Sheet, refuse_twice
+from ufls_dsl.importers.pypsa.sheets import BRANCHES, EXPORT_HINT, Network, Sheet, refuse_twice
 from ufls_dsl.language.mistakes import suggest
 
 _ELECTRIC = ("", "ac", "dc", "electricity", "low voltage")
@@ -89,8 +89,8 @@ class Components:
 
     def __init__(self, network: Network, remarks: Remarks) -> None:
         if "buses" not in network.static:
-            hint = "give a file from `export_to_netcdf`, or a folder from `export_to_csv_folder`"
-            raise InputError.of(f"{network.name} has no buses, so it is no PyPSA network", hint)
+            message = f"{network.name} has no buses, so it is no PyPSA network"
+            raise InputError.of(message, EXPORT_HINT)
         self._network, self._remarks = network, remarks
         self._buses = buses = network.static["buses"]
         carriers = buses.columns.get("carrier", [""] * len(buses.labels))

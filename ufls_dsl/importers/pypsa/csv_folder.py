@@ -18,8 +18,7 @@ from ufls_dsl.importers.pypsa.sheets import (
     refuse_scenarios,
     refuse_twice,
 )
-from ufls_dsl.series.decoding import read_bytes
-from ufls_dsl.series.formats import read_cells
+from ufls_dsl.series.formats import read_bytes, read_cells
 from ufls_dsl.series.names import words
 from ufls_dsl.series.options import ReadOptions
 
@@ -38,6 +37,8 @@ def read_folder(folder: Path) -> Network:
             network.release = _release(path)
         elif path.name.lower() == "scenarios.csv":
             refuse_scenarios(network.name, len(_read_sheet(path, of_attributes=True).labels))
+        elif kind == "investment_periods" and not read_bytes(path).strip(b'"\r\n'):
+            continue  # how pandas writes a table with no rows and no columns
         elif path.name in ("meta.json", "crs.json") or kind in OF_NO_EFFECT:
             continue
         elif path.suffix.lower() != ".csv" or kind not in LISTS or attribute.endswith("-pw"):

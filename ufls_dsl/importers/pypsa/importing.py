@@ -114,12 +114,9 @@ def _check_inertia(plant: list[Plant], inertia: Mapping[str, float], remarks: Re
     carriers = dict.fromkeys(each.carrier for each in plant if each.kind != "storage")
     for carrier in inertia:
         if carrier not in carriers:
-            hint = (
-                suggest(carrier, carriers) if any(carriers) else "give the generators a `carrier`"
-            )
-            raise InputError.of(
-                f"no generator has the carrier `{carrier}`, to take its inertia", hint
-            )
+            hint = "give the generators a `carrier`"
+            message = f"no generator has the carrier `{carrier}`, to take its inertia"
+            raise InputError.of(message, suggest(carrier, carriers) if any(carriers) else hint)
     for each in plant:
         if each.kind == "generator" and each.carrier not in inertia:
             hint = "PyPSA has none; give it as in `--inertia gas=5s`, before adding a contingency"

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.importers.pypsa.sheets import (
+    EXPORT_HINT,
     LISTS,
     OF_NO_EFFECT,
     PLANT,
@@ -17,7 +18,6 @@ from ufls_dsl.importers.pypsa.sheets import (
 )
 
 _SIGNATURES = (b"CDF", b"\x89HDF")
-_FORMS = "give a file from `export_to_netcdf`, or a folder from `export_to_csv_folder`"
 
 
 def read_netcdf(path: Path) -> Network:
@@ -25,11 +25,11 @@ def read_netcdf(path: Path) -> Network:
         with path.open("rb") as file:
             start = file.read(4)
     except FileNotFoundError:
-        raise InputError.of(f"cannot find {path}", _FORMS) from None
+        raise InputError.of(f"cannot find {path}", EXPORT_HINT) from None
     except OSError as error:
         raise InputError.of(f"cannot read {path}: {error.strerror}") from None
     if not start.startswith(_SIGNATURES):
-        raise InputError.of(f"{path} is not a netCDF file", _FORMS)
+        raise InputError.of(f"{path} is not a netCDF file", EXPORT_HINT)
     try:
         import netCDF4
     except ImportError:
@@ -43,7 +43,7 @@ def read_netcdf(path: Path) -> Network:
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere inside the library
-        raise InputError.of(f"{path} cannot be read as a PyPSA network", _FORMS) from error
+        raise InputError.of(f"{path} cannot be read as a PyPSA network", EXPORT_HINT) from error
 
 
 def _network(path: Path, variables: dict[str, Any], release: str) -> Network:

@@ -11,6 +11,7 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.numbers import is_plain_number, read_numbers
 
+EXPORT_HINT = "give a file from `export_to_netcdf`, or a folder from `export_to_csv_folder`"
 _WORDS = {"": np.nan, "nan": np.nan, "inf": np.inf, "-inf": -np.inf, "true": 1.0, "false": 0.0}
 
 

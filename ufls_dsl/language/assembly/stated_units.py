@@ -51,8 +51,11 @@ def stated_scale(term: FileColumn, column: Column, factors: Factors, result: Uni
     verdict, scale = _compare(term.unit, column, factors, result)
     if verdict == "wrong" and column.unit:
         raise term.place.error(*conflict(term, column.source.column, column.unit))
-    is_divided_twice = column.is_shown_in_percent and (term.unit == _PERCENT or scale != 1)
-    return scale * 100 if is_divided_twice and not _undoes_percent(factors, result) else scale
+    return (
+        scale * 100
+        if _is_divided_twice(term, column, scale) and not _undoes_percent(factors, result)
+        else scale
+    )
 
 
 def warn_of_doubtful_units(formula: Formula, read: Mapping[FileColumn, Column], log: Log) -> None:
@@ -64,8 +67,7 @@ def warn_of_doubtful_units(formula: Formula, read: Mapping[FileColumn, Column], 
         if verdict == "doubtful" and column.unit:
             message, hint = conflict(term, name, column.unit)
             log.warn(message, f"if the heading means just that, {hint}", span)
-        is_in_percent = column.is_shown_in_percent and (term.unit == _PERCENT or scale != 1)
-        if is_in_percent and _undoes_percent(factors, formula.unit):
+        if _is_divided_twice(term, column, scale) and _undoes_percent(factors, formula.unit):
             message = f"the column `{name}` shows 0.35 as 35%, so `* 100` is taken to convert it"
             hint = "remove `* 100` and `unit = %`; if it is an amount, make it the last factor"
             log.warn(message, hint, span)
@@ -156,6 +158,11 @@ def _unit_of(column: Column) -> Unit | None:
 
 def _are_two_currencies(one: Unit, other: Unit) -> bool:
     return len({units.currency_of(one), units.currency_of(other)} - {None}) > 1
+
+
+def _is_divided_twice(term: FileColumn, column: Column, scale: float) -> bool:
+    """A workbook stores a shown 35% as 0.35, so a further `%` would make it 0.0035."""
+    return column.is_shown_in_percent and (term.unit == _PERCENT or scale != 1)
 
 
 def _undoes_percent(factors: Factors, result: Unit) -> bool:

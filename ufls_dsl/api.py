@@ -53,7 +53,7 @@ def loads(
 
 
 def compile(model: Model) -> Compiled:
-    """Lower a model's horizon to a cvxpy problem, for the solver that the model names."""
+    """Build the cvxpy problem for the model's horizon, for the solver that the model names."""
     from ufls_dsl.scheduling.compiled import Compiled
 
     _check_model(model)
@@ -68,8 +68,8 @@ def solve(
 ) -> Result:
     """Solve and verify. `Result.secure` is true only if the independent check passes.
 
-    `progress` is called with the gap as it closes, perhaps from the solver's thread. That number
-    also has the `cost` of the best schedule so far.
+    `progress` is called with the optimality gap as it closes, perhaps from the solver's thread. The
+    gap is a float whose attribute `cost` is the cost of the best schedule so far.
     """
     from ufls_dsl.scheduling.compiled import Compiled
     from ufls_dsl.scheduling.one_window import solve_compiled
@@ -102,8 +102,9 @@ def simulate(
     progress: Callable[[int, int], None] | None = None,
     constraints: Callable[[OpenWindow], object] | None = None,
 ) -> Run:
-    """Re-plan at every step and carry out the first. With `out`, results are kept as they come.
+    """Simulate rolling-horizon operation: plan at every step, and carry out only that step.
 
+    With `out`, results are written to that folder as the run goes.
     `progress` is called with the steps done and their total. `constraints` is called with each
     window, and returns cvxpy constraints on its `decisions`. The verifier does not check those.
     """

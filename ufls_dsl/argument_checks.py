@@ -1,4 +1,4 @@
-"""Checks on the arguments of the public functions, so that a slip gets a message of its own."""
+"""Checks on the arguments of the public functions, so that each mistake gets a clear message."""
 
 import os
 import reprlib

@@ -44,7 +44,7 @@ class Diagnostic(BaseModel):
             lines += [
                 f"{margin} ┌─ {printable(span.file)}:{span.line}:{span.column}",
                 f"{span.line:>{width}} │ {before}{inside}{after}".rstrip(),
-                f"{margin} │ {' ' * _cells(before)}{mark * max(_cells(inside), 1)}",
+                f"{margin} │ {' ' * _width(before)}{mark * max(_width(inside), 1)}",
             ]
             if span.cells:
                 lines.append(f"{margin} = in {printable(span.cells)}")
@@ -89,7 +89,7 @@ def _excerpt(span: Span) -> tuple[str, str, str]:
     return printable(before), printable(inside), printable(after)
 
 
-def _cells(text: str) -> int:
+def _width(text: str) -> int:
     """The columns that `text` takes in a terminal."""
     return sum(
         2 if unicodedata.east_asian_width(character) in "WF" else 1

@@ -1,4 +1,4 @@
-"""How the classes that users hold are shown. The reports are slow to load, so they load late."""
+"""Connects `shown.py` to the reports, which are imported only on first use since they are slow."""
 
 from ufls_dsl.shown import DISPLAYS
 

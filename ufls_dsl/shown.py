@@ -1,6 +1,6 @@
-"""Gives a class that users hold a short `repr`, and a summary in Jupyter.
+"""Gives a public class a short `repr`, and a summary in Jupyter.
 
-The reports do the work. They lie above every such class, so `displays.py` registers them here.
+The reports draw both. A lower layer cannot import them, so `displays.py` registers them here.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The bytes of a text file to text."""
+"""Decodes a text file, and detects its encoding if none is given."""
 
 import codecs
 import re
@@ -11,15 +11,15 @@ OTHER_CODE_PAGES = (
     *(f"cp125{last}" for last in "01345678"),
     *("cp932", "gbk", "cp949", "cp950", "cp850", "mac_roman"),
 )
-# Names say where the times are and what the unit is, so these pages are known by common words.
-TELLING_WORDS = {
+# Headers give the times and units, so these code pages are detected by common header words.
+COMMON_WORDS = {
     "cp932": "万kW|日付|日時|時刻|時間|年月日|需要|実績|単位|コマ",
     "gbk": "万kW|日期|时间|时刻|负荷|千瓦|兆瓦|单位",
     "cp950": "日期|時間|負載|萬瓩",
     "cp949": "날짜|일자|일시|시간|수요|단위",
     "cp1251": "Дата|Время|Час|[кМГ]Вт",
 }
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
@@ -53,7 +53,7 @@ def decode(file: str, data: bytes, encoding: str | None = None) -> tuple[str, bo
 
 
 def misreadings(name: str) -> set[str]:
-    """What the guess makes of a name that was saved in each other code page."""
+    """How a name would look if it was saved in another code page, but decoded as the fallback."""
     return {
         name.encode(page, errors="replace").decode(FALLBACK, errors="replace")
         for page in OTHER_CODE_PAGES
@@ -62,14 +62,14 @@ def misreadings(name: str) -> set[str]:
 
 def _likely_page(data: bytes) -> str:
     head = data[:20_000]
-    for page, words in TELLING_WORDS.items():
+    for page, words in COMMON_WORDS.items():
         if re.search(words, head.decode(page, errors="replace")):
             return page
     return FALLBACK
 
 
 def marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in MARKS:
+    for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:2000]

@@ -1,4 +1,4 @@
-"""The name of a time zone to its rules."""
+"""Looks up a time zone by its name."""
 
 import re
 from datetime import timedelta, timezone, tzinfo

@@ -1,5 +1,6 @@
 """Networks in PyPSA's layouts, written here, against the optima that PyPSA found for them."""
 
+import shutil
 import sys
 
 import pandas as pd
@@ -118,7 +119,7 @@ def test_what_is_not_carried_is_named(imported, tmp_path, files, warning):
         ({"generators": GAS.format("marginal_cost", "1,500")}, "row 2: the cells do not line up"),
         ({"generators": GAS.format("marginal_cost", "dear")}, "`dear` is not a number"),
         ({"generators": GAS.format("p_max_pu", "50 %")}, "`50 %` has a unit"),
-        ({"generators": "name,bus\ngas,moon"}, "`moon` is none of the buses"),
+        ({"generators": "name,bus\ngas,moon"}, "`moon` is not one of the buses"),
         ({"generators": "name,bus\ngas,grid\ngas,grid"}, "two rows named `gas`"),
         (
             {"storage_units": "name,bus,p_nom,efficiency_store\ns,grid,5,1.2"},
@@ -234,6 +235,14 @@ def test_tables_with_nothing_in_them(imported):
         stores="name,bus", links="name", scenarios="scenario,weight", generators__p_max_pu="name"
     )
     assert cost_of(model) == pytest.approx(805) and "left out" not in warnings
+
+
+@pytest.mark.parametrize("text", ["", '""\n'])
+def test_a_file_of_periods_with_not_even_a_header(cases, tmp_path, text):
+    network = shutil.copytree(cases / "networks" / "no_periods", tmp_path / "network")
+    (network / "investment_periods.csv").write_text(text)
+    import_pypsa(network, tmp_path / "m.ufls")
+    assert cost_of(ufls_dsl.load(tmp_path / "m.ufls")) == pytest.approx(3_600)
 
 
 def test_an_old_netcdf_file_with_no_periods(tmp_path):

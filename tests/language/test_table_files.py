@@ -78,7 +78,7 @@ def test_a_workbook_is_read_as_it_is_shown(units, tmp_path):
 
 def test_a_formula_with_no_result_is_not_a_blank(errors, tmp_path):
     workbook(["a", 80, "=5*5"], ["b", 80, 5]).save(tmp_path / "units")
-    assert errors(FLEET) == ["units, cell C2: the formula `=5*5` has never been worked out"]
+    assert errors(FLEET) == ["units, cell C2: the formula `=5*5` has never been calculated"]
 
 
 def test_spaces_that_cannot_be_seen_do_not_change_a_name(units):

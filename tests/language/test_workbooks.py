@@ -61,14 +61,14 @@ def test_workbooks_as_xlsxwriter_leaves_them(cases):
 
 @pytest.mark.parametrize("text", [TABLE, SERIES, SERIES.replace("MW", 'MW, fill = "zero"')])
 @pytest.mark.parametrize("results", [(), (0,)])
-def test_a_formula_that_was_not_worked_out_is_refused(book, loaded, text, results):
+def test_a_formula_that_was_not_calculated_is_refused(book, loaded, text, results):
     book.active["C4"] = "=C3+1"
     with pytest.raises(ufls_dsl.InputError, match=r"cell C4: the formula `=C3\+1` has never been"):
         loaded(text, results)
 
 
 @pytest.mark.parametrize("results", [(), (0, 0)])
-def test_times_that_were_not_worked_out_are_refused(book, loaded, results):
+def test_times_that_were_not_calculated_are_refused(book, loaded, results):
     for cell, value in (("A2", datetime(2030, 1, 13)), ("A3", "=A2+1/24"), ("A4", "=A3+1/24")):
         book.active[cell] = value
         book.active[cell].number_format = "yyyy-mm-dd hh:mm"

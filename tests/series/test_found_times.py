@@ -103,9 +103,9 @@ def test_periods_of_unknown_length_are_refused_by_name(refusal):
 )
 def test_times_that_cannot_be_used_bring_a_caution(read, header, form, rows, named):
     content = table(header, form, rows)
-    (caution,) = read(content, column="x").cautions
-    assert named in caution.message
-    assert read(content, column="x", time=False).cautions == ()
+    (warning,) = read(content, column="x").warnings
+    assert named in warning.message
+    assert read(content, column="x", time=False).warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -152,7 +152,7 @@ def test_late_stamp_keeps_its_place(hourly, minutes):
 
 
 def test_stamp_near_half_the_spacing_is_not_moved(read):
-    assert read(at_minutes([0, 60, 120, 208, 240, 300, 360], range(7))).holes
+    assert read(at_minutes([0, 60, 120, 208, 240, 300, 360], range(7))).missing
 
 
 @pytest.mark.parametrize("rows", [8, 96, 480])

@@ -78,8 +78,8 @@ def test_zone_in_a_row_of_units_or_at_the_foot(hourly):
 def test_offset_outranks_the_option_with_a_caution(read, form):
     content = table("time", form, "Europe/Berlin")
     column = read(content, timezone="UTC")
-    assert column.start == JULY and "UTC is not used" in column.cautions[0].message
-    assert read(content, timezone="Europe/Paris").cautions == ()
+    assert column.start == JULY and "UTC is not used" in column.warnings[0].message
+    assert read(content, timezone="Europe/Paris").warnings == ()
 
 
 @pytest.mark.parametrize(

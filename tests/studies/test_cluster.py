@@ -91,7 +91,7 @@ def test_a_cluster_with_no_workers_or_no_more_scheduler(
     process.kill()
     (event,) = cluster.run_on_cluster({"key": model}, client)
     client.close()
-    assert "Dask" in event.news
+    assert "Dask" in event.update
 
 
 def test_an_unreachable_scheduler(studies_of, tmp_path, monkeypatch):

@@ -45,7 +45,7 @@ def ufls_parser() -> Parser:
         ("example", "copy a shipped model and its data, or list the models", _add_example),
         ("import", "write a model from a file in another format", _add_import),
         ("fmt", "lay out model files in one style", _add_fmt),
-        ("lsp", "serve an editor with errors, completion and more, as one types", _add_lsp),
+        ("lsp", "run the language server, for errors and completion in an editor", _add_lsp),
     ):
         description = f"{summary[0].upper()}{summary[1:]}."
         add_arguments(commands.add_parser(name, help=summary, description=description))
@@ -105,7 +105,7 @@ def _add_frequency(parser: Parser) -> None:
         metavar="SERVICE=POWER",
         help="the capacity online on which a droop acts, such as governor=20GW",
     )
-    add("--inertia", metavar="INERTIA", help="simulate with this left after the loss: 150GWs")
+    add("--inertia", metavar="INERTIA", help="the inertia left after the loss, such as 150GWs")
     add("--contingency", metavar="NAME", help="use its own limits in place of the system's")
     _add_json(parser)
 
@@ -205,7 +205,7 @@ def _add_solver_options(parser: Parser) -> None:
 
 
 def _add_limits(add: Callable[..., object]) -> None:
-    add("--gap", metavar="SHARE", help="stop this near to the optimum, such as 0.5%%")
+    add("--gap", metavar="SHARE", help="stop at this optimality gap, such as 0.5%%")
     add("--time-limit", metavar="DURATION", help="for each solve, such as 60s")
 
 

@@ -96,7 +96,7 @@ def _first_sentence(model: Path) -> str:
 
 
 def _copy(copies: dict[Path, Path]) -> None:
-    """Copy nothing if any file is in the way. One that is already the same is not."""
+    """Copy nothing if any target exists with other contents."""
     clashes = [
         Diagnostic(
             message=f"`{target}` already exists, and differs from the example's file",

@@ -1,4 +1,4 @@
-"""What a script can tell from how a command ended."""
+"""The exit codes of the commands."""
 
 from enum import IntEnum
 from typing import TYPE_CHECKING

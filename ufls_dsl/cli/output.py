@@ -41,7 +41,7 @@ class Output:
             self._messages.file.write(rendered(message, self._messages, wrap=False))
 
     def say(self, line: str) -> None:
-        """Unwrapped, so that a path or a command in it can be copied."""
+        """Print a line unwrapped, so that a path or a command in it can be copied."""
         self._messages.file.write(rendered(text(line), self._messages, wrap=False))
 
     @contextmanager

@@ -21,13 +21,13 @@ def option_overrides(arguments: Namespace) -> dict[str, str]:
         for option, setting in _SETTING_OF_OPTION.items()
         if (value := getattr(arguments, option, None)) is not None
     }
-    if getattr(arguments, "gap", None) is not None:  # it is the gap, whatever the command
+    if getattr(arguments, "gap", None) is not None:  # it also overrides `rolling_gap`
         overrides["solve.rolling_gap=none"] = "--gap"
     return overrides
 
 
 def as_typed(diagnostic: Diagnostic, arguments: Namespace) -> Diagnostic:
-    """Mark the option that the user typed, not the setting that it stands for."""
+    """Point the message at the option that the user typed, not at the setting behind it."""
     span, options = diagnostic.span, option_overrides(arguments)
     if span is None or span.file != "--set" or span.text not in options:
         return diagnostic

@@ -13,9 +13,9 @@ _STDOUT, _STDERR = 1, 2
 
 
 class GuardedStream:
-    """A stream that goes quiet once a write has failed.
+    """A stream that discards its output once a write has failed.
 
-    A reader that has seen enough, such as `head`, changes neither files nor the exit code. Any
+    A closed pipe, as from `head`, changes neither the result files nor the exit code. Any
     other failure is raised if the stream is `essential`.
     """
 

@@ -1,1 +1,1 @@
-"""Files in other formats to `.ufls` models."""
+"""Converts files in other formats to `.ufls` models."""

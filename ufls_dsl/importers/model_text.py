@@ -1,4 +1,4 @@
-"""The pieces of a model's text."""
+"""Writes blocks, lists, numbers and names in the syntax of a `.ufls` file."""
 
 import re
 import textwrap

@@ -15,7 +15,7 @@ from ufls_dsl.series.formats import read_bytes
 from ufls_dsl.text_encoding import decode
 
 MAX_ERRORS = 30
-HINT = "mend the field; docs/import.md lists what each must hold"
+HINT = "correct the field; docs/import.md lists what each must hold"
 ROUNDING = 1e-4  # how far above its convex hull, as a share of cost, a published point may lie
 
 
@@ -56,7 +56,7 @@ class Thermal(BaseModel):
     piecewise_production: Annotated[list[Point], Field(min_length=1)]
 
     def convex_points(self) -> list[Point]:
-        """The lower hull. pglib-uc mixes points freely, so it never uses one above this."""
+        """The lower convex hull. pglib-uc's convex combination never uses a point above it."""
         hull: list[Point] = []
         for point in self.piecewise_production:
             while len(hull) > 1 and _excess(hull[-2], hull[-1], point) > 1e-12:
@@ -159,7 +159,9 @@ def _read_json(path: Path) -> object:
 
     text, guessed = decode(path.name, read_bytes(path))
     if guessed:
-        raise InputError.of(f"{path.name} is not in UTF-8, so names may be misread", "save it so")
+        raise InputError.of(
+            f"{path.name} is not in UTF-8, so names may be misread", "save it as UTF-8"
+        )
     try:
         data = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:

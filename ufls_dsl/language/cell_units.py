@@ -43,9 +43,9 @@ def check_units(
 def _with_unit(use: CellUse) -> Verdict:
     given, factors, stated, unit = use.given, use.factors, use.stated, use.unit
     if given.dimension != unit.dimension:
-        if factors.scales or not use.is_direct or not stated.is_set_off:
+        if factors.scales or not use.is_direct or not stated.stands_alone:
             return "agrees"
-        return of_another_kind(given, stated, unit)
+        return compare_across_dimensions(given, stated, unit)
     conversion = float(unit.scale / given.scale) * stated.multiple
     fits = is_among(conversion, (1.0, factors.product, *factors.each))
     may_fit = fits or may_include(factors.product, conversion)
@@ -64,7 +64,7 @@ def _with_unit(use: CellUse) -> Verdict:
     return "agrees"
 
 
-def of_another_kind(given: Unit, stated: StatedUnit, unit: Unit) -> Verdict:
+def compare_across_dimensions(given: Unit, stated: StatedUnit, unit: Unit) -> Verdict:
     """For a heading whose unit has another dimension. Headings are often loose or incomplete."""
     if {given.dimension, unit.dimension} == {_SECOND.dimension, _ENERGY.dimension}:
         return "wrong"  # an inertia constant for a stored energy, or the reverse

@@ -1,4 +1,4 @@
-"""What a formula does to the cells of a table, so that each can be held to its column's unit."""
+"""What a formula does to the cells of a table, so that each can be checked against its unit."""
 
 import math
 from dataclasses import dataclass

@@ -62,8 +62,8 @@ class Unroller:
         name, lets = loop.name.text, _own_lets(loop)
         records = self._tables.read(table, columns_of(name, [loop.where, loop.body]))
         self.sources[records.source.path] = records.source
-        for caution in records.cautions:
-            self._log.warn(caution.message, caution.hint, table.place.span)
+        for warning in records.warnings:
+            self._log.warn(warning.message, warning.hint, table.place.span)
         body = [statement for statement in loop.body if not isinstance(statement, syntax.Let)]
         self._spend(len(records.rows), loop.place)
         rows = (Row(name, records, at, outer, lets) for at in range(len(records.rows)))

@@ -215,7 +215,7 @@ class RowEvaluator(Evaluator):
 
 def _of_column(records: Records, key: ColumnKey, place: Place) -> Derivation:
     """For a cell as it stands. One that is marked `%` has its unit already."""
-    _, marked, stated = records.figures(key)
+    _, marked, stated = records.numbers(key)
     if marked == "%" or stated is None or (unit := known_unit(stated)) is None:
         return UNCHECKED
     column = records.file, records.column(key)[0]

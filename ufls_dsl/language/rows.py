@@ -71,12 +71,12 @@ class Row:
             self.records.check_calculated(key, self.at)
             if as_text:
                 return TextCell(place, text)
-            figures = self.records.figures(key)
+            numbers = self.records.numbers(key)
         except InputError as error:
             raise placed(error, member.place) from None
-        if math.isnan(number := figures.values[self.at]):
+        if math.isnan(number := numbers.values[self.at]):
             return TextCell(place, text)
-        unit = units.UNITS["%"] if figures.marked == "%" else units.BARE
+        unit = units.UNITS["%"] if numbers.marked == "%" else units.BARE
         return NumberCell(place, checked(number, place), unit, text)
 
 

@@ -1,4 +1,4 @@
-"""Data files to checked, aligned time series."""
+"""Reads data files as checked time series, measured traces and tables of units."""
 
 from ufls_dsl.series.column import Column
 from ufls_dsl.series.frames import Frame

@@ -15,7 +15,7 @@ _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
 
 
 def unpacked(file: str, data: bytes, member: str | None) -> bytes:
-    """The file inside an archive, or any other file as it is."""
+    """The contents of the file inside an archive. Any other file is returned unchanged."""
     try:
         if data.startswith(b"PK") and (
             file.lower().endswith(".zip") or zipfile.is_zipfile(io.BytesIO(data))
@@ -31,7 +31,7 @@ def unpacked(file: str, data: bytes, member: str | None) -> bytes:
                 return _limited(file, packed.read)
     except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error):
         raise InputError.of(
-            f"{file} cannot be unpacked: it is damaged, has a password or is packed in a rare way",
+            f"{file} cannot be unpacked: it is damaged, has a password or uses a rare format",
             "download it again, or unpack it and name the file inside",
         ) from None
     return data

@@ -1,4 +1,4 @@
-"""A file as a rectangle of text, and one column of it."""
+"""A file as a grid of text cells, one column of that grid, and the limits on its size."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -26,17 +26,17 @@ class Formula(NamedTuple):
 
     def problem(self, file: str) -> str:
         formula = self.text[:60]
-        return f"{file}, cell {self.address}: the formula `{formula}` has never been worked out"
+        return f"{file}, cell {self.address}: the formula `{formula}` has never been calculated"
 
 
 @dataclass(frozen=True)
 class Hidden:
-    """What a workbook does not show."""
+    """The rows, columns and sheets that a workbook hides."""
 
     rows: frozenset[int] = frozenset()
     columns: frozenset[int] = frozenset()
     is_filtered: bool = False
-    sheet: tuple[str, str] | None = None  # a hidden sheet that bears on which is read, and that one
+    sheet: tuple[str, str] | None = None  # a hidden sheet that is read or counted; the one read
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Cells:
     file: str
     frame: pd.DataFrame
     widths: Ints | None = None  # how many cells each row of a text file has
-    header_row: int | None = None  # where the format itself fixes it
+    header_row: int | None = None  # if the format fixes it, as Parquet does
     dots_are_decimal: bool = True  # how to read 1.234 when nothing else decides
     guessed_encoding: bool = False
     # By row and column. The frame holds only a placeholder for each.
@@ -57,7 +57,7 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """The trimmed cells of one column, with what a message needs to point at one."""
+    """The trimmed cells of one column, with their row numbers for error messages."""
 
     file: str
     name: str
@@ -80,6 +80,7 @@ class Field:
         return InputError.of(f"{self.place(at)}: {self.quote(at)} {problem}", hint)
 
     def refuse(self, bad: Bools, problem: str, hint: str) -> None:
+        """Raise an error that names the first bad cell, if there is one."""
         if bad.any():
             raise self.error(int(bad.argmax()), problem, hint)
 

@@ -15,8 +15,8 @@ MAX_STEPS = 10_000_000
 Clock = Literal["calendar", "daily", "elapsed", "steps"]
 
 
-class Hole(NamedTuple):
-    """Why the pieces `first` to `last` of a column have no value."""
+class MissingRange(NamedTuple):
+    """The intervals `first` to `last` of a column have no value, for the reason in `message`."""
 
     first: int
     last: int
@@ -24,20 +24,20 @@ class Hole(NamedTuple):
     hint: str
 
 
-class Caution(NamedTuple):
+class DataWarning(NamedTuple):
     """Something in a file that may be misread, though the reader cannot be sure."""
 
     message: str
     hint: str
-    unless_step_s: int | None = None  # a model's step with which either reading is the same
+    unless_step_s: int | None = None  # no warning is needed if the model has this step
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`values[i]` holds from `edges[i]` to `edges[i + 1]`, and is NaN in a hole.
+    """`values[i]` holds from `edges[i]` to `edges[i + 1]`, and is NaN where it is missing.
 
-    Edges are in seconds: since 1970 in UTC with the clock "calendar", since midnight of the model's
-    first day with "daily", and since its start with "elapsed". With "steps" they count its steps.
+    `clock` says what the edges count: seconds since 1970 in UTC ("calendar"), seconds since
+    midnight of the model's first day ("daily"), seconds since its start ("elapsed"), or its steps.
     """
 
     source: DataSource
@@ -45,14 +45,14 @@ class Column:
     edges: Ints
     values: Floats
     filled: Bools
-    holes: tuple[Hole, ...] = ()
+    missing: tuple[MissingRange, ...] = ()
     zone: tzinfo = UTC
     unit: StatedUnit | None = None
-    cautions: tuple[Caution, ...] = ()
+    warnings: tuple[DataWarning, ...] = ()
     is_shown_in_percent: bool = False  # by a workbook; `values` are still fractions
 
     def usual_row_h(self) -> float | None:
-        """None if each row is one step of the model."""
+        """The median length of a row in hours. None if each row is one step of the model."""
         return None if self.clock == "steps" else float(np.median(np.diff(self.edges))) / 3600
 
     @property
@@ -71,18 +71,18 @@ class Column:
 
         grid = np.arange(first, stop + 1) * step
         cuts = np.union1d(grid, edges[(edges > grid[0]) & (edges < grid[-1])])
-        piece = np.searchsorted(edges, cuts[:-1], side="right") - 1
+        interval = np.searchsorted(edges, cuts[:-1], side="right") - 1
         slot = cuts[:-1] // step - first
-        means = np.bincount(slot, self.values[piece] * (np.diff(cuts) / step))
-        filled = np.unique(slot[self.filled[piece]]) + first
+        means = np.bincount(slot, self.values[interval] * (np.diff(cuts) / step))
+        filled = np.unique(slot[self.filled[interval]]) + first
         faults = (
             SeriesFault(
-                first=int(edges[hole.first] // step),
-                last=int((edges[hole.last + 1] - 1) // step),
-                message=hole.message,
-                hint=hole.hint,
+                first=int(edges[stretch.first] // step),
+                last=int((edges[stretch.last + 1] - 1) // step),
+                message=stretch.message,
+                hint=stretch.hint,
             )
-            for hole in self.holes
+            for stretch in self.missing
         )
         return Series(
             values=means.astype(float),

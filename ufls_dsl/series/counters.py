@@ -8,7 +8,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.series import names
-from ufls_dsl.series.names import says, words
+from ufls_dsl.series.names import mentions, normalised
 from ufls_dsl.series.numbered_times import counts_of, counts_up, periods_in_a_day, texts_of
 from ufls_dsl.series.table import Table
 
@@ -27,32 +27,32 @@ class Counter(NamedTuple):
 
 def counter_unit(name: str) -> int | None:
     """The seconds in the unit that a name such as `hour` or `Time (min)` gives."""
-    if says(name, names.HALF_HOUR):
+    if mentions(name, names.HALF_HOUR):
         return 1800
-    if says(name, names.QUARTER_HOUR):
+    if mentions(name, names.QUARTER_HOUR):
         return 900
-    if re.search(r"\d (h|min|s)", words(name)):  # `period 30 min` does not count minutes
+    if re.search(r"\d (h|min|s)", normalised(name)):  # `period 30 min` does not count minutes
         return None
     for pattern, seconds in (("hours?|hr?|he", 3600), ("minutes?|min", 60), ("seconds?|s", 1)):
-        if re.search(rf"\b({pattern})\b", words(name)):
+        if re.search(rf"\b({pattern})\b", normalised(name)):
             return seconds
-    return 3600 if says(name, names.HOUR) else None
+    return 3600 if mentions(name, names.HOUR) else None
 
 
 def named_counter(table: Table, column: int, minute: int | None) -> Counter:
     name = table.names[column]
-    hours = words(name) in ("time", "h") or _is_hour(name) or minute is not None
+    hours = normalised(name) in ("time", "h") or _is_hour(name) or minute is not None
     return Counter(column, hours, minute)
 
 
 def find_counter(table: Table, date: Sequence[int], free: Sequence[int]) -> Counter | None:
-    """`free` are the columns that may be taken for a counter on the strength of their numbers."""
+    """A column in `free` may be chosen for its numbers alone. Any other needs a fitting name."""
     patterns = (_HOUR, _PERIOD, re.compile("time") if date else STEP)
     certain = [
         at
         for pattern in patterns
         for at, name in enumerate(table.names)
-        if pattern.fullmatch(words(name)) and table.kinds[at] == "number" and at not in date
+        if pattern.fullmatch(normalised(name)) and table.kinds[at] == "number" and at not in date
     ]
     counts = {at: found for at in free if (found := counts_of(table, at)) is not None}
     if not date:
@@ -68,13 +68,15 @@ def find_counter(table: Table, date: Sequence[int], free: Sequence[int]) -> Coun
         for at, found in counts.items()
         if counts_up(found) and found.max() <= 300 and (same_day.all() or np.ptp(np.diff(found)))
     ]
-    rising.sort(key=lambda at: (not _is_named(table.names[at]), says(table.names[at], names.ROW)))
+    rising.sort(
+        key=lambda at: (not _is_named(table.names[at]), mentions(table.names[at], names.ROW))
+    )
     hours = [at for at in counts if _is_hour(table.names[at]) and counts[at].max() <= 25]
     if not (ranked := certain + hours + rising):
         return None
-    minute = next((at for at, name in enumerate(table.names) if says(name, names.MINUTE)), None)
+    minute = next((at for at, name in enumerate(table.names) if mentions(name, names.MINUTE)), None)
     hour = next((at for at in ranked if at in hours), None)
-    finer = [at for at in rising if at != hour and not says(table.names[at], names.ROW)]
+    finer = [at for at in rising if at != hour and not mentions(table.names[at], names.ROW)]
     if hour is not None and minute is None and finer and (np.diff(counts[hour]) == 0).mean() >= 0.5:
         is_part = counts[finer[0]].max() <= 12
         return Counter(hour, hours=True, part=finer[0]) if is_part else Counter(finer[0])
@@ -84,16 +86,16 @@ def find_counter(table: Table, date: Sequence[int], free: Sequence[int]) -> Coun
 
 
 def _is_hour(name: str) -> bool:
-    is_other = says(name, names.HALF_HOUR, names.QUARTER_HOUR, names.PERIOD)
-    return (says(name, names.HOUR) or bool(_HOUR.fullmatch(words(name)))) and not is_other
+    is_other = mentions(name, names.HALF_HOUR, names.QUARTER_HOUR, names.PERIOD)
+    return (mentions(name, names.HOUR) or bool(_HOUR.fullmatch(normalised(name)))) and not is_other
 
 
 def _is_named(name: str) -> bool:
-    return says(name, names.HOUR, names.PERIOD, names.HALF_HOUR, names.CLOCK)
+    return mentions(name, names.HOUR, names.PERIOD, names.HALF_HOUR, names.CLOCK)
 
 
 def _counts_time(name: str, counts: Floats) -> bool:
-    """With no date: a cycle as long as a day, or an unbroken count that is named for a time."""
+    """True if it restarts each day, or if it counts by ones and is named like a time."""
     if periods_in_a_day(counts):
         return True
     return _is_named(name) and len(counts) > 1 and set(np.diff(counts).tolist()) in ({1}, {-1})

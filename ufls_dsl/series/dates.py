@@ -1,9 +1,10 @@
-"""A column of dates and times to numbers, with one order of day and month for all its rows."""
+"""Parses a column of dates and times. All its rows must have day and month in one order."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from ufls_dsl.arrays import Floats
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.options import ReadOptions
-from ufls_dsl.series.stamps import MONTH_NUMBERS, Stamp, read_range, stamp_of
+from ufls_dsl.series.stamps import MONTH_NUMBERS, Stamp, read_stamps, stamp_of
 
 DAY = 86_400
 _EPOCH = date(1970, 1, 1)
@@ -23,7 +24,7 @@ _PACKED = r"(?:19|2[01])\d{6}(?:(?:[01]\d|2[0-4])(?:[0-5]\d){0,2})?"
 
 @dataclass(frozen=True, eq=False)
 class WallTimes:
-    """Times as written, in seconds. NaN stands for a part that a cell does not have."""
+    """Wall-clock times in seconds, before any zone is applied. A part that is absent is NaN."""
 
     midnight: Floats  # since 1970
     seconds: Floats  # since midnight
@@ -52,7 +53,7 @@ def read_times(field: Field, options: ReadOptions) -> tuple[WallTimes, WallTimes
     stamps = [stamp for stamps in ranges for stamp in stamps]
     sides = len(ranges[0])
     owners = distinct.take(np.repeat(np.arange(len(ranges)), sides))
-    parts = (
+    parts: tuple[NDArray[Any], ...] = (
         _midnights(owners, stamps, options.dayfirst),
         np.array([stamp.seconds for stamp in stamps], dtype=float),
         np.array([stamp.offset_s for stamp in stamps], dtype=float),
@@ -65,7 +66,7 @@ def read_times(field: Field, options: ReadOptions) -> tuple[WallTimes, WallTimes
 
 
 def as_iso(field: Field) -> Field | None:
-    """Rewrite 20301231 and the like, Unix time or a spreadsheet's day numbers. None if neither."""
+    """Rewrite dates like 20301231, Unix times or spreadsheet days as ISO text. Else None."""
     texts = pd.Series(without_point(field).texts, dtype=str)
     numbers = pd.to_numeric(texts.str.replace(",", "."), errors="coerce").astype(float)
     if numbers.isna().any():
@@ -86,13 +87,13 @@ def as_iso(field: Field) -> Field | None:
 
 
 def without_point(field: Field) -> Field:
-    """Whole numbers as they were before a program saved them as `2030.0`."""
+    """Remove the `.0` from whole numbers that a program saved as `2030.0`."""
     texts = [text.removesuffix(".0") for text in field.texts]
     return replace(field, texts=np.array(texts, dtype=object))
 
 
 def as_clock(field: Field) -> Field:
-    """Rewrite times of day such as 0030, 130 or 1.30."""
+    """Rewrite times of day such as 0030, 130 or 1.30 with a colon."""
     digits = (text.replace(".", "").zfill(4) for text in field.texts)
     texts = [f"{text[:-2]}:{text[-2:]}" if text.isdecimal() else text for text in digits]
     return replace(field, texts=np.where(field.texts == "", "", np.array(texts, dtype=object)))
@@ -102,12 +103,12 @@ def _read_cells(field: Field, time_format: str | None) -> list[tuple[Stamp, ...]
     texts = _with_spaced_ranges(field.texts.tolist())
     ranges = []
     for at, text in enumerate(texts):
-        stamps = _read_formatted(text, time_format) if time_format else read_range(text)
+        stamps = _read_formatted(text, time_format) if time_format else read_stamps(text)
         if stamps is None:
             raise field.error(
                 at,
                 f"does not fit `{time_format}`" if time_format else "is not a date or a time",
-                'mend the cell, or give its form, as in `time_format = "%d.%m.%Y %H.%M"`',
+                'correct the cell, or give its form, as in `time_format = "%d.%m.%Y %H.%M"`',
             )
         ranges.append(stamps)
     return ranges
@@ -140,7 +141,9 @@ def _midnights(field: Field, stamps: Sequence[Stamp], dayfirst: bool | None) -> 
     by_day, by_month = (
         np.array([_days(parts, order) for parts in first_seen]) for order in (True, False)
     )
-    field.refuse(np.isnan(by_day) & np.isnan(by_month), "is not a possible date", "mend the cell")
+    field.refuse(
+        np.isnan(by_day) & np.isnan(by_month), "is not a possible date", "correct the cell"
+    )
     if dayfirst is None:
         dayfirst = _detect_order(field, by_day, by_month, stamps[0].dotted)
     days = by_day if dayfirst else by_month
@@ -156,7 +159,7 @@ def _midnights(field: Field, stamps: Sequence[Stamp], dayfirst: bool | None) -> 
 def _detect_order(field: Field, by_day: Floats, by_month: Floats, dotted: bool) -> bool:
     if np.isnan(by_day).any() or np.isnan(by_month).any():
         return bool(np.isnan(by_day).sum() <= np.isnan(by_month).sum())
-    # Dots go with the day first, which is trusted if it also gives consecutive days.
+    # Dates with dots usually have the day first. Trust that if it gives consecutive days.
     if not (dotted and (np.diff(np.unique(by_day)) == 1).all()):
         field.refuse(
             by_day != by_month,

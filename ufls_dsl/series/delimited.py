@@ -1,4 +1,4 @@
-"""Delimited text to cells."""
+"""Splits delimited text, such as CSV, into cells."""
 
 import csv
 import io
@@ -68,7 +68,7 @@ def _given(options: ReadOptions) -> str | None:
 
 
 def _detect(text: str, options: ReadOptions) -> str:
-    """The delimiter that turns the most text into numbers and times, or else splits it evenly."""
+    """The delimiter that yields the most numbers and times. Even row widths break a tie."""
     lines = [line for line in text.split("\n") if line.strip() and not line.startswith("#")]
     sample = lines[:: max(len(lines) // SAMPLE_LINES, 1)]
     sample = [line[:2000].strip(" ") for line in sample]

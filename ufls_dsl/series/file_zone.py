@@ -9,13 +9,13 @@ import numpy as np
 
 from ufls_dsl.series import zones
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.column import Caution
+from ufls_dsl.series.column import DataWarning
 from ufls_dsl.series.dates import WallTimes
 from ufls_dsl.series.stamps import REPEAT_FLAG
 from ufls_dsl.series.stated_zone import (
-    Statement,
+    StatedZone,
     named_offsets,
-    settle,
+    resolve_zone,
     stated_zone,
     with_zone_column,
 )
@@ -24,11 +24,11 @@ from ufls_dsl.series.zone_names import zones_in
 from ufls_dsl.time_zones import find_zone
 
 
-class Zoned(NamedTuple):
+class ZonedTimes(NamedTuple):
     times: WallTimes  # with the offsets that the file gives
     zone: tzinfo  # of the times that have none
-    certain: bool  # so that the rows need not be searched for another zone's clock changes
-    cautions: tuple[Caution, ...] = ()
+    certain: bool  # if not, the rows are searched for another zone's clock changes
+    warnings: tuple[DataWarning, ...] = ()
 
 
 class FileZone(NamedTuple):
@@ -39,17 +39,17 @@ class FileZone(NamedTuple):
     given: str | None
     default: str
 
-    def of(self, field: Field, times: WallTimes, ends: WallTimes | None) -> Zoned:
+    def of(self, field: Field, times: WallTimes, ends: WallTimes | None) -> ZonedTimes:
         times = with_zone_column(self.table, self.columns[0], times)
         times = replace(times, offset_s=named_offsets(field, times, self.given, self.default))
         if np.isnan(times.offset_s).any():
-            return self._of_bare_times(field, times, ends)
-        return Zoned(times, UTC, True, self._unused_option(field, times))
+            return self._of_times_without_offset(field, times, ends)
+        return ZonedTimes(times, UTC, True, self._unused_option(field, times))
 
-    def _of_bare_times(
+    def _of_times_without_offset(
         self, field: Field, times: WallTimes, ends: WallTimes | None, usual: str | None = None
-    ) -> Zoned:
-        """`usual` is the zone that this kind of file has, unless its header says otherwise."""
+    ) -> ZonedTimes:
+        """For times with no offset. `usual` is the default zone of this kind of file."""
         bare = np.isnan(times.offset_s)
         stated = stated_zone(self.table, self.columns)
         labels = set(times.labels[bare])
@@ -57,10 +57,10 @@ class FileZone(NamedTuple):
             labels |= set(ends.labels)
         in_cells = [zone for text in sorted(labels) for zone in zones_in(text, about_time=True)]
         if in_cells:
-            stated = Statement(list(dict.fromkeys(in_cells)), f"column `{field.name}`")
+            stated = StatedZone(list(dict.fromkeys(in_cells)), f"column `{field.name}`")
         if stated and not (usual and stated.in_notes):
-            zone = settle(field.file, stated, times.wall, self.given, self.default)
-            return Zoned(times, zone, bool(self.given) or not stated.in_notes)
+            zone = resolve_zone(field.file, stated, times.wall, self.given, self.default)
+            return ZonedTimes(times, zone, bool(self.given) or not stated.in_notes)
 
         zone = find_zone(self.given or usual or self.default)
         if not self.given and not usual:
@@ -70,17 +70,17 @@ class FileZone(NamedTuple):
             field.refuse(bare & (not bare.all() and not fits), problem, zones.ZONE_HINT)
             problem = f"marks summer time or a repeated hour, which {zone} does not have"
             field.refuse((times.labels == REPEAT_FLAG) & (not is_local), problem, zones.ZONE_HINT)
-        return Zoned(times, zone, bool(self.given or usual))
+        return ZonedTimes(times, zone, bool(self.given or usual))
 
     def of_days(self, field: Field, days: WallTimes, usual: str | None) -> tzinfo:
-        """The zone from whose midnight periods count. A date's own offset does not say which."""
+        """The zone in which periods count from midnight. An offset on a date is not enough."""
         joined = with_zone_column(self.table, self.columns[0], days)
         labels = np.full(len(days.labels), "", dtype=object) if joined is days else joined.labels
         bare = replace(days, offset_s=np.full(len(labels), np.nan), labels=labels)
-        return self._of_bare_times(field, bare, None, usual).zone
+        return self._of_times_without_offset(field, bare, None, usual).zone
 
-    def _unused_option(self, field: Field, times: WallTimes) -> tuple[Caution, ...]:
+    def _unused_option(self, field: Field, times: WallTimes) -> tuple[DataWarning, ...]:
         if not self.given or zones.has_offsets(find_zone(self.given), times).all():
             return ()
         message = f"the times in {field.file} have their own offsets, so {self.given} is not used"
-        return (Caution(message, "remove `timezone` from `csv(...)`"),)
+        return (DataWarning(message, "remove `timezone` from `csv(...)`"),)

@@ -1,4 +1,4 @@
-"""Tells a file's format from its first bytes, and reads it into cells."""
+"""Opens a data file, detects its format from its first bytes, and reads it into cells."""
 
 import hashlib
 import io

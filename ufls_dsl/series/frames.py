@@ -1,4 +1,4 @@
-"""A pandas series or frame as a table of text, so that it passes every check that a file does.
+"""A pandas series or frame as a table of text, so that it is checked as a file is.
 
 Its layout is known, so no row is taken for a title or a note, and a blank row keeps its place.
 """
@@ -20,7 +20,7 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, check_shape
 from ufls_dsl.series.layout import kind_of_column
 from ufls_dsl.series.options import ReadOptions
-from ufls_dsl.series.table import Table, stride
+from ufls_dsl.series.table import Table, sampling_step
 from ufls_dsl.series.timeline import Timeline
 from ufls_dsl.time_zones import find_zone
 
@@ -59,11 +59,11 @@ class Frame:
         rows = len(self.given)
         body = pd.DataFrame(dict(enumerate(columns)), range(1, rows + 1), dtype=object)
         filled = [[text for text in column if text] for column in columns]
-        kinds = [kind_of_column(texts[:: stride(len(texts), 40)]) for texts in filled]
+        kinds = [kind_of_column(texts[:: sampling_step(len(texts), 40)]) for texts in filled]
         return Table(Cells(self.title, body, header_row=0), 0, list(names), [], kinds, body, [])
 
     def with_defaults(self, options: ReadOptions) -> ReadOptions:
-        """An index of times says when each row is, and a series is its own column."""
+        """Default `time` to an index of times, and `column` to the only column of a series."""
         known: dict[str, int] = {}
         if options.time is None and _holds_times(self.given.index):
             known["time"] = len(pd.DataFrame(self.given).columns) + 1
@@ -72,7 +72,7 @@ class Frame:
         return options.model_copy(update=known)
 
     def check_times(self, timeline: Timeline, options: ReadOptions, default_zone: str) -> None:
-        """Refuse an index by which pandas would align the rows otherwise than the model will."""
+        """Refuse an index if pandas and the model would align its rows differently."""
         index = self.given.index
         if options.time is not False and not timeline.columns and not _counts_rows(index):
             raise InputError.of(
@@ -86,7 +86,7 @@ class Frame:
             )
         is_bare = _holds_times(index) and getattr(index, "tz", None) is None
         if is_bare and timeline.clock == "calendar" and options.timezone is None:
-            wall = pd.DatetimeIndex(_as_stamps(index))[:: stride(len(index), 50)]
+            wall = pd.DatetimeIndex(_as_stamps(index))[:: sampling_step(len(index), 50)]
             for title, zone in self.zones.items():
                 if not _same_clocks(wall, zone, find_zone(default_zone)):
                     raise InputError.of(
@@ -172,6 +172,6 @@ def _text(value: object, decimal: str) -> str:
     text = str(value)
     if not isinstance(value, float | np.floating):
         return text
-    # 1.2340 is not open to doubt, as 1.234 would be beside a column of text with decimal commas.
+    # Write 1.234 as 1.2340, so that its point cannot be taken for a thousands separator.
     text = text.removesuffix(".0") + "0" * bool(_LIKE_THOUSANDS.fullmatch(text))
     return text.replace(".", decimal)

@@ -14,7 +14,7 @@ from ufls_dsl.series.cells import Cells
 from ufls_dsl.series.notes import read_notes
 from ufls_dsl.series.numbers import HERTZ, UNIT, holds_money, is_number
 from ufls_dsl.series.stamps import is_time
-from ufls_dsl.series.table import Kind, Table, stride
+from ufls_dsl.series.table import Kind, Table, sampling_step
 from ufls_dsl.series.unit_spellings import read_unit
 
 SAMPLE_ROWS = 40
@@ -38,11 +38,11 @@ def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
         if known_header not in frame.index:
             raise InputError.of(f"{cells.file} has no row {header}", "`header` counts from 1")
         rows = rows[rows.index > known_header]
-    shape = _Shape(rows)
+    shape = _RowPattern(rows)
     first = next((at for at in range(len(rows)) if shape.is_full_data(at)), None)
     if first is None:
         raise _no_data(cells)
-    while first > 0 and (shape.is_data(first - 1) or shape.is_spoilt_data(first - 1)):
+    while first > 0 and (shape.is_data(first - 1) or shape.is_mistyped_data(first - 1)):
         first -= 1
     if shape.time is None and (known_header is not None or header is False):
         first = next(at for at in range(first + 1) if at == first or not shape.is_units(at))
@@ -56,7 +56,7 @@ def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
         known_header = _header_row(above, shape, units)
     names = [""] * frame.shape[1] if known_header is None else _trimmed(frame.loc[known_header])
     names[0] = names[0].removeprefix("#").strip()
-    body = _without_interruptions(cells.file, rows.iloc[first:stop], names, shape.time)
+    body = _without_subtotals(cells.file, rows.iloc[first:stop], names, shape.time)
     if sum(kind != "blank" for kind in shape.kinds) == 1 and shape.time is None:
         body = _with_blank_lines(frame[~is_comment], body)
     unit_row = units[-1] if units else []
@@ -66,12 +66,12 @@ def find_table(cells: Cells, header: int | Literal[False] | None) -> Table:
     return Table(cells, known_header, names, unit_row, shape.kinds, body, notes)
 
 
-class _Shape:
+class _RowPattern:
     """What each column mostly holds, and whether a row fits that."""
 
     def __init__(self, rows: pd.DataFrame) -> None:
         self.cells = rows.to_numpy()
-        sample = self.cells[:: stride(len(rows), SAMPLE_ROWS)]
+        sample = self.cells[:: sampling_step(len(rows), SAMPLE_ROWS)]
         self.kinds = [kind_of_column(column) for column in sample.T]
         self.time = self.kinds.index("time") if "time" in self.kinds else None
         if self.time is not None:  # a table of notes above the data may be wider than the data
@@ -95,8 +95,8 @@ class _Shape:
         values = [row[column] for column in self.numbers]
         return any(values) and all(is_number(text) or _MISSING.fullmatch(text) for text in values)
 
-    def is_spoilt_data(self, at: int) -> bool:
-        """With no times: a row with some numbers, under one that names every column."""
+    def is_mistyped_data(self, at: int) -> bool:
+        """In a file with no times: a row with some numbers, right under a full header."""
         if self.time is not None or at == 0:
             return False
         row, above = self.row(at), self.row(at - 1)
@@ -150,8 +150,8 @@ def _is_timed(text: str) -> bool:
     return is_time(text) or _MINUTES_AND_SECONDS.fullmatch(text) is not None
 
 
-def _header_row(above: pd.DataFrame, shape: _Shape, units: list[list[str]]) -> int | None:
-    """The last row above the data that names most columns of numbers. A comment comes second."""
+def _header_row(above: pd.DataFrame, shape: _RowPattern, units: list[list[str]]) -> int | None:
+    """The last row above the data that names most columns of numbers, preferably no comment."""
     rows = {number: _trimmed(row) for number, row in above.tail(200).iloc[::-1].iterrows()}
     found = [
         number
@@ -162,7 +162,7 @@ def _header_row(above: pd.DataFrame, shape: _Shape, units: list[list[str]]) -> i
     return int(str(found[0])) if found else None
 
 
-def _without_interruptions(
+def _without_subtotals(
     file: str, body: pd.DataFrame, names: list[str], time: int | None
 ) -> pd.DataFrame:
     """Drop subtotals, and the header where it comes again in files that were joined."""
@@ -182,7 +182,7 @@ def _without_interruptions(
 
 
 def _with_blank_lines(frame: pd.DataFrame, body: pd.DataFrame) -> pd.DataFrame:
-    """In a lone column with no times, a blank line is a missing value unless all are spaced so."""
+    """In a single column with no times, a blank line is a missing value, unless double-spaced."""
     spacing = np.diff(body.index)
     if len(spacing) > 1 and (spacing == 2).all():
         return body

@@ -6,23 +6,23 @@ import unicodedata
 _CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=UTC|GMT)(?=[A-Z][a-z])|(?<=\d)(?=UTC|GMT)")
 
 
-def words(name: str) -> str:
-    """A name with letter case, spacing and underscores evened out."""
+def normalised(name: str) -> str:
+    """The name in lower case, with single spaces in place of underscores and other spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def spaced(name: str) -> str:
-    """`HourUTC` and `hour_UTC` as `Hour UTC`."""
+    """Split `HourUTC` or `Hour_UTC` into `Hour UTC`."""
     return _CAMEL_JOINT.sub(" ", name).replace("_", " ")
 
 
-def says(name: str, *patterns: re.Pattern[str]) -> bool:
-    text = words(spaced(name))
+def mentions(name: str, *patterns: re.Pattern[str]) -> bool:
+    text = normalised(spaced(name))
     return any(pattern.search(text) for pattern in patterns)
 
 
 def _any_of(listed: str, other: str = "") -> re.Pattern[str]:
-    """Whole words, or a pattern. Chinese, Japanese and Korean put no spaces around a word."""
+    """Matches a listed word, or the pattern `other`. East Asian words have no spaces around."""
     return re.compile(rf"\b({'|'.join(listed.split())})\b" + (other and f"|{other}"))
 
 

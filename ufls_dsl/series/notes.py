@@ -45,11 +45,11 @@ def read_notes(others: pd.DataFrame, unit_row: list[str]) -> list[tuple[int, str
 def clauses_about(
     table: Table, columns: Sequence[int], kind: Kind
 ) -> tuple[list[Clause], list[Clause]]:
-    """The clauses that name one of `columns`, and those that name no column of their kind."""
-    ours = {names.words(table.names[column]) for column in columns}
+    """Two lists of clauses from the notes: those about `columns`, and those about no column."""
+    ours = {names.normalised(table.names[column]) for column in columns}
     kinds = {kind, *(table.kinds[column] for column in columns)}
     alike = [name for name, found in zip(table.names, table.kinds, strict=True) if found in kinds]
-    listed = sorted({*map(names.words, alike), *ours} - {""}, key=len, reverse=True)
+    listed = sorted({*map(names.normalised, alike), *ours} - {""}, key=len, reverse=True)
     own: list[Clause] = []
     general: list[Clause] = []
     if not table.notes:
@@ -57,7 +57,7 @@ def clauses_about(
     any_name = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, listed)) or '$^'})(?!\w)")
     for row, note in table.notes:
         for text in _CLAUSE_END.split(note):
-            named = set(any_name.findall(names.words(text)))
+            named = set(any_name.findall(names.normalised(text)))
             if not named or named & ours:
                 (own if named else general).append(Clause(row, text))
     return own, general

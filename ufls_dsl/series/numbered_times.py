@@ -29,15 +29,15 @@ def texts_of(table: Table, column: int) -> list[str]:
 
 
 def varies_like_time(table: Table, column: int) -> bool:
-    """A quick test that sets most columns of measurements aside: their steps are all different."""
+    """A quick test that rules out most measurements, which change by irregular amounts."""
     texts = [text.strip() for text in table.body[column].to_numpy()[:24]]
     if len(texts) < 24 or not all(text.isdecimal() and len(text) < 20 for text in texts):
         return True
     return len({int(after) - int(before) for before, after in pairwise(texts)}) <= 8
 
 
-def _like(pattern: re.Pattern[str], texts: list[str]) -> list[re.Match[str]]:
-    """The cells that fit, or none unless nearly all do: one spoilt cell must not hide a column."""
+def _matching(pattern: re.Pattern[str], texts: list[str]) -> list[re.Match[str]]:
+    """The matches, if nearly all cells match. One mistyped cell must not hide a column."""
     if not any(map(pattern.fullmatch, texts[:3])):
         return []
     matches = [match for match in map(pattern.fullmatch, texts) if match]
@@ -46,7 +46,7 @@ def _like(pattern: re.Pattern[str], texts: list[str]) -> list[re.Match[str]]:
 
 def counts_of(table: Table, column: int) -> Floats | None:
     """The first rows as whole numbers. None if they are something else."""
-    matches = _like(COUNT, texts_of(table, column))
+    matches = _matching(COUNT, texts_of(table, column))
     return np.array([int(match[1]) for match in matches], dtype=float) if matches else None
 
 
@@ -67,9 +67,9 @@ def periods_in_a_day(counts: Floats) -> int | None:
 
 
 def is_packed_clock(table: Table, column: int, named: bool) -> bool:
-    """Times such as 0030, 130 or 1.30. Hourly ones, 100, 200, 300, could be powers."""
+    """True for times such as 0030, 130 or 1.30. Note that 100, 200, 300 could also be MW."""
     sample = texts_of(table, column)
-    texts = [match[0] for match in _like(PACKED_CLOCK, sample)]
+    texts = [match[0] for match in _matching(PACKED_CLOCK, sample)]
     if not texts or any(map(is_number, set(sample) - set(texts))):  # a count passes through 160
         return False
     numbers = np.array([int(text.replace(".", "")) for text in texts])
@@ -87,7 +87,7 @@ def is_packed_clock(table: Table, column: int, named: bool) -> bool:
 
 def is_numbered_date(table: Table, column: int, named: bool) -> bool:
     """Dates such as 20301231, Unix times, or a spreadsheet's days and their fractions."""
-    if not (texts := [match[0] for match in _like(_LONG_NUMBER, texts_of(table, column))]):
+    if not (texts := [match[0] for match in _matching(_LONG_NUMBER, texts_of(table, column))]):
         return False
     is_days = len(texts[0]) < 8 or not texts[0][:8].isdecimal()
     if is_days and not named and not _counts_fractions_of_days(texts):
@@ -137,6 +137,6 @@ def date_in_parts(table: Table, columns: Sequence[int]) -> tuple[int, ...]:
 
 def is_short_date(table: Table, column: int) -> bool:
     """Dates that cannot be read for certain, such as 300110, 10/01 or 2030-W02."""
-    texts = [match[0] for match in _like(_SHORT_DATE, texts_of(table, column))]
+    texts = [match[0] for match in _matching(_SHORT_DATE, texts_of(table, column))]
     could_be_amounts = table.kinds[column] == "number" and all(len(text) < 7 for text in texts)
     return bool(texts) and (not could_be_amounts or len(set(texts)) * 2 <= len(texts))

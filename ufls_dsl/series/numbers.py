@@ -1,4 +1,4 @@
-"""Cells to numbers, with either decimal mark, thousands separators and units."""
+"""Parses numbers with either decimal mark, thousands separators and units."""
 
 import re
 from collections import Counter
@@ -57,7 +57,7 @@ def holds_money(texts: Iterable[str]) -> bool:
     return any(_has_currency(text) and _split_money(text.strip()) for text in texts)
 
 
-def readings(text: str) -> tuple[float, float]:
+def possible_values(text: str) -> tuple[float, float]:
     """A cell's value with a decimal point, and with a decimal comma. NaN where it has none."""
     digits = _split_unit(text)[0]
     return _value(digits, "."), _value(digits, ",")
@@ -117,7 +117,7 @@ def _marks_that_fit(text: str) -> str:
 
 
 def _votes(texts: Iterable[str]) -> Counter[str]:
-    """How many cells fit only ".", only ",", and both with different values."""
+    """Count the cells by the decimal marks that they allow: ".", "," or both (".,")."""
     return Counter(_marks_that_fit(text) for text in texts if "." in text or "," in text)
 
 

@@ -1,4 +1,4 @@
-"""The options of `csv(...)`. Each settles something that a file may leave open."""
+"""The options of `csv(...)`. Each decides something that a file may leave ambiguous."""
 
 from typing import Literal
 
@@ -9,7 +9,7 @@ Fill = Literal["interpolate", "previous", "zero"]
 
 
 class ReadOptions(Frozen):
-    """None means that the reader works it out from the file, or says why it cannot."""
+    """None means that the reader infers it from the file, or raises an error that says why not."""
 
     column: ColumnKey | None = None
     sum: ColumnKey | tuple[ColumnKey, ...] | None = None  # columns to add up, or "all"

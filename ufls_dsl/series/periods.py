@@ -12,20 +12,22 @@ from ufls_dsl.series.counters import counter_unit
 from ufls_dsl.series.dates import DAY
 from ufls_dsl.series.numbered_times import COUNT, PERIODS_IN_A_DAY, periods_in_a_day
 from ufls_dsl.series.options import ReadOptions
-from ufls_dsl.series.spacing import snapped
+from ufls_dsl.series.spacing import rounded_times
 
 
 def period_times(
     count: Field, minute: Field | None, hours: bool, length: float | None, options: ReadOptions
 ) -> tuple[Floats, float | None]:
-    """When each row starts, in seconds from midnight, and the length of a period.
+    """When each row starts, in seconds from midnight, and the length of a period in seconds.
 
-    With no length, the seconds are those on the clock rather than those that have passed.
+    If the length is None, the starts are wall-clock times. Otherwise they are elapsed times.
     """
     numbers = _numbers(count)
-    count.refuse((numbers < 0) | (numbers % 1 != 0), "is not a whole number", "mend the cell")
+    count.refuse((numbers < 0) | (numbers % 1 != 0), "is not a whole number", "correct the cell")
     if hours and not _counts_from_one(count, numbers, options.marks):
-        count.refuse(numbers > 23, "is not an hour from 0 to 23", "mend the cell, or set `marks`")
+        count.refuse(
+            numbers > 23, "is not an hour from 0 to 23", "correct the cell, or set `marks`"
+        )
         return numbers * 3600 + (0 if minute is None else _numbers(minute) * 60), None
     if minute is not None:
         raise count.error(0, "ends an hour, so minutes cannot be added", "use one column of times")
@@ -49,9 +51,10 @@ def part_times(hour: Field, part: Field, options: ReadOptions) -> Floats:
 def period_starts(
     count: Field, days: Floats, seconds: Floats, length: float, zone: tzinfo
 ) -> Floats:
-    """In UTC. Periods count from local midnight, so a day with a clock change has more or fewer.
+    """When each period starts, in UTC.
 
-    Some files number them by the clock instead, and then skip or repeat a number.
+    Periods count from local midnight, so a day with a clock change has more or fewer of them. Some
+    files number them by the clock instead, and then skip or repeat a number.
     """
     midnights = zones.to_utc(days, zone, earlier=True)
     starts, wall = midnights + seconds, days + seconds
@@ -70,7 +73,7 @@ def period_starts(
 
 
 def counter_spacing(counter: Field) -> tuple[Ints, float | None]:
-    """The rows in order of a counter with no date, and their spacing if it has a unit."""
+    """For a counter with no date: the order of the rows, and their spacing in s if known."""
     numbers = _numbers(counter)
     order = np.arange(len(numbers))
     if np.sign(np.diff(numbers)).sum() < 0:
@@ -84,13 +87,13 @@ def counter_spacing(counter: Field) -> tuple[Ints, float | None]:
     counter.take(order[1:]).refuse(
         ((np.abs(steps - usual) > 0.02 * usual) | (steps <= 0)) & ~wraps,
         "does not follow from the row before",
-        "mend the rows, or set `time = false` to take one row for each step",
+        "correct the rows, or set `time = false` to take one row for each step",
     )
     unit_s = counter_unit(counter.name)
     if unit_s is None:
-        periods = None if names.says(counter.name, names.ROW) else periods_in_a_day(numbers)
+        periods = None if names.mentions(counter.name, names.ROW) else periods_in_a_day(numbers)
         return order, DAY / periods if periods else None
-    return order, float(snapped(np.array([0, usual * unit_s]))[1]) or None
+    return order, float(rounded_times(np.array([0, usual * unit_s]))[1]) or None
 
 
 def _numbers(field: Field) -> Floats:
@@ -100,9 +103,11 @@ def _numbers(field: Field) -> Floats:
         labelled = texts.str.extract(f"^{COUNT.pattern}$")[0].astype(float)
         numbers = np.where(np.isnan(numbers), labelled, numbers)
     field.refuse(
-        ~np.isfinite(numbers), "is not a number", "mend the cell, or name other columns in `time`"
+        ~np.isfinite(numbers),
+        "is not a number",
+        "correct the cell, or name other columns in `time`",
     )
-    field.refuse(np.abs(numbers) > 1e8, "is too large to number a row", "mend the cell")
+    field.refuse(np.abs(numbers) > 1e8, "is too large to number a row", "correct the cell")
     return numbers
 
 
@@ -111,7 +116,7 @@ def _counts_from_one(count: Field, hours: Floats, marks: str | None) -> bool:
         return marks == "end"
     if hours.min() == 0:
         return False
-    if hours.max() >= 24 or names.says(count.name, names.END):
+    if hours.max() >= 24 or names.mentions(count.name, names.END):
         return True
     raise count.error(
         0,

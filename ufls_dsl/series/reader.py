@@ -10,13 +10,13 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
 from ufls_dsl.series import sums
 from ufls_dsl.series.cells import RECALCULATE_HINT
-from ufls_dsl.series.column import Caution, Column
+from ufls_dsl.series.column import Column, DataWarning
 from ufls_dsl.series.formats import read_file
 from ufls_dsl.series.frames import Frame
-from ufls_dsl.series.hidden_cells import hidden_cautions
+from ufls_dsl.series.hidden_cells import hidden_warnings
+from ufls_dsl.series.intervals import build_column
 from ufls_dsl.series.layout import find_table
 from ufls_dsl.series.options import ReadOptions, as_keys
-from ufls_dsl.series.pieces import build_column
 from ufls_dsl.series.samples import Samples, read_samples
 from ufls_dsl.series.stated_unit import in_cells, stated_unit
 from ufls_dsl.series.table import Table
@@ -36,7 +36,7 @@ class _File:
 class SeriesReader:
     """Parses each file once, however many of its columns are read.
 
-    `timezone` is that of times for which neither the file nor the options name one.
+    `timezone` applies if neither the file nor the options name a zone.
     """
 
     def __init__(self, timezone: str = "UTC") -> None:
@@ -68,10 +68,10 @@ class SeriesReader:
         parts = [_read_column(file, timeline, column, options) for column in columns]
         built = parts[0] if len(parts) == 1 else sums.total(table.file, parts)
         unused = unused_times(table, timeline, columns) if options.time is None else ()
-        hidden = hidden_cautions(table, columns, (*as_keys(options.sum), options.column))
+        hidden = hidden_warnings(table, columns, (*as_keys(options.sum), options.column))
         money = () if options.column else _money_left_out(table, timeline, columns, options)
-        cautions = *cut_short, *timeline.cautions, *unused, *hidden, *money
-        return replace(built, cautions=cautions), timeline
+        warnings = *cut_short, *timeline.warnings, *unused, *hidden, *money
+        return replace(built, warnings=warnings), timeline
 
     def _open(self, path: Path | Frame, options: ReadOptions) -> _File:
         key = path, options.model_copy(update={"column": None, "sum": None, "fill": None})
@@ -90,7 +90,7 @@ class SeriesReader:
         return self._files[key]
 
 
-def _without_uncalculated_times(file: _File, times: TimeColumns) -> tuple[_File, list[Caution]]:
+def _without_uncalculated_times(file: _File, times: TimeColumns) -> tuple[_File, list[DataWarning]]:
     """Leave out the last rows of a workbook if their times are formulas with no result."""
     table, cells = file.table, file.table.cells.uncalculated.items()
     formulas = {row: one for (row, column), one in cells if column in times.positions}
@@ -99,7 +99,7 @@ def _without_uncalculated_times(file: _File, times: TimeColumns) -> tuple[_File,
         return file, []
     message = f"{formulas[table.body.index[kept]].problem(table.file)}, so the data ends above it"
     shorter = replace(table, body=table.body.iloc[:kept])
-    return _File(file.path, shorter, file.digest), [Caution(message, RECALCULATE_HINT)]
+    return _File(file.path, shorter, file.digest), [DataWarning(message, RECALCULATE_HINT)]
 
 
 def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOptions) -> Column:
@@ -113,22 +113,27 @@ def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOpti
         source, cells, numbers.values, table.misaligned_rows, timeline, options.fill
     )
     unit = in_cells(numbers.unit) if numbers.unit else stated_unit(table, column)
-    if unit and unit[:2] == ("%", 1) and unit.basis != "mark" and not np.any(numbers.values > 1):
+    if (
+        unit
+        and unit[:2] == ("%", 1)
+        and unit.basis != "explicit"
+        and not np.any(numbers.values > 1)
+    ):
         unit = None  # fractions are often loosely called percentages
     return replace(built, unit=unit, is_shown_in_percent=column in table.cells.percent_columns)
 
 
 def _money_left_out(
     table: Table, timeline: Timeline, columns: list[int], options: ReadOptions
-) -> Iterator[Caution]:
+) -> Iterator[DataWarning]:
     others = table.columns_of("number", without=(*timeline.columns, *columns))
     if others and options.sum in (None, "all"):
         message = f"{table.file} is read without its amounts of money in {table.listing(others)}"
-        yield Caution(message, "name what you want in `column` or `sum`")
+        yield DataWarning(message, "name what you want in `column` or `sum`")
 
 
 def _named_columns(table: Table, options: ReadOptions) -> list[int]:
-    """The columns of values that are known before the times are."""
+    """The columns of values that can be told before the columns of times are found."""
     if options.column is not None and options.sum is not None:
         raise InputError.of("`column` and `sum` both say what to read", "remove one")
     if options.column is not None:

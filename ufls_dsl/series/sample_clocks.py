@@ -1,4 +1,4 @@
-"""The times that only a trace has: counts in any unit, `mm:ss`, and a column for each part."""
+"""Forms of time that only traces use: a count in any unit, `mm:ss`, or a column for each part."""
 
 import re
 from itertools import pairwise
@@ -9,10 +9,10 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series import names
-from ufls_dsl.series.column import Caution
+from ufls_dsl.series.column import DataWarning
 from ufls_dsl.series.dates import DAY
 from ufls_dsl.series.options import ColumnKey
-from ufls_dsl.series.stamps import read_range
+from ufls_dsl.series.stamps import read_stamps
 from ufls_dsl.series.table import Table
 from ufls_dsl.series.time_columns import calendar_parts, dates_and_clocks, has_dates
 from ufls_dsl.series.unit_spellings import read_unit
@@ -32,7 +32,7 @@ _HOURS_AND_MINUTES = re.compile(r"([01]?\d|2[0-3]):[0-5]\d|24:00")
 
 
 class Parts(NamedTuple):
-    """Columns whose times add up."""
+    """The columns that together give each time, such as a date, an hour and a second."""
 
     date: tuple[int, ...]  # a year, a month and a day; one column, perhaps with the time; or none
     clock: int | None = None
@@ -45,7 +45,7 @@ class Parts(NamedTuple):
 
 
 def seconds_in_unit(table: Table, column: int) -> float | None:
-    """By the heading of a column of numbers. A unit in brackets outranks the other words."""
+    """The unit of time that the heading gives, in seconds. One in brackets comes first."""
     heading = _heading(table, column)
     bracketed = [part.strip() for part in re.findall(r"[\[(]([^\])]*)", heading)]
     if size := next(filter(None, map(_seconds, bracketed)), None):
@@ -59,7 +59,7 @@ def seconds_in_unit(table: Table, column: int) -> float | None:
     return None
 
 
-def check_unitless_times(table: Table, column: int) -> tuple[Caution, ...]:
+def check_unitless_times(table: Table, column: int) -> tuple[DataWarning, ...]:
     """For a column that is about to be read as seconds, since it states no unit of time."""
     heading = _heading(table, column)
     found = _OTHER_UNIT.search(heading) or _ROW_COUNT.search(heading)
@@ -69,7 +69,7 @@ def check_unitless_times(table: Table, column: int) -> tuple[Caution, ...]:
     hint = "give the times in `ms`, `s`, `min` or `h`; or set `time = false` and an `interval`"
     if found.re is _OTHER_UNIT:
         raise InputError.of(f"{message}, which is no unit of a trace's times", hint)
-    return (Caution(f"{message}, and each is read as one second", hint),)
+    return (DataWarning(f"{message}, and each is read as one second", hint),)
 
 
 def heading_words(table: Table, column: int) -> set[str]:
@@ -85,7 +85,7 @@ def part_unit(table: Table, column: int) -> float | None:
 
 
 def find_parts(table: Table, free: list[int]) -> Parts | None:
-    """None unless the time of day takes more than one column. `free` may hold parts of it."""
+    """Look among `free` for a time of day in several columns. None if there is no such thing."""
     counts = {at: size for at in free if (size := part_unit(table, at))}
     dates, clocks = dates_and_clocks(table)
     if not counts or len(set(counts.values())) < len(counts) or len(dates) > 1 or len(clocks) > 1:
@@ -140,13 +140,15 @@ def stopwatch_seconds(table: Table, column: int, time_format: str | None) -> Flo
     field = table.field(column)
     if ":" not in field.texts[0]:
         amounts = np.array([_amount_of_time(text) for text in field.texts])
-        field.refuse(np.isnan(amounts), "is not a number with a unit of time", "mend the cell")
+        field.refuse(np.isnan(amounts), "is not a number with a unit of time", "correct the cell")
         return amounts
     if _two_part_form(table, column, time_format) != "mm:ss":
         return None
     matches = [_TWO_PARTS.fullmatch(text) for text in field.texts]
     found = [match for match in matches if match]
-    field.refuse(np.array([not m for m in matches]), "is not minutes and seconds", "mend the cell")
+    field.refuse(
+        np.array([not m for m in matches]), "is not minutes and seconds", "correct the cell"
+    )
     return np.array(
         [(int(m[2]) * MINUTE + float(m[3].replace(",", "."))) * int(f"{m[1]}1") for m in found]
     )
@@ -187,7 +189,7 @@ def _amount_of_time(text: str) -> float:
 
 
 def _are_parts_of_one_time(table: Table, counts: dict[int, float]) -> bool:
-    """Not so for the same time in two units, or for seconds beside an inertia constant `H`."""
+    """False for the same time in two units, or for seconds beside an inertia constant `H`."""
     for larger, smaller in pairwise(sorted(counts, key=counts.__getitem__, reverse=True)):
         is_next = _PARTS[_PARTS.index(counts[larger]) + 1] == counts[smaller]
         has_fractions = table.body[larger].str.contains(r"[.,]\d*[1-9]").any()
@@ -203,7 +205,7 @@ def _overflows(table: Table, part: int, size: float) -> bool:
 
 
 def _completes(table: Table, time: int, part: int, size: float) -> bool:
-    """Whether it holds the seconds or milliseconds that a time lacks, and is no second clock."""
+    """Whether `part` holds the seconds or milliseconds that the column `time` lacks."""
     has_part = {1.0: r":\d\d:(?!00)\d\d", 1e-3: r":\d\d[.,]0*[1-9]"}.get(size)
     if has_part is None or table.body[time].str.contains(has_part).any():
         return False
@@ -211,8 +213,8 @@ def _completes(table: Table, time: int, part: int, size: float) -> bool:
 
 
 def _has_time(table: Table, column: int) -> bool:
-    """Workbooks write a plain date with 00:00."""
-    ends = (read_range(text.strip()) for text in table.body[column].iloc[[0, -1]])
+    """Whether the dates have a time of day. Workbooks add 00:00 to a plain date."""
+    ends = (read_stamps(text.strip()) for text in table.body[column].iloc[[0, -1]])
     return any(stamps and stamps[0].seconds for stamps in ends)
 
 
@@ -222,7 +224,7 @@ def _heading(table: Table, column: int) -> str:
 
 
 def _words(heading: str) -> list[str]:
-    """Without those that are no unit of the column, as in `Hz/s` and `time of day`."""
+    """The words that may be its unit of time. The `s` of `Hz/s` and `of day` are left out."""
     text = names.spaced(heading).replace("US", "").casefold()  # a country, where `us` is a unit
     return re.findall(r"[^\W\d]+", _NOT_ITS_UNIT.sub("", text))
 

@@ -1,4 +1,4 @@
-"""A column as readings at instants, which may be fractions of a second apart."""
+"""Reads a measured trace: readings at instants, which may be fractions of a second apart."""
 
 import math
 import re
@@ -11,10 +11,10 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series import zones
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.column import Caution, Clock
+from ufls_dsl.series.column import Clock, DataWarning
 from ufls_dsl.series.dates import DAY, SPREADSHEET_EPOCH_DAYS, WallTimes, as_iso, read_times
 from ufls_dsl.series.file_zone import FileZone
-from ufls_dsl.series.hidden_cells import hidden_cautions
+from ufls_dsl.series.hidden_cells import hidden_warnings
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.sample_clocks import (
     HOUR,
@@ -48,7 +48,7 @@ class Samples:
     values: Floats  # NaN where a cell holds no number
     zone: tzinfo = UTC
     unit: StatedUnit | None = None
-    cautions: tuple[Caution, ...] = ()
+    warnings: tuple[DataWarning, ...] = ()
     time_doubt: tuple[str, str] | None = None  # the error to give if the times miss the event
 
     def since(self, start: datetime) -> Floats:
@@ -69,11 +69,11 @@ def read_samples(table: Table, options: ReadOptions, default_zone: str) -> Sampl
     column = named[0] if named else table.only_value_column(parts.positions)
     cells = table.field(column)
     values, written = table.numbers(column, options.decimal, cells)
-    cautions, doubt = hidden_cautions(table, [column], [options.column]), None
+    warnings, doubt = hidden_warnings(table, [column], [options.column]), None
     if len(parts.positions) == 1:
-        cautions += check_unitless_times(table, parts.positions[0])
+        warnings += check_unitless_times(table, parts.positions[0])
         if doubt := doubt_of_two_parts(table, parts.positions[0], options.time_format):
-            cautions.append(Caution(f"{doubt[0]}; it is read as hours and minutes", doubt[1]))
+            warnings.append(DataWarning(f"{doubt[0]}; it is read as hours and minutes", doubt[1]))
     clock, time, zone = _summed_times(table, options, parts, default_zone)
     return Samples(
         cells,
@@ -82,13 +82,13 @@ def read_samples(table: Table, options: ReadOptions, default_zone: str) -> Sampl
         np.where(table.misaligned_rows, np.nan, values),
         zone,
         in_cells(written) if written else stated_unit(table, column, of_file=False),
-        tuple(cautions),
+        tuple(warnings),
         doubt,
     )
 
 
 def _time_columns(table: Table, options: ReadOptions, values: list[int]) -> Parts:
-    """One column of numbers is not searched for periods or packed times of day, as a series' is."""
+    """Unlike in a series, a column of numbers is never taken for periods or times like 0130."""
     numbers = table.columns_of("number", without=values)
     if options.time is None and (parts := find_parts(table, numbers)):
         return parts
@@ -173,7 +173,7 @@ def _times(
     times, found, *_ = zone.of(field, times, None)
     local = wall = times.wall + fraction
     if is_dated:
-        # Of an hour that comes twice, rows belong to the second once the clock has stepped back.
+        # When the clocks go back, the rows after the step belong to the repeated hour.
         earlier = ~np.logical_or.accumulate(np.diff(wall, prepend=wall[0]) < -1800)
         local = zones.to_utc(np.floor(wall), found, earlier) + wall % 1
         field.refuse(np.isnan(local), f"is a time that the clocks skip in {found}", zones.ZONE_HINT)
@@ -182,7 +182,7 @@ def _times(
 
 
 def _read_times(field: Field, options: ReadOptions) -> WallTimes:
-    """A month of seconds has millions of rows, so of a long file each minute is read only once."""
+    """A month of seconds has millions of rows, so a long file has each minute parsed once."""
     if len(field.texts) < _LONG_FILE_ROWS or options.time_format:
         return read_times(field, options)[0]
     texts, seconds = field.texts.copy(), np.zeros(len(field.texts))
@@ -196,5 +196,5 @@ def _read_times(field: Field, options: ReadOptions) -> WallTimes:
 
 def _counts(table: Table, column: int, options: ReadOptions) -> Floats:
     counts = table.numbers(column, options.decimal).values
-    table.field(column).refuse(np.isnan(counts), "is not a time", "mend the cell")
+    table.field(column).refuse(np.isnan(counts), "is not a time", "correct the cell")
     return counts

@@ -10,13 +10,13 @@ from ufls_dsl.series import zones
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.dates import DAY, WallTimes
 
-STEADY_ROWS = 12  # this many equal spacings in a row are a resolution, and not gaps
-LATE_SHARE = 0.4  # of the spacing: how far off the grid a time may be and still belong to it
+STEADY_ROWS = 12  # this many equal spacings in a row mean a new resolution, and not gaps
+LATE_SHARE = 0.4  # a time is moved onto the grid by at most this share of the spacing
 _COMMON_SPACINGS = 60.0 * np.array([1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440])
 
 
-def snapped(times: Floats) -> Floats:
-    """Move times that are some seconds off onto the grid, where rows are whole minutes apart."""
+def rounded_times(times: Floats) -> Floats:
+    """Round to whole minutes, or to five, if the rows are that far apart. Else to seconds."""
     steps = np.abs(np.diff(times))
     typical = np.median(steps[steps > 0]) if (steps > 0).any() else 60.0
     if typical < 50 or (typical < 600 and abs(typical - 60 * round(typical / 60)) > 20):
@@ -26,7 +26,7 @@ def snapped(times: Floats) -> Floats:
     return np.where(near, on_five_minutes, np.round(times / 60) * 60)
 
 
-def on_time(times: Floats) -> Floats:
+def aligned_to_grid(times: Floats) -> Floats:
     """Move a time that is late or early onto the grid, if no other row is near that place."""
     distinct, position = np.unique(times, return_inverse=True)
     steps = np.diff(distinct)
@@ -78,23 +78,23 @@ def month_ends(field: Field, wall: Floats, marks: str) -> Floats:
     return np.asarray((months + np.timedelta64(1, "M")).astype("datetime64[s]"), dtype=float)
 
 
-def slack(lengths: Floats) -> Floats:
-    """A shortfall that is no gap: the long day of a clock change, or a late minute."""
+def gap_tolerance(lengths: Floats) -> Floats:
+    """How late the next row may start with no gap: a minute, or an hour after a whole day."""
     return np.select([lengths >= DAY - 3600, lengths >= 300], [3600, 60], 0.0)
 
 
 def range_lengths(starts: WallTimes, ends: WallTimes, zone: tzinfo) -> Floats:
-    """A range across a clock change is as long as its shortest possible reading."""
+    """The length of each range. One that is ambiguous at a clock change gets the shortest."""
     undated = np.isnan(ends.midnight)
     finish = np.where(undated, np.nan_to_num(starts.midnight), 0) + ends.wall
-    finish = snapped(finish + DAY * (undated & (finish < starts.wall)))
-    begin = snapped(starts.wall)
+    finish = rounded_times(finish + DAY * (undated & (finish < starts.wall)))
+    begin = rounded_times(starts.wall)
     by_wall = finish - begin
-    readings = [np.where(by_wall < DAY, by_wall, np.nan)]
-    readings += [
+    lengths = [np.where(by_wall < DAY, by_wall, np.nan)]
+    lengths += [
         zones.to_utc(finish, zone, last) - zones.to_utc(begin, zone, first)
         for first, last in ((True, True), (True, False))
     ]
-    shortest = np.fmin.reduce([np.where(reading > 0, reading, np.nan) for reading in readings])
+    shortest = np.fmin.reduce([np.where(each > 0, each, np.nan) for each in lengths])
     by_offsets = by_wall - (ends.offset_s - starts.offset_s)
     return np.where(np.isnan(by_offsets), np.nan_to_num(shortest), by_offsets)

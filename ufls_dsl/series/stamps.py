@@ -1,4 +1,4 @@
-"""One cell to its date, time of day and offset from UTC, or to a range of two."""
+"""Parses one cell as a timestamp (date, time of day and UTC offset), or as a range of two."""
 
 import re
 from datetime import datetime
@@ -51,10 +51,10 @@ class Stamp(NamedTuple):
 
 
 def is_time(text: str) -> bool:
-    return read_range(text) is not None
+    return read_stamps(text) is not None
 
 
-def read_range(text: str) -> tuple[Stamp, ...] | None:
+def read_stamps(text: str) -> tuple[Stamp, ...] | None:
     """One stamp, or the two ends of a range. None if the text is neither."""
     if _ISO.fullmatch(text):
         try:

@@ -4,11 +4,11 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from ufls_dsl.series.names import words
+from ufls_dsl.series.names import normalised
 from ufls_dsl.series.notes import clauses_about
 from ufls_dsl.series.numbers import UNIT
 from ufls_dsl.series.table import Table
-from ufls_dsl.series.unit_spellings import Spelt, read_unit
+from ufls_dsl.series.unit_spellings import ParsedUnit, read_unit
 
 _PREFIXES = {"k": "k", "m": "M", "g": "G", "t": "T", "к": "k", "м": "M", "г": "G", "": ""}
 _IN_FULL = {
@@ -45,21 +45,24 @@ _UNIT_COLUMN = re.compile(r"units?( of measure(ment)?)?|uom|einheit|unit[éà]|u
 class StatedUnit(NamedTuple):
     text: str  # such as "MW", "%" or "EUR/MWh"
     multiple: float = 1.0  # 10,000 for 万kW
-    # "mark": beside the number or set off in the header. "name": a part of the column's name.
-    # "note": in a note on this column. "file": said of the file as a whole.
-    # "loose": it may be no unit, like the `s` of `wind_s`, so it counts only against its own kind.
-    basis: str = "mark"
-    is_set_off: bool = False  # in brackets, in a row of units or in the cells
+    # Where the file states it, which decides how far it is trusted:
+    #   "explicit": a power, an energy or %, in the cells or marked off in the header
+    #   "name": any other clear unit in the header
+    #   "possible": perhaps no unit, like the `s` of `wind_s`; checked only within its dimension
+    #   "note": in a title or comment about this column
+    #   "file": in a title, comment or column of units that is about the whole file
+    basis: str = "explicit"
+    stands_alone: bool = False  # in brackets, in a row of units or in the cells
     is_certain: bool = True  # `up_time_min` may be in minutes, or a minimum
 
 
 def in_cells(written: str) -> StatedUnit:
     """The unit of cells such as `120 MW` or `$61.25`."""
-    return _set_off(written) or StatedUnit(written, is_set_off=True)
+    return _standing_alone(written) or StatedUnit(written, stands_alone=True)
 
 
 def stated_unit(table: Table, column: int, of_file: bool = True) -> StatedUnit | None:
-    """The nearest statement counts. `of_file` admits one about the file as a whole."""
+    """Look in the header, then in notes on the column, and with `of_file` in general notes."""
     name = table.names[column]
     ending = _ending_of(name)
     for text in (name, f"[{table.unit_under(column)}]"):
@@ -99,7 +102,9 @@ def _in_brackets(heading: str) -> StatedUnit | None:
     heading = unicodedata.normalize("NFKC", heading)
     brackets = reversed(_BRACKETS.findall(heading))
     parts = [part.strip() for inside in brackets for part in re.split("[,;] ", inside)]
-    found = {part: unit for part in parts if not _is_symbol(part) and (unit := _set_off(part))}
+    found = {
+        part: unit for part in parts if not _is_symbol(part) and (unit := _standing_alone(part))
+    }
     clear = [unit for part, unit in found.items() if not _MAY_BE_NO_UNIT.fullmatch(part)]
     if clear or not found:
         return next(iter(clear), None)
@@ -111,18 +116,18 @@ def _is_symbol(text: str) -> bool:
     return len(text) == 1 and text.isupper() and text != "W"
 
 
-def _set_off(written: str) -> StatedUnit | None:
-    spelt = read_unit(written)
-    if spelt is None:
+def _standing_alone(written: str) -> StatedUnit | None:
+    parsed = read_unit(written)
+    if parsed is None:
         return None
-    basis = "mark" if re.fullmatch(UNIT, written.strip()) else _basis(spelt)
-    return StatedUnit(*spelt, basis, is_set_off=written.strip(" .").lower() != "min")
+    basis = "explicit" if re.fullmatch(UNIT, written.strip()) else _basis(parsed)
+    return StatedUnit(*parsed, basis, stands_alone=written.strip(" .").lower() != "min")
 
 
 def _ending_of(name: str) -> StatedUnit | None:
     """The longest unit that ends a name, such as `Ramp MW/Min`, `start_keur` or `cost_eur_mwh`."""
     said = _CAMEL_UNIT.sub(" ", re.sub(r"[_()\[\]]", " ", name)).split()
-    about = words(name)
+    about = normalised(name)
     for count in range(min(len(said), 5), 0, -1):
         ending, before = said[-count:], said[:-count]
         last = before[-1].lower() if before else ""
@@ -130,35 +135,37 @@ def _ending_of(name: str) -> StatedUnit | None:
             continue
         if count > 1 and (read_unit(ending[0]) or ending[0] in ("p", "c", "ct")):
             is_power = re.fullmatch(r"(?i)[kmg]w", ending[0]) is not None
-            spelt = read_unit("/".join(ending))
-            if spelt and ("ramp" in about if is_power else _is_ratio(spelt)):
-                return StatedUnit(*spelt, "name")
-        if spelt := read_unit(" ".join(ending)):
-            if ending[-1].lower() == spelt.text == "h" and (not before or "inertia" in about):
+            parsed = read_unit("/".join(ending))
+            if parsed and ("ramp" in about if is_power else _is_ratio(parsed)):
+                return StatedUnit(*parsed, "name")
+        if parsed := read_unit(" ".join(ending)):
+            if ending[-1].lower() == parsed.text == "h" and (not before or "inertia" in about):
                 return None  # the inertia constant
-            is_plain = re.fullmatch(f"{UNIT}|m?Hz", spelt.text) and spelt.multiple == 1
-            basis = "loose" if is_plain or spelt.text[0] == "/" else _basis(spelt)
-            is_minimum = spelt.text == "min" and ending[-1].lower() == "min"
+            is_plain = re.fullmatch(f"{UNIT}|m?Hz", parsed.text) and parsed.multiple == 1
+            basis = "possible" if is_plain or parsed.text[0] == "/" else _basis(parsed)
+            is_minimum = parsed.text == "min" and ending[-1].lower() == "min"
             is_doubtful = is_minimum or (count == 1 and _is_symbol(ending[0]))
-            return StatedUnit(*spelt, basis, is_certain=not is_doubtful)
+            return StatedUnit(*parsed, basis, is_certain=not is_doubtful)
     return None
 
 
-def _is_ratio(spelt: Spelt) -> bool:
+def _is_ratio(parsed: ParsedUnit) -> bool:
     """Whether words side by side are a price or a factor of emission, as in `eur_mwh`."""
-    return re.match(r"(money|[A-Z]{3}(?<!Wh)|k?g|t)/([kMG]Wh?|h|t)\b", spelt.text) is not None
+    return re.match(r"(money|[A-Z]{3}(?<!Wh)|k?g|t)/([kMG]Wh?|h|t)\b", parsed.text) is not None
 
 
-def _basis(spelt: Spelt) -> str:
-    """`t` or `min` may be no unit at all, and a currency is often only half of one."""
+def _basis(parsed: ParsedUnit) -> str:
+    """`t` or `min` may be no unit at all, and a currency is often short for a price."""
     return (
-        "name" if "/" in spelt.text or re.fullmatch(r"[kMGT]W[hs]?|m?Hz", spelt.text) else "loose"
+        "name"
+        if "/" in parsed.text or re.fullmatch(r"[kMGT]W[hs]?|m?Hz", parsed.text)
+        else "possible"
     )
 
 
 def _in_unit_column(table: Table) -> set[StatedUnit]:
     for at, name in enumerate(table.names):
-        if table.kinds[at] == "text" and _UNIT_COLUMN.fullmatch(words(name)):
+        if table.kinds[at] == "text" and _UNIT_COLUMN.fullmatch(normalised(name)):
             field = table.field(at)
             found = {text: units[0][1] for text in set(field.texts) if (units := _units_in(text))}
             first = next((text for text in field.texts if text in found), None)

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ufls_dsl.diagnostics import InputError
-from ufls_dsl.series.column import Column, Hole
+from ufls_dsl.series.column import Column, MissingRange
 from ufls_dsl.series.layout import TOTAL
-from ufls_dsl.series.names import ROW, says, words
+from ufls_dsl.series.names import ROW, mentions, normalised
 from ufls_dsl.series.options import ColumnKey
 from ufls_dsl.series.table import Table
 from ufls_dsl.series.unused_times import is_named_for_time
@@ -40,8 +40,8 @@ def all_columns(table: Table, times: Collection[int]) -> list[int]:
         raise InputError.of(f"{table.file} has 0 columns of numbers", "add a column")
     for at in found if table.header_row is not None and len(found) > 1 else ():
         name = table.names[at]
-        is_total = any(map(TOTAL.fullmatch, words(name).split()))
-        if is_total or says(name, ROW) or is_named_for_time(name):
+        is_total = any(map(TOTAL.fullmatch, normalised(name).split()))
+        if is_total or mentions(name, ROW) or is_named_for_time(name):
             raise InputError.of(
                 f"column `{table.label(at)}` of {table.file} seems to be a total, a time or a "
                 "row's number, so `sum = all` would be wrong",
@@ -51,7 +51,7 @@ def all_columns(table: Table, times: Collection[int]) -> list[int]:
 
 
 def total(file: str, parts: Sequence[Column]) -> Column:
-    """A fault in any part is a fault of the sum, and still names its own column."""
+    """Add up the columns. A value that is missing in one is missing in the sum."""
     first = parts[0]
     stated = [part for part in parts if part.unit]
     for part in stated:
@@ -65,15 +65,15 @@ def total(file: str, parts: Sequence[Column]) -> Column:
     low, high = max(part.edges[0] for part in parts), min(part.edges[-1] for part in parts)
     edges = edges[(edges >= low) & (edges <= high)]
     values, filled = np.zeros(len(edges) - 1), np.zeros(len(edges) - 1, bool)
-    holes: dict[tuple[int, int], Hole] = {}
+    missing: dict[tuple[int, int], MissingRange] = {}
     for part in parts:
-        piece = np.searchsorted(part.edges, edges[:-1], side="right") - 1
-        values += part.values[piece]
-        filled |= part.filled[piece]
-        for hole in part.holes:
-            start, stop = np.searchsorted(piece, [hole.first, hole.last + 1]).tolist()
+        interval = np.searchsorted(part.edges, edges[:-1], side="right") - 1
+        values += part.values[interval]
+        filled |= part.filled[interval]
+        for stretch in part.missing:
+            start, stop = np.searchsorted(interval, [stretch.first, stretch.last + 1]).tolist()
             if start < stop:
-                holes[start, stop] = holes.get((start, stop)) or hole._replace(
+                missing[start, stop] = missing.get((start, stop)) or stretch._replace(
                     first=start, last=stop - 1
                 )
     names = [part.source.column for part in parts]
@@ -84,7 +84,7 @@ def total(file: str, parts: Sequence[Column]) -> Column:
         edges=edges,
         values=values,
         filled=filled,
-        holes=tuple(holes[span] for span in sorted(holes)),
+        missing=tuple(missing[span] for span in sorted(missing)),
         unit=stated[0].unit if stated else None,
         is_shown_in_percent=all(part.is_shown_in_percent for part in parts),
     )

@@ -15,7 +15,7 @@ import pandas as pd
 from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, Field
-from ufls_dsl.series.names import words
+from ufls_dsl.series.names import normalised
 from ufls_dsl.series.numbers import Numbers, holds_money, read_numbers
 from ufls_dsl.series.options import ColumnKey
 from ufls_dsl.text_encoding import misreadings
@@ -24,8 +24,8 @@ Kind = Literal["number", "time", "text", "blank"]
 BRACKETED_END = re.compile(r"\s*[\[(（［][^\[\]()]*[\])）］]$")
 
 
-def stride(rows: int, wanted: int) -> int:
-    """A step for sampling that does not keep time with a column filled on every few rows."""
+def sampling_step(rows: int, wanted: int) -> int:
+    """A step for sampling rows. It is coprime to 2, 3 and 5, so no sparse column is missed."""
     return next(step for step in count(max(rows // wanted, 1)) if math.gcd(step, 30) == 1)
 
 
@@ -92,7 +92,7 @@ class Table:
     def numbers(self, column: int, decimal: str | None, field: Field | None = None) -> Numbers:
         """Of the whole column, or of some of its cells. Other columns may show the decimal mark."""
         others = self.columns_of("number", without=[column])
-        sample = self.body.iloc[:: stride(len(self.body), 200), others]
+        sample = self.body.iloc[:: sampling_step(len(self.body), 200), others]
         beside = (text.strip() for text in sample.to_numpy().flat)
         return read_numbers(
             field or self.field(column), decimal, beside, self.cells.dots_are_decimal
@@ -107,7 +107,7 @@ class Table:
 
     @cached_property
     def misaligned_rows(self) -> Bools:
-        """Rows whose cells may have slipped sideways, since they have too many or too few."""
+        """Rows with too many or too few cells, whose values may be in the wrong columns."""
         if self.cells.widths is None:
             return np.zeros(len(self.body), dtype=bool)
         widths = self.cells.widths[self.body.index - 1]
@@ -120,7 +120,7 @@ class Table:
         return np.asarray(short | spills if beyond.size else short)
 
     def refuse_doubtful_header(self, column: int) -> None:
-        """A spoilt first value under the real header looks like a header under a title."""
+        """A mistyped first value under the real header looks like a header under a title."""
         row, name = self.header_row or 0, self.names[column]
         if row > 1 and re.search(r"\d", name) and self.cells.frame[column][row - 1].strip():
             raise InputError.of(
@@ -149,20 +149,20 @@ class Table:
 
     def _matches(self, key: str) -> list[int]:
         spellings = {key} | (misreadings(key) if self.cells.guessed_encoding else set())
-        wanted = set(map(words, spellings))
+        wanted = set(map(normalised, spellings))
         named = [(at, name) for at, name in enumerate(self.names) if name]
         return (
             [at for at, name in named if name == key]
-            or [at for at, name in named if words(name) in wanted]
-            or [at for at, name in named if words(BRACKETED_END.sub("", name)) in wanted]
+            or [at for at, name in named if normalised(name) in wanted]
+            or [at for at, name in named if normalised(BRACKETED_END.sub("", name)) in wanted]
             or [at for at, unit in enumerate(self.units) if unit == key]  # a header under a title
         )
 
     def _hint_for(self, key: str) -> str:
-        named = {words(name): at for at, name in enumerate(self.names) if name}
+        named = {normalised(name): at for at, name in enumerate(self.names) if name}
         if not named:
             return "it has no header, so choose by position, as in `column = 2`"
-        if close := difflib.get_close_matches(words(key), named, n=1):
+        if close := difflib.get_close_matches(normalised(key), named, n=1):
             return f"did you mean `{self.names[named[close[0]]]}`?"
         hint = f"its columns are {self.listing(list(named.values()))}"
         if self.header_row is not None and self.header_row > 1:

@@ -9,9 +9,9 @@ from ufls_dsl.series import names, numbered_times
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.counters import STEP, Counter, find_counter, named_counter
 from ufls_dsl.series.dates import as_clock, without_point
-from ufls_dsl.series.names import says, words
+from ufls_dsl.series.names import mentions, normalised
 from ufls_dsl.series.options import ReadOptions, as_keys
-from ufls_dsl.series.stamps import Stamp, read_range
+from ufls_dsl.series.stamps import Stamp, read_stamps
 from ufls_dsl.series.stated_zone import is_in_utc
 from ufls_dsl.series.table import Table
 
@@ -83,12 +83,12 @@ def _detect(table: Table, options: ReadOptions, values: Collection[int]) -> Time
     if dates and not date:
         date = (_choose(table, dates)[0],)
     elif not date:
-        date = tuple(at for at in _unread_times(table, options) if at not in clocks)[:1]
+        date = tuple(at for at in _unparsed_times(table, options) if at not in clocks)[:1]
     if date and not _is_counter(table, date[0]):
         return _with_time_of_day(table, date, clocks, free)
     guessed = _numbered_dates(table, numbers)
-    # A date beside a time of day or a period outranks a stamp, which may be that of publication.
-    stamps = [one for one in guessed if _runs_through_the_day(table, one)]
+    # Prefer a date with a time of day or a period. A full timestamp may be that of publication.
+    stamps = [one for one in guessed if _has_time_of_day(table, one)]
     days = [one for one in guessed if one not in stamps]
     if days:
         found = _with_time_of_day(table, _one_of(table, days), clocks, free)
@@ -125,7 +125,7 @@ def _is_counter(table: Table, column: int) -> bool:
 
 
 def _is_packed_clock(table: Table, column: int) -> bool:
-    named = says(table.names[column], names.CLOCK, names.HOUR)
+    named = mentions(table.names[column], names.CLOCK, names.HOUR)
     return numbered_times.is_packed_clock(table, column, named and len(table.names) > 2)
 
 
@@ -133,12 +133,12 @@ def _numbered_dates(table: Table, numbers: list[int]) -> list[tuple[int, ...]]:
     found: list[tuple[int, ...]] = [
         (at,)
         for at in numbers
-        if numbered_times.is_numbered_date(table, at, says(table.names[at], names.DATE))
+        if numbered_times.is_numbered_date(table, at, mentions(table.names[at], names.DATE))
     ]
     return found or list(filter(None, [numbered_times.date_in_parts(table, numbers)]))
 
 
-def _runs_through_the_day(table: Table, date: tuple[int, ...]) -> bool:
+def _has_time_of_day(table: Table, date: tuple[int, ...]) -> bool:
     """Whether a date that is a number holds the time of day too."""
     texts = set(numbered_times.texts_of(table, date[0]))
     return len(texts) > 1 and any(
@@ -146,10 +146,10 @@ def _runs_through_the_day(table: Table, date: tuple[int, ...]) -> bool:
     )
 
 
-def _unread_times(table: Table, options: ReadOptions) -> list[int]:
+def _unparsed_times(table: Table, options: ReadOptions) -> list[int]:
     """Columns that seem to hold times. They are read as such or refused, and never passed over."""
     found = _named(table, _TIME_WORDS)
-    first = words(table.names[0])
+    first = normalised(table.names[0])
     if re.search(r"\b(date|time|stamp)|stamp\b", first) and not STEP.fullmatch(first):
         found.append(0)
     return found + [
@@ -160,14 +160,14 @@ def _unread_times(table: Table, options: ReadOptions) -> list[int]:
 
 
 def _choose(table: Table, columns: list[int]) -> tuple[int, int | None]:
-    """Of several columns of times, the one to go by, and the one with its ends."""
+    """Choose the column of start times among several, and the column of end times if any."""
     if len(columns) == 1:
         return columns[0], None
     for prefer in (lambda at: table.body[at].nunique() > 1, lambda at: is_in_utc(table, at)):
         columns = list(filter(prefer, columns)) or columns
-    ends = [at for at in columns if says(table.names[at], names.END)]
+    ends = [at for at in columns if mentions(table.names[at], names.END)]
     others = [at for at in columns if at not in ends]
-    starts = [at for at in others if says(table.names[at], names.START)] or others or ends
+    starts = [at for at in others if mentions(table.names[at], names.START)] or others or ends
     if len(starts) > 1:
         raise InputError.of(
             f"{table.file} has several columns of times: {table.listing(starts)}",
@@ -177,7 +177,7 @@ def _choose(table: Table, columns: list[int]) -> tuple[int, int | None]:
 
 
 def _named(table: Table, pattern: re.Pattern[str]) -> list[int]:
-    return [at for at, name in enumerate(table.names) if pattern.fullmatch(words(name))]
+    return [at for at, name in enumerate(table.names) if pattern.fullmatch(normalised(name))]
 
 
 def calendar_parts(table: Table) -> tuple[int, ...]:
@@ -187,7 +187,7 @@ def calendar_parts(table: Table) -> tuple[int, ...]:
 
 def _sample(table: Table, column: int) -> list[Stamp]:
     texts = table.body[column].iloc[:200]
-    return [stamps[0] for text in texts if (stamps := read_range(text.strip()))]
+    return [stamps[0] for text in texts if (stamps := read_stamps(text.strip()))]
 
 
 def dates_and_clocks(table: Table) -> tuple[list[int], list[int]]:
@@ -214,5 +214,5 @@ def has_dates(table: Table, column: int) -> bool:
 
 
 def has_clock(table: Table, column: int) -> bool:
-    """Workbooks write a plain date with 00:00, which is no time of day."""
+    """Whether the time of day varies. Workbooks add 00:00 to a plain date."""
     return len({stamp.seconds or 0 for stamp in _sample(table, column)}) > 1

@@ -9,7 +9,7 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series import names, zones
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.column import Caution, Clock
+from ufls_dsl.series.column import Clock, DataWarning
 from ufls_dsl.series.counters import Counter
 from ufls_dsl.series.dates import DAY, WallTimes, as_iso, read_times
 from ufls_dsl.series.file_zone import FileZone
@@ -18,11 +18,11 @@ from ufls_dsl.series.numbers import is_number
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.periods import counter_spacing, part_times, period_starts, period_times
 from ufls_dsl.series.spacing import (
+    aligned_to_grid,
     month_ends,
-    on_time,
     range_lengths,
+    rounded_times,
     row_lengths,
-    snapped,
     usual_spacing,
 )
 from ufls_dsl.series.table import Table
@@ -31,7 +31,7 @@ from ufls_dsl.series.time_columns import TimeColumns, clock_field, date_field
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Rows `order` of the table last from `starts` to `ends`: NaN if the clocks skip that time."""
+    """Row `order[i]` lasts from `starts[i]` to `ends[i]`. Both are NaN in a skipped hour."""
 
     clock: Clock
     order: Ints
@@ -40,7 +40,7 @@ class Timeline:
     zone: tzinfo = UTC
     columns: tuple[int, ...] = ()
     marks_ends: bool = False
-    cautions: tuple[Caution, ...] = ()
+    warnings: tuple[DataWarning, ...] = ()
 
 
 def read_timeline(
@@ -50,12 +50,12 @@ def read_timeline(
         raise InputError.of("`interval` must be between a second and a year")
     starts = [at for at in columns.positions if at != columns.end]
     zone = FileZone(table, starts, options.timezone, default_zone)
-    timeline = _Reading(table, options, columns, zone).timeline()
+    timeline = _TimelineReader(table, options, columns, zone).timeline()
     return replace(timeline, columns=tuple(columns.positions))
 
 
 @dataclass(frozen=True)
-class _Reading:
+class _TimelineReader:
     table: Table
     options: ReadOptions
     columns: TimeColumns
@@ -104,11 +104,11 @@ class _Reading:
             seconds = part_times(count, self.table.field(counter.part), self.options)
             return self._by_time(count, replace(days, seconds=seconds), None, marks="start")
         minute = None if counter.minute is None else self.table.field(counter.minute)
-        length = self.interval_s or (1800 if names.says(count.name, names.HALF_HOUR) else None)
+        length = self.interval_s or (1800 if names.mentions(count.name, names.HALF_HOUR) else None)
         seconds, length = period_times(count, minute, counter.hours, length, self.options)
         if length is None:
             return self._by_time(count, replace(days, seconds=seconds), None, marks="start")
-        settlement = names.words(count.name).replace(" ", "") in ("settlementperiod", "sp")
+        settlement = names.normalised(count.name).replace(" ", "") in ("settlementperiod", "sp")
         zone = self.zone.of_days(count, days, "Europe/London" if settlement else None)
         starts = period_starts(count, days.wall, seconds, length, zone)
         return Timeline("calendar", np.arange(len(starts)), starts, starts + length, zone)
@@ -117,7 +117,7 @@ class _Reading:
         self, field: Field, times: WallTimes, ends: WallTimes | None, marks: str | None = None
     ) -> Timeline:
         is_dated = times.are_dated(field)
-        times, zone, certain, cautions = self.zone.of(field, times, ends)
+        times, zone, certain, warnings = self.zone.of(field, times, ends)
         offsets = times.offset_s
         order, wall = np.arange(len(offsets)), times.wall
         if np.sign(np.diff(wall)).sum() < 0:
@@ -125,7 +125,7 @@ class _Reading:
         field, wall, offsets = field.take(order), wall[order], offsets[order]
         if not is_dated:  # times of day alone, which may run on past midnight
             wall = wall + DAY * np.cumsum(np.diff(wall, prepend=wall[0]) < -DAY / 2)
-        wall = snapped(wall) if ends is not None else on_time(snapped(wall))
+        wall = rounded_times(wall) if ends is not None else aligned_to_grid(rounded_times(wall))
 
         def in_utc(wall: Floats) -> Floats:
             local = zones.to_utc(wall, zone) if is_dated else wall
@@ -133,7 +133,7 @@ class _Reading:
 
         starts = in_utc(wall)
         clock: Clock = "calendar" if is_dated else "daily"
-        timeline = Timeline(clock, order, starts, starts, zone, cautions=cautions)
+        timeline = Timeline(clock, order, starts, starts, zone, warnings=warnings)
 
         def check_zone(utc: Floats, *walls: Floats) -> None:
             if not certain and is_dated:
@@ -142,7 +142,7 @@ class _Reading:
         if ends is not None:
             check_zone(starts, wall)
             lengths = range_lengths(times, ends, zone)[order]
-            field.refuse(lengths <= 0, "ends before it starts", "mend the cell")
+            field.refuse(lengths <= 0, "ends before it starts", "correct the cell")
             lengths += 60 * (lengths % 300 == 240)  # 00:00 - 00:59 is a whole hour
             return replace(timeline, ends=starts + lengths)
 
@@ -165,11 +165,11 @@ class _Reading:
 
 def _detect_marks(table: Table, field: Field, times: WallTimes, wall: Floats, usual: float) -> str:
     ends_days = (times.seconds == DAY).any() and not (times.seconds == 0).any()
-    if ends_days or names.says(field.name, names.END):
+    if ends_days or names.mentions(field.name, names.END):
         return "end"
     # AEMO's files stamp each interval with its end.
     is_aemo = field.name == "SETTLEMENTDATE" and {"REGION", "REGIONID"} & {*table.names}
-    is_said = says_times_end_intervals(table) and not names.says(field.name, names.START)
+    is_said = says_times_end_intervals(table) and not names.mentions(field.name, names.START)
     if usual < DAY and (is_aemo or is_said):
         return "end"
     if usual < DAY and wall.min() % DAY == usual and wall.max() % DAY == 0:

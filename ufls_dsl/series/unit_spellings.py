@@ -1,4 +1,4 @@
-"""Units as people write them, such as `k€` or `kg CO2 per MWh`, in the language's terms."""
+"""Translates units as people write them, such as `k€`, into those of the language."""
 
 import re
 import unicodedata
@@ -61,13 +61,13 @@ _RESPELLINGS = {
 _PER = re.compile(r"(?i)/|\b(?:per|pro|par|por) (?!cent)")
 
 
-class Spelt(NamedTuple):
+class ParsedUnit(NamedTuple):
     text: str  # such as "MW/min" or "money/MWh"
     multiple: float = 1.0
 
 
 @lru_cache(maxsize=4096)
-def read_unit(written: str) -> Spelt | None:
+def read_unit(written: str) -> ParsedUnit | None:
     """None unless the whole text is a unit."""
     text = " ".join(unicodedata.normalize("NFKC", written).replace("_", " ").split())
     for spelling, plain in _RESPELLINGS.items():
@@ -75,7 +75,7 @@ def read_unit(written: str) -> Spelt | None:
     above, *below = (part.strip(" .") for part in _PER.split(text))
     first = _named(above) or _money(above, is_price=bool(below))
     if below and above in ("", "1"):
-        first = Spelt("")
+        first = ParsedUnit("")
     divisors = [
         _divisor(name) for part in below if not _EACH.fullmatch(part) for name in _factors(part)
     ]
@@ -85,27 +85,27 @@ def read_unit(written: str) -> Spelt | None:
     multiple = first.multiple
     for divisor in known:
         multiple /= divisor.multiple
-    return Spelt("/".join(part.text for part in (first, *known)), multiple)
+    return ParsedUnit("/".join(part.text for part in (first, *known)), multiple)
 
 
-def _named(text: str) -> Spelt | None:
+def _named(text: str) -> ParsedUnit | None:
     found = (unit for names, unit in _NAMES.items() if re.fullmatch(names, text, re.IGNORECASE))
-    return next((Spelt(*unit) for unit in found), None)
+    return next((ParsedUnit(*unit) for unit in found), None)
 
 
 def _factors(text: str) -> list[str]:
-    """Of a divisor such as `kW-yr`."""
+    """Split a divisor such as `kW-yr` into its units."""
     return [text] if _divisor(text) else re.split(r"[ ·⋅*.-]", text)
 
 
-def _divisor(text: str) -> Spelt | None:
-    """It may be an amount, as in `MW/15 min`."""
+def _divisor(text: str) -> ParsedUnit | None:
+    """The unit after a `/`. It may have a number, as in `MW/15 min`."""
     amount = re.match(r"([1-9]\d{0,5}) ?", text)
     unit = _named(text[amount.end() :] if amount else "yr" if text == "a" else text)
-    return unit and Spelt(unit.text, unit.multiple * int(amount[1] if amount else 1))
+    return unit and ParsedUnit(unit.text, unit.multiple * int(amount[1] if amount else 1))
 
 
-def _money(text: str, is_price: bool) -> Spelt | None:
+def _money(text: str, is_price: bool) -> ParsedUnit | None:
     """Alone, `p` or three capitals could be anything. They are money only in a price."""
 
     def currency(name: str) -> str | None:
@@ -114,12 +114,12 @@ def _money(text: str, is_price: bool) -> Spelt | None:
 
     for cents, code in _CENTS.items():
         if re.fullmatch(cents, text) and (is_price or len(text) > 2):
-            return Spelt(code, 0.01)
+            return ParsedUnit(code, 0.01)
     if found := _ANY_CASE.get(text.casefold()):
-        return Spelt(found)
+        return ParsedUnit(found)
     for words, multiple in _MULTIPLES.items():
         for form in (rf"(?:{words})\.? ?(?P<name>.+)", rf"(?P<name>.+?) ?(?:{words})"):
             match = re.fullmatch(form, text, re.IGNORECASE)
             if match and (found := currency(match["name"])):
-                return Spelt(found, multiple)
-    return Spelt(found) if (found := currency(text)) else None
+                return ParsedUnit(found, multiple)
+    return ParsedUnit(found) if (found := currency(text)) else None

@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx workbook, as cells."""
+"""Reads one sheet of an .xlsx workbook into cells."""
 
 import io
 import re
@@ -52,9 +52,8 @@ def read_workbook(file: str, data: bytes, sheet: str | int | None, as_shown: boo
             written = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[page.title]
             formulas = uncalculated_formulas(page, written, asks_to_recalculate)
             insert_placeholders(formulas, rows)
-        percentages, percent_columns = _percentages(
-            page.iter_rows() if _PERCENT_STYLE.search(styles) else ()
-        )
+        styled = page.iter_rows() if _PERCENT_STYLE.search(styles) else ()
+        percentages, percent_columns = _percentages(styled)
     if as_shown:
         for (row, column), text in percentages.items():
             rows[row - 1][column] = text
@@ -123,7 +122,7 @@ def _hidden_cells(page: Any, width: int) -> Hidden:
 
 
 def _hidden_sheet(book: Any, page: Any, sheet: str | int | None) -> tuple[str, str] | None:
-    """A sheet that is asked for by name is no surprise. A position counts the hidden ones too."""
+    """A hidden sheet that is read, or that a position counts. A sheet given by name is fine."""
     if str(sheet).casefold() == page.title.casefold():
         return None
     counted = [page] if sheet is None else book.worksheets[: book.worksheets.index(page) + 1]

@@ -9,7 +9,7 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.names import spaced
 from ufls_dsl.time_zones import find_zone, fixed_offset
 
-# A place, and the short names that may mean its clocks, with any fixed offset that each also means.
+# Each zone with its abbreviations. After `=` is the fixed offset in hours that one stands for.
 _PLACES = {
     "UTC": "UTC=0 Z=0 GMT=0",
     "Europe/London": "GMT BST=1",
@@ -53,8 +53,8 @@ _ENTRIES = [
 ]
 _OFFSETS_S = {name: round(float(hours) * 3600) for _, name, hours in _ENTRIES if hours}
 _SHORT_NAMES = {name for _, name, _ in _ENTRIES}
-MEAN_THEIR_PLACE = {"BST", "WET", "WEST", "CET", "CEST", "MEZ", "MESZ", "EET", "EEST"}
-NO_USUAL_MEANING = {"CST", "IST", "AST", "PT", "MT"}
+FOLLOW_SUMMER_TIME = {"BST", "WET", "WEST", "CET", "CEST", "MEZ", "MESZ", "EET", "EEST"}
+AMBIGUOUS_NAMES = {"CST", "IST", "AST", "PT", "MT"}
 _ONLY_IN_CAPITALS = {"WEST", "EAT", "WAT", "ET", "CT", "MT", "PT"}
 _ALSO_WORDS = {*_ONLY_IN_CAPITALS, "WET", "IST", "EST", "PPT"}
 _IN_FULL = {
@@ -84,9 +84,9 @@ _KEYED_OFFSET = re.compile(r"(?i)(?:time ?zone|utc offset)\W*?[:=] *([+-]?\d\d?(
 def zones_in(text: str, about_time: bool, in_prose: bool = False) -> list[str]:
     """The zones that a text names. Unless it is about time, `WEST` and the like are only words.
 
-    In prose, so are short names in small letters, such as the French `cet` and `est`.
+    In prose, abbreviations count only in capitals, since `cet` and `est` are French words.
     """
-    found = [name for name in _PLACE.findall(text) if meanings(name)]
+    found = [name for name in _PLACE.findall(text) if possible_zones(name)]
     text = spaced(_PLACE.sub(lambda match: "" if match[0] in found else match[0], text))
     found += _OFFSET.findall(text)
     text = _OFFSET.sub("", text)
@@ -99,7 +99,7 @@ def zones_in(text: str, about_time: bool, in_prose: bool = False) -> list[str]:
         any_case = name in ("UTC", "GMT") or not (in_prose or name in _ONLY_IN_CAPITALS)
         if (word == name or any_case) and (about_time or name not in _ALSO_WORDS):
             found += [name] * (name in _SHORT_NAMES)
-    return [name for name in dict.fromkeys(found) if meanings(name)]
+    return [name for name in dict.fromkeys(found) if possible_zones(name)]
 
 
 def as_offset(text: str) -> str:
@@ -117,7 +117,7 @@ def offset_of(name: str) -> int | None:
 
 
 @lru_cache(maxsize=256)
-def meanings(name: str) -> tuple[tzinfo, ...]:
+def possible_zones(name: str) -> tuple[tzinfo, ...]:
     """The zones that a name may mean, the most usual first."""
     offset = offset_of(name)
     fixed = [] if offset is None else [timezone(timedelta(seconds=offset))]
@@ -125,4 +125,4 @@ def meanings(name: str) -> tuple[tzinfo, ...]:
     if not fixed and not places:
         with suppress(InputError):
             places = [find_zone(name)]
-    return (*places, *fixed) if name in MEAN_THEIR_PLACE else (*fixed, *places)
+    return (*places, *fixed) if name in FOLLOW_SUMMER_TIME else (*fixed, *places)

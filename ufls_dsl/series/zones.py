@@ -1,4 +1,4 @@
-"""Local times to UTC, across clock changes."""
+"""Converts local times to UTC, across clock changes."""
 
 from collections.abc import Iterable
 from datetime import tzinfo
@@ -24,7 +24,7 @@ _RULES = (
 
 
 def to_utc(wall: Floats, zone: tzinfo, earlier: Bools | bool | None = None) -> Floats:
-    """NaN where the clocks skip a time. Of a time that comes twice, the first is the earlier."""
+    """NaN where the clocks skip a time. In a repeated hour, the first row is the earlier."""
     if earlier is None:
         earlier = ~pd.Index(wall).duplicated()
     naive = pd.DatetimeIndex(wall.round().astype("int64").astype("datetime64[s]"))
@@ -67,7 +67,7 @@ def follows_changes_of(zone: tzinfo, wall: Floats) -> bool:
 def refuse_unnamed_clock_change(field: Field, walls: Iterable[Floats], utc: Floats) -> None:
     """Read in the wrong zone, a local file would be an hour out for a whole summer.
 
-    `walls` are the ways to read the times on the clock, and `utc` is the reading in hand.
+    `walls` are the possible wall-clock times of the rows, and `utc` is how they were read.
     """
     if not (as_read := irregularities(utc)):
         return

@@ -1,4 +1,4 @@
-"""Rolling operation."""
+"""Rolling-horizon operation."""
 
 from ufls_dsl.simulation.rolling import simulate
 

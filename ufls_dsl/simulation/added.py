@@ -1,7 +1,7 @@
 """Constraints that a user's function adds to every window of a simulation.
 
-The function is called for each window. A session keeps much of what its search has learnt, and that
-holds only for the same rows. So it is kept while the constraints are the same, and replaced if not.
+The function is called for each window. A solver session keeps cuts and bounds that are valid only
+for the same constraints, so it is reused while they stay the same, and replaced when they change.
 """
 
 import hashlib
@@ -58,7 +58,7 @@ class AddedConstraints:
         self._applied: WeakKeyDictionary[Session, _Applied] = WeakKeyDictionary()
 
     def session(self, session: Session, window: Window, priced: bool) -> Session:
-        """`session` if it has this window's constraints, and otherwise one that has."""
+        """Return `session` if it already has this window's constraints, and else a new one."""
         compilation = session.compilation
         added = self._of(compilation.core, window)
         digest = _digest(added, compilation.core)
@@ -85,7 +85,7 @@ class AddedConstraints:
         return self._applied[session].has_own_variables
 
     def digest(self, step: int, steps: int) -> str:
-        """Of the constraints in the window that opens a run, by which a resumed run knows them."""
+        """A hash of the constraints in the first window. A resumed run must give the same."""
         model = self._model
         tree = scenario_tree(model, steps, 1)
         window = Outlook(model).window(tree, step, initial_state(model))
@@ -111,10 +111,10 @@ class AddedConstraints:
 
 def _digest(constraints: list[cp.Constraint], core: Core) -> str:
     """Equal for the same constraints, though each call of the function makes new objects."""
-    names, namesakes = {}, Counter[str]()
+    names, repeats = {}, Counter[str]()
     for variable in core.formulation.variables:  # so that a release may add others
-        namesakes[variable.name()] += 1
-        names[variable.id] = f"{variable.name()} {namesakes[variable.name()]}"
+        repeats[variable.name()] += 1
+        names[variable.id] = f"{variable.name()} {repeats[variable.name()]}"
     names |= {each.id: f"data {at}" for at, (each, _) in enumerate(core.formulation.parameters)}
 
     def parts(node: Any) -> Iterator[object]:

@@ -1,4 +1,4 @@
-"""The steps carried out: verified and stored a chunk at a time."""
+"""Collects the steps that a simulation carries out, and verifies and stores them in chunks."""
 
 import time
 from dataclasses import replace
@@ -36,7 +36,7 @@ class Record:
         self._model, self._planner, self._journal = model, planner, journal
         self.chunks = chunks
         self.pending: list[Step] = []
-        # So many steps are held back, since a dead end may undo them.
+        # This many steps stay pending, since backtracking may undo them.
         self._held = model.horizon.steps - 1 if planner.may_misjudge else 0
         self._flushed_at = time.monotonic()
         self.failed = any(map(fails_unexpectedly, chunks))
@@ -73,7 +73,7 @@ class Record:
         self.failed |= fails_unexpectedly(chunk)
 
     def stitched(self) -> Steps | None:
-        """Every step, verified afresh as one schedule so that the joins are checked too."""
+        """Every step, verified again as one schedule so that the joins are checked too."""
         if not self.chunks:
             return None
         steps = join_steps(self.chunks)

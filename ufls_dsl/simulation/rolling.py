@@ -1,4 +1,4 @@
-"""Rolling operation: plan a window, carry out its first step, and move on."""
+"""Rolling-horizon operation: plan a window, carry out its first step, and move on."""
 
 import time
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.shortfalls import explanation, unexplained
 from ufls_dsl.simulation.added import CONFLICT, NOTE, AddedConstraints, OpenWindow
 from ufls_dsl.simulation.carry import state_after
-from ufls_dsl.simulation.dead_ends import DeadEnds
+from ufls_dsl.simulation.dead_ends import Backtracker
 from ufls_dsl.simulation.fallback import Fallback
 from ufls_dsl.simulation.planner import Plan, Planner
 from ufls_dsl.simulation.record import Record, Step, fails_unexpectedly
@@ -42,7 +42,7 @@ def simulate(
     added = None if constraints is None else AddedConstraints(model, constraints)
     span, planner = SimulatedSpan.of(model), Planner(model, prices, added)
     options: dict[str, str | None] = {"prices": prices}
-    if added is not None:  # a slip in the function then shows before a folder is made
+    if added is not None:  # a mistake in the function then shows before a folder is made
         first = span.steps.start
         options["constraints"] = added.digest(first, span.window_steps(model, first))
     journal, chunks = _open_journal(model, out, resume, options)
@@ -77,11 +77,11 @@ def _roll(
     prices: PriceKind | None,
     progress: Callable[[int, int], None] | None,
 ) -> Run:
-    """Carry out the steps that the record lacks, and say how that ended."""
+    """Simulate the steps that the record lacks. Returns the run with its final status."""
     model = run.model
     done = sum(chunk.schedule.window.tree.size for chunk in record.chunks)
     state = state_after(model, record.chunks[-1].schedule) if done else initial_state(model)
-    dead_ends, warned, step = DeadEnds(model, span, planner), False, span.steps.start + done
+    backtracker, warned, step = Backtracker(model, span, planner), False, span.steps.start + done
     fallback = Fallback(model, planner)
     while step < span.steps.stop:
         if record.failed:
@@ -90,8 +90,8 @@ def _roll(
         plan = planner.plan(step, steps, state, last=step + steps == span.data_end)
         if plan.answer.status == "no_solution":
             plan = fallback.plan(step, steps, state)
-        if (way_round := dead_ends.way_round(step, plan, record.pending)) is not None:
-            back, plan = way_round
+        if (better := backtracker.backtrack(step, plan, record.pending)) is not None:
+            back, plan = better
             step, state = step - back, record.pending[-back].schedule.window.opening
             del record.pending[-back:]
         if plan.schedule is None:

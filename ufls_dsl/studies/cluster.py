@@ -1,4 +1,4 @@
-"""Runs on an existing Dask cluster. Models carry their data, so its workers need no files."""
+"""Runs simulations on a Dask cluster. Models carry their data, so workers need no files."""
 
 import logging
 import time
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Run
-from ufls_dsl.studies.task import Event, carry_out
+from ufls_dsl.studies.task import Event, run_simulation
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -38,35 +38,35 @@ def connect(address: str) -> "Client":
 
 
 def run_on_cluster(models: Mapping[str, Model], client: "Client") -> Generator[Event]:
-    """Dask itself hands the runs of a lost worker to another."""
+    """Yield the events of every run. If a worker is lost, Dask gives its runs to another."""
     unfinished = dict.fromkeys(models)
-    trouble = f"the Dask cluster had no workers for {NO_WORKERS_TIMEOUT_S:g} s"
+    reason = f"the Dask cluster had no workers for {NO_WORKERS_TIMEOUT_S:g} s"
     try:
-        for event in _events_while_staffed(models, client):
+        for event in _events_while_workers_exist(models, client):
             if event.key in unfinished:  # progress may arrive after the result
                 if event.is_final:
                     del unfinished[event.key]
                 yield event
     except Exception as error:
-        trouble = f"the connection to the Dask scheduler was lost ({error})"
-    yield from (Event(key, trouble) for key in unfinished)
+        reason = f"the connection to the Dask scheduler was lost ({error})"
+    yield from (Event(key, reason) for key in unfinished)
 
 
-def _events_while_staffed(models: Mapping[str, Model], client: "Client") -> Iterator[Event]:
+def _events_while_workers_exist(models: Mapping[str, Model], client: "Client") -> Iterator[Event]:
     topic = f"ufls-{uuid.uuid4().hex}"
     progress: SimpleQueue[Event] = SimpleQueue()
     client.subscribe_topic(topic, lambda event: progress.put(Event(*event[1])))
     running = {
-        key: client.submit(_carry_out_on_worker, key, model, topic, key=f"{topic}-{key}")
+        key: client.submit(_simulate_on_worker, key, model, topic, key=f"{topic}-{key}")
         for key, model in models.items()
     }
-    staffed = time.monotonic()
-    while running and time.monotonic() - staffed < NO_WORKERS_TIMEOUT_S:
+    last_alive = time.monotonic()
+    while running and time.monotonic() - last_alive < NO_WORKERS_TIMEOUT_S:
         try:
             yield progress.get(timeout=0.2)
-            staffed = time.monotonic()
+            last_alive = time.monotonic()
         except Empty:
-            staffed = time.monotonic() if client.nthreads() else staffed
+            last_alive = time.monotonic() if client.nthreads() else last_alive
         for key in [key for key, future in running.items() if future.done()]:
             yield Event(key, _outcome(running.pop(key)))
 
@@ -79,7 +79,7 @@ def _outcome(future: "Future[Any]") -> Run | str:
     return outcome
 
 
-def _carry_out_on_worker(key: str, model: Model, topic: str) -> Run | str:
+def _simulate_on_worker(key: str, model: Model, topic: str) -> Run | str:
     from distributed import get_worker
 
-    return carry_out(model, lambda done: get_worker().log_event(topic, (key, done)))
+    return run_simulation(model, lambda done: get_worker().log_event(topic, (key, done)))

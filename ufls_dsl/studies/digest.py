@@ -42,7 +42,7 @@ _ALWAYS_COUNTED = {
 
 
 def digest(model: Model) -> str:
-    """Of the figures alone, so that it survives moving the files or writing 0.6 GW as 600 MW."""
+    """A hash of the model's values alone. Moving files or writing 0.6 GW as 600 MW keeps it."""
     hashed = hashlib.sha256(_SEED)
 
     def feed(value: Any) -> None:

@@ -1,4 +1,4 @@
-"""From finished runs to each case's figures, its frequency security cost and its saving."""
+"""Computes each case's totals, cost of frequency security and saving from its runs."""
 
 from collections.abc import Mapping, Sequence
 
@@ -39,7 +39,7 @@ def compare(
             errors = [f"without frequency limits, {error}" for error in free_errors]
             if free is not None:
                 security_cost = figures.total_cost - free.total_cost
-                sampling = _paired(figures, free)
+                sampling = _paired_uncertainty(figures, free)
                 lost_load = figures.cost["lost_load"] - free.cost["lost_load"]
                 without_lost_load = security_cost - lost_load
         if figures is not None and case.baseline is not None:
@@ -142,15 +142,15 @@ def _finite(worst: WorstFault | None) -> float | None:
 
 
 def _conservativeness(summary: Summary, limit_hz: float | None) -> Conservativeness | None:
-    wasted = summary.conservativeness
-    if wasted is None or limit_hz is None:
+    unused = summary.conservativeness
+    if unused is None or limit_hz is None:
         return None
-    shares = wasted.worst, wasted.upper_quartile, wasted.median, wasted.lower_quartile, wasted.least
+    shares = unused.worst, unused.upper_quartile, unused.median, unused.lower_quartile, unused.least
     return Conservativeness(
-        steps=wasted.steps,
+        steps=unused.steps,
         limit_hz=limit_hz,
         least_deviation_hz=tuple(limit_hz * (1 - share) for share in shares),
-        worst=wasted.worst,
+        worst=unused.worst,
     )
 
 
@@ -180,11 +180,11 @@ def _saving(case: CaseFigures, baseline: CaseFigures, same_runs: bool) -> Saving
         uncertainty=0.0 if same_runs else float(uncertainty),
         curtailed_mwh=baseline.curtailed_mwh - case.curtailed_mwh,
         emissions_t=baseline.emissions_t - case.emissions_t,
-        sampling_uncertainty=_paired(case, baseline),
+        sampling_uncertainty=_paired_uncertainty(case, baseline),
     )
 
 
-def _paired(one: CaseFigures, other: CaseFigures) -> float | None:
-    """Of the difference in cost. Both met the same weather, so most of its effect cancels."""
+def _paired_uncertainty(one: CaseFigures, other: CaseFigures) -> float | None:
+    """The sampling uncertainty of a difference in cost. Pairing by period cancels the weather."""
     pairs = zip(one.period_costs, other.period_costs, strict=True)
     return sampling_uncertainty([first - second for first, second in pairs])

@@ -50,7 +50,7 @@ class StudyFolder:
         self._path = path
 
     def stored_runs(self, keys: Iterable[str]) -> Iterator[tuple[str, Run]]:
-        """One that is damaged or unfinished is left out, and so is run again."""
+        """The complete runs. A damaged or unfinished one is left out, so that it is run again."""
         for key in keys:
             with suppress(InputError):
                 run = open_folder(self._path / RUNS / key)
@@ -72,8 +72,8 @@ class StudyFolder:
 
 
 @contextmanager
-def take_folder(path: Path) -> Iterator[StudyFolder]:
-    """Hold a new folder, or that of an earlier study, against other writers."""
+def lock_folder(path: Path) -> Iterator[StudyFolder]:
+    """Lock a new folder, or that of an earlier study, against other writers."""
     with locked(path):
         if is_study_folder(path):
             with reading(path / STUDY), suppress(DamagedRecord):  # it is made again from the runs

@@ -1,7 +1,7 @@
-"""Runs on this machine, each job a process with one thread.
+"""Runs simulations on this machine, each in a process with one thread.
 
 The workers are plain subprocesses. Unlike those of `multiprocessing`, they do not import the user's
-script again, and the death of one loses no other's run.
+script again, and one that dies loses only its own run.
 """
 
 import os
@@ -71,13 +71,13 @@ class _Worker(threading.Thread):
     def _attempt(self, key: str, model: Model) -> None:
         for _ in range(_ATTEMPTS):
             try:
-                return self._converse(key, model)
+                return self._run_in_process(key, model)
             except Exception as error:  # every run must end in an event, or the study would hang
                 code = self._end_process()
                 cause = f"exit code {code}" if code else str(error)
         return self._events.put(Event(key, f"its worker process died twice ({cause})"))
 
-    def _converse(self, key: str, model: Model) -> None:
+    def _run_in_process(self, key: str, model: Model) -> None:
         with self._lock:
             if self._stopping:
                 return

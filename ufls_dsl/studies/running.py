@@ -1,4 +1,4 @@
-"""Runs studies: plans their simulations, hands out those not yet stored, and compares the cases."""
+"""Runs studies: plans their simulations, runs those not yet stored, and compares the cases."""
 
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -13,7 +13,7 @@ from ufls_dsl.results.data.comparison import Comparison
 from ufls_dsl.results.data.outcome import Run
 from ufls_dsl.studies.cluster import connect, run_on_cluster
 from ufls_dsl.studies.figures import compare
-from ufls_dsl.studies.folder import StudyFolder, take_folder
+from ufls_dsl.studies.folder import StudyFolder, lock_folder
 from ufls_dsl.studies.local import run_locally, usable_cores
 from ufls_dsl.studies.plan import Plan, steps_to_run
 from ufls_dsl.studies.task import Event
@@ -43,7 +43,7 @@ def run_study(
     interrupted = False
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(closing(connect(scheduler)))
-        folder = stack.enter_context(take_folder(out))
+        folder = stack.enter_context(lock_folder(out))
         outcomes: dict[str, Run | str] = dict(folder.stored_runs(plan.models))
         reused = len(outcomes)
         steps = {key: steps_to_run(m) for key, m in plan.models.items() if key not in outcomes}
@@ -81,13 +81,13 @@ def _collect(
     progress: Callable[[int, int], None] | None,
 ) -> None:
     done, total = dict.fromkeys(steps, 0), sum(steps.values())
-    for key, news in events:
-        if isinstance(news, Run) and news.status == "complete":
-            folder.save_run(key, news)
-        if isinstance(news, int):
-            done[key] = min(max(done[key], news), steps[key])
+    for key, update in events:
+        if isinstance(update, Run) and update.status == "complete":
+            folder.save_run(key, update)
+        if isinstance(update, int):
+            done[key] = min(max(done[key], update), steps[key])
         else:
-            outcomes[key], done[key] = news, steps[key]
+            outcomes[key], done[key] = update, steps[key]
         if progress is not None:
             progress(sum(done.values()), total)
 

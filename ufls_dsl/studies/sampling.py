@@ -1,4 +1,4 @@
-"""How well a study's periods stand for the year."""
+"""The sampling error of a yearly figure that is estimated from a study's periods."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ def sampling_uncertainty(by_period: Sequence[float]) -> float | None:
     """Half the width of the confidence interval of the mean. One period gives none.
 
     The variance comes from the differences between neighbours (von Neumann's estimator). That is
-    unbiased for independent periods, and takes little of a trend along the list for noise.
+    unbiased for independent periods, and a slow trend, such as the seasons, barely inflates it.
     """
     n = len(by_period)
     if n < 2:

@@ -54,7 +54,7 @@ def _status(case: CaseOutcome) -> str:
 
 
 def _totals(figures: CaseFigures) -> _Row:
-    wasted = figures.conservativeness
+    unused = figures.conservativeness
     return {
         **{f"cost_per_year.{part}": cost for part, cost in figures.cost.items()},
         "curtailed_mwh_per_year": figures.curtailed_mwh,
@@ -66,8 +66,8 @@ def _totals(figures: CaseFigures) -> _Row:
         "worst_rocof_hz_per_s": figures.worst_rocof_hz_per_s,
         "worst_zenith_hz": figures.worst_zenith_hz,
         "worst_settled_hz": figures.worst_settled_hz,
-        "conservativeness.median": wasted and 1 - wasted.least_deviation_hz[2] / wasted.limit_hz,
-        "conservativeness.worst": wasted and wasted.worst,
+        "conservativeness.median": unused and 1 - unused.least_deviation_hz[2] / unused.limit_hz,
+        "conservativeness.worst": unused and unused.worst,
         **{f"broken_steps.{name}": steps for name, steps in figures.broken_rule_steps.items()},
         "unchecked_rise_steps": figures.unchecked_rise_steps,
         "hours": figures.hours,

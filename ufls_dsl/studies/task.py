@@ -1,4 +1,4 @@
-"""One run of a study, wherever it is carried out."""
+"""One simulation of a study, on this machine or on a cluster."""
 
 import time
 from collections.abc import Callable
@@ -13,15 +13,15 @@ _PROGRESS_INTERVAL_S = 0.25
 
 class Event(NamedTuple):
     key: str
-    news: int | Run | str  # steps done so far, the finished run, or why there is none
+    update: int | Run | str  # steps done so far, the finished run, or why there is none
 
     @property
     def is_final(self) -> bool:
-        return not isinstance(self.news, int)
+        return not isinstance(self.update, int)
 
 
-def carry_out(model: Model, report: Callable[[int], None]) -> Run | str:
-    """Simulate a model, and report its steps done from time to time."""
+def run_simulation(model: Model, report: Callable[[int], None]) -> Run | str:
+    """Simulate a model, and report progress now and then. Returns the run, or why it failed."""
     from ufls_dsl.simulation import simulate  # the process that hands out runs needs no solver
 
     reported = 0.0

@@ -5,7 +5,7 @@ import pickle
 import signal
 import sys
 
-from ufls_dsl.studies.task import carry_out
+from ufls_dsl.studies.task import run_simulation
 
 
 def main() -> None:
@@ -13,9 +13,9 @@ def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # solvers print
 
-    def send(news: object) -> None:
+    def send(update: object) -> None:
         try:
-            pickle.dump(news, answers)
+            pickle.dump(update, answers)
             answers.flush()
         except OSError:  # the parent has gone
             os._exit(1)
@@ -25,7 +25,7 @@ def main() -> None:
             model = pickle.load(sys.stdin.buffer)
         except EOFError:
             return
-        send(carry_out(model, send))
+        send(run_simulation(model, send))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The components of a network one by one, with PyPSA's defaults, and what is left out of them."""
+"""The components of a network one by one, with PyPSA's defaults for unset attributes."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from ufls_dsl.language.mistakes import suggest
 
 _ELECTRIC = ("", "ac", "dc", "electricity", "low voltage")
 # Results, and what only a power flow, clustering or an investment uses.
-_OF_NO_EFFECT = frozenset(
+_IGNORED_ATTRIBUTES = frozenset(
     """
     bus carrier active control type q_set weight build_year lifetime capital_cost overnight_cost
     discount_rate fom_cost p_nom_min p_nom_max p_nom_set e_nom_min e_nom_max e_nom_set e_nom_mod
@@ -48,7 +48,7 @@ class Component:
         return self.defaults[attribute] if np.isnan(given) else given
 
     def values(self, attribute: str) -> Floats:
-        """By step. NaN only for an attribute that may be unset."""
+        """The value at each step. It is NaN only if the attribute may be unset."""
         sheet = self.network.series.get((self.kind, attribute))
         if sheet is None or self.name not in sheet.columns:
             return np.broadcast_to(self.number(attribute), self.steps)
@@ -58,15 +58,15 @@ class Component:
             sheet.cells(self.name).refuse(is_bad, "is not a number", "give it a finite value")
         return values
 
-    def steady(self, attribute: str) -> float:
-        """For a setting that cannot change with time."""
+    def constant(self, attribute: str) -> float:
+        """One value, for a setting that cannot change with time. A series gives its mean."""
         values = self.values(attribute)
         if np.ptp(values) > 0:
             self.remark(f"whose `{attribute}` changes with time, and is taken at its mean")
         return float(values.mean() if np.ptp(values) > 0 else values[0])
 
     def size(self, attribute: str) -> float:
-        """`p_nom` or `e_nom`. What may be extended has the size that a solve gave it, if any."""
+        """`p_nom` or `e_nom`. An extendable component takes its optimised size, if it has one."""
         if not self.number(f"{attribute}_extendable"):
             return self.number(attribute)
         chosen = f"{attribute}_opt" in self.network.static[self.kind].columns
@@ -74,7 +74,7 @@ class Component:
         self.remark(f"that are extendable, and are fixed at `{used}` with no capital cost")
         return self.number(used)
 
-    def leave_out(self, *attributes: str) -> None:
+    def remark_if_set(self, *attributes: str) -> None:
         for attribute in attributes:
             unset = np.broadcast_to(self.defaults[attribute], self.steps)
             if not np.array_equal(self.values(attribute), unset, equal_nan=True):
@@ -85,11 +85,11 @@ class Component:
 
 
 class Components:
-    """Those that are active, on the buses that carry electricity."""
+    """The active components on the buses that carry electricity."""
 
     def __init__(self, network: Network, remarks: Remarks) -> None:
         if "buses" not in network.static:
-            message = f"{network.name} has no buses, so it is no PyPSA network"
+            message = f"{network.name} has no buses, so it is not a PyPSA network"
             raise InputError.of(message, EXPORT_HINT)
         self._network, self._remarks = network, remarks
         self._buses = buses = network.static["buses"]
@@ -97,25 +97,25 @@ class Components:
         pairs = zip(buses.labels, carriers, strict=True)
         electric = [name for name, carrier in pairs if str(carrier).lower() in _ELECTRIC]
         self._electric = dict.fromkeys(electric or buses.labels)
-        self._name_the_rest()
+        self._remark_on_the_rest()
 
     def has(self, kind: str) -> bool:
         sheet = self._network.static.get(kind)
         return sheet is not None and any(bus in self._electric for bus in self._buses_of(sheet))
 
     def each(self, kind: str, defaults: Mapping[str, float], steps: int) -> Iterator[Component]:
-        """`defaults` has every attribute that the caller carries or names as left out."""
+        """`defaults` has every attribute that the caller imports or warns of."""
         network, title = self._network, kind.replace("_", " ")
         sheet = network.static.get(kind) or Sheet(kind, [], {}, np.zeros(0, dtype=int))
         refuse_twice(sheet.title, "rows", sheet.labels)
         series = {name: each for (of, name), each in network.series.items() if of == kind}
-        known = defaults.keys() | _OF_NO_EFFECT
+        known = defaults.keys() | _IGNORED_ATTRIBUTES
         for name in (*sheet.columns, *series):
             if name not in known and not name.startswith("mu_"):
                 self._remarks.add(f"attributes of {title} that are not read", name)
         for each in series.values():
             for name in sorted(each.columns.keys() - set(sheet.labels)):
-                message = f"{each.title} has a column `{name}`, which is none of the {title}"
+                message = f"{each.title} has a column `{name}`, which is not one of the {title}"
                 raise InputError.of(message, suggest(name, sheet.labels) if sheet.labels else "")
         for at, bus in enumerate(self._buses_of(sheet)):
             one = Component(network, kind, at, steps, {"active": 1, **defaults}, self._remarks)
@@ -133,10 +133,10 @@ class Components:
             raise InputError.of(f"{sheet.title} has no column `bus`", "check its first row")
         cells = sheet.cells("bus")
         unknown = ~np.isin(cells.texts.astype(str), self._buses.labels)
-        cells.refuse(unknown, "is none of the buses", "mend the cell, or remove the row")
+        cells.refuse(unknown, "is not one of the buses", "correct the cell, or remove the row")
         return list(cells.texts)
 
-    def _name_the_rest(self) -> None:
+    def _remark_on_the_rest(self) -> None:
         network, add = self._network, self._remarks.add
         if len(self._electric) > 1:
             add("buses that are merged into one", *self._electric)

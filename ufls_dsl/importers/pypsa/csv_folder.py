@@ -9,8 +9,8 @@ import numpy as np
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.importers.pypsa.sheets import (
+    IGNORED_TABLES,
     LISTS,
-    OF_NO_EFFECT,
     PLANT,
     WEIGHTS,
     Network,
@@ -19,7 +19,7 @@ from ufls_dsl.importers.pypsa.sheets import (
     refuse_twice,
 )
 from ufls_dsl.series.formats import read_bytes, read_cells
-from ufls_dsl.series.names import words
+from ufls_dsl.series.names import normalised
 from ufls_dsl.series.options import ReadOptions
 
 _LAYOUT = "give the file one row of names, and under it one full row for each item"
@@ -39,7 +39,7 @@ def read_folder(folder: Path) -> Network:
             refuse_scenarios(network.name, len(_read_sheet(path, of_attributes=True).labels))
         elif kind == "investment_periods" and not read_bytes(path).strip(b'"\r\n'):
             continue  # how pandas writes a table with no rows and no columns
-        elif path.name in ("meta.json", "crs.json") or kind in OF_NO_EFFECT:
+        elif path.name in ("meta.json", "crs.json") or kind in IGNORED_TABLES:
             continue
         elif path.suffix.lower() != ".csv" or kind not in LISTS or attribute.endswith("-pw"):
             network.unread.append(path.name)
@@ -51,12 +51,12 @@ def read_folder(folder: Path) -> Network:
 
 
 def _release(path: Path) -> str:
-    """The file's other cells are of no effect, so their faults are not looked for."""
+    """The PyPSA version in `network.csv`, or blank. Its other cells are not used or checked."""
     with suppress(InputError):
         rows = read_cells(path.name, read_bytes(path), ReadOptions()).frame.map(str.strip)
         for _, column in rows.items():
             for name, release in pairwise(filter(None, column)):
-                if words(name) == "pypsa version":
+                if normalised(name) == "pypsa version":
                     return str(release)
     return ""
 
@@ -74,12 +74,14 @@ def _read_sheet(path: Path, of_attributes: bool) -> Sheet:
     names, body = texts.iloc[0].tolist(), texts.iloc[1:]
     width = max((at + 1 for at, name in enumerate(names) if name), default=1)
     rows = body.index.to_numpy()
-    slipped = (body.iloc[:, width:] != "").any(axis=1).to_numpy()
+    misaligned = (body.iloc[:, width:] != "").any(axis=1).to_numpy()
     if cells.widths is not None:
         widths, full = cells.widths[rows - 1], cells.widths[texts.index[0] - 1]
-        slipped = slipped | (widths < width) | (widths > max(full, widths.min(initial=2**31)))
-    if slipped.any():
-        message = f"{path.name}, row {rows[slipped][0]}: the cells do not line up with the header"
+        misaligned = misaligned | (widths < width) | (widths > max(full, widths.min(initial=2**31)))
+    if misaligned.any():
+        message = (
+            f"{path.name}, row {rows[misaligned][0]}: the cells do not line up with the header"
+        )
         raise InputError.of(message, _LAYOUT)
     names = ["_".join(name.lower().split()) if of_attributes else name for name in names[:width]]
     label = names.index("name") if of_attributes and "name" in names else 0

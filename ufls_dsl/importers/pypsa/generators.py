@@ -36,7 +36,7 @@ def generator(
     if not most.any():
         unit.remark("that can give no power, and are left out")
         return None
-    unit.leave_out("marginal_cost_quadratic", "e_sum_min", "e_sum_max", "maintainable")
+    unit.remark_if_set("marginal_cost_quadratic", "e_sum_min", "e_sum_max", "maintainable")
     price = unless_zero(unit.values("marginal_cost") * steps.cost_weight / sign, "money/MWh")
     is_committed, has_ramp = unit.number("committable"), any(_is_set(unit, r) for r in _RAMPS[:2])
     emits = co2.get(carrier, 0.0)
@@ -51,13 +51,15 @@ def generator(
         "min_output": unless_zero(least := np.minimum(least, most), "MW"),
         "marginal_cost": price,
         "inertia": unless_zero(inertia.get(carrier, 0.0) * size / most.max(), "s"),
-        "emissions": Setting(emits / unit.steady("efficiency") / sign if emits else None, "t/MWh"),
+        "emissions": Setting(
+            emits / unit.constant("efficiency") / sign if emits else None, "t/MWh"
+        ),
     }
     if is_out.any():
         unit.remark("whose `p_max_pu` falls below `p_min_pu`, which is taken as a planned outage")
         settings["available_units"] = Setting(np.where(is_out, 0.0, 1.0), "")
     if is_committed:
-        unit.leave_out("p_nom_mod", "p_set")
+        unit.remark_if_set("p_nom_mod", "p_set")
         settings |= _commitment(unit, steps)
     else:
         settings["must_run"] = Setting(1.0, "switch")

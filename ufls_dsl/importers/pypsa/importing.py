@@ -1,4 +1,4 @@
-"""From a network's files to a model's, by way of its components."""
+"""The PyPSA import from start to end: read the network, convert it, and write the model."""
 
 import csv
 import re
@@ -41,7 +41,7 @@ def import_pypsa(
 ) -> tuple[Diagnostic, ...]:
     """Write a netCDF file or a folder of CSV files as the new model `out`, with tables beside it.
 
-    `inertia` is in seconds, by carrier. Returns warnings that name all that was not carried.
+    `inertia` is in seconds, by carrier. Returns warnings that name all that was left out.
     """
     source, out = checked_path("source", source), checked_path("out", out)
     inertia = _checked_inertia(inertia)
@@ -141,7 +141,7 @@ def _give_plain_names(plant: list[Plant], remarks: Remarks) -> None:
 
 
 def _plain(name: str) -> str:
-    """One that neither the language nor a spreadsheet takes for a formula, a comment or a total."""
+    """The name, changed if need be so that it is not read as a formula, a comment or a total."""
     name = " ".join(composed(name)[:_LONGEST_NAME].split())
     name = "".join(letter if letter.isprintable() else "_" for letter in name)
     name = re.sub('["\ufffd]', "_", name)
@@ -149,7 +149,7 @@ def _plain(name: str) -> str:
 
 
 def _try_loading(text: str, tables: Mapping[str, str], remarks: Remarks) -> tuple[Diagnostic, ...]:
-    """Never leave files behind that do not load. Their lines mean nothing to the user yet."""
+    """Load the model from a scratch folder, so that no broken files are left behind."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.ufls")
         write_new({path: text} | {Path(folder, name): table for name, table in tables.items()})
@@ -160,6 +160,7 @@ def _try_loading(text: str, tables: Mapping[str, str], remarks: Remarks) -> tupl
 
 
 def _about(diagnostic: Diagnostic, tables: Mapping[str, str], remarks: Remarks) -> Diagnostic:
+    """Name the component in place of the line, since the user has not seen the model yet."""
     span, owner, advice = diagnostic.span, "the imported model", "check this in the network"
     if span is not None and (row := re.match(r"(.+?), row (\d+)", span.cells)):
         line = tables[row[1]].split("\n")[int(row[2]) - 1]

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.importers.pypsa.sheets import (
     EXPORT_HINT,
+    IGNORED_TABLES,
     LISTS,
-    OF_NO_EFFECT,
     PLANT,
     Network,
     Sheet,
@@ -73,7 +73,7 @@ def _network(path: Path, variables: dict[str, Any], release: str) -> Network:
     network.unread = [
         name
         for name, each in left.items()
-        if not name.startswith(OF_NO_EFFECT) and each.dimensions != (name,) and each.size
+        if not name.startswith(IGNORED_TABLES) and each.dimensions != (name,) and each.size
     ]
     return network
 

@@ -20,8 +20,8 @@ class Setting(NamedTuple):
         return isinstance(self.value, np.ndarray) and bool(np.ptp(self.value) > 0)
 
     @property
-    def steady(self) -> float | None:
-        """None if it is absent, or varies."""
+    def constant(self) -> float | None:
+        """The value if it is the same at every step. None if it is absent or varies."""
         first = np.nan if self.value is None or self.varies else float(np.ravel(self.value)[0])
         return None if np.isnan(first) else first
 

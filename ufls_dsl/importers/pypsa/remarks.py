@@ -1,4 +1,4 @@
-"""What an import could not carry as it was, with the names of all that it concerns."""
+"""Collects what an import changed or left out, with the names of the components concerned."""
 
 from ufls_dsl.diagnostics import Diagnostic
 

@@ -1,4 +1,4 @@
-"""Set points that were only for a power flow, in the release of PyPSA that saved a network."""
+"""Drops a static `p_set` if the network's release of PyPSA used it only for power flow."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from ufls_dsl.importers.pypsa.sheets import Network
 def drop_ignored_set_points(network: Network, remarks: Remarks) -> None:
     """Before 1.0, an optimisation ignored a static `p_set`.
 
-    From then until 1.2.3, it did so unless some component of that kind had a series of `p_set`.
+    From 1.0 until 1.2.3, it ignored one unless some component of that kind had a series of `p_set`.
     """
     release = tuple(map(int, re.findall(r"\d{1,9}", network.release)[:3]))
     if release >= (1, 2, 3):

@@ -59,7 +59,7 @@ class Sheet:
 
 @dataclass
 class Network:
-    """By PyPSA's name for each list of components, such as `storage_units`."""
+    """Tables are keyed by PyPSA's name for the components, such as `storage_units`."""
 
     name: str
     static: dict[str, Sheet] = field(default_factory=dict)  # `snapshots` is one of them
@@ -90,4 +90,4 @@ LISTS = (
     *("global_constraints", "shunt_impedances"),
 )
 WEIGHTS = ("objective", "stores", "generators", "weightings")  # of snapshots
-OF_NO_EFFECT = ("network", "line_types", "transformer_types", "shapes", "sub_networks")
+IGNORED_TABLES = ("network", "line_types", "transformer_types", "shapes", "sub_networks")

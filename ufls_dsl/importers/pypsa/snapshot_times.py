@@ -1,4 +1,4 @@
-"""The times that label a network's rows. A spreadsheet may have respelt those of any one file."""
+"""Matches the snapshots across files, though a spreadsheet may have reformatted the dates."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,8 +16,8 @@ Readings = list[pd.DatetimeIndex]  # in UTC; two if either the day or the month 
 _HINT = "give it a row for each snapshot, in the same order"
 
 
-def agreed_times(snapshots: Sheet, names: list[str], all_series: Iterable[Sheet]) -> Readings:
-    """The readings of the snapshots' `names` that every series bears out, if they are times.
+def consistent_times(snapshots: Sheet, names: list[str], all_series: Iterable[Sheet]) -> Readings:
+    """Each way to read the snapshots' `names` as times that agrees with every series.
 
     PyPSA takes the rows by position. If their labels say otherwise, one of the two is wrong.
     """
@@ -65,7 +65,7 @@ def _counted(labels: list[str]) -> list[str]:
 def _misplaced(
     series: Sheet, snapshots: Sheet, names: list[str], own: Readings, readings: Readings
 ) -> InputError:
-    """Names the first row that no reading puts in its place."""
+    """An error for the first row that matches its snapshot under no reading of the dates."""
     rows = zip(series.labels, snapshots.labels, names, strict=True)
     differences = [
         np.array([label not in expected for label, *expected in rows]),

@@ -1,4 +1,4 @@
-"""Snapshots to steps. PyPSA goes by their weights, and never by the time between them."""
+"""Converts snapshots to steps. As in PyPSA, a step's length is its weight, not its spacing."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.importers.pypsa.remarks import Remarks
 from ufls_dsl.importers.pypsa.sheets import WEIGHTS, Network, Sheet
-from ufls_dsl.importers.pypsa.snapshot_times import agreed_times
+from ufls_dsl.importers.pypsa.snapshot_times import consistent_times
 
 _LONGEST_STEP_S = 7 * 24 * 3600
 
@@ -18,7 +18,7 @@ _LONGEST_STEP_S = 7 * 24 * 3600
 class Steps:
     step_s: int
     times: pd.DatetimeIndex | None  # in UTC
-    cost_weight: Floats  # by step: the hours that its costs count for, over the hours that it lasts
+    cost_weight: Floats  # for each step: its `objective` weight divided by its length in hours
 
     @property
     def count(self) -> int:
@@ -40,7 +40,7 @@ def read_steps(network: Network, has_storage: bool, remarks: Remarks) -> Steps:
     if unknown := [name for name in sheet.columns if name not in ("snapshot", *WEIGHTS)]:
         remarks.add("columns of `snapshots` that are not read", *unknown)
     names = sheet.cells("snapshot").texts.tolist() if "snapshot" in sheet.columns else sheet.labels
-    readings = agreed_times(sheet, names, network.series.values())
+    readings = consistent_times(sheet, names, network.series.values())
 
     costs = _weights(sheet, "objective")
     hours = _weights(sheet, "stores") if has_storage else costs
@@ -82,7 +82,7 @@ def read_steps(network: Network, has_storage: bool, remarks: Remarks) -> Steps:
 
 
 def _weights(sheet: Sheet, name: str) -> Floats:
-    column = name if name in sheet.columns else "weightings"  # that of early releases
+    column = name if name in sheet.columns else "weightings"  # its name in early releases
     if column not in sheet.columns:
         return np.ones(len(sheet.labels))
     weights = sheet.numbers(column)

@@ -32,11 +32,11 @@ def storage_unit(unit: Component, steps: Steps) -> Plant | None:
     if not energy > 0:
         unit.remark("that hold no energy, and are left out")
         return None
-    unit.leave_out("spill_cost", *_COSTS, *_SET_POINTS, "sign")
+    unit.remark_if_set("spill_cost", *_COSTS, *_SET_POINTS, "sign")
     intake, inflow = -size * unit.values("p_min_pu"), unit.values("inflow")
     if (inflow < 0).any():
         unit.remark("whose negative `inflow` is left out")
-    into, out_of = (unit.steady(f"efficiency_{way}") for way in ("store", "dispatch"))
+    into, out_of = (unit.constant(f"efficiency_{way}") for way in ("store", "dispatch"))
     if into == 0:  # the custom for a reservoir with no pumps
         into, intake = 1.0, intake * 0
     is_lossy = into * out_of < 1 and intake.any()
@@ -55,14 +55,14 @@ def storage_unit(unit: Component, steps: Steps) -> Plant | None:
 
 
 def store(unit: Component, steps: Steps) -> Plant | None:
-    """It has no limit on its power, so it may fill or empty in one step."""
+    """A PyPSA store has no limit on its power, so it may fill or empty in one step."""
     size = unit.size("e_nom")
     ceiling = size * unit.values("e_max_pu")
     energy = float(ceiling.max())
     if not 0 < energy < np.inf:
         unit.remark("that hold no energy, or have no limit on it, and are left out")
         return None
-    unit.leave_out("marginal_cost", *_COSTS, "p_set", "e_set", "sign")
+    unit.remark_if_set("marginal_cost", *_COSTS, "p_set", "e_set", "sign")
     floor, power = size * unit.values("e_min_pu") / energy, energy / steps.step_h
     if (floor < 0).any():
         unit.remark("whose negative `e_min_pu` is left out")
@@ -79,7 +79,7 @@ def store(unit: Component, steps: Steps) -> Plant | None:
 def _energy(
     unit: Component, steps: Steps, energy: float, inflow: Floats, cyclic: str, initial: str
 ) -> dict[str, Setting]:
-    loss = unit.steady("standing_loss")
+    loss = unit.constant("standing_loss")
     settings = {"self_discharge": unless_zero(100 * loss, "%/h")}
     if unit.number(cyclic):
         return settings | {"inflow": unless_zero(inflow, "MW"), "cyclic": Setting(1.0, "switch")}

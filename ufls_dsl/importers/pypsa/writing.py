@@ -60,7 +60,7 @@ class Writer:
         return self._read(f'"{self._column("demand", Setting(demand, "MW"))}"', "MW")
 
     def _loop(self, kind: str, plant: Sequence[Plant]) -> list[str]:
-        """What varies for only some of them is set by an `update` after the loop."""
+        """A `for` over the plant's table. A setting that varies for only some gets an `update`."""
         lines: dict[str, str] = {}
         updates: dict[str, dict[str, str]] = {}
         columns = {
@@ -82,10 +82,12 @@ class Writer:
                 continue
             for owner, column in varying.items():
                 updates.setdefault(owner, {})[name] = self._read(f'"{column}"', unit)
-            steady = [given[each.name].steady if each.name in given else None for each in plant]
-            if any(value is not None for value in steady):
+            constant = [given[each.name].constant if each.name in given else None for each in plant]
+            if any(value is not None for value in constant):
                 is_switch = unit == "switch"
-                cells = [_cell(value) if not (is_switch and value) else "true" for value in steady]
+                cells = [
+                    _cell(value) if not (is_switch and value) else "true" for value in constant
+                ]
                 columns[name if is_switch else _heading_of(name, unit)] = cells
                 lines[name] = f"u.{name} {'' if is_switch else unit}".strip()
         file = self._file(_TABLES[kind])

@@ -80,8 +80,8 @@ def _measurement(
         raise formula.place.error("`measured` needs one column of a file", hint)
     samples = files.samples(found[0], zone)
     cells = samples.cells
-    for caution in samples.cautions:
-        settings.context.log.warn(caution.message, caution.hint, found[0].place.span)
+    for warning in samples.warnings:
+        settings.context.log.warn(warning.message, warning.hint, found[0].place.span)
     if samples.clock != "elapsed" and settings.lacks("start"):
         message = f"{cells.file} has dates or times of day, so the event needs a `start`"
         hint = "add a line like `start = 2019-08-09 15:52:33Z`"

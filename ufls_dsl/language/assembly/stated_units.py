@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from ufls_dsl.language import units
 from ufls_dsl.language.cell_units import (
     Verdict,
+    compare_across_dimensions,
     is_among,
     is_power_of_ten,
     may_include,
-    of_another_kind,
 )
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.units import Unit
@@ -72,7 +72,7 @@ def warn_of_doubtful_units(formula: Formula, read: Mapping[FileColumn, Column], 
             hint = "remove `* 100` and `unit = %`; if it is an amount, make it the last factor"
             log.warn(message, hint, span)
         # The output of 1 kW of plant is a share, though its file says kW.
-        stated = _unit_of(column) if column.unit and column.unit.basis != "loose" else None
+        stated = _unit_of(column) if column.unit and column.unit.basis != "possible" else None
         if formula.term is term and term.unit == units.RATIO and stated not in (None, _PERCENT):
             log.warn(
                 f"the column `{name}` is in {stated}, but it is read as a share",
@@ -115,7 +115,7 @@ def _compare(given: Unit, column: Column, factors: Factors, result: Unit) -> tup
 
     if given == units.RATIO and stated == _PERCENT:
         by_hand = is_converted or (not is_scaled and "%" in dict(result.factors))
-        if basis == "mark" or not (by_hand or is_scaled):
+        if basis == "explicit" or not (by_hand or is_scaled):
             return "agrees", size
         agrees = by_hand  # another factor may or may not include the hundredth
     elif given.dimension == stated.dimension:
@@ -125,15 +125,15 @@ def _compare(given: Unit, column: Column, factors: Factors, result: Unit) -> tup
         agrees = is_scaled if is_other_currency or not is_power_of_ten(multiple) else is_converted
         if not agrees and may_include(math.prod(factors), size / float(given.scale)):
             return "doubtful", 1.0
-    elif basis in ("mark", "loose"):
-        agrees = basis == "loose"
+    elif basis in ("explicit", "possible"):
+        agrees = basis == "possible"
     elif given == units.RATIO and result.dimension == stated.dimension:
         agrees = is_scaled or math.isclose(result.scale, size)
     elif given == units.RATIO:
         agrees = is_scaled or basis != "name" or any(result.dimension)
     elif {given.dimension, stated.dimension} == {_POWER.dimension, _ENERGY.dimension}:
         if stated.factors[0][0].endswith("s"):  # `MWs` may be the plural of MW
-            return of_another_kind(given, column.unit, stated), 1.0
+            return compare_across_dimensions(given, column.unit, stated), 1.0
         hours = column.usual_row_h() or math.nan
         size *= hours if given.dimension == _ENERGY.dimension else 1 / hours
         agrees = converts(given, factors, size)
@@ -147,7 +147,7 @@ def _compare(given: Unit, column: Column, factors: Factors, result: Unit) -> tup
             or basis == "file"  # which may be meant of its other columns
         )
         if not agrees:
-            return of_another_kind(given, column.unit, stated), 1.0
+            return compare_across_dimensions(given, column.unit, stated), 1.0
     return "agrees" if agrees else "wrong" if column.unit.is_certain else "doubtful", 1.0
 
 

@@ -51,7 +51,7 @@ def build_horizon(settings: Settings, formulas: list[Formula], files: DataFiles)
     start = in_utc(given, zone) if given else max(filter(None, starts), default=None)
     horizon = Horizon(step_h=round(seconds) / 3600, start=start, timezone=zone)
     for term, one in read.items():
-        _pass_on_cautions(term, one, horizon, log)
+        _pass_on_warnings(term, one, horizon, log)
     for formula in formulas:
         warn_of_doubtful_units(formula, read, log)
 
@@ -73,10 +73,10 @@ def build_horizon(settings: Settings, formulas: list[Formula], files: DataFiles)
     return horizon.model_copy(update={"steps": max(steps, 1)} | settings.positions())
 
 
-def _pass_on_cautions(term: FileColumn, column: Column, horizon: Horizon, log: Log) -> None:
-    for caution in column.cautions:
-        if caution.unless_step_s != round(horizon.step_h * 3600):
-            log.warn(caution.message, caution.hint, term.place.span)
+def _pass_on_warnings(term: FileColumn, column: Column, horizon: Horizon, log: Log) -> None:
+    for warning in column.warnings:
+        if warning.unless_step_s != round(horizon.step_h * 3600):
+            log.warn(warning.message, warning.hint, term.place.span)
 
 
 def build_simulation(settings: Settings, horizon: Horizon) -> SimulationSettings:

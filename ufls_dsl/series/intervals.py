@@ -1,4 +1,4 @@
-"""Rows to an unbroken run of pieces, in which gaps, bad cells and conflicts are holes or filled."""
+"""Turns rows into consecutive intervals. Gaps, bad cells and conflicts are marked or filled."""
 
 from datetime import datetime
 
@@ -8,15 +8,15 @@ from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
 from ufls_dsl.series.cells import RECALCULATE_HINT, Field
-from ufls_dsl.series.column import MAX_STEPS, Column, Hole
+from ufls_dsl.series.column import MAX_STEPS, Column, MissingRange
 from ufls_dsl.series.options import Fill
-from ufls_dsl.series.spacing import slack
-from ufls_dsl.series.spare_rows import without_spare_rows
+from ufls_dsl.series.spacing import gap_tolerance
+from ufls_dsl.series.sparse_columns import at_own_resolution
 from ufls_dsl.series.timeline import Timeline
 from ufls_dsl.series.zones import ZONE_HINT
 
-FILL_HINT = 'mend the file, or set `fill` to "interpolate", "previous" or "zero"'
-EDGE_HINT = "mend the file: this `fill` has no value to start from here"
+FILL_HINT = 'correct the file, or set `fill` to "interpolate", "previous" or "zero"'
+EDGE_HINT = "correct the file: this `fill` has no value to start from here"
 GOOD, BAD_CELL, MISALIGNED, CONFLICT, GAP, NO_RESULT = range(6)
 
 
@@ -30,7 +30,7 @@ def build_column(
 ) -> Column:
     values = np.where(misaligned, np.nan, values)
     if fill is None:
-        timeline = without_spare_rows(timeline, field, values)
+        timeline = at_own_resolution(timeline, field, values)
     skipped = np.isnan(timeline.starts)
     # Some exports keep an empty row for the hour that the clocks skip.
     with_value = timeline.order[skipped & (np.nan_to_num(values[timeline.order]) != 0)]
@@ -38,55 +38,58 @@ def build_column(
         at = int(with_value[0]) if len(with_value) else 0
         raise field.error(at, f"is at a time that the clocks skip in {timeline.zone}", ZONE_HINT)
     by_time = np.argsort(timeline.starts, kind="stable")[: (~skipped).sum()]
-    rows, rivals, kept = _merge_duplicates(
+    rows, conflicts, kept = _merge_duplicates(
         timeline.order[by_time], timeline.starts[by_time], values
     )
     starts, ends = timeline.starts[by_time][kept], timeline.ends[by_time][kept]
     uncalculated = np.isin(field.rows, list(field.uncalculated))
     states = np.select(
-        [uncalculated[rows], rivals != rows, misaligned[rows], np.isnan(values[rows])],
+        [uncalculated[rows], conflicts != rows, misaligned[rows], np.isnan(values[rows])],
         [NO_RESULT, CONFLICT, MISALIGNED, BAD_CELL],
         GOOD,
     )
 
     lengths = (ends - starts)[:-1]
-    gaps = np.flatnonzero(starts[1:] - ends[:-1] > slack(lengths))
+    gaps = np.flatnonzero(starts[1:] - ends[:-1] > gap_tolerance(lengths))
     edges = np.insert(np.append(starts, ends[-1]), gaps + 1, ends[gaps]).astype(np.int64)
     states = np.insert(states, gaps + 1, GAP)
-    rivals = np.insert(rivals, gaps + 1, rows[gaps + 1])
+    conflicts = np.insert(conflicts, gaps + 1, rows[gaps + 1])
     rows = np.insert(rows, gaps + 1, rows[gaps])
-    pieces = np.where(states == GOOD, values[rows], np.nan)
+    known_values = np.where(states == GOOD, values[rows], np.nan)
 
     if fill == "interpolate":
         edges, parents = _split_gaps(field, edges, gaps + 1 + np.arange(len(gaps)), lengths[gaps])
-        pieces, states, rows, rivals = (part[parents] for part in (pieces, states, rows, rivals))
+        known_values, states = known_values[parents], states[parents]
+        rows, conflicts = rows[parents], conflicts[parents]
     # A formula does have a value, so `fill` must not put another in its place.
-    repaired = np.where(states == NO_RESULT, np.nan, _filled(pieces, edges, fill))
-    filled = np.isnan(pieces) & ~np.isnan(repaired)
+    repaired = np.where(states == NO_RESULT, np.nan, _filled(known_values, edges, fill))
+    filled = np.isnan(known_values) & ~np.isnan(repaired)
     states[filled] = GOOD
     hint = FILL_HINT if fill is None else EDGE_HINT
-    holes = []
+    missing = []
     for first, last in _runs(states):
         state, span = states[first], edges[[first, last + 1]]
-        message = _describe(field, timeline, state, rows[[first, last]], rivals[first], span)
-        holes.append(Hole(first, last, message, RECALCULATE_HINT if state == NO_RESULT else hint))
-    return Column(source, timeline.clock, edges, repaired, filled, tuple(holes), timeline.zone)
+        message = _describe(field, timeline, state, rows[[first, last]], conflicts[first], span)
+        missing.append(
+            MissingRange(first, last, message, RECALCULATE_HINT if state == NO_RESULT else hint)
+        )
+    return Column(source, timeline.clock, edges, repaired, filled, tuple(missing), timeline.zone)
 
 
 def _merge_duplicates(rows: Ints, starts: Floats, values: Floats) -> tuple[Ints, Ints, Bools]:
-    """The first row at each time, a row there that disagrees (or itself), and which were first."""
+    """For each time, its first row and any row that conflicts. Also a mask of the first rows."""
     is_first = np.diff(starts, prepend=-np.inf) > 0
     group = np.cumsum(is_first) - 1
     kept = rows[is_first]
     ours, theirs = values[kept][group], values[rows]
     disagrees = (ours != theirs) & ~(np.isnan(ours) & np.isnan(theirs))
-    rivals = kept.copy()
-    rivals[group[disagrees]] = rows[disagrees]
-    return kept, rivals, is_first
+    conflicts = kept.copy()
+    conflicts[group[disagrees]] = rows[disagrees]
+    return kept, conflicts, is_first
 
 
 def _split_gaps(field: Field, edges: Ints, gaps: Ints, lengths: Floats) -> tuple[Ints, Ints]:
-    """Cut each gap into the rows that it lacks. Also gives the old piece of each new one."""
+    """Cut each gap into intervals of one row. Returns the edges, and each parent interval."""
     if ((edges[gaps + 1] - edges[gaps]) / lengths).sum() > MAX_STEPS:
         raise InputError.of(f"{field.file} has gaps too long to fill", "look for a mistyped year")
     cuts = (
@@ -111,7 +114,7 @@ def _filled(values: Floats, edges: Ints, fill: Fill | None) -> Floats:
 
 
 def _runs(states: Ints) -> list[tuple[int, int]]:
-    """The first and last piece of each run with the same fault."""
+    """The first and last interval of each run with the same fault."""
     firsts = np.flatnonzero(np.diff(states, prepend=-1))
     lasts = np.append(firsts[1:], len(states)) - 1
     faulty = states[firsts] != GOOD
@@ -119,18 +122,18 @@ def _runs(states: Ints) -> list[tuple[int, int]]:
 
 
 def _describe(
-    field: Field, timeline: Timeline, state: int, rows: Ints, rival: int, span: Ints
+    field: Field, timeline: Timeline, state: int, rows: Ints, other: int, span: Ints
 ) -> str:
     first, last = rows
     if state == NO_RESULT:
         return field.uncalculated[field.rows[first]].problem(field.file)
     if state == GAP:
         start, end = (_time_text(timeline, edge) for edge in span)
-        return f"{field.place(first, rival)}: the rows from {start} to {end} are missing"
+        return f"{field.place(first, other)}: the rows from {start} to {end} are missing"
     if state == CONFLICT:
         return (
-            f"{field.place(first)}: {field.quote(first)} conflicts with {field.quote(rival)} in "
-            f"row {field.rows[rival]}, which is also for {_time_text(timeline, span[0])}"
+            f"{field.place(first)}: {field.quote(first)} conflicts with {field.quote(other)} in "
+            f"row {field.rows[other]}, which is also for {_time_text(timeline, span[0])}"
         )
     if state == MISALIGNED:
         return (

@@ -158,9 +158,10 @@ def doubt_of_two_parts(
     table: Table, column: int, time_format: str | None
 ) -> tuple[str, str] | None:
     """The message and the hint for times such as `00:02`, which are read as hours and minutes."""
-    field = table.field(column)
-    if not _TWO_PARTS.fullmatch(field.texts[0]) or _two_part_form(table, column, time_format):
+    first = table.first_cell(column)
+    if not _TWO_PARTS.fullmatch(first) or _two_part_form(table, column, time_format):
         return None
+    field = table.field(column)
     return (
         f"{field.place(0)}: {field.quote(0)} could be minutes and seconds, or hours and minutes",
         'say which: `time_format = "%M:%S"` or `time_format = "%H:%M"`',

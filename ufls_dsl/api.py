@@ -6,13 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
-from ufls_dsl.argument_checks import (
-    check_choice,
-    check_function,
-    check_progress,
-    checked_path,
-    wrong_kind,
-)
+from ufls_dsl.argument_checks import check_choice, check_function, checked_path, wrong_kind
+from ufls_dsl.diagnostics import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +53,7 @@ def loads(
 
 
 def compile(model: Model) -> Compiled:
-    """Lower a model's horizon to a cvxpy problem, for the solver that the model names."""
+    """Build the cvxpy problem for the model's horizon, for the solver that the model names."""
     from ufls_dsl.scheduling.compiled import Compiled
 
     _check_model(model)
@@ -73,14 +68,14 @@ def solve(
 ) -> Result:
     """Solve and verify. `Result.secure` is true only if the independent check passes.
 
-    `progress` is called with the gap as it closes, perhaps from the solver's thread. That number
-    also has the `cost` of the best schedule so far.
+    `progress` is called with the optimality gap as it closes, perhaps from the solver's thread. The
+    gap is a float whose attribute `cost` is the cost of the best schedule so far.
     """
     from ufls_dsl.scheduling.compiled import Compiled
     from ufls_dsl.scheduling.one_window import solve_compiled
 
     check_choice("prices", prices, (None, "fixed", "relaxed"))
-    check_progress(progress, "progress(gap)")
+    check_function("progress", progress, "progress(gap)")
     compiled = model if isinstance(model, Compiled) else compile(model)
     return solve_compiled(compiled, prices, progress)
 
@@ -107,8 +102,9 @@ def simulate(
     progress: Callable[[int, int], None] | None = None,
     constraints: Callable[[OpenWindow], object] | None = None,
 ) -> Run:
-    """Re-plan at every step and carry out the first. With `out`, results are kept as they come.
+    """Simulate rolling-horizon operation: plan at every step, and carry out only that step.
 
+    With `out`, results are written to that folder as the run goes.
     `progress` is called with the steps done and their total. `constraints` is called with each
     window, and returns cvxpy constraints on its `decisions`. The verifier does not check those.
     """
@@ -116,7 +112,7 @@ def simulate(
 
     _check_model(model)
     check_choice("resume", False if resume is None else resume, (False, True))
-    check_progress(progress, "progress(done, total)")
+    check_function("progress", progress, "progress(done, total)")
     check_function("constraints", constraints, "constraints(window)")
     check_choice("prices", prices, (None, "fixed", "relaxed"))
     check_choice("on_infeasible", on_infeasible, ("stop", "continue"))
@@ -174,8 +170,6 @@ def _check_model(model: object) -> None:
             hint += ", which has no added constraints" * hasattr(model, "constrain")
         raise wrong_kind("model", model, "a model", hint)
     if model.only_events:
-        from ufls_dsl.diagnostics import InputError
-
         hint = "add one like `demand { power = 30 GW }`, or simulate its events with `ufls replay`"
         raise InputError.of(
             "the model has no `demand` block, so there is nothing to schedule", hint

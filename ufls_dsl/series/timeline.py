@@ -9,29 +9,29 @@ from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series import names, zones
 from ufls_dsl.series.cells import Field
-from ufls_dsl.series.column import Caution, Clock
+from ufls_dsl.series.column import Clock, DataWarning
 from ufls_dsl.series.counters import Counter
-from ufls_dsl.series.dates import DAY, WallTimes, as_clock, as_iso, read_times, without_point
+from ufls_dsl.series.dates import DAY, WallTimes, as_iso, read_times
 from ufls_dsl.series.file_zone import FileZone
 from ufls_dsl.series.notes import says_times_end_intervals
 from ufls_dsl.series.numbers import is_number
 from ufls_dsl.series.options import ReadOptions
 from ufls_dsl.series.periods import counter_spacing, part_times, period_starts, period_times
 from ufls_dsl.series.spacing import (
+    aligned_to_grid,
     month_ends,
-    on_time,
     range_lengths,
+    rounded_times,
     row_lengths,
-    snapped,
     usual_spacing,
 )
 from ufls_dsl.series.table import Table
-from ufls_dsl.series.time_columns import TimeColumns
+from ufls_dsl.series.time_columns import TimeColumns, clock_field, date_field
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Rows `order` of the table last from `starts` to `ends`: NaN if the clocks skip that time."""
+    """Row `order[i]` lasts from `starts[i]` to `ends[i]`. Both are NaN in a skipped hour."""
 
     clock: Clock
     order: Ints
@@ -40,7 +40,7 @@ class Timeline:
     zone: tzinfo = UTC
     columns: tuple[int, ...] = ()
     marks_ends: bool = False
-    cautions: tuple[Caution, ...] = ()
+    warnings: tuple[DataWarning, ...] = ()
 
 
 def read_timeline(
@@ -50,12 +50,12 @@ def read_timeline(
         raise InputError.of("`interval` must be between a second and a year")
     starts = [at for at in columns.positions if at != columns.end]
     zone = FileZone(table, starts, options.timezone, default_zone)
-    timeline = _Reading(table, options, columns, zone).timeline()
+    timeline = _TimelineReader(table, options, columns, zone).timeline()
     return replace(timeline, columns=tuple(columns.positions))
 
 
 @dataclass(frozen=True)
-class _Reading:
+class _TimelineReader:
     table: Table
     options: ReadOptions
     columns: TimeColumns
@@ -69,7 +69,10 @@ class _Reading:
         table, columns = self.table, self.columns
         if not columns.date and columns.clock is None:
             return self._by_row(table.field(columns.counter.column) if columns.counter else None)
-        field = self._date_field()
+        if columns.date:
+            field = date_field(table, columns.date)
+        else:
+            field = clock_field(table, columns.positions[0])
         if is_number(field.texts[0]) and not self.options.time_format:
             rewritten = as_iso(field)
             if rewritten is None:
@@ -79,24 +82,12 @@ class _Reading:
         if columns.counter is not None:
             return self._by_period(starts, columns.counter)
         if columns.date and columns.clock is not None:
-            days, field = starts.midnight, self._clock_field(columns.clock)
+            days, field = starts.midnight, clock_field(table, columns.clock)
             starts, ends = read_times(field, ReadOptions())  # `time_format` is that of the date
             starts = replace(starts, midnight=days)
         if columns.end is not None:
-            ends = read_times(self._clock_field(columns.end), self.options)[0]
+            ends = read_times(clock_field(table, columns.end), self.options)[0]
         return self._by_time(field, starts, ends)
-
-    def _date_field(self) -> Field:
-        if not self.columns.date:
-            return self._clock_field(self.columns.positions[0])
-        first, *rest = map(self.table.field, self.columns.date)
-        for part in map(without_point, rest):
-            first = replace(first, texts=without_point(first).texts + "-" + part.texts)
-        return first
-
-    def _clock_field(self, column: int) -> Field:
-        field = self.table.field(column)
-        return as_clock(field) if self.table.kinds[column] == "number" else field
 
     def _by_row(self, counter: Field | None) -> Timeline:
         order = np.arange(len(self.table.body))
@@ -113,11 +104,11 @@ class _Reading:
             seconds = part_times(count, self.table.field(counter.part), self.options)
             return self._by_time(count, replace(days, seconds=seconds), None, marks="start")
         minute = None if counter.minute is None else self.table.field(counter.minute)
-        length = self.interval_s or (1800 if names.says(count.name, names.HALF_HOUR) else None)
+        length = self.interval_s or (1800 if names.mentions(count.name, names.HALF_HOUR) else None)
         seconds, length = period_times(count, minute, counter.hours, length, self.options)
         if length is None:
             return self._by_time(count, replace(days, seconds=seconds), None, marks="start")
-        settlement = names.words(count.name).replace(" ", "") in ("settlementperiod", "sp")
+        settlement = names.normalised(count.name).replace(" ", "") in ("settlementperiod", "sp")
         zone = self.zone.of_days(count, days, "Europe/London" if settlement else None)
         starts = period_starts(count, days.wall, seconds, length, zone)
         return Timeline("calendar", np.arange(len(starts)), starts, starts + length, zone)
@@ -125,34 +116,33 @@ class _Reading:
     def _by_time(
         self, field: Field, times: WallTimes, ends: WallTimes | None, marks: str | None = None
     ) -> Timeline:
-        dated = ~np.isnan(times.midnight)
-        field.refuse(dated != dated[0], "is not written like the first time", "use one form")
-        times, zone, certain, cautions = self.zone.of(field, times, ends)
+        is_dated = times.are_dated(field)
+        times, zone, certain, warnings = self.zone.of(field, times, ends)
         offsets = times.offset_s
-        order, wall = np.arange(len(dated)), times.wall
+        order, wall = np.arange(len(offsets)), times.wall
         if np.sign(np.diff(wall)).sum() < 0:
             order = order[::-1]
         field, wall, offsets = field.take(order), wall[order], offsets[order]
-        if not dated[0]:  # times of day alone, which may run on past midnight
+        if not is_dated:  # times of day alone, which may run on past midnight
             wall = wall + DAY * np.cumsum(np.diff(wall, prepend=wall[0]) < -DAY / 2)
-        wall = snapped(wall) if ends is not None else on_time(snapped(wall))
+        wall = rounded_times(wall) if ends is not None else aligned_to_grid(rounded_times(wall))
 
         def in_utc(wall: Floats) -> Floats:
-            local = zones.to_utc(wall, zone) if dated[0] else wall
+            local = zones.to_utc(wall, zone) if is_dated else wall
             return np.where(np.isnan(offsets), local, wall - offsets)
 
         starts = in_utc(wall)
-        clock: Clock = "calendar" if dated[0] else "daily"
-        timeline = Timeline(clock, order, starts, starts, zone, cautions=cautions)
+        clock: Clock = "calendar" if is_dated else "daily"
+        timeline = Timeline(clock, order, starts, starts, zone, warnings=warnings)
 
         def check_zone(utc: Floats, *walls: Floats) -> None:
-            if not certain and dated[0]:
+            if not certain and is_dated:
                 zones.refuse_unnamed_clock_change(field, walls, utc)
 
         if ends is not None:
             check_zone(starts, wall)
             lengths = range_lengths(times, ends, zone)[order]
-            field.refuse(lengths <= 0, "ends before it starts", "mend the cell")
+            field.refuse(lengths <= 0, "ends before it starts", "correct the cell")
             lengths += 60 * (lengths % 300 == 240)  # 00:00 - 00:59 is a whole hour
             return replace(timeline, ends=starts + lengths)
 
@@ -175,11 +165,11 @@ class _Reading:
 
 def _detect_marks(table: Table, field: Field, times: WallTimes, wall: Floats, usual: float) -> str:
     ends_days = (times.seconds == DAY).any() and not (times.seconds == 0).any()
-    if ends_days or names.says(field.name, names.END):
+    if ends_days or names.mentions(field.name, names.END):
         return "end"
     # AEMO's files stamp each interval with its end.
     is_aemo = field.name == "SETTLEMENTDATE" and {"REGION", "REGIONID"} & {*table.names}
-    is_said = says_times_end_intervals(table) and not names.says(field.name, names.START)
+    is_said = says_times_end_intervals(table) and not names.mentions(field.name, names.START)
     if usual < DAY and (is_aemo or is_said):
         return "end"
     if usual < DAY and wall.min() % DAY == usual and wall.max() % DAY == 0:

@@ -1,7 +1,7 @@
-"""Runs on this machine, each job a process with one thread.
+"""Runs simulations on this machine, each in a process with one thread.
 
 The workers are plain subprocesses. Unlike those of `multiprocessing`, they do not import the user's
-script again, and the death of one loses no other's run.
+script again, and one that dies loses only its own run.
 """
 
 import os
@@ -37,7 +37,7 @@ def run_locally(models: Mapping[str, Model], jobs: int) -> Generator[Event]:
         while left:
             with suppress(Empty):
                 event = events.get(timeout=0.5)  # Ctrl-C cannot end an untimed wait on Windows
-                left -= not isinstance(event.news, int)
+                left -= event.is_final
                 yield event
     finally:
         for worker in workers:
@@ -71,13 +71,13 @@ class _Worker(threading.Thread):
     def _attempt(self, key: str, model: Model) -> None:
         for _ in range(_ATTEMPTS):
             try:
-                return self._converse(key, model)
+                return self._run_in_process(key, model)
             except Exception as error:  # every run must end in an event, or the study would hang
                 code = self._end_process()
                 cause = f"exit code {code}" if code else str(error)
         return self._events.put(Event(key, f"its worker process died twice ({cause})"))
 
-    def _converse(self, key: str, model: Model) -> None:
+    def _run_in_process(self, key: str, model: Model) -> None:
         with self._lock:
             if self._stopping:
                 return
@@ -85,11 +85,9 @@ class _Worker(threading.Thread):
         assert process.stdin is not None and process.stdout is not None
         pickle.dump(model, process.stdin)
         process.stdin.flush()
-        while True:
-            news = pickle.load(process.stdout)
-            self._events.put(Event(key, news))
-            if not isinstance(news, int):
-                return
+        while not (event := Event(key, pickle.load(process.stdout))).is_final:
+            self._events.put(event)
+        self._events.put(event)
 
     def _end_process(self) -> int | None:
         with self._lock:

@@ -11,6 +11,7 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Field
 from ufls_dsl.series.numbers import is_plain_number, read_numbers
 
+EXPORT_HINT = "give a file from `export_to_netcdf`, or a folder from `export_to_csv_folder`"
 _WORDS = {"": np.nan, "nan": np.nan, "inf": np.inf, "-inf": -np.inf, "true": 1.0, "false": 0.0}
 
 
@@ -58,7 +59,7 @@ class Sheet:
 
 @dataclass
 class Network:
-    """By PyPSA's name for each list of components, such as `storage_units`."""
+    """Tables are keyed by PyPSA's name for the components, such as `storage_units`."""
 
     name: str
     static: dict[str, Sheet] = field(default_factory=dict)  # `snapshots` is one of them
@@ -89,4 +90,4 @@ LISTS = (
     *("global_constraints", "shunt_impedances"),
 )
 WEIGHTS = ("objective", "stores", "generators", "weightings")  # of snapshots
-OF_NO_EFFECT = ("network", "line_types", "transformer_types", "shapes", "sub_networks")
+IGNORED_TABLES = ("network", "line_types", "transformer_types", "shapes", "sub_networks")

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from ufls_dsl.language import units
 from ufls_dsl.language.cell_units import (
     Verdict,
+    compare_across_dimensions,
     is_among,
     is_power_of_ten,
     may_include,
-    of_another_kind,
 )
 from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.units import Unit
@@ -51,8 +51,11 @@ def stated_scale(term: FileColumn, column: Column, factors: Factors, result: Uni
     verdict, scale = _compare(term.unit, column, factors, result)
     if verdict == "wrong" and column.unit:
         raise term.place.error(*conflict(term, column.source.column, column.unit))
-    is_divided_twice = column.is_shown_in_percent and (term.unit == _PERCENT or scale != 1)
-    return scale * 100 if is_divided_twice and not _undoes_percent(factors, result) else scale
+    return (
+        scale * 100
+        if _is_divided_twice(term, column, scale) and not _undoes_percent(factors, result)
+        else scale
+    )
 
 
 def warn_of_doubtful_units(formula: Formula, read: Mapping[FileColumn, Column], log: Log) -> None:
@@ -64,13 +67,12 @@ def warn_of_doubtful_units(formula: Formula, read: Mapping[FileColumn, Column], 
         if verdict == "doubtful" and column.unit:
             message, hint = conflict(term, name, column.unit)
             log.warn(message, f"if the heading means just that, {hint}", span)
-        is_in_percent = column.is_shown_in_percent and (term.unit == _PERCENT or scale != 1)
-        if is_in_percent and _undoes_percent(factors, formula.unit):
+        if _is_divided_twice(term, column, scale) and _undoes_percent(factors, formula.unit):
             message = f"the column `{name}` shows 0.35 as 35%, so `* 100` is taken to convert it"
             hint = "remove `* 100` and `unit = %`; if it is an amount, make it the last factor"
             log.warn(message, hint, span)
         # The output of 1 kW of plant is a share, though its file says kW.
-        stated = _unit_of(column) if column.unit and column.unit.basis != "loose" else None
+        stated = _unit_of(column) if column.unit and column.unit.basis != "possible" else None
         if formula.term is term and term.unit == units.RATIO and stated not in (None, _PERCENT):
             log.warn(
                 f"the column `{name}` is in {stated}, but it is read as a share",
@@ -113,7 +115,7 @@ def _compare(given: Unit, column: Column, factors: Factors, result: Unit) -> tup
 
     if given == units.RATIO and stated == _PERCENT:
         by_hand = is_converted or (not is_scaled and "%" in dict(result.factors))
-        if basis == "mark" or not (by_hand or is_scaled):
+        if basis == "explicit" or not (by_hand or is_scaled):
             return "agrees", size
         agrees = by_hand  # another factor may or may not include the hundredth
     elif given.dimension == stated.dimension:
@@ -123,15 +125,15 @@ def _compare(given: Unit, column: Column, factors: Factors, result: Unit) -> tup
         agrees = is_scaled if is_other_currency or not is_power_of_ten(multiple) else is_converted
         if not agrees and may_include(math.prod(factors), size / float(given.scale)):
             return "doubtful", 1.0
-    elif basis in ("mark", "loose"):
-        agrees = basis == "loose"
+    elif basis in ("explicit", "possible"):
+        agrees = basis == "possible"
     elif given == units.RATIO and result.dimension == stated.dimension:
         agrees = is_scaled or math.isclose(result.scale, size)
     elif given == units.RATIO:
         agrees = is_scaled or basis != "name" or any(result.dimension)
     elif {given.dimension, stated.dimension} == {_POWER.dimension, _ENERGY.dimension}:
         if stated.factors[0][0].endswith("s"):  # `MWs` may be the plural of MW
-            return of_another_kind(given, column.unit, stated), 1.0
+            return compare_across_dimensions(given, column.unit, stated), 1.0
         hours = column.usual_row_h() or math.nan
         size *= hours if given.dimension == _ENERGY.dimension else 1 / hours
         agrees = converts(given, factors, size)
@@ -145,7 +147,7 @@ def _compare(given: Unit, column: Column, factors: Factors, result: Unit) -> tup
             or basis == "file"  # which may be meant of its other columns
         )
         if not agrees:
-            return of_another_kind(given, column.unit, stated), 1.0
+            return compare_across_dimensions(given, column.unit, stated), 1.0
     return "agrees" if agrees else "wrong" if column.unit.is_certain else "doubtful", 1.0
 
 
@@ -156,6 +158,11 @@ def _unit_of(column: Column) -> Unit | None:
 
 def _are_two_currencies(one: Unit, other: Unit) -> bool:
     return len({units.currency_of(one), units.currency_of(other)} - {None}) > 1
+
+
+def _is_divided_twice(term: FileColumn, column: Column, scale: float) -> bool:
+    """A workbook stores a shown 35% as 0.35, so a further `%` would make it 0.0035."""
+    return column.is_shown_in_percent and (term.unit == _PERCENT or scale != 1)
 
 
 def _undoes_percent(factors: Factors, result: Unit) -> bool:

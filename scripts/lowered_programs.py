@@ -73,10 +73,11 @@ def lowerings(model):
     from ufls_dsl.scheduling.session import Session
     from ufls_dsl.solvers.back_ends import back_end
 
-    whole = whole_steps(model, model.solve.integer_window_h)
-    tree = scenario_tree(model, model.horizon.steps, whole)
-    window = Outlook(model).window(tree, 0, initial_state(model))
     for form, (nadir, rolling, elastic) in FORMS.items():
+        # A rolling window relaxes all but its first step, so that the look-ahead is covered too.
+        whole = 1 if rolling else whole_steps(model, model.solve.integer_window_h)
+        tree = scenario_tree(model, model.horizon.steps, whole)
+        window = Outlook(model).window(tree, 0, initial_state(model))
         # Dynamics have no closed form, so a direct solve leaves their nadirs open too.
         nadir = "open" if model.needs_simulated_cuts else nadir
         compilation = Compilation(Core(model, window, Form(rolling, elastic)), nadir)

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 import ufls_dsl
 from tests.search.random_dynamics import faults_of, least_response_mw, one_offer_text
-from ufls_dsl.physics.bearable import Plane
+from ufls_dsl.physics.planes import Plane
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.simulation.planner import Planner
 
@@ -194,7 +194,7 @@ def test_a_plane_that_is_wrong_far_away_does_not_outlast_its_window(monkeypatch)
     model = ufls_dsl.loads(SYSTEM, ["demand.power=[1.4, 1.4, 0.5, 0.5] GW", "horizon.length=2 h"])
     planner, opening = Planner(model), initial_state(model)
     with monkeypatch.context() as patch:
-        patch.setattr(Plane, "lenient", lambda plane, *_, **__: plane._replace(height=-0.5))
+        patch.setattr(Plane, "loosened", lambda plane, *_, **__: plane._replace(height=-0.5))
         strict = planner.plan(0, 2, opening).schedule.total_cost
     assert strict > 1.1 * Planner(model).plan(0, 2, opening).schedule.total_cost
     later, fresh = (each.plan(2, 2, opening).schedule for each in (planner, Planner(model)))

@@ -58,10 +58,19 @@ def test_a_free_two_way_service_is_held_as_far_as_there_is_room_each_way():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 2, 3, 5, 8, 9])
+@pytest.mark.parametrize("seed", [0, 2, 3, 5, 8, 9, 416])
 def test_a_separate_integrator_finds_no_limit_broken(seed):
     result, found = checked(seed)
     assert result.secure and found == []
+
+
+@pytest.mark.slow
+def test_margins_need_few_more_cuts_where_no_overshoot_comes_near_its_limit(models):
+    def cuts(*changes):
+        model = ufls_dsl.load(models / "island_dynamics.ufls", ["horizon.length=3 h", *changes])
+        return sum(part.cuts for part in ufls_dsl.solve(model).search)
+
+    assert cuts("margins.inertia=5 %", "margins.response=10 %", "margins.loss=2 %") < 1.5 * cuts()
 
 
 @pytest.mark.slow

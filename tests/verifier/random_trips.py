@@ -89,7 +89,7 @@ def differences(trip, finer=1):
     )
     simulation = Simulation(trip.system, services, trip.relief)
     exact, plain = simulation.swing(trip), stepped_swing(trip, finer)
-    course, steps = simulation.course(trip), integrate(trip, finer)
+    course, steps = simulation.trajectory(trip), integrate(trip, finer)
     time, deviation = course.time_s, course.fall_hz * (-1 if trip.rises else 1)
     grid = steps.step_s * np.arange(len(steps.deviation_hz))
     ends = (np.abs(deviation) > DEEPEST_HZ) | (time > min(grid[-1], trip.length_s))

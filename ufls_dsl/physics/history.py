@@ -1,4 +1,4 @@
-"""The course of the frequency so far: rows of time, fall and its rate, joined by cubics.
+"""The trajectory of the frequency so far: rows of time, fall and its rate, joined by cubics.
 
 Where the rate jumps, two rows have the same time.
 """

@@ -1,10 +1,10 @@
 """The frequency after a loss, with load damping, services that follow it, and relays.
 
     simulator = Simulator(model.system, model.services, relief)
-    course = simulator.run(Disturbance(inertia_mws, demand_mw, losses_of(1800.0), service, ...))
+    run = simulator.run(Disturbance(inertia_mws, demand_mw, losses_of(1800.0), service, ...))
 
 A fall is positive, and a rise is a negative fall that follows a negative loss. docs/dynamics.md
-has the equations, and marching.py the method.
+has the equations, and integrator.py the method.
 """
 
 from collections.abc import Sequence
@@ -15,8 +15,8 @@ import numpy as np
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.ir import Service, System
 from ufls_dsl.physics.history import FALL, RATE, TIME, fall_at
-from ufls_dsl.physics.marching import LEVEL, REACHED, SHED, march
-from ufls_dsl.physics.responses import CURVE, DROOP, PLAIN, TRIGGER, asked, tabulate
+from ufls_dsl.physics.integrator import LEVEL, REACHED, SHED, integrate
+from ufls_dsl.physics.responses import CURVE, DROOP, PLAIN, TRIGGER, tabulate
 
 LEAST_MASS_S = 1e-6  # in which the loss takes a system with no inertia down by a hertz
 LEAST_DAMPING_S = 1e-3  # the time constant of damping, which no step can be much longer than
@@ -46,7 +46,7 @@ class Disturbance(NamedTuple):
     probes: int = 0
 
 
-class Course(NamedTuple):
+class Trajectory(NamedTuple):
     """Every turning point and event is among its times. One at which the rate jumps is twice."""
 
     history: Floats
@@ -78,7 +78,7 @@ def losses_of(loss_mw: float) -> Floats:
 class Simulator:
     def __init__(self, system: System, services: Sequence[Service], relief: float = 1.0) -> None:
         self.system, self.relief = system, relief
-        self.services, self._curves = tabulate(services, system.frequency_hz)
+        self.services, self.curves = tabulate(services, system.frequency_hz)
         self._watches = {way: self._watched(way) for way in (1.0, -1.0)}
 
     def run(
@@ -88,7 +88,7 @@ class Simulator:
         until_arrested: bool = True,
         farthest_hz: float | None = None,
         still_s: float = 0.0,
-    ) -> Course:
+    ) -> Trajectory:
         """For `length_s`, and then, if `until_arrested`, for as long as it is still moving away.
 
         It gives up at a deviation of `farthest_hz`, by default half the nominal frequency. A plain
@@ -111,44 +111,25 @@ class Simulator:
         drag = system.load_damping_per_hz * demand
         least = max(LEAST_MASS_S * abs(first_loss), LEAST_DAMPING_S * drag, 1e-12)
         mass = max(2 * inertia / system.frequency_hz, least)
-        complete = np.zeros(1, dtype=bool)
-        history = march(
-            self.services,
-            self._curves,
-            service,
-            plant,
-            disturbance.probes,
-            held,
-            capacity,
-            watches,
-            losses,
-            (float(mass), system.load_damping_per_hz, float(demand), self.relief, float(start)),
-            (
-                float(length_s),
-                until_arrested,
-                float(farthest_hz or system.frequency_hz / 2),
-                still_s,
-            ),
-            complete,
+        physics = float(mass), system.load_damping_per_hz, float(demand), self.relief, float(start)
+        farthest_hz = float(farthest_hz or system.frequency_hz / 2)
+        ends, complete = (float(length_s), until_arrested, farthest_hz, still_s), np.zeros(1, bool)
+        holdings = service, plant, disturbance.probes, held, capacity
+        history = integrate(
+            self.services, self.curves, *holdings, watches, losses, physics, ends, complete
         )
-        reached = watches[:, REACHED]
-        return Course(
-            history, reached[len(own) :], bool(complete[0]), reached[: len(self.services)]
-        )
+        begun, reached = watches[: len(self.services), REACHED], watches[len(own) :, REACHED]
+        return Trajectory(history, reached, bool(complete[0]), begun)
 
     def warm_up(self) -> None:
         """The first run on a machine compiles the inner loops, which takes several seconds."""
         nothing = np.zeros(0)
         self.run(Disturbance(1.0, 0.0, losses_of(1.0), nothing.astype(int), nothing, nothing))
 
-    def lasting_mw(self, service: int, held_mw: float, capacity_mw: float, at_hz: float) -> float:
-        """What a holding that has begun comes to give, if the deviation stays so large."""
-        return asked(self.services[service], self._curves[service], held_mw, capacity_mw, at_hz)
-
     def _watched(self, way: float) -> Floats:
         """What begins each service, and then the corners of what they give."""
         begins, corners = [], []
-        for service, curve in zip(self.services, self._curves, strict=True):
+        for service, curve in zip(self.services, self.curves, strict=True):
             kind, sign, delay = service["kind"], service["sign"], service["delay"]
             level = sign * service["trigger"] if kind == TRIGGER else np.inf
             waits = kind == TRIGGER or (kind == PLAIN and sign != way)

@@ -35,7 +35,7 @@ class Swing:
     shed_time_s: Floats  # inf if no load is shed
 
 
-class _Course(NamedTuple):
+class _Trajectory(NamedTuple):
     energy: list[Floats]  # lost by each of the times
     peak: Floats  # over all time
     shed_time: Floats
@@ -48,13 +48,13 @@ def integrate(
     window = system.rocof_window_s
     times = _corners(services, [window])
     trigger = _trigger(fault, system, services, allowance)
-    course = _march(fault, services, times, trigger)
-    mean_deficit = course.energy[times.index(window)] / window if window else fault.loss_mw
-    deviation = _in_hertz(course.peak, fault, system)
+    run = _advance(fault, services, times, trigger)
+    mean_deficit = run.energy[times.index(window)] / window if window else fault.loss_mw
+    deviation = _in_hertz(run.peak, fault, system)
     # With no inertia, the frequency is at the trigger as soon as the loss occurs.
-    at_least = np.where(np.isfinite(course.shed_time), system.max_deviation_hz or 0.0, 0.0)
+    at_least = np.where(np.isfinite(run.shed_time), system.max_deviation_hz or 0.0, 0.0)
     rocof = _in_hertz(np.maximum(mean_deficit, 0.0), fault, system)
-    return Swing(np.maximum(deviation, at_least), rocof, course.shed_time)
+    return Swing(np.maximum(deviation, at_least), rocof, run.shed_time)
 
 
 def deviation_in_time(
@@ -66,8 +66,8 @@ def deviation_in_time(
 ) -> Floats:
     """The fall in frequency at each time, along a new first axis."""
     times = _corners(services, time_s)
-    course = _march(fault, services, times, _trigger(fault, system, services, allowance))
-    return _in_hertz(np.array(course.energy)[np.searchsorted(times, time_s)], fault, system)
+    run = _advance(fault, services, times, _trigger(fault, system, services, allowance))
+    return _in_hertz(np.array(run.energy)[np.searchsorted(times, time_s)], fault, system)
 
 
 def _corners(services: Sequence[Service], extra: Sequence[float]) -> list[float]:
@@ -81,13 +81,13 @@ def _trigger(fault: Fault, system: System, services: Sequence[Service], allowanc
     if system.max_deviation_hz is None or not fault.shed_mw.any():
         return never
     level = 2 * fault.inertia_mws * system.max_deviation_hz / system.frequency_hz
-    unaided = _march(fault, services, _corners(services, []), never).peak
+    unaided = _advance(fault, services, _corners(services, []), never).peak
     return np.where((unaided > level * (1 + allowance)) & (fault.shed_mw > 0), level, never)
 
 
-def _march(
+def _advance(
     fault: Fault, services: Sequence[Service], times: list[float], trigger: Floats
-) -> _Course:
+) -> _Trajectory:
     deficit = fault.loss_mw
     energy = peak = np.zeros(np.shape(deficit))
     shed_time = np.full(np.shape(deficit), np.inf)
@@ -117,7 +117,7 @@ def _march(
         shed_time = np.where(trips, times[-1] + (trigger - energy) / deficit, shed_time)
     peak = np.where(trips, trigger, peak)
     arrested = deficit - trips * fault.shed_mw <= settled
-    return _Course(energies, np.where(arrested, peak, np.inf), shed_time)
+    return _Trajectory(energies, np.where(arrested, peak, np.inf), shed_time)
 
 
 def _time_to_lose(energy: Floats, deficit: Floats, ramp: Floats) -> Floats:

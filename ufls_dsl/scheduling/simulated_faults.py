@@ -33,16 +33,16 @@ class SimulatedHandover:
         slopes = np.zeros(places.shape[1:])
         places[:, fault, term], slopes[fault, term] = (quantity, place), entries.data
 
-        flag = quantity - quantities.holdings.quantities
-        flag_columns = np.full((count, quantities.width - quantities.holdings.quantities), -1)
-        flag_columns[fault[flag >= 0], flag[flag >= 0]] = entries.col[flag >= 0]
+        binary = quantity - quantities.holdings.quantities
+        binary_columns = np.full((count, quantities.width - quantities.holdings.quantities), -1)
+        binary_columns[fault[binary >= 0], binary[binary >= 0]] = entries.col[binary >= 0]
         self._faults = SimulatedFaults(
             node=self.places[0],
             columns=columns,
             shed=np.zeros((count, 0)),
             shed_columns=np.zeros((count, 0), dtype=np.int64),
             credit_column=np.full(count, -1),
-            bearable=quantities.holdings.bearable,
+            dynamics=quantities.holdings.dynamics,
             tiers=tuple(relays_of(f.model)),
             relay_margin_hz=f.model.margins.relay_hz,
             swing=np.tile(np.arange(len(swings)), nodes),
@@ -50,7 +50,7 @@ class SimulatedHandover:
             is_worst=np.tile([swing.is_worst for swing in swings], nodes),
             limits_rocof=np.tile([swing.limits_rocof for swing in swings], nodes),
             tier_size=np.zeros((count, tiers)),
-            flag_columns=flag_columns,
+            binary_columns=binary_columns,
             least=np.tile(quantities.least(), (nodes, 1)),
             most=np.tile(quantities.most(), (nodes, 1)),
             constants=constants.reshape(count, quantities.width),

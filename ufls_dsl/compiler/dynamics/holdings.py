@@ -16,7 +16,8 @@ from ufls_dsl.ir import CurvePoint, Model, Service
 from ufls_dsl.ir.kinds import Assets
 from ufls_dsl.ir.model import OWN_LIMITS
 from ufls_dsl.ir.series import most
-from ufls_dsl.physics.bearable import HOLDINGS, QUICKEST_FALL_S, Bearable
+from ufls_dsl.physics.fault_dynamics import QUICKEST_FALL_S, FaultDynamics
+from ufls_dsl.physics.planes import HOLDINGS
 from ufls_dsl.physics.simulator import Simulator
 
 
@@ -32,7 +33,7 @@ class Holdings:
     units: Floats  # by offer
     most_mw: Floats  # by offer
     usual_gain: Floats  # the capacity behind each MW
-    bearable: tuple[Bearable, ...]  # by swing; like swings share one
+    dynamics: tuple[FaultDynamics, ...]  # by swing; like swings share one
 
     @classmethod
     def of(cls, model: Model, swings: Sequence[Swing], elastic: bool) -> "Holdings":
@@ -59,24 +60,20 @@ class Holdings:
         owners = [offer[:2] for offer in offers]
         plant = np.full(len(service), -1)
         plant[place[droops]] = np.array([owners.index(owner) for owner in owners], int)[droops]
-        services, shared, bearable = (*services, *ideal), {}, []
+        services, shared, dynamics = (*services, *ideal), {}, []
         for swing in swings:
             limits = (getattr(swing.system, name) for name in OWN_LIMITS)
-            kind = (
-                swing.way,
-                swing.limits_recovery,
-                relief := model.relief(swing.margins),
-                *limits,
-            )
+            relief = model.relief(swing.margins)
+            kind = swing.way, swing.limits_recovery, relief, *limits
             if kind not in shared:
                 simulator = Simulator(swing.system, services, relief)
-                shared[kind] = Bearable(
+                shared[kind] = FaultDynamics(
                     simulator, swing.way, service, plant, gain, swing.limits_recovery
                 )
-            bearable.append(shared[kind])
+            dynamics.append(shared[kind])
         way = np.array([1.0 if each.direction == "up" else -1.0 for each in services])[service]
         of_offer = membership(place, len(service))
-        return cls(assets, service, way, of_offer, rated, units, most_mw, gain, tuple(bearable))
+        return cls(assets, service, way, of_offer, rated, units, most_mw, gain, tuple(dynamics))
 
     @property
     def quantities(self) -> int:

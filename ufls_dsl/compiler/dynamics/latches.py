@@ -36,14 +36,8 @@ def add_latches(f: Formulation, swing: Swing, stages: Stages, triggers: int) -> 
 
 
 def _in_order(f: Formulation, swing: Swing, possible: Bools) -> Affine:
-    reaches = f.variable(
-        "reaches",
-        len(possible),
-        upper=possible,
-        whole=True,
-        role=Role.OPTION,
-        size=swing.scale_mw,
-    )
-    if len(possible) > 1:
+    count, size = len(possible), swing.scale_mw
+    reaches = f.variable("reaches", count, upper=possible, whole=True, role=Role.OPTION, size=size)
+    if count > 1:
         f.at_most("reached_in_order", reaches[:, 1:], reaches[:, :-1])
     return reaches

@@ -8,14 +8,14 @@ from ufls_dsl.compiler.dynamics.quantities import Quantities
 from ufls_dsl.compiler.dynamics.stages import tier_sizes_mw
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.security.levels import tracks_demand
-from ufls_dsl.physics.bearable import HOLDINGS, INERTIA, LOSS
+from ufls_dsl.physics.planes import HOLDINGS, INERTIA, LOSS
 from ufls_dsl.scenarios.window import Window
 
 
 def add_linear_limits(f: Formulation, quantities: Quantities) -> None:
     model, swings, holdings = f.model, quantities.swings, quantities.holdings
     unit, worst = np.eye(quantities.width), np.array([swing.is_worst for swing in swings])
-    least_s = [bearable.least_inertia_s for bearable in holdings.bearable]
+    least_s = [dynamics.least_inertia_s for dynamics in holdings.dynamics]
     short = quantities.weighted(np.outer(least_s, unit[LOSS]) - unit[INERTIA])
     f.at_most("least_inertia", short, quantities.inertia_slack, worst)
     if not (covered := worst & [not swing.system.settle_time_s for swing in swings]).any():

@@ -12,7 +12,7 @@ from ufls_dsl.compiler.dynamics.sampled_planes import Option, Planes, Sampler
 from ufls_dsl.compiler.dynamics.stages import arms_all, useful_tiers
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.security.levels import always_armed, tracks_demand
-from ufls_dsl.physics.bearable import LOSS
+from ufls_dsl.physics.planes import LOSS
 from ufls_dsl.scenarios.window import Window
 
 
@@ -20,28 +20,28 @@ def add_sampled_planes(f: Formulation, quantities: Quantities, nodes: slice) -> 
     model, first_paid = f.model, quantities.holdings.quantities
     alike = defaultdict(list)
     for at, swing in enumerate(quantities.swings):
-        bearable = quantities.holdings.bearable[at]
-        alike[bearable, swing.may_pay, swing.limits_rocof, swing.is_worst].append(at)
-    for (bearable, may_pay, _, is_worst), which in alike.items():
+        dynamics = quantities.holdings.dynamics[at]
+        alike[dynamics, swing.may_pay, swing.limits_rocof, swing.is_worst].append(at)
+    for (dynamics, may_pay, _, is_worst), which in alike.items():
         swings = [quantities.swings[at] for at in which]
         way, useful = swings[0].way, useful_tiers(model, swings[0].limit_hz, model.margins.relay_hz)
         # Each option after the first is chosen by one of the fault's quantities.
-        options, choosing = [Option(0, arms_all(model))], []
-        overshoots = f.form.rolling and may_pay and bearable.recovers
+        options, binaries = [Option(0, arms_all(model))], []
+        overshoots = f.form.rolling and may_pay and dynamics.recovers
         if may_pay and always_armed(model) and not overshoots:
             options = [Option(len(model.tiers), True)]
         elif may_pay:
             options += [Option(paid + 1, arms_all(model)) for paid in range(useful)]
             # If all tiers are always paid for, the choice is of those that it reaches.
             first = first_paid + 2 * len(model.tiers) * always_armed(model)
-            choosing = [first + tier for tier in range(useful)]
+            binaries = [first + tier for tier in range(useful)]
         elif way > 0 and model.tiers and not arms_all(model):
-            options, choosing = [*options, Option(0, True)], [first_paid + len(model.tiers)]
-        sampler = Sampler(model, quantities.holdings, bearable, swings, options)
+            options, binaries = [*options, Option(0, True)], [first_paid + len(model.tiers)]
+        sampler = Sampler(model, quantities.holdings, dynamics, swings, options)
         if is_worst:
-            _add_rows(f, quantities, nodes, which, sampler.depth_planes(), choosing)
+            _add_rows(f, quantities, nodes, which, sampler.depth_planes(), binaries)
         if overshoots and (planes := sampler.overshoot_planes()):
-            _add_rows(f, quantities, nodes, which, planes, choosing)
+            _add_rows(f, quantities, nodes, which, planes, binaries)
 
 
 def _add_rows(
@@ -50,7 +50,7 @@ def _add_rows(
     nodes: slice,
     which: list[int],
     planes: Planes,
-    choosing: list[int],
+    binaries: list[int],
 ) -> None:
     """Their columns are by swing and plane."""
     count, width = len(planes.slopes), quantities.width
@@ -81,7 +81,7 @@ def _add_rows(
         return values
 
     allowed = rise(0)
-    for option, quantity in enumerate(choosing, start=1):
+    for option, quantity in enumerate(binaries, start=1):
         chosen = weighted(np.tile(np.arange(width) == quantity, (count, 1)) * 1.0)
         allowed = allowed + cp.multiply(rise(option), chosen)
     f.at_most("sampled_plane", weighted(weights), allowed)

@@ -1,8 +1,7 @@
 """All that a simulation needs of each swing, as linear functions of the decisions.
 
-They are in the order of physics/bearable.py, per unit of the swing's largest loss. After them come
-flags: for each tier whether the loss pays for it, whether it is armed, and whether the swing may
-reach it; and then whether it may reach each trigger.
+They are in the order of physics/fault_dynamics.py, per unit of the swing's largest loss. After them
+come the binaries of search/nadir/simulated_fault.py.
 """
 
 from collections.abc import Sequence
@@ -23,7 +22,7 @@ from ufls_dsl.compiler.security.trips import Taken, Trips
 from ufls_dsl.compiler.slack_weights import INERTIA as INERTIA_WEIGHT
 from ufls_dsl.compiler.slack_weights import OVERSHOOT as OVERSHOOT_WEIGHT
 from ufls_dsl.compiler.slack_weights import RESPONSE as RESPONSE_WEIGHT
-from ufls_dsl.physics.bearable import DEMAND, HOLDINGS, INERTIA, LOSS, ROCOF_INERTIA
+from ufls_dsl.physics.planes import DEMAND, HOLDINGS, INERTIA, LOSS, ROCOF_INERTIA
 from ufls_dsl.scenarios.window import Window
 
 RISES = {"nadir": "zenith", "steady_state": "steady_rise", "overshoot": "undershoot"}
@@ -34,13 +33,9 @@ class Quantities:
         self, f: Formulation, swings: Sequence[Swing], trips: Trips, stages: Stages, lost: Affine
     ) -> None:
         """`lost` is the load that is not served, and so not damped."""
-        self._f, self.swings, self.holdings = (
-            f,
-            swings,
-            Holdings.of(f.model, swings, f.form.elastic),
-        )
-        triggers = max(len(each.triggers_hz) for each in self.holdings.bearable)
-        self.stages = stages
+        self._f, self.swings, self._stages = f, swings, stages
+        self.holdings = Holdings.of(f.model, swings, f.form.elastic)
+        triggers = max(len(each.triggers_hz) for each in self.holdings.dynamics)
         self.width = self.holdings.quantities + 3 * len(f.model.tiers) + triggers
         self._unit = np.eye(self.width)
         self._cases = [swing.position for swing in swings]
@@ -55,7 +50,7 @@ class Quantities:
         self._add(trips.inertia, inertias, self._less_inertia)
         self._add_demand(lost)
         self._add_holdings(trips)
-        self._add_flags()
+        self._add_binaries()
         self.inertia_slack: Affine = 0.0  # [node, swing], against the least inertia
         if f.form.elastic:
             self._add_slacks()
@@ -130,7 +125,7 @@ class Quantities:
     def _add_holdings(self, trips: Trips) -> None:
         f, holdings = self._f, self.holdings
         less = 1 - np.array([[swing.margins.response] for swing in self.swings])
-        acts = less * [bearable.acts for bearable in holdings.bearable]
+        acts = less * [dynamics.acts for dynamics in holdings.dynamics]
         acts = np.pad(holdings.placed(acts, acts), [(0, 0), (0, self.width - holdings.quantities)])
         of_offer, nothing = holdings.of_offer, 0 * holdings.of_offer
         held = self._left(trips.response, trips.offer_share, trips.response_taken)
@@ -162,14 +157,14 @@ class Quantities:
             terms.append((rated_power(f, at), survives[None]))
         return terms
 
-    def _add_flags(self) -> None:
-        f, stages, count = self._f, self.stages, len(self._f.model.tiers)
+    def _add_binaries(self) -> None:
+        f, stages, count = self._f, self._stages, len(self._f.model.tiers)
         paid, armed, reached, triggered = np.split(
             self._unit[self.holdings.quantities :, None], count * np.arange(1, 4)
         )
         latches = [
-            add_latches(f, swing, stages, len(bearable.triggers_hz))
-            for swing, bearable in zip(self.swings, self.holdings.bearable, strict=True)
+            add_latches(f, swing, stages, len(dynamics.triggers_hz))
+            for swing, dynamics in zip(self.swings, self.holdings.dynamics, strict=True)
         ]
         pays = np.equal.outer(stages.positions, self._cases) & (self._way > 0)
         as_paid = np.array([[each.tiers is None] for each in latches])
@@ -177,9 +172,9 @@ class Quantities:
         self._append(stages.paid, weights.reshape(-1, len(self.swings), self.width))
         self._append(stages.arming.tiers, armed.repeat(len(self.swings), axis=1))
         for alone, own in zip(np.eye(len(self.swings))[:, :, None], latches, strict=True):
-            for flags, places in zip(own, (reached, triggered), strict=True):
-                if flags is not None:
-                    self._append(flags, alone * places[: flags.shape[1]])
+            for binaries, places in zip(own, (reached, triggered), strict=True):
+                if binaries is not None:
+                    self._append(binaries, alone * places[: binaries.shape[1]])
 
     def _add_slacks(self) -> None:
         """Response that is made up comes off the loss, since no service may be able to give it."""

@@ -1,9 +1,9 @@
-"""A few planes that follow the simulated limits closely, over the states that the plant can reach.
+"""A polyhedral approximation of the simulated limits, over the states that the plant can reach.
 
-They stand in for the simulation at relaxed nodes, where a cut for each would cost too much. Random
-states of the fleet are scaled until they just bear a loss of the right size. Then the plane of the
-state that is worst served is added, until all are within `tolerance`. Each plane has a height for
-each stage, the least at which it cuts off no state of that stage.
+It replaces the simulation at relaxed nodes, where cuts would cost too much. Random states of the
+fleet are scaled until a loss of the right size is just secure. Their tangents are then chosen
+greedily, until all states are within `tolerance`. Each plane has a height for each number of tiers:
+the least at which it cuts off no state with that number.
 """
 
 from collections.abc import Sequence
@@ -19,8 +19,9 @@ from ufls_dsl.compiler.dynamics.stages import relays_of
 from ufls_dsl.compiler.dynamics.swings import Swing
 from ufls_dsl.compiler.security.levels import tracks_demand
 from ufls_dsl.ir import Model
-from ufls_dsl.physics.bearable import DEMAND, INERTIA, LOSS, ROCOF_INERTIA, Bearable, Plane, Stage
-from ufls_dsl.physics.limits import Limit, rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.fault_dynamics import FaultDynamics
+from ufls_dsl.physics.limits import Limit, Stage, rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.planes import DEMAND, INERTIA, LOSS, ROCOF_INERTIA, Plane
 from ufls_dsl.physics.recovery import LateLimit, Recovery
 
 STATES = 40  # for each stage
@@ -28,7 +29,7 @@ OVERSHOOT_STATES = 12  # of those
 MOST_PLANES = 6
 SCALINGS = 3
 AS_GOOD_AS_WHOLE = 0.8  # about the least fraction of a tier that the depth planes let pass for it
-NEAR = 0.12  # a state is kept if what it bears is within this share of the range of losses
+NEAR = 0.12  # a state is kept if its largest loss is within this share of the range of losses
 
 
 class Option(NamedTuple):
@@ -45,9 +46,11 @@ class Planes(NamedTuple):
     error: float  # the share by which they typically allow too much, where they do so most
 
 
-def _heights(model: Model, slopes: Floats, states: Floats, borne: Floats) -> tuple[Floats, Floats]:
+def _heights(
+    model: Model, slopes: Floats, states: Floats, max_loss: Floats
+) -> tuple[Floats, Floats]:
     """By plane. Only tiers that are a share of demand make it depend on that."""
-    beyond, demand = borne - slopes @ states.T, states[:, DEMAND]
+    beyond, demand = max_loss - slopes @ states.T, states[:, DEMAND]
     by_demand = np.zeros(len(slopes))
     if tracks_demand(model) and np.ptp(demand) > 1e-3 * demand.max():
         by_demand = np.polyfit(demand, beyond.T, 1)[0]
@@ -61,12 +64,12 @@ class Sampler:
         self,
         model: Model,
         holdings: Holdings,
-        bearable: Bearable,
+        dynamics: FaultDynamics,
         swings: Sequence[Swing],
         options: Sequence[Option],
     ) -> None:
         self._model, self._holdings, self._swing = model, holdings, swings[0]
-        self._bearable, self._options = bearable, options
+        self._dynamics, self._options = dynamics, options
         self._largest = max(swing.scale_mw for swing in swings)
         self._least = max(min(swing.least_mw for swing in swings), self._largest / 4)
         demand = model.demand_mw.values
@@ -76,10 +79,10 @@ class Sampler:
     def depth_planes(self) -> Planes:
         model, found = self._model, [self._boundary(option) for option in self._options]
         slopes, error = [], 0.0
-        for states, own, borne in found:
-            height, by_demand = _heights(model, own, states, borne)
+        for states, own, max_loss in found:
+            height, by_demand = _heights(model, own, states, max_loss)
             allowed = own @ states.T + height[:, None] + np.outer(by_demand, states[:, DEMAND])
-            excess, chosen = allowed / np.maximum(borne, 1e-9) - 1, np.full(len(states), 1.0)
+            excess, chosen = allowed / np.maximum(max_loss, 1e-9) - 1, np.full(len(states), 1.0)
             for _ in range(MOST_PLANES):
                 best = (np.minimum(excess, chosen) ** 2).sum(axis=1).argmin()
                 slopes.append(own[best])
@@ -87,7 +90,7 @@ class Sampler:
                     break
             error = max(error, float(np.quantile(chosen, 0.75)))
         every = np.unique(slopes, axis=0)
-        heights = [_heights(model, every, states, borne) for states, _, borne in found]
+        heights = [_heights(model, every, states, max_loss) for states, _, max_loss in found]
         height, by_demand = np.transpose(heights, (1, 2, 0))
         return Planes(every, height, by_demand, error)
 
@@ -97,8 +100,8 @@ class Sampler:
         A second plane has the largest loss in place of the loss, so that a fraction of a tier
         needs that fraction of the response. Tiers that no response makes safe are ruled out.
         """
-        holdings, bearable = self._holdings, self._bearable
-        against = 1.0 * (bearable.acts & ~bearable.own)
+        holdings, dynamics = self._holdings, self._dynamics
+        against = 1.0 * (dynamics.acts & ~dynamics.own)
         fleet = holdings.placed(*(holdings.most * against)) * (1 - self._swing.margins.response)
         found = [self._at_overshoot_limit(option, fleet) for option in self._options]
         tangents = [slopes for each in found for _, slopes in each or ()]
@@ -111,14 +114,10 @@ class Sampler:
         shares = np.cumsum([0.0, *(tier.demand_share for tier in self._model.tiers)])
         by_demand = by_loss * shares[: len(found)] * [bool(each) for each in found]
         out_of_reach = 100 * (slopes @ fleet + (1 + by_loss) * self._largest)
-        needs = np.array(
-            [
-                max((slopes @ q - by * q[DEMAND] for q, _ in each), default=0.0)
-                if each is not None
-                else out_of_reach
-                for each, by in zip(found, by_demand, strict=True)
-            ]
-        )
+        needs = np.full(len(found), out_of_reach)
+        for at, (each, per_mw) in enumerate(zip(found, by_demand, strict=True)):
+            if each is not None:
+                needs[at] = max((slopes @ q - per_mw * q[DEMAND] for q, _ in each), default=0.0)
         both = np.array([slopes, slopes])
         both[:, LOSS] = 1 + by_loss, 1.0
         heights = np.array([needs, (needs - by_loss * self._largest) / AS_GOOD_AS_WHOLE])
@@ -135,15 +134,15 @@ class Sampler:
             return []
 
         def worst(share: float, state: Floats) -> LateLimit | None:
-            recovery = Recovery(self._bearable, state + share * fleet, self._stage(state, option))
+            recovery = Recovery(self._dynamics, state + share * fleet, self._stage(state, option))
             return max(recovery.overshoot(), key=lambda limit: limit.excess, default=None)
 
         def excess(share: float, state: Floats) -> float:
             return limit.excess if (limit := worst(share, state)) else -1.0
 
-        states, _, borne = (each[:OVERSHOOT_STATES] for each in self._boundary(option))
+        states, _, max_loss = (each[:OVERSHOOT_STATES] for each in self._boundary(option))
         states = states.copy()
-        states[:, LOSS] = np.clip(borne, self._least, self._largest)
+        states[:, LOSS] = np.clip(max_loss, self._least, self._largest)
         if not (curable := [state for state in states if excess(1.0, state) <= 0]):
             return None
         found = []
@@ -155,7 +154,7 @@ class Sampler:
         return found
 
     def _sample_boundary(self, option: Option) -> tuple[Floats, Floats, Floats]:
-        """States that just bear a loss; and of each, the slopes of its plane and that loss."""
+        """States at the limit, with the slopes of each one's tangent and its largest loss."""
         random, least, largest = np.random.default_rng(0), self._least, self._largest
         draws_needed = len(self._model.generators) + len(self._holdings.units) + 1
         found = []
@@ -165,13 +164,13 @@ class Sampler:
             for _ in range(SCALINGS):
                 state = self._state(draws, size, loss, demand)
                 plane = self._plane(state, option)
-                borne = max(plane.bears(state), 1e-3 * loss)
-                by_size = plane.bears(self._state(draws, size * 1.01, loss, demand)) - borne
-                size *= np.clip(1 + (loss - borne) / max(100 * by_size, 1e-3 * loss), 0.3, 3.0)
-            found.append((max(least / borne, borne / largest) - 1, state, plane))
+                max_loss = max(plane.max_loss(state), 1e-3 * loss)
+                by_size = plane.max_loss(self._state(draws, size * 1.01, loss, demand)) - max_loss
+                size *= np.clip(1 + (loss - max_loss) / max(100 * by_size, 1e-3 * loss), 0.3, 3.0)
+            found.append((max(least / max_loss, max_loss / largest) - 1, state, plane))
         found.sort(key=lambda each: each[0])
         count = max(sum(away <= NEAR for away, *_ in found), STATES // 8)
-        rows = [(state, plane.slopes, plane.bears(state)) for _, state, plane in found[:count]]
+        rows = [(state, plane.slopes, plane.max_loss(state)) for _, state, plane in found[:count]]
         states, slopes, losses = map(np.array, zip(*rows, strict=True))
         return states, slopes, losses
 
@@ -186,14 +185,11 @@ class Sampler:
         held = np.minimum(holdings.most_mw, 20 * loss) * present * np.minimum(2 * taken, 1.0)
         acts = (holdings.way == self._swing.way) * (1 - self._swing.margins.response)
         capacity = holdings.rated_mw * holdings.units * present
-        state = holdings.placed(
-            held @ holdings.of_offer * acts, capacity @ holdings.of_offer * acts
-        )
+        state = holdings.placed(*(np.array([held, capacity]) @ holdings.of_offer * acts))
         inertia = float(online @ (assets.units * assets.inertia_mws))
         inertia += draws[-1] * assets.most_synthetic_inertia_mws.sum()
-        inertia = max(
-            inertia * (1 - self._swing.margins.inertia), self._bearable.least_inertia_s * loss
-        )
+        inertia *= 1 - self._swing.margins.inertia
+        inertia = max(inertia, self._dynamics.least_inertia_s * loss)
         state[[LOSS, INERTIA, ROCOF_INERTIA, DEMAND]] = loss, inertia, inertia, demand
         return state
 
@@ -203,16 +199,14 @@ class Sampler:
 
     def _plane(self, state: Floats, option: Option) -> Plane:
         """Of the limit that allows the least."""
-        bearable, stage = self._bearable, self._stage(state, option)
-        limits: list[Limit | LateLimit] = [*stage_limits(bearable, state, stage)]
+        dynamics, stage = self._dynamics, self._stage(state, option)
+        limits: list[Limit | LateLimit] = [*stage_limits(dynamics, state, stage)]
         if self._swing.limits_rocof:
-            limits.append(rocof_limit(bearable, state))
+            limits.append(rocof_limit(dynamics, state))
         # A tier that is paid for is taken to trip, if the frequency needs that to settle.
-        if (
-            bearable.system.settle_time_s
-            and bearable.lasting(state, stage.limit_hz, stage.relays).bears(state) > 0
-        ):
-            settling = Recovery(bearable, state, stage).settling()
+        steady = dynamics.steady_state(state, stage.limit_hz, stage.relays)
+        if dynamics.system.settle_time_s and steady.max_loss(state) > 0:
+            settling = Recovery(dynamics, state, stage).settling()
             limits += [each for each in settling if each.latched.tiers == len(stage.relays)]
         planes = [limit.plane() for limit in limits]
-        return min(filter(None, planes), key=lambda plane: plane.bears(state))
+        return min(filter(None, planes), key=lambda plane: plane.max_loss(state))

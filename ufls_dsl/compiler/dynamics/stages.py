@@ -13,7 +13,7 @@ from ufls_dsl.compiler.roles import Role
 from ufls_dsl.compiler.security.levels import always_armed, shed_mw, tracks_demand
 from ufls_dsl.compiler.security.ufls import Arming, Shedding, charge_for_shedding
 from ufls_dsl.ir import Model
-from ufls_dsl.physics.limits import helps, tier_falls_hz
+from ufls_dsl.physics.limits import helps
 from ufls_dsl.physics.simulator import Relay
 from ufls_dsl.scenarios.window import Window
 
@@ -25,13 +25,15 @@ class Stages:
     arming: Arming
 
 
-def relays_of(model: Model, demand_mw: float | None = None) -> list[Relay]:
-    """One for each tier; of no size, unless the demand is given."""
-    sizes = np.zeros(len(model.tiers))
-    if demand_mw is not None:
-        sizes = tier_sizes_mw(model, np.array([demand_mw]))[0]
+def relays_of(model: Model, demand_mw: float = 0.0) -> list[Relay]:
+    """One for each tier, with its size at this demand."""
+    system, sizes = model.system, tier_sizes_mw(model, np.array([demand_mw]))[0].tolist()
+    falls = [
+        system.max_deviation_hz if t.below_hz is None else system.frequency_hz - t.below_hz
+        for t in model.tiers
+    ]
     delays = [tier.delay_s for tier in model.tiers]
-    return list(map(Relay, tier_falls_hz(model).tolist(), delays, sizes.tolist()))
+    return list(map(Relay, np.array(falls, float).round(9).tolist(), delays, sizes))
 
 
 def tier_sizes_mw(model: Model, demand_mw: Floats) -> Floats:

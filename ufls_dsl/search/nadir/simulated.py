@@ -1,6 +1,6 @@
-"""Faults that are judged by simulating them, and cut off by the planes of physics/bearable.py.
+"""The separator that simulates each fault, and cuts with the planes of physics/fault_dynamics.py.
 
-simulated_fault.py has the limits of one fault, and the rows that each gives.
+simulated_fault.py has the limits of one fault, and their cuts.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.physics.bearable import LOSS, Bearable
+from ufls_dsl.physics.fault_dynamics import FaultDynamics
+from ufls_dsl.physics.planes import LOSS
 from ufls_dsl.physics.simulator import Relay
 from ufls_dsl.search.nadir.faults import NO_ROWS, NOISE, Faults, Rows
 from ufls_dsl.search.nadir.simulated_fault import NO_LOSS, WHOLE, SimulatedFault
@@ -24,22 +25,22 @@ SEEDED = 0.05  # a limit within this share of a relaxed solution is likely to ma
 
 @dataclass(frozen=True, eq=False)
 class SimulatedFaults(Faults):
-    """A fault's quantities are those of its `Bearable`, and then the flags of `SimulatedFault`.
+    """A fault's values are the quantities of `FaultDynamics`, and then its binaries.
 
-    Each is its constant plus its terms.
+    Each value is affine in the solution: its constant plus its terms.
     """
 
     name, accuracy = "nadirs by simulation", 5e-3
 
-    bearable: tuple[Bearable, ...]  # by swing
-    tiers: tuple[Relay, ...]  # each of no size
+    dynamics: tuple[FaultDynamics, ...]  # by swing
+    tiers: tuple[Relay, ...]  # their sizes are in `tier_size`
     relay_margin_hz: float
     swing: Ints
     is_worst: Bools  # false for a swing as stated, in a model with margins
     scale_mw: Floats
     limits_rocof: Bools
     tier_size: Floats  # [fault, tier]
-    flag_columns: Ints  # [fault, flag], or −1 where that is no decision
+    binary_columns: Ints  # [fault, binary], or −1 where that is no decision
     least: Floats  # [fault, quantity]
     most: Floats
     constants: Floats
@@ -48,7 +49,7 @@ class SimulatedFaults(Faults):
     term_entry: Ints
     term_slope: Floats
     watched: set[int] = field(default_factory=set)  # swings; it is shared by every copy
-    local: bool = False  # whether a row is lifted only as far as the system that it cuts off needs
+    local: bool = False  # whether each big-M is only as large as is needed near its cut
 
     @property
     def rows_last(self) -> bool:
@@ -73,12 +74,12 @@ class SimulatedFaults(Faults):
         if latest is None or abs(values - latest.values).max() >= SAME:
             sizes = self.tier_size[at].tolist()
             latest = self._latest[at] = SimulatedFault(
-                self.bearable[self.swing[at]],
+                self.dynamics[self.swing[at]],
                 [Relay(*tier[:2], size) for tier, size in zip(self.tiers, sizes, strict=True)],
                 self.relay_margin_hz,
                 bool(self.limits_rocof[at]),
                 bool(self.is_worst[at]),
-                self.flag_columns[at] >= 0,
+                self.binary_columns[at] >= 0,
                 (self.least[at], self.most[at]),
                 self.constants[at],
                 values.copy(),
@@ -96,9 +97,9 @@ class SimulatedFaults(Faults):
     def without_waste(self, x: Floats) -> Floats | None:
         """A loss as stated and with margins share what they pay, so both must agree."""
         leaner = np.append(x, 0.0)
-        wasted = np.array([fault.wasted_flags() for fault in self.at(x).each])
-        paid = self.flag_columns[:, : len(self.tiers)]
-        leaner[np.setdiff1d(self.flag_columns[wasted], paid[~wasted[:, : len(self.tiers)]])] = 0.0
+        wasted = np.array([fault.wasted_binaries() for fault in self.at(x).each])
+        paid = self.binary_columns[:, : len(self.tiers)]
+        leaner[np.setdiff1d(self.binary_columns[wasted], paid[~wasted[:, : len(self.tiers)]])] = 0.0
         return None if np.array_equal(leaner[:-1], x) else leaner[:-1]
 
     def rows(self, cuts: list[tuple[int, Floats, float]]) -> Rows:
@@ -113,8 +114,8 @@ class SimulatedFaults(Faults):
 
 
 class SimulatedPoint:
-    """A recovery is slow to simulate and seldom breaks a limit. So unless a swing is `watched`,
-    its recovery is judged only once nothing else fails, and so is a swing as stated.
+    """A recovery is slow to simulate and seldom breaks a limit. So it is judged only once nothing
+    else fails, until it first does break one. From then on its swing is `watched`.
     """
 
     def __init__(self, faults: SimulatedFaults, values: Floats) -> None:
@@ -134,9 +135,8 @@ class SimulatedPoint:
     def cuts(self, tolerance: float, shed: Floats | None = None) -> Rows:
         faults, limit = self._faults, tolerance + NOISE
         if tolerance >= ROUGH:
-            failing = [
-                each for each in self._gravest(tolerance) if self._first_excess(*each) > limit
-            ]
+            judged = self._largest_first(tolerance)
+            failing = [each for each in judged if self._first_excess(*each) > limit]
         else:
             places = np.flatnonzero(self.excess(tolerance) > 0).tolist()
             failing = [(at, self.each[at]) for at in places]
@@ -149,21 +149,19 @@ class SimulatedPoint:
         )
 
     def _first_excess(self, at: int, fault: SimulatedFault) -> float:
-        return (
-            fault.excess if self._faults.swing[at] in self._faults.watched else fault.early_excess
-        )
+        is_watched = self._faults.swing[at] in self._faults.watched
+        return fault.excess if is_watched else fault.early_excess
 
-    def _gravest(self, tolerance: float) -> Iterator[tuple[int, SimulatedFault]]:
+    def _largest_first(self, tolerance: float) -> Iterator[tuple[int, SimulatedFault]]:
         """At each node, the losses from the largest down, until one is clear of its limits."""
         faults, values = self._faults, self._values
-        first = faults.bearable[0].quantities
+        first = faults.dynamics[0].quantities
         paid = (values[:, first : first + len(faults.tiers)] > WHOLE).sum(axis=1)
-        alike = np.array([faults.bearable.index(each) for each in faults.bearable])
+        alike = np.array([faults.dynamics.index(each) for each in faults.dynamics])
         kinds = np.column_stack([faults.node, alike[faults.swing], faults.limits_rocof])
         order = np.argsort(-values[:, LOSS] * faults.scale_mw, kind="stable")
-        judged = faults.is_worst | np.isin(
-            faults.swing, [*faults.watched] * (tolerance < FRACTIONAL)
-        )
+        as_stated = [*faults.watched] if tolerance < FRACTIONAL else []
+        judged = faults.is_worst | np.isin(faults.swing, as_stated)
         order = order[(judged & (values[:, LOSS] > NO_LOSS))[order]]
         clear_from: dict[tuple[float, ...], int] = {}  # the fewest tiers with which one was clear
         for at, kind, tiers in zip(order.tolist(), kinds[order].tolist(), paid[order], strict=True):

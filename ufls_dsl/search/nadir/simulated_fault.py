@@ -1,8 +1,8 @@
-"""One fault at one solution: the limits that hold there, and a row for each that it breaks.
+"""One fault at one solution: the limits that apply there, and a cut for each that it breaks.
 
-After its quantities come its flags. For each tier: whether the loss pays for it, whether it is
-armed, and whether this swing may reach it. Then for each trigger, whether it may reach that.
-A limit holds for some values of the flags, and any other value lifts its row out of reach.
+After its quantities come its binaries. For each tier they say whether the loss pays for it, whether
+it is armed, and whether this swing may reach it. For each trigger, one says whether it may be
+reached. A limit holds for some values of the binaries, and a big-M term relaxes its cut for others.
 """
 
 from collections.abc import Iterator
@@ -14,8 +14,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.physics.bearable import INERTIA, LOSS, ROCOF_INERTIA, Bearable, Plane, Stage
-from ufls_dsl.physics.limits import Limit, is_damped, rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.fault_dynamics import FaultDynamics
+from ufls_dsl.physics.limits import Limit, Stage, is_damped, rocof_limit, stage_limits, stage_of
+from ufls_dsl.physics.planes import INERTIA, LOSS, ROCOF_INERTIA, Plane
 from ufls_dsl.physics.reaching import reaching
 from ufls_dsl.physics.recovery import LateLimit, Recovery
 from ufls_dsl.physics.simulator import Relay
@@ -23,16 +24,16 @@ from ufls_dsl.search.nadir.faults import NOISE
 
 WHOLE = 1e-6
 NO_LOSS = 1e-6
-LOCAL_LIFT = 1.25  # of what a local row needs
-LEAST_LIFT = 0.05
-NEAR = 0.02  # of a limit on the recovery
-ASTRAY = 0.02  # a fault that passes an early limit by so much has no recovery worth judging
+LOCAL_BIG_M = 1.25  # times what the cut needs at the solution where it is made
+LEAST_BIG_M = 0.05
+NEAR = 0.02  # a recovery within this share of a limit is near it
+FAR_BEYOND = 0.02  # if the first swing passes a limit by this share, the recovery is not simulated
 
 Row: TypeAlias = tuple[Floats, float]  # weights·values ≥ least
 
 
-class Given(NamedTuple):
-    """The flags, by their place among the values, that are off and on wherever a limit holds."""
+class Condition(NamedTuple):
+    """The binaries, by their place among the values, that are off and on wherever a limit holds."""
 
     off: tuple[int, ...] = ()
     on: tuple[int, ...] = ()
@@ -40,62 +41,60 @@ class Given(NamedTuple):
 
 @dataclass(eq=False)
 class SimulatedFault:
-    bearable: Bearable
+    dynamics: FaultDynamics
     relays: list[Relay]
     relay_margin_hz: float
     limits_rocof: bool
     is_worst: bool
-    decided: Bools  # by flag: whether it is a decision
+    decided: Bools  # by binary: whether it is a decision
     bounds: tuple[Floats, Floats]  # on the quantities
     constants: Floats  # the part of each value that is no decision
     values: Floats
     local: bool  # as `SimulatedFaults` has it
 
     def __post_init__(self) -> None:
-        first, count = self.bearable.quantities, len(self.relays)
-        self._quantities, self._tiers = self.values[:first].copy(), count * (self.bearable.way > 0)
+        first, count = self.dynamics.quantities, len(self.relays)
+        self._quantities, self._tiers = self.values[:first].copy(), count * (self.dynamics.way > 0)
         # There is less than the least inertia only in the search for the limits that fail.
         inertias = self._quantities[INERTIA : ROCOF_INERTIA + 1]
-        inertias.clip(self.bearable.least_inertia_s * self.values[LOSS], out=inertias)
-        # Where each kind of flag begins.
-        self._paid, self._armed, self._reached, self._triggered = (
-            first + count * np.arange(4)
-        ).tolist()
+        inertias.clip(self.dynamics.least_inertia_s * self.values[LOSS], out=inertias)
+        # Where each kind of binary begins.
+        starts = (first + kind * count for kind in range(4))
+        self._paid, self._armed, self._reached, self._triggered = starts
         self._paid_for = self._count(self._paid, self._tiers)
         self._may_reach = min(self._count(self._reached, self._tiers), self._paid_for)
-        self._may_trigger = self._count(self._triggered, len(self.bearable.triggers_hz))
+        self._may_trigger = self._count(self._triggered, len(self.dynamics.triggers_hz))
         self._known: dict[tuple[int, float], list[Limit]] = {}
 
     @cached_property
     def excess(self) -> float:
-        return max(
-            [self.early_excess, self._latch_excess, *(each.excess for each, _ in self._late)]
-        )
+        late = (limit.excess for limit, _ in self._late)
+        return max([self.early_excess, self._latch_excess, *late])
 
     @property
     def early_excess(self) -> float:
-        """As far as the first arrest. As stated it is no deeper there than with the margins."""
-        return self._first_swing_excess if self.is_worst else -np.inf
+        """Up to the first nadir. With margins that is deeper, so it is not judged as stated."""
+        return self._first_excess if self.is_worst else -np.inf
 
     def cuts(self, tolerance: float, with_recovery: bool) -> Iterator[Row]:
         for limit in self._rocof:
-            if limit.excess > tolerance and (plane := self._cut(limit)) is not None:
-                yield self._row(plane, Given())
+            if limit.excess > tolerance and (plane := limit.cut(self._quantities, self.local)):
+                yield self._row(plane, Condition())
         stages = [*self._stages_by_payment(tolerance)] if self.is_worst else []
-        for stage, given in stages + (self._latch_stages if with_recovery else []):
+        for stage, condition in stages + (self._latch_stages if with_recovery else []):
             for limit in self._limits(stage):
-                if limit.excess > tolerance and (plane := self._cut(limit)) is not None:
-                    yield self._row(plane, given, local=self.local)
+                if limit.excess > tolerance and (plane := limit.cut(self._quantities, self.local)):
+                    yield self._row(plane, condition, local=self.local)
         claims = set()
-        for late, given in self._late if with_recovery else ():
+        for late, condition in self._late if with_recovery else ():
             if late.excess > tolerance:
-                claims |= {flag for flag in given.off if self._is_on(flag)}
-                if not any(map(self._is_on, given.off)) and (plane := late.plane()) is not None:
-                    yield self._row(plane, given)
+                claims |= {binary for binary in condition.off if self._is_on(binary)}
+                if not any(map(self._is_on, condition.off)) and (plane := late.plane()) is not None:
+                    yield self._row(plane, condition)
         yield from map(self._must_reach, sorted(claims))
 
-    def wasted_flags(self) -> Bools:
-        """By flag: the tiers that it need not pay for, nor reach."""
+    def wasted_binaries(self) -> Bools:
+        """By binary: the tiers that it need not pay for, nor reach."""
         wasted = np.zeros(len(self.values), bool)
         paid = self._paid_for * bool(self.values[LOSS] > NO_LOSS)
         if not self.decided[: self._tiers].any():
@@ -110,67 +109,65 @@ class SimulatedFault:
     def _plant_bounds(self) -> tuple[Floats, Floats]:
         return self.constants[: self._paid], self.bounds[1]
 
-    def _cut(self, limit: Limit) -> Plane | None:
-        return limit.cut(self._quantities, self.local)
-
     def _count(self, first: int, count: int) -> int:
         return int((self.values[first : first + count] > WHOLE).sum())
 
-    def _is_on(self, flag: int) -> bool:
-        return bool(self.values[flag] > 1 - WHOLE)
+    def _is_on(self, binary: int) -> bool:
+        return bool(self.values[binary] > 1 - WHOLE)
 
-    def _is_decided(self, flag: int) -> bool:
-        return bool(self.decided[flag - self._paid])
+    def _is_decided(self, binary: int) -> bool:
+        return bool(self.decided[binary - self._paid])
 
-    def _short_of_tier(self, first: int, tier: int, margin_hz: float) -> tuple[Stage, Given]:
-        """For a loss whose flags from `first` on are set for the tiers before this one."""
+    def _short_of_tier(self, first: int, tier: int, margin_hz: float) -> tuple[Stage, Condition]:
+        """For a loss whose binaries from `first` on are set for the tiers before this one."""
         armed = tier < self._tiers and self._is_on(self._armed + tier)
-        stage = stage_of(self.relays, self.bearable.limit_hz, tier, armed, margin_hz)
-        return stage, Given((first + tier,) * (tier < self._tiers), (self._armed + tier,) * armed)
+        stage = stage_of(self.relays, self.dynamics.limit_hz, tier, armed, margin_hz)
+        off = (first + tier,) if tier < self._tiers else ()
+        return stage, Condition(off, (self._armed + tier,) if armed else ())
 
-    def _paying(self, tiers: int) -> tuple[Stage, Given]:
+    def _paying(self, tiers: int) -> tuple[Stage, Condition]:
         return self._short_of_tier(self._paid, tiers, self.relay_margin_hz)
 
     @cached_property
-    def _first_swing_excess(self) -> float:
+    def _first_excess(self) -> float:
         if self.values[LOSS] <= NO_LOSS:
             return -np.inf
         stage, _ = self._paying(self._paid_for)
         return max([self._worst(stage), *(limit.excess for limit in self._rocof)])
 
     @cached_property
-    def _latch_stages(self) -> list[tuple[Stage, Given]]:
+    def _latch_stages(self) -> list[tuple[Stage, Condition]]:
         """It must stop short of any relay or trigger whose binary says that it is not reached.
 
         Those binaries only select the cuts on the recovery. So they are left free, and need no
         branching, unless the recovery comes near a limit.
         """
-        if not self._recovery_is_tight:
+        if not self._recovery or all(limit.excess <= -NEAR for limit in self._recovery.limits):
             return []
-        stages, triggers_hz = [self._paying(self._paid_for)], self.bearable.triggers_hz
+        stages, triggers_hz = [self._paying(self._paid_for)], self.dynamics.triggers_hz
         if self._may_reach < self._paid_for:
             stages.append(self._short_of_tier(self._reached, self._may_reach, 0.0))
         if self._may_trigger < len(triggers_hz):
-            at_hz, (stage, given) = triggers_hz[self._may_trigger] * (1 - 1e-9), stages[-1]
+            at_hz, (stage, condition) = triggers_hz[self._may_trigger] * (1 - 1e-9), stages[-1]
             relays = [relay for relay in stage.relays if relay.fall_hz < at_hz]
             could_help = any(r.fall_hz < at_hz for r in self.relays[len(relays) : self._tiers])
-            off = (self._triggered + self._may_trigger, *(given.off if could_help else ()))
+            off = (self._triggered + self._may_trigger, *(condition.off if could_help else ()))
             if at_hz < stage.limit_hz:
-                stages.append((Stage(relays, at_hz), Given(off)))
+                stages.append((Stage(relays, at_hz), Condition(off)))
         return stages[1:]
 
     @property
     def _latch_excess(self) -> float:
         return max((self._worst(stage) for stage, _ in self._latch_stages), default=-np.inf)
 
-    def _stages_by_payment(self, tolerance: float) -> Iterator[tuple[Stage, Given]]:
-        """Its own, and each later one while they fail, or a solver would only move on to that."""
+    def _stages_by_payment(self, tolerance: float) -> Iterator[tuple[Stage, Condition]]:
+        """The stage paid for, and each later one while they fail, since a solver would try it."""
         for tiers in range(self._paid_for, self._tiers + 1):
-            stage, given = self._paying(tiers)
+            stage, condition = self._paying(tiers)
             may_pay = tiers < self._tiers and self._is_decided(self._paid + tiers)
             if may_pay and self._gains_nothing_by(tiers):
                 continue
-            yield stage, given
+            yield stage, condition
             if not may_pay or self._worst(stage) <= tolerance:
                 return
 
@@ -183,12 +180,12 @@ class SimulatedFault:
 
     @cached_property
     def _rocof(self) -> list[Limit]:
-        return [rocof_limit(self.bearable, self._quantities)] if self.limits_rocof else []
+        return [rocof_limit(self.dynamics, self._quantities)] if self.limits_rocof else []
 
     def _limits(self, stage: Stage) -> list[Limit]:
         if (key := (len(stage.relays), stage.limit_hz)) not in self._known:
-            limits = stage_limits(self.bearable, self._quantities, stage)
-            if is_damped(self.bearable, self._quantities, stage):
+            limits = stage_limits(self.dynamics, self._quantities, stage)
+            if is_damped(self.dynamics, self._quantities, stage):
                 limits = islice(limits, 1)  # the others need a simulation, which would be stiff
             self._known[key] = [*limits]
         return self._known[key]
@@ -199,39 +196,33 @@ class SimulatedFault:
     @cached_property
     def _recovery(self) -> Recovery | None:
         """With every tier that it pays for, whatever its other binaries say."""
-        bearable, (stage, _) = self.bearable, self._paying(self._paid_for)
+        dynamics, (stage, _) = self.dynamics, self._paying(self._paid_for)
         is_whole = not self._paid_for or self._is_on(self._paid + self._paid_for - 1)
-        if not (bearable.recovers and is_whole) or not -np.inf < self._first_swing_excess <= ASTRAY:
+        if not (dynamics.recovers and is_whole and -np.inf < self._first_excess <= FAR_BEYOND):
             return None
-        if is_damped(bearable, self._quantities, stage):
-            return None
-        return self._recover(stage)
+        return None if is_damped(dynamics, self._quantities, stage) else self._recover(stage)
 
     def _recover(self, stage: Stage) -> Recovery:
         relay_hz = np.inf
-        if self.bearable.way < 0 and self.relays and self._is_on(self._armed):
+        if self.dynamics.way < 0 and self.relays and self._is_on(self._armed):
             relay_hz = self.relays[0].fall_hz - self.relay_margin_hz
-        return Recovery(self.bearable, self._quantities, stage, self._plant_bounds, relay_hz)
-
-    @property
-    def _recovery_is_tight(self) -> bool:
-        return bool(self._recovery and any(e.excess > -NEAR for e in self._recovery.limits))
+        return Recovery(self.dynamics, self._quantities, stage, self._plant_bounds, relay_hz)
 
     @cached_property
-    def _late(self) -> list[tuple[LateLimit, Given]]:
+    def _late(self) -> list[tuple[LateLimit, Condition]]:
         """Those whose cuts would remove this solution: a fraction of a binary relaxes a cut."""
-        if (recovery := self._recovery) is None or self._latch_excess > ASTRAY:
+        if (recovery := self._recovery) is None or self._latch_excess > FAR_BEYOND:
             return []
         stage, of_stage = self._paying(self._paid_for)
         tiers, triggers = recovery.latched
         if self._latch_stages and (tiers > self._may_reach or triggers > self._may_trigger):
             stage, of_stage = self._latch_stages[-1]
             recovery = self._recover(stage)
-        limits = [(limit, self._given(limit, of_stage)) for limit in recovery.limits]
-        return [(limit, given) for limit, given in limits if self._applies(given)]
+        limits = [(limit, self._condition(limit, of_stage)) for limit in recovery.limits]
+        return [(limit, condition) for limit, condition in limits if self._applies(condition)]
 
-    def _given(self, limit: LateLimit, of_stage: Given) -> Given:
-        counts = self._tiers, len(self.bearable.triggers_hz)
+    def _condition(self, limit: LateLimit, of_stage: Condition) -> Condition:
+        counts = self._tiers, len(self.dynamics.triggers_hz)
         chains = [*zip((self._reached, self._triggered), limit.latched, counts, strict=True)]
         off = [first + some for first, some, count in chains if some < count]
         on = [first + some - 1 for first, some, _ in chains if some]
@@ -239,36 +230,37 @@ class SimulatedFault:
         on = on * (not limit.holds_with_fewer) + [self._armed] * limit.for_relay
         if limit.for_stage:
             off, on = [*{*off, *of_stage.off}], [*on, *of_stage.on]
-        return Given(tuple(off), tuple(on))
+        return Condition(tuple(off), tuple(on))
 
-    def _applies(self, given: Given) -> bool:
-        """A solution that claims a latch which the fall does not reach is cut off for that."""
-        if any(map(self._is_on, given.off)):
+    def _applies(self, condition: Condition) -> bool:
+        """A binary that is wrongly on counts too, since `_must_reach` then cuts it off."""
+        if any(map(self._is_on, condition.off)):
             return True
-        return all(self.values[flag] <= WHOLE for flag in given.off) and all(
-            map(self._is_on, given.on)
-        )
+        are_off = all(self.values[binary] <= WHOLE for binary in condition.off)
+        return are_off and all(map(self._is_on, condition.on))
 
-    def _must_reach(self, flag: int) -> Row:
-        """More inertia or response is not always safer: the fall must be as deep as it claims."""
-        if flag < self._triggered:
-            at_hz = self.relays[flag - self._reached].fall_hz
+    def _must_reach(self, binary: int) -> Row:
+        """A reverse cut: the fall must reach the relay or trigger whose binary is on."""
+        if binary < self._triggered:
+            at_hz = self.relays[binary - self._reached].fall_hz
         else:
-            at_hz = self.bearable.triggers_hz[flag - self._triggered]
+            at_hz = self.dynamics.triggers_hz[binary - self._triggered]
         earlier = [relay for relay in self.relays[: self._may_reach] if relay.fall_hz < at_hz]
-        plane = reaching(self.bearable, self._quantities, self._plant_bounds, earlier, at_hz)
-        return self._row(plane, Given(on=(flag,)), -1.0)
+        plane = reaching(self.dynamics, self._quantities, self._plant_bounds, earlier, at_hz)
+        return self._row(plane, Condition(on=(binary,)), -1.0)
 
-    def _row(self, plane: Plane, given: Given, side: float = 1.0, local: bool = False) -> Row:
+    def _row(
+        self, plane: Plane, condition: Condition, side: float = 1.0, local: bool = False
+    ) -> Row:
         """With `side` −1, the loss is held above the plane."""
         weights, least = np.zeros(len(self.values)), -side * plane.height
         own = weights[: self._paid]
         own[:] = side * plane.slopes
         own[LOSS] -= side
-        lift = max(least - float(own @ np.where(own > 0, *self.bounds)), 0.0)
-        needed = LOCAL_LIFT * max(1 - plane.bears(self._quantities), 0.0) + LEAST_LIFT
-        for flag in given.off:
-            weights[flag] += min(lift, needed) if local else lift
-        for flag in given.on:
-            weights[flag] -= lift
-        return weights, least - lift * len(given.on)
+        big_m = max(least - float(own @ np.where(own > 0, *self.bounds)), 0.0)
+        needed = LOCAL_BIG_M * max(1 - plane.max_loss(self._quantities), 0.0) + LEAST_BIG_M
+        for binary in condition.off:
+            weights[binary] += min(big_m, needed) if local else big_m
+        for binary in condition.on:
+            weights[binary] -= big_m
+        return weights, least - big_m * len(condition.on)

@@ -19,11 +19,8 @@ def check_trips(
     audit: Audit, margins: SecurityMargins, outcomes: FaultOutcomes, record: Record
 ) -> None:
     """Record what is broken, and fill in `outcomes` at the whole-unit nodes."""
-    model, trips, simulation = (
-        audit.model,
-        Trips(audit, margins),
-        Simulation.of(audit.model, margins),
-    )
+    model, trips = audit.model, Trips(audit, margins)
+    simulation = Simulation.of(model, margins)
     outcomes.loss_mw[audit.whole] = trips.loss_mw
     outcomes.inertia_mws[audit.whole] = trips.inertia_mws
     outcomes.response_mw[audit.whole] = trips.after.response_mw

@@ -36,12 +36,12 @@ def judge(
         settled = math.nan if trip.system.settle_time_s is None else 0.0
         return Judgement(trip, Swing(0.0, 0.0, settled, 0), 0.0, {})
     swing = simulation.swing(trip)
-    required = required_inertia_mws(simulation, given.forgiven(allowance_mw), paid)
+    required = required_inertia_mws(simulation, given.within_allowance(allowance_mw), paid)
     failures = breaches(trip, swing, paid)
     if "nadir" in failures and required > trip.inertia_mws:
         more = f"needs {amount(required - trip.inertia_mws, 'MWs')} more inertia"
         failures["nadir"] += f", and {more if required < math.inf else 'no inertia is enough'}"
-    failures = failures or _second_opinion(trip, paid)
+    failures = failures or _cross_check(trip, paid)
 
     shed = 0.0 if credible else sum(stage.size_mw for stage in given.stages[:paid])
     short = given.loss_mw - sum(each.held_mw for each in given.holdings) - given.relief * shed
@@ -55,7 +55,7 @@ def as_simulated(trip: Trip, paid: int, tolerance_mw: float) -> Trip:
     """A relay that sits at the limit shares its allowance, if the loss is not to reach it."""
     if trip.loss_mw <= tolerance_mw:
         return replace(trip, loss_mw=0.0)
-    trip = trip.forgiven(max(ALLOWANCE * trip.loss_mw, tolerance_mw))
+    trip = trip.within_allowance(max(ALLOWANCE * trip.loss_mw, tolerance_mw))
     at_limit = paid < len(trip.stages) and trip.stages[paid].deviation_hz == trip.limit_hz
     return _unpaid_deeper(trip, paid, ALLOWANCE * trip.limit_hz) if at_limit else trip
 
@@ -70,7 +70,7 @@ def _unpaid_deeper(trip: Trip, paid: int, by_hz: float) -> Trip:
     return replace(trip, stages=tuple(stages))
 
 
-def _second_opinion(trip: Trip, paid: int) -> dict[str, str]:
+def _cross_check(trip: Trip, paid: int) -> dict[str, str]:
     """What the plain integration finds broken, even with shorter steps and eager thresholds."""
     trip = _unpaid_deeper(trip, paid, STEPPING_ERROR_HZ)
     for finer, eager in ((1, False), (8, False), (8, True)):

@@ -21,13 +21,11 @@ def required_inertia_mws(simulation: Simulation, trip: Trip, paid: int) -> float
     unpaid = min([math.inf, *(stage.deviation_hz for stage in trip.stages[paid:])])
     bound = min(trip.limit_hz, unpaid - trip.relay_margin_hz)
     trip = replace(trip, stages=tuple(s for s in trip.stages if s.deviation_hz < unpaid))
-    if trip.resting_hz(bound, bound) > bound:
+    if trip.equilibrium_hz(bound, bound) > bound:
         return math.inf
     connected = trip.demand_mw - sum(s.size_mw for s in trip.stages if s.deviation_hz <= bound)
-    if (
-        trip.loss_mw <= trip.system.load_damping_per_hz * connected * bound
-    ):  # damping alone holds it
-        return 0.0
+    if trip.loss_mw <= trip.system.load_damping_per_hz * connected * bound:
+        return 0.0  # damping alone holds it
     base = simulation.disturbance(trip)
     guess = trip.inertia_mws or trip.loss_mw * trip.system.frequency_hz / bound
     return _edge(lambda mws: _within(simulation, base._replace(inertia_mws=mws), bound), guess)
@@ -59,9 +57,9 @@ def least_deviation_hz(simulation: Simulation, trip: Trip, paid: int, deepest_hz
 
 def _within(simulation: Simulation, disturbance: Disturbance, bound_hz: float) -> bool:
     """Up to the first arrest. A relay may stop the fall at the bound itself."""
-    course = simulation.simulator.run(disturbance, farthest_hz=1.001 * bound_hz)
+    run = simulation.simulator.run(disturbance, farthest_hz=1.001 * bound_hz)
     side = math.copysign(1.0, disturbance.losses[0, 1])
-    return course.complete and float((side * course.fall_hz).max()) <= bound_hz * (1 + 1e-11)
+    return run.complete and float((side * run.fall_hz).max()) <= bound_hz * (1 + 1e-11)
 
 
 def _edge(is_enough: Callable[[float], bool], guess: float) -> float:

@@ -47,13 +47,12 @@ def assess_with_dynamics(
     swing, outcome = verdict.swing, None
     if inertia_mws is not None:
         nadir_hz, zenith_hz = verdict.nadir_and_zenith_hz
+        settled_hz = trip.frequency_hz(swing.settled_hz)
         outcome = PointOutcome(
             inertia_mws=inertia_mws,
             nadir_hz=nadir_hz,
             zenith_hz=zenith_hz,
-            settled_hz=None
-            if math.isnan(swing.settled_hz)
-            else trip.frequency_hz(swing.settled_hz),
+            settled_hz=None if math.isnan(settled_hz) else settled_hz,
             rocof_hz_per_s=swing.rocof_hz_per_s,
             sheds=swing.stages > 0,
             tiers_tripped=swing.stages,

@@ -5,7 +5,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Event, Model, Service
 from ufls_dsl.ir.series import most
-from ufls_dsl.physics.simulator import Course, Disturbance, Relay
+from ufls_dsl.physics.simulator import Disturbance, Relay, Trajectory
 from ufls_dsl.results.data.point import Trace
 from ufls_dsl.results.data.replay import Moment, Replay
 from ufls_dsl.verifier.dynamics.faults import stage_of
@@ -39,16 +39,16 @@ def replay(model: Model, event: Event) -> Replay:
         relays=[Relay(*stage) for stage in stages],
         start_fall_hz=start_fall,
     )
-    course = Simulation.of(model).simulator.run(disturbance, event.length_s, until_arrested=False)
-    end = min(event.length_s, float(course.time_s[-1]))
-    time, fall = sampled(course, end, _SAMPLES)
-    relays = tuple(relay for relay in relay_trips(course, stages) if relay.time_s <= end)
+    run = Simulation.of(model).simulator.run(disturbance, event.length_s, until_arrested=False)
+    end = min(event.length_s, float(run.time_s[-1]))
+    time, fall = sampled(run, end, _SAMPLES)
+    relays = tuple(relay for relay in relay_trips(run, stages) if relay.time_s <= end)
     trace = Trace(time, nominal - fall, relays[0].time_s if relays else None, relays)
 
     lowest = highest = rms = largest = None
     if event.measured is not None:
         when, hertz = np.array(event.measured.time_s), np.array(event.measured.frequency_hz)
-        error = nominal - np.array([course.fall_at(min(at, end)) for at in when.tolist()]) - hertz
+        error = nominal - np.array([run.fall_at(min(at, end)) for at in when.tolist()]) - hertz
         lowest, highest = _at(hertz.argmin(), when, hertz), _at(hertz.argmax(), when, hertz)
         rms, largest = float(np.sqrt(np.mean(error**2))), _at(np.abs(error).argmax(), when, error)
     plain = [services[at] for at in held]
@@ -56,10 +56,10 @@ def replay(model: Model, event: Event) -> Replay:
     return Replay(
         event=event,
         trace=trace,
-        runs_away=not course.complete,
+        runs_away=not run.complete,
         nadir=_at(fall.argmax(), time, trace.frequency_hz),
         zenith=_at(fall.argmin(), time, trace.frequency_hz),
-        first_arrest=_first_arrest(course, event, nominal),
+        first_arrest=_first_arrest(run, event, nominal),
         measured_nadir=lowest,
         measured_zenith=highest,
         rms_error_hz=rms,
@@ -86,13 +86,13 @@ def _capacity_mw(model: Model, event: Event, at: int) -> float:
     return event.capacity_mw * response[service.name] / sum(response.get(n, 0.0) for n in alike)
 
 
-def _first_arrest(course: Course, event: Event, nominal_hz: float) -> Moment | None:
+def _first_arrest(run: Trajectory, event: Event, nominal_hz: float) -> Moment | None:
     first = next((mw for _, mw in event.losses if mw), 1.0)
-    away = np.sign(first) * course.fall_hz
+    away = np.sign(first) * run.fall_hz
     turned = np.maximum.accumulate(away) - away > _TURNED_BACK_HZ
     if not turned.any():
         return None
-    return _at(away[: turned.argmax()].argmax(), course.time_s, nominal_hz - course.fall_hz)
+    return _at(away[: turned.argmax()].argmax(), run.time_s, nominal_hz - run.fall_hz)
 
 
 def _at(index: int | np.intp, time_s: Floats, frequency_hz: Floats) -> Moment:

@@ -20,9 +20,7 @@ _LONGEST_STEP_S = 0.01
 _MOVE_IN_A_STEP_HZ = 0.005
 _MOST_STEPS = 500_000  # in `length_s`, before any refinement
 _OVERTIME_STEPS = 1_000_000  # after that, while it is still moving away
-_STILL_HZ = (
-    1e-3  # it has come to rest once it stays so near one place for its slowest service's time
-)
+_STILL_HZ = 1e-3  # it is at rest once it stays so near one place for its slowest service's time
 _SIGN, _IS_RAMP, _OTHER_WAY = range(6, 9)  # more columns of a service
 
 
@@ -63,7 +61,7 @@ def integrate(trip: Trip, finer: int = 1) -> Steps:
     stages = np.array(trip.stages, dtype=float).reshape(-1, 3)
     load = (trip.loss_mw, trip.demand_mw, trip.system.load_damping_per_hz, trip.relief)
     grid = np.array([mass, *load, trip.runaway_hz, step])
-    count, deepest = _march(grid, services, points, stages, lengths, history, reached)
+    count, deepest = _advance(grid, services, points, stages, lengths, history, reached)
     return Steps(step, history[: count + 1], deepest, reached)
 
 
@@ -71,7 +69,7 @@ def warm_up() -> None:
     """The first run on a machine compiles the inner loop, which takes several seconds."""
     none, history = np.zeros(0), np.empty(1 + _OVERTIME_STEPS)
     shaped = none.reshape(0, 9), none.reshape(0, 2, 1), none.reshape(0, 3)
-    _march(np.ones(7), *shaped, np.array([1, 0, 0]), history, none)
+    _advance(np.ones(7), *shaped, np.array([1, 0, 0]), history, none)
 
 
 def _step_s(trip: Trip, mass: float) -> float:
@@ -89,7 +87,7 @@ def _step_s(trip: Trip, mass: float) -> float:
 
 
 @compiled
-def _march(
+def _advance(
     grid: Floats,
     services: Floats,
     points: Floats,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model, SecurityMargins, Service, System
-from ufls_dsl.physics.simulator import Course, Disturbance, Relay, Simulator, losses_of
+from ufls_dsl.physics.simulator import Disturbance, Relay, Simulator, Trajectory, losses_of
 from ufls_dsl.verifier.dynamics.stepping import integrate
 from ufls_dsl.verifier.dynamics.trip import FOLLOWED_S, Trip
 
@@ -49,27 +49,27 @@ class Simulation:
             plant=np.array([each.plant for each in holdings], np.int64),
         )
 
-    def course(self, trip: Trip) -> Course:
+    def trajectory(self, trip: Trip) -> Trajectory:
         return self.simulator.run(self.disturbance(trip), max(trip.length_s, FOLLOWED_S))
 
     def swing(self, trip: Trip) -> Swing:
-        course, sign = self.course(trip), -1.0 if trip.rises else 1.0
-        time, deviation = course.time_s, sign * course.fall_hz
+        run, sign = self.trajectory(trip), -1.0 if trip.rises else 1.0
+        time, deviation = run.time_s, sign * run.fall_hz
         window, settle = trip.system.rocof_window_s, trip.system.settle_time_s or 0.0
 
         def at(time_s: float) -> float:
             if time_s <= time[-1]:
-                return sign * course.fall_at(time_s)
+                return sign * run.fall_at(time_s)
             return -math.inf if deviation[-1] <= -0.999 * trip.runaway_hz else math.inf
 
         # The simulator lends some inertia to a system that has next to none.
-        first = max(sign * course.rate_after(0.0), _first_rate(trip))
+        first = max(sign * run.rate_after(0.0), _first_rate(trip))
         rocof = at(window) / window if window else first
         late = np.append(deviation[time >= settle], at(settle))
         deepest = float(deviation.max())
-        if not course.complete and time[-1] < trip.length_s and deviation[-1] == deepest:
+        if not run.complete and time[-1] < trip.length_s and deviation[-1] == deepest:
             deepest = math.inf
-        return _for_ever(trip, deepest, -float(deviation.min()), rocof, late, course.reached_s)
+        return _to_equilibrium(trip, deepest, -float(deviation.min()), rocof, late, run.reached_s)
 
 
 def stepped_swing(trip: Trip, finer: int = 1) -> Swing:
@@ -85,7 +85,7 @@ def stepped_swing(trip: Trip, finer: int = 1) -> Swing:
 
     rocof = at(window) / window if window else _first_rate(trip)
     late = np.append(deviation[math.ceil(settle / step) :], at(settle))
-    return _for_ever(trip, deepest, -float(deviation.min()), rocof, late, reached)
+    return _to_equilibrium(trip, deepest, -float(deviation.min()), rocof, late, reached)
 
 
 def _first_rate(trip: Trip) -> float:
@@ -98,12 +98,12 @@ def _first_rate(trip: Trip) -> float:
     return deficit / mass if mass else math.inf
 
 
-def _for_ever(
+def _to_equilibrium(
     trip: Trip, deepest: float, overshoot: float, rocof: float, late: Floats, reached_s: Floats
 ) -> Swing:
     """Carry a run on to where it would come to rest, however slowly it drifts there.
 
-    `late` is its course from `settle_time` on.
+    `late` is its trajectory from `settle_time` on.
     """
     reached = [s.deviation_hz for s, at in zip(trip.stages, reached_s, strict=True) if at < np.inf]
     deepest, overshoot = (
@@ -114,19 +114,19 @@ def _for_ever(
     for _ in range(2):  # a drift to one side may trip something that sends it to the other
         if max(deepest, overshoot) == math.inf:
             break
-        if (resting := trip.resting_hz(deepest, deepest, overshoot)) > deepest:
+        if (resting := trip.equilibrium_hz(deepest, deepest, overshoot)) > deepest:
             deepest = near = resting
         if deepest == math.inf:
             break
-        if (resting := trip.resting_overshoot_hz(overshoot, deepest, overshoot)) <= overshoot:
+        if (resting := trip.equilibrium_overshoot_hz(overshoot, deepest, overshoot)) <= overshoot:
             break
         overshoot = far = resting
     settled = math.nan
     if trip.system.settle_time_s is not None and max(deepest, overshoot) == math.inf:
         settled = math.inf if deepest == math.inf else -math.inf
     elif trip.system.settle_time_s is not None:
-        near = trip.resting_hz(near, deepest, overshoot)
-        far = trip.resting_overshoot_hz(far, deepest, overshoot)
+        near = trip.equilibrium_hz(near, deepest, overshoot)
+        far = trip.equilibrium_overshoot_hz(far, deepest, overshoot)
         settled = -far if far > max(near, _AT_NOMINAL_HZ) else near
     stages = sum(1 for stage in trip.stages if stage.deviation_hz <= deepest)
     if not trip.inertia_mws and not trip.system.rocof_window_s:

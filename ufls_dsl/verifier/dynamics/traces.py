@@ -3,7 +3,7 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.physics.simulator import Course
+from ufls_dsl.physics.simulator import Trajectory
 from ufls_dsl.results.data.point import RelayTrip, Trace
 from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.dynamics.faults import Trips
@@ -26,12 +26,9 @@ def trace_of(simulation: Simulation, trip: Trip) -> Trace:
     nominal = trip.system.frequency_hz
     if not trip.loss_mw:
         return Trace(np.array([0.0, 1.0]), np.full(2, nominal), None)
-    course, sign = simulation.course(trip), -1.0 if trip.rises else 1.0
-    relays, time_s, deviation = (
-        relay_trips(course, trip.stages),
-        course.time_s,
-        sign * course.fall_hz,
-    )
+    run, sign = simulation.trajectory(trip), -1.0 if trip.rises else 1.0
+    relays = relay_trips(run, trip.stages)
+    time_s, deviation = run.time_s, sign * run.fall_hz
     within = np.minimum(deviation, 2 * trip.limit_hz)
     deepest_s = time_s[np.argmax(within >= 0.999 * within.max())]
     ends = [1.0, 2.5 * deepest_s, *(1.5 * relay.time_s for relay in relays)]
@@ -43,26 +40,21 @@ def trace_of(simulation: Simulation, trip: Trip) -> Trace:
         moving = abs(deviation - deviation[-1]) > _AT_REST * np.ptp(deviation)
         ends.append(1.15 * time_s[min(np.flatnonzero(moving).max(initial=0) + 1, len(time_s) - 1)])
     end = min(max(*ends, 1.15 * (trip.system.settle_time_s or 0.0)), last_s)
-    time, fall = sampled(course, end, _SAMPLES)
+    time, fall = sampled(run, end, _SAMPLES)
     frequency = np.maximum(nominal - fall, 0.0)
     return Trace(time, frequency, relays[0].time_s if relays else None, relays, trip.rises)
 
 
-def sampled(course: Course, end_s: float, samples: int) -> tuple[Floats, Floats]:
+def sampled(run: Trajectory, end_s: float, samples: int) -> tuple[Floats, Floats]:
     """The fall at even times, and at the highest and the lowest point."""
-    within = course.time_s <= end_s
-    extremes = course.time_s[[course.fall_hz[within].argmin(), course.fall_hz[within].argmax()]]
+    within = run.time_s <= end_s
+    extremes = run.time_s[[run.fall_hz[within].argmin(), run.fall_hz[within].argmax()]]
     time = np.union1d(np.linspace(0.0, end_s, samples), extremes)
-    return time, np.array([course.fall_at(at) for at in time.tolist()])
+    return time, np.array([run.fall_at(at) for at in time.tolist()])
 
 
-def relay_trips(course: Course, stages: tuple[Stage, ...]) -> tuple[RelayTrip, ...]:
+def relay_trips(run: Trajectory, stages: tuple[Stage, ...]) -> tuple[RelayTrip, ...]:
     """In the order of time."""
-    trips = (
-        RelayTrip(tier, reached + stage.delay_s, stage.size_mw)
-        for tier, (stage, reached) in enumerate(
-            zip(stages, course.reached_s.tolist(), strict=True), 1
-        )
-        if reached < np.inf
-    )
+    times = enumerate(zip(stages, run.reached_s.tolist(), strict=True), 1)
+    trips = (RelayTrip(tier, at + s.delay_s, s.size_mw) for tier, (s, at) in times if at < np.inf)
     return tuple(sorted(trips, key=lambda relay: relay.time_s))

@@ -106,7 +106,7 @@ class Trip:
                 points.append(([service.trigger_hz or 0.0], [0.0 if service.droop else held]))
         return points
 
-    def lasting_deficit_mw(
+    def steady_deficit_mw(
         self, deviation_hz: float, deepest_hz: float, overshoot_hz: float = 0.0
     ) -> float:
         """Once all is delivered at a steady deviation. Triggers and relays recall the farthest."""
@@ -126,19 +126,21 @@ class Trip:
                 given += float(np.interp(seen, deviations, powers))
         return given
 
-    def resting_hz(self, from_hz: float, deepest_hz: float, overshoot_hz: float = 0.0) -> float:
+    def equilibrium_hz(self, from_hz: float, deepest_hz: float, overshoot_hz: float = 0.0) -> float:
         """The least deviation, from this one on, at which nothing drives it further; or inf."""
 
         def drifts(hz: float) -> bool:
-            return self.lasting_deficit_mw(hz, deepest_hz, overshoot_hz) > _ROUNDING * self.loss_mw
+            return self.steady_deficit_mw(hz, deepest_hz, overshoot_hz) > _ROUNDING * self.loss_mw
 
         return _first_at_rest(drifts, max(from_hz, 0.0), self.runaway_hz)
 
-    def resting_overshoot_hz(self, from_hz: float, deepest_hz: float, overshoot_hz: float) -> float:
+    def equilibrium_overshoot_hz(
+        self, from_hz: float, deepest_hz: float, overshoot_hz: float
+    ) -> float:
         """The same on the other side. A surplus within the allowance does not rise for ever."""
 
         def surplus_mw(hz: float) -> float:  # just beyond nominal, plain ramps are withdrawn
-            return -self.lasting_deficit_mw(-max(hz, 1e-12), deepest_hz, overshoot_hz)
+            return -self.steady_deficit_mw(-max(hz, 1e-12), deepest_hz, overshoot_hz)
 
         def drifts(hz: float) -> bool:
             return surplus_mw(hz) > _ROUNDING * self.loss_mw
@@ -148,8 +150,8 @@ class Trip:
         slight = resting == math.inf and surplus_mw(self.runaway_hz) <= ALLOWANCE * self.loss_mw
         return from_hz if slight else resting
 
-    def forgiven(self, allowance_mw: float) -> "Trip":
-        """Without a lasting deficit of up to so much, which would otherwise fall for ever."""
+    def within_allowance(self, allowance_mw: float) -> "Trip":
+        """Without a steady deficit of up to so much, which would otherwise fall for ever."""
         if self.system.load_damping_per_hz * self.demand_mw * self.limit_hz > allowance_mw:
             return self
         response = sum(powers[-1] for _, powers in self.asked)

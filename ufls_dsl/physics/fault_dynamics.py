@@ -1,75 +1,38 @@
-"""Whether a loss keeps to each frequency limit in simulation, and the plane at which it just would.
+"""Simulate a fault from its quantities, and make tangent cuts by finite differences.
 
-The course of a fault does not change when all its powers and its inertia are scaled together. So
-the largest loss that a limit allows is a cone in the other quantities, and nearly a convex one. Its
-tangent plane, found by small changes to the simulation, cuts off losses that are too large and
-hardly any others.
+Scaling all powers and the inertia together leaves the frequency as it was. So the losses that a
+limit allows form a cone in the other quantities, which is nearly convex. A tangent plane to it cuts
+off losses that are too large, and hardly any others.
 """
 
 import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache, partial
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ufls_dsl.arrays import Bools, Floats, Ints
-from ufls_dsl.physics.responses import DROOP, PLAIN
+from ufls_dsl.physics.planes import DEMAND, HOLDINGS, INERTIA, INSIDE, LOSS, Plane
+from ufls_dsl.physics.responses import DROOP, PLAIN, asked
 from ufls_dsl.physics.simulator import Disturbance, Relay, Simulator, losses_of
 
-# A fault's quantities begin with these. Then come each holding's size, and each one's capacity.
-LOSS, INERTIA, ROCOF_INERTIA, DEMAND, HOLDINGS = range(5)
+QUICKEST_FALL_S = 0.05  # at its first rate, no loss may reach the limit sooner
+PERTURBATION = 5e-3
+FARTHEST = 2.0  # times a limit: a simulation stops there
+ROUGH = 0.05  # a cut this deep is loosened by more than the error of cached slopes
+ALIKE = 0.12  # faults whose proportions differ by less than about this share cached slopes
+MOST_CACHED = 20_000
+KNOT_RATIO, LOWEST_KNOT = 1.15, -20  # of the deviation at which a droop saturates, over the limit
 
-INSIDE = 2e-4  # planes touch this share inside a limit, so that a few of them end a search
-GIVE, FIRM = 2 / 3, 2e-3  # a cut gives up this share of its depth, beyond this share of the loss
-LOCAL_GIVE = 0.15
-QUICKEST_FALL_S = 0.05  # no loss may use up the allowed deviation sooner, whatever else holds it
-NUDGE = 5e-3
-FARTHEST = 2.0  # times a limit; beyond that a simulation has shown enough
-ROUGH = 0.05  # a cut this deep gives way by more than borrowed slopes could be wrong
-ALIKE = 0.12  # faults whose proportions differ by less than about this share lend their slopes
-MOST_LENDERS = 20_000
-KNOT_RATIO, LOWEST_KNOT = 1.15, -20  # of the deviation at which a droop runs out, over the limit
-
-# By how much of a limit a fault passes it.
+# By what share of a limit a fault passes it.
 Excess: TypeAlias = Callable[[Disturbance], float]
-# How much more loss is borne for each unit of a change: its name, the changed fault, and its size.
-Worth: TypeAlias = Callable[[Hashable, Callable[[], Disturbance], float], float]
+# The derivative of the largest loss, from a cache key, the perturbed fault and the step.
+Sensitivity: TypeAlias = Callable[[Hashable, Callable[[], Disturbance], float], float]
 
 
-class Stage(NamedTuple):
-    """The relays that may trip, and the deviation that must not be passed."""
-
-    relays: Sequence[Relay]
-    limit_hz: float
-
-
-class Plane(NamedTuple):
-    """loss ≤ slopes·quantities + height. The loss has a slope too where a larger one may help."""
-
-    slopes: Floats
-    height: float
-
-    def bears(self, quantities: Floats) -> float:
-        return float(self.slopes @ quantities) + self.height
-
-    def lenient(
-        self, quantities: Floats, may_harm: slice | list[int], local: bool = False
-    ) -> "Plane":
-        """One that still cuts these quantities off, and is less likely to cut off others.
-
-        With little inertia the frequency rings, and more of a thing can seem to harm. That holds
-        only nearby. And since the cone is not quite convex, a plane that is far off gives way.
-        A `local` one proves no bound, so it gives way less.
-        """
-        slopes, borne = np.maximum(self.slopes, 0.0), self.bears(quantities)
-        slopes[may_harm] = self.slopes[may_harm]
-        give = (LOCAL_GIVE if local else GIVE) * max(quantities[LOSS] * (1 - FIRM) - borne, 0.0)
-        return Plane(slopes, borne + give - float(slopes @ quantities))
-
-
-class Bearable:
+class FaultDynamics:
     """For faults in one direction. Their loss and their deviation count as positive in it."""
 
     def __init__(
@@ -83,7 +46,7 @@ class Bearable:
     ) -> None:
         """By holding: its `service` and `plant`, and the capacity usually behind a MW of it.
 
-        Only if it `recovers` is a fault followed beyond its first arrest.
+        `recovers` is true if any limit applies after the first nadir.
         """
         self.simulator, self.system, self.way = simulator, simulator.system, way
         self.service, self._usual_gain, self.recovers = service, usual_gain, recovers
@@ -96,7 +59,7 @@ class Bearable:
         times = services["delay"] + services["delivery"] + 2 * services["lag"]
         self.slowest_s = float(times.max(initial=0.0))
         self._shares: dict[float, Floats] = {}
-        self._worths: dict[Hashable, dict[Hashable, float]] = {}
+        self._sensitivities: dict[Hashable, dict[Hashable, float]] = {}
         # By holding: whether it answers the loss, and whether it answers that or the overshoot.
         self.own: Bools = services["sign"] == way
         self.acts: Bools = self.own | (recovers & (services["kind"] != PLAIN))
@@ -122,30 +85,28 @@ class Bearable:
             plant=self._plant[some],
         )
 
-    def lasting(
+    def steady_state(
         self, quantities: Floats, at_hz: float, relays: Sequence[Relay], reached_hz: float = 0.0
     ) -> Plane:
-        """The loss that is made up in the end, at a steady deviation, with these relays tripped.
+        """The loss that is balanced at a steady deviation, with these relays tripped.
 
         Triggers count as far as that deviation, or `reached_hz`.
         """
-        slopes = self.lasting_slopes(quantities, at_hz, self.own, reached_hz)
+        slopes = self.steady_slopes(quantities, at_hz, self.own, reached_hz)
         shed = sum(relay.size_mw for relay in relays)
         return Plane(slopes, shed * (self.simulator.relief - slopes[DEMAND]))
 
-    def lasting_slopes(
+    def steady_slopes(
         self, quantities: Floats, at_hz: float, acting: Bools, reached_hz: float
     ) -> Floats:
-        """Of the power that damping and these holdings come to give, just inside a deviation."""
+        """The gradient of the power from damping and these holdings, just inside a deviation."""
         at_hz, slopes = at_hz * (1 - INSIDE), np.zeros(self.quantities)
         if at_hz not in self._shares:
             # For a droop this is of its capacity, and for any other of what is held.
-            self._shares[at_hz] = np.array(
-                [
-                    self.simulator.lasting_mw(service, np.inf if droops else 1.0, 1.0, at_hz)
-                    for service, droops in zip(self.service.tolist(), self._droops, strict=True)
-                ]
-            )
+            services, curves = self.simulator.services, self.simulator.curves
+            each = zip(self.service.tolist(), np.where(self._droops, np.inf, 1.0), strict=True)
+            asks = [asked(services[at], curves[at], held, 1.0, at_hz) for at, held in each]
+            self._shares[at_hz] = np.array(asks)
         shares = self._shares[at_hz] * (acting & (self.trigger_hz <= max(at_hz, reached_hz)))
         held = quantities[self.held]
         capacity = np.where(quantities[self._capacity] > 1e-9, quantities[self._capacity], np.nan)
@@ -156,31 +117,20 @@ class Bearable:
         return slopes
 
     def depth(self, limit_hz: float) -> Excess:
-        """At the first arrest."""
+        """The limit on deviation, at the first nadir."""
 
         def excess(fault: Disturbance) -> float:
-            course = self.simulator.run(fault, farthest_hz=limit_hz * FARTHEST)
-            if not course.complete:
+            run = self.simulator.run(fault, farthest_hz=limit_hz * FARTHEST)
+            if not run.complete:
                 return FARTHEST - 1
-            for relay, time in zip(fault.relays, course.reached_s.tolist(), strict=True):
+            for relay, time in zip(fault.relays, run.reached_s.tolist(), strict=True):
                 if relay.fall_hz >= limit_hz and time < np.inf:
                     # An instant relay at the limit hides how near it came, but the deficit that
                     # it leaves does not.
-                    return course.rate_after(time) / course.rate_after(0.0)
-            return float((self.way * course.fall_hz).max()) / limit_hz - 1
+                    return run.rate_after(time) / run.rate_after(0.0)
+            return float((self.way * run.fall_hz).max()) / limit_hz - 1
 
         return excess
-
-    def first_rocof(self, loss: float, inertia: float) -> float:
-        first = abs(loss) * self.system.frequency_hz / (2 * max(inertia, 1e-12))
-        return first / (self.system.max_rocof_hz_per_s or np.inf) - 1
-
-    def rocof(self, fault: Disturbance) -> float:
-        window, limit = self.system.rocof_window_s, self.system.max_rocof_hz_per_s or np.inf
-        if not window:
-            return self.first_rocof(fault.losses[0, 1], fault.inertia_mws)
-        course = self.simulator.run(fault, window, until_arrested=False, farthest_hz=np.inf)
-        return float(self.way * course.fall_hz[-1] / window / limit - 1)
 
     def plane(
         self,
@@ -191,9 +141,9 @@ class Bearable:
         limit: Hashable = None,
         both_ways: bool = False,
     ) -> Plane | None:
-        """Where the loss alone is moved until it meets the limit. None if that is above `most`.
+        """The tangent at the largest loss that meets the limit. None if that is above `most`.
 
-        If the `limit` is named and the loss is far beyond it, a like fault may lend its slopes.
+        If the `limit` is named and the loss is far beyond it, cached slopes may be used.
         """
         fault = self.fault(quantities, relays, both_ways)
 
@@ -214,10 +164,10 @@ class Bearable:
 
         # Every change is to the safe side, since on the other the fall may never end.
         fault = fault._replace(losses=losses_of(self.way * loss))
-        by_loss = (beyond(loss) - beyond(loss * (1 - NUDGE))) / (loss * NUDGE)
+        by_loss = (beyond(loss) - beyond(loss * (1 - PERTURBATION))) / (loss * PERTURBATION)
         if by_loss <= 0:
             return Plane(np.eye(self.quantities)[INERTIA] * loss / quantities[INERTIA], 0.0)
-        here, known = beyond(loss) - INSIDE, self._worths_near(fault, limit) if rough else {}
+        here, known = beyond(loss) - INSIDE, self._cached_near(fault, limit) if rough else {}
         slopes = self.slopes(
             lambda changed: (here - excess(changed)) / by_loss, fault, quantities, both_ways, known
         )
@@ -231,45 +181,45 @@ class Bearable:
         both_ways: bool,
         known: dict[Hashable, float],
     ) -> Floats:
-        """Of what a change to the fault gains, by every quantity but the loss."""
+        """The gradient of `gain` in every quantity but the loss. `known` is the cache."""
         slopes, loss = np.zeros(self.quantities), abs(fault.losses[0, 1])
 
-        def worth(name: Hashable, change: Callable[[], Disturbance], size: float) -> float:
+        def sensitivity(name: Hashable, change: Callable[[], Disturbance], size: float) -> float:
             if name not in known:
                 known[name] = gain(change()) / size
             return known[name]
 
-        more = fault.inertia_mws * NUDGE
+        more = fault.inertia_mws * PERTURBATION
         heavier = partial(fault._replace, inertia_mws=fault.inertia_mws + more)
-        slopes[INERTIA] = worth("inertia", heavier, more)
+        slopes[INERTIA] = sensitivity("inertia", heavier, more)
         if damping := self.system.load_damping_per_hz:
-            more = NUDGE * min(max(fault.demand_mw, loss), loss / damping)
+            more = PERTURBATION * min(max(fault.demand_mw, loss), loss / damping)
             busier = partial(fault._replace, demand_mw=fault.demand_mw + more)
-            slopes[DEMAND] = worth("demand", busier, more)
+            slopes[DEMAND] = sensitivity("demand", busier, more)
         acting = self.acts if both_ways else self.own
-        slopes[HOLDINGS:] = self._holdings_worth(fault, quantities, worth, acting)
+        slopes[HOLDINGS:] = self._holding_slopes(fault, quantities, sensitivity, acting)
         return slopes
 
-    def _worths_near(self, fault: Disturbance, limit: Hashable) -> dict[Hashable, float]:
-        """Those found so far for faults of about these proportions, which just meet this limit."""
+    def _cached_near(self, fault: Disturbance, limit: Hashable) -> dict[Hashable, float]:
+        """The slopes found so far at this limit, for faults of about these proportions."""
         shed = sum(relay.size_mw for relay in fault.relays)
         damped = fault.demand_mw * self.system.load_damping_per_hz
         sizes = fault.inertia_mws, fault.held_mw.sum(), fault.capacity_mw.sum(), shed, damped
         loss = abs(fault.losses[0, 1])
         cell = [round(math.log(max(size / loss, 0.1)) / ALIKE) for size in sizes]
-        if len(self._worths) >= MOST_LENDERS:
-            self._worths.clear()
-        return self._worths.setdefault((limit, len(fault.relays), *cell), {})
+        if len(self._sensitivities) >= MOST_CACHED:
+            self._sensitivities.clear()
+        return self._sensitivities.setdefault((limit, len(fault.relays), *cell), {})
 
-    def _holdings_worth(
-        self, fault: Disturbance, quantities: Floats, worth: Worth, acting: Bools
+    def _holding_slopes(
+        self, fault: Disturbance, quantities: Floats, sensitivity: Sensitivity, acting: Bools
     ) -> Floats:
-        """Of each one's size and capacity, from a small holding that is added to the fault.
+        """In each holding's size and capacity, from a small probe that is added to the fault.
 
-        A droop's worth for each MW of capacity depends only on where it runs out. So a few such
-        trials serve a whole fleet, and units that are off too.
+        The value of a MW of droop capacity depends only on where it saturates. So a few probes
+        serve a whole fleet, including the units that are off.
         """
-        size, limit_hz = abs(fault.losses[0, 1]) * NUDGE, self.system.max_deviation_hz or 1.0
+        size, limit_hz = abs(fault.losses[0, 1]) * PERTURBATION, self.system.max_deviation_hz or 1.0
         reach = limit_hz / np.where(self._droops, self.simulator.services["full"][self.service], 1)
 
         # Against an overshoot, each plant must first withdraw what it gave the other way.
@@ -291,7 +241,7 @@ class Bearable:
             share = reaches[at] * KNOT_RATIO**number
             capacity = size / min(share, reaches[at])
             more = partial(added, at, share * capacity, capacity)
-            return share, worth((service, number, waits_as[at]), more, capacity)
+            return share, sensitivity((service, number, waits_as[at]), more, capacity)
 
         held, capacity = quantities[self.held], quantities[self._capacity]
         shares = np.where(capacity > 1e-9, held / np.maximum(capacity, 1e-9), 1 / self._usual_gain)
@@ -301,7 +251,7 @@ class Bearable:
         for at in np.flatnonzero(acting).tolist():
             service, number = int(self.service[at]), numbers[at]
             if not self._droops[at]:
-                slopes[0, at] = worth(service, partial(added, at, size, 0.0), size)
+                slopes[0, at] = sensitivity(service, partial(added, at, size, 0.0), size)
                 continue
             (left, low), (right, high) = knot(at, service, number), knot(at, service, number + 1)
             slope = (high - low) / (right - left)

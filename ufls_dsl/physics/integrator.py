@@ -32,7 +32,7 @@ LONGEST_S, MOST_TRIES = 1e5, 400_000
 
 
 @compiled
-def march(
+def integrate(
     services: NDArray[Any],
     curves: Floats,
     owner: Ints,
@@ -57,7 +57,7 @@ def march(
     """
     mass, damping, demand, relief, start = system
     length, until_arrested, farthest, still_s = ends
-    still_at, still_since, hunts, looked = start, 0.0, False, length
+    still_at, still_since, bounded, looked = start, 0.0, False, length
     # By holding: its state and what is asked of it, now and at the end of the step being tried.
     now, tried = np.zeros((len(owner), 2)), np.zeros((len(owner), 2))
     balance = 0.0  # what the services gave before the loss
@@ -113,8 +113,8 @@ def march(
             if abs(x - still_at) > STILL_HZ:
                 still_at, still_since = x, time
             if still_s and time >= looked + SPAN * still_s:
-                hunts, looked = _hunts_no_wider(rows[:count], SPAN * still_s), time
-            moves = time < min(still_since + still_s, FOLLOWED_S) and not hunts
+                bounded, looked = _oscillation_is_bounded(rows[:count], SPAN * still_s), time
+            moves = time < min(still_since + still_s, FOLLOWED_S) and not bounded
             if time >= length - INSTANT_S and (arrested or not until_arrested) and not moves:
                 complete[0] = True
                 break
@@ -168,7 +168,7 @@ def march(
 
 
 @compiled
-def _hunts_no_wider(rows: Floats, span: float) -> bool:
+def _oscillation_is_bounded(rows: Floats, span: float) -> bool:
     """Whether x turns often in each of the last three spans, within the range of the one before."""
     at, low, high = len(rows) - 1, np.inf, -np.inf
     for number in range(1, 4):

@@ -172,3 +172,7 @@ def test_unit_in_the_file_is_passed_on(read, content, unit):
 )
 def test_refusal_names_the_cause(refusal, content, options, expected):
     assert expected in refusal(content, **options)
+
+
+def test_a_duration_at_the_foot_is_no_row_of_data(hourly):
+    assert hourly("time,load\n2030-01-13 00:00,4\n2030-01-13 01:00,5\n25:30,\n")[1] == [4, 5]

@@ -1,5 +1,6 @@
 """Turns rows into consecutive intervals. Gaps, bad cells and conflicts are marked or filled."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -9,9 +10,9 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
 from ufls_dsl.series.cells import RECALCULATE_HINT, Field
 from ufls_dsl.series.column import MAX_STEPS, Column, MissingRange
+from ufls_dsl.series.dates import DAY
 from ufls_dsl.series.options import Fill
-from ufls_dsl.series.spacing import gap_tolerance
-from ufls_dsl.series.sparse_columns import at_own_resolution
+from ufls_dsl.series.spacing import gap_tolerance, usual_spacing
 from ufls_dsl.series.timeline import Timeline
 from ufls_dsl.series.zones import ZONE_HINT
 
@@ -30,7 +31,7 @@ def build_column(
 ) -> Column:
     values = np.where(misaligned, np.nan, values)
     if fill is None:
-        timeline = at_own_resolution(timeline, field, values)
+        timeline = _at_own_resolution(timeline, field, values)
     skipped = np.isnan(timeline.starts)
     # Some exports keep an empty row for the hour that the clocks skip.
     with_value = timeline.order[skipped & (np.nan_to_num(values[timeline.order]) != 0)]
@@ -74,6 +75,24 @@ def build_column(
             MissingRange(first, last, message, RECALCULATE_HINT if state == NO_RESULT else hint)
         )
     return Column(source, timeline.clock, edges, repaired, filled, tuple(missing), timeline.zone)
+
+
+def _at_own_resolution(timeline: Timeline, field: Field, values: Floats) -> Timeline:
+    """A column with a value on only every second row, or every few, has longer intervals."""
+    has_value = ~np.isnan(values[timeline.order])
+    if timeline.clock == "steps" or not 2 <= has_value.sum() <= (len(has_value) + 1) / 2:
+        return timeline
+    times = timeline.ends if timeline.marks_ends else timeline.starts
+    span, row = usual_spacing(times[has_value]), usual_spacing(times)
+    if not span or not row or span <= row or DAY % span:
+        return timeline
+    kept = ((times - np.nanmin(times[has_value])) % span == 0) | np.isnan(times)
+    is_filler = np.isin(field.texts[timeline.order], ("", "-")) & ~kept
+    enough = has_value.sum() >= (2 if span == 2 * row else 3) and is_filler.sum() >= 2
+    if not enough or not (kept | is_filler).all() or has_value.sum() * 2 <= kept.sum():
+        return timeline
+    starts = times[kept] - span * timeline.marks_ends
+    return replace(timeline, order=timeline.order[kept], starts=starts, ends=starts + span)
 
 
 def _merge_duplicates(rows: Ints, starts: Floats, values: Floats) -> tuple[Ints, Ints, Bools]:

@@ -19,7 +19,8 @@ from ufls_dsl.series.unit_spellings import read_unit
 
 SAMPLE_ROWS = 40
 _MISSING = re.compile(r"|[-–—?*.]+|n[/.]?[aen]\.?|nan|null|none|missing|#+|#[a-z/0]+[!?]?", re.I)
-_LIKE_A_TIME = re.compile(r"\d+[-/.:]\w+[-/.:]|-?\d+:\d\d([.,]\d+)?$")
+_LIKE_A_TIME = re.compile(r"\d+[-/.:]\w+[-/.:]")
+_LIKE_A_STOPWATCH = re.compile(r"-?\d+:\d\d([.,]\d+)?")
 _MINUTES_AND_SECONDS = re.compile(r"-?\d+:[0-5]\d[.,]\d+")  # in a trace
 COMMENT = re.compile(r"//|#(?!#*$|N/A|NV|[A-Z/0]+[!?])")
 _UNITS = re.compile(rf"|{UNIT}|{HERTZ}|m?s|\[.*\]|\(.*\)|-|p\.?u\.?|share|units?|UTC", re.I)
@@ -89,10 +90,12 @@ class _RowPattern:
 
     def is_data(self, at: int) -> bool:
         row = self.row(at)
+        values = [row[column] for column in self.numbers]
         if self.time is not None:
             # A mistyped time is still a row of data, so that it is reported and not passed over.
-            return is_time(row[self.time]) or bool(_LIKE_A_TIME.match(row[self.time]))
-        values = [row[column] for column in self.numbers]
+            time = row[self.time]
+            is_stopwatch = any(values) and _LIKE_A_STOPWATCH.fullmatch(time)
+            return bool(is_time(time) or _LIKE_A_TIME.match(time) or is_stopwatch)
         return any(values) and all(is_number(text) or _MISSING.fullmatch(text) for text in values)
 
     def is_mistyped_data(self, at: int) -> bool:

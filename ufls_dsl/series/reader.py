@@ -18,7 +18,7 @@ from ufls_dsl.series.intervals import build_column
 from ufls_dsl.series.layout import find_table
 from ufls_dsl.series.options import ReadOptions, as_keys
 from ufls_dsl.series.samples import Samples, read_samples
-from ufls_dsl.series.stated_unit import in_cells, stated_unit
+from ufls_dsl.series.stated_unit import stated_unit
 from ufls_dsl.series.table import Table
 from ufls_dsl.series.time_columns import TimeColumns, find_time_columns
 from ufls_dsl.series.timeline import Timeline, read_timeline
@@ -112,7 +112,7 @@ def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOpti
     built = build_column(
         source, cells, numbers.values, table.misaligned_rows, timeline, options.fill
     )
-    unit = in_cells(numbers.unit) if numbers.unit else stated_unit(table, column)
+    unit = stated_unit(table, column, numbers.unit, of_file=True)
     if (
         unit
         and unit[:2] == ("%", 1)

@@ -16,7 +16,7 @@ from ufls_dsl.series.hidden_cells import hidden_warnings
 from ufls_dsl.series.numbers import is_number
 from ufls_dsl.series.options import ColumnKey, ReadOptions
 from ufls_dsl.series.record_layout import find_records, records_of
-from ufls_dsl.series.stated_unit import StatedUnit, in_cells, stated_unit
+from ufls_dsl.series.stated_unit import StatedUnit, stated_unit
 
 
 class NumberColumn(NamedTuple):
@@ -76,7 +76,7 @@ class Records:
             return NumberColumn(values.tolist(), None, None)
         values[numeric], marked = table.numbers(column, self._decimal, field.take(numeric))
         # A table's columns have different units, so one in its title is ignored.
-        stated = in_cells(marked) if marked else stated_unit(table, column, of_file=False)
+        stated = stated_unit(table, column, marked, of_file=False)
         if stated and stated[:2] == ("%", 1) and not marked and not np.any(values > 1):
             # Fractions are often loosely called percentages.
             stated = stated._replace(is_certain=False) if stated.stands_alone else None

@@ -29,7 +29,7 @@ from ufls_dsl.series.sample_clocks import (
     seconds_in_unit,
     stopwatch_seconds,
 )
-from ufls_dsl.series.stated_unit import StatedUnit, in_cells, stated_unit
+from ufls_dsl.series.stated_unit import StatedUnit, stated_unit
 from ufls_dsl.series.table import Table
 from ufls_dsl.series.time_columns import calendar_parts, clock_field, date_field, find_time_columns
 
@@ -81,7 +81,7 @@ def read_samples(table: Table, options: ReadOptions, default_zone: str) -> Sampl
         time,
         np.where(table.misaligned_rows, np.nan, values),
         zone,
-        in_cells(written) if written else stated_unit(table, column, of_file=False),
+        stated_unit(table, column, written, of_file=False),
         tuple(warnings),
         doubt,
     )

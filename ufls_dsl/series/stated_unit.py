@@ -56,13 +56,12 @@ class StatedUnit(NamedTuple):
     is_certain: bool = True  # `up_time_min` may be in minutes, or a minimum
 
 
-def in_cells(written: str) -> StatedUnit:
-    """The unit of cells such as `120 MW` or `$61.25`."""
-    return _standing_alone(written) or StatedUnit(written, stands_alone=True)
-
-
-def stated_unit(table: Table, column: int, of_file: bool = True) -> StatedUnit | None:
-    """Look in the header, then in notes on the column, and with `of_file` in general notes."""
+def stated_unit(
+    table: Table, column: int, in_cells: str | None, of_file: bool
+) -> StatedUnit | None:
+    """Look in the cells, the header, notes on the column and, with `of_file`, general notes."""
+    if in_cells:
+        return _standing_alone(in_cells) or StatedUnit(in_cells, stands_alone=True)
     name = table.names[column]
     ending = _ending_of(name)
     for text in (name, f"[{table.unit_under(column)}]"):

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.compiler.dynamics.swings import QUICKEST_FALL_S, Swing
+from ufls_dsl.compiler.dynamics.swings import Swing
 from ufls_dsl.compiler.matrices import membership
 from ufls_dsl.compiler.plant.bounds import PlantBounds
 from ufls_dsl.ir import CurvePoint, Model, Service
 from ufls_dsl.ir.kinds import Assets
 from ufls_dsl.ir.model import OWN_LIMITS
 from ufls_dsl.ir.series import most
-from ufls_dsl.physics.bearable import HOLDINGS, Bearable
+from ufls_dsl.physics.bearable import HOLDINGS, QUICKEST_FALL_S, Bearable
 from ufls_dsl.physics.simulator import Simulator
 
 
@@ -81,6 +81,11 @@ class Holdings:
     @property
     def quantities(self) -> int:
         return HOLDINGS + 2 * len(self.service)
+
+    @property
+    def most(self) -> Floats:
+        """[amount held or capacity, holding], with all plant running."""
+        return np.array([self.most_mw, self.rated_mw * self.units]) @ self.of_offer
 
     def placed(self, held: Floats, capacity: Floats) -> Floats:
         """Among a fault's quantities, from figures whose last axis is the holding."""

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 import ufls_dsl
 from tests.search.random_dynamics import faults_of, least_response_mw, one_offer_text
-from ufls_dsl.physics.bearable import Plane
+from ufls_dsl.physics.planes import Plane
 from ufls_dsl.scenarios.state import initial_state
 from ufls_dsl.simulation.planner import Planner
 
@@ -28,6 +28,15 @@ ufls {
     tier 30 MW at 500_000 EUR/MWh below 48.8 Hz
     tier 30 MW at 1 EUR/MWh below 48 Hz
 }
+"""
+DAMPED = """
+system s { frequency = 50 Hz; max_deviation = 1 Hz; load_damping = 5 %/Hz
+           max_rocof = 2 Hz/s; rocof_window = 0.5 s }
+demand { power = 100 MW }
+renewable wind { available = 100 MW }
+service fast { delivery = 1 s }
+provider grid { provides fast up to 5 MW }
+contingency trip { loss = 4 MW }
 """
 EXPORT = """
 system s { frequency = 50 Hz; max_deviation = 0.8 Hz; max_rise = 0.5 Hz }
@@ -144,6 +153,8 @@ def test_prices_are_what_a_little_more_would_save():
         (SYSTEM, "generator.spinner.units=5", "nadir"),
         (SYSTEM, "provider.plant.provides.primary=100 MW", "steady_state"),
         (SYSTEM, "system.max_rocof=0.1 Hz/s", "rocof"),
+        (DAMPED, "provider.grid.inertia=1 MWs", "least_inertia"),
+        (DAMPED, "provider.grid.inertia=0 MWs", "least_inertia"),
         (
             EXPORT + "contingency feeder { loss = -90 MW }",
             "provider.grid.inertia=100 MWs",
@@ -183,7 +194,7 @@ def test_a_plane_that_is_wrong_far_away_does_not_outlast_its_window(monkeypatch)
     model = ufls_dsl.loads(SYSTEM, ["demand.power=[1.4, 1.4, 0.5, 0.5] GW", "horizon.length=2 h"])
     planner, opening = Planner(model), initial_state(model)
     with monkeypatch.context() as patch:
-        patch.setattr(Plane, "lenient", lambda plane, *_, **__: plane._replace(height=-0.5))
+        patch.setattr(Plane, "loosened", lambda plane, *_, **__: plane._replace(height=-0.5))
         strict = planner.plan(0, 2, opening).schedule.total_cost
     assert strict > 1.1 * Planner(model).plan(0, 2, opening).schedule.total_cost
     later, fresh = (each.plan(2, 2, opening).schedule for each in (planner, Planner(model)))

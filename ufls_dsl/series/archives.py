@@ -4,6 +4,7 @@ import gzip
 import io
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import PurePosixPath
 
 from ufls_dsl.diagnostics import InputError
@@ -14,7 +15,7 @@ _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
 
 
 def unpacked(file: str, data: bytes, member: str | None) -> bytes:
-    """The file inside an archive, or any other file as it is."""
+    """The contents of the file inside an archive. Any other file is returned unchanged."""
     try:
         if data.startswith(b"PK") and (
             file.lower().endswith(".zip") or zipfile.is_zipfile(io.BytesIO(data))
@@ -22,22 +23,22 @@ def unpacked(file: str, data: bytes, member: str | None) -> bytes:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
                     with archive.open(_choose(file, archive.namelist(), member)) as stream:
-                        return _limited(file, stream.read(cells.MAX_FILE_BYTES + 1))
+                        return _limited(file, stream.read)
         if member is not None:
             raise InputError.of(f"{file} is not a zip archive", "remove `member`")
         if data.startswith(b"\x1f\x8b"):
             with gzip.open(io.BytesIO(data)) as packed:
-                return _limited(file, packed.read(cells.MAX_FILE_BYTES + 1))
+                return _limited(file, packed.read)
     except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error):
         raise InputError.of(
-            f"{file} cannot be unpacked: it is damaged, has a password or is packed in a rare way",
+            f"{file} cannot be unpacked: it is damaged, has a password or uses a rare format",
             "download it again, or unpack it and name the file inside",
         ) from None
     return data
 
 
-def _limited(file: str, data: bytes) -> bytes:
-    if len(data) > cells.MAX_FILE_BYTES:
+def _limited(file: str, read: Callable[[int], bytes]) -> bytes:
+    if len(data := read(cells.MAX_FILE_BYTES + 1)) > cells.MAX_FILE_BYTES:
         raise InputError.of(
             f"{file} unpacks to more than the limit of {cells.MAX_FILE_BYTES / 1e6:,.0f} MB",
             cells.SIZE_HINT,

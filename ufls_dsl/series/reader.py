@@ -1,6 +1,5 @@
 """Reads a column from a data file: bytes → cells → table → times and numbers → column."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,17 +10,15 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir.series import DataSource
 from ufls_dsl.series import sums
 from ufls_dsl.series.cells import RECALCULATE_HINT
-from ufls_dsl.series.column import Caution, Column
-from ufls_dsl.series.decoding import read_bytes
-from ufls_dsl.series.formats import read_cells
+from ufls_dsl.series.column import Column, DataWarning
+from ufls_dsl.series.formats import read_file
 from ufls_dsl.series.frames import Frame
-from ufls_dsl.series.hidden_cells import hidden_cautions
+from ufls_dsl.series.hidden_cells import hidden_warnings
+from ufls_dsl.series.intervals import build_column
 from ufls_dsl.series.layout import find_table
-from ufls_dsl.series.numbers import read_numbers
-from ufls_dsl.series.options import ReadOptions
-from ufls_dsl.series.pieces import build_column
+from ufls_dsl.series.options import ReadOptions, as_keys
 from ufls_dsl.series.samples import Samples, read_samples
-from ufls_dsl.series.stated_unit import in_cells, stated_unit
+from ufls_dsl.series.stated_unit import stated_unit
 from ufls_dsl.series.table import Table
 from ufls_dsl.series.time_columns import TimeColumns, find_time_columns
 from ufls_dsl.series.timeline import Timeline, read_timeline
@@ -39,7 +36,7 @@ class _File:
 class SeriesReader:
     """Parses each file once, however many of its columns are read.
 
-    `timezone` is that of times for which neither the file nor the options name one.
+    `timezone` applies if neither the file nor the options name a zone.
     """
 
     def __init__(self, timezone: str = "UTC") -> None:
@@ -71,11 +68,10 @@ class SeriesReader:
         parts = [_read_column(file, timeline, column, options) for column in columns]
         built = parts[0] if len(parts) == 1 else sums.total(table.file, parts)
         unused = unused_times(table, timeline, columns) if options.time is None else ()
-        keys = options.sum if isinstance(options.sum, tuple) else (options.sum, options.column)
-        hidden = hidden_cautions(table, columns, keys)
+        hidden = hidden_warnings(table, columns, (*as_keys(options.sum), options.column))
         money = () if options.column else _money_left_out(table, timeline, columns, options)
-        cautions = *cut_short, *timeline.cautions, *unused, *hidden, *money
-        return replace(built, cautions=cautions), timeline
+        warnings = *cut_short, *timeline.warnings, *unused, *hidden, *money
+        return replace(built, warnings=warnings), timeline
 
     def _open(self, path: Path | Frame, options: ReadOptions) -> _File:
         key = path, options.model_copy(update={"column": None, "sum": None, "fill": None})
@@ -89,13 +85,12 @@ class SeriesReader:
         elif key not in self._files and isinstance(path, Frame):
             self._files[key] = _File(path, path.table(options.decimal), path.digest)
         elif key not in self._files and isinstance(path, Path):
-            data = read_bytes(path)
-            table = find_table(read_cells(path.name, data, options), options.header)
-            self._files[key] = _File(path, table, hashlib.sha256(data).hexdigest())
+            cells, digest = read_file(path, options)
+            self._files[key] = _File(path, find_table(cells, options.header), digest)
         return self._files[key]
 
 
-def _without_uncalculated_times(file: _File, times: TimeColumns) -> tuple[_File, list[Caution]]:
+def _without_uncalculated_times(file: _File, times: TimeColumns) -> tuple[_File, list[DataWarning]]:
     """Leave out the last rows of a workbook if their times are formulas with no result."""
     table, cells = file.table, file.table.cells.uncalculated.items()
     formulas = {row: one for (row, column), one in cells if column in times.positions}
@@ -104,7 +99,7 @@ def _without_uncalculated_times(file: _File, times: TimeColumns) -> tuple[_File,
         return file, []
     message = f"{formulas[table.body.index[kept]].problem(table.file)}, so the data ends above it"
     shorter = replace(table, body=table.body.iloc[:kept])
-    return _File(file.path, shorter, file.digest), [Caution(message, RECALCULATE_HINT)]
+    return _File(file.path, shorter, file.digest), [DataWarning(message, RECALCULATE_HINT)]
 
 
 def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOptions) -> Column:
@@ -112,38 +107,40 @@ def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOpti
     if not timeline.columns and options.header is None and not isinstance(options.column, str):
         table.refuse_doubtful_header(column)
     cells = table.field(column)
-    numbers = read_numbers(
-        cells, options.decimal, table.sample_beside(column), table.cells.dots_are_decimal
-    )
+    numbers = table.numbers(column, options.decimal, cells)
     source = DataSource(path=str(file.path), column=cells.name, sha256=file.digest)
     built = build_column(
         source, cells, numbers.values, table.misaligned_rows, timeline, options.fill
     )
-    unit = in_cells(numbers.unit) if numbers.unit else stated_unit(table, column)
-    if unit and unit[:2] == ("%", 1) and unit.basis != "mark" and not np.any(numbers.values > 1):
+    unit = stated_unit(table, column, numbers.unit, of_file=True)
+    if (
+        unit
+        and unit[:2] == ("%", 1)
+        and unit.basis != "explicit"
+        and not np.any(numbers.values > 1)
+    ):
         unit = None  # fractions are often loosely called percentages
     return replace(built, unit=unit, is_shown_in_percent=column in table.cells.percent_columns)
 
 
 def _money_left_out(
     table: Table, timeline: Timeline, columns: list[int], options: ReadOptions
-) -> Iterator[Caution]:
+) -> Iterator[DataWarning]:
     others = table.columns_of("number", without=(*timeline.columns, *columns))
     if others and options.sum in (None, "all"):
         message = f"{table.file} is read without its amounts of money in {table.listing(others)}"
-        yield Caution(message, "name what you want in `column` or `sum`")
+        yield DataWarning(message, "name what you want in `column` or `sum`")
 
 
 def _named_columns(table: Table, options: ReadOptions) -> list[int]:
-    """The columns of values that are known before the times are."""
+    """The columns of values that can be told before the columns of times are found."""
     if options.column is not None and options.sum is not None:
         raise InputError.of("`column` and `sum` both say what to read", "remove one")
     if options.column is not None:
         return [table.find(options.column)]
     if options.sum not in (None, "all"):
-        keys = options.sum if isinstance(options.sum, tuple) else (options.sum,)
-        return sums.listed_columns(table, [key for key in keys if key is not None])
-    numbers = [at for at, kind in enumerate(table.kinds) if kind == "number"]
+        return sums.listed_columns(table, as_keys(options.sum))
+    numbers = table.columns_of("number")
     return numbers if len(numbers) == 1 else []
 
 
@@ -152,16 +149,7 @@ def _value_columns(
 ) -> list[int]:
     if options.sum == "all":
         return sums.all_columns(table, timeline.columns)
-    numbers = table.columns_of("number", without=timeline.columns)
-    choices = f"set `column` to one of {table.listing(numbers)}" if numbers else "add a column"
     if options.column is None and options.sum is None:
-        if len(found := table.value_columns(timeline.columns)) != 1:
-            raise InputError.of(f"{table.file} has {len(numbers)} columns of numbers", choices)
-        return found
-    for column in named:
-        if column in timeline.columns:
-            raise InputError.of(
-                f"column `{table.label(column)}` of {table.file} holds its times",
-                f"{choices}, or set `time = false`",
-            )
+        return [table.only_value_column(timeline.columns)]
+    table.refuse_times_as_values(named, timeline.columns, ", or set `time = false`")
     return named

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -15,8 +15,8 @@ import pandas as pd
 from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells, Field
-from ufls_dsl.series.names import words
-from ufls_dsl.series.numbers import holds_money
+from ufls_dsl.series.names import normalised
+from ufls_dsl.series.numbers import Numbers, holds_money, read_numbers
 from ufls_dsl.series.options import ColumnKey
 from ufls_dsl.text_encoding import misreadings
 
@@ -24,8 +24,8 @@ Kind = Literal["number", "time", "text", "blank"]
 BRACKETED_END = re.compile(r"\s*[\[(（［][^\[\]()]*[\])）］]$")
 
 
-def stride(rows: int, wanted: int) -> int:
-    """A step for sampling that does not keep time with a column filled on every few rows."""
+def sampling_step(rows: int, wanted: int) -> int:
+    """A step for sampling rows. It is coprime to 2, 3 and 5, so no sparse column is missed."""
     return next(step for step in count(max(rows // wanted, 1)) if math.gcd(step, 30) == 1)
 
 
@@ -70,14 +70,44 @@ class Table:
         numbers = self.columns_of("number", without=times)
         return [at for at in numbers if not holds_money(self.body[at].iloc[:40])] or numbers
 
-    def sample_beside(self, column: int) -> Iterator[str]:
-        others = [at for at, kind in enumerate(self.kinds) if kind == "number" and at != column]
-        sample = self.body.iloc[:: stride(len(self.body), 200), others]
-        yield from (text.strip() for text in sample.to_numpy().flat)
+    def only_value_column(self, times: Collection[int]) -> int:
+        if len(found := self.value_columns(times)) != 1:
+            numbers = self.columns_of("number", without=times)
+            message = f"{self.file} has {len(numbers)} columns of numbers"
+            raise InputError.of(message, self._choices(times))
+        return found[0]
+
+    def refuse_times_as_values(
+        self, columns: Iterable[int], times: Collection[int], or_else: str = ""
+    ) -> None:
+        for column in columns:
+            if column in times:
+                message = f"column `{self.label(column)}` of {self.file} holds its times"
+                raise InputError.of(message, self._choices(times) + or_else)
+
+    def _choices(self, times: Collection[int]) -> str:
+        numbers = self.columns_of("number", without=times)
+        return f"set `column` to one of {self.listing(numbers)}" if numbers else "add a column"
+
+    def numbers(self, column: int, decimal: str | None, field: Field | None = None) -> Numbers:
+        """Of the whole column, or of some of its cells. Other columns may show the decimal mark."""
+        others = self.columns_of("number", without=[column])
+        sample = self.body.iloc[:: sampling_step(len(self.body), 200), others]
+        beside = (text.strip() for text in sample.to_numpy().flat)
+        return read_numbers(
+            field or self.field(column), decimal, beside, self.cells.dots_are_decimal
+        )
+
+    def first_cell(self, column: int) -> str:
+        return str(self.body[column].iloc[0]).strip()
+
+    def unit_under(self, column: int) -> str:
+        """The column's cell in the row of units, without its brackets. Blank if there is none."""
+        return self.units[column].strip("[]() ") if self.units else ""
 
     @cached_property
     def misaligned_rows(self) -> Bools:
-        """Rows whose cells may have slipped sideways, since they have too many or too few."""
+        """Rows with too many or too few cells, whose values may be in the wrong columns."""
         if self.cells.widths is None:
             return np.zeros(len(self.body), dtype=bool)
         widths = self.cells.widths[self.body.index - 1]
@@ -90,7 +120,7 @@ class Table:
         return np.asarray(short | spills if beyond.size else short)
 
     def refuse_doubtful_header(self, column: int) -> None:
-        """A spoilt first value under the real header looks like a header under a title."""
+        """A mistyped first value under the real header looks like a header under a title."""
         row, name = self.header_row or 0, self.names[column]
         if row > 1 and re.search(r"\d", name) and self.cells.frame[column][row - 1].strip():
             raise InputError.of(
@@ -119,20 +149,20 @@ class Table:
 
     def _matches(self, key: str) -> list[int]:
         spellings = {key} | (misreadings(key) if self.cells.guessed_encoding else set())
-        wanted = set(map(words, spellings))
+        wanted = set(map(normalised, spellings))
         named = [(at, name) for at, name in enumerate(self.names) if name]
         return (
             [at for at, name in named if name == key]
-            or [at for at, name in named if words(name) in wanted]
-            or [at for at, name in named if words(BRACKETED_END.sub("", name)) in wanted]
+            or [at for at, name in named if normalised(name) in wanted]
+            or [at for at, name in named if normalised(BRACKETED_END.sub("", name)) in wanted]
             or [at for at, unit in enumerate(self.units) if unit == key]  # a header under a title
         )
 
     def _hint_for(self, key: str) -> str:
-        named = {words(name): at for at, name in enumerate(self.names) if name}
+        named = {normalised(name): at for at, name in enumerate(self.names) if name}
         if not named:
             return "it has no header, so choose by position, as in `column = 2`"
-        if close := difflib.get_close_matches(words(key), named, n=1):
+        if close := difflib.get_close_matches(normalised(key), named, n=1):
             return f"did you mean `{self.names[named[close[0]]]}`?"
         hint = f"its columns are {self.listing(list(named.values()))}"
         if self.header_row is not None and self.header_row > 1:

@@ -1,4 +1,4 @@
-"""Local times to UTC, across clock changes."""
+"""Converts local times to UTC, across clock changes."""
 
 from collections.abc import Iterable
 from datetime import tzinfo
@@ -24,7 +24,7 @@ _RULES = (
 
 
 def to_utc(wall: Floats, zone: tzinfo, earlier: Bools | bool | None = None) -> Floats:
-    """NaN where the clocks skip a time. Of a time that comes twice, the first is the earlier."""
+    """NaN where the clocks skip a time. In a repeated hour, the first row is the earlier."""
     if earlier is None:
         earlier = ~pd.Index(wall).duplicated()
     naive = pd.DatetimeIndex(wall.round().astype("int64").astype("datetime64[s]"))
@@ -45,10 +45,16 @@ def has_offsets(zone: tzinfo, times: WallTimes) -> Bools:
     return np.asarray((to_utc(wall, zone, True) == utc) | (to_utc(wall, zone, False) == utc))
 
 
+def offsets_at_noon(zone: tzinfo, days: Floats) -> Floats:
+    """The zone's seconds ahead of UTC on each day."""
+    noons = days + DAY / 2
+    return noons - to_utc(noons, zone)
+
+
 def changes_its_clocks(zone: tzinfo, wall: Floats) -> bool:
     """Whether the zone has summer time in the year that follows the first time."""
-    noons = wall[0] // DAY * DAY + DAY / 2 + np.arange(0, 365, 30) * DAY
-    return bool(np.ptp(noons - to_utc(noons, zone)) > 0)
+    days = (wall[0] // DAY + np.arange(0, 365, 30)) * DAY
+    return bool(np.ptp(offsets_at_noon(zone, days)) > 0)
 
 
 def follows_changes_of(zone: tzinfo, wall: Floats) -> bool:
@@ -61,7 +67,7 @@ def follows_changes_of(zone: tzinfo, wall: Floats) -> bool:
 def refuse_unnamed_clock_change(field: Field, walls: Iterable[Floats], utc: Floats) -> None:
     """Read in the wrong zone, a local file would be an hour out for a whole summer.
 
-    `walls` are the ways to read the times on the clock, and `utc` is the reading in hand.
+    `walls` are the possible wall-clock times of the rows, and `utc` is how they were read.
     """
     if not (as_read := irregularities(utc)):
         return

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
-from ufls_dsl.compiler.dynamics.swings import QUICKEST_FALL_S, Swing
+from ufls_dsl.compiler.dynamics.swings import Swing
 from ufls_dsl.compiler.matrices import membership
-from ufls_dsl.compiler.plant.response import most_response_mw
+from ufls_dsl.compiler.plant.bounds import PlantBounds
 from ufls_dsl.ir import CurvePoint, Model, Service
+from ufls_dsl.ir.kinds import Assets
 from ufls_dsl.ir.model import OWN_LIMITS
 from ufls_dsl.ir.series import most
-from ufls_dsl.physics.bearable import HOLDINGS, Bearable
+from ufls_dsl.physics.fault_dynamics import QUICKEST_FALL_S, FaultDynamics
+from ufls_dsl.physics.planes import HOLDINGS
 from ufls_dsl.physics.simulator import Simulator
 
 
@@ -23,6 +25,7 @@ from ufls_dsl.physics.simulator import Simulator
 class Holdings:
     """The first are the services' own. With a droop, that has only the probe for its price."""
 
+    assets: Assets
     service: Ints
     way: Floats  # 1 if it answers a fall, and −1 if a rise
     of_offer: Floats  # [offer, holding]
@@ -30,7 +33,7 @@ class Holdings:
     units: Floats  # by offer
     most_mw: Floats  # by offer
     usual_gain: Floats  # the capacity behind each MW
-    bearable: tuple[Bearable, ...]  # by swing; like swings share one
+    dynamics: tuple[FaultDynamics, ...]  # by swing; like swings share one
 
     @classmethod
     def of(cls, model: Model, swings: Sequence[Swing], elastic: bool) -> "Holdings":
@@ -47,7 +50,7 @@ class Holdings:
         )
         assets = model.assets
         units = assets.units[assets.of_offer]
-        most_mw = most_response_mw(model)
+        most_mw = PlantBounds(model).response_mw
         used_up_at_limit = [
             system.frequency_hz * (each.droop or 1.0) / (system.max_deviation_hz or 1.0)
             for each in services
@@ -57,28 +60,29 @@ class Holdings:
         owners = [offer[:2] for offer in offers]
         plant = np.full(len(service), -1)
         plant[place[droops]] = np.array([owners.index(owner) for owner in owners], int)[droops]
-        services, shared, bearable = (*services, *ideal), {}, []
+        services, shared, dynamics = (*services, *ideal), {}, []
         for swing in swings:
             limits = (getattr(swing.system, name) for name in OWN_LIMITS)
-            kind = (
-                swing.way,
-                swing.limits_recovery,
-                relief := model.relief(swing.margins),
-                *limits,
-            )
+            relief = model.relief(swing.margins)
+            kind = swing.way, swing.limits_recovery, relief, *limits
             if kind not in shared:
                 simulator = Simulator(swing.system, services, relief)
-                shared[kind] = Bearable(
+                shared[kind] = FaultDynamics(
                     simulator, swing.way, service, plant, gain, swing.limits_recovery
                 )
-            bearable.append(shared[kind])
+            dynamics.append(shared[kind])
         way = np.array([1.0 if each.direction == "up" else -1.0 for each in services])[service]
         of_offer = membership(place, len(service))
-        return cls(service, way, of_offer, rated, units, most_mw, gain, tuple(bearable))
+        return cls(assets, service, way, of_offer, rated, units, most_mw, gain, tuple(dynamics))
 
     @property
     def quantities(self) -> int:
         return HOLDINGS + 2 * len(self.service)
+
+    @property
+    def most(self) -> Floats:
+        """[amount held or capacity, holding], with all plant running."""
+        return np.array([self.most_mw, self.rated_mw * self.units]) @ self.of_offer
 
     def placed(self, held: Floats, capacity: Floats) -> Floats:
         """Among a fault's quantities, from figures whose last axis is the holding."""

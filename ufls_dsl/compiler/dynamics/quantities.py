@@ -1,8 +1,7 @@
 """All that a simulation needs of each swing, as linear functions of the decisions.
 
-They are in the order of physics/bearable.py, per unit of the swing's largest loss. After them come
-flags: for each tier whether the loss pays for it, whether it is armed, and whether the swing may
-reach it; and then whether it may reach each trigger.
+They are in the order of physics/fault_dynamics.py, per unit of the swing's largest loss. After them
+come the binaries of search/nadir/simulated_fault.py.
 """
 
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.sparse as sparse
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.dynamics.holdings import Holdings
 from ufls_dsl.compiler.dynamics.latches import add_latches
 from ufls_dsl.compiler.dynamics.stages import Stages
@@ -23,15 +22,10 @@ from ufls_dsl.compiler.security.trips import Taken, Trips
 from ufls_dsl.compiler.slack_weights import INERTIA as INERTIA_WEIGHT
 from ufls_dsl.compiler.slack_weights import OVERSHOOT as OVERSHOOT_WEIGHT
 from ufls_dsl.compiler.slack_weights import RESPONSE as RESPONSE_WEIGHT
-from ufls_dsl.physics.bearable import DEMAND, HOLDINGS, INERTIA, LOSS, ROCOF_INERTIA
+from ufls_dsl.physics.planes import DEMAND, HOLDINGS, INERTIA, LOSS, ROCOF_INERTIA
 from ufls_dsl.scenarios.window import Window
 
-RISES = {
-    "rocof": "rocof",
-    "nadir": "zenith",
-    "steady_state": "steady_rise",
-    "overshoot": "undershoot",
-}
+RISES = {"nadir": "zenith", "steady_state": "steady_rise", "overshoot": "undershoot"}
 
 
 class Quantities:
@@ -39,13 +33,9 @@ class Quantities:
         self, f: Formulation, swings: Sequence[Swing], trips: Trips, stages: Stages, lost: Affine
     ) -> None:
         """`lost` is the load that is not served, and so not damped."""
-        self._f, self.swings, self.holdings = (
-            f,
-            swings,
-            Holdings.of(f.model, swings, f.form.elastic),
-        )
-        triggers = max(len(each.triggers_hz) for each in self.holdings.bearable)
-        self.stages = stages
+        self._f, self.swings, self._stages = f, swings, stages
+        self.holdings = Holdings.of(f.model, swings, f.form.elastic)
+        triggers = max(len(each.triggers_hz) for each in self.holdings.dynamics)
         self.width = self.holdings.quantities + 3 * len(f.model.tiers) + triggers
         self._unit = np.eye(self.width)
         self._cases = [swing.position for swing in swings]
@@ -60,7 +50,8 @@ class Quantities:
         self._add(trips.inertia, inertias, self._less_inertia)
         self._add_demand(lost)
         self._add_holdings(trips)
-        self._add_flags()
+        self._add_binaries()
+        self.inertia_slack: Affine = 0.0  # [node, swing], against the least inertia
         if f.form.elastic:
             self._add_slacks()
         self.values: Affine = sum(self._parts[1:], self._parts[0])  # [node, swing × quantity]
@@ -72,8 +63,7 @@ class Quantities:
     def most(self) -> Floats:
         """[swing, quantity]: bounds on those that a simulation needs."""
         model, holdings = self._f.model, self.holdings
-        capacity = holdings.rated_mw * holdings.units
-        most = holdings.placed(holdings.most_mw @ holdings.of_offer, capacity @ holdings.of_offer)
+        most = holdings.placed(*holdings.most)
         assets = self._f.assets
         synthetic = assets.most_synthetic_inertia_mws.sum()
         most[[INERTIA, ROCOF_INERTIA]] = assets.units @ assets.inertia_mws + synthetic
@@ -119,7 +109,9 @@ class Quantities:
             return
         given, every = f.varying("contingency.loss"), np.ones((1, len(f.model.contingencies)))
         demand = f.data(lambda window: np.maximum(window.demand_mw[:, None], 0) / f.base_mw)
-        self._add([(f.stand_in(demand), every), (as_column(lost), -every)], self._unit[[DEMAND]])
+        self._add(
+            [(f.without_parameters(demand), every), (as_column(lost), -every)], self._unit[[DEMAND]]
+        )
         if (of_demand := given.least < 0).any():
 
             def gone(window: Window) -> Floats:
@@ -127,13 +119,13 @@ class Quantities:
                 most = np.maximum(window.demand_mw[:, None], 0) / self._more_loss.max()
                 return np.clip(given.by_node(window)[:, of_demand], -most, 0) / f.base_mw
 
-            terms = [(f.stand_in(f.data(gone)), np.eye(len(of_demand))[of_demand])]
+            terms = [(f.without_parameters(f.data(gone)), np.eye(len(of_demand))[of_demand])]
             self._add(terms, self._unit[[DEMAND]], self._more_loss)
 
     def _add_holdings(self, trips: Trips) -> None:
         f, holdings = self._f, self.holdings
         less = 1 - np.array([[swing.margins.response] for swing in self.swings])
-        acts = less * [bearable.acts for bearable in holdings.bearable]
+        acts = less * [dynamics.acts for dynamics in holdings.dynamics]
         acts = np.pad(holdings.placed(acts, acts), [(0, 0), (0, self.width - holdings.quantities)])
         of_offer, nothing = holdings.of_offer, 0 * holdings.of_offer
         held = self._left(trips.response, trips.offer_share, trips.response_taken)
@@ -151,9 +143,10 @@ class Quantities:
         capacity, online, taken = f.varying("generator.capacity"), trips.online, trips.units_taken
         if (capacity.varies & of_units.any(axis=1)).any():
             each = f.setting("generator.capacity", f.base_mw)
-            online = f.stand_in(scaled(online, each))
+            online = f.without_parameters(scaled(online, each))
             taken = [
-                t._replace(amount=f.stand_in(scaled(t.amount, each[:, [t.owner]]))) for t in taken
+                t._replace(amount=f.without_parameters(scaled(t.amount, each[:, [t.owner]])))
+                for t in taken
             ]
         else:
             of_units = of_units * capacity.most.reshape(-1, 1) / f.base_mw
@@ -164,14 +157,14 @@ class Quantities:
             terms.append((rated_power(f, at), survives[None]))
         return terms
 
-    def _add_flags(self) -> None:
-        f, stages, count = self._f, self.stages, len(self._f.model.tiers)
+    def _add_binaries(self) -> None:
+        f, stages, count = self._f, self._stages, len(self._f.model.tiers)
         paid, armed, reached, triggered = np.split(
             self._unit[self.holdings.quantities :, None], count * np.arange(1, 4)
         )
         latches = [
-            add_latches(f, swing, stages, len(bearable.triggers_hz))
-            for swing, bearable in zip(self.swings, self.holdings.bearable, strict=True)
+            add_latches(f, swing, stages, len(dynamics.triggers_hz))
+            for swing, dynamics in zip(self.swings, self.holdings.dynamics, strict=True)
         ]
         pays = np.equal.outer(stages.positions, self._cases) & (self._way > 0)
         as_paid = np.array([[each.tiers is None] for each in latches])
@@ -179,9 +172,9 @@ class Quantities:
         self._append(stages.paid, weights.reshape(-1, len(self.swings), self.width))
         self._append(stages.arming.tiers, armed.repeat(len(self.swings), axis=1))
         for alone, own in zip(np.eye(len(self.swings))[:, :, None], latches, strict=True):
-            for flags, places in zip(own, (reached, triggered), strict=True):
-                if flags is not None:
-                    self._append(flags, alone * places[: flags.shape[1]])
+            for binaries, places in zip(own, (reached, triggered), strict=True):
+                if binaries is not None:
+                    self._append(binaries, alone * places[: binaries.shape[1]])
 
     def _add_slacks(self) -> None:
         """Response that is made up comes off the loss, since no service may be able to give it."""
@@ -194,6 +187,22 @@ class Quantities:
         ones, inertia = np.ones(len(swings)), self._less_inertia[:, None]
         last = HOLDINGS + len(self.holdings.service) - 1
         against = np.array([unit[last - (s.way < 0)] * s.limits_recovery for s in swings])
+
+        def slacks(limit: str, which: Ints, size: Floats, weight: float) -> Affine:
+            each = [
+                f.slack(
+                    limit if swings[at].way > 0 else RISES.get(limit, limit),
+                    swings[at].contingency.name,
+                    size[at] * self._scale_mw[at],
+                    weight,
+                )
+                for at in which.tolist()
+            ]
+            return side_by_side(each, f.tree.size)
+
+        # It is the lighter, so that it is named only for what the nadir does not need anyway.
+        least = slacks("least_inertia", worst, per_s, INERTIA_WEIGHT / 2)
+        self.inertia_slack = least @ (shared * per_s * self._less_inertia)
         for limit, places, size, weight in (
             ("rocof", unit[ROCOF_INERTIA] * inertia, per_s, INERTIA_WEIGHT),
             ("nadir", unit[INERTIA] * inertia, per_s, INERTIA_WEIGHT),
@@ -201,15 +210,5 @@ class Quantities:
             ("overshoot", against, ones, OVERSHOOT_WEIGHT),
         ):
             weights = shared[:, :, None] * size[:, None] * places
-            used = weights.any(axis=(1, 2))
-            slacks = [
-                f.slack(
-                    limit if swings[at].way > 0 else RISES[limit],
-                    swings[at].contingency.name,
-                    size[at] * self._scale_mw[at],
-                    weight,
-                )
-                for at in worst[used].tolist()
-            ]
-            if slacks:
-                self._append(side_by_side(slacks, f.tree.size), weights[used])
+            if (used := weights.any(axis=(1, 2))).any():
+                self._append(slacks(limit, worst[used], size, weight), weights[used])

@@ -12,18 +12,15 @@ from ufls_dsl.verifier.dynamics.judgement import judge
 from ufls_dsl.verifier.dynamics.needs import least_deviation_hz
 from ufls_dsl.verifier.dynamics.swings import Simulation
 from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip, trip_of
-from ufls_dsl.verifier.losses import aftermath
+from ufls_dsl.verifier.losses import post_fault
 
 
 def check_trips(
     audit: Audit, margins: SecurityMargins, outcomes: FaultOutcomes, record: Record
 ) -> None:
     """Record what is broken, and fill in `outcomes` at the whole-unit nodes."""
-    model, trips, simulation = (
-        audit.model,
-        Trips(audit, margins),
-        Simulation.of(audit.model, margins),
-    )
+    model, trips = audit.model, Trips(audit, margins)
+    simulation = Simulation.of(model, margins)
     outcomes.loss_mw[audit.whole] = trips.loss_mw
     outcomes.inertia_mws[audit.whole] = trips.inertia_mws
     outcomes.response_mw[audit.whole] = trips.after.response_mw
@@ -60,7 +57,7 @@ class Trips:
         """By default, as stated."""
         model, schedule, whole = audit.model, audit.schedule, audit.whole
         self._margins = margins = margins or model.margins.as_stated()
-        self.audit, self.after = audit, aftermath(audit).worsened(margins)
+        self.audit, self.after = audit, post_fault(audit).worsened(margins)
         self.nodes: dict[int, int] = {n: at for at, n in enumerate(np.flatnonzero(whole).tolist())}
         self._limits = [model.limits_for(each) for each in model.contingencies]
         # A rise that has no limit is refused elsewhere, unless the model says to ignore it.

@@ -94,7 +94,7 @@ class Node:
     switching: Floats  # [the parent's range of units, its own]
 
     def __post_init__(self) -> None:
-        self.changes = np.zeros(1) if self.moves is None else self.moves * self.cell
+        self.changes = np.zeros(1) if self.moves is None else np.asarray(self.moves * self.cell)
         ranges = range(len(self.costs.fewest))
         self.table = np.array([self.costs.on_grid(units, self.changes) for units in ranges])
 

@@ -41,7 +41,7 @@ class StepCosts:
         cells = np.arange(len(changes) - 1)
         best = np.minimum(lines[:, :-1], lines[:, 1:]).argmax(axis=0)
         left, right = lines[best, cells], lines[best, cells + 1]
-        return np.minimum(np.append(left, np.inf), np.append(np.inf, right))
+        return np.asarray(np.minimum(np.append(left, np.inf), np.append(np.inf, right)))
 
     def refine(self, units: int, change: float, cell: float, first_slope: float) -> bool:
         """Add lines until they are close to the cost near this change. Return whether any was."""

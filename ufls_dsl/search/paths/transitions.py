@@ -38,7 +38,7 @@ def _as_transition(parts: Parts, place: int, state: Ints, expected: dict[int, fl
     own, size = np.isin(columns, state), values[columns == next(iter(expected))][0]
     if dict(zip(columns[own].tolist(), (values[own] / size).tolist(), strict=True)) != expected:
         return None
-    return Row(place, parts.sides[place] / size, columns[~own], -values[~own] / size)
+    return Row(place, parts.sides[place] / size, columns[~own].astype(int), -values[~own] / size)
 
 
 def switching_costs(parts: Parts, online: Ints, reduced_costs: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Judge a dispatch from any source against a model, and mend it."""

@@ -124,7 +124,9 @@ class _Loop:
         return tuple(parts)
 
     def _is_over(self) -> bool:
-        return self._state.closed or self._state.trusted
+        state = self._state
+        spent = state.incumbent is not None and state.effort.work > state.limits.enough_work
+        return state.closed or state.trusted or spent
 
     def _share_turns(self, plugins: list[Plugin]) -> None:
         accounts = [

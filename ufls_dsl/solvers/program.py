@@ -58,6 +58,7 @@ class Limits:
     watch: Callable[[float, float], None] | None = None  # is told the best cost, and the bound
     first_step_only: bool = False  # the later steps may be mixes of whole-unit solutions
     enough_s: float | None = None  # an earlier time limit, for once there is a schedule
+    enough_work: float = np.inf  # the same for the search's counted work, which no clock affects
 
     def since(self, began: float) -> "Limits":
         """What is left of a time limit that began then, by `time.perf_counter`."""

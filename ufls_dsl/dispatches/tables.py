@@ -1,0 +1,155 @@
+"""Reads a wide or a long table, from a file or a frame."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ufls_dsl.arrays import Floats
+from ufls_dsl.diagnostics import InputError
+from ufls_dsl.dispatches.headings import Headings
+from ufls_dsl.dispatches.readings import Readings, Slot
+from ufls_dsl.dispatches.table_layout import Entry, Layout, find_layout
+from ufls_dsl.dispatches.table_times import SKIPPED, RowTimes, read_row_times
+from ufls_dsl.dispatches.table_values import read_values
+from ufls_dsl.dispatches.unmatched import listing
+from ufls_dsl.ir import Model
+from ufls_dsl.series import Frame, ReadOptions
+from ufls_dsl.series.cells import Field, check_shape
+from ufls_dsl.series.formats import read_file
+from ufls_dsl.series.hidden_cells import hidden_warnings
+from ufls_dsl.series.layout import TOTAL, find_table
+from ufls_dsl.series.numbers import is_number
+from ufls_dsl.series.table import Table
+from ufls_dsl.series.unused_times import is_named_for_time
+from ufls_dsl.series.zones import ZONE_HINT
+
+_FILL_HINT = "give its value; or, if every such gap means that a plant is off, set `fill = zero`"
+
+
+def read_table_file(model: Model, path: Path, options: ReadOptions) -> Readings:
+    cells, _ = read_file(path, options, as_shown=True)
+    return _read_table(model, find_table(cells, options.header), options)
+
+
+def read_frame(model: Model, given: pd.DataFrame, title: str) -> Readings:
+    if given.empty:
+        raise InputError.of(f"{title} is empty", "check how its rows and columns were chosen")
+    check_shape(title, *given.shape)
+    frame = Frame(title, given, {})
+    table = frame.table(None)
+    return _read_table(model, table, frame.with_defaults(ReadOptions()))
+
+
+def _read_table(model: Model, table: Table, options: ReadOptions) -> Readings:
+    headings = Headings(model)
+    table.field(0).refuse(
+        table.misaligned_rows,
+        "begins a row whose cells do not line up with the header",
+        "look for a missing cell, or a comma in a number that is not quoted",
+    )
+    layout = find_layout(table, headings, options)
+    _refuse_two_entries(table, layout.entries)
+    columns = sorted({entry.column for entry in layout.entries})
+    _refuse_stray_rows(table, columns)
+    times = read_row_times(table, layout.times, layout.group, options, model.horizon)
+    if times.period.start is None:
+        _refuse_unread_times(table, layout)
+
+    step_h = times.period.step_s / 3600
+    read = list(read_values(table, layout, headings.assets, options, step_h))
+    # A table that lists a generator at zero does not leave out those that are off.
+    lists_zeros = any(
+        entry.match.slot.quantity == "power" and (numbers == 0).any()
+        for entry, _, numbers in read
+        if headings.assets.committed[entry.match.slot.asset]
+    )
+    values: dict[Slot, Floats] = {}
+    filled = {}
+    for entry, cells, numbers in read:
+        by_step = _by_step(entry, cells, numbers, times, options, lists_zeros)
+        if (gaps := np.isnan(by_step)).any():
+            filled[entry.heading] = int(gaps.sum())
+        is_count = entry.match.slot.quantity == "online"  # which can be told from the power
+        values[entry.match.slot] = by_step if is_count else np.nan_to_num(by_step)
+    notes = [*times.notes, *layout.notes]
+    notes += [warning.message for warning in hidden_warnings(table, columns, ())]
+    if filled:
+        notes.append(
+            f"where {table.file} has no value, a plant is taken to be off: "
+            f"{sum(filled.values()):,} in all, of {listing(filled)}"
+        )
+    entry_word = "column" if layout.name_column is None else "row"
+    omits = bool(filled or options.fill)
+    return Readings(table.file, times.period, values, layout.unmatched, notes, entry_word, omits)
+
+
+def _by_step(
+    entry: Entry,
+    cells: Field,
+    numbers: Floats,
+    times: RowTimes,
+    options: ReadOptions,
+    lists_zeros: bool,
+) -> Floats:
+    """NaN where the plant may be taken to be off."""
+    step = times.step[entry.rows]
+    real = step != SKIPPED
+    cells.refuse(~real & (np.abs(numbers) > 0), "is at a time that the clocks skip", ZONE_HINT)
+    may_be_off = entry.match.slot.quantity != "energy"
+    if not (options.fill and may_be_off):
+        cells.refuse(real & np.isnan(numbers), "is not a number", _FILL_HINT)
+    values, has_row = np.full(times.period.steps, np.nan), np.zeros(times.period.steps, dtype=bool)
+    values[step[real]], has_row[step[real]] = numbers[real], True
+    if has_row.all():
+        return values
+    if not may_be_off or (lists_zeros and not options.fill):
+        at = int(has_row.argmin())
+        near = cells.rows[np.abs(step - at).argmin()]
+        message = f"{cells.file} has no row for `{entry.heading}` at {times.label(at)}"
+        raise InputError.of(f"{message}; its nearest is row {near}", _FILL_HINT)
+    doubled = real & times.is_doubled[step]
+    texts = times.field.take(entry.rows[doubled])
+    texts.refuse(
+        ~pd.Series(texts.texts).duplicated(keep=False).to_numpy(),
+        f"comes twice, but `{entry.heading}` has only one row for it",
+        "add its other row, or write each time with its date and its offset from UTC",
+    )
+    return values
+
+
+def _refuse_two_entries(table: Table, entries: list[Entry]) -> None:
+    seen: dict[Slot, Entry] = {}
+    for entry in entries:
+        if (first := seen.setdefault(entry.match.slot, entry)) is not entry:
+            places = (
+                f"`{one.heading}` (row {table.body.index[one.rows[0]]}, column {one.column + 1})"
+                for one in (first, entry)
+            )
+            message = f"{table.file} gives the same figure as {' and as '.join(places)}"
+            raise InputError.of(message, "keep one of them, or spell the name in one way")
+
+
+def _refuse_stray_rows(table: Table, columns: list[int]) -> None:
+    """A row of numbers that was taken for a note would shorten the dispatch, or lose a plant."""
+    frame = table.cells.frame
+    outside = frame[~frame.index.isin(table.body.index) & (frame.index > (table.header_row or 0))]
+    for row, cells in zip(outside.index, outside.to_numpy(), strict=True):
+        texts = [text.strip() for text in cells]
+        numbers = sum(is_number(texts[at]) for at in columns)
+        is_header = texts == table.names
+        if numbers * 2 > len(columns) and not is_header and not any(map(TOTAL.match, texts)):
+            at = table.kinds.index("time") if "time" in table.kinds and texts[0][:1] != "#" else 0
+            cell = replace(table, body=frame.loc[[row]]).field(at)
+            hint = "correct it, or delete the row if it is not a step of the dispatch"
+            raise cell.error(0, "does not begin a row of data, but the row has numbers", hint)
+
+
+def _refuse_unread_times(table: Table, layout: Layout) -> None:
+    """Read from the model's start, a dispatch of another day would meet the wrong demand."""
+    used = {*layout.times.positions, *(entry.column for entry in layout.entries)}
+    for at, name in enumerate(table.names):
+        if at not in used and not layout.times.positions and is_named_for_time(name):
+            hint = "write times like `2030-01-13 17:00`; or, for one step a row, delete the column"
+            raise table.field(at).error(0, "cannot be read as a time", hint)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ufls_dsl.ir import Model
+    from ufls_dsl.results.data.check import Check
     from ufls_dsl.results.data.comparison import Comparison
     from ufls_dsl.results.data.outcome import Gap, Result, Run
     from ufls_dsl.results.data.schedule import Schedule
@@ -90,6 +91,27 @@ def verify(model: Model, schedule: Schedule) -> Verification:
         hint = "give `result.schedule` or `run.steps.schedule`; a solve that failed has none"
         raise wrong_kind("schedule", schedule, "a schedule", hint)
     return verifier.verify(model, schedule)
+
+
+def check(
+    model: Model,
+    dispatch: str | PathLike[str] | pd.DataFrame | Result | Run | Any,
+    mend: bool = False,
+    *,
+    progress: Callable[[int, int], None] | None = None,
+) -> Check:
+    """Simulate every contingency at every step of a dispatch, which sets the period and the step.
+
+    `dispatch` is a path, a frame, a solved PyPSA network, or what `solve` or `simulate` returned.
+    `progress` is called with the steps done and their total.
+    """
+    from ufls_dsl.checking.judging import judge_dispatch
+    from ufls_dsl.dispatches.reading import read_dispatch
+
+    _check_model(model)
+    check_choice("mend", mend, (False, True))
+    check_function("progress", progress, "progress(done, total)")
+    return judge_dispatch(read_dispatch(model, dispatch), progress)
 
 
 def simulate(

@@ -36,6 +36,7 @@ def ufls_parser() -> Parser:
     _add_version(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
     for name, summary, add_arguments in (
+        ("check", "check a dispatch against the frequency limits, and mend it", _add_check),
         ("compile", _COMPILE, _add_compile),
         ("frequency", "check one operating point against the frequency limits", _add_frequency),
         ("replay", "simulate the events in a model, beside what was measured", _add_replay),
@@ -67,6 +68,21 @@ def with_explicit_prices(argv: Sequence[str]) -> list[str]:
         "--prices=fixed" if word == "--prices" and after not in PRICE_KINDS else word
         for word, after in zip(argv, following, strict=False)
     ]
+
+
+def _add_check(parser: Parser) -> None:
+    parser.epilog = _EXIT_CODES
+    _add_model(parser)
+    add = parser.add_argument
+    add(
+        "dispatch",
+        metavar="DISPATCH",
+        help="a table or workbook of MW, a solved PyPSA network, or a folder of results",
+    )
+    add("--mend", action="store_true", help="also find the cheapest changes that make it secure")
+    add("--out", type=_path, metavar="DIR", help="keep the results and charts in a new folder")
+    _add_json(parser)
+    _add_limits(parser.add_argument_group("mending").add_argument)
 
 
 def _add_compile(parser: Parser) -> None:

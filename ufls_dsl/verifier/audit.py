@@ -29,7 +29,13 @@ def column(values: Iterable[float | None]) -> Floats:
 
 
 class Audit:
-    def __init__(self, model: Model, schedule: Schedule, carried_out: bool = False) -> None:
+    def __init__(
+        self,
+        model: Model,
+        schedule: Schedule,
+        carried_out: bool = False,
+        power_tolerance: float = POWER_TOLERANCE,
+    ) -> None:
         self.model, self.schedule, self.window = model, schedule, schedule.window
         self.carried_out = carried_out or self.window.carried_out
         self._values: dict[str, Floats] = {}
@@ -37,7 +43,7 @@ class Audit:
         self.lineage = Lineage(self.window.tree)
         self.whole = self.window.tree.whole_units
         self.offers = model.offers
-        self.tolerance_mw = POWER_TOLERANCE * _size_mw(model, self.window.demand_mw)
+        self.tolerance_mw = power_tolerance * _size_mw(model, self.window.demand_mw)
         self._tolerances = {
             "MW": self.tolerance_mw,
             "MWh": self.tolerance_mw * max(model.horizon.step_h, 1.0),

@@ -59,16 +59,21 @@ def verify_decisions(model: Model, schedule: Schedule) -> Verification:
 def _check_decisions(audit: Audit) -> Verification:
     """Check every limit and cost, and simulate every contingency at every whole-unit node."""
     check_system(audit)
+    check_plant(audit)
+    check_rises(audit)
+    faults = check_frequency(audit)
+    check_costs(audit)
+    return Verification(tuple(audit.violations), faults)
+
+
+def check_plant(audit: Audit) -> None:
+    """The limits of each asset, and the model's rules."""
     for kind, blocks in audit.model.owners.items():
         for check in PLANT_CHECKS[kind] if blocks else ():
             check(audit)
     if audit.model.has_dynamics or audit.schedule.synthetic_inertia_mws.any():
         check_room(audit)
     check_rules(audit)
-    check_rises(audit)
-    faults = check_frequency(audit)
-    check_costs(audit)
-    return Verification(tuple(audit.violations), faults)
 
 
 def _refused(model: Model, schedule: Schedule, why: tuple[Violation, ...]) -> Verification:

@@ -11,18 +11,22 @@ from ufls_dsl.verifier.wording import amount
 COST_TOLERANCE = 5e-5  # of a node's cost
 
 
-def check_costs(audit: Audit) -> None:
-    model, schedule = audit.model, audit.schedule
-    step_h, currency = model.horizon.step_h, model.currency or ""
+def costs_by_part(audit: Audit) -> Floats:
+    """[node, part], as `Schedule.cost` has them."""
+    schedule, step_h = audit.schedule, audit.model.horizon.step_h
     lost_load_price = np.nan_to_num(audit.values("system.lost_load_cost")[:, 0])
-    penalties, penalty_noise = penalties_per_h(audit)
-    names = schedule.cost_parts
     parts = {
         **{part: cost.sum(axis=1) for part, cost in audit.table.costs().items()},
         "lost_load": step_h * lost_load_price * schedule.lost_load_mw,
         "expected_ufls": step_h * _expected_ufls_per_h(audit),
-        "penalties": step_h * penalties,
+        "penalties": step_h * penalties_per_h(audit)[0],
     }
+    return np.stack([parts[name] for name in schedule.cost_parts], axis=1)
+
+
+def check_costs(audit: Audit) -> None:
+    model, schedule, names = audit.model, audit.schedule, audit.schedule.cost_parts
+    step_h, currency = model.horizon.step_h, model.currency or ""
     # These parts have no exact value for a fraction of a unit or tier, so there the claim stands.
     relaxations = {
         "generation": any(generator.cost_curve for generator in model.generators),
@@ -30,11 +34,11 @@ def check_costs(audit: Audit) -> None:
         "expected_ufls": bool(model.tiers),
     }
     claim_stands = np.outer(~audit.whole, [relaxations.get(part, False) for part in names])
-    cost = np.where(claim_stands, schedule.cost, np.stack([parts[p] for p in names], axis=1))
+    cost = np.where(claim_stands, schedule.cost, costs_by_part(audit))
 
     dearest = np.abs(audit.values("generator.marginal_cost")).max(initial=1.0)
     tolerance = COST_TOLERANCE * np.abs(cost).sum(axis=1) + audit.tolerance_mw * step_h * dearest
-    tolerance += step_h * penalty_noise
+    tolerance += step_h * penalties_per_h(audit)[1]
     for node, part in np.argwhere(np.abs(schedule.cost - cost) > tolerance[:, None]).tolist():
         fault = _mismatch(schedule.cost[node, part], cost[node, part], currency)
         audit.record("cost", node, f"the {names[part]} cost", fault)

@@ -68,9 +68,8 @@ def post_fault(audit: Audit) -> PostFault:
             # Units share their class's output and response equally where the count online is fixed,
             # or is one, or the model says so. Otherwise the one that trips may be at its capacity.
             shared = assets.always_online[at] or assets.units[at] == 1
-            share = np.full(len(online), min(entries / max(assets.units[at], 1), 1.0))
-            if not shared and (assets[at].block.must_run or contingency.loses == "output"):
-                shared, share = True, entries / np.maximum(online[:, at], entries)
+            shared = shared or assets[at].block.must_run or contingency.loses == "output"
+            share = entries / np.maximum(online[:, at], entries)
             loss[:, case] += share * power[:, at] if shared else tripped * capacity[:, at]
             inertia[:, case] -= tripped * assets.inertia_mws[at]
             for offer in np.flatnonzero(assets.of_offer == at).tolist():

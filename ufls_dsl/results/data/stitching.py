@@ -37,6 +37,20 @@ def step_of(schedule: Schedule, node: int, opening: State) -> Schedule:
     )
 
 
+def stretch_of(chain: Schedule, nodes: slice) -> Schedule:
+    """Some consecutive steps. It keeps the opening state of the whole, which is not theirs."""
+
+    def cut(part: Any) -> dict[str, Any]:
+        return _combined([part], lambda arrays: arrays[0][nodes])
+
+    tree = replace(
+        Tree.chain(nodes.stop - nodes.start), whole_units=chain.window.tree.whole_units[nodes]
+    )
+    first = chain.window.first_step + nodes.start
+    window = replace(chain.window, tree=tree, first_step=first, **cut(chain.window))
+    return replace(chain, window=window, **cut(chain))
+
+
 def prices_at(prices: Prices, node: int) -> Prices:
     return replace(prices, **_row(prices, node))
 
@@ -79,7 +93,7 @@ def join_steps(chunks: Sequence[Steps]) -> Steps:
             found if found.node is None else replace(found, node=found.node + offset)
             for found in chunk.verification.violations
         ]
-    faults = _join_faults([chunk.verification.faults for chunk in chunks])
+    faults = join_faults([chunk.verification.faults for chunk in chunks])
     prices = [chunk.prices for chunk in chunks if chunk.prices is not None]
     if 0 < len(prices) < len(chunks):
         raise ValueError("either every chunk has prices or none has")
@@ -91,9 +105,9 @@ def join_steps(chunks: Sequence[Steps]) -> Steps:
     )
 
 
-def _join_faults(parts: Sequence[FaultOutcomes]) -> FaultOutcomes:
+def join_faults(parts: Sequence[FaultOutcomes]) -> FaultOutcomes:
     worse = [part.with_margins for part in parts if part.with_margins is not None]
-    with_margins = _join_faults(worse) if worse else None
+    with_margins = join_faults(worse) if worse else None
     return FaultOutcomes(**_combined(parts, np.concatenate), with_margins=with_margins)
 
 

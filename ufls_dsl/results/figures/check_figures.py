@@ -1,0 +1,68 @@
+"""The figures of a checked dispatch, and its JSON document."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from ufls_dsl.ir import HOURS_PER_YEAR
+from ufls_dsl.results.data.check import Check
+from ufls_dsl.results.data.outcome import Result
+from ufls_dsl.results.figures.documents import Document, json_safe, result_document
+from ufls_dsl.results.figures.fault_figures import tiers_tripped
+from ufls_dsl.results.figures.node_columns import time_text
+from ufls_dsl.results.figures.node_figures import trips_per_h
+
+
+def as_result(check: Check) -> Result:
+    """For the figures and sections that a check shares with a solve."""
+    return Result(
+        check.model,
+        "feasible",
+        solver="",
+        native_status="",
+        gap=None,
+        seconds=check.seconds,
+        schedule=check.schedule,
+        verification=check.verification,
+        notes=check.notes,
+    )
+
+
+def relay_operations_per_year(check: Check) -> list[float]:
+    """By tier: how often it would trip in a year like this dispatch, from losses with a `rate`."""
+    model, schedule, tree = check.model, check.schedule, check.schedule.window.tree
+    tripped = np.nan_to_num(tiers_tripped(model, schedule, check.verification))
+    reached = tripped[:, :, None] > np.arange(len(model.tiers)) + 0.5
+    per_h = (trips_per_h(model, schedule)[:, :, None] * reached).sum(axis=1)
+    mean = np.average(per_h, axis=0, weights=tree.probability * tree.whole_units)
+    return list((HOURS_PER_YEAR * mean).tolist())
+
+
+def check_document(check: Check) -> Document:
+    """That of a solve, without the keys of a solver."""
+    document, horizon = result_document(as_result(check)), check.model.horizon
+    for key in ("solver", "native_status", "gap", "gap_approximations", "shortfalls", "search"):
+        del document[key]
+    own = {
+        "status": "checked",
+        "source": check.source,
+        "insecure_steps": check.insecure_steps,
+        "relay_operations_per_year": relay_operations_per_year(check),
+        "breaches": [vars(breach) for breach in check.breaches],
+        "irregularities": [vars(each) for each in check.irregularities],
+    }
+    nodes = document.pop("nodes")
+    document |= json_safe(own) | {"nodes": nodes}
+    if check.mended is not None:
+        document["mended"] = result_document(check.mended)
+        document["changes"] = json_safe(
+            [
+                asdict(change)
+                | {
+                    "start": time_text(horizon, change.first_step),
+                    "end": time_text(horizon, change.last_step + 1),
+                }
+                for change in check.changes
+            ]
+        )
+    return document

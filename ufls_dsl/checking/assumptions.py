@@ -146,7 +146,7 @@ def _stored_energy(
         left = kept * (energy[parent] if node else window.opening.energy_mwh) + gain[node] * step_h
         energy[node] = np.where(np.isnan(given[node]), np.clip(left, 0, full), given[node])
         spill[node] = np.clip((left - energy[node]) / step_h, 0, inflow[node])
-    unknown = np.isnan(given).any(axis=0)
+    unknown = np.atleast_1d(np.isnan(given).any(axis=0))
     if names := [s.name for s, own in zip(stores, unknown, strict=True) if own and s.energy_mwh]:
         notes.append(
             f"the charge of {_listed(names)} is worked out from `initial_charge` and the flows; "

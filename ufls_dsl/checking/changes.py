@@ -6,13 +6,14 @@ from itertools import groupby
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.checking.move_charges import withheld
+from ufls_dsl.checking.move_charges import NO_ROOM_MW, watched_offers, withheld
 from ufls_dsl.checking.tidying import tiny_mw
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.check import Change
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures.asset_table import AssetTable
 
+TRADE = ("import", "export")
 MOST_MOVES = 4  # that a line names; any smaller ones are summed up
 NOISE = 0.02  # of a tiny correction: what a solver's tolerances can move
 
@@ -51,11 +52,27 @@ class _Difference:
         moved, lost = new.power_mw - old.power_mw, now.lost_load_mw - was.lost_load_mw
         # However small it is, a move that makes a step secure is an action.
         tiny = tiny_mw(was)
-        least = np.where(insecure, np.clip(_untidy_mw(old), 0, tiny), tiny) + NOISE * tiny
-        self._moved = np.where((np.abs(moved) > least[:, None]) | (self._units != 0), moved, 0.0)
-        self._lost = np.where(np.abs(lost) > NOISE * tiny, lost, 0.0)
-        held = now.response_mw - was.response_mw
-        self._held = held * withheld(old) * (np.abs(held) > least[:, None])
+        least = np.where(insecure, np.minimum(_untidy_mw(old), tiny), tiny)[:, None]
+        largest = np.abs(moved).max(axis=1, initial=0.0, keepdims=True)
+        least = np.where(
+            insecure[:, None], np.minimum(least + NOISE * tiny[:, None], largest / 2), least
+        )
+        least = np.maximum(least, NO_ROOM_MW)
+        self._moved = np.where((np.abs(moved) > least) | (self._units != 0), moved, 0.0)
+        self._lost = np.where(np.abs(lost) > NO_ROOM_MW, lost, 0.0)
+        # Response that only follows a plant's room needs no word.
+        held, steady = now.response_mw - was.response_mw, self._moved == 0
+        chosen = np.where(held > 0, withheld(old) | steady[:, old.assets.of_offer], withheld(new))
+        chosen &= watched_offers(old) & (
+            np.abs(held) > least + np.abs(moved * steady)[:, old.assets.of_offer]
+        )
+        self._held = held * chosen * insecure[:, None]
+        inertia = new.synthetic_inertia_mws - old.synthetic_inertia_mws
+        self._inertia = (
+            (inertia > 0.01 * old.assets.most_synthetic_inertia_mws + NO_ROOM_MW)
+            & steady
+            & insecure[:, None]
+        )
         armed = now.armed.sum(axis=1)
         matters = self._model.has_dynamics | (armed > 0)
         self._armed = (armed != was.armed.sum(axis=1)) * matters * (armed + 1)
@@ -63,7 +80,10 @@ class _Difference:
     def key(self, step: int) -> bytes:
         """Equal for steps that can share a line, and empty for one with no action."""
         signs = np.sign([*self._moved[step], *self._held[step], self._lost[step]])
-        parts = np.concatenate([self._units[step], signs, [self._armed[step]]]) + 0.0
+        parts = (
+            np.concatenate([self._units[step], signs, self._inertia[step], [self._armed[step]]])
+            + 0.0
+        )
         return parts.tobytes() if parts.any() else b""
 
     def actions(self, span: slice) -> tuple[str, ...]:
@@ -80,6 +100,9 @@ class _Difference:
             service, owner = model.services[model.offers[at].service], assets.of_offer[at]
             held = _mw(self._new.schedule.response_mw[span, at])
             actions.append(f"hold {held} of {service.name} on {assets.names[owner]}")
+        for at in np.flatnonzero(self._inertia[first]).tolist():
+            given = _mw(self._new.synthetic_inertia_mws[span, at])
+            actions.append(f"give {given}s of synthetic inertia from {assets.names[at]}")
         if self._armed[first]:
             tiers = round(self._armed[first]) - 1
             actions.append(f"arm {tiers} of the {len(model.tiers)} UFLS tiers")
@@ -106,17 +129,14 @@ class _Difference:
         asset, power = self._new.assets[at], self._new.power_mw[span, at]
         up = self._moved[span.start, at] > 0
         if asset.kind.intake_limits:
-            gives, takes = ("discharge", "charge") if asset.kind.name == "storage" else _TRADE
+            gives, takes = ("discharge", "charge") if asset.kind.name == "storage" else TRADE
             if np.abs(power).max() < 1e-6:
                 return f"set {asset.name} to 0 MW"
             if power.min() > -1e-6 or power.max() < 1e-6:
                 verb = gives if power.sum() > 0 else takes
                 return f"set {asset.name} to {verb} {_mw(np.abs(power))}"
-        change = np.abs(self._moved[span, at]).min()
+        change = np.abs(self._moved[span, at]).max()
         return f"turn {asset.name} {'up' if up else 'down'} to {_mw(power, change)}"
-
-
-_TRADE = ("import", "export")
 
 
 def _untidy_mw(dispatch: AssetTable) -> Floats:

@@ -28,8 +28,9 @@ class Draft:
     def __init__(self, model: Model, chain: Schedule) -> None:
         self.model, self.size = model, chain.window.tree.size
         self._chain = replace(chain, **{name: getattr(chain, name).copy() for name in _ARRAYS})
-        self._lead = [model.horizon.steps_in(each.startup_time_h) for each in model.generators]
+        self._leads = [model.horizon.steps_in(each.startup_time_h) for each in model.generators]
         opening = chain.window.opening
+        self.lead = max(self._leads, default=0)  # the most steps from an order to its start
         self.memory = len(opening.started) + len(opening.under_way)  # steps, of any limit
         self.write(chain)
 
@@ -58,13 +59,13 @@ class Draft:
         for step in (first, stop):
             self._join(step)
         started, ordered = self._chain.started, self._chain.ordered
-        for at, lead in enumerate(self._lead):
+        for at, lead in enumerate(self._leads):
             steps = np.arange(max(first - lead, 0), min(stop + 1, self.size - lead))
             ordered[steps, at] = started[steps + lead, at]
 
     def broken_steps(self, first: int, stop: int) -> set[int]:
         """Where plant breaks a limit, among these steps and the later ones that they affect."""
-        first, stop = max(first - max(self._lead, default=0), 0), min(stop + self.memory, self.size)
+        first, stop = max(first - self.lead, 0), min(stop + self.memory, self.size)
         check_plant(audit := Audit(self.model, self.stretch(first, stop)))
         at_the_end = ("final_charge", "startup_time") if stop < self.size else ()
         return {

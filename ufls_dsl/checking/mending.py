@@ -22,6 +22,7 @@ from ufls_dsl.results.data.outcome import Result, Shortfall, Status
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.search_log import SearchPart, failures, summed
 from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.scenarios.state import State
 from ufls_dsl.scheduling.session import load_simulator
 from ufls_dsl.solvers.interrupts import deferring_ctrl_c
 from ufls_dsl.solvers.program import Limits
@@ -31,8 +32,8 @@ STEPS, AHEAD = 12, 3  # the steps that a window settles, and the faulty ones tha
 LEAST_REACH, MOST_REACH = 3, 24  # the steps on each side of a faulty one that are free to change
 WIDER = 3  # times as far back, where a window has no schedule
 GAP_SHARE = 0.1  # of `solve.gap`, since the changes are a small part of the cost
-WORK_PER_STEP, LEAST_WORK = 0.2, 2.0  # that the search may spend on improving a schedule
-SECONDS_PER_WORK = 20.0  # a limit for solvers whose work is not counted
+WORK_PER_STEP, LEAST_WORK = 0.12, 1.5  # that the search may spend on improving a schedule
+SECONDS_PER_WORK = 40.0  # a limit for solvers whose work is not counted
 OUT_OF_TIME, INTERRUPTED = "Time limit reached", "Interrupted by user"
 
 Progress = Callable[[int, int], None]
@@ -63,7 +64,9 @@ def _as_it_is(check: Check) -> Result:
     schedule = priced(model, with_relays_in_use(model, check.schedule))
     verification = verify(model, schedule)
     status: Status = "feasible" if verification.secure else "no_solution"
-    return Result(model, status, solver_of(model), "Unchanged", None, 0.0, schedule, verification)
+    return Result(
+        model, status, solver_of(model).name, "Unchanged", None, 0.0, schedule, verification
+    )
 
 
 def _notes_on_changes(check: Check, mended: Schedule, listed: bool) -> tuple[str, ...]:
@@ -73,6 +76,17 @@ def _notes_on_changes(check: Check, mended: Schedule, listed: bool) -> tuple[str
         cost = f"{more:+,.2f} {check.model.currency or ''}".rstrip()
         return (f"no action is needed; corrections that fit the data to the model cost {cost}",)
     return ()
+
+
+def _free(opening: State) -> State:
+    """A state that binds nothing."""
+    unknown = ("online", "output_mw", "flow_mw")
+    return State(
+        **{
+            name: np.full(values.shape, np.nan if name in unknown else 0.0)
+            for name, values in vars(opening).items()
+        }
+    )
 
 
 class _Mender:
@@ -118,7 +132,7 @@ class _Mender:
         return Result(
             model,
             status,
-            solver_of(model),
+            solver_of(model).name,
             why,
             gap=None,  # each window is solved alone, so no bound holds for the whole
             seconds=time.perf_counter() - self._began,
@@ -135,7 +149,7 @@ class _Mender:
         place = bisect(self._given_up, faulty)
         floor = self._given_up[place - 1] + 1 if place else 0
         barrier = self._given_up[place] if place < len(self._given_up) else self._size
-        first = max(faulty - self._reach, self._settled, floor)
+        first = max(faulty - self._reach, self._settled - self._draft.lead, floor)
         wider = max(faulty - max(WIDER * self._reach, STEPS), floor)
         settled, stop = self._window_from(faulty, barrier)
         attempts = [(first, False), (wider, False)]
@@ -194,8 +208,10 @@ class _Mender:
         self._put_back(first, stop)
         self._waiting[first:settled], self._settled = False, settled
         # The dispatch may not be able to go on from here, as when a unit has only just started.
-        for step in self._draft.broken_steps(first, stop) - set(self._given_up):
-            self._waiting[step] |= step >= settled
+        broken = {
+            max(step, settled) for step in self._draft.broken_steps(first, stop) if step >= first
+        }
+        self._waiting[list(broken - {*self._given_up, self._size})] = True
 
     def _put_back(self, first: int, stop: int) -> None:
         """Undo changes to sound steps that no limit needs, and that save no start.
@@ -232,6 +248,17 @@ class _Mender:
         steps = sorted({max(each.step, faulty) for each in found.shortfalls} or {faulty})
         self._given_up = sorted(self._given_up + steps)
         self._waiting[steps] = False
+        if not (self._proven_infeasible or self._ended):
+            self._proven_infeasible = self._fails_alone(steps[0])
+
+    def _fails_alone(self, step: int) -> bool:
+        """Whether a step has no secure schedule, whatever comes before it and after it."""
+        if any(store.energy_mwh for store in self._model.storage):
+            return False  # no one charge is the best to open with
+        alone = self._target(step, step + 1)
+        alone = replace(alone, window=replace(alone.window, opening=_free(alone.window.opening)))
+        found = self._noting(nearest_secure(self._model, alone, self._limits(step, step + 1)))
+        return found.answer.status == "infeasible"
 
     def _times(self, steps: list[int]) -> str:
         label = self._model.horizon.label

@@ -15,8 +15,8 @@ from ufls_dsl.ir import Generator
 from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.generator_costs import start_prices
 
-MARGIN = 0.05  # of the dearest energy: by so much a charge on power exceeds the saving
-SLIGHT = 1e-3  # of the dearest energy: the charge on a move that could save nothing
+MARGIN = 0.02  # of the median price of energy: by so much a charge on power exceeds the saving
+SLIGHT = 1e-3  # of that price: the charge on a move that could save nothing
 LAST_RESORT = 10.0  # times the dearest energy: on lost load, besides its own cost
 NO_ROOM_MW = 1e-6
 
@@ -25,12 +25,13 @@ def add_move_charges(core: Core, dispatch: AssetTable, rejoins: bool) -> None:
     """If the dispatch goes on after the window, the stores are to `rejoin` it with its energy."""
     f, schedule, step_h = core.formulation, dispatch.schedule, core.model.horizon.step_h
     least, most = _energy_prices(dispatch)
-    dearest = float(np.nanmax(np.abs([least, most]), initial=0.0)) or 1.0
-    per_mwh = _largest_saving_per_mwh(dispatch, least, most) / 2 + MARGIN * dearest
+    prices = np.abs(most[np.abs(most) > 0]).tolist() or [1.0]
+    usual, dearest = float(np.median(prices)), max(prices)
+    per_mwh = _largest_saving_per_mwh(dispatch, least, most) / 2 + MARGIN * usual
     for kind, plant in core.fleet.plant.items():
         own = f.assets.of_kind[kind]
         if kind == "generator":
-            _charge_generators(core, dispatch, per_mwh[:, own] * step_h, SLIGHT * dearest * step_h)
+            _charge_generators(core, dispatch, per_mwh[:, own] * step_h, SLIGHT * usual * step_h)
         elif kind != "provider":
             target = dispatch.power_mw[:, own] / f.base_mw
             _charge_distance(core, plant.power, target, per_mwh[:, own] * step_h)
@@ -42,14 +43,18 @@ def add_move_charges(core: Core, dispatch: AssetTable, rejoins: bool) -> None:
         at_the_end[-1] = 4 * (dearest + per_mwh.max())
         energy, target = core.fleet.decision("energy_mwh"), schedule.energy_mwh / f.base_mw
         _charge_distance(core, energy, target, at_the_end, Role.CARRIED)
-    price = np.nan_to_num(dispatch.setting("provides.price"))
-    watched = (price > 0) | withheld(dispatch)
-    response, target = core.decisions["response_mw"] / f.base_mw, schedule.response_mw / f.base_mw
-    slight = watched * SLIGHT * dearest * step_h
-    _charge_distance(core, response, target, slight, less=slight + price * step_h)
-    if isinstance(armed := core.decisions["armed"], cp.Expression):
-        per_tier = SLIGHT * dearest * step_h * (1 - 2 * schedule.armed)
-        f.tie_break += cp.sum(cp.multiply(per_tier, armed)) - per_tier[per_tier < 0].sum()
+    _charge_holdings(core, dispatch, SLIGHT * usual * step_h)
+
+
+def watched_offers(dispatch: AssetTable) -> Bools:
+    """[node, offer]: where the response to hold is a choice, and not simply all that fits.
+
+    That is so if some is withheld, if services share a plant, or if more can make it overshoot.
+    """
+    model, assets = dispatch.model, dispatch.assets
+    claims = np.bincount(assets.of_offer, minlength=len(assets))
+    shared = (claims + (assets.most_synthetic_inertia_mws > 0))[assets.of_offer] > 1
+    return withheld(dispatch) | shared | (model.system.max_rise_hz is not None)
 
 
 def withheld(dispatch: AssetTable) -> Bools:
@@ -61,6 +66,21 @@ def withheld(dispatch: AssetTable) -> Bools:
     upward = [model.services[offer.service].direction == "up" for offer in model.offers]
     room = np.where(upward, up[:, asset], down[:, asset])
     return np.asarray(np.minimum(offered - dispatch.schedule.response_mw, room) > NO_ROOM_MW)
+
+
+def _charge_holdings(core: Core, dispatch: AssetTable, slight: float) -> None:
+    """On response, synthetic inertia and armed tiers. Response that is let go saves its price."""
+    f, schedule = core.formulation, dispatch.schedule
+    saved = np.nan_to_num(dispatch.setting("provides.price")) * core.model.horizon.step_h
+    either_way = slight * (watched_offers(dispatch) | (saved > 0))
+    response, target = core.decisions["response_mw"] / f.base_mw, schedule.response_mw / f.base_mw
+    _charge_distance(core, response, target, either_way, less=either_way + saved)
+    if isinstance(core.fleet.synthetic, cp.Expression):
+        target = schedule.synthetic_inertia_mws / f.base_mw
+        _charge_distance(core, core.fleet.synthetic, target, np.full(target.shape, slight / 10))
+    if isinstance(armed := core.decisions["armed"], cp.Expression):
+        one_way = slight * (1 - 2 * schedule.armed)
+        f.tie_break += cp.sum(cp.multiply(one_way, armed - schedule.armed))
 
 
 def _charge_distance(

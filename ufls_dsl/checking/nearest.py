@@ -1,7 +1,7 @@
 """The secure schedule of one window that is cheapest to move to from a dispatch."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,8 +16,11 @@ from ufls_dsl.results.data.search_log import SearchPart
 from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.scheduling.session import Session, leaves_nadirs_open
 from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
-from ufls_dsl.solvers.back_ends import back_end
+from ufls_dsl.solvers.back_ends import BackEnd, back_end
 from ufls_dsl.solvers.program import Answer, Limits
+
+# With so many classes, a lower bound takes most of the work, and seldom leads to a better schedule.
+LARGE_FLEET = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,25 +36,33 @@ def nearest_secure(
 ) -> Nearest:
     """`dispatch` is some steps of the model, and its window has the state that they open with."""
     began, window = time.perf_counter(), dispatch.window
-    session = _session(model, dispatch, Form(), most_lost_mw)
-    answer = session.solve(window, session.program(window), limits.since(began))
+    compilation, parts = _compiled(model, dispatch, Form(), most_lost_mw), list[SearchPart]()
+    large = sum(not generator.must_run for generator in model.generators) >= LARGE_FLEET
+    for quick in (True, False) if large and model.contingencies else (False,):
+        session = Session(compilation, solver_of(model), quick=quick)
+        answer = session.solve(window, session.program(window), limits.since(began))
+        parts += session.take_parts()
+        if answer.status != "no_solution" or answer.interrupted:
+            break
     schedule = None if answer.x is None else session.schedule(window, answer.x)
-    return Nearest(answer, schedule, session.take_parts())
+    return Nearest(answer, schedule, tuple(parts))
 
 
 def limits_missed(model: Model, dispatch: Schedule, limits: Limits) -> Nearest:
     """For steps that have no secure schedule: the limits that fail, and by how little."""
-    session = _session(model, dispatch, Form(elastic=True), None)
+    session = Session(_compiled(model, dispatch, Form(elastic=True), None), solver_of(model))
     answer, _ = least_shortfall(session, dispatch.window, limits)
     missed = () if answer.x is None else read_shortfalls(session, dispatch.window, answer.x)
     return Nearest(answer, None, session.take_parts(), missed)
 
 
-def solver_of(model: Model) -> str:
-    return back_end(model.solve, "highs").name
+def solver_of(model: Model) -> BackEnd:
+    return back_end(model.solve, "highs" if model.solve.method == "auto" else "scip")
 
 
-def _session(model: Model, dispatch: Schedule, form: Form, most_lost_mw: Floats | None) -> Session:
+def _compiled(
+    model: Model, dispatch: Schedule, form: Form, most_lost_mw: Floats | None
+) -> Compilation:
     window = dispatch.window
     rejoins = window.first_step + window.tree.size < model.horizon.steps
     if rejoins:
@@ -64,6 +75,5 @@ def _session(model: Model, dispatch: Schedule, form: Form, most_lost_mw: Floats 
         f.at_most("departure", core.decisions["lost_load_mw"] / f.base_mw, most / f.base_mw)
     if not form.elastic:
         add_move_charges(core, AssetTable(model, dispatch), rejoins)
-    solver = back_end(model.solve, "highs")
-    whole: NadirForm = "chords" if solver.linear else "cones"
-    return Session(Compilation(core, "open" if leaves_nadirs_open(model) else whole), solver)
+    whole: NadirForm = "chords" if solver_of(model).linear else "cones"
+    return Compilation(core, "open" if leaves_nadirs_open(model) else whole)

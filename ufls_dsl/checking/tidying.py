@@ -35,10 +35,10 @@ def within_dispatch(model: Model, dispatch: Schedule) -> Model:
     stores = []
     for at, store in enumerate(model.storage):
         closing = float(np.clip(dispatch.energy_mwh[-1, at], 0.0, store.energy_mwh))
-        update = {"final_mwh": min(store.final_mwh, closing)}
-        if store.cyclic:
-            opening = _opening_mwh(model, dispatch, at)
-            update = {"cyclic": False, "initial_mwh": opening, "final_mwh": min(opening, closing)}
+        stated = "initial_charge" in store.setting_spans and not store.cyclic
+        opening = store.initial_mwh if stated else _opening_mwh(model, dispatch, at)
+        final = min(opening if store.cyclic else store.final_mwh, closing)
+        update = {"cyclic": False, "initial_mwh": opening, "final_mwh": final}
         stores.append(store.model_copy(update=update))
     return model.model_copy(update={"generators": generators, "storage": tuple(stores)})
 
@@ -137,4 +137,5 @@ def _fit_holdings(model: Model, schedule: Schedule) -> Schedule:
 
 def _shared(total: Floats, room: Floats) -> Floats:
     """[node, item]: as much of each node's total as fits, in proportion to the room."""
-    return room * np.minimum(total / np.maximum(room.sum(axis=1), 1e-12), 1.0)[:, None]
+    share = np.minimum(total / np.maximum(room.sum(axis=1), 1e-12), 1.0)
+    return np.asarray(room * share[:, None])

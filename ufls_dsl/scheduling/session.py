@@ -52,15 +52,20 @@ class Session:
         back_end: BackEnd,
         problem: cp.Problem | None = None,
         priced: bool = False,
+        quick: bool = False,
     ) -> None:
-        """`problem` replaces the compiled one. Only a `priced` session can give prices."""
+        """`problem` replaces the compiled one. Only a `priced` session can give prices.
+
+        A `quick` search runs only a few heuristics, and may find nothing.
+        """
         self.compilation, self.back_end = compilation, back_end
         probes = compilation.formulation.probes.values() if priced else ()
         readouts = compilation.core.decisions | fault_readouts(compilation)
         self.lowering = Lowering(problem or compilation.problem, readouts, probes)
         directly = compilation.model.solve.method == "direct"
         chosen = partial(plugins.directly if directly else plugins.every_plugin, back_end)
-        self._search = Search(chosen) if compilation.nadir_form == "open" else None
+        search = Search(plugins.quickly if quick else chosen)
+        self._search = search if compilation.nadir_form == "open" else None
         self._parts: list[SearchPart] = []
 
     def program(self, window: Window) -> Program:

@@ -49,6 +49,11 @@ def heuristics() -> list[Plugin]:
     ]
 
 
+def quickly() -> list[Plugin]:
+    """A first schedule and its neighbourhoods, where no close bound is wanted."""
+    return [LinearRelaxation(), QuickRelaxAndFix(), Disputed(), FewUnits(), FewSteps()]
+
+
 def directly(back_end: BackEnd) -> list[Plugin]:
     """For `solve.method = direct` with dynamics, which has no closed form to give the solver."""
     return [*heuristics(), BranchAndCut(back_end)]

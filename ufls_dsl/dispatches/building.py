@@ -3,7 +3,7 @@
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.dispatches.moving import moved_model, offset_s, values_over
+from ufls_dsl.dispatches.moving import moved_model, offset_s, step_seconds, values_over
 from ufls_dsl.dispatches.opening import with_closing, without_opening
 from ufls_dsl.dispatches.readings import Quantity, Readings, Slot
 from ufls_dsl.dispatches.unmatched import absent_plant, account_for_names, largest_mw, listing
@@ -15,6 +15,7 @@ from ufls_dsl.scenarios.tree import Tree
 
 # Plant with no column was idle if the rest meets the model's demand to within this share.
 _BALANCED = 0.01
+_METER_ERROR = 0.01  # of a unit's capacity
 
 
 def build_dispatch(
@@ -39,6 +40,14 @@ def build_dispatch(
     synthetic, stores = by_asset("inertia"), assets.of_kind["storage"]
     energy = by_asset("energy")[:, stores]
 
+    online = by_asset("online")
+    unit_mw = np.array([largest_mw(asset) for asset in assets]) / np.maximum(assets.units, 1)
+    # A unit that counted as off could not trip.
+    if (runs := (online == 0) & (power > _METER_ERROR * unit_mw + 1e-6)).any():
+        online[runs] = np.nan
+        names = listing(np.array(assets.names)[runs.any(axis=0)].tolist())
+        notes.append(f"where a unit is marked off but gives power, it is taken to be on: {names}")
+
     one_branch = power[tree.scenario <= 0]
     total = one_branch.sum(axis=1)
     absent = absent_plant(model, readings)
@@ -54,19 +63,19 @@ def build_dispatch(
     by_name = dict(zip(assets.names_of("renewable"), renewables, strict=True))
     moved, assumed = moved_model(model, period, total, by_name)
     notes += assumed
-    if begin := offset_s(model.horizon, period):
+    horizon, run = model.horizon, model.simulation
+    begin = offset_s(horizon, period) / step_seconds(horizon)  # in the model's steps
+    if begin not in (0, run.first_step - run.warm_up_steps):
         moved, assumed = without_opening(moved, power[0, stores], energy[0])
         notes += assumed
-    if begin + period.steps * period.step_s != round(
-        model.horizon.steps * model.horizon.step_h * 3600
-    ):
+    if begin + period.steps * period.step_s / step_seconds(horizon) != horizon.steps:
         moved = with_closing(moved, energy[-1])
     return Dispatch(
         source=source,
         model=moved,
         window=Outlook(moved).window(Tree.chain(period.steps), 0, initial_state(moved)),
         power_mw=power,
-        online=by_asset("online"),
+        online=online,
         response_mw=response,
         synthetic_inertia_mws=synthetic,
         energy_mwh=energy,

@@ -20,6 +20,8 @@ _WORDS: dict[Quantity, str] = {
     "energy": "energy,soc,state of charge",
 }
 QUANTITIES = {word: quantity for quantity, words in _WORDS.items() for word in words.split(",")}
+SWITCHES = dict.fromkeys(("true", "on", "yes", "online", "running"), "1")
+SWITCHES |= dict.fromkeys(("false", "off", "no", "offline", "stopped"), "0")
 _UNIT = r"[kMG]W[h·.]?s?|Wh?|%"
 _WITH_UNIT = re.compile(
     rf"(.*?)(?:[\s_]*[\[(]\s*(?:in )?({_UNIT})\s*[\])]|(?:^|[\s_./,]+(?:in )?)({_UNIT}))", re.I
@@ -29,6 +31,10 @@ _WITH_UNIT = re.compile(
 class Match(NamedTuple):
     slot: Slot
     unit: str = ""  # that the heading ends with
+
+    def in_unit(self, unit: str) -> "Match":
+        """With the unit of its column, unless it has its own."""
+        return Match(self.slot, self.unit or unit)
 
 
 def without_unit(heading: str) -> tuple[str, str]:

@@ -39,7 +39,7 @@ def values_over(series: Series, horizon: Horizon, period: Period) -> Floats:
     if series.first is None:
         return series.at(0, period.steps)
     first, count = _model_steps(horizon, period)
-    edges = np.arange(first, first + count + 1) * _step_s(horizon) - offset_s(horizon, period)
+    edges = np.arange(first, first + count + 1) * step_seconds(horizon) - offset_s(horizon, period)
     source, unfilled = DataSource(path="", column="", sha256=""), np.zeros(count, dtype=bool)
     column = Column(source, "calendar", edges, series.at(first, count), unfilled)
     return column.on_grid(_EPOCH, period.step_s / 3600).at(0, period.steps)
@@ -96,7 +96,7 @@ def moved_model(
 
 
 def _notes_on_steps(horizon: Horizon, period: Period) -> list[str]:
-    notes, own = [], _step_s(horizon)
+    notes, own = [], step_seconds(horizon)
     if period.start is not None and horizon.start is None:
         notes.append("the model has no calendar, so its series begin with the dispatch")
     if own != period.step_s or offset_s(horizon, period) % own:
@@ -142,11 +142,11 @@ def _with_series(part: Any, change: Change) -> Any:
     return part.model_copy(update=update)
 
 
-def _step_s(horizon: Horizon) -> int:
+def step_seconds(horizon: Horizon) -> int:
     return round(horizon.step_h * 3600)
 
 
 def _model_steps(horizon: Horizon, period: Period) -> tuple[int, int]:
     """The first of the model's steps that the period touches, and how many it touches."""
-    begin, step = offset_s(horizon, period), _step_s(horizon)
+    begin, step = offset_s(horizon, period), step_seconds(horizon)
     return begin // step, -(-(begin + period.steps * period.step_s) // step) - begin // step

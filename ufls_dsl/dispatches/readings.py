@@ -30,7 +30,7 @@ class Readings:
     source: str  # as messages call it
     period: Period
     values: dict[Slot, Floats]  # by node, in MW, MWh, MWs or units
-    unmatched: list[str] = field(default_factory=list)  # names that are not the model's
+    unmatched: dict[str, str] = field(default_factory=dict)  # not in the model; with their places
     notes: list[str] = field(default_factory=list)
     entry: str = "column"  # what the source would have for a plant
     omits_offline: bool = False  # it has no entry for a plant while that is off

@@ -18,6 +18,7 @@ from ufls_dsl.series.time_columns import TimeColumns
 from ufls_dsl.series.timeline import Timeline, read_timeline
 from ufls_dsl.series.zones import ZONE_HINT
 
+ELAPSED = "time (s)"  # heads the times since the model's start, as a frame gives them
 SKIPPED = -1  # the step of a row at a time that the clocks skip
 
 
@@ -64,8 +65,10 @@ def read_row_times(
     step[real] = position
     doubled = pd.Series(text[real][where]).duplicated(keep=False).to_numpy()
     period = _period(timeline, int(times[0]), int(length), len(times), horizon)
-    if timeline.clock != "calendar" and (horizon.start or not columns.positions):
-        first = horizon.label(0) if timeline.clock != "daily" else "the model's first day"
+    if timeline.clock == "elapsed" and field.name == ELAPSED:
+        period = period._replace(offset_s=round(float(field.texts[first_rows[timeline.order[0]]])))
+    elif timeline.clock != "calendar":
+        first = "the model's first day" if period.offset_s else "the model's start"
         each = ", with one step to a row" * (timeline.clock == "steps")
         notes.append(f"{table.file} has no dates, so it is read from {first}{each}")
     if timeline.marks_ends:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import InputError
+from ufls_dsl.dispatches.headings import SWITCHES
 from ufls_dsl.dispatches.table_layout import Entry, Layout
 from ufls_dsl.dispatches.unmatched import largest_mw
 from ufls_dsl.ir.kinds import Asset, Assets
@@ -17,8 +18,6 @@ from ufls_dsl.series.names import normalised
 from ufls_dsl.series.stated_unit import StatedUnit, stated_unit
 from ufls_dsl.series.table import Table
 
-_SWITCHES = dict.fromkeys(("true", "on", "yes", "online", "running"), "1")
-_SWITCHES |= dict.fromkeys(("false", "off", "no", "offline", "stopped"), "0")
 _SIZES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _WATTS = re.compile(r"([kmgt]?)w[·.*]?([hs]?)")
 # No meter is this far out. Such a number is in another unit, or is a code for a failed reading.
@@ -36,7 +35,7 @@ def read_values(
         for entry in entries:
             own = field.texts[entry.rows]
             is_switch = entry.match.slot.quantity == "online"
-            texts[entry.rows] = [_SWITCHES.get(x.lower(), x) for x in own] if is_switch else own
+            texts[entry.rows] = [SWITCHES.get(x.lower(), x) for x in own] if is_switch else own
         numbers = table.numbers(column, options.decimal, replace(field, texts=texts))
         field.refuse(
             np.isnan(numbers.values) & (texts != ""), "is not a number", "correct the cell"

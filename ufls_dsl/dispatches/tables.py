@@ -9,11 +9,12 @@ import pandas as pd
 from ufls_dsl.arrays import Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.dispatches.headings import Headings
+from ufls_dsl.dispatches.own_tables import is_own, plant_part
 from ufls_dsl.dispatches.readings import Readings, Slot
 from ufls_dsl.dispatches.table_layout import Entry, Layout, find_layout
 from ufls_dsl.dispatches.table_times import SKIPPED, RowTimes, read_row_times
 from ufls_dsl.dispatches.table_values import read_values
-from ufls_dsl.dispatches.unmatched import listing
+from ufls_dsl.dispatches.unmatched import listing, misspelt, nearest
 from ufls_dsl.ir import Model
 from ufls_dsl.series import Frame, ReadOptions
 from ufls_dsl.series.cells import Field, check_shape
@@ -30,7 +31,21 @@ _FILL_HINT = "give its value; or, if every such gap means that a plant is off, s
 
 def read_table_file(model: Model, path: Path, options: ReadOptions) -> Readings:
     cells, _ = read_file(path, options, as_shown=True)
-    return _read_table(model, find_table(cells, options.header), options)
+    table = find_table(cells, options.header)
+    if options.header is None and (row := _header_above(table, Headings(model))):
+        table = find_table(cells, row)
+    return _read_table(model, table, options)
+
+
+def _header_above(table: Table, headings: Headings) -> int | None:
+    """A row that names more plant than the one that was taken for the header, if there is one."""
+    frame, taken = table.cells.frame, table.header_row or 0
+    counts = {
+        row: sum(headings.match(text.strip()) is not None for text in frame.loc[row] if text)
+        for row in frame.index[frame.index <= taken][:-20:-1].tolist()
+    }
+    best = max(counts, key=lambda row: counts[row], default=taken)
+    return best if best != taken and counts[best] > 1 else None
 
 
 def read_frame(model: Model, given: pd.DataFrame, title: str) -> Readings:
@@ -49,14 +64,16 @@ def _read_table(model: Model, table: Table, options: ReadOptions) -> Readings:
         "begins a row whose cells do not line up with the header",
         "look for a missing cell, or a comma in a number that is not quoted",
     )
+    whole, (table, notes) = table, plant_part(table) if is_own(table) else (table, [])
     layout = find_layout(table, headings, options)
     _refuse_two_entries(table, layout.entries)
     columns = sorted({entry.column for entry in layout.entries})
-    _refuse_stray_rows(table, columns)
+    _refuse_stray_rows(whole, columns)
     times = read_row_times(table, layout.times, layout.group, options, model.horizon)
     if times.period.start is None:
         _refuse_unread_times(table, layout)
 
+    _refuse_misspelt_rows(layout, times)
     step_h = times.period.step_s / 3600
     read = list(read_values(table, layout, headings.assets, options, step_h))
     # A table that lists a generator at zero does not leave out those that are off.
@@ -73,7 +90,9 @@ def _read_table(model: Model, table: Table, options: ReadOptions) -> Readings:
             filled[entry.heading] = int(gaps.sum())
         is_count = entry.match.slot.quantity == "online"  # which can be told from the power
         values[entry.match.slot] = by_step if is_count else np.nan_to_num(by_step)
-    notes = [*times.notes, *layout.notes]
+    notes += [*times.notes, *layout.notes]
+    if layout.passed:
+        notes.append(f"not read from {table.file}: {listing(layout.passed)}")
     notes += [warning.message for warning in hidden_warnings(table, columns, ())]
     if filled:
         notes.append(
@@ -129,6 +148,15 @@ def _refuse_two_entries(table: Table, entries: list[Entry]) -> None:
             )
             message = f"{table.file} gives the same figure as {' and as '.join(places)}"
             raise InputError.of(message, "keep one of them, or spell the name in one way")
+
+
+def _refuse_misspelt_rows(layout: Layout, times: RowTimes) -> None:
+    """A name that is near a plant's, just where that plant has no row, is a mistake for it."""
+    with_gaps = [each for each in layout.entries if len(each.rows) < times.period.steps]
+    for name, rows in layout.strangers.items() if with_gaps else ():
+        free = [e for e in with_gaps if not np.isin(times.step[rows], times.step[e.rows]).any()]
+        if meant := nearest(name, [each.heading for each in free]):
+            raise InputError([misspelt(layout.unmatched[name], name, meant)])
 
 
 def _refuse_stray_rows(table: Table, columns: list[int]) -> None:

@@ -16,7 +16,7 @@ from ufls_dsl.series.names import normalised
 _LISTED = 8
 _EXTRA = re.compile(
     r"\b(demand|load|total|sum|price|cost|frequency|losses|emissions|temperature|comments?|notes?"
-    r"|remarks?|index|unnamed)\b"
+    r"|remarks?|index|unnamed|column \d+|time|date|day|weekday|hour|period|step)\b"
 )
 
 
@@ -50,16 +50,17 @@ def account_for_names(model: Model, readings: Readings) -> list[str]:
     assets, absent = headings.assets, absent_plant(model, readings)
     wanted = {assets.names[at]: at for at in absent}
     errors, notes, extras, suggested = [], [], [], set()
-    for name in dict.fromkeys(readings.unmatched):
+    for name, place in readings.unmatched.items():
         bare = without_unit(name)[0]
-        if meant := _meant(headings, bare, wanted):
-            message = f"{source}: `{name}` matches nothing in the model"
-            errors.append(Diagnostic(message=message, hint=f"did you mean `{meant}`?"))
+        meant = _meant(headings, bare, wanted)
+        found = headings.match(meant)
+        if found and found.slot not in readings.values:
+            errors.append(misspelt(place, name, meant))
             suggested.add(meant)
         elif _EXTRA.search(normalised(bare)) or any(headings.splits(bare)):
             extras.append(name)
         else:
-            near = _nearest(bare, assets.names)
+            near = nearest(bare, assets.names)
             notes.append(f"`{name}`" + f" (did you mean `{near}`?)" * bool(near))
     # A unit that was off throughout then has no entry, unless it goes by another name.
     may_be_off = readings.omits_offline and not notes
@@ -91,30 +92,29 @@ def account_for_names(model: Model, readings: Readings) -> list[str]:
     return notes
 
 
+def misspelt(place: str, name: str, meant: str) -> Diagnostic:
+    message = f"{place}: `{name}` matches nothing in the model"
+    return Diagnostic(message=message, hint=f"did you mean `{meant}`?")
+
+
 def _meant(headings: Headings, name: str, absent: dict[str, int]) -> str:
     """The heading that `name` seems to be a mistake for. Blank if there is none."""
     for asset, ending in headings.splits(name):
-        if headings.is_figure(ending) and not _is_service(headings, ending):
-            return ""
-        near = _nearest(ending, headings.endings(asset), cutoff=0.7)
+        near = nearest(ending, headings.endings(asset), cutoff=0.7)
         return near and f"{headings.assets.names[asset]}.{near}"
     plant, _, ending = name.rpartition(".")
     if plant and headings.is_figure(ending):
-        near = _nearest(plant, list(absent)) or _nearest(plant, headings.assets.names, cutoff=0.8)
+        near = nearest(plant, list(absent)) or nearest(plant, headings.assets.names, cutoff=0.8)
         return near and f"{near}.{ending}"
     inside = [each for each in absent if f" {_words(each)} " in f" {_words(name)} "]
-    return _nearest(name, list(absent)) or max(inside, key=len, default="")
-
-
-def _is_service(headings: Headings, ending: str) -> bool:
-    return any(line.service == ending for one in headings.assets for line in one.block.provides)
+    return nearest(name, list(absent)) or max(inside, key=len, default="")
 
 
 def _words(name: str) -> str:
     return " ".join(re.findall(r"\w+", normalised(name)))
 
 
-def _nearest(name: str, names: Sequence[str], cutoff: float = 0.6) -> str:
+def nearest(name: str, names: Sequence[str], cutoff: float = 0.6) -> str:
     known = {normalised(each): each for each in names}
     close = difflib.get_close_matches(normalised(name), known, n=1, cutoff=cutoff)
     return known[close[0]] if close else ""

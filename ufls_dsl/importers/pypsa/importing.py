@@ -66,7 +66,7 @@ def import_pypsa(
     _give_plain_names(plant, remarks)
 
     writer = Writer(out.stem, steps, currency)
-    draft = writer.model(_plain(network.name), np.maximum(demand, 0), plant, remarks)
+    draft = writer.model(plain_name(network.name), np.maximum(demand, 0), plant, remarks)
     text = format_source(Source(str(out), draft))
     warnings = _try_loading(text, writer.tables, remarks)
     write_new({out: text} | {out.parent / name: table for name, table in writer.tables.items()})
@@ -127,20 +127,20 @@ def _check_inertia(plant: list[Plant], inertia: Mapping[str, float], remarks: Re
 
 
 def _give_plain_names(plant: list[Plant], remarks: Remarks) -> None:
-    taken = {(each.kind, each.name) for each in plant if each.name == _plain(each.name)}
+    taken = {(each.kind, each.name) for each in plant if each.name == plain_name(each.name)}
     seen = set()
     for each in plant:
-        name, copy = _plain(each.name), 1
+        name, copy = plain_name(each.name), 1
         if name != each.name or (each.kind, name) in seen:
             while (each.kind, name) in taken:
-                name = f"{_plain(each.name)}_{(copy := copy + 1)}"
+                name = f"{plain_name(each.name)}_{(copy := copy + 1)}"
             remarks.add("names that are changed", f"{each.name}` to `{name}")
-        each.name, each.carrier = name, each.carrier and _plain(each.carrier)
+        each.name, each.carrier = name, each.carrier and plain_name(each.carrier)
         taken.add((each.kind, name))
         seen.add((each.kind, name))
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """The name, changed if need be so that it is not read as a formula, a comment or a total."""
     name = " ".join(composed(name)[:_LONGEST_NAME].split())
     name = "".join(letter if letter.isprintable() else "_" for letter in name)

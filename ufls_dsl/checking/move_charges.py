@@ -54,7 +54,8 @@ def watched_offers(dispatch: AssetTable) -> Bools:
     model, assets = dispatch.model, dispatch.assets
     claims = np.bincount(assets.of_offer, minlength=len(assets))
     shared = (claims + (assets.most_synthetic_inertia_mws > 0))[assets.of_offer] > 1
-    return withheld(dispatch) | shared | (model.system.max_rise_hz is not None)
+    limits_rise = any(each.max_rise_hz for each in (model.system, *model.contingencies))
+    return withheld(dispatch) | shared | limits_rise
 
 
 def withheld(dispatch: AssetTable) -> Bools:
@@ -72,7 +73,7 @@ def _charge_holdings(core: Core, dispatch: AssetTable, slight: float) -> None:
     """On response, synthetic inertia and armed tiers. Response that is let go saves its price."""
     f, schedule = core.formulation, dispatch.schedule
     saved = np.nan_to_num(dispatch.setting("provides.price")) * core.model.horizon.step_h
-    either_way = slight * (watched_offers(dispatch) | (saved > 0))
+    either_way = np.where(watched_offers(dispatch) | (saved > 0), slight, 0.0)
     response, target = core.decisions["response_mw"] / f.base_mw, schedule.response_mw / f.base_mw
     _charge_distance(core, response, target, either_way, less=either_way + saved)
     if isinstance(core.fleet.synthetic, cp.Expression):

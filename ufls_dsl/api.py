@@ -161,12 +161,14 @@ def tables(outcome: Result | Run) -> Tables:
     return tables.tables(outcome)
 
 
-def plot(outcome: Result | Run | Comparison) -> dict[str, Figure]:
+def plot(outcome: Result | Run | Comparison | Check) -> dict[str, Figure]:
     """The charts of the outcome's report, as matplotlib figures by title."""
+    from ufls_dsl.reports.check import describe_check
     from ufls_dsl.reports.notebook.charts import Charts
     from ufls_dsl.reports.simulation import describe_run
     from ufls_dsl.reports.solve import describe_solve
     from ufls_dsl.reports.study import describe_study
+    from ufls_dsl.results.data.check import Check
     from ufls_dsl.results.data.comparison import Comparison
     from ufls_dsl.results.data.outcome import Result, Run
 
@@ -176,6 +178,8 @@ def plot(outcome: Result | Run | Comparison) -> dict[str, Figure]:
             return Charts(describe_solve(outcome, structure))
         case Run():
             return Charts(describe_run(outcome))
+        case Check():
+            return Charts(describe_check(outcome))
         case Comparison():
             return Charts(describe_study(outcome))
     hint = "give what `solve`, `simulate`, `run_study` or `open_folder` returns"

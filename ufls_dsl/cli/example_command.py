@@ -32,6 +32,10 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
         raise InputError.of("say where to put the copy", f"for example, `ufls example {name} demo`")
     model = examples[name]
     copies = {arguments.folder / file.relative_to(root): file for file in _files_of(model)}
+    dispatch = root / "data" / f"{name}_dispatch.csv"
+    own_dispatch = arguments.folder / dispatch.relative_to(root)
+    if dispatch.is_file():
+        copies[own_dispatch] = dispatch
     _copy(copies)
     copy = arguments.folder / model.relative_to(root)
     command = ["ufls-compile", copy, "--report"]
@@ -45,6 +49,9 @@ def run(arguments: Namespace, output: Output) -> ExitCode:
             if not (wanted := arguments.folder / data.relative_to(root)).exists():
                 output.say(f"{wanted} is not shipped. The top of {target} says where to get it.")
     output.say(f"Next: {shell_line(command)}")
+    if dispatch.is_file():
+        check = shell_line(["ufls", "check", copy, own_dispatch])
+        output.say(f"Or check an invented dispatch: {check}")
     return ExitCode.DONE
 
 

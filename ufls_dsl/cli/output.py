@@ -36,6 +36,10 @@ class Output:
 
         self._results.file.write(json_text(document))
 
+    def show_text(self, pieces: Iterable[str]) -> None:
+        for piece in pieces:
+            self._results.file.write(piece)
+
     def diagnose(self, diagnostics: Iterable[Diagnostic]) -> None:
         if message := diagnostics_report(diagnostics):
             self._messages.file.write(rendered(message, self._messages, wrap=False))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import ufls_dsl
 from ufls_dsl.cli.output import Output
+from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.comparison import Comparison
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.structure import Structure
@@ -11,7 +12,7 @@ from ufls_dsl.results.folder.storing import REPORT
 
 
 def write_page(
-    outcome: Result | Run | Comparison,
+    outcome: Result | Run | Comparison | Check,
     folder: Path,
     output: Output,
     structure: Structure | None = None,
@@ -26,6 +27,8 @@ def write_page(
             html.write_solve_report(outcome, structure, page)
         elif isinstance(outcome, Run):
             html.write_run_report(outcome, page)
+        elif isinstance(outcome, Check):
+            html.write_check_report(outcome, page)
         else:
             html.write_study_report(outcome, page)
     output.say(f"Results are in {folder}. For the charts, open {page}")

@@ -8,6 +8,7 @@ from ufls_dsl.reports.charts.replay_chart import event_chart
 from ufls_dsl.reports.charts.savings_chart import savings_by_case_chart
 from ufls_dsl.reports.charts.study_charts import case_charts
 from ufls_dsl.reports.charts.time_axis import TimeAxis
+from ufls_dsl.reports.charts.trips_chart import trips_chart
 
 __all__ = [
     "TimeAxis",
@@ -22,4 +23,5 @@ __all__ = [
     "savings_by_case_chart",
     "scenario_fan_chart",
     "solve_chart",
+    "trips_chart",
 ]

@@ -10,12 +10,14 @@ from ufls_dsl.reports.blocks import (
     list_section,
     sections_in,
 )
+from ufls_dsl.reports.check import describe_check
 from ufls_dsl.reports.html.page import fragment_html
 from ufls_dsl.reports.notebook.text import as_comparison, named_blocks
 from ufls_dsl.reports.simulation import describe_run
 from ufls_dsl.reports.solve import describe_solve
 from ufls_dsl.reports.steps import span_text
 from ufls_dsl.reports.study import describe_study
+from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.comparison import Comparison, StudyOutcome
 from ufls_dsl.results.data.outcome import Result, Run
 
@@ -29,6 +31,8 @@ def as_html(thing: object) -> str | None:
             report = _describe_model(thing)
         case Result():
             report = describe_solve(thing)
+        case Check():
+            report = describe_check(thing)
         case Run():
             report = describe_run(thing)
         case Comparison() | StudyOutcome():

@@ -11,10 +11,12 @@ from ufls_dsl.diagnostics import printable
 from ufls_dsl.ir import Model, Study
 from ufls_dsl.ir.study import Case
 from ufls_dsl.reports.blocks import Verdict
+from ufls_dsl.reports.check_verdict import check_verdict
 from ufls_dsl.reports.formatting import count, gap, hours, money, year_scaling
 from ufls_dsl.reports.sections.findings import shortfall_lines
 from ufls_dsl.reports.steps import span_text
 from ufls_dsl.reports.verdicts import run_verdict, solve_verdict, study_verdict
+from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.comparison import CaseOutcome, Comparison, StudyOutcome
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.verification import Verification
@@ -42,6 +44,9 @@ def _lines(thing: object) -> list[str]:
             return _run(thing)
         case Comparison() | StudyOutcome() | CaseOutcome():
             return _comparison(as_comparison(thing))
+        case Check():
+            verdict = check_verdict(thing)
+            return [f"{thing.model.system.name}. {_said(verdict)}", *verdict.lines]
         case Study():
             return [f"{thing.name}, {count(len(thing.cases), 'case')}"]
         case Case():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rich.console import Group
 
 from ufls_dsl.ir import Model
+from ufls_dsl.reports.check import describe_check
 from ufls_dsl.reports.point import describe_point
 from ufls_dsl.reports.replays import describe_replay
 from ufls_dsl.reports.search import describe_search
@@ -13,6 +14,7 @@ from ufls_dsl.reports.solve import describe_solve
 from ufls_dsl.reports.structure import describe_structure
 from ufls_dsl.reports.study import describe_study
 from ufls_dsl.reports.terminal.render import render
+from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.comparison import Comparison
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.point import PointAssessment
@@ -30,6 +32,10 @@ def run_report(run: Run) -> Group:
 
 def study_report(comparison: Comparison) -> Group:
     return render(describe_study(comparison))
+
+
+def check_report(check: Check) -> Group:
+    return render(describe_check(check))
 
 
 def point_report(point: PointAssessment) -> Group:

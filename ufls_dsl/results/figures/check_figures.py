@@ -1,5 +1,7 @@
 """The figures of a checked dispatch, and its JSON document."""
 
+import json
+from collections.abc import Iterator
 from dataclasses import asdict
 
 import numpy as np
@@ -7,7 +9,7 @@ import numpy as np
 from ufls_dsl.ir import HOURS_PER_YEAR
 from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.outcome import Result
-from ufls_dsl.results.figures.documents import Document, json_safe, result_document
+from ufls_dsl.results.figures.documents import Document, json_safe, json_text, result_document
 from ufls_dsl.results.figures.fault_figures import tiers_tripped
 from ufls_dsl.results.figures.node_columns import time_text
 from ufls_dsl.results.figures.node_figures import trips_per_h
@@ -66,3 +68,24 @@ def check_document(check: Check) -> Document:
             ]
         )
     return document
+
+
+def check_json(check: Check) -> Iterator[str]:
+    """The document as text, in pieces. Each long list has an item a line, so a year stays quick."""
+    yield from _pieces(check_document(check), "")
+    yield "\n"
+
+
+def _pieces(document: Document, indent: str) -> Iterator[str]:
+    inner = f"\n{indent}  "
+    for at, (key, value) in enumerate(document.items()):
+        yield f'{"," if at else "{"}{inner}"{key}": '
+        if key == "mended":
+            yield from _pieces(value, f"{indent}  ")
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            for row, item in enumerate(value):
+                yield f"{',' if row else '['}{inner}  {json.dumps(item, allow_nan=False)}"
+            yield f"{inner}]"
+        else:
+            yield json_text(value).rstrip().replace("\n", inner)
+    yield f"\n{indent}}}"

@@ -192,7 +192,8 @@ def _refuse_changes(
     folder: Path, manifest: Manifest, model: Model, options: Mapping[str, Any]
 ) -> None:
     if manifest.kind != "simulation":
-        raise InputError.of(f"`{folder}` holds a solve, not a simulation", "choose another `--out`")
+        message = f"`{folder}` holds a {manifest.kind}, not a simulation"
+        raise InputError.of(message, "choose another `--out`")
     changes = option_changes(manifest.options, as_stored(options))
     changes += dict.fromkeys(model_changes(manifest.model, model))
     if len(changes) > _MOST_CHANGES_SHOWN:

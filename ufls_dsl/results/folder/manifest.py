@@ -18,7 +18,7 @@ from ufls_dsl.results.folder.records import DamagedRecord, Record, checked, chec
 FOLDER_FORMAT = 1
 MANIFEST = "manifest.json"
 
-Kind = Literal["solve", "simulation"]
+Kind = Literal["solve", "simulation", "check"]
 
 _PACKAGES = ("ufls-dsl", "cvxpy", "numpy", "scipy", "pandas")
 _SOLVERS = ("highspy", "pyscipopt", "clarabel", "gurobipy", "xpress", "cplex", "mosek", "coptpy")

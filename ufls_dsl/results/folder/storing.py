@@ -67,6 +67,11 @@ def open_folder(path: Path | str) -> Result | Run:
     """The whole stored result. A simulation that has not ended has the status `interrupted`."""
     folder = checked_path("path", path)
     manifest = read_manifest(folder)
+    if manifest.kind == "check":
+        raise InputError.of(
+            f"`{folder}` holds the check of a dispatch, and not a schedule of its own",
+            f"give the dispatch that was checked, or `{folder / 'mended'}` if it was mended",
+        )
     if manifest.kind == "solve" or (folder / OUTCOME).exists():
         return read_outcome(folder, manifest)
     stored = read_chunks(folder, manifest)
@@ -79,8 +84,8 @@ def open_folder(path: Path | str) -> Result | Run:
     )
 
 
-def refuse_used(folder: Path) -> None:
-    used = [name for name in _RESULT_FILES if (folder / name).exists()]
+def refuse_used(folder: Path, also: tuple[str, ...] = ()) -> None:
+    used = [name for name in (*_RESULT_FILES, *also) if (folder / name).exists()]
     if used:
         resume = "go on with `ufls simulate --resume`, " if (folder / CHUNKS).exists() else ""
         raise InputError.of(

@@ -11,7 +11,7 @@ from ufls_dsl.language.source import Place, Source
 from ufls_dsl.language.tokens import BRACKETS, scan
 
 TRIVIA = ("COMMENT", "NEWLINE")
-_VALUE_ENDS = ("NUMBER", "DATE", "STRING", "NAME", "PATH", *BRACKETS.values())
+_VALUE_ENDS = ("NUMBER", "DATE", "STRING", "NAME", "PATH", "QUANTITY", *BRACKETS.values())
 
 
 @dataclass(slots=True)
@@ -50,7 +50,7 @@ def _touching(code: list[Piece], tree: list[syntax.Node]) -> Iterator[Piece]:
         if (
             is_call
             or before.kind in BRACKETS
-            or piece.kind in ("COMMA", *BRACKETS.values())
+            or piece.kind in ("COMMA", "QUANTITY", *BRACKETS.values())
             or (is_unquoted_name and before.place.end == piece.place.start)
         ):
             yield piece

@@ -9,7 +9,6 @@ from ufls_dsl.ir.declarations import (
     MOST_UNITS,
     POSITIVE_POWER,
     POWER,
-    SHARE,
     SIGNED_POWER,
     Form,
     Range,
@@ -26,6 +25,7 @@ EFFICIENCY = Range("%", high=100, strict=True)
 INERTIA_CONSTANT = Range("s", high=1000)
 KINETIC_ENERGY = Range("MWs")
 
+TimeByUnit = float | tuple[float, ...]  # of all the units, or of each that changed lately
 MarginalCost = Annotated[ValueOrSeries, Setting("marginal_cost", ENERGY_PRICE, by_scenario=True)]
 
 
@@ -121,8 +121,8 @@ class Generator(Plant):
         float, Setting("emissions", Range("t/MWh", low=-LARGEST_NUMBER))
     ] = 0.0
     """The emissions of each MWh produced. Reports give their total."""
-    must_run: Annotated[bool, Setting("must_run", Form.SWITCH)] = False
-    """Keeps every available unit online."""
+    must_run: Annotated[bool | Series, Setting("must_run", Form.SWITCHES)] = False
+    """Keeps every available unit online, either always or at the steps that a series marks."""
     initial_online: Annotated[
         int | None, Setting("initial_online", COUNT, default="chosen freely")
     ] = None
@@ -130,14 +130,21 @@ class Generator(Plant):
     initial_output_mw: Annotated[float | None, Setting("initial_output", POWER)] = None
     """The output of each unit that is online before the first step. Without it, the first step
     has no ramp limit."""
-    initial_up_h: Annotated[float | None, Setting("initial_up", HOURS, default="long enough")] = (
-        None
-    )
+    initial_up_h: Annotated[
+        TimeByUnit | None,
+        Setting("initial_up", Form.TIME_BY_UNIT, stored_in="h", default="long enough"),
+    ] = None
     """How long the online units have been running before the first step."""
     initial_down_h: Annotated[
-        float | None, Setting("initial_down", HOURS, default="long enough")
+        TimeByUnit | None,
+        Setting("initial_down", Form.TIME_BY_UNIT, stored_in="h", default="long enough"),
     ] = None
     """How long the offline units have been stopped before the first step."""
+    initial_starts_h: Annotated[
+        tuple[float, ...], Setting("initial_starts", Form.TIMES, stored_in="h")
+    ] = ()
+    """For each start that is already under way, the time from the beginning of the first step
+    until the unit is online. Each must be less than `startup_time`."""
     provides: tuple[Provision, ...] = ()
 
     @property
@@ -150,8 +157,13 @@ class Generator(Plant):
         return self.inertia_s * self.rating_mw + self.inertia_energy_mws
 
     @property
+    def committed(self) -> bool:
+        """Whether the schedule starts and stops it, as it does if `must_run` is a series."""
+        return self.must_run is not True
+
+    @property
     def always_online(self) -> bool:
-        return self.must_run and self.available_units is None
+        return not self.committed and self.available_units is None
 
 
 class Storage(Plant):
@@ -163,16 +175,16 @@ class Storage(Plant):
         float,
         Setting(
             "initial_charge",
-            SHARE,
+            Form.CHARGE,
             default="50 %, or `min_charge` if that is more",
             stored_in="MWh",
         ),
     ]
-    """The share of `energy` that it holds before the first step."""
+    """What it holds before the first step, as energy or as a share of `energy`."""
     final_mwh: Annotated[
-        float, Setting("final_charge", SHARE, default="`initial_charge`", stored_in="MWh")
+        float, Setting("final_charge", Form.CHARGE, default="`initial_charge`", stored_in="MWh")
     ]
-    """The least share of `energy` that it must hold at the end of the horizon."""
+    """The least that it must hold at the end of the horizon."""
     charge_efficiency: Annotated[float, Setting("charge_efficiency", EFFICIENCY)] = 1.0
     """The share of the energy drawn from the grid that is stored."""
     discharge_efficiency: Annotated[float, Setting("discharge_efficiency", EFFICIENCY)] = 1.0
@@ -188,8 +200,10 @@ class Storage(Plant):
     """The most power at which it can charge. Zero for a reservoir with no pump."""
     inflow_mw: Annotated[ValueOrSeries, Setting("inflow", POWER, by_scenario=True)] = 0.0
     """Natural inflow, which is stored with no charging loss. Any of it may be spilt."""
-    min_charge_mwh: Annotated[ValueOrSeries, Setting("min_charge", SHARE, stored_in="MWh")] = 0.0
-    """The least share of `energy` that it must hold at the end of every step. Only the energy
+    min_charge_mwh: Annotated[
+        ValueOrSeries, Setting("min_charge", Form.CHARGE, default="0 %", stored_in="MWh")
+    ] = 0.0
+    """The least that it must hold at the end of every step. Only the energy
     above this can sustain response."""
     self_discharge_per_h: Annotated[float, Setting("self_discharge", Range("%/h", high=100))] = 0.0
     """The share of the stored energy that is lost in an hour."""

@@ -56,6 +56,10 @@ class Form(Enum):
 
     CHOICE = "one of the words of the field's `Literal` type"
     SWITCH = "switch"
+    SWITCHES = "switch, or a series of switches"
+    CHARGE = "share or energy"
+    TIME_BY_UNIT = "time, or a list by unit"
+    TIMES = "a list of times"
     DATE = "date"
     TIME_ZONE = "text"
     POWER_SERIES = "series of power"

@@ -6,6 +6,7 @@ from ufls_dsl.language.values import Quantity, Requirement, Value
 
 _HOURS, _SECONDS = ("kWh", "MWh", "GWh", "TWh"), ("MWs", "GWs", "MVAs", "GVAs")
 _UNLIKELY = {"inertia": (_HOURS, "GWs"), "energy": (_SECONDS, "GWh")}
+_UNLIKELY |= dict.fromkeys(("initial_charge", "final_charge", "min_charge"), _UNLIKELY["energy"])
 
 
 def warn_of_energy_units(setting: str, value: Value, log: Log) -> None:

@@ -11,7 +11,7 @@ from ufls_dsl.language.conditions import compare, connect
 from ufls_dsl.language.functions import Arguments, call
 from ufls_dsl.language.mistakes import Log, already_reported, brief, closest, one_of
 from ufls_dsl.language.readers import items_of
-from ufls_dsl.language.source import Place
+from ufls_dsl.language.source import Place, composed
 from ufls_dsl.language.tokens import RESERVED
 from ufls_dsl.language.unit_hints import division_hint, intended_unit
 from ufls_dsl.language.values import (
@@ -24,6 +24,7 @@ from ufls_dsl.language.values import (
     Text,
     Value,
     Word,
+    describe,
 )
 
 CONSTANTS = ("true", "false", "none", "all")
@@ -90,7 +91,7 @@ class Evaluator:
             case syntax.Logic():
                 return connect(node, lambda side: self.evaluate(side, words and node.word == "or"))
             case syntax.Member():
-                return linear.decision(node, words)
+                return linear.decision(replace(node, path=[*map(self._part, node.path)]), words)
             case syntax.Each(of=syntax.Name(text="generator")):
                 return Each(node.place, None)
             case syntax.Each():
@@ -103,6 +104,16 @@ class Evaluator:
                     "give this setting one value",
                 )
         raise already_reported()
+
+    def _part(self, part: syntax.Name) -> syntax.Name:
+        """Of a path. One in brackets is worked out, as the name of a block is."""
+        if not isinstance(part, syntax.ComputedName):
+            return part
+        value = self.evaluate(part.value, words=True)
+        if not isinstance(value, Text):
+            hint = "give one name; if its cell is blank, leave the row out with `where`"
+            raise value.place.error(f"a name must be text, but this is {describe(value)}", hint)
+        return syntax.Name(part.place, composed(value.text))
 
     def _call(self, node: syntax.Call, arguments: Arguments) -> Value:
         return call(node, arguments, self._apply)

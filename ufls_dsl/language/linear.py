@@ -21,6 +21,8 @@ def decision(node: syntax.Member, name_wanted: bool) -> Linear:
     if name not in QUANTITIES[kind] or len(block) > (kind != "system"):
         stem = kind if kind == "system" else f"{kind}.NAME"
         hint = f"a rule can use {one_of(f'{stem}.{known}' for known in QUANTITIES[kind])}"
+        if len(block) == 2 and name in QUANTITIES[kind] and kind != "system":
+            hint = f"put a name from a table in brackets: `{kind} ({'.'.join(block)}).{name}`"
         if name in ("csv", "xlsx"):
             hint = f'if it is a file name, put it in quotes: `"{brief(node.place.text)}"`'
         raise node.place.error(f"`{brief(node.place.text)}` is nothing that a rule can use", hint)

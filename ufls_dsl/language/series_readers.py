@@ -4,7 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ufls_dsl.language import readers
-from ufls_dsl.language.values import Formula, Items, Requirement, Value
+from ufls_dsl.language.values import Formula, Items, Quantity, Requirement, Value
+
+SWITCH = readers.Amount("", high=1, whole=True)  # at one step of a series
+
+
+def is_energy(value: Value | None) -> bool:
+    """Of a number, a list or a column of a file."""
+    while isinstance(value, Items) and value.items:
+        value = value.items[0]
+    return isinstance(value, Quantity | Formula) and readers.fits(value.unit, "MWh")
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,8 @@ def _hint(before: list[Token], found: Token) -> str:
         return "a comment starts with `#`"
     if last is None:
         return _GENERAL_HINT
+    if rest.startswith(".(") and last.type == "NAME":
+        return f"leave out this dot, as in `{words[-1]} (u.name).output`"
     if last.type == "NUMBER" and re.match(r",\d", rest):
         return "write numbers with a decimal point and no commas, as in `30_000` or `0.8`"
     if found.type in ("NUMBER", "SIGN") and (name := _unquoted_name(before, place)):

@@ -155,6 +155,16 @@ class TreeBuilder(Transformer[Token, Any]):
     def member(self, children: Children) -> syntax.Member:
         return syntax.Member(children[0].value, path_at(children[0].value))
 
+    def named_member(self, children: Children) -> syntax.Member:
+        """`generator (u.unit).online`, which reads as a call until its last part."""
+        call, last = self.call(children[:-1]), children[-1].value
+        brackets = children[1].value.to(children[-2].value)
+        values = [value for _, value in call.arguments]
+        is_one = len(values) == 1 and call.arguments[0][0] is None
+        value = values[0] if is_one else syntax.List(brackets, values)  # which is no name
+        path = [call.function, syntax.ComputedName(brackets, "", value), *path_at(last)]
+        return syntax.Member(call.place.to(last), path)
+
     def group(self, children: Children) -> syntax.Chain:
         return syntax.Chain(children[0].value.to(children[2].value), children[1], [])
 

@@ -30,17 +30,21 @@ def initial_state(model: Model) -> State:
     online = np.array([opening_count(g) for g in generators], float)
     per_unit = np.array([g.initial_output_mw for g in generators], float)
     started, stopped = np.zeros((2, memory + 1, len(generators)))
+    under_way = np.zeros((lead + 1, len(generators)))
     for index, generator in enumerate(generators):
         if np.isnan(online[index]):
             continue
-        for history, hours, units in (
+        for hours in generator.initial_starts_h:
+            under_way[horizon.steps_in(hours), index] += 1
+        resting = generator.units - online[index] - len(generator.initial_starts_h)
+        for history, given, units in (
             (started, generator.initial_up_h, online[index]),
-            (stopped, generator.initial_down_h, generator.units - online[index]),
+            (stopped, generator.initial_down_h, resting),
         ):
-            if hours is not None:
+            for hours in () if given is None else np.atleast_1d(given):
                 # Only whole steps count as served, and the state has lasted at least one.
                 age = max(int(hours / horizon.step_h + 1e-9), 1)
-                history[age - 1 : age, index] = units
+                history[age - 1 : age, index] += 1 if isinstance(given, tuple) else units
     carried = {
         figure.name: np.array([getattr(b, figure.initial) for b in model.owners[kind.name]], float)
         for kind, figure in CARRIED
@@ -51,7 +55,7 @@ def initial_state(model: Model) -> State:
         reserve_mw=np.zeros(len(generators)),
         started=started,
         stopped=stopped,
-        under_way=np.zeros((lead + 1, len(generators))),
+        under_way=under_way,
         **carried,
     )
 
@@ -61,7 +65,7 @@ def opening_count(generator: Generator) -> int | None:
     given = generator.initial_online
     return (
         generator.units
-        if generator.always_online or (generator.must_run and given is None)
+        if generator.always_online or (not generator.committed and given is None)
         else given
     )
 

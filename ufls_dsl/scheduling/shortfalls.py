@@ -39,6 +39,10 @@ WORDING = {
     "reserve": ("MW", "reserve {when} is {amount} short"),
     "final_charge": ("MWh", "{subject} ends the step {when} {amount} below its final_charge"),
     "min_charge": ("MWh", "{subject} ends the step {when} {amount} below its min_charge"),
+    "must_run": (
+        "",
+        "{subject} must run {when}, but {amount} of its units cannot be online by then",
+    ),
     "rule": ("", "the rule `{subject}` {when} is missed by {amount}"),
     "ufls": ("MW", "the UFLS armed {when} is {amount} more than the load connected"),
     "ramp_up": ("MW", "{subject} {when} must rise {amount} more than its ramp_up allows"),
@@ -167,7 +171,7 @@ def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) 
             f"shown, or at fewer steps: {least.native_status}"
         )
     failing = {shortfall.subject for shortfall in shortfalls if shortfall.limit != "rule"}
-    classes = {g.name for g in model.generators if not (has_known_share(g) or g.must_run)}
+    classes = {g.name for g in model.generators if g.committed and not has_known_share(g)}
     cautious = [
         f"`{contingency.name}`"
         for contingency in model.contingencies

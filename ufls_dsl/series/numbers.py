@@ -15,6 +15,7 @@ from ufls_dsl.series.unit_spellings import CURRENCY, read_unit
 UNIT = r"[kMG]?Wh?|TWh|%"
 HERTZ = r"m?(?i:hz)"  # in a measured trace
 _SPACES = " \u00a0\u202f\u2009'’_"
+_SWITCHES = {"true": 1.0, "yes": 1.0, "on": 1.0, "false": 0.0, "no": 0.0, "off": 0.0}
 _WITH_UNIT = re.compile(rf"(.*\d\)?)\s*({UNIT}|{HERTZ})")
 _has_currency = re.compile(CURRENCY).search
 _is_label = re.compile(r"[A-Za-z]+-?\d+(,|$)").match  # `CAD2` is a plant, and not two dollars
@@ -81,6 +82,15 @@ def read_numbers(
     decimal = decimal or _decimal_mark(field, digits, neighbours, dots_are_decimal)
     values = np.array([_value(text, decimal) for text in digits])
     return Numbers(np.where(np.isfinite(values), values, np.nan)[codes], unit)
+
+
+def with_switches(field: Field, numbers: Numbers) -> Numbers:
+    """In a column whose only numbers are 0 and 1, `true`, `yes` and `on` are 1 too."""
+    unread = np.isnan(numbers.values)
+    if numbers.unit or not unread.any() or not np.isin(numbers.values[~unread], (0, 1)).all():
+        return numbers
+    states = [_SWITCHES.get(text.casefold(), np.nan) for text in field.texts]
+    return Numbers(np.where(unread, states, numbers.values), None)
 
 
 def _split_unit(text: str) -> tuple[str, str]:

@@ -16,6 +16,7 @@ from ufls_dsl.series.frames import Frame
 from ufls_dsl.series.hidden_cells import hidden_warnings
 from ufls_dsl.series.intervals import build_column
 from ufls_dsl.series.layout import find_table
+from ufls_dsl.series.numbers import with_switches
 from ufls_dsl.series.options import ReadOptions, as_keys
 from ufls_dsl.series.samples import Samples, read_samples
 from ufls_dsl.series.stated_unit import stated_unit
@@ -108,6 +109,8 @@ def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOpti
         table.refuse_doubtful_header(column)
     cells = table.field(column)
     numbers = table.numbers(column, options.decimal, cells)
+    if isinstance(options.column, str):
+        numbers = with_switches(cells, numbers)
     source = DataSource(path=str(file.path), column=cells.name, sha256=file.digest)
     built = build_column(
         source, cells, numbers.values, table.misaligned_rows, timeline, options.fill

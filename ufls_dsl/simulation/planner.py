@@ -57,7 +57,7 @@ class Planner:
         self._whole = whole_steps(model, None if hours == "all" else hours or 0.0)
         self._listed = hours is None and _suits_listing(model)
         self._may_be_whole = hours is None and data_is_known(model) and not self._listed
-        self._units = sum(g.units for g in model.generators if not g.must_run)
+        self._units = sum(g.units for g in model.generators if g.committed)
         self.search: tuple[SearchPart, ...] = ()  # over all windows so far
         self._gap = min(
             gap for gap in (model.solve.gap, model.solve.rolling_gap) if gap is not None
@@ -167,7 +167,7 @@ class Planner:
 
 def _suits_listing(model: Model) -> bool:
     """Whether to look ahead over whole-unit steps, as search/steps/look_ahead.py does."""
-    committed = [g.units for g in model.generators if g.units and not g.must_run]
+    committed = [g.units for g in model.generators if g.units and g.committed]
     small = committed.count(1) >= MANY_SINGLE_UNITS and len(committed) <= MOST_CLASSES
     secured = bool(model.contingencies) and model.solve.method == "auto"
     return small and secured and data_is_known(model)

@@ -69,7 +69,7 @@ def post_fault(audit: Audit) -> PostFault:
             # or is one, or the model says so. Otherwise the one that trips may be at its capacity.
             shared = assets.always_online[at] or assets.units[at] == 1
             share = np.full(len(online), min(entries / max(assets.units[at], 1), 1.0))
-            if not shared and (assets[at].block.must_run or contingency.loses == "output"):
+            if not shared and (assets[at].block.must_run is True or contingency.loses == "output"):
                 shared, share = True, entries / np.maximum(online[:, at], entries)
             loss[:, case] += share * power[:, at] if shared else tripped * capacity[:, at]
             inertia[:, case] -= tripped * assets.inertia_mws[at]

@@ -7,6 +7,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine
+from ufls_dsl.compiler.plant.must_run import add_must_run
 from ufls_dsl.compiler.plant.outages import Outages
 from ufls_dsl.compiler.plant.tree_paths import at_parent, look_back
 from ufls_dsl.compiler.roles import Role
@@ -119,6 +120,7 @@ def add_commitment(f: Formulation) -> Commitment:
     outages, withdrawn = Outages(f), None
     f.at_most("min_up", young, online, where=counted & ~outages.planned)
     f.at_most("min_down", online + under_way + resting, np.tile(units, (tree.size, 1)), counted)
+    add_must_run(f, online, stopped, outages, counted * (lead + down))
     if outages.planned.any():
         withdrawn, timed = outages.add_limits(online, stopped), counted & outages.planned
         outages.add_min_up(online, started, started_history, timed * up)

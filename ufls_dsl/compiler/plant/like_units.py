@@ -15,7 +15,7 @@ ALIKE = 0.85  # of the largest in a group
 
 def like_groups(model: Model) -> list[list[int]]:
     """Groups of two or more committed classes, by position, the largest first."""
-    sizes = {at: g.rating_mw for at, g in enumerate(model.generators) if not g.must_run}
+    sizes = {at: g.rating_mw for at, g in enumerate(model.generators) if g.committed}
     groups: list[list[int]] = []
     for at in sorted(sizes, key=sizes.__getitem__, reverse=True):
         if not groups or sizes[at] < ALIKE * sizes[groups[-1][0]]:

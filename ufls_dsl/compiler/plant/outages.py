@@ -23,12 +23,16 @@ class Outages:
         self.planned = f.varying("generator.available_units").given
         self._start = settings.first_step - settings.warm_up_steps if f.form.rolling else 0
 
+    def available(self, window: Window, beyond: int = 0) -> Floats:
+        """[step, class], up to `beyond` steps after the window. NaN once the data has ended."""
+        return self._history(window, 0, beyond=beyond)
+
     def add_limits(self, online: Affine, stopped: Affine) -> Affine:
         """Return the stops that an outage accounts for, which no ramp holds back."""
         f, generators = self._f, self._f.model.generators
-        must_run = self.planned & [g.must_run for g in generators]
-        available = f.data(lambda window: self._history(window, 0)[window.tree.step])
-        gone = f.data(self._gone)
+        must_run = self.planned & [not g.committed for g in generators]
+        available = f.data(lambda window: self.available(window)[window.tree.step])
+        gone = f.data(self.gone)
         f.at_most("outage", online, available, self.planned)
         f.at_most("outage", available, online, must_run)
         f.at_most("outage", stopped, gone, must_run)
@@ -73,18 +77,20 @@ class Outages:
         sums = look_back(f.tree, moves @ own, history @ own, [range(k) for k in lengths])
         return sums, own, f.data(room), needed
 
-    def _gone(self, window: Window) -> Floats:
+    def gone(self, window: Window) -> Floats:
         """[node, class]: the units that go out at this step."""
         falls: Floats = np.maximum(-np.diff(self._history(window, 1), axis=0), 0)
         return falls[window.tree.step]
 
-    def _history(self, window: Window, depth: int, standing: bool = False) -> Floats:
+    def _history(
+        self, window: Window, depth: int, standing: bool = False, beyond: int = 0
+    ) -> Floats:
         """[step, class]: the units available, from `depth` steps before the root.
 
         A unit that is online as the run opens was available then. With `standing`, the others
         went out in the step before it.
         """
-        steps = window.first_step + np.arange(-depth, window.tree.steps)
+        steps = window.first_step + np.arange(-depth, window.tree.steps + beyond)
         generators = self._f.model.generators
         available = np.tile([float(g.units) for g in generators], (len(steps), 1))
         for at in np.flatnonzero(self.planned).tolist():

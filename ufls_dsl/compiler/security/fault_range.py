@@ -170,7 +170,7 @@ def has_known_share(generator: Generator) -> bool:
 
 def loses_output(generator: Generator, contingency: Contingency) -> bool:
     """Whether the units online are taken to share their class's output equally."""
-    return generator.must_run or contingency.loses == "output"
+    return not generator.committed or contingency.loses == "output"
 
 
 def tripped_units(model: Model, contingency: Contingency) -> Counter[int]:

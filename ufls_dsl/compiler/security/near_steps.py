@@ -13,7 +13,7 @@ from ufls_dsl.compiler.formulation import Formulation
 def near_nodes(f: Formulation) -> Bools:
     """Relaxed nodes that a unit stopped now could not be back for. None outside rolling."""
     steps_in = f.model.horizon.steps_in
-    committed = [generator for generator in f.model.generators if not generator.must_run]
+    committed = [generator for generator in f.model.generators if generator.committed]
     reach = max((steps_in(g.startup_time_h) + steps_in(g.min_down_h) for g in committed), default=0)
     near: Bools = ~f.tree.whole_units & (f.tree.step <= reach) & np.bool_(f.form.rolling)
     return near

@@ -23,7 +23,7 @@ def build_generator(settings: Settings, resolver: SeriesResolver) -> Generator:
     fields = settings.fields()
     if _inertia_is_energy(settings):
         fields["inertia_energy_mws"] = fields.pop("inertia_s")
-    if "available_units" in settings and settings.get("must_run"):
+    if "available_units" in settings and settings.get("must_run") is True:
         fields |= _NO_TIMES  # its outages alone say when it runs
     curve, starts = settings.get("cost_curve", ()), settings.get("startup_cost", ())
     fields["cost_curve"] = [CostPoint(output_mw=mw, cost_per_h=cost) for mw, cost in curve]
@@ -36,6 +36,7 @@ def check_generator(settings: Settings, resolver: SeriesResolver) -> None:
         _check_size,
         _check_outputs,
         _check_initial_state,
+        _check_initial_times,
         _check_cost_curve,
         _check_startup_costs,
     ):
@@ -97,10 +98,10 @@ def _check_outputs(settings: Settings, resolver: SeriesResolver) -> None:
 
 
 def _check_initial_state(settings: Settings, resolver: SeriesResolver) -> None:
-    units, must_run = settings.get("units", 1), settings.get("must_run", False)
+    units, must_run = settings.get("units", 1), settings.get("must_run") is True
     online = settings.get("initial_online", units if must_run else None)
     if online is None:
-        for name in ("initial_output", "initial_up", "initial_down"):
+        for name in ("initial_output", "initial_up", "initial_down", "initial_starts"):
             if name in settings:
                 message = f"`{name}` needs `initial_online`"
                 raise settings.error(name, message, "say how many units are online at the start")
@@ -116,6 +117,30 @@ def _check_initial_state(settings: Settings, resolver: SeriesResolver) -> None:
     elif settings.get("initial_output", 0) > 0:
         message = "`initial_output` is above zero, but no unit is online"
         raise settings.error("initial_output", message, "leave it out", "initial_online")
+
+
+def _check_initial_times(settings: Settings, resolver: SeriesResolver) -> None:
+    units = settings.get("units", 1)
+    online, starts = settings.get("initial_online", units), settings.get("initial_starts", ())
+    if settings.lacks("initial_online") and settings.get("must_run") is not True:
+        return
+    for name, state, count in (
+        ("initial_up", "online", online),
+        ("initial_starts", "offline", units - online),
+        ("initial_down", "offline and not starting", units - online - len(starts)),
+    ):
+        if isinstance(times := settings.get(name), tuple) and len(times) > count >= 0:
+            message = f"`{name}` lists more units ({len(times):,}) than are {state} ({count:,})"
+            raise settings.error(name, message, "give one time for each", "initial_online")
+    lead = 0.0 if settings.get("must_run") is True else settings.get("startup_time", 0.0)
+    if starts and resolver.profiles is not None:
+        steps_in = resolver.profiles.horizon.steps_in
+        if steps_in(max(starts)) >= steps_in(lead):
+            message = (
+                "a start in `initial_starts` must arrive at least a step within `startup_time`"
+            )
+            hint = "leave it out, since the schedule can still order such a start itself"
+            raise settings.error("initial_starts", message, hint, "startup_time")
 
 
 def _check_cost_curve(settings: Settings, resolver: SeriesResolver) -> None:

@@ -54,7 +54,7 @@ def _generator_times(generator: Generator, model: Model, log: Log) -> None:
         what = f"`{name}` of `{generator.name}`"
         what = f"a time in {what}" if name == "startup_cost" else what
         whole_steps(hours, what, horizon, generator.span_of(name), log)
-    if horizon.steps_in(generator.startup_time_h) >= horizon.steps and not generator.must_run:
+    if horizon.steps_in(generator.startup_time_h) >= horizon.steps and generator.committed:
         log.warn(
             f"`{generator.name}` can never start: a start takes "
             f"{duration(generator.startup_time_h)}, and the horizon is "
@@ -121,7 +121,7 @@ def _least_loss(contingency: Contingency, generators: dict[str, Generator]) -> f
     return most(contingency.loss_mw) + sum(
         least(
             unit.min_output_mw
-            if by_output or unit.must_run or unit.units == 1
+            if by_output or not unit.committed or unit.units == 1
             else unit.capacity_mw
         )
         for unit in tripped

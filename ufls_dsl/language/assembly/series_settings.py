@@ -16,7 +16,7 @@ from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.assembly.data import changed, overlap, with_faults
 from ufls_dsl.language.assembly.profiles import Profiles
 from ufls_dsl.language.mistakes import already_reported
-from ufls_dsl.language.series_readers import PendingSeries, formulas_in
+from ufls_dsl.language.series_readers import SWITCH, PendingSeries, formulas_in
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.unit_hints import written_as
 from ufls_dsl.language.values import Formula, Items, Requirement
@@ -100,11 +100,14 @@ def _checked(pending: PendingSeries, profiles: Profiles) -> Series:
         (values > amount.high * (1 + ROUNDING), f"above {amount.high:,g} {unit}"),
         (amount.whole & (abs(values - np.rint(values)) > ROUNDING), "no whole number"),
     ]
+    if amount is SWITCH:
+        checks = [(checks[0][0] | checks[1][0] | checks[2][0], "neither true nor false")]
     for bad, fault in checks:
         explain = partial(_explain, f"`{what}` is {fault.strip()}", profiles, series)
         hint = "check the numbers and their unit"
-        if fault == "no whole number":
-            hint = "give one count for each whole step, since finer data is averaged"
+        if fault == "no whole number" or amount is SWITCH:
+            each = "1 or 0" if amount is SWITCH else "one count"
+            hint = f"give {each} for each whole step, since finer data is averaged"
         series = with_faults(series, bad, explain, hint)
     values = np.rint(series.values) if amount.whole else series.values
     return changed(series, values=values / 100 if amount.unit.startswith("%") else values)

@@ -1,6 +1,6 @@
 """The reader of each setting: from its range, or from the form in which it is written."""
 
-from functools import cache
+from functools import cache, partial
 from typing import get_args
 
 from pydantic import BaseModel
@@ -9,19 +9,22 @@ from ufls_dsl.ir import Autoregressive, CostPoint, CurvePoint, StartupCost
 from ufls_dsl.ir.assets import INERTIA_CONSTANT, KINETIC_ENERGY
 from ufls_dsl.ir.declarations import (
     DURATION,
+    HOURS,
+    MOST_UNITS,
     POSITIVE_POWER,
     POWER,
+    SHARE,
     SIGNED_POWER,
     Declaration,
     Form,
     Range,
     declarations,
 )
-from ufls_dsl.language import limits, readers
+from ufls_dsl.language import limits, readers, units
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.functions import FORECAST_OPTIONS
 from ufls_dsl.language.readers import Amount, Reader, list_of, positive
-from ufls_dsl.language.series_readers import AmountOrSeries, PendingSeries
+from ufls_dsl.language.series_readers import SWITCH, AmountOrSeries, PendingSeries, is_energy
 from ufls_dsl.language.values import (
     Each,
     Forecast,
@@ -32,6 +35,7 @@ from ufls_dsl.language.values import (
     Text,
     Time,
     Value,
+    label,
 )
 
 _MOST_POINTS = 100
@@ -44,6 +48,8 @@ def reader_for(declared: Declaration) -> Reader:
     takes = declared.setting.takes
     if isinstance(takes, Range):
         return AmountOrSeries(Amount.of(takes)) if declared.may_vary else Amount.of(takes)
+    if takes is Form.CHARGE:
+        return partial(_charge, may_vary=declared.may_vary)
     return readers.choice(*get_args(declared.type)) if takes is Form.CHOICE else _READERS[takes]
 
 
@@ -81,8 +87,36 @@ def _startup_costs(value: Value, what: str) -> tuple[tuple[float, float | Pendin
 
 def _inertia(value: Value, what: str) -> float:
     """In seconds, or in MWs if it is written as an energy."""
-    is_energy = readers.is_in(value, "MWs")
-    return Amount.of(KINETIC_ENERGY if is_energy else INERTIA_CONSTANT)(value, what)
+    is_kinetic = readers.is_in(value, "MWs")
+    return Amount.of(KINETIC_ENERGY if is_kinetic else INERTIA_CONSTANT)(value, what)
+
+
+def _charge(value: Value, what: str, may_vary: bool) -> float | PendingSeries:
+    """A fraction, or MWh if it is written as an energy."""
+    amount = Amount("MWh") if is_energy(value) else Amount.of(SHARE)
+    if isinstance(value, Quantity) and value.unit.factors and not readers.is_in(value, amount.unit):
+        raise readers.mismatch(value, what, "a share or an energy", "write `40 %` or `8 MWh`")
+    return (AmountOrSeries(amount) if may_vary else amount)(value, what)
+
+
+def _switches(value: Value, what: str) -> bool | PendingSeries:
+    if isinstance(value, Items):
+        states = tuple(float(_switch_in_list(item, what)) for item in value.items)
+        if not states:
+            raise value.place.error(f"`{what}` needs a switch for each step", "write `[0, 1, 1]`")
+        value = Formula(value.place, states, units.BARE)
+    if not isinstance(value, Formula):
+        return readers.flag(value, what)
+    return PendingSeries(readers.series("")(value, what), AmountOrSeries(SWITCH), what)
+
+
+def _switch_in_list(value: Value, what: str) -> bool:
+    if isinstance(value, Quantity) and not value.unit.factors and value.magnitude in (0, 1):
+        return bool(value.magnitude)
+    if isinstance(value, Quantity):
+        message = f"`{what}` needs a switch for each step, but this is {label(value)}"
+        raise value.place.error(message, "write `true` or `false`, or 1 or 0")
+    return readers.flag(value, what)
 
 
 def _forecast(value: Value, what: str) -> Autoregressive:
@@ -139,6 +173,10 @@ def _trace(value: Value, what: str) -> Formula:
     return readers.series("Hz")(value, what)
 
 
+def _time_by_unit(value: Value, what: str) -> object:
+    return (_READERS[Form.TIMES] if isinstance(value, Items) else Amount.of(HOURS))(value, what)
+
+
 def _time_or_all(value: Value, what: str) -> float | str:
     read = readers.choice("all") if isinstance(value, Text) else Amount.of(DURATION)
     return read(value, what)
@@ -158,6 +196,9 @@ def _solver(value: Value, what: str) -> str:
 
 _READERS: dict[Form, Reader] = {
     Form.SWITCH: readers.flag,
+    Form.SWITCHES: _switches,
+    Form.TIME_BY_UNIT: _time_by_unit,
+    Form.TIMES: list_of(Amount.of(HOURS), MOST_UNITS),
     Form.DATE: readers.date,
     Form.TIME_ZONE: readers.time_zone,
     Form.POWER_SERIES: readers.series("MW"),

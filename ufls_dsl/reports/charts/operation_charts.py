@@ -214,4 +214,4 @@ def _groups(
 
 def _merit(model: Model, positions: list[int]) -> tuple[bool, bool, float]:
     first = model.generators[positions[0]]
-    return len(positions) > 1, not first.must_run, least(first.marginal_cost_per_mwh)
+    return len(positions) > 1, first.committed, least(first.marginal_cost_per_mwh)

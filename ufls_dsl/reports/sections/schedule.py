@@ -72,7 +72,7 @@ def _units_online(model: Model, schedule: Schedule) -> list[Column]:
     classes = {
         generator.name: online[:, at]
         for at, generator in enumerate(model.generators)
-        if not generator.must_run
+        if generator.committed
     }
     if len(classes) > _MOST_CLASSES or sum(map(len, classes)) > 2 * _LONGEST_NAME:
         classes = {"Online": online.sum(axis=1)}

@@ -51,7 +51,7 @@ def _compare(path: str, old: Any, new: Any, horizon: Horizon, unit: str = "") ->
                 inner = f"{path}.{word}".strip(".")
                 inner = "scenario" if inner == "scenarios.named" else inner
                 yield from _compare(inner, getattr(old, name), getattr(new, name), horizon, unit)
-    elif {type(old), type(new)} == {float, Series}:
+    elif {type(old), type(new)} in ({float, Series}, {bool, Series}):
         yield f"the values of `{path}` changed"
     elif isinstance(old, BaseModel) or isinstance(new, BaseModel):
         yield f"`{path}` was {'added' if old is None else 'removed'}"

@@ -55,7 +55,7 @@ def test_a_frame_of_switches():
 def test_a_column_with_a_cell_that_is_no_switch(tmp_path, cell):
     (tmp_path / "m.csv").write_text(f"held\n1\n{cell}\n0\n")
     text = BASE + 'update generator g { must_run = csv("m.csv", column = "held") }'
-    assert "neither true nor false at 01:00" in refusal(text=text, path=tmp_path / "m.ufls")
+    assert "neither true nor false at step 2" in refusal(text=text, path=tmp_path / "m.ufls")
 
 
 @pytest.mark.parametrize(

@@ -159,6 +159,7 @@ CHANGES = [
     (PEAKER + "min_up_h", 3),
     (PEAKER + "min_down_h", 30, {PEAKER + "initial_down_h": 20}),
     (PEAKER + "initial_down_h", 1, {PEAKER + "min_down_h": 10}),
+    (PEAKER + "initial_starts_h", (0,)),
     (PEAKER + "ramp_up_mw_per_h", 1),
     (PEAKER + "ramp_down_mw_per_h", 1),
     (PEAKER + "startup_limit_mw", 21),

@@ -53,6 +53,8 @@ def explain(before: list[Token], found: Token, expected: Collection[str]) -> Inp
         text = "\ufffd" if "\ufffd" in text else text
         hints = (hint for characters, hint in _STRAY_HINTS.items() if text in characters)
         hint = next(hints, "remove it, or put the name that holds it in quotes")
+        if place.source.text.startswith(".(", place.start):
+            hint = "leave out this dot, as in `generator (u.name).output`"
         return place.error(f"unexpected character `{text}`", hint)
 
     ended = found.type == "$END" or text == "\n"
@@ -97,8 +99,6 @@ def _hint(before: list[Token], found: Token) -> str:
         return "a comment starts with `#`"
     if last is None:
         return _GENERAL_HINT
-    if rest.startswith(".(") and last.type == "NAME":
-        return f"leave out this dot, as in `{words[-1]} (u.name).output`"
     if last.type == "NUMBER" and re.match(r",\d", rest):
         return "write numbers with a decimal point and no commas, as in `30_000` or `0.8`"
     if found.type in ("NUMBER", "SIGN") and (name := _unquoted_name(before, place)):

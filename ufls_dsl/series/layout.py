@@ -12,7 +12,7 @@ from ufls_dsl.arrays import Bools
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.series.cells import Cells
 from ufls_dsl.series.notes import read_notes
-from ufls_dsl.series.numbers import HERTZ, UNIT, holds_money, is_number
+from ufls_dsl.series.numbers import HERTZ, UNIT, holds_money, is_number, is_switch
 from ufls_dsl.series.stamps import is_time
 from ufls_dsl.series.table import Kind, Table, sampling_step
 from ufls_dsl.series.unit_spellings import read_unit
@@ -83,7 +83,14 @@ class _RowPattern:
             ]
         self.numbers = [at for at, kind in enumerate(self.kinds) if kind == "number"]
         plain = [at for at in self.numbers if not holds_money(sample[:, at])]
-        self.numbers = plain or self.numbers
+        self.numbers, self._is_value = plain or self.numbers, is_number
+        if not self.numbers:  # a file may hold only switches
+            self.numbers = (
+                [at for at, texts in enumerate(sample.T) if is_switch(texts[-1])]
+                if len(sample)
+                else []
+            )
+            self._is_value = is_switch if self.numbers else is_number
 
     def row(self, at: int) -> list[str]:
         return [text.strip() for text in self.cells[at]]
@@ -96,7 +103,9 @@ class _RowPattern:
             time = row[self.time]
             is_stopwatch = any(values) and _LIKE_A_STOPWATCH.fullmatch(time)
             return bool(is_time(time) or _LIKE_A_TIME.match(time) or is_stopwatch)
-        return any(values) and all(is_number(text) or _MISSING.fullmatch(text) for text in values)
+        return any(values) and all(
+            self._is_value(text) or _MISSING.fullmatch(text) for text in values
+        )
 
     def is_mistyped_data(self, at: int) -> bool:
         """In a file with no times: a row with some numbers, right under a full header."""
@@ -109,7 +118,7 @@ class _RowPattern:
 
     def is_full_data(self, at: int) -> bool:
         row = self.row(at)
-        numbers = sum(is_number(row[column]) for column in self.numbers)
+        numbers = sum(self._is_value(row[column]) for column in self.numbers)
         enough = 1 if self.time is not None else (len(self.numbers) + 1) / 2
         return numbers >= min(enough, max(len(self.numbers), 1)) and self.is_data(at)
 

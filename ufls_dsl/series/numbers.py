@@ -84,6 +84,10 @@ def read_numbers(
     return Numbers(np.where(np.isfinite(values), values, np.nan)[codes], unit)
 
 
+def is_switch(text: str) -> bool:
+    return text.strip().casefold() in _SWITCHES
+
+
 def with_switches(field: Field, numbers: Numbers) -> Numbers:
     """In a column whose only numbers are 0 and 1, `true`, `yes` and `on` are 1 too."""
     unread = np.isnan(numbers.values)

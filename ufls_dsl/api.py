@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from ufls_dsl.argument_checks import check_choice, check_function, checked_path, wrong_kind
 from ufls_dsl.diagnostics import InputError
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ufls_dsl.results.figures.tables import Tables
     from ufls_dsl.scheduling.compiled import Compiled
     from ufls_dsl.simulation.added import OpenWindow
+    from ufls_dsl.studies.frames import StudyTables
 
 
 def load(
@@ -150,14 +151,23 @@ def simulate(
     )
 
 
-def tables(outcome: Result | Run) -> Tables:
-    """A solve or a simulation as pandas frames."""
+@overload
+def tables(outcome: Result | Run) -> Tables: ...
+@overload
+def tables(outcome: Comparison) -> StudyTables: ...
+def tables(outcome: Result | Run | Comparison) -> Tables | StudyTables:
+    """A solve, a simulation or a study as pandas frames."""
+    from ufls_dsl.results.data.comparison import Comparison
     from ufls_dsl.results.data.outcome import Result, Run
     from ufls_dsl.results.figures import tables
 
+    if isinstance(outcome, Comparison):
+        from ufls_dsl.studies.frames import study_tables
+
+        return study_tables(outcome)
     if not isinstance(outcome, Result | Run):
-        hint = "give what `solve`, `simulate` or `open_folder` returns"
-        raise wrong_kind("outcome", outcome, "a result or a run", hint)
+        hint = "give what `solve`, `simulate`, `run_study` or `open_folder` returns"
+        raise wrong_kind("outcome", outcome, "a result, a run or a comparison", hint)
     return tables.tables(outcome)
 
 

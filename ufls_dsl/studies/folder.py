@@ -6,43 +6,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pydantic import ValidationError
-
-from ufls_dsl.argument_checks import checked_path
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.results.data.comparison import Comparison
 from ufls_dsl.results.data.outcome import Run
 from ufls_dsl.results.folder.files import locked, write_atomically, writing
 from ufls_dsl.results.folder.journal import Journal
 from ufls_dsl.results.folder.manifest import reading
-from ufls_dsl.results.folder.records import DamagedRecord, Record, checked, parse, sealed_line
+from ufls_dsl.results.folder.opening import STUDY, STUDY_FORMAT, is_study_folder, read_study_record
+from ufls_dsl.results.folder.records import DamagedRecord, sealed_line
 from ufls_dsl.results.folder.storing import REPORT, open_folder, refuse_used
 from ufls_dsl.studies.table import results_csv
 
-STUDY_FORMAT = 1
-STUDY = "study.json"
 RESULTS = "results.csv"
 RUNS = "runs"
-
-
-def is_study_folder(path: str | Path) -> bool:
-    return (checked_path("path", path) / STUDY).is_file()
-
-
-def open_study(path: str | Path) -> Comparison:
-    """The comparison that `run_study` last wrote to a folder."""
-    folder = checked_path("path", path)
-    with reading(folder / STUDY):
-        stored = checked(_read_record(folder)).get("comparison")
-        if stored is None:
-            raise InputError.of(
-                f"the study in `{folder}` has not finished",
-                "run it again with the same `--out`: finished runs are kept",
-            )
-        try:
-            return Comparison.model_validate(stored)
-        except ValidationError as error:
-            raise DamagedRecord("it does not hold a whole comparison") from error
 
 
 class StudyFolder:
@@ -77,7 +53,7 @@ def lock_folder(path: Path) -> Iterator[StudyFolder]:
     with locked(path):
         if is_study_folder(path):
             with reading(path / STUDY), suppress(DamagedRecord):  # it is made again from the runs
-                _read_record(path)
+                read_study_record(path)
         else:
             refuse_used(path)
             _write_record(path, None)
@@ -87,14 +63,3 @@ def lock_folder(path: Path) -> Iterator[StudyFolder]:
 def _write_record(folder: Path, comparison: Comparison | None) -> None:
     stored = None if comparison is None else json.loads(comparison.model_dump_json())
     write_atomically(folder / STUDY, sealed_line({"format": STUDY_FORMAT, "comparison": stored}))
-
-
-def _read_record(folder: Path) -> Record:
-    record = parse((folder / STUDY).read_bytes())
-    found = record.get("format")
-    if isinstance(found, int) and found > STUDY_FORMAT:
-        raise InputError.of(
-            f"the study in `{folder}` has format {found}, which is newer than this release",
-            "upgrade ufls-dsl to open it",
-        )
-    return record

@@ -7,6 +7,11 @@ _Row = dict[str, object]
 
 
 def results_csv(comparison: Comparison) -> str:
+    return csv_text(results_rows(comparison))
+
+
+def results_rows(comparison: Comparison) -> list[list[object]]:
+    """The headings, and then the cells of each case."""
     rows = [_groups(study, case) for study in comparison.studies for case in study.cases]
     # Cases differ in their settings, tiers and contingencies. Related columns stay together.
     header = [
@@ -15,7 +20,7 @@ def results_csv(comparison: Comparison) -> str:
         for name in dict.fromkeys(name for cells in group for name in cells)
     ]
     merged = [{name: cell for cells in row for name, cell in cells.items()} for row in rows]
-    return csv_text([header, *([row.get(name) for name in header] for row in merged)])
+    return [[*header], *([row.get(name) for name in header] for row in merged)]
 
 
 def _groups(study: StudyOutcome, case: CaseOutcome) -> list[_Row]:

@@ -1,12 +1,13 @@
 """A study's savings: grouped bars for a sweep, and otherwise one bar a case."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ufls_dsl.reports.blocks import Chart
-from ufls_dsl.reports.cases import case_label, compared_cases, is_sampled, setting_label
+from ufls_dsl.reports.cases import case_label, compared_cases, is_sampled, setting_words
 from ufls_dsl.reports.charts.drawing import (
     BLUE,
     INK,
@@ -60,7 +61,10 @@ def savings_svg(study: StudyOutcome) -> Svg | None:
 
 def case_rows(axes: Axes, cases: Sequence[CaseOutcome]) -> None:
     """Label a panel that has one row a case, from the top."""
-    axes.set_yticks(range(len(cases)), [short(case_label(case), 64) for case in cases])
+    axes.set_yticks(
+        range(len(cases)), [short(case_label(case, in_words=True), 64) for case in cases]
+    )
+    axes.set_ylabel("Case")
     axes.set_ylim(len(cases) - 0.4, -0.6)
     axes.grid(visible=False, axis="y")
     axes.grid(visible=True, axis="x")
@@ -90,12 +94,19 @@ def _grouped_bars(axes: Axes, compared: _Compared, swept: str, size: float) -> N
         )
         if len(compared) <= _MOST_LABELLED_BARS:
             axes.bar_label(bars, _bar_labels(members, size), padding=2, fontsize=8.5)
-        entries.append((bars, short(name, 44)))
+        entries.append((bars, short(case_label(members[0][0], swept, in_words=True), 44)))
     legend(axes, entries if any(series) else [])
     axes.set_xticks(range(len(values)), [short(value, 110 // len(values)) for value in values])
-    axes.set_xlabel(short(setting_label(swept), 80))
+    axes.set_xlabel(short(_axis_label(swept, values), 80))
     axes.axhline(0, color=SOFT, linewidth=0.8)
     axes.margins(y=0.1)
+
+
+def _axis_label(path: str, values: list[str]) -> str:
+    """The setting in words, with the unit if its values share one."""
+    words = setting_words(path)
+    units = {match[1] for value in values if (match := re.fullmatch(r"-?\d\S* (.+)", value))}
+    return words[:1].upper() + words[1:] + (f" ({units.pop()})" if len(units) == 1 else "")
 
 
 def _one_bar_each(axes: Axes, compared: _Compared, size: float) -> None:

@@ -86,7 +86,7 @@ def _timelines_chart(study: StudyOutcome) -> Chart | None:
             ]
         for index, (case, line) in enumerate(rows):
             handle = _steps(supply, line, line.renewable_mw, size, colour(index))
-            entries.append((handle, short(case_label(case), 44)))
+            entries.append((handle, short(case_label(case, in_words=True), 44)))
             units = np.reshape(list(line.online.values()), (-1, len(line.times))).sum(axis=0)
             _steps(online, line, tuple(units), 1.0, colour(index))
             _steps(armed, line, line.ufls_mw, 1.0, colour(index))

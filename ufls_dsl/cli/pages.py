@@ -1,13 +1,28 @@
-"""The HTML report in a folder of results."""
+"""The HTML report and the workbook in a folder of results."""
 
 from pathlib import Path
 
 import ufls_dsl
-from ufls_dsl.cli.output import Output
+from ufls_dsl.cli.output import Output, shell_line
+from ufls_dsl.diagnostics import Diagnostic, InputError
 from ufls_dsl.results.data.comparison import Comparison
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.structure import Structure
-from ufls_dsl.results.folder.storing import REPORT
+from ufls_dsl.results.folder.storing import REPORT, WORKBOOK
+
+
+def write_sheet(outcome: Result | Run, folder: Path, output: Output) -> None:
+    """The results are stored by now, so a workbook that cannot be written is only a warning."""
+    try:
+        with output.waiting("Writing the sheet"):
+            from ufls_dsl.reports.workbook import write_workbook  # slow to import
+
+            write_workbook(outcome, folder / WORKBOOK)
+    except InputError as error:
+        hint = "the results are kept, but a sheet that is there already may be out of date; "
+        hint += f"close it if it is open, then run: {shell_line(['ufls', 'report', folder])}"
+        message = error.diagnostics[0].message
+        output.diagnose([Diagnostic(message=message, hint=hint, severity="warning")])
 
 
 def write_page(
@@ -18,6 +33,8 @@ def write_page(
 ) -> None:
     """A solve's page also shows its structure, which is compiled again if it is not given."""
     page = folder / REPORT
+    if isinstance(outcome, Result | Run):
+        write_sheet(outcome, folder, output)
     with output.waiting("Drawing the report"):
         from ufls_dsl.reports import html  # slow to import
 

@@ -26,11 +26,12 @@ RESULT = "result.json"
 SCHEDULE = "schedule.csv"
 SUMMARY = "summary.json"
 REPORT = "report.html"
+WORKBOOK = "schedule.xlsx"
 REPLAY = "replay.json"
 TRACES = "traces.csv"
 
 _SCHEDULE_FILES = (MANIFEST, OUTCOME, CHUNKS, RESULT, SCHEDULE, SUMMARY, "results.csv")
-_RESULT_FILES = (*_SCHEDULE_FILES, REPORT, REPLAY, TRACES)
+_RESULT_FILES = (*_SCHEDULE_FILES, REPORT, WORKBOOK, REPLAY, TRACES)
 
 
 def claim_folder(out: Path | str) -> Path:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -24,21 +25,25 @@ if TYPE_CHECKING:
     from ufls_dsl.simulation.added import OpenWindow
     from ufls_dsl.studies.frames import StudyTables
 
+    DispatchSource = str | PathLike[str] | pd.DataFrame | Result | Run | Any
+
 
 def load(
     path: str | PathLike[str],
     overrides: Iterable[str] | Mapping[str, object] = (),
     *,
     data: Mapping[str, pd.Series[Any] | pd.DataFrame] | None = None,
+    after: DispatchSource | None = None,
 ) -> Model:
     """Read a `.ufls` file. Raises `InputError`.
 
     `overrides` are like `{"generator.gas.units": 40}`, or lines as for `--set`. The model reads
     each entry of `data` by its name, as it would a file: with `csv("NAME")` or `table("NAME")`.
+    `after` is a dispatch, as for `check`. The model opens in the state that it leaves.
     """
     from ufls_dsl.language import load_model
 
-    return load_model(path, overrides, data=data)
+    return _loaded(partial(load_model, path, data=data), overrides, after)
 
 
 def loads(
@@ -47,11 +52,12 @@ def loads(
     *,
     data: Mapping[str, pd.Series[Any] | pd.DataFrame] | None = None,
     path: str | PathLike[str] | None = None,
+    after: DispatchSource | None = None,
 ) -> Model:
     """Like `load`, for a model's text. With `path`, it is read as if it were saved there."""
     from ufls_dsl.language import parse_model
 
-    return parse_model(text, overrides, data=data, path=path)
+    return _loaded(partial(parse_model, text, data=data, path=path), overrides, after)
 
 
 def compile(model: Model) -> Compiled:
@@ -96,7 +102,7 @@ def verify(model: Model, schedule: Schedule) -> Verification:
 
 def check(
     model: Model,
-    dispatch: str | PathLike[str] | pd.DataFrame | Result | Run | Any,
+    dispatch: DispatchSource,
     mend: bool = False,
     *,
     progress: Callable[[int, int], None] | None = None,
@@ -190,6 +196,17 @@ def plot(outcome: Result | Run | Comparison) -> dict[str, Figure]:
             return Charts(describe_study(outcome))
     hint = "give what `solve`, `simulate`, `run_study` or `open_folder` returns"
     raise wrong_kind("outcome", outcome, "a result, a run or a comparison", hint)
+
+
+def _loaded(read: Callable[[Any], Model], overrides: object, after: object) -> Model:
+    if after is None:
+        return read(overrides)
+    from ufls_dsl.checking.following import following
+    from ufls_dsl.language.overrides import override_lines
+
+    _, lines = override_lines(overrides)
+    model = read(overrides if isinstance(overrides, Mapping) else lines)
+    return following(model, after, lambda start: read([*lines, f"horizon.start={start}"]))
 
 
 def _check_model(model: object) -> None:

@@ -1,8 +1,10 @@
 import pandas as pd
 import pytest
 
+import ufls_dsl
 from ufls_dsl.cli.exit_codes import study_exit_code
 from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison, StudyOutcome
+from ufls_dsl.results.folder import open_folder
 
 
 @pytest.fixture
@@ -27,6 +29,10 @@ def test_a_study_is_run_stored_and_not_run_twice(ufls, study, tmp_path):
     assert "worth: cost" in first.out
     assert len(pd.read_csv(tmp_path / "out" / "results.csv")) == 2
     assert "priced" in (tmp_path / "out" / "report.html").read_text("utf-8")
+    cases = ufls_dsl.tables(open_folder(tmp_path / "out")).cases
+    stored = pd.read_csv(tmp_path / "out" / "results.csv")
+    assert list(cases) == list(stored)
+    assert cases["total_cost_per_year"].tolist() == pytest.approx(stored["total_cost_per_year"])
     second, report = ufls(*command), ufls("report", tmp_path / "out")
     assert "already been run" in second.out
     assert (second.code, report.code) == (0, 0)

@@ -93,7 +93,13 @@ def _add_compile(parser: Parser) -> None:
     add("--json", action="store_true", help="solve, verify and print JSON, not the report")
     add("--out", type=_path, metavar="DIR", help="solve, and keep the results in a new folder")
     add("--export", type=_path, metavar="FILE", help="write the problem for another solver")
+    _add_after(parser)
     _add_solver_options(parser)
+
+
+def _add_after(parser: Parser) -> None:
+    summary = "open in the state that a dispatch or a folder of results ends in"
+    parser.add_argument("--after", metavar="DISPATCH", help=summary)
 
 
 def _add_frequency(parser: Parser) -> None:
@@ -141,6 +147,7 @@ def _add_simulate(parser: Parser) -> None:
     add("--start", metavar="TIME", help="the first step counted, such as '2030-07-06 00:00'")
     add("--length", metavar="DURATION", help="such as 168h or 30d (default: all the data)")
     add("--warm-up", metavar="DURATION", help="run before the start, and left out of the totals")
+    _add_after(parser)
     add("--resume", action="store_true", help="finish the run that is in --out")
     add(
         "--on-infeasible",

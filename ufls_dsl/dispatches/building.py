@@ -71,6 +71,7 @@ def build_dispatch(
         synthetic_inertia_mws=synthetic,
         energy_mwh=energy,
         notes=tuple(notes),
+        is_dated=period.start is not None,
     )
 
 

@@ -85,7 +85,7 @@ def moved_model(
         sources = tuple(each.model_copy(update={"filled_steps": ()}) for each in series.sources)
         return Series(values=values, first=0, sources=sources, span=series.span)
 
-    on_period = _with_series(known, moved)
+    on_period = with_series(known, moved)
     if as_output:
         notes.append(f"the dispatch's output stands in where there is no {listing(as_output)}")
     if averaged:
@@ -126,16 +126,14 @@ def _with_horizon(model: Model, period: Period) -> Model:
     )
 
 
-def _with_series(part: Any, change: Change) -> Any:
+def with_series(part: Any, change: Change) -> Any:
     """A copy in which each series is `change(its owner, its field, the series)`."""
     if type(part) is tuple:
-        return tuple(_with_series(each, change) for each in part)
+        return tuple(with_series(each, change) for each in part)
     if not isinstance(part, BaseModel):
         return part
     update = {
-        name: change(part, name, value)
-        if isinstance(value, Series)
-        else _with_series(value, change)
+        name: change(part, name, value) if isinstance(value, Series) else with_series(value, change)
         for name, value in part
         if not type(part).model_fields[name].exclude
     }

@@ -19,6 +19,9 @@ def without_opening(model: Model, power_mw: Floats, energy_mwh: Floats) -> tuple
         blocks = getattr(model, collection)
         dropped |= any(getattr(block, name) is not None for block in blocks for name in fields)
         update[collection] = tuple(b.model_copy(update=dict.fromkeys(fields)) for b in blocks)
+    update["generators"] = tuple(
+        each.model_copy(update={"initial_starts_h": ()}) for each in update["generators"]
+    )
     notes = ["the dispatch starts at another time, so `initial_*` settings do not apply"] * dropped
     stores = []
     for store, power, energy in zip(model.storage, power_mw, energy_mwh, strict=True):

@@ -24,3 +24,4 @@ class Dispatch:
     tiers_paid: Floats | None = None
     lost_load_mw: Floats | None = None
     notes: tuple[str, ...] = ()  # what was passed over or assumed in reading it
+    is_dated: bool = True  # if not, its period was placed by the model's own start

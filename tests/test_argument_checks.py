@@ -24,6 +24,9 @@ TAKES = {
     "overrides": ["empty", "text", "mapping"],
     "text": ["text", "nul"],
     "data": ["none"],
+    "after": ["none", "text", "result"],
+    "dispatch": ["result", "text"],
+    "mend": ["false"],
     "model": ["model"],
     "schedule": ["schedule"],
     "outcome": ["result"],
@@ -71,7 +74,7 @@ def things(cases, tmp_path_factory):
 
 @pytest.mark.parametrize(("function", "name"), ARGUMENTS)
 def test_a_wrong_kind_is_refused_by_name(things, function, name):
-    known = things | {"stop": "stop", "EUR": "EUR"}
+    known = things | {"stop": "stop", "EUR": "EUR", "false": False}
     right = {each: known[TAKES[each][0]] for each in inspect.signature(function).parameters}
     allowed = (
         TAKES[name] + ALSO.get((function.__name__, name), []) + ["nul"] * (name == "overrides")

@@ -3,8 +3,10 @@
 import os
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from pathlib import Path
 
+import pandas as pd
+
+from ufls_dsl.argument_checks import checked_path, wrong_kind
 from ufls_dsl.checking.assumptions import schedule_of
 from ufls_dsl.checking.history import History
 from ufls_dsl.checking.opening_state import with_opening
@@ -40,8 +42,15 @@ _OF_THE_CHECK = (
 def following(model: Model, source: object, starting_at: Callable[[datetime], Model]) -> Model:
     """`starting_at` reads the model again with another start. Each doubt becomes a warning."""
     outcome = source if isinstance(source, Result | Run) else None
-    if isinstance(source, str | os.PathLike) and os.access(Path(source) / MANIFEST, os.F_OK):
-        outcome = open_folder(Path(source))
+    if isinstance(source, str | os.PathLike):
+        path = checked_path("after", source)
+        outcome = open_folder(path) if os.access(path / MANIFEST, os.F_OK) else None
+    elif not (
+        outcome
+        or isinstance(source, pd.DataFrame | pd.Series)
+        or hasattr(source, "export_to_csv_folder")
+    ):
+        raise wrong_kind("after", source, "a path, a frame, a solved PyPSA network, or a result")
     dispatch = _read(model, source)
     period, name = dispatch.model.horizon, dispatch.source
     hours, notes = period.steps * period.step_h, list[str]()
@@ -113,7 +122,8 @@ def _notes_on_time(start: str, since_h: float, dispatch: Dispatch) -> list[str]:
     if since_h <= 0:
         raise InputError.of(
             f"{name} begins at {period.label(0)}, so it cannot give the state before {start}",
-            "give an earlier dispatch, or a later `start`",
+            "give an earlier dispatch or a later `start`; with no `start`, the model begins where "
+            "the dispatch ends",
         )
     gap_h, end = since_h - period.steps * period.step_h, period.label(period.steps)
     if abs(gap_h) < 1e-6:

@@ -18,8 +18,8 @@ from ufls_dsl.importers.pypsa.netcdf import read_netcdf
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.dispatch import Dispatch
 from ufls_dsl.results.data.outcome import Result, Run
-from ufls_dsl.results.folder import open_folder
 from ufls_dsl.results.folder.manifest import MANIFEST
+from ufls_dsl.results.folder.storing import open_folder
 from ufls_dsl.series import ReadOptions
 
 _NETCDF = (".nc", ".nc4", ".netcdf")

@@ -95,8 +95,13 @@ def _check(sheet: Sheet) -> Row:
     if verification is not None:
         failed = checked & ~figures.secure_nodes(schedule, verification)
         failed[[found.node for found in verification.violations if found.node is not None]] = True
-    states = [failed * 1.0, lost_load_mw(schedule), ~checked * 1.0]
-    words = np.select([_worst(sheet, s) > 0 for s in states], [FAILED, LOST, UNCHECKED], PASSED)
+    words = np.full(len(sheet.nodes), PASSED, dtype=object)
+    for word, where in (
+        (UNCHECKED, ~checked),
+        (LOST, lost_load_mw(schedule) > 0),
+        (FAILED, failed),
+    ):
+        words[_worst(sheet, where.astype(float)) > 0] = word
     return Row("Check", "", words.tolist(), "check")
 
 
@@ -153,5 +158,6 @@ def _trips(sheet: Sheet) -> Iterator[Row]:
         yield _figures(sheet, "Most shed by a trip", "MW", shed, "total", shed > 0)
     names = [model.contingencies[trip.contingency].name if trip else None for trip in nearest]
     yield Row("Trip nearest its limit", "", names, "name")
-    used = [trip and (trip.share if trip.share < 10 else "> 999%") for trip in nearest]
+    used: list[float | str | None]
+    used = [None if t is None else t.share if t.share < 10 else ">999%" for t in nearest]
     yield Row("    share of the limit used", "", used, "plain", "0%")

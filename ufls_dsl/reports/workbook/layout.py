@@ -10,8 +10,9 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
-from openpyxl.formatting.rule import CellIsRule
+from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.dimensions import ColumnDimension
 from openpyxl.worksheet.pagebreak import Break
@@ -173,8 +174,9 @@ class _Tab:
         for start in self._pages[1:]:
             sheet.col_breaks.append(Break(_LABELS + start))
         checks = f"C{heading_rows + 1}:{get_column_letter(last)}{heading_rows + 1}"
+        alarm = DifferentialStyle(Font(bold=True, color="FFFFFF"), fill=_STYLES["alarm"]["fill"])
         for word in (FAILED, LOST):
-            rule = CellIsRule("equal", [f'"{word}"'], **_STYLES["alarm"])
+            rule = Rule("cellIs", operator="equal", formula=[f'"{word}"'], dxf=alarm)
             sheet.conditional_formatting.add(checks, rule)
 
     def _across(self, steps: int) -> float:

@@ -205,8 +205,8 @@ def _loaded(read: Callable[[Any], Model], overrides: object, after: object) -> M
     from ufls_dsl.language.overrides import override_lines
 
     _, lines = override_lines(overrides)
-    model = read(overrides if isinstance(overrides, Mapping) else lines)
-    return following(model, after, lambda start: read([*lines, f"horizon.start={start}"]))
+    as_given = overrides if isinstance(overrides, Mapping) else lines
+    return following(after, lambda at: read([*lines, f"horizon.start={at}"] if at else as_given))
 
 
 def _check_model(model: object) -> None:

@@ -39,18 +39,9 @@ _OF_THE_CHECK = (
 )
 
 
-def following(model: Model, source: object, starting_at: Callable[[datetime], Model]) -> Model:
-    """`starting_at` reads the model again with another start. Each doubt becomes a warning."""
-    outcome = source if isinstance(source, Result | Run) else None
-    if isinstance(source, str | os.PathLike):
-        path = checked_path("after", source)
-        outcome = open_folder(path) if os.access(path / MANIFEST, os.F_OK) else None
-    elif not (
-        outcome
-        or isinstance(source, pd.DataFrame | pd.Series)
-        or hasattr(source, "export_to_csv_folder")
-    ):
-        raise wrong_kind("after", source, "a path, a frame, a solved PyPSA network, or a result")
+def following(source: object, starting_at: Callable[[datetime | None], Model]) -> Model:
+    """`starting_at` reads the model, with any start that is given. Each doubt becomes a warning."""
+    outcome, model = _outcome_of(source), starting_at(None)
     dispatch = _read(model, source)
     period, name = dispatch.model.horizon, dispatch.source
     hours, notes = period.steps * period.step_h, list[str]()
@@ -81,6 +72,17 @@ def following(model: Model, source: object, starting_at: Callable[[datetime], Mo
     model, doubts = with_opening(model, history, first_step)
     warnings = [Diagnostic(message=note, severity="warning") for note in (*notes, *doubts)]
     return model.model_copy(update={"warnings": (*model.warnings, *warnings)})
+
+
+def _outcome_of(source: object) -> Result | Run | None:
+    if isinstance(source, Result | Run):
+        return source
+    if isinstance(source, str | os.PathLike):
+        path = checked_path("after", source)
+        return open_folder(path) if os.access(path / MANIFEST, os.F_OK) else None
+    if isinstance(source, pd.DataFrame | pd.Series) or hasattr(source, "export_to_csv_folder"):
+        return None
+    raise wrong_kind("after", source, "a path, a frame, a solved PyPSA network, or a result")
 
 
 def _read(model: Model, source: object) -> Dispatch:

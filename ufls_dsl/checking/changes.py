@@ -4,10 +4,11 @@ import math
 from itertools import groupby
 
 import numpy as np
+from scipy.ndimage import binary_dilation
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.checking.move_charges import NO_ROOM_MW, watched_offers, withheld
-from ufls_dsl.checking.tidying import tiny_mw
+from ufls_dsl.checking.tidying import tidied, tiny_mw
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.check import Change
 from ufls_dsl.results.data.schedule import Schedule
@@ -15,7 +16,8 @@ from ufls_dsl.results.figures.asset_table import AssetTable
 
 TRADE = ("import", "export")
 MOST_MOVES = 4  # that a line names; any smaller ones are summed up
-NOISE = 0.02  # of a tiny correction: what a solver's tolerances can move
+NOISE = 0.02  # of a tiny correction, or of a plant's inertia: too little to mention
+NEAR = 24  # the steps on each side of an insecure one to which its fix may spread
 
 
 def changes_between(
@@ -50,29 +52,20 @@ class _Difference:
         was, now = old.schedule, new.schedule
         self._units = np.rint(new.online - old.online)
         moved, lost = new.power_mw - old.power_mw, now.lost_load_mw - was.lost_load_mw
-        # However small it is, a move that makes a step secure is an action.
-        tiny = tiny_mw(was)
-        least = np.where(insecure, np.minimum(_untidy_mw(old), tiny), tiny)[:, None]
-        largest = np.abs(moved).max(axis=1, initial=0.0, keepdims=True)
-        least = np.where(
-            insecure[:, None], np.minimum(least + NOISE * tiny[:, None], largest / 2), least
-        )
-        least = np.maximum(least, NO_ROOM_MW)
-        self._moved = np.where((np.abs(moved) > least) | (self._units != 0), moved, 0.0)
-        self._lost = np.where(np.abs(lost) > NO_ROOM_MW, lost, 0.0)
-        # Response that only follows a plant's room needs no word.
-        held, steady = now.response_mw - was.response_mw, self._moved == 0
-        chosen = np.where(held > 0, withheld(old) | steady[:, old.assets.of_offer], withheld(new))
-        chosen &= watched_offers(old) & (
-            np.abs(held) > least + np.abs(moved * steady)[:, old.assets.of_offer]
-        )
-        self._held = held * chosen * insecure[:, None]
+        least = _least_action_mw(old, moved, insecure)
+        self._moved = moved * ((np.abs(moved) > least) | (self._units != 0))
+        self._lost = lost * (np.abs(lost) > NO_ROOM_MW)
+
+        # Response and inertia that only follow a plant's room need no word.
+        steady, owner = self._moved == 0, old.assets.of_offer
+        held = now.response_mw - was.response_mw
+        chosen = np.where(held > 0, withheld(old) | steady[:, owner], withheld(new))
+        noticed = np.abs(held) > (least + np.abs(moved) * steady)[:, owner]
+        self._held = held * (watched_offers(old) & chosen & noticed & insecure[:, None])
         inertia = new.synthetic_inertia_mws - old.synthetic_inertia_mws
-        self._inertia = (
-            (inertia > 0.01 * old.assets.most_synthetic_inertia_mws + NO_ROOM_MW)
-            & steady
-            & insecure[:, None]
-        )
+        noticed = inertia > NOISE * old.assets.most_synthetic_inertia_mws + NO_ROOM_MW
+        self._inertia = noticed & steady & insecure[:, None]
+
         armed = now.armed.sum(axis=1)
         matters = self._model.has_dynamics | (armed > 0)
         self._armed = (armed != was.armed.sum(axis=1)) * matters * (armed + 1)
@@ -80,10 +73,7 @@ class _Difference:
     def key(self, step: int) -> bytes:
         """Equal for steps that can share a line, and empty for one with no action."""
         signs = np.sign([*self._moved[step], *self._held[step], self._lost[step]])
-        parts = (
-            np.concatenate([self._units[step], signs, self._inertia[step], [self._armed[step]]])
-            + 0.0
-        )
+        parts = np.hstack([self._units[step], signs, self._inertia[step], self._armed[step]]) + 0.0
         return parts.tobytes() if parts.any() else b""
 
     def actions(self, span: slice) -> tuple[str, ...]:
@@ -139,12 +129,18 @@ class _Difference:
         return f"turn {asset.name} {'up' if up else 'down'} to {_mw(power, change)}"
 
 
-def _untidy_mw(dispatch: AssetTable) -> Floats:
-    """By step: its imbalance, and its output beyond any limits."""
-    schedule = dispatch.schedule
-    short = schedule.window.demand_mw - dispatch.power_mw.sum(axis=1) - schedule.lost_load_mw
-    room = np.minimum(dispatch.joined("headroom_mw"), dispatch.joined("footroom_mw"))
-    return np.asarray(np.abs(short) + np.maximum(-room, 0.0).sum(axis=1))
+def _least_action_mw(dispatch: AssetTable, moved: Floats, insecure: Bools) -> Floats:
+    """[step, asset]: a smaller move only corrects the data.
+
+    Near an insecure step that is little more than tidying takes, since a small move may be the fix.
+    """
+    model, tiny = dispatch.model, tiny_mw(dispatch.schedule)[:, None]
+    tidy = AssetTable(model, tidied(model, dispatch.schedule))
+    near = binary_dilation(insecure, iterations=NEAR)[:, None]
+    least = np.where(near, np.abs(tidy.power_mw - dispatch.power_mw) + NOISE * tiny, tiny)
+    largest = np.abs(moved).max(axis=1, initial=0.0, keepdims=True)
+    least = np.where(insecure[:, None], np.minimum(least, largest / 2), least)
+    return np.maximum(least, NO_ROOM_MW)
 
 
 def _mw(values: Floats, change_mw: float = np.inf) -> str:

@@ -54,7 +54,7 @@ def watched_offers(dispatch: AssetTable) -> Bools:
     model, assets = dispatch.model, dispatch.assets
     claims = np.bincount(assets.of_offer, minlength=len(assets))
     shared = (claims + (assets.most_synthetic_inertia_mws > 0))[assets.of_offer] > 1
-    limits_rise = any(each.max_rise_hz for each in (model.system, *model.contingencies))
+    limits_rise = any([model.system.max_rise_hz, *(c.max_rise_hz for c in model.contingencies)])
     return withheld(dispatch) | shared | limits_rise
 
 

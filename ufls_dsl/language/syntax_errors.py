@@ -53,6 +53,8 @@ def explain(before: list[Token], found: Token, expected: Collection[str]) -> Inp
         text = "\ufffd" if "\ufffd" in text else text
         hints = (hint for characters, hint in _STRAY_HINTS.items() if text in characters)
         hint = next(hints, "remove it, or put the name that holds it in quotes")
+        if place.source.text.startswith(".(", place.start):
+            hint = "leave out this dot, as in `generator (u.name).output`"
         return place.error(f"unexpected character `{text}`", hint)
 
     ended = found.type == "$END" or text == "\n"

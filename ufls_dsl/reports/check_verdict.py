@@ -15,9 +15,9 @@ from ufls_dsl.results.figures.insecurity import Insecurity
 _FLATTERING = {
     "taken to hold all the response": "each plant gives all the response that it has room for",
     "is taken to be armed": "every tier of UFLS is armed",
-    "if they must run": "each class has the units online that the notes describe",
+    "if they must run": "each class has the units online that its output implies",
     "synthetic inertia is taken": "plant gives all the synthetic inertia that it has room for",
-    "is worked out from `initial_charge`": "each store starts at its `initial_charge`",
+    "is worked out from `initial_charge`": "each store has the charge that its flows imply",
 }
 
 

@@ -26,11 +26,12 @@ RESULT = "result.json"
 SCHEDULE = "schedule.csv"
 SUMMARY = "summary.json"
 REPORT = "report.html"
+WORKBOOK = "schedule.xlsx"
 REPLAY = "replay.json"
 TRACES = "traces.csv"
 
 _SCHEDULE_FILES = (MANIFEST, OUTCOME, CHUNKS, RESULT, SCHEDULE, SUMMARY, "results.csv")
-_RESULT_FILES = (*_SCHEDULE_FILES, REPORT, REPLAY, TRACES)
+_RESULT_FILES = (*_SCHEDULE_FILES, REPORT, WORKBOOK, REPLAY, TRACES)
 
 
 def claim_folder(out: Path | str) -> Path:
@@ -66,7 +67,10 @@ def save_result(result: Result, out: Path | str) -> None:
 def open_folder(path: Path | str) -> Result | Run:
     """The whole stored result. A simulation that has not ended has the status `interrupted`."""
     folder = checked_path("path", path)
-    manifest = read_manifest(folder)
+    return read_folder(folder, read_manifest(folder))
+
+
+def read_folder(folder: Path, manifest: Manifest) -> Result | Run:
     if manifest.kind == "check":
         raise InputError.of(
             f"`{folder}` holds the check of a dispatch, and not a schedule of its own",

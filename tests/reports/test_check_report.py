@@ -106,12 +106,12 @@ def test_secure_names_each_assumption_until_a_column_replaces_it():
 
 
 def test_secure_says_that_load_would_be_shed():
-    checked = check(table(), "system.max_deviation=0.4 Hz")
+    checked = check(table(), "system.max_deviation=0.7 Hz")
     assert checked.secure and "would shed up to 3 MW" in verdict_text(checked)
 
 
 def test_secure_says_that_the_dispatch_does_not_balance():
-    checked = check(table(diesel=[22.0, 27.0]))
+    checked = check(table(diesel=[22.0, 27.0], **{"diesel.online": 4}))
     assert checked.secure and "irregular dispatch" in check_verdict(checked).headline
     assert "misses demand by up to 5 MW" in verdict_text(checked)
     assert "balance: supply at 2027-03-01 01:00 is 5 MW above demand" in prose(terminal(checked))
@@ -143,7 +143,8 @@ def test_changes_are_in_an_operator_s_words_with_their_total():
 
 
 def test_a_mending_that_fails_is_not_called_secure():
-    text = prose(terminal(mend(check(steam_at([8, 20]), "system.max_rocof=0.01 Hz/s"))))
+    hopeless = "system.max_rocof=0.01 Hz/s", "generator.steam.must_run=true"
+    text = prose(terminal(mend(check(steam_at([8, 20]), *hopeless))))
     assert "The mended schedule: not secure" in text and "): not secure" in text
 
 

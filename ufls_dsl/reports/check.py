@@ -46,6 +46,7 @@ from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.check_figures import relay_operations_per_year
 from ufls_dsl.results.figures.insecurity import Failures, Insecurity
+from ufls_dsl.results.figures.node_figures import expected_cost
 
 _MOST_ROWS = {TERMINAL: 14, NOTEBOOK: 30, PAGE: 400}
 _MOST_TRIPS, _MOST_CHANGES = 8, 40  # in the terminal
@@ -246,7 +247,7 @@ def _mending_section(check: Check, medium: Medium) -> Section | None:
     )
     listing = [
         Bullets(lines, "", _MOST_CHANGES) if medium is TERMINAL else table,
-        Note(f"In all: {count(len(changes), 'change')}, {total}.", quiet=False),
+        Note(f"In all: {count(len(changes), 'change')}, {total}.{_risk(check)}", quiet=False),
         Note("With --out, changes.csv lists them all.") if len(lines) > _MOST_CHANGES else None,
     ]
     left = [each.message for each in mended.verification.violations] if mended.verification else []
@@ -259,6 +260,17 @@ def _mending_section(check: Check, medium: Medium) -> Section | None:
         [Note(line) for line in verdict.lines],
         in_summary=True,
     )
+
+
+def _risk(check: Check) -> str:
+    """Less shedding can offset dearer fuel, so the total alone would understate the bill."""
+    if check.mended is None or check.mended.schedule is None:
+        return ""
+    before, after = (
+        expected_cost(each)["expected_ufls"] for each in (check.schedule, check.mended.schedule)
+    )
+    more = signed_money(after - before, check.model.currency)
+    return f" That includes {more} in the expected cost of shedding." * (abs(after - before) > 0.5)
 
 
 def _limit_name(limit: str) -> str:

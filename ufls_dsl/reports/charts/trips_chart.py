@@ -46,7 +46,7 @@ def trips_chart(found: Insecurity, axis: TimeAxis) -> Chart | None:
         legend(axes, [entries[int(seen)] for seen in np.unique(cells)[::-1]])
         caption = "Each cell is one trip at one step."
         if binned:
-            share = 100 * axis.mean(found.fails.any(axis=1) * 1.0)
+            share = 100 * axis.mean(np.where(found.fails.any(axis=1), 1.0, 0.0))
             axis.band(drawing.panels[0], 0 * share, share, color=LIMIT)
             drawing.panels[0].set(ylabel="Insecure\nsteps (%)", ylim=(0, 100))
             span = hours(axis.bin_steps * model.horizon.step_h)

@@ -165,7 +165,7 @@ def test_a_run_hands_over_the_state_that_it_would_have_carried_itself(hours):
 
 
 @pytest.mark.slow
-def test_days_follow_one_another_from_the_command_line(tmp_path, monkeypatch):
+def test_days_follow_one_another_from_the_command_line(tmp_path, monkeypatch, capfd):
     for name in ("write_solve_report", "write_run_report"):
         monkeypatch.setattr(f"ufls_dsl.reports.html.{name}", lambda *_: None)
     monkeypatch.chdir(tmp_path)
@@ -181,3 +181,5 @@ def test_days_follow_one_another_from_the_command_line(tmp_path, monkeypatch):
     Path("two/outcome.json").unlink()
     assert main([*simulate, "--resume"]) == 0
     assert main(["compile", "m.ufls", "--after", "absent.csv"]) == 2
+    assert main(["compile", "m.ufls", "--after", "one/schedule.xlsx"]) == 2
+    assert "give its folder, one" in capfd.readouterr().err

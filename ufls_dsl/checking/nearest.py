@@ -37,7 +37,7 @@ def nearest_secure(
     """`dispatch` is some steps of the model, and its window has the state that they open with."""
     began, window = time.perf_counter(), dispatch.window
     compilation, parts = _compiled(model, dispatch, Form(), most_lost_mw), list[SearchPart]()
-    large = sum(not generator.must_run for generator in model.generators) >= LARGE_FLEET
+    large = sum(generator.committed for generator in model.generators) >= LARGE_FLEET
     for quick in (True, False) if large and model.contingencies else (False,):
         session = Session(compilation, solver_of(model), quick=quick)
         answer = session.solve(window, session.program(window), limits.since(began))

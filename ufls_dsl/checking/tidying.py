@@ -28,7 +28,7 @@ def within_dispatch(model: Model, dispatch: Schedule) -> Model:
     """
     generators = tuple(
         each
-        if each.initial_online is not None or each.must_run
+        if each.initial_online is not None or not each.committed
         else each.model_copy(update={"initial_online": round(online)})
         for each, online in zip(model.generators, dispatch.online[0].tolist(), strict=True)
     )

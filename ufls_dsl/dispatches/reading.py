@@ -19,7 +19,7 @@ from ufls_dsl.ir import Model
 from ufls_dsl.results.data.dispatch import Dispatch
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.folder.manifest import MANIFEST
-from ufls_dsl.results.folder.storing import open_folder
+from ufls_dsl.results.folder.storing import WORKBOOK, open_folder
 from ufls_dsl.series import ReadOptions
 
 _NETCDF = (".nc", ".nc4", ".netcdf")
@@ -44,6 +44,9 @@ def read_dispatch(model: Model, source: object) -> Dispatch:
         if options != ReadOptions():
             raise InputError.of(f"{path} is a result folder, which takes no options")
         return read_outcome(model, open_folder(path), str(given))
+    if path.name == WORKBOOK and os.access(path.parent / MANIFEST, os.F_OK):
+        hint = f"give its folder, {path.parent}"
+        raise InputError.of(f"{path} is laid out to print, and cannot be read as a dispatch", hint)
     with saying_where_options_go(path.name):
         readings = _read_path(model, path, options)
     return build_dispatch(model, readings, str(given))

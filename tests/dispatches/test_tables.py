@@ -288,3 +288,22 @@ def test_a_column_that_all_plant_has_is_not_taken_for_a_stores(read, extra):
     assert_array_equal(dispatch.power_mw, POWER)
     assert np.isnan(dispatch.energy_mwh).all()
     assert next(iter(extra)) in noted(dispatch)
+
+
+@pytest.mark.parametrize("name", ["KW Nord", "Nord_GW", "PV (kW)", "St. Anne", "7"])
+def test_a_plants_name_is_only_a_name(read, name):
+    more = f'generator "{name}" {{ capacity = 5 MW }}'
+    assert_array_equal(read(with_column(name, 1, 2, 3), more=more).power_mw[:, 2], [1, 2, 3])
+    rows = "".join(f"2030-01-13 0{hour}:00:00,{name},{hour + 1}\n" for hour in range(3))
+    assert_array_equal(read(LONG + rows, more=more).power_mw[:, 2], [1, 2, 3])
+
+
+def test_a_wrong_name_in_one_row(refused):
+    message = refused(LONG.replace("02:00:00,Steam 1", "02:00:00,XY"))
+    assert "row 11, column `unit`: `XY` matches nothing" in message
+
+
+def test_rows_with_no_times_cannot_have_gaps(read, refused):
+    assert_array_equal(read(STACKED[["unit", "MW"]].to_csv(index=False)).power_mw, POWER)
+    running = STACKED.loc[STACKED.MW != 0, ["unit", "MW"]]
+    assert "add a column of times" in refused(running.to_csv(index=False))

@@ -16,7 +16,8 @@ OPTIONS = tuple(name for name in ReadOptions.model_fields if name not in ("colum
 _NEXT_OPTION = re.compile(r",\s*(?=\w+\s*=)")
 _DURATION = re.compile(r"(\d+(?:\.\d+)?) ?(s|min|h)")
 _NAMED_IN_HINT = re.compile(rf"`({'|'.join(OPTIONS)})(?: = ([^`]+))?`")
-_EXAMPLES = {"dayfirst": "true", "timezone": "Europe/London", "sheet": "NAME", "fill": "zero"}
+_EXAMPLES = {"dayfirst": "true", "timezone": "Europe/London", "sheet": "NAME", "delimiter": "tab"}
+_NO_OPTIONS = "Only a file takes options, so mend the frame in pandas"
 
 
 def split_options(given: Path) -> tuple[Path, ReadOptions]:
@@ -62,7 +63,7 @@ def _value(name: str, text: str) -> object:
 
 
 @contextmanager
-def saying_where_options_go(file: str) -> Iterator[None]:
+def saying_where_options_go(file: str | None) -> Iterator[None]:
     """The readers' hints name options of `csv(...)`, which a dispatch takes after its name."""
     try:
         yield
@@ -71,5 +72,6 @@ def saying_where_options_go(file: str) -> Iterator[None]:
         if not (named := _NAMED_IN_HINT.search(first.hint)):
             raise
         value = (named[2] or _EXAMPLES.get(named[1], "VALUE")).replace('"', "")
-        hint = f"{first.hint}. An option follows the file's name: `{file}#{named[1]}={value}`"
+        where = f"An option follows the file's name, as in `{file}#{named[1]}={value}`"
+        hint = f"{first.hint}. {where if file else _NO_OPTIONS}"
         raise InputError([first.model_copy(update={"hint": hint}), *others]) from None

@@ -30,8 +30,9 @@ def read_dispatch(model: Model, source: object) -> Dispatch:
     if isinstance(source, Result | Run):
         return read_outcome(model, source, "the solve" if isinstance(source, Result) else "the run")
     if isinstance(source, pd.DataFrame | pd.Series):
-        readings = read_frame(model, pd.DataFrame(source), "the frame")
-        return build_dispatch(model, readings, readings.source)
+        with saying_where_options_go(None):
+            readings = read_frame(model, pd.DataFrame(source), "the frame")
+            return build_dispatch(model, readings, readings.source)
     if hasattr(source, "export_to_csv_folder"):
         readings = read_network(model, network_of(source), "the network", ReadOptions())
         return build_dispatch(model, readings, readings.source)
@@ -45,8 +46,7 @@ def read_dispatch(model: Model, source: object) -> Dispatch:
             raise InputError.of(f"{path} is a result folder, which takes no options")
         return read_outcome(model, open_folder(path), str(given))
     with saying_where_options_go(path.name):
-        readings = _read_path(model, path, options)
-    return build_dispatch(model, readings, str(given))
+        return build_dispatch(model, _read_path(model, path, options), str(given))
 
 
 def _read_path(model: Model, path: Path, options: ReadOptions) -> Readings:

@@ -54,6 +54,8 @@ def _unit(table: Table, layout: Layout, entry: Entry, in_cells: str | None) -> S
     names = list(table.names)
     if layout.name_column is not None:
         names[layout.name_column] = ""  # it may be headed `Unit`
+    elif stated_unit(replace(table, notes=[], units=[]), entry.column, None, of_file=False):
+        names[entry.column] = "value"  # the `KW` of `KW Nord` is part of a name
     part = replace(table, names=names)
     if len(entry.rows) < len(table.body):
         part = replace(part, body=table.body.iloc[entry.rows])

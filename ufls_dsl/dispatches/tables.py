@@ -14,7 +14,7 @@ from ufls_dsl.dispatches.readings import Readings, Slot
 from ufls_dsl.dispatches.table_layout import Entry, Layout, find_layout
 from ufls_dsl.dispatches.table_times import SKIPPED, RowTimes, read_row_times
 from ufls_dsl.dispatches.table_values import read_values
-from ufls_dsl.dispatches.unmatched import listing, misspelt, nearest
+from ufls_dsl.dispatches.unmatched import is_extra, listing, misspelt, nearest
 from ufls_dsl.ir import Model
 from ufls_dsl.series import Frame, ReadOptions
 from ufls_dsl.series.cells import Field, check_shape
@@ -87,7 +87,7 @@ def _read_table(model: Model, table: Table, options: ReadOptions) -> Readings:
     for entry, cells, numbers in read:
         by_step = _by_step(entry, cells, numbers, times, options, lists_zeros)
         if (gaps := np.isnan(by_step)).any():
-            filled[entry.heading] = int(gaps.sum())
+            filled[entry.heading] = np.flatnonzero(gaps)
         is_count = entry.match.slot.quantity == "online"  # which can be told from the power
         values[entry.match.slot] = by_step if is_count else np.nan_to_num(by_step)
     notes += [*times.notes, *layout.notes]
@@ -95,12 +95,16 @@ def _read_table(model: Model, table: Table, options: ReadOptions) -> Readings:
         notes.append(f"not read from {table.file}: {listing(layout.passed)}")
     notes += [warning.message for warning in hidden_warnings(table, columns, ())]
     if filled:
+        first = times.label(min(steps[0] for steps in filled.values()))
         notes.append(
-            f"where {table.file} has no value, a plant is taken to be off: "
-            f"{sum(filled.values()):,} in all, of {listing(filled)}"
+            f"a plant is taken to be off where {table.file} gives it no value, as for "
+            f"{listing(filled)} ({sum(map(len, filled.values())):,} in all, the first at {first})"
         )
     entry_word = "column" if layout.name_column is None else "row"
-    omits = bool(filled or options.fill)
+    # A unit that was off throughout then has no row, unless it goes by another name.
+    omits = layout.name_column is not None and bool(
+        options.fill or (filled and all(map(is_extra, layout.strangers)))
+    )
     return Readings(table.file, times.period, values, layout.unmatched, notes, entry_word, omits)
 
 
@@ -123,7 +127,10 @@ def _by_step(
     values[step[real]], has_row[step[real]] = numbers[real], True
     if has_row.all():
         return values
-    if not may_be_off or (lists_zeros and not options.fill):
+    if not times.field.texts[0]:
+        message = f"{cells.file} has no times, and `{entry.heading}` has fewer rows than other plant"
+        raise InputError.of(message, "add a column of times")
+    if not may_be_off or ((lists_zeros or (numbers == 0).any()) and not options.fill):
         at = int(has_row.argmin())
         near = cells.rows[np.abs(step - at).argmin()]
         message = f"{cells.file} has no row for `{entry.heading}` at {times.label(at)}"
@@ -151,11 +158,12 @@ def _refuse_two_entries(table: Table, entries: list[Entry]) -> None:
 
 
 def _refuse_misspelt_rows(layout: Layout, times: RowTimes) -> None:
-    """A name that is near a plant's, just where that plant has no row, is a mistake for it."""
+    """A name is a mistake for a plant's if it fills that plant's gaps, or is in them and alike."""
     with_gaps = [each for each in layout.entries if len(each.rows) < times.period.steps]
     for name, rows in layout.strangers.items() if with_gaps else ():
         free = [e for e in with_gaps if not np.isin(times.step[rows], times.step[e.rows]).any()]
-        if meant := nearest(name, [each.heading for each in free]):
+        filled = (e.heading for e in free if len(e.rows) + len(rows) == times.period.steps)
+        if meant := nearest(name, [each.heading for each in free]) or next(filled, ""):
             raise InputError([misspelt(layout.unmatched[name], name, meant)])
 
 

@@ -14,6 +14,10 @@ from ufls_dsl.ir.varying import VARYING
 from ufls_dsl.series.names import normalised
 
 _LISTED = 8
+_ADDING = {
+    "column": "give each plant a column of MW under its name, with 0 where it is off",
+    "row": "give each plant rows under its name; or, if one with none was off, set `fill = zero`",
+}
 _EXTRA = re.compile(
     r"\b(demand|load|total|sum|price|cost|frequency|losses|emissions|temperature|comments?|notes?"
     r"|remarks?|index|unnamed|column \d+|time|date|day|weekday|hour|period|step)\b"
@@ -24,6 +28,11 @@ def listing(names: Iterable[str]) -> str:
     quoted = [f"`{name}`" for name in dict.fromkeys(names)]
     more = f" and {len(quoted) - _LISTED:,} more" if len(quoted) > _LISTED else ""
     return ", ".join(quoted[:_LISTED]) + more
+
+
+def is_extra(name: str) -> bool:
+    """Whether it plainly names something other than a plant."""
+    return _EXTRA.search(normalised(name)) is not None
 
 
 def largest_mw(asset: Asset) -> float:
@@ -57,13 +66,11 @@ def account_for_names(model: Model, readings: Readings) -> list[str]:
         if found and found.slot not in readings.values:
             errors.append(misspelt(place, name, meant))
             suggested.add(meant)
-        elif _EXTRA.search(normalised(bare)) or any(headings.splits(bare)):
+        elif is_extra(bare) or any(headings.splits(bare)):
             extras.append(name)
         else:
             near = nearest(bare, assets.names)
             notes.append(f"`{name}`" + f" (did you mean `{near}`?)" * bool(near))
-    # A unit that was off throughout then has no entry, unless it goes by another name.
-    may_be_off = readings.omits_offline and not notes
     if notes:
         more = f" and {len(notes) - _LISTED:,} more" if len(notes) > _LISTED else ""
         notes = [
@@ -74,7 +81,7 @@ def account_for_names(model: Model, readings: Readings) -> list[str]:
         notes.append(f"not read from {source}: {listing(extras)}")
 
     can_trip = {at for contingency in model.contingencies for at in assets.tripped(contingency)}
-    can_trip = set() if may_be_off else can_trip
+    can_trip = set() if readings.omits_offline else can_trip
     described = {slot.asset for slot in readings.values if assets.committed[slot.asset]}
     needed = [
         assets.names[at]
@@ -82,10 +89,10 @@ def account_for_names(model: Model, readings: Readings) -> list[str]:
         if at in can_trip | described and largest_mw(assets[at]) > 0
     ]
     if needed := [name for name in needed if name not in suggested]:
-        hint = f"add a {readings.entry} of MW for each plant, with 0 where it is off"
-        if readings.unmatched:
-            hint += f"; the model has nothing called {listing(readings.unmatched)}"
+        hint = _ADDING.get(readings.entry, "check it against a model of the same plant")
         message = f"{source} has no {readings.entry} for the power of {listing(needed)}"
+        if readings.unmatched:
+            message += f", and the model has nothing called {listing(readings.unmatched)}"
         errors.append(Diagnostic(message=message, hint=hint))
     if errors:
         raise InputError(errors[: _LISTED * 2])

@@ -307,3 +307,37 @@ def test_rows_with_no_times_cannot_have_gaps(read, refused):
     assert_array_equal(read(STACKED[["unit", "MW"]].to_csv(index=False)).power_mw, POWER)
     running = STACKED.loc[STACKED.MW != 0, ["unit", "MW"]]
     assert "add a column of times" in refused(running.to_csv(index=False))
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        FRAME.add_suffix(" Generation (MW)").reset_index(),
+        FRAME.add_suffix("_output").reset_index(),
+        STACKED.assign(MWh=STACKED.MW / 2),
+        STACKED.assign(time=STACKED.time + pd.to_timedelta(STACKED.index % 5, unit="s")),
+        STACKED.assign(hour=STACKED.time.dt.hour).drop(columns="time").query("MW != 0")[::-1],
+        STACKED.assign(time=STACKED.time + pd.Timedelta("1h")).set_axis(
+            ["SETTLEMENTDATE", "DUID", "SCADAVALUE"], axis=1
+        ),
+    ],
+)
+def test_other_exports(read, frame):
+    dispatch = read(frame.to_csv(index=False))
+    assert_array_equal(dispatch.power_mw, POWER)
+    assert_array_equal(dispatch.window.demand_mw, [20, 22, 24])
+
+
+def test_a_row_that_is_missing_from_a_count(isle, refused):
+    gappy = FRAME.iloc[[0, 1, 2, 0]].set_axis([0, 1, 2, 4])
+    assert "row 5, column `1`: `4` does not follow" in refused(gappy.to_csv())
+    with pytest.raises(ufls_dsl.InputError, match="does not count its rows"):
+        read_dispatch(isle(), gappy)
+
+
+def test_gigawatts_with_no_unit(refused):
+    assert "gives at most 0.024 MW" in refused((FRAME / 1000).to_csv())
+
+
+def test_a_column_for_each_time(refused):
+    assert "transpose it" in refused(FRAME.T.to_csv())

@@ -22,6 +22,7 @@ _WORDS: dict[Quantity, str] = {
 QUANTITIES = {word: quantity for quantity, words in _WORDS.items() for word in words.split(",")}
 SWITCHES = dict.fromkeys(("true", "on", "yes", "online", "running"), "1")
 SWITCHES |= dict.fromkeys(("false", "off", "no", "offline", "stopped"), "0")
+_LONGEST = 300  # letters of a heading that could be a plant's name
 _UNIT = r"[kMG]W[h·.]?s?|Wh?|%"
 _WITH_UNIT = re.compile(
     rf"(.*?)(?:[\s_]*[\[(]\s*(?:in )?({_UNIT})\s*[\])]|(?:^|[\s_./,]+(?:in )?)({_UNIT}))", re.I
@@ -69,15 +70,15 @@ class Headings:
 
     def match(self, heading: str) -> Match | None:
         for text, unit in ((heading, ""), without_unit(heading)):
-            for asset, ending in self.splits(text):
+            for asset, ending in self.splits(text, marks="._ :"):
                 if slot := self.slot(asset, ending):
                     return Match(slot, unit)
         return None
 
-    def splits(self, heading: str) -> Iterator[tuple[int, str]]:
-        """Each plant whose name begins the heading, with the rest. A name may hold a dot."""
-        dots = [at for at, letter in enumerate(heading) if letter == "."]
-        for at in (len(heading), *reversed(dots)):
+    def splits(self, heading: str, marks: str = ".") -> Iterator[tuple[int, str]]:
+        """Each plant whose name begins the heading, with what follows the mark after it."""
+        ends = [at for at, letter in enumerate(heading[:_LONGEST]) if letter in marks]
+        for at in (len(heading), *reversed(ends)):
             if (asset := self.plant(heading[:at])) is not None:
                 yield asset, heading[at + 1 :]
 

@@ -16,7 +16,9 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.dispatches.headings import QUANTITIES, SWITCHES, Headings, Match, without_unit
 from ufls_dsl.dispatches.unmatched import listing
 from ufls_dsl.series import ReadOptions
+from ufls_dsl.series.counters import Counter
 from ufls_dsl.series.names import normalised, spaced
+from ufls_dsl.series.stamps import is_time
 from ufls_dsl.series.table import Table
 from ufls_dsl.series.time_columns import TimeColumns, find_time_columns
 
@@ -70,7 +72,11 @@ def find_layout(table: Table, headings: Headings, options: ReadOptions) -> Layou
     figures = [at for at, name in enumerate(table.names) if name and headings.is_figure(name)]
     values = wide if names is None else [at for at in figures if at not in keys]
     fullest = replace(table, body=table.body.iloc[max(groups.values(), key=len)])
-    layout = Layout(find_time_columns(fullest, options, [*values, *keys]), group, names)
+    times = find_time_columns(fullest, options, [*values, *keys])
+    is_numbered = not keys and not table.names[0] and table.kinds[0] == "number"
+    if is_numbered and not times.positions and options.time is None:  # as pandas saves its index
+        times = TimeColumns(counter=Counter(0))
+    layout = Layout(times, group, names)
     others = [
         at
         for at, name in enumerate(table.names)
@@ -176,10 +182,17 @@ def _value_columns(
         # A `Status` in other words is the quality of the reading.
         if at in figures and (table.kinds[at] != "text" or table.first_cell(at).lower() in SWITCHES)
     }
+    power = [at for at, ending in endings.items() if not ending]
+    per_step = [at for at in power if without_unit(table.names[at])[1].lower().endswith("h")]
+    if len(per_step) < len(power):
+        endings = {at: ending for at, ending in endings.items() if at not in per_step}
     if {"power", "net"} & {quantity[at] for at in endings}:
         return endings
     numbers = [at for at in others if table.kinds[at] == "number"]
     unknown = [at for at in numbers if quantity[at] != "online"]
+    if sum(is_time(table.names[at]) for at in unknown) > 1:
+        message = f"{table.file} has a column for each time"
+        raise InputError.of(message, "transpose it, so that it has a row for each time")
     if len(unknown) != 1:
         raise InputError.of(
             f"{table.file} does not show which column holds the power"

@@ -13,6 +13,7 @@ from ufls_dsl.dispatches.readings import Period
 from ufls_dsl.ir import Horizon
 from ufls_dsl.series import ReadOptions
 from ufls_dsl.series.cells import Field
+from ufls_dsl.series.spacing import usual_spacing
 from ufls_dsl.series.table import Table
 from ufls_dsl.series.time_columns import TimeColumns
 from ufls_dsl.series.timeline import Timeline, read_timeline
@@ -43,6 +44,10 @@ def read_row_times(
     text = pd.factorize(field.texts)[0]
     turn = pd.Series(rows).groupby([group, text]).cumcount().to_numpy()
     moment = pd.factorize(text * (turn.max() + 1) + turn)[0]
+    if group.any() and columns.counter and not columns.date and not turn.any():
+        counts = pd.to_numeric(pd.Series(field.texts), errors="coerce")
+        if not counts.hasnans:  # one plant's rows need not have every number
+            moment = np.unique(counts, return_inverse=True)[1]
     first_rows = np.unique(moment, return_index=True)[1]
     distinct = replace(table, body=table.body.iloc[first_rows])
 
@@ -53,13 +58,21 @@ def read_row_times(
     timeline = _timeline(distinct, columns, options, horizon, notes)
     starts = np.empty(len(first_rows))
     starts[timeline.order] = timeline.starts
-    starts = starts[moment]
+    starts, length = starts[moment], float(np.fmin.reduce(timeline.ends - timeline.starts))
+    # Units may be polled a few seconds apart, though each is read only once in some minutes.
+    if (
+        length < 60
+        and group.any()
+        and (usual_spacing(starts[group == np.bincount(group).argmax()]) or 0) > 280
+    ):
+        starts = np.round(starts / 60) * 60
+        length = usual_spacing(starts) or length
+        starts -= length * timeline.marks_ends
     real = ~np.isnan(starts)
     field.refuse(~real & ~real.any(), f"is skipped by the clocks in {timeline.zone}", ZONE_HINT)
 
     _refuse_repeats(field.take(real), group[real], starts[real])
     times, where, position = np.unique(starts[real], return_index=True, return_inverse=True)
-    length = float(np.nanmin(timeline.ends - timeline.starts))
     _refuse_gaps(field.take(rows[real][where]), times, length, timeline)
     step = np.full(len(rows), SKIPPED)
     step[real] = position

@@ -54,10 +54,12 @@ def read_frame(model: Model, given: pd.DataFrame, title: str) -> Readings:
     check_shape(title, *given.shape)
     frame = Frame(title, given, {})
     table = frame.table(None)
-    return _read_table(model, table, frame.with_defaults(ReadOptions()))
+    return _read_table(model, table, frame.with_defaults(ReadOptions()), given.index)
 
 
-def _read_table(model: Model, table: Table, options: ReadOptions) -> Readings:
+def _read_table(
+    model: Model, table: Table, options: ReadOptions, index: pd.Index | None = None
+) -> Readings:
     headings = Headings(model)
     table.field(0).refuse(
         table.misaligned_rows,
@@ -70,8 +72,8 @@ def _read_table(model: Model, table: Table, options: ReadOptions) -> Readings:
     columns = sorted({entry.column for entry in layout.entries})
     _refuse_stray_rows(whole, columns)
     times = read_row_times(table, layout.times, layout.group, options, model.horizon)
-    if times.period.start is None:
-        _refuse_unread_times(table, layout)
+    if not layout.times.positions and options.time is not False:
+        _refuse_unread_times(table, layout, index)
 
     _refuse_misspelt_rows(layout, times)
     step_h = times.period.step_s / 3600
@@ -128,7 +130,9 @@ def _by_step(
     if has_row.all():
         return values
     if not times.field.texts[0]:
-        message = f"{cells.file} has no times, and `{entry.heading}` has fewer rows than other plant"
+        message = (
+            f"{cells.file} has no times, and `{entry.heading}` has fewer rows than other plant"
+        )
         raise InputError.of(message, "add a column of times")
     if not may_be_off or ((lists_zeros or (numbers == 0).any()) and not options.fill):
         at = int(has_row.argmin())
@@ -182,10 +186,16 @@ def _refuse_stray_rows(table: Table, columns: list[int]) -> None:
             raise cell.error(0, "does not begin a row of data, but the row has numbers", hint)
 
 
-def _refuse_unread_times(table: Table, layout: Layout) -> None:
+def _refuse_unread_times(table: Table, layout: Layout, index: pd.Index | None) -> None:
     """Read from the model's start, a dispatch of another day would meet the wrong demand."""
-    used = {*layout.times.positions, *(entry.column for entry in layout.entries)}
+    used = {entry.column for entry in layout.entries}
     for at, name in enumerate(table.names):
-        if at not in used and not layout.times.positions and is_named_for_time(name):
-            hint = "write times like `2030-01-13 17:00`; or, for one step a row, delete the column"
+        if at not in used and is_named_for_time(name):
+            hint = "write times like `2030-01-13 17:00`; or, for one step a row, set `time = false`"
             raise table.field(at).error(0, "cannot be read as a time", hint)
+    counts = (pd.RangeIndex(first, first + len(table.body)) for first in (0, 1))
+    if index is not None and layout.name_column is None and not any(map(index.equals, counts)):
+        raise InputError.of(
+            f"{table.file} has no times, and its index does not count its rows from 0 or 1",
+            "give it a `DatetimeIndex`; or, for one step a row, use `reset_index(drop=True)`",
+        )

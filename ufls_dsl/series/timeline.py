@@ -168,7 +168,7 @@ def _detect_marks(table: Table, field: Field, times: WallTimes, wall: Floats, us
     if ends_days or names.mentions(field.name, names.END):
         return "end"
     # AEMO's files stamp each interval with its end.
-    is_aemo = field.name == "SETTLEMENTDATE" and {"REGION", "REGIONID"} & {*table.names}
+    is_aemo = field.name == "SETTLEMENTDATE" and {"REGION", "REGIONID", "DUID"} & {*table.names}
     is_said = says_times_end_intervals(table) and not names.mentions(field.name, names.START)
     if usual < DAY and (is_aemo or is_said):
         return "end"

@@ -105,8 +105,8 @@ def _out_of_service(
             how = _OUT_OF_SERVICE
         taken.setdefault(how, []).append(at)
     notes += [
-        f"{readings.source} has no {readings.entry} for {listing(assets.names[at] for at in each)}, "
-        f"so {'it is' if len(each) == 1 else 'they are'} taken {how}"
+        f"{readings.source} has no {readings.entry} for {listing(assets.names[at] for at in each)},"
+        f" so {'it is' if len(each) == 1 else 'they are'} taken {how}"
         for how, each in taken.items()
     ]
     return taken.get(_OUT_OF_SERVICE, [])

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from ufls_dsl.argument_checks import check_choice, check_function, checked_path, wrong_kind
 from ufls_dsl.diagnostics import InputError
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
     from ufls_dsl.results.figures.tables import Tables
     from ufls_dsl.scheduling.compiled import Compiled
     from ufls_dsl.simulation.added import OpenWindow
+    from ufls_dsl.studies.frames import StudyTables
+
+    DispatchSource = str | PathLike[str] | pd.DataFrame | Result | Run | Any
 
 
 def load(
@@ -29,15 +33,17 @@ def load(
     overrides: Iterable[str] | Mapping[str, object] = (),
     *,
     data: Mapping[str, pd.Series[Any] | pd.DataFrame] | None = None,
+    after: DispatchSource | None = None,
 ) -> Model:
     """Read a `.ufls` file. Raises `InputError`.
 
     `overrides` are like `{"generator.gas.units": 40}`, or lines as for `--set`. The model reads
     each entry of `data` by its name, as it would a file: with `csv("NAME")` or `table("NAME")`.
+    `after` is a dispatch, as for `check`. The model opens in the state that it leaves.
     """
     from ufls_dsl.language import load_model
 
-    return load_model(path, overrides, data=data)
+    return _loaded(partial(load_model, path, data=data), overrides, after)
 
 
 def loads(
@@ -46,11 +52,12 @@ def loads(
     *,
     data: Mapping[str, pd.Series[Any] | pd.DataFrame] | None = None,
     path: str | PathLike[str] | None = None,
+    after: DispatchSource | None = None,
 ) -> Model:
     """Like `load`, for a model's text. With `path`, it is read as if it were saved there."""
     from ufls_dsl.language import parse_model
 
-    return parse_model(text, overrides, data=data, path=path)
+    return _loaded(partial(parse_model, text, data=data, path=path), overrides, after)
 
 
 def compile(model: Model) -> Compiled:
@@ -95,7 +102,7 @@ def verify(model: Model, schedule: Schedule) -> Verification:
 
 def check(
     model: Model,
-    dispatch: str | PathLike[str] | pd.DataFrame | Result | Run | Any,
+    dispatch: DispatchSource,
     mend: bool = False,
     *,
     progress: Callable[[int, int], None] | None = None,
@@ -150,14 +157,23 @@ def simulate(
     )
 
 
-def tables(outcome: Result | Run) -> Tables:
-    """A solve or a simulation as pandas frames."""
+@overload
+def tables(outcome: Result | Run) -> Tables: ...
+@overload
+def tables(outcome: Comparison) -> StudyTables: ...
+def tables(outcome: Result | Run | Comparison) -> Tables | StudyTables:
+    """A solve, a simulation or a study as pandas frames."""
+    from ufls_dsl.results.data.comparison import Comparison
     from ufls_dsl.results.data.outcome import Result, Run
     from ufls_dsl.results.figures import tables
 
+    if isinstance(outcome, Comparison):
+        from ufls_dsl.studies.frames import study_tables
+
+        return study_tables(outcome)
     if not isinstance(outcome, Result | Run):
-        hint = "give what `solve`, `simulate` or `open_folder` returns"
-        raise wrong_kind("outcome", outcome, "a result or a run", hint)
+        hint = "give what `solve`, `simulate`, `run_study` or `open_folder` returns"
+        raise wrong_kind("outcome", outcome, "a result, a run or a comparison", hint)
     return tables.tables(outcome)
 
 
@@ -180,6 +196,17 @@ def plot(outcome: Result | Run | Comparison) -> dict[str, Figure]:
             return Charts(describe_study(outcome))
     hint = "give what `solve`, `simulate`, `run_study` or `open_folder` returns"
     raise wrong_kind("outcome", outcome, "a result, a run or a comparison", hint)
+
+
+def _loaded(read: Callable[[Any], Model], overrides: object, after: object) -> Model:
+    if after is None:
+        return read(overrides)
+    from ufls_dsl.checking.following import following
+    from ufls_dsl.language.overrides import override_lines
+
+    _, lines = override_lines(overrides)
+    as_given = overrides if isinstance(overrides, Mapping) else lines
+    return following(after, lambda at: read([*lines, f"horizon.start={at}"] if at else as_given))
 
 
 def _check_model(model: object) -> None:

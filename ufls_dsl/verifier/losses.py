@@ -68,7 +68,7 @@ def post_fault(audit: Audit) -> PostFault:
             # Units share their class's output and response equally where the count online is fixed,
             # or is one, or the model says so. Otherwise the one that trips may be at its capacity.
             shared = assets.always_online[at] or assets.units[at] == 1
-            shared = shared or assets[at].block.must_run or contingency.loses == "output"
+            shared = shared or assets[at].block.must_run is True or contingency.loses == "output"
             share = entries / np.maximum(online[:, at], entries)
             loss[:, case] += share * power[:, at] if shared else tripped * capacity[:, at]
             inertia[:, case] -= tripped * assets.inertia_mws[at]

@@ -95,3 +95,10 @@ def test_with_no_calendar_the_two_begin_together(read):
 
 def test_one_row_lasts_one_step(read):
     assert_array_equal(read(table("2030-01-13 02:00", 1)).window.demand_mw, [24])
+
+
+def test_switches_and_counts_stay_whole_and_forbid_least(read):
+    steam = "must_run = [true, false, true]; available_units = [1, 0, 1]"
+    unit = read(table(steps=3, step="90min"), steam=steam).model.generators[1]
+    assert_array_equal(unit.must_run.at(0, 3), [0, 0, 0])
+    assert_array_equal(unit.available_units.at(0, 3), [1, 1, 1])

@@ -32,8 +32,9 @@ def build_dispatch(
     notes = [*account_for_names(model, readings), *readings.notes]
 
     def joined(slots: list[Slot]) -> Floats:
+        """Adding zero turns a solver's −0.0 into 0.0."""
         unsaid = np.full(tree.size, np.nan)
-        return np.reshape([readings.values.get(s, unsaid) for s in slots], (-1, tree.size)).T.copy()
+        return np.reshape([readings.values.get(s, unsaid) for s in slots], (-1, tree.size)).T + 0.0
 
     def by_asset(quantity: Quantity) -> Floats:
         return joined([Slot(at, quantity) for at in range(len(assets))])
@@ -63,7 +64,7 @@ def build_dispatch(
         synthetic_inertia_mws=synthetic,
         energy_mwh=energy,
         notes=tuple(notes),
-        is_dated=period.start is not None,
+        is_dated=readings.period.start is not None,
     )
 
 

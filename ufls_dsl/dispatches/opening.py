@@ -4,24 +4,17 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model, Series, Storage
+from ufls_dsl.ir.assets import Plant
 from ufls_dsl.ir.series import ValueOrSeries
-
-_UNKNOWN = {
-    "generators": ("initial_online", "initial_output_mw", "initial_up_h", "initial_down_h"),
-    "interconnectors": ("initial_flow_mw",),
-}
 
 
 def without_opening(model: Model, power_mw: Floats, energy_mwh: Floats) -> tuple[Model, list[str]]:
     """The arrays are by store, for the dispatch's first step."""
     update, dropped = {}, False
-    for collection, fields in _UNKNOWN.items():
+    for collection in ("generators", "interconnectors"):
         blocks = getattr(model, collection)
-        dropped |= any(getattr(block, name) is not None for block in blocks for name in fields)
-        update[collection] = tuple(b.model_copy(update=dict.fromkeys(fields)) for b in blocks)
-    update["generators"] = tuple(
-        each.model_copy(update={"initial_starts_h": ()}) for each in update["generators"]
-    )
+        dropped |= any(getattr(b, name) != unset for b in blocks for name, unset in _unset(b).items())
+        update[collection] = tuple(block.model_copy(update=_unset(block)) for block in blocks)
     notes = ["the dispatch starts at another time, so `initial_*` settings do not apply"] * dropped
     stores = []
     for store, power, energy in zip(model.storage, power_mw, energy_mwh, strict=True):
@@ -45,6 +38,11 @@ def with_closing(model: Model, energy_mwh: Floats) -> Model:
         for store, energy in zip(model.storage, energy_mwh, strict=True)
     )
     return model.model_copy(update={"storage": tuple(stores)})
+
+
+def _unset(plant: Plant) -> dict[str, object]:
+    fields = type(plant).model_fields.items()
+    return {name: field.default for name, field in fields if name.startswith("initial_")}
 
 
 def _energy_before(store: Storage, power_mw: float, after_mwh: float, step_h: float) -> float:

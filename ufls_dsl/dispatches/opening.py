@@ -13,7 +13,9 @@ def without_opening(model: Model, power_mw: Floats, energy_mwh: Floats) -> tuple
     update, dropped = {}, False
     for collection in ("generators", "interconnectors"):
         blocks = getattr(model, collection)
-        dropped |= any(getattr(b, name) != unset for b in blocks for name, unset in _unset(b).items())
+        dropped |= any(
+            getattr(b, name) != unset for b in blocks for name, unset in _unset(b).items()
+        )
         update[collection] = tuple(block.model_copy(update=_unset(block)) for block in blocks)
     notes = ["the dispatch starts at another time, so `initial_*` settings do not apply"] * dropped
     stores = []

@@ -66,7 +66,8 @@ def test_examples_run(page, models, tmp_path, monkeypatch):
             for line in body.replace("\\\n", " ").splitlines():
                 if line.startswith("ufls"):
                     line = line.replace("ufls-compile", "ufls compile", 1)
-                    assert main(shlex.split(line, comments=True)[1:]) == 0, line
+                    code = int(line.partition("# exits with ")[2] or 0)
+                    assert main(shlex.split(line, comments=True)[1:]) == code, line
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

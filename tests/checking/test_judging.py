@@ -29,7 +29,7 @@ storage battery {
     provides slow up to 8 MW; provides fast up to 3 MW
 }
 contingency steam_trip { trips = steam; rate = 2 / yr }
-ufls { duration = 1 h; tier 3 MW at 1_000 EUR/MWh }
+ufls { duration = 1 h; tier 4 MW at 1_000 EUR/MWh }
 """
 
 
@@ -133,7 +133,7 @@ def test_each_trip_of_an_island_agrees_with_a_separate_integrator(cases, name):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_schedule_that_is_called_secure_passes(seed):
-    model = random_model(seed)
+    model = ufls_dsl.loads(random_model(seed))
     result = ufls_dsl.solve(model)
     if result.schedule is None:
         pytest.skip("this model is infeasible")

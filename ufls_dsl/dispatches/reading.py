@@ -18,8 +18,8 @@ from ufls_dsl.importers.pypsa.netcdf import read_netcdf
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.dispatch import Dispatch
 from ufls_dsl.results.data.outcome import Result, Run
-from ufls_dsl.results.folder import open_folder
 from ufls_dsl.results.folder.manifest import MANIFEST
+from ufls_dsl.results.folder.storing import WORKBOOK, open_folder
 from ufls_dsl.series import ReadOptions
 
 _NETCDF = (".nc", ".nc4", ".netcdf")
@@ -30,8 +30,9 @@ def read_dispatch(model: Model, source: object) -> Dispatch:
     if isinstance(source, Result | Run):
         return read_outcome(model, source, "the solve" if isinstance(source, Result) else "the run")
     if isinstance(source, pd.DataFrame | pd.Series):
-        readings = read_frame(model, pd.DataFrame(source), "the frame")
-        return build_dispatch(model, readings, readings.source)
+        with saying_where_options_go(None):
+            readings = read_frame(model, pd.DataFrame(source), "the frame")
+            return build_dispatch(model, readings, readings.source)
     if hasattr(source, "export_to_csv_folder"):
         readings = read_network(model, network_of(source), "the network", ReadOptions())
         return build_dispatch(model, readings, readings.source)
@@ -44,9 +45,11 @@ def read_dispatch(model: Model, source: object) -> Dispatch:
         if options != ReadOptions():
             raise InputError.of(f"{path} is a result folder, which takes no options")
         return read_outcome(model, open_folder(path), str(given))
+    if path.name == WORKBOOK and os.access(path.parent / MANIFEST, os.F_OK):
+        hint = f"give its folder, {path.parent}"
+        raise InputError.of(f"{path} is laid out to print, and cannot be read as a dispatch", hint)
     with saying_where_options_go(path.name):
-        readings = _read_path(model, path, options)
-    return build_dispatch(model, readings, str(given))
+        return build_dispatch(model, _read_path(model, path, options), str(given))
 
 
 def _read_path(model: Model, path: Path, options: ReadOptions) -> Readings:

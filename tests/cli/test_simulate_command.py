@@ -22,7 +22,7 @@ def test_a_run_is_reported_and_stored(ufls, island, tmp_path):
     done = ufls("simulate", island, "--out", tmp_path, "--prices")
     assert done.code == 0
     assert " SECURE " in done.out.splitlines()[0]
-    assert "Time at each UFLS level" in done.out
+    assert "Time with each number of tiers armed" in done.out
     assert "Earnings" in done.out
     assert len(pd.read_csv(tmp_path / "schedule.csv")) == 6
     assert "island" in (tmp_path / "report.html").read_text("utf-8")

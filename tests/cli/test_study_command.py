@@ -63,5 +63,6 @@ def test_a_study_takes_limits_and_counts_the_steps_that_ran_out_of_time(ufls, st
     limits = "--gap", "5%", "--time-limit", "0.000001s", "--set", "simulation.length=2h"
     done = ufls(*study("case priced {}"), *limits)
     assert done.code == 0
+    assert "COMPLETE, FALLBACK USED" in done.out
     assert "At 2 steps, in 1 of 1 case, the search ran out of time" in done.out
     assert pd.read_csv(tmp_path / "out" / "results.csv").fallback_steps.tolist() == [2]

@@ -47,7 +47,7 @@ def assert_agree(outcome, terminal, page):
     assert outcome.secure
     for text in (terminal, page):
         assert contradictions(text) == []
-        assert ("only to an approximation: tangent" in prose(text)) == model.has_dynamics
+        assert ("approximate. The search simplifies" in prose(text)) == model.has_dynamics
         assert ("no load damping" in prose(text)) != model.has_dynamics
         if shed.any().any():
             most = figure("would shed up to # [MG]W", text)
@@ -120,7 +120,7 @@ def test_a_study(tmp_path):
         assert contradictions(text) == []
         assert figure("shed up to # MW of load in 1 of 2 cases", text) == chords.shedding.most_mw
         assert figure("has # % to spare", text) == pytest.approx(100 * least, abs=0.051)
-        assert "In 1 of 2 cases the gap is only to an approximation: cones" in prose(text)
+        assert "In 1 of 2 cases the gap is approximate. The solver was given" in prose(text)
 
 
 @pytest.mark.parametrize(

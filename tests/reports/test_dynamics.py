@@ -18,7 +18,13 @@ def test_the_terminal_shows_stages_rises_and_settling(all_dynamics):
     console = Console(file=io.StringIO(), width=200, theme=THEME)
     console.print(solve_report(all_dynamics))
     text = console.file.getvalue()
-    for words in ("It sheds 2 tiers", "tier 2 sheds 5 MW", "7 MW of demand", "Zenith", "from 20 s"):
+    for words in (
+        "sheds up to 2 tiers",
+        "tier 2 sheds 5 MW",
+        "7 MW of demand",
+        "Zenith",
+        "from 20 s",
+    ):
         assert words in text
     assert not speaks_of_cones(text)
 

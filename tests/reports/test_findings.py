@@ -40,7 +40,8 @@ def result():
 def test_the_verdict_says_what_is_spare_what_is_shed_and_what_that_buys(result):
     lines = (
         "The worst fault has 16.7 % to spare (steady state): cable at 01:00.",
-        "A trip would shed up to 5 MW of load at 2 of 4 steps, 1.5 times a year at this rate.",
+        "A trip would shed up to 5 MW of load at 2 of 4 steps. If the whole year were like this, "
+        "load would be shed about 1.5 times a year.",
         "Without UFLS, cable at 01:00 would need 416.7 MWs of inertia after the loss, not 400 MWs.",
     )
     run = ufls_dsl.simulate(result.model)
@@ -56,7 +57,11 @@ def test_the_verdict_says_what_is_spare_what_is_shed_and_what_that_buys(result):
 
 def test_a_warm_up_is_left_out_and_that_is_said():
     model = ufls_dsl.loads(MODEL, ["simulation.start=3 h", "simulation.warm_up=3 h"])
-    assert run_verdict(ufls_dsl.simulate(model)).lines == (
+    run = ufls_dsl.simulate(model)
+    said = prose(in_terminal(run_report(run)))
+    assert "1 step of 1 h from 03:00, after 3 steps of warm-up" in said
+    assert "for all 4 steps, counting 3 of warm-up." in said
+    assert run_verdict(run).lines == (
         "The worst fault after the warm-up has 50.0 % to spare (steady state): cable at 03:00.",
         "No trip after the warm-up would shed load.",
     )
@@ -125,16 +130,16 @@ def test_no_margin_reads_as_a_failure_within_the_allowance(all_dynamics, beyond,
 @pytest.mark.parametrize(
     ("override", "kinds", "said"),
     [
-        ("solve.method=direct", ["cones"], "cones or chords"),
-        ("solve.convexification=paper", ["paper_cone"], "the paper's cone"),
-        ("system.load_damping=1 %/Hz", ["tangent_planes"], "tangent planes"),
-        ("solve.integer_window=1 h", ["look_ahead"], "a look-ahead"),
+        ("solve.method=direct", ["cones"], "The solver was given a nadir"),
+        ("solve.convexification=paper", ["paper_cone"], "The paper's form"),
+        ("system.load_damping=1 %/Hz", ["tangent_planes"], "The search simplifies"),
+        ("solve.integer_window=1 h", ["look_ahead"], "The look-ahead"),
     ],
 )
 def test_a_gap_says_what_it_is_a_gap_to(override, kinds, said):
     result = solved(override)
     assert result_document(result)["gap_approximations"] == kinds
-    assert f"The gap is only to an approximation: {said}" in solve_verdict(result).lines[-1]
+    assert f"The gap is approximate. {said}" in solve_verdict(result).lines[-1]
 
 
 def test_an_added_cone_makes_the_gap_that_of_a_direct_solve():
@@ -145,7 +150,7 @@ def test_an_added_cone_makes_the_gap_that_of_a_direct_solve():
 
 def test_infeasibility_is_qualified_only_where_an_approximation_bears_on_it():
     (line,) = solve_verdict(solved("solve.method=direct", "provider.mass.inertia=99 MWs")).lines
-    assert line.startswith("Infeasibility is proven only for an approximation: cones")
+    assert line.startswith("Infeasibility is not proven. The solver was given")
     assert (
         solve_verdict(solved("solve.method=direct", "demand.power=[150, 50, 50, 50] MW")).lines
         == ()
@@ -200,3 +205,33 @@ def test_the_page_says_which_units_to_stop(tmp_path):
     for text in (in_terminal(solve_report(result)), on_page(tmp_path / "r.html")):
         assert re.search(r"g0 .*stop 1", text)
         assert "Staying off: g1, g2, g3." in text
+
+
+def test_a_run_with_a_fallback_step_says_so_in_its_headline(result):
+    run = ufls_dsl.simulate(result.model)
+    run.steps.fallback[1] = True
+    verdict = run_verdict(run)
+    assert (verdict.tone, verdict.headline) == ("warning", "Secure, fallback used")
+
+
+@pytest.mark.parametrize(
+    ("offer", "said"),
+    [
+        ("provides r up to 9 MW", "response is offered by diesel, but no headroom is left for it"),
+        ("", "no plant offers response"),
+    ],
+)
+def test_missing_response_is_told_from_missing_headroom(offer, said):
+    model = ufls_dsl.loads(f"""
+        system s {{ frequency = 50 Hz; max_deviation = 1 Hz }}
+        service r {{ delivery = 4 s }}
+        demand {{ power = 30 MW }}
+        generator diesel {{ units = 3; capacity = 10 MW; inertia = 50 s; {offer} }}
+        contingency trip {{ trips = diesel }}
+    """)
+    assert ufls_dsl.solve(model).shortfalls[0].cause == f"before the trip of diesel, {said}"
+
+
+def test_the_sheet_of_a_small_system_is_not_rounded_to_whole_megawatts():
+    result = solved("demand.power=[120.4, 50, 50, 50] MW", "generator.base.capacity=200 MW")
+    assert "base 120.4 50.0 50.0 50.0" in prose(in_terminal(solve_report(result)))

@@ -20,7 +20,7 @@ contingency c { trips = f; secures = fall }
 
 def test_a_link_that_imports_and_then_exports():
     result = ufls_dsl.solve(ufls_dsl.loads(LINKED))
-    assert "At the other 1 none can lower the frequency." in solve_verdict(result).detail
+    assert "At the rest, no contingency can lower the frequency." in solve_verdict(result).detail
     section = sheet_section(solve_sheet(result.model, result.schedule, result.verification))
     grid, *_ = blocks_in(section.parts, PAGE)
     outlined = {row.label: row.outlined for row in grid.rows}

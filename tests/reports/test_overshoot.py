@@ -7,9 +7,12 @@ import pytest
 import ufls_dsl
 from tests.reports.readers import contradictions, figure, in_terminal, on_page, prose
 from ufls_dsl.cli import main
+from ufls_dsl.language import load_studies
 from ufls_dsl.reports.html import write_solve_report
 from ufls_dsl.reports.terminal.reports import solve_report
+from ufls_dsl.reports.verdicts import run_verdict, solve_verdict, study_verdict
 from ufls_dsl.results.figures.documents import result_document
+from ufls_dsl.studies import run_study
 
 BLOCK = """
 system s { frequency = 50 Hz; max_deviation = 2.5 Hz; load_damping = 2 %/Hz }
@@ -71,9 +74,9 @@ def test_the_worst_fault_counts_the_margins(reports, models):
     faults = result.verification.faults
     used = (faults.required_inertia_mws / faults.inertia_mws).max()
     for text in texts:
-        assert "5 % less inertia, 2 % more loss, 30 mHz from a relay" in prose(text)
+        assert "5 % less inertia, 2 % more loss, 30 mHz clear of each relay" in prose(text)
         assert figure("has # % to spare", text) == 0
-        assert 1.9 < figure("at least # % in hand", text) <= round(100 * (1 - used), 1)
+        assert 1.9 < figure("at least # % to spare", text) <= round(100 * (1 - used), 1)
 
 
 def test_one_point_with_margins(models, capsys):
@@ -87,3 +90,30 @@ def test_one_point_with_margins(models, capsys):
     assert figure("with the margins # GWs", said) == pytest.approx(stated / 800, abs=0.01)
     assert main([*command, "--inertia", f"{stated * 1.26} MWs"]) == 0
     assert main([*command, "--contingency", "absent"]) == 2
+
+
+def test_every_headline_names_an_overshoot_that_has_no_limit(tmp_path, capsys):
+    path = tmp_path / "block.ufls"
+    path.write_text(BLOCK + "study s { case only { ufls.policy = fixed }; length = 2 h }")
+    model = ufls_dsl.load(path)
+    result = ufls_dsl.solve(model)
+    study = run_study(load_studies(path), tmp_path / "out", jobs=1)
+    for verdict, passed in (
+        (solve_verdict(result), "Secure"),
+        (run_verdict(ufls_dsl.simulate(model)), "Secure"),
+        (study_verdict(study), "Complete"),
+    ):
+        assert (verdict.tone, verdict.headline) == ("warning", f"{passed}, overshoot not limited")
+    overshoots = (result.verification.faults.zenith_hz > 50.1).sum()
+    assert result_document(result)["unlimited_overshoot_nodes"] == overshoots > 0
+    point = ["--loss=4MW", "--inertia=120MWs", "--response=governor=6MW", "--shed=9MW"]
+    assert main(["frequency", str(path), *point]) == 0
+    assert "SECURE, OVERSHOOT NOT LIMITED" in capsys.readouterr().out
+
+
+def test_an_overshoot_is_not_blamed_on_the_nadir():
+    changes = ["system.max_rise=3.5 Hz", "contingency.cable.loss=4 MW"]
+    short = ufls_dsl.solve(ufls_dsl.loads(BLOCK, changes)).shortfalls[0]
+    assert short.limit == "overshoot"
+    assert "relay of tier 1, and the frequency then rises to 61.905 Hz" in short.message
+    assert "breaks max_rise" in short.message and "nadir" not in short.message

@@ -80,7 +80,7 @@ def test_a_step_with_no_unit_to_trip_is_not_confirmed():
     result = solved(BEARABLE + WIND)
     verdict = solve_verdict(result)
     assert verdict.headline == "Secure"
-    assert verdict.detail.endswith("for 1 of 2 steps. At the other 1 none can happen.")
+    assert verdict.detail.endswith("for 1 of 2 steps. At the rest, no contingency can happen.")
     document = result_document(result)
     assert (document["frequency_checked_nodes"], document["lost_load_mwh"]) == (1, 0)
 

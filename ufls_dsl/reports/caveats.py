@@ -1,4 +1,4 @@
-"""What a verdict must add to "secure": soft rules that are broken, and rises left unchecked."""
+"""What a verdict must add to "secure": what the model allowed, or left unchecked."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,17 @@ import numpy as np
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import count
+from ufls_dsl.reports.overshoot_lines import NO_LIMIT, rising
 from ufls_dsl.reports.sections.listings import rule_amount
 from ufls_dsl.results.data.comparison import CaseOutcome
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.fault_figures import unlimited_zenith_hz
 from ufls_dsl.results.figures.plant_totals import unchecked_rises
 from ufls_dsl.results.figures.rules import rule_totals
 
 BROKEN, UNCHECKED = "soft rule broken", "rises not checked"
+OVERSHOOT, FALLBACK = "overshoot not limited", "fallback used"
 _MOST_NAMED = 3
 
 
@@ -34,7 +37,19 @@ def schedule_caveats(
         if rule.soft and rule.broken_steps
     ]
     if broken:
-        caveats.append(Caveat(BROKEN, f"Broken, at its penalty: {_some(broken, '; ')}."))
+        caveats.append(
+            Caveat(BROKEN, f"The schedule pays a penalty to break {_some(broken, '; ')}.")
+        )
+    if (
+        verification is not None
+        and (zenith := unlimited_zenith_hz(model, schedule, verification)).any()
+    ):
+        name = model.contingencies[int(zenith.max(axis=0).argmax())].name
+        steps = len(np.unique(tree.step[zenith.any(axis=1)]))
+        margins = ", allowing for the margins" * model.margins.change_faults
+        detail = f"At {steps:,} {of_all}, a trip would overshoot the nominal frequency. "
+        detail += f"After {name}, {rising(zenith.max())}{margins}. {NO_LIMIT}"
+        caveats.append(Caveat(OVERSHOOT, detail))
     if verification is not None and (rises := unchecked_rises(model, schedule, verification)).any():
         names = [model.contingencies[at].name for at in np.flatnonzero(rises.any(axis=0))]
         steps = len(np.unique(tree.step[rises.any(axis=1)]))
@@ -55,6 +70,12 @@ def case_caveats(case: CaseOutcome) -> list[Caveat]:
     if steps := figures.unchecked_rise_steps:
         detail = f"a trip would raise the frequency at {count(steps, 'step')}, which is not checked"
         caveats.append(Caveat(UNCHECKED, detail))
+    if steps := figures.unlimited_overshoot_steps:
+        detail = f"a trip would overshoot at {count(steps, 'step')}, and no `max_rise` limits that"
+        caveats.append(Caveat(OVERSHOOT, detail))
+    if steps := figures.fallback_steps:
+        detail = f"the search ran out of time at {count(steps, 'step')}, so a fallback was used"
+        caveats.append(Caveat(FALLBACK, detail))
     return caveats
 
 

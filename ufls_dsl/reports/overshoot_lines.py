@@ -4,18 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Model, SecurityMargins
 from ufls_dsl.reports.formatting import count, fixed, number, percent, power
 from ufls_dsl.results.data.fault_totals import Shedding
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.fault_figures import unlimited_zenith_hz
 from ufls_dsl.results.figures.nearest_limits import shares_as_stated
 from ufls_dsl.results.figures.shedding import shedding
 
-NOTABLE_HZ = 0.1  # of an overshoot that has no limit
+NO_LIMIT = "No `max_rise` limits that."
 
 
 def rising(zenith_hz: float) -> str:
@@ -24,19 +23,16 @@ def rising(zenith_hz: float) -> str:
 
 
 def overshoot_line(
-    model: Model, verification: Verification, shed: Shedding | None, nodes: Bools | None, what: str
+    model: Model, schedule: Schedule, verification: Verification, shed: Shedding | None, what: str
 ) -> str:
     """`what` is a step or a node."""
-    faults, chosen = verification.faults, slice(None) if nodes is None else nodes
-    unlimited = np.isnan(model.limit_by_contingency("max_rise_hz"))
-    highest = np.fmax.reduce(faults.zenith_hz[chosen][:, unlimited], axis=None, initial=0.0)
-    notable = highest > model.system.frequency_hz + NOTABLE_HZ
-    advice = " No `max_rise` limits that." * bool(notable)
-    if shed is not None and shed.overshed_zenith_hz is not None:
-        where = f"{shed.overshed_nodes:,} of {count(shed.checked_nodes, what)}"
-        zenith_hz = max(shed.overshed_zenith_hz, highest)
-        return f"More would be shed than was lost at {where}, and {rising(zenith_hz)}.{advice}"
-    return f"After its nadir {rising(highest)}.{advice}" if notable else ""
+    if shed is None or shed.overshed_zenith_hz is None:
+        return ""
+    where = f"{shed.overshed_nodes:,} of {count(shed.checked_nodes, what)}"
+    line = f"More would be shed than was lost at {where}"
+    if unlimited_zenith_hz(model, schedule, verification).max() >= shed.overshed_zenith_hz:
+        return f"{line}."  # the verdict has given the zenith
+    return f"{line}, and {rising(shed.overshed_zenith_hz)}."
 
 
 def overshoot_in_cases(armed: Sequence[Shedding], cases: int) -> str:
@@ -54,7 +50,7 @@ def margins_text(margins: SecurityMargins) -> str:
         "less relief": margins.relief,
     }
     parts = [f"{number(100 * share)} % {name}" for name, share in shares.items() if share]
-    parts += [f"{number(1000 * margins.relay_hz)} mHz from a relay"] * bool(margins.relay_hz)
+    parts += [f"{number(1000 * margins.relay_hz)} mHz clear of each relay"] * bool(margins.relay_hz)
     return ", ".join(parts)
 
 
@@ -63,18 +59,17 @@ def margins_line(
 ) -> str:
     if (worse := verification.faults.with_margins) is None:
         return ""
-    line = f"That is with the margins: {margins_text(model.margins)}."
+    line = f"That figure allows for the margins: {margins_text(model.margins)}."
     if not model.margins.change_faults:
         return line
     chosen = slice(None) if nodes is None else nodes
     if (used := shares_as_stated(model, schedule, verification)[chosen].max()) <= 1:
-        line += f" As stated, every fault has at least {percent(1 - used)} in hand."
+        line += f" Without them, every fault has at least {percent(1 - used)} to spare."
     stated, shed = (
         shedding(model, schedule, replace(verification, faults=faults), nodes)
         for faults in (verification.faults, worse)
     )
     if shed and stated and (shed.nodes, shed.most_mw) != (stated.nodes, stated.most_mw):
-        line += (
-            f" With them, up to {power(shed.most_mw)} would be shed at {count(shed.nodes, what)}."
-        )
+        most, where = power(shed.most_mw), count(shed.nodes, what)
+        line += f" With them, a trip would shed up to {most} at {where}."
     return line

@@ -11,11 +11,13 @@ from ufls_dsl.reports.blocks import (
     Verdict,
     list_section,
 )
+from ufls_dsl.reports.caveats import OVERSHOOT
 from ufls_dsl.reports.formatting import fixed, inertia, number, percent, power
-from ufls_dsl.reports.overshoot_lines import NOTABLE_HZ, rising
+from ufls_dsl.reports.overshoot_lines import NO_LIMIT, rising
 from ufls_dsl.reports.plot import frequency_plot
 from ufls_dsl.reports.replays import relays_text
 from ufls_dsl.results.data.point import PointAssessment, PointOutcome
+from ufls_dsl.results.figures.fault_figures import NOTABLE_HZ
 
 # So that the inertia needed, typed back as --inertia, is within the verifier's allowance.
 _DIGITS = 5
@@ -39,7 +41,11 @@ def _verdict(point: PointAssessment) -> Verdict:
     if point.outcome is not None:
         relays = ", by shedding load" if point.outcome.sheds else ", and sheds no load"
         detail = f"The simulated fault keeps within every limit{relays}."
-        return Verdict("good", "Secure", detail, _findings(point, point.outcome))
+        if overshoot := _overshoot(point):
+            return Verdict(
+                "warning", f"Secure, {OVERSHOOT}", f"{detail} {overshoot}", _findings(point)
+            )
+        return Verdict("good", "Secure", detail, _findings(point))
     if math.isinf(required := point.stated_inertia_needed_mws):
         detail = "No inertia is enough: the response does not cover the loss."
         return Verdict("bad", "Cannot be secured", detail)
@@ -51,14 +57,20 @@ def _verdict(point: PointAssessment) -> Verdict:
     )
 
 
-def _findings(point: PointAssessment, outcome: PointOutcome) -> tuple[str, ...]:
+def _findings(point: PointAssessment) -> tuple[str, ...]:
     lines = [f"It has {_spare(point)} of its inertia to spare."]
     if point.with_margins is not None:
         lines.append(f"With the margins it has {_spare(point.with_margins)}.")
-    system = point.system
-    if system.max_rise_hz is None and outcome.zenith_hz > system.frequency_hz + NOTABLE_HZ:
-        lines.append(f"After its nadir {rising(outcome.zenith_hz)}. No `max_rise` limits that.")
     return tuple(lines)
+
+
+def _overshoot(point: PointAssessment) -> str:
+    """Empty unless it is notable, and has no limit."""
+    for each, opening in ((point, "After its nadir"), (point.with_margins, "With the margins")):
+        zenith_hz = each.outcome.zenith_hz if each and each.outcome else 0.0
+        if point.system.max_rise_hz is None and zenith_hz > point.system.frequency_hz + NOTABLE_HZ:
+            return f"{opening}, {rising(zenith_hz)}. {NO_LIMIT}"
+    return ""
 
 
 def _spare(point: PointAssessment) -> str:

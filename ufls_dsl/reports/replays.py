@@ -20,7 +20,15 @@ from ufls_dsl.reports.blocks import (
     list_section,
     only,
 )
-from ufls_dsl.reports.formatting import count, decimals_for, fixed, inertia, number, power
+from ufls_dsl.reports.formatting import (
+    count,
+    decimals_for,
+    fixed,
+    inertia,
+    number,
+    power,
+    value_range,
+)
 from ufls_dsl.reports.late_charts import charts
 from ufls_dsl.reports.plot import Curve, TextPlot
 from ufls_dsl.reports.trips import ONE_BUS
@@ -87,10 +95,10 @@ def replay_facts(replay: Replay) -> list[tuple[str, str]]:
     event, trace = replay.event, replay.trace
     lost = sum(mw for _, mw in event.losses)
     what = f"{power(abs(lost))} of {'supply' if lost >= 0 else 'demand'}"
-    rows = [
-        ("Lost", f"{what}, in {count(len(event.losses), 'step')}"),
-        ("Inertia", inertia(event.inertia_mws)),
-    ]
+    if len(times := [time for time, _ in event.losses]) > 1:
+        when = value_range(times, lambda time: f"{time:g} s")
+        what += f", the sum of {len(times)} separate losses at {when}"
+    rows = [("Lost", what), ("Inertia", inertia(event.inertia_mws))]
     if replay.first_arrest not in (None, replay.nadir, replay.zenith):
         rows.append(("First arrest", _moment(replay.first_arrest)))
     falls, rises = any(mw >= 0 for _, mw in event.losses), any(mw < 0 for _, mw in event.losses)

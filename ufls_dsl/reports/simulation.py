@@ -1,7 +1,7 @@
 """One simulation. Its figures leave out the warm-up."""
 
 from ufls_dsl.ir import Model
-from ufls_dsl.reports.blocks import HTML, PAGE, TERMINAL, Chapter, Part, Report, Tile, only
+from ufls_dsl.reports.blocks import PAGE, TERMINAL, Chapter, Part, Report, Tile, only
 from ufls_dsl.reports.formatting import (
     count,
     elapsed,
@@ -40,21 +40,22 @@ def describe_run(run: Run) -> Report:
     model, summary = run.model, summarise(run)
     steps = run.steps if summary.steps else None  # None if nothing follows the warm-up
     footnote = f"{run.solver}: {elapsed(run.seconds)}"
+    scope = span_text(model, summary.steps, model.simulation.first_step)
     if warm_up := model.simulation.warm_up_steps:
-        footnote = f"Figures leave out the warm-up of {count(warm_up, 'step')} ({footnote})"
+        scope += f", after {count(warm_up, 'step')} of warm-up"
+        footnote = f"Figures leave out the warm-up ({footnote})"
     filled = filled_values(model, steps.schedule, counted(model, steps.schedule)) if steps else {}
     chapters: Part = [
         failures_chapter(run.steps.verification if run.steps else None, run.shortfalls),
         _chapters(run, steps, summary) if steps else None,
-        only(TERMINAL, notes_chapter(run.notes, filled)),
-        only(HTML, notes_chapter([*run.notes, *_remarks(summary)], filled)),
+        notes_chapter([*run.notes, *_short_plans(summary)], filled),
     ]
     return Report(
         "Simulation",
         model.system.name,
         run_verdict(run),
         chapters,
-        scope=span_text(model, summary.steps, model.simulation.first_step),
+        scope=scope,
         footnotes=[footnote],
         tiles=_tiles(model, steps, summary) if steps else (),
         lead=_cost(model, summary) if steps else "",
@@ -104,7 +105,7 @@ def _chapters(run: Run, steps: Steps, summary: Summary) -> Part:
 
 def _tiles(model: Model, steps: Steps, summary: Summary) -> list[Tile]:
     total, yearly = summary.totals.cost["total"], summary.per_year.cost["total"]
-    a_year = f"{large_money(yearly, model.currency)} a year at this rate"
+    a_year = f"{large_money(yearly, model.currency)} if the whole year were like this"
     nodes = counted(model, steps.schedule)
     tiles = lost_load_tiles(model, steps.schedule, nodes)
     tiles += [Tile("Cost", large_money(total, model.currency), a_year)]
@@ -121,16 +122,7 @@ def _cost(model: Model, summary: Summary) -> str:
     return f"Cost {money(totals.cost['total'], model.currency)}; {gaps}."
 
 
-def _remarks(summary: Summary) -> list[str]:
-    return [
-        f"At {count(steps, 'step')}, {what}."
-        for steps, what in (
-            (summary.forced_steps, "no schedule met the limits, and the least insecure was taken"),
-            (
-                summary.look_ahead_short_steps,
-                "a later node of the window could not meet its limits",
-            ),
-            (summary.guard_steps, "the guard binds, so the tolerance does not apply"),
-        )
-        if steps
-    ]
+def _short_plans(summary: Summary) -> list[str]:
+    steps = summary.look_ahead_short_steps
+    note = f"the plan made at {count(steps, 'step')} could not meet every limit in its later steps"
+    return [note] if steps else []

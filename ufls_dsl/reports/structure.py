@@ -2,6 +2,7 @@
 
 from ufls_dsl.reports.blocks import Column, Facts, Note, Part, Section, Table, list_section
 from ufls_dsl.reports.formatting import count, decimals_for, fixed, percent, power
+from ufls_dsl.reports.terms import CONSERVATIVENESS, GUARD
 from ufls_dsl.results.data.structure import LevelCone, Structure, Tangent
 
 _MOST_CONTINGENCIES = 3
@@ -22,10 +23,7 @@ def describe_structure(structure: Structure) -> Part:
         _constraints(structure),
         *(_cones(structure, name) for name in names[:_MOST_CONTINGENCIES]),
         _other_cones(structure, names[_MOST_CONTINGENCIES:]),
-        Note(
-            f"{_FORMS[structure.convexification]} Conservativeness is the share of max_deviation "
-            "left unused, where the guard does not bind."
-        )
+        Note(f"{_FORMS[structure.convexification]} {CONSERVATIVENESS} {GUARD}")
         if structure.cones
         else None,
         list_section("Notes", structure.notes),

@@ -17,15 +17,17 @@ from ufls_dsl.results.figures.spread import by_step
 _PRECISION = 1e-4  # of the inertia left: the verifier's allowance
 TITLE = "The trip nearest its limit"
 ONE_BUS = "Faults are simulated on one bus, with no lines, voltages or local frequencies."
-_KEY = (
-    "Used is how much of the limit a trip uses. For the nadir, it is the inertia needed divided by "
-    "the inertia left. For the steady state, it is the loss divided by the response. A trip binds "
-    f"from {percent(BINDING_SHARE, 0)}, and +2 means that two other trips bind too."
-)
-_KEY_WITH_DYNAMICS = (
-    "For the zenith and the next relay, Used is also the inertia needed divided by the inertia "
-    "left. For settling and overshoot, it is the deviation divided by its limit."
-)
+_BY_INERTIA = "the inertia needed divided by the inertia left"
+_BY_DEVIATION = "the deviation divided by its limit"
+_MEASURES = {
+    "nadir": f"For the nadir, it is {_BY_INERTIA}.",
+    "rocof": "For RoCoF, it is the rate of change divided by max_rocof.",
+    "steady_state": "For the steady state, it is the loss divided by the response.",
+    "relay": "For the next relay, it is the inertia needed to avoid it divided by that left.",
+    "zenith": f"For the zenith, it is {_BY_INERTIA}.",
+    "overshoot": f"For overshoot, it is {_BY_DEVIATION}.",
+    "settled": f"For settling, it is {_BY_DEVIATION}.",
+}
 LIMIT_NAMES = {
     "nadir": "nadir",
     "rocof": "RoCoF",
@@ -38,7 +40,14 @@ LIMIT_NAMES = {
 
 
 def key(sheet: Sheet) -> str:
-    parts = [_KEY, _KEY_WITH_DYNAMICS * sheet.model.has_dynamics]
+    """It explains only what the table shows."""
+    trips = [trip for trip in sheet.nearest if trip]
+    limits = {limit for trip in trips for limit in trip.limits}
+    parts = ["Used is how much of the limit a trip uses."]
+    parts += [measure for limit, measure in _MEASURES.items() if limit in limits]
+    if any(trip.others for trip in trips):
+        near = percent(BINDING_SHARE, 0)
+        parts.append(f"+2 after a name means that two other trips use {near} or more of a limit.")
     parts.append("Used includes the margins." * sheet.model.margins.change_faults)
     if sheet.verification is not None and sheet.verification.faults.sheds.any():
         parts.append(
@@ -95,13 +104,15 @@ def trip_columns(sheet: Sheet) -> dict[str, list[str]]:
 
 
 def case_fault_columns(cases: Sequence[CaseOutcome]) -> dict[str, list[str]]:
-    """By heading, a cell for each case of a study. A column with nothing to say is left out."""
+    """By heading, a cell for each case of a study. A bar breaks a heading."""
     sheds = [case.figures.shedding if case.figures else None for case in cases]
     trips = [case.figures.worst_trip if case.figures else None for case in cases]
     columns = {
-        "Most shed": [power(s.most_mw) if s and s.nodes else MISSING for s in sheds],
-        "Sheds /yr": [number(s.events_per_year, 2) if s and s.nodes else MISSING for s in sheds],
-        "Least spare": [
+        "Most that a|trip sheds": [power(s.most_mw) if s and s.nodes else MISSING for s in sheds],
+        "Times shed|in a year": [
+            number(s.events_per_year, 2) if s and s.nodes else MISSING for s in sheds
+        ],
+        "Worst fault|has to spare": [
             MISSING if trip is None else percent(trip.spare) if trip.secure else "fails"
             for trip in trips
         ],

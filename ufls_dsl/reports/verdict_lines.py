@@ -22,12 +22,12 @@ from ufls_dsl.results.figures.shedding import shed_mw, shedding
 from ufls_dsl.results.figures.unserved import unserved
 
 _APPROXIMATIONS: dict[Approximation, str] = {
-    "tangent_planes": "tangent planes of the simulated limits, which can cut off secure schedules",
-    "settling": "cuts for settling or overshoot, which can cut off far cheaper ones",
-    "cones": "cones or chords, which can be stricter than the true nadir limit",
-    "paper_cone": "the paper's cone, which is stricter than the true nadir limit",
-    "guard": "the guard on early relays, which binds and can cut off secure schedules",
-    "look_ahead": "a look-ahead with fractions of units",
+    "tangent_planes": "The search simplifies the frequency limits and can miss a secure schedule.",
+    "settling": "With a limit on settling or overshoot, the one that it misses can be far cheaper.",
+    "cones": "The solver was given a nadir limit that can be stricter than the true one.",
+    "paper_cone": "The paper's form of the nadir limit is stricter than the true one.",
+    "guard": "The search did not let relays trip before the faster services were complete.",
+    "look_ahead": "The look-ahead is costed with fractions of units.",
 }
 # These may give way for an approximate limit's sake. A shortfall of any other is proof enough.
 _MAY_BE_APPROXIMATE = (
@@ -61,12 +61,13 @@ def outcome_lines(outcome: Result | Run) -> tuple[str, ...]:
         lines.append(_what_to_try(outcome))
     elif outcome.status == "infeasible":
         if all(shortfall.limit in _MAY_BE_APPROXIMATE for shortfall in outcome.shortfalls):
-            lines.append(_proof("Infeasibility is proven only for", approximations(outcome)))
+            used = [each for each in approximations(outcome) if each != "settling"]
+            lines.append(_proof("Infeasibility is not proven.", used))
     elif source is not None and source.schedule is not None:
         if outcome.status == "feasible" and unserved(model, source.schedule).steps:
             lines.append("A longer search may avoid the lost load.")
         if not (isinstance(outcome, Result) and outcome.gap is None):
-            lines.append(_proof("The gap is only to", approximations(outcome)))
+            lines.append(_proof("The gap is approximate.", approximations(outcome)))
     return tuple(filter(None, lines))
 
 
@@ -85,7 +86,9 @@ def study_lines(cases: Sequence[CaseOutcome]) -> tuple[str, ...]:
     lines.append(_fallback(sum(fallbacks), where))
     used = dict.fromkeys(each for _, figures in finished for each in figures.gap_approximations)
     affected = sum(bool(figures.gap_approximations) for _, figures in finished)
-    lines.append(_proof(f"In {affected} of {count(len(cases), 'case')} the gap is only to", used))
+    lines.append(
+        _proof(f"In {affected} of {count(len(cases), 'case')} the gap is approximate.", used)
+    )
     return tuple(filter(None, lines))
 
 
@@ -128,7 +131,7 @@ def _fault_lines(
         _spare(trip, f" at {place}", scope),
         margins_line(model, schedule, verification, nodes, what),
         _shedding(shed := shedding(model, schedule, verification, nodes), what, scope),
-        overshoot_line(model, verification, shed, nodes, what),
+        overshoot_line(model, schedule, verification, shed, what),
         _without_ufls(model, schedule, verification, nodes),
     ]
 
@@ -152,8 +155,10 @@ def _shedding(shed: Shedding | None, what: str, scope: str) -> str:
     if not shed.nodes:
         return f"No trip{scope} would shed load."
     where = f"at {shed.nodes:,} of {count(shed.checked_nodes, what)}{scope}"
-    often = f", {_how_often(shed)} at this rate" if shed.events_per_year else ""
-    return f"A trip would shed up to {power(shed.most_mw)} of load {where}{often}."
+    often = (
+        f" If the whole year were like this, {_how_often(shed)}." if shed.events_per_year else ""
+    )
+    return f"A trip would shed up to {power(shed.most_mw)} of load {where}.{often}"
 
 
 def _shedding_in_cases(shedding_cases: list[Shedding], cases: int) -> str:
@@ -164,13 +169,14 @@ def _shedding_in_cases(shedding_cases: list[Shedding], cases: int) -> str:
         f"A trip would shed up to {most} of load in {len(shedding_cases)} of {count(cases, 'case')}"
     )
     oftenest = max(shedding_cases, key=lambda each: (each.events_per_year, each.nodes))
-    line += f"; most often at {oftenest.nodes:,} of {count(oftenest.checked_nodes, 'step')}"
-    return f"{line}, or {_how_often(oftenest)}." if oftenest.events_per_year else f"{line}."
+    where = f"{oftenest.nodes:,} of {count(oftenest.checked_nodes, 'step')}"
+    line += f". In the case that sheds most often, it would do so at {where}"
+    return f"{line}, and {_how_often(oftenest)}." if oftenest.events_per_year else f"{line}."
 
 
 def _how_often(shed: Shedding) -> str:
     times = number(shed.events_per_year, 2)
-    return "once a year" if times == "1" else f"{times} times a year"
+    return f"load would be shed about {'once' if times == '1' else f'{times} times'} a year"
 
 
 def _without_ufls(
@@ -201,5 +207,5 @@ def _without_ufls(
 
 
 def _proof(opening: str, used: Iterable[Approximation]) -> str:
-    clauses = "; ".join(_APPROXIMATIONS[each] for each in used)
-    return clauses and f"{opening} an approximation: {clauses}."
+    reasons = " ".join(_APPROXIMATIONS[each] for each in used)
+    return reasons and f"{opening} {reasons}"

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.blocks import Tone, Verdict
-from ufls_dsl.reports.caveats import Caveat, case_caveats, schedule_caveats
+from ufls_dsl.reports.caveats import FALLBACK, Caveat, case_caveats, schedule_caveats
 from ufls_dsl.reports.formatting import count, lost_load, year_scaling
 from ufls_dsl.reports.verdict_lines import outcome_lines, study_lines
 from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison
@@ -54,9 +54,8 @@ def _of_solve(result: Result) -> Verdict:
 def _of_run(run: Run) -> Verdict:
     verdict = _run_check(run)
     if (steps := run.steps) is not None:
-        verdict = _qualified(
-            verdict, schedule_caveats(run.model, steps.schedule, steps.verification)
-        )
+        caveats = schedule_caveats(run.model, steps.schedule, steps.verification)
+        verdict = _qualified(verdict, caveats + [Caveat(FALLBACK, "")] * bool(steps.fallback.any()))
     return _led_by(_lost_in_run(run.model, run.steps) if run.steps else "", verdict)
 
 
@@ -100,7 +99,7 @@ def _qualified(verdict: Verdict, caveats: list[Caveat]) -> Verdict:
     return Verdict(
         "bad" if verdict.tone == "bad" else "warning",
         ", ".join([verdict.headline, *(caveat.headline for caveat in caveats)]),
-        " ".join([verdict.detail, *(caveat.detail for caveat in caveats)]),
+        " ".join([verdict.detail, *(caveat.detail for caveat in caveats)]).strip(),
     )
 
 
@@ -109,7 +108,9 @@ def _led_by(lost: str, verdict: Verdict) -> Verdict:
     if not lost:
         return verdict
     faults = [part.lower() for part in verdict.headline.split(", ") if part not in _PASSED]
-    detail = verdict.detail.replace("confirms it", "confirms only the frequency limits")
+    detail = verdict.detail.replace(
+        "confirms it", "shows that the frequency stays within its limits"
+    )
     return Verdict("bad", "; ".join(["Demand not served", *faults]), f"{lost} {detail}")
 
 
@@ -163,7 +164,9 @@ def _run_check(run: Run) -> Verdict:
             return Verdict("bad", "No answer", detail + faults)
     if run.status != "complete" or run.steps is None or not run.secure:
         return Verdict("bad", "Not secure", f"The run ended {after}.{faults}")
-    headline, detail = _passed(run.model, run.steps.schedule, run.steps.verification)
+    warm_up = run.model.simulation.warm_up_steps
+    included = f", counting {warm_up:,} of warm-up" if warm_up else ""
+    headline, detail = _passed(run.model, run.steps.schedule, run.steps.verification, included)
     return Verdict("warning" if forced else "good", headline, detail + faults)
 
 
@@ -182,7 +185,9 @@ def _study_check(comparison: Comparison) -> Verdict:
     return Verdict("good", "Complete", detail)
 
 
-def _passed(model: Model, schedule: Schedule, verification: Verification) -> tuple[str, str]:
+def _passed(
+    model: Model, schedule: Schedule, verification: Verification, included: str = ""
+) -> tuple[str, str]:
     tree = schedule.window.tree
     steps = int(tree.step[tree.whole_units].max()) + 1
     span = "the one step" if steps == 1 else f"all {steps:,} steps"
@@ -200,10 +205,12 @@ def _passed(model: Model, schedule: Schedule, verification: Verification) -> tup
             else "The model has no contingency"
         )
         return "Verified", (
-            f"An independent check confirms the limits and the cost for {span}. "
+            f"An independent check confirms the limits and the cost for {span}{included}. "
             f"{why}, so frequency was not checked."
         )
     if checked < whole:
         nodes = count(whole, "step" if tree.is_chain else "node")
-        span = f"{checked:,} of {nodes}. At the other {whole - checked:,} none can {happen}"
+        span = f"{checked:,} of {nodes}{included}. At the rest, no contingency can {happen}"
+    else:
+        span += included
     return "Secure", f"An independent simulation of each contingency confirms it for {span}."

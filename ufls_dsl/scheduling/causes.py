@@ -48,6 +48,8 @@ def cause_of(table: AssetTable, limit: str, subject: str, node: int) -> Cause:
         else:
             what = "downward response" if limit == "overshoot" else "response"
             holders = sources(what, _response_mw(model, schedule, node, _OF_RESPONSE[limit]))
+            if not holders.plant:
+                holders = _none_held(table, node, _OF_RESPONSE[limit], noise)
         trips = next(each.trips for each in model.contingencies if each.name == subject)
         if not trips:
             return holders
@@ -68,6 +70,22 @@ def cause_of(table: AssetTable, limit: str, subject: str, node: int) -> Cause:
         case "rule":
             return _counted_by_rule(model, subject)
     return Cause((subject,))  # its message names the generator or the store
+
+
+def _none_held(table: AssetTable, node: int, direction: str, noise: float) -> Cause:
+    """Why no response is held in this direction."""
+    model, up = table.model, direction == "up"
+    what, room = ("response", "headroom") if up else ("downward response", "footroom")
+    services = [service.direction == direction for service in model.services]
+    offers = zip(table.assets.of_offer, model.offers, strict=True)
+    offering = list(dict.fromkeys(int(at) for at, offer in offers if services[offer.service]))
+    if not offering:
+        return Cause((), f"no plant offers {what}")
+    running = [at for at in offering if table.online[node, at] > 0]
+    full = [at for at in running if table.joined(f"{room}_mw")[node, at] <= noise]
+    names = [table.assets.names[at] for at in full or running or offering]
+    why = f"no {room} is left for it" if full else "none is held" if running else "no unit is on"
+    return Cause(tuple(names), f"{what} is offered by {_some(names)}, but {why}")
 
 
 def _held_back(model: Model, schedule: Schedule, node: int, noise: float) -> Cause | None:

@@ -11,11 +11,13 @@ from ufls_dsl.compiler.security.fault_range import has_known_share
 from ufls_dsl.compiler.slack_weights import OWN_LIMIT
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Shortfall
+from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.scenarios.window import Window
 from ufls_dsl.scheduling.causes import amount_text, cause_of
 from ufls_dsl.scheduling.session import Session
 from ufls_dsl.solvers.program import Answer, Limits, Program
+from ufls_dsl.verifier import verify_decisions
 
 NEGLIGIBLE = 1e-6
 SLACK_GAP = 1e-3
@@ -116,7 +118,10 @@ def read_shortfalls(elastic: Session, window: Window, x: Floats) -> tuple[Shortf
     if not missed:
         return ()
     table = AssetTable(model, elastic.schedule(window, x))
-    found = (_shortfall(table, *each) for each in missed)
+    # With dynamics, inertia may be lacking to avoid a relay, and not for the nadir itself.
+    in_doubt = model.has_dynamics and any(slack.limit == "nadir" for slack, _, _ in missed)
+    faults = verify_decisions(model, table.schedule).faults if in_doubt else None
+    found = (_shortfall(table, faults, *each) for each in missed)
     return tuple(sorted(found, key=lambda shortfall: (shortfall.step, shortfall.scenario or 0)))
 
 
@@ -125,22 +130,44 @@ def _columns(elastic: Session, slack: Slack) -> Ints:
     return columns if slack.item is None else columns[:, slack.item]
 
 
-def _shortfall(table: AssetTable, slack: Slack, node: int, missed: float) -> Shortfall:
+def _shortfall(
+    table: AssetTable, faults: FaultOutcomes | None, slack: Slack, node: int, missed: float
+) -> Shortfall:
     model, window = table.model, table.schedule.window
     step, branch = window.first_step + int(window.tree.step[node]), int(window.tree.scenario[node])
     when = f"at {model.horizon.label(step)}"
     if branch >= 0 and model.scenarios.count > 1:
         when += f" in {model.scenarios.title(branch)}"
-    unit, wording = WORDING[slack.limit]
+    limit, (unit, wording) = slack.limit, WORDING[slack.limit]
+    if faults is not None and limit == "nadir":
+        limit, wording = _behind_the_nadir(table, faults, slack.subject, node)
     if slack.limit == "rule":
         unit = next(rule.unit for rule in model.rules if rule.name == slack.subject)
     amount = missed * slack.in_user_units
     message = wording.format(subject=slack.subject, when=when, amount=amount_text(amount, unit))
     scenario = None if branch < 0 else branch
     plant, cause = cause_of(table, slack.limit, slack.subject, node)
-    return Shortfall(
-        slack.limit, slack.subject, step, scenario, amount, unit, message, plant, cause
-    )
+    return Shortfall(limit, slack.subject, step, scenario, amount, unit, message, plant, cause)
+
+
+def _behind_the_nadir(
+    table: AssetTable, faults: FaultOutcomes, subject: str, node: int
+) -> tuple[str, str]:
+    """The limit that the simulated fault breaks for want of inertia, and its message."""
+    model, cure = table.model, "avoiding that needs {amount} more inertia"
+    at = [contingency.name for contingency in model.contingencies].index(subject)
+    limits, tiers = model.limits_for(model.contingencies[at]), faults.worse.tiers_tripped[node, at]
+    nominal, relay = limits.frequency_hz, f"trips the relay of tier {tiers:.0f}"
+    # In the look-ahead the nadir is NaN, and nothing more is known.
+    if faults.worse.nadir_hz[node, at] >= nominal - (limits.max_deviation_hz or np.inf):
+        zenith_hz = max(faults.zenith_hz[node, at], faults.worse.zenith_hz[node, at])
+        if zenith_hz > nominal + (limits.max_rise_hz or np.inf):
+            extent = f"to {zenith_hz:.3f} Hz" if np.isfinite(zenith_hz) else "without end"
+            course = f"{relay if tiers else 'swings back'}, and the frequency then rises {extent}"
+            return "overshoot", f"{{subject}} {{when}} {course}, which breaks max_rise; {cure}"
+        if tiers > table.schedule.tiers_paid[node, at]:
+            return "nadir", f"{{subject}} {{when}} {relay}, which it may not; {cure}"
+    return "nadir", WORDING["nadir"][1]
 
 
 def explanation(model: Model, least: Answer, shortfalls: tuple[Shortfall, ...]) -> list[str]:

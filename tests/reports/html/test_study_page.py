@@ -29,7 +29,7 @@ def test_the_largest_saving_is_the_headline(page, case):
     assert found.charts == [
         "Savings by case",
         "Step by step",
-        "Time at each UFLS level",
+        "Time with each number of tiers armed",
         "Conservativeness",
     ]
 

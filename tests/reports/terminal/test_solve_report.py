@@ -65,8 +65,8 @@ def test_the_guard_is_explained_when_it_binds(words, result, binds):
     report = words(
         solve_report(replace(result, schedule=replace(result.schedule, guard_binds=flags)))
     )
-    assert f"guard binds at {1 if binds else 'none'}." in report
-    assert ("Where the guard binds" in report) == binds
+    assert ("guard" in report) == binds
+    assert bool(re.search(r"The guard binds at 1 \w+\. The guard is a constraint", report)) == binds
 
 
 def test_a_collapse_is_not_shown_as_a_frequency(shown, result):

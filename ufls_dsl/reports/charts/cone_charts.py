@@ -12,6 +12,7 @@ from ufls_dsl.reports.blocks import Chart
 from ufls_dsl.reports.charts.drawing import SOFT, canvas, colour, legend, limit_line
 from ufls_dsl.reports.charts.operation_charts import power_scale
 from ufls_dsl.reports.formatting import Scale, count, number, percent, power
+from ufls_dsl.reports.terms import CONSERVATIVENESS
 from ufls_dsl.results.data.outcome import Result
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.structure import LevelCone, Structure
@@ -75,9 +76,9 @@ def conservativeness_chart(
         axes.set(xlim=(0, edges[-1]), ylim=(0, 1.08 * below.max()))
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         caption = (
-            f"The nadir constraint binds at {count(found.steps, what)}. There the services could "
-            f"secure a deviation smaller than the limit by {percent(found.median, 2)} at the "
-            f"median and {percent(found.worst, 2)} at worst. This leaves out where the guard binds."
+            f"{CONSERVATIVENESS} Over the {count(found.steps, what)} where that constraint binds, "
+            f"it is {percent(found.median, 2)} at the median "
+            f"and {percent(found.worst, 2)} at worst."
         )
         return Chart("Conservativeness", caption, drawing.svg())
 
@@ -113,6 +114,8 @@ def _cone_chart(model: Model, cones: list[LevelCone], scale: Scale, used: bool) 
             caption += " Where units are whole, this schedule was held to the true boundary. The"
             caption += " cone is what a direct solve, a look-ahead or an exported problem uses."
         if extra.dataLim.y1 > top:
-            caption += " The extra inertia leaves the scale at small losses, where the guard binds"
+            caption += (
+                " The extra inertia leaves the scale at small losses, where the relays trip early"
+            )
             caption += " or the loss is below the range for which the tangents were placed."
         return Chart(f"The true boundary beside the cone: {name}", caption, drawing.svg())

@@ -10,6 +10,7 @@ from ufls_dsl.reports.charts.cone_charts import level_label
 from ufls_dsl.reports.charts.drawing import BLUE, INK, canvas, colour, legend, limit_line, short
 from ufls_dsl.reports.charts.savings_chart import case_rows
 from ufls_dsl.reports.formatting import Scale
+from ufls_dsl.reports.terms import CONSERVATIVENESS
 from ufls_dsl.results.data.comparison import StudyOutcome, Timeline
 
 _MOST_TIMELINES = 4
@@ -37,7 +38,9 @@ def _levels_chart(study: StudyOutcome) -> Chart | None:
         legend(axes, entries)
         case_rows(axes, [case for case, _ in rows])
         axes.set(xlabel="Share of the time (%)", xlim=(0, 100))
-        return Chart("Time at each UFLS level", "Cases that have tiers to arm.", drawing.svg())
+        return Chart(
+            "Time with each number of tiers armed", "Cases that have tiers to arm.", drawing.svg()
+        )
 
 
 def _conservativeness_chart(study: StudyOutcome) -> Chart | None:
@@ -61,8 +64,8 @@ def _conservativeness_chart(study: StudyOutcome) -> Chart | None:
         case_rows(axes, [case for case, _ in rows])
         axes.use_sticky_edges = False
         axes.set_xlabel("Smallest deviation that the scheduled services could secure (Hz)")
-        caption = "Over the steps at which the nadir constraint binds. The nearer to the limit, "
-        caption += "the less the convex form wastes."
+        caption = f"{CONSERVATIVENESS} Here it is the distance to the limit, over the steps where "
+        caption += "that constraint binds."
         return Chart("Conservativeness", caption, drawing.svg())
 
 

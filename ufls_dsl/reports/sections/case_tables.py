@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 from ufls_dsl.reports.blocks import (
     HTML,
@@ -9,6 +10,7 @@ from ufls_dsl.reports.blocks import (
     Column,
     Medium,
     Note,
+    Part,
     Section,
     Styled,
     Table,
@@ -18,6 +20,7 @@ from ufls_dsl.reports.cases import is_sampled
 from ufls_dsl.reports.formatting import (
     MISSING,
     UNKNOWN,
+    count,
     decimals_for,
     fixed,
     frequency,
@@ -25,6 +28,7 @@ from ufls_dsl.reports.formatting import (
     rocof,
     year_scaling,
 )
+from ufls_dsl.reports.terms import CONSERVATIVENESS
 from ufls_dsl.reports.trips import case_fault_columns
 from ufls_dsl.results.data.comparison import (
     CaseFigures,
@@ -44,12 +48,13 @@ DOUBTS = {
     "?": "The solver's gap is unknown, and so is the uncertainty of this saving",
 }
 _SECURITY_KEY = (
-    "The frequency security cost is the total less that of the same case without frequency limits."
+    "Frequency security is how much more a case costs than it would with no frequency limits. "
+    "± gap is how far a saving could move if every window were solved exactly."
 )
-_SAMPLE_KEY = "± sample is a 95 % interval, from how the periods differ."
+_SAMPLE_KEY = "± sample is a 95 % interval for the saving, from how the simulated periods differ."
 
 
-def case_sections(study: StudyOutcome) -> list[Section]:
+def case_sections(study: StudyOutcome) -> Part:
     cases = study.cases
     if not any(case.figures for case in cases):
         return []
@@ -61,11 +66,28 @@ def case_sections(study: StudyOutcome) -> list[Section]:
         Table(numbers, *names, *_cost_columns(cases)),
         [Note(f"{mark} {meaning}.") for mark, meaning in DOUBTS.items() if mark in marks],
         Note(_SAMPLE_KEY) if is_sampled(study) else None,
-        only(HTML, Note(_SECURITY_KEY)),
+        Note(_SECURITY_KEY),
         in_summary=True,
     )
     operation = Table(numbers, *map(_in_html, names), *_operation_columns(cases))
-    return [cost, Section(f"{study.name}: operation", operation)]
+    measured = any(case.figures and case.figures.conservativeness for case in cases)
+    key = only(TERMINAL, Note(CONSERVATIVENESS)) if measured else None
+    return [
+        cost,
+        Section(f"{study.name}: operation", operation, key),
+        only(TERMINAL, _levels(study, numbers)),
+    ]
+
+
+def _levels(study: StudyOutcome, numbers: Column) -> Section | None:
+    """The page has a chart of this."""
+    shares = [case.figures.time_at_level if case.figures else () for case in study.cases]
+    columns = [
+        Column(count(level, "tier") if level else "None", [percent(share, 0) for share in each])
+        for level, each in enumerate(zip_longest(*shares))
+    ]
+    title = f"{study.name}: share of the time with each number of tiers armed"
+    return Section(title, Table(numbers, *columns)) if len(columns) > 1 else None
 
 
 def doubt_mark(saving: Saving | None) -> str:
@@ -138,7 +160,7 @@ def _cost_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
         savings,
         _scaled("± gap", gaps, unit),
         _scaled("± sample", [s.sampling_uncertainty if s else None for s in compared], unit),
-        savings and Column("Against", baselines, "#"),
+        savings and Column(["Baseline", "is row"], baselines),
     ]
 
 
@@ -155,30 +177,17 @@ def _operation_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
     unused = each(
         lambda figures: figures.conservativeness.worst if figures.conservativeness else None
     )
-    levels = [
-        "/".join(fixed(100 * share) for share in case.figures.time_at_level[1:])
-        if case.figures
-        else ""
-        for case in cases
-    ]
-    tiers = max(len(case.figures.time_at_level) for case in cases if case.figures)
-    numbers = "/".join(map(str, range(1, max(tiers, 2))))
     return [
         _scaled("Curtailed", each(lambda figures: figures.curtailed_mwh), _ENERGY),
         _scaled("Emissions", each(lambda figures: figures.emissions_t), _MASS),
         _scaled(["Expected", "shed"], each(lambda figures: figures.expected_shed_mwh), _ENERGY),
         _scaled("Lost load", lost_load, _ENERGY) if any(lost_load) else None,
-        Column(
-            ["Time with", f"{numbers} tier{'s' * (tiers > 2)}", "armed, %"],
-            [level or MISSING for level in levels],
-            media=TERMINAL,
-        ),
         worst("Lowest nadir", "worst_nadir_hz", frequency),
         worst("Highest zenith", "worst_zenith_hz", frequency),
         worst("Worst once settled", "worst_settled_hz", frequency),
         worst("Steepest credible RoCoF", "worst_rocof_hz_per_s", rocof),
         *(
-            Column(heading.rsplit(" ", 1), cells)
+            Column(heading.split("|"), cells)
             for heading, cells in case_fault_columns(cases).items()
         ),
         Column(

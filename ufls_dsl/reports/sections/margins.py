@@ -28,24 +28,25 @@ from ufls_dsl.reports.formatting import (
     frequency,
     hertz,
     inertia,
+    percent,
     power,
     rocof,
 )
 from ufls_dsl.reports.late_charts import charts
 from ufls_dsl.reports.steps import node_name
+from ufls_dsl.reports.terms import GUARD
 from ufls_dsl.reports.trips import physics_note, share_used, spare_inertia
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.breakdowns import ContingencyTotals, contingency_totals, ranked
 from ufls_dsl.results.figures.margins import Margin, checked_nodes
+from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE
 
 _MOST_IN_FULL = 3
 _MOST_ROWS = 12  # in the terminal
 _ENDLESS = (0.0, math.inf)
-_GUARD = (
-    "Where the guard binds, the relays would otherwise trip before the faster services are "
-    "complete. The schedule there may be more cautious than `tolerance` allows elsewhere."
-)
+_AS_STATED = "The frequencies and inertias here are as stated, without the model's `margins`."
+_NEAR = f"{percent(BINDING_SHARE, 0)} or more of a limit"
 
 
 def frequency_chapter(
@@ -77,18 +78,21 @@ def _margins_section(
     parts: list[Part]
     if not brief:
         checked = count(int((nodes & checked_nodes(model, verification)).sum()), what)
-        parts = [_overview(model, losses, what), Note(f"Counts are of the {checked} simulated.")]
+        key = Note(f"Counts are of the {checked} simulated. A trip binds where it uses {_NEAR}.")
+        parts = [_overview(model, losses, what), key]
     elif len(losses) > _MOST_IN_FULL:
         parts = [_overview(model, losses[:_MOST_ROWS], what), _the_rest(losses[_MOST_ROWS:])]
     else:
         parts = [_in_full(model, schedule, loss) for loss in totals if loss.simulated]
+    guarded = int(schedule.guard_binds[nodes].any(axis=1).sum())
     idle = len(totals) - len(losses)
     never = Note(f"{count(idle, 'contingency', 'contingencies')} cannot happen in this schedule.")
     return Section(
         "Frequency margins, at the worst of the faults simulated",
         *parts,
         never if idle else None,
-        Note(_GUARD) if any(loss.guard_binds for loss in totals) else None,
+        Note(_AS_STATED) if model.margins.change_faults else None,
+        Note(f"The guard binds at {count(guarded, what)}. {GUARD}") if guarded else None,
         only(TERMINAL, Note(physics_note(model))),  # a page has it in its footer
     )
 
@@ -152,7 +156,7 @@ def _in_full(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Part:
     return [
         _margins(model, schedule, loss),
         _least_inertia_to_spare(model, schedule, loss),
-        Note(_what_binds(model, schedule, loss), quiet=False),
+        Note(_what_binds(schedule, loss), quiet=False),
     ]
 
 
@@ -190,26 +194,9 @@ def _least_inertia_to_spare(
     return Note(f"Least spare inertia: {spare_inertia(margin)}, {where}.", quiet=False)
 
 
-def _what_binds(model: Model, schedule: Schedule, loss: ContingencyTotals) -> str:
-    simulated = count(loss.simulated, "step" if schedule.window.tree.is_chain else "node")
-    if model.has_dynamics:
-        tiers = count(loss.most_tiers, "tier")
-        if loss.simulated == 1:
-            binds = "A limit binds" if loss.binds else "No limit binds"
-            return f"It sheds {tiers if loss.sheds else 'no load'}. {binds}."
-        sheds = f"sheds at {loss.sheds:,} (at most {tiers})" if loss.sheds else "sheds at none"
-        binds = fixed(loss.binds) if loss.binds else "none"
-        return f"Of {simulated}: {sheds}, a limit binds at {binds}."
-    if loss.simulated == 1:
-        limit, guard = (
-            "binds" if n else "does not bind" for n in (loss.nadir_binds, loss.guard_binds)
-        )
-        load = "load" if loss.sheds else "no load"
-        return f"It sheds {load}. The nadir limit {limit}. The guard {guard}."
-    sheds, limit, guard = (
-        f"{nodes:,}" if nodes else "none"
-        for nodes in (loss.sheds, loss.nadir_binds, loss.guard_binds)
-    )
-    return (
-        f"Of {simulated}: sheds at {sheds}, nadir limit binds at {limit}, guard binds at {guard}."
-    )
+def _what_binds(schedule: Schedule, loss: ContingencyTotals) -> str:
+    of_all = f"of {count(loss.simulated, 'step' if schedule.window.tree.is_chain else 'node')}"
+    tiers = f"up to {count(loss.most_tiers, 'tier')}"
+    sheds = f"sheds {tiers} at {loss.sheds:,} {of_all}" if loss.sheds else "sheds no load"
+    binds = f"uses {_NEAR} at {loss.binds:,} {of_all}" if loss.binds else f"never uses {_NEAR}"
+    return f"This trip {sheds}. It {binds}."

@@ -15,6 +15,7 @@ from ufls_dsl.reports.formatting import (
     percent,
     power,
 )
+from ufls_dsl.reports.terms import CONSERVATIVENESS
 from ufls_dsl.results.data.gaps import is_known
 from ufls_dsl.results.figures.summary import Summary
 
@@ -47,12 +48,12 @@ def levels_section(summary: Summary) -> Section:
     armed = [MISSING if at.mean_armed_mw is None else power(at.mean_armed_mw) for at in levels]
     decimals = 0 if all(at.hours.is_integer() for at in levels) else 2
     return Section(
-        "Time at each UFLS level",
+        "Time with each number of tiers armed",
         Table(
             Column("Tiers armed", [str(at.level or "none") for at in levels], words=True),
-            Column("Mean armed", armed),
+            Column("Mean load armed", armed),
             Column("Hours", [fixed(at.hours, decimals) for at in levels]),
-            Column("Per year", [fixed(at.hours_per_year) for at in levels]),
+            Column("Hours a year", [fixed(at.hours_per_year) for at in levels]),
             Column("Share", [percent(at.share) for at in levels]),
             bar_column([at.share for at in levels]),
         ),
@@ -74,7 +75,7 @@ def conservativeness_section(summary: Summary) -> Section | None:
         "Conservativeness",
         Table(*(Column(name, [percent(share, 2)]) for name, share in shares.items())),
         Note(
-            f"The share of max_deviation left unused, over the {count(spread.steps, 'step')} at "
-            "which the nadir limit binds and the guard does not."
+            f"{CONSERVATIVENESS} It is measured at the {count(spread.steps, 'step')} where that "
+            "constraint binds."
         ),
     )

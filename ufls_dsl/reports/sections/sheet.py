@@ -30,6 +30,7 @@ from ufls_dsl.results.figures.unserved import lost_load_mw
 
 OFF = "."
 _MOST_RENEWABLES = 8
+_WHOLE_FROM_MW = 1000  # of peak demand: a smaller system has plant that whole MW would hide
 _LEAST_ONLINE = 1e-3  # of a unit, in the look-ahead
 _MOST_GENERATORS = 80  # in the terminal
 _OTHER_PLANT = [k for k in LOOKS if PLANT_KINDS[k].has_power and not PLANT_KINDS[k].committed]
@@ -88,7 +89,8 @@ def _most_important(sheet: Sheet, generators: list[int]) -> list[int]:
 
 def _grid(sheet: Sheet, generators: list[int]) -> Grid:
     model, schedule, nodes = sheet.model, sheet.schedule, sheet.nodes
-    decimals = min(decimals_for(np.abs(schedule.window.demand_mw).max(), 3), 4)
+    peak_mw = float(np.abs(schedule.window.demand_mw).max())
+    decimals = min(max(decimals_for(peak_mw, 3), int(peak_mw < _WHOLE_FROM_MW)), 4)
     tripped = [model.contingencies[t.contingency].trips if t else () for t in sheet.nearest]
 
     def outlined(row: GridRow) -> GridRow:

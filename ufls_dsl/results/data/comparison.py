@@ -62,6 +62,7 @@ class CaseFigures(_Record):
     worst_trip: WorstTrip | None = None
     gap_approximations: tuple[Approximation, ...] = ()
     fallback_steps: int = 0  # whose own search found nothing
+    unlimited_overshoot_steps: int = 0  # at which a trip overshoots, with no `max_rise`
 
     @property
     def loses_load(self) -> bool:

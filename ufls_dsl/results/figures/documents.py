@@ -13,6 +13,7 @@ from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.earnings import earnings
+from ufls_dsl.results.figures.fault_figures import unlimited_zenith_hz
 from ufls_dsl.results.figures.margins import checked_nodes
 from ufls_dsl.results.figures.nearest_limits import worst_trip
 from ufls_dsl.results.figures.node_columns import Columns, result_columns, time_text
@@ -110,6 +111,11 @@ def _coverage(result: Result) -> Document:
         "frequency_checked_nodes": checked_nodes(model, verification).sum() if verification else 0,
         "total_nodes": schedule.window.tree.size if schedule else 0,
         "unchecked_rise_nodes": unchecked_rises(model, schedule, verification).any(axis=1).sum()
+        if schedule and verification
+        else 0,
+        "unlimited_overshoot_nodes": unlimited_zenith_hz(model, schedule, verification)
+        .any(axis=1)
+        .sum()
         if schedule and verification
         else 0,
         "rules": [asdict(rule) for rule in rule_totals(model, schedule)] if schedule else [],

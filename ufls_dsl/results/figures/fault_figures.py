@@ -1,5 +1,7 @@
 """Figures of each simulated fault, by [node, contingency]. NaN where none was simulated."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ufls_dsl.arrays import Floats
@@ -9,6 +11,7 @@ from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.node_figures import tier_sizes_mw, ufls_level
 
 _ROUNDING = 1e-4  # of a loss, as the verifier allows
+NOTABLE_HZ = 0.1  # of an overshoot that has no limit
 
 
 def tiers_tripped(model: Model, schedule: Schedule, verification: Verification) -> Floats:
@@ -26,6 +29,14 @@ def zenith_hz(model: Model, schedule: Schedule, verification: Verification) -> F
     return np.where(
         np.isnan(faults.zenith_hz) & ~np.isnan(faults.nadir_hz), plain, faults.zenith_hz
     )
+
+
+def unlimited_zenith_hz(model: Model, schedule: Schedule, verification: Verification) -> Floats:
+    """Each notable overshoot that no `max_rise` limits, with or without the margins. Else zero."""
+    worse = replace(verification, faults=verification.faults.worse)
+    highest = np.fmax(zenith_hz(model, schedule, verification), zenith_hz(model, schedule, worse))
+    unlimited = np.isnan(model.limit_by_contingency("max_rise_hz"))
+    return np.where(unlimited & (highest > model.system.frequency_hz + NOTABLE_HZ), highest, 0.0)
 
 
 def overshed_mw(model: Model, schedule: Schedule, verification: Verification) -> Floats:

@@ -14,6 +14,7 @@ from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.conservativeness import Conservativeness, distribution, wasted_share
+from ufls_dsl.results.figures.fault_figures import unlimited_zenith_hz
 from ufls_dsl.results.figures.margins import Margin, checked_nodes, worst_margins
 from ufls_dsl.results.figures.nearest_limits import worst_trip
 from ufls_dsl.results.figures.plant_totals import unchecked_rises
@@ -81,6 +82,7 @@ class Summary:
     worst_trip: WorstTrip | None = None
     gap_approximations: tuple[Approximation, ...] = ()
     fallback_steps: int = 0
+    unlimited_overshoot_steps: int = 0
 
 
 _Part = tuple[Model, Steps, Bools]
@@ -135,6 +137,10 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
                 .sum()
             )
             for model, steps, counted in parts
+        ),
+        unlimited_overshoot_steps=sum(
+            int(unlimited_zenith_hz(model, s.schedule, s.verification)[counted].any(axis=1).sum())
+            for model, s, counted in parts
         ),
         rules=added_up([rule_totals(model, s.schedule, counted) for model, s, counted in parts]),
         guard_steps=count(lambda s: np.asarray(s.schedule.guard_binds.any(axis=1))),

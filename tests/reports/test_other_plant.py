@@ -5,7 +5,8 @@ from ufls_dsl.reports.blocks import PAGE, blocks_in
 from ufls_dsl.reports.sections.decision import PlantNow, _most_important
 from ufls_dsl.reports.sections.sheet import sheet_section
 from ufls_dsl.reports.verdicts import solve_verdict
-from ufls_dsl.results.figures.sheet import solve_sheet
+from ufls_dsl.results.figures.period import Period
+from ufls_dsl.results.figures.sheet import sheet_of
 
 LINKED = """
 system s { frequency = 50 Hz; max_deviation = 1 Hz; max_rocof = 1 Hz/s }
@@ -21,7 +22,7 @@ contingency c { trips = f; secures = fall }
 def test_a_link_that_imports_and_then_exports():
     result = ufls_dsl.solve(ufls_dsl.loads(LINKED))
     assert "At the rest, no contingency can lower the frequency." in solve_verdict(result).detail
-    section = sheet_section(solve_sheet(result.model, result.schedule, result.verification))
+    section = sheet_section(sheet_of(Period.of(result)))
     grid, *_ = blocks_in(section.parts, PAGE)
     outlined = {row.label: row.outlined for row in grid.rows}
     assert (outlined["f"], outlined["g"]) == ([0], [])

@@ -9,6 +9,7 @@ from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.breakdowns import contingency_totals, scenario_totals, tier_totals
 from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.margins import worst_margins
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.spread import by_scenario, by_step, in_bins
 
 
@@ -53,14 +54,14 @@ def test_a_short_last_bin_has_its_own_mean():
 
 
 def test_each_tier_is_charged_at_its_own_price(model, chunk):
-    first, second = tier_totals(model, chunk(0, 3).schedule)
+    first, second = tier_totals(Period.of_steps(model, chunk(0, 3)).with_warm_up)
     assert (first.armed_hours, second.armed_hours, second.size_mw) == (1, 0.5, 11)
     assert first.cost == pytest.approx(0.004 * 10 * 1000)
     assert second.cost == pytest.approx(0.004 * 12 * 3000)
 
 
-def test_margins_come_only_from_simulated_nodes(model, result):
-    (totals,) = contingency_totals(model, result.schedule, result.verification)
+def test_margins_come_only_from_simulated_nodes(result):
+    (totals,) = contingency_totals(Period.of(result))
     assert (totals.simulated, totals.insecure, totals.nadir_binds) == (1, 0, 0)
     assert totals.margins.rocof_hz_per_s.room == pytest.approx(0.1)
     assert totals.margins.inertia_mws.room == 10
@@ -69,13 +70,13 @@ def test_margins_come_only_from_simulated_nodes(model, result):
 def test_a_loss_that_is_not_credible_has_no_rocof_limit(model, result):
     rare = model.contingencies[0].model_copy(update={"credible": False})
     model = model.model_copy(update={"contingencies": (rare,)})
-    assert worst_margins(model, result.verification).rocof_hz_per_s is None
-    alone = worst_margins(model, result.verification, contingency=0).rocof_hz_per_s
+    assert worst_margins(Period.of(replace(result, model=model))).rocof_hz_per_s is None
+    alone = worst_margins(Period.of(replace(result, model=model)), contingency=0).rocof_hz_per_s
     assert (alone.value, alone.limit) == (0.9, None)
 
 
 def test_earnings_are_price_times_quantity_times_hours(result):
-    diesel, battery, wind, condenser = earnings(result)  # the window lasts one hour
+    diesel, battery, wind, condenser = earnings(Period.of(result))  # the window lasts one hour
     assert diesel.energy == pytest.approx(50 * 0.5 * (60 + 75))
     assert diesel.inertia == pytest.approx(0.1 * 400)
     assert diesel.response == {"fast": 0, "slow": 2 * 8}
@@ -84,5 +85,5 @@ def test_earnings_are_price_times_quantity_times_hours(result):
 
 
 def test_earnings_leave_out_the_warm_up_and_need_prices(run, result):
-    assert earnings(run)[2].energy == 50 * 50 * 3
-    assert earnings(replace(result, prices=None)) == ()
+    assert earnings(Period.of(run))[2].energy == 50 * 50 * 3
+    assert earnings(Period.of(replace(result, prices=None))) == ()

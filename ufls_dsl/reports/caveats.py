@@ -4,15 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ufls_dsl.ir import Model
 from ufls_dsl.reports.formatting import count
-from ufls_dsl.reports.overshoot_lines import NO_LIMIT, rising
 from ufls_dsl.reports.sections.listings import rule_amount
+from ufls_dsl.reports.terms import NO_LIMIT, rising
 from ufls_dsl.results.data.comparison import CaseOutcome
-from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import Verification
-from ufls_dsl.results.figures.fault_figures import unlimited_zenith_hz
-from ufls_dsl.results.figures.plant_totals import unchecked_rises
+from ufls_dsl.results.figures.fault_figures import unchecked_rises, unlimited_zenith_hz
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.rules import rule_totals
 
 BROKEN, UNCHECKED = "soft rule broken", "rises not checked"
@@ -25,36 +22,33 @@ class Caveat(NamedTuple):
     detail: str
 
 
-def schedule_caveats(
-    model: Model, schedule: Schedule, verification: Verification | None
-) -> list[Caveat]:
-    tree, caveats = schedule.window.tree, []
-    of_all = f"of {count(tree.steps, 'step')}"
+def schedule_caveats(period: Period) -> list[Caveat]:
+    model, caveats = period.model, []
+    of_all = f"of {count(period.tree.steps, 'step')}"
     broken = [
         f"{rule.name} at {rule.broken_steps:,} {of_all}, "
         f"by up to {rule_amount(rule.most_short, rule.unit)}"
-        for rule in rule_totals(model, schedule)
+        for rule in rule_totals(period)
         if rule.soft and rule.broken_steps
     ]
     if broken:
         caveats.append(
             Caveat(BROKEN, f"The schedule pays a penalty to break {_some(broken, '; ')}.")
         )
-    if (
-        verification is not None
-        and (zenith := unlimited_zenith_hz(model, schedule, verification)).any()
-    ):
+    if (zenith := unlimited_zenith_hz(period)).any():
         name = model.contingencies[int(zenith.max(axis=0).argmax())].name
-        steps = len(np.unique(tree.step[zenith.any(axis=1)]))
+        steps = period.count_steps(zenith)
         margins = ", allowing for the margins" * model.margins.change_faults
         detail = f"At {steps:,} {of_all}, a trip would overshoot the nominal frequency. "
         detail += f"After {name}, {rising(zenith.max())}{margins}. {NO_LIMIT}"
         caveats.append(Caveat(OVERSHOOT, detail))
-    if verification is not None and (rises := unchecked_rises(model, schedule, verification)).any():
+    if (rises := unchecked_rises(period)).any():
         names = [model.contingencies[at].name for at in np.flatnonzero(rises.any(axis=0))]
-        steps = len(np.unique(tree.step[rises.any(axis=1)]))
+        steps = period.count_steps(rises)
         detail = f"At {steps:,} {of_all}, {_some(names, ' or ')} would raise the frequency. "
         caveats.append(Caveat(UNCHECKED, detail + "With secures = fall, that is not checked."))
+    if period.steps and period.steps.fallback.any():
+        caveats.append(Caveat(FALLBACK, ""))  # it has a line of its own
     return caveats
 
 

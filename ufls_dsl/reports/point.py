@@ -13,9 +13,9 @@ from ufls_dsl.reports.blocks import (
 )
 from ufls_dsl.reports.caveats import OVERSHOOT
 from ufls_dsl.reports.formatting import fixed, inertia, number, percent, power
-from ufls_dsl.reports.overshoot_lines import NO_LIMIT, rising
 from ufls_dsl.reports.plot import frequency_plot
 from ufls_dsl.reports.replays import relays_text
+from ufls_dsl.reports.terms import NO_LIMIT, rising
 from ufls_dsl.results.data.point import PointAssessment, PointOutcome
 from ufls_dsl.results.figures.fault_figures import NOTABLE_HZ
 

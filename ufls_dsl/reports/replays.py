@@ -31,7 +31,7 @@ from ufls_dsl.reports.formatting import (
 )
 from ufls_dsl.reports.late_charts import charts
 from ufls_dsl.reports.plot import Curve, TextPlot
-from ufls_dsl.reports.trips import ONE_BUS
+from ufls_dsl.reports.terms import ONE_BUS
 from ufls_dsl.results.data.point import RelayTrip
 from ufls_dsl.results.data.replay import Moment, Replay
 

@@ -16,39 +16,38 @@ from ufls_dsl.reports.sections.costs import cost_section
 from ufls_dsl.reports.sections.findings import failures_chapter, notes_chapter
 from ufls_dsl.reports.sections.listings import system_chapter
 from ufls_dsl.reports.sections.margins import frequency_chapter
-from ufls_dsl.reports.sections.prices import price_ranges, prices_chapter
+from ufls_dsl.reports.sections.prices import prices_chapter
 from ufls_dsl.reports.sections.run_totals import (
     conservativeness_section,
     energy_section,
     levels_section,
 )
 from ufls_dsl.reports.sections.security import ufls_section
-from ufls_dsl.reports.sections.sheet import sheet_section, trips_section
+from ufls_dsl.reports.sections.sheet import sheet_section
 from ufls_dsl.reports.sections.tiles import lost_load_tiles, margin_tiles
+from ufls_dsl.reports.sections.trips import trips_section
 from ufls_dsl.reports.steps import span_text
-from ufls_dsl.reports.trips import physics_note
+from ufls_dsl.reports.terms import physics_note
 from ufls_dsl.reports.verdicts import run_verdict
 from ufls_dsl.results.data.gaps import is_known
-from ufls_dsl.results.data.outcome import Run, Steps
-from ufls_dsl.results.figures.breakdowns import filled_values
-from ufls_dsl.results.figures.node_figures import counted
-from ufls_dsl.results.figures.sheet import run_sheet
+from ufls_dsl.results.data.outcome import Run
+from ufls_dsl.results.figures.period import Period
+from ufls_dsl.results.figures.sheet import sheet_of
 from ufls_dsl.results.figures.summary import Summary, summarise
 
 
 def describe_run(run: Run) -> Report:
     model, summary = run.model, summarise(run)
-    steps = run.steps if summary.steps else None  # None if nothing follows the warm-up
+    period = Period.of(run) if summary.steps else None  # None if nothing follows the warm-up
     footnote = f"{run.solver}: {elapsed(run.seconds)}"
     scope = span_text(model, summary.steps, model.simulation.first_step)
     if warm_up := model.simulation.warm_up_steps:
         scope += f", after {count(warm_up, 'step')} of warm-up"
         footnote = f"Figures leave out the warm-up ({footnote})"
-    filled = filled_values(model, steps.schedule, counted(model, steps.schedule)) if steps else {}
     chapters: Part = [
-        failures_chapter(run.steps.verification if run.steps else None, run.shortfalls),
-        _chapters(run, steps, summary) if steps else None,
-        notes_chapter([*run.notes, *_short_plans(summary)], filled),
+        failures_chapter(run),
+        _chapters(period, summary) if period else None,
+        notes_chapter([*run.notes, *_short_plans(summary)], period),
     ]
     return Report(
         "Simulation",
@@ -57,24 +56,18 @@ def describe_run(run: Run) -> Report:
         chapters,
         scope=scope,
         footnotes=[footnote],
-        tiles=_tiles(model, steps, summary) if steps else (),
-        lead=_cost(model, summary) if steps else "",
+        tiles=_tiles(period, summary) if period else (),
+        lead=_cost(model, summary) if period else "",
         footer=physics_note(model),
     )
 
 
-def _chapters(run: Run, steps: Steps, summary: Summary) -> Part:
-    model, schedule, verification = run.model, steps.schedule, steps.verification
-    nodes, sheet = counted(model, schedule), run_sheet(model, schedule, verification)
-    first, prices, scaling = int(nodes.argmax()), steps.prices, year_scaling([summary.hours])
+def _chapters(period: Period, summary: Summary) -> Part:
+    model, sheet, scaling = period.model, sheet_of(period), year_scaling([summary.hours])
     cost_title = f"Cost, with a year {scaling}" if scaling else "Cost"
-
-    def axis() -> "charts.TimeAxis":
-        return charts.TimeAxis.of_chain(model.horizon, schedule, first, len(nodes))
-
     operation = Chapter(
         "Operation",
-        only(PAGE, lambda _: charts.run_charts(model, schedule, axis(), first)),
+        only(PAGE, lambda _: charts.dispatch_charts(period)),
         sheet_section(sheet),
         trips_section(sheet),
     )
@@ -86,33 +79,31 @@ def _chapters(run: Run, steps: Steps, summary: Summary) -> Part:
             cost_section(cost_title, model.currency, summary.totals.cost, summary.per_year.cost),
             lambda medium: energy_section(model, summary, with_gap=medium is not TERMINAL),
         ),
-        system_chapter(model, schedule, nodes),
-        Chapter("UFLS", levels_section(summary), only(PAGE, ufls_section(model, schedule, nodes)))
+        system_chapter(period),
+        Chapter("UFLS", levels_section(summary), only(PAGE, ufls_section(period)))
         if model.tiers
         else None,
         only(TERMINAL, operation),
-        frequency_chapter(model, schedule, verification, nodes, axis),
+        frequency_chapter(period),
         Chapter(
             "The nadir constraint",
             only(TERMINAL, conservativeness_section(summary)),
-            only(
-                PAGE, lambda _: charts.conservativeness_chart(model, schedule, verification, nodes)
-            ),
+            only(PAGE, lambda _: charts.conservativeness_chart(period)),
         ),
-        prices_chapter(run, prices, price_ranges(model, prices, nodes), axis) if prices else None,
+        prices_chapter(period),
     ]
 
 
-def _tiles(model: Model, steps: Steps, summary: Summary) -> list[Tile]:
+def _tiles(period: Period, summary: Summary) -> list[Tile]:
+    model = period.model
     total, yearly = summary.totals.cost["total"], summary.per_year.cost["total"]
     a_year = f"{large_money(yearly, model.currency)} if the whole year were like this"
-    nodes = counted(model, steps.schedule)
-    tiles = lost_load_tiles(model, steps.schedule, nodes)
+    tiles = lost_load_tiles(period)
     tiles += [Tile("Cost", large_money(total, model.currency), a_year)]
     if model.tiers:
         shed = f"{energy(summary.totals.expected_shed_mwh)} expected to be shed"
         tiles.append(Tile("Time with UFLS armed", percent(1 - summary.ufls_levels[0].share), shed))
-    return tiles + margin_tiles(model, steps.verification, nodes)
+    return tiles + margin_tiles(period)
 
 
 def _cost(model: Model, summary: Summary) -> str:

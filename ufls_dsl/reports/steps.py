@@ -7,6 +7,7 @@ from ufls_dsl.ir import Model
 from ufls_dsl.reports.branches import branch_title
 from ufls_dsl.reports.formatting import count, hours
 from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures.period import Period
 
 
 def span_text(model: Model, steps: int, first_step: int | None = None) -> str:
@@ -33,15 +34,21 @@ def range_time(model: Model, schedule: Schedule, first: int, last: int) -> str:
     return "–".join(step_time(model, schedule, step) for step in ends)
 
 
-def place_name(model: Model, schedule: Schedule, step: int, branch: int | None) -> str:
-    time = step_time(model, schedule, step)
-    return time if branch is None else f"{time}, {branch_title(model, branch)}"
+def node_name(period: Period, node: int, dated: bool = False) -> str:
+    """Its time, and its scenario if there are several."""
+    model, schedule, tree = period.model, period.schedule, period.tree
+    step = int(tree.step[node])
+    time = (
+        model.horizon.label(schedule.window.first_step + step)
+        if dated
+        else step_time(model, schedule, step)
+    )
+    shared = node == 0 or tree.is_chain
+    return time if shared else f"{time}, {branch_title(model, int(tree.scenario[node]))}"
 
 
-def node_name(model: Model, schedule: Schedule, node: int) -> str:
-    tree = schedule.window.tree
-    branch = None if node == 0 or tree.is_chain else int(tree.scenario[node])
-    return place_name(model, schedule, int(tree.step[node]), branch)
+def node_word(period: Period) -> str:
+    return "step" if period.tree.is_chain else "node"
 
 
 def like_runs(keys: Iterable[Hashable]) -> list[range]:

@@ -5,7 +5,7 @@ from ufls_dsl.reports.cases import case_label, compared_cases
 from ufls_dsl.reports.formatting import count, elapsed, energy, large_money, percent, year_scaling
 from ufls_dsl.reports.late_charts import charts
 from ufls_dsl.reports.sections.case_tables import DOUBTS, case_sections, doubt_mark
-from ufls_dsl.reports.trips import ONE_BUS
+from ufls_dsl.reports.terms import ONE_BUS
 from ufls_dsl.reports.verdicts import case_faults, study_verdict
 from ufls_dsl.results.data.comparison import Comparison, StudyOutcome
 

@@ -6,18 +6,14 @@ Only the verifier's word makes a schedule secure, and demand that is not served 
 from collections import Counter
 from dataclasses import replace
 
-from ufls_dsl.ir import Model
 from ufls_dsl.reports.blocks import Tone, Verdict
-from ufls_dsl.reports.caveats import FALLBACK, Caveat, case_caveats, schedule_caveats
+from ufls_dsl.reports.caveats import Caveat, case_caveats, schedule_caveats
 from ufls_dsl.reports.formatting import count, lost_load, year_scaling
 from ufls_dsl.reports.verdict_lines import outcome_lines, study_lines
 from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison
-from ufls_dsl.results.data.outcome import Result, Run, Steps
-from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import Verification
-from ufls_dsl.results.figures.margins import checked_nodes
-from ufls_dsl.results.figures.node_figures import counted
-from ufls_dsl.results.figures.plant_totals import unchecked_rises
+from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.figures.fault_figures import unchecked_rises
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.unserved import unserved
 
 _PASSED = ("Secure", "Verified", "Complete")
@@ -36,14 +32,13 @@ def study_verdict(comparison: Comparison) -> Verdict:
 
 
 def _of_solve(result: Result) -> Verdict:
-    schedule = result.schedule
+    period = Period.of(result)
     if result.status == "infeasible":
         return Verdict("bad", "Infeasible", "No schedule meets every limit.")
-    if schedule is None:
+    if period is None:
         return Verdict("bad", "No answer", f"The search gave no schedule ({result.native_status}).")
-    lost, tree = unserved(result.model, schedule), schedule.window.tree
-    caveats = schedule_caveats(result.model, schedule, result.verification)
-    verdict = _qualified(_solve_check(result, schedule), caveats)
+    lost, tree = unserved(period), period.tree
+    verdict = _qualified(_solve_check(result, period), schedule_caveats(period))
     if not lost.steps:
         return verdict
     when = f"at {lost.steps:,} of {count(tree.steps, 'step')}"
@@ -52,11 +47,11 @@ def _of_solve(result: Result) -> Verdict:
 
 
 def _of_run(run: Run) -> Verdict:
-    verdict = _run_check(run)
-    if (steps := run.steps) is not None:
-        caveats = schedule_caveats(run.model, steps.schedule, steps.verification)
-        verdict = _qualified(verdict, caveats + [Caveat(FALLBACK, "")] * bool(steps.fallback.any()))
-    return _led_by(_lost_in_run(run.model, run.steps) if run.steps else "", verdict)
+    period = Period.of(run)
+    verdict = _run_check(run, period)
+    if period is None:
+        return verdict
+    return _led_by(_lost_in_run(period), _qualified(verdict, schedule_caveats(period.with_warm_up)))
 
 
 def _of_study(comparison: Comparison) -> Verdict:
@@ -114,10 +109,10 @@ def _led_by(lost: str, verdict: Verdict) -> Verdict:
     return Verdict("bad", "; ".join(["Demand not served", *faults]), f"{lost} {detail}")
 
 
-def _lost_in_run(model: Model, steps: Steps) -> str:
-    after_warm_up, sentences = counted(model, steps.schedule), []
+def _lost_in_run(period: Period) -> str:
+    after_warm_up, sentences = period.nodes, []
     for nodes, when in ((after_warm_up, ""), (~after_warm_up, " of the warm-up")):
-        lost = unserved(model, steps.schedule, nodes)
+        lost = unserved(replace(period, nodes=nodes))
         if lost.steps:
             amount = lost_load(lost.lost_load_mwh, lost.share)
             of_all = count(int(nodes.sum()), "step")
@@ -125,27 +120,26 @@ def _lost_in_run(model: Model, steps: Steps) -> str:
     return " ".join(sentences)
 
 
-def _solve_check(result: Result, schedule: Schedule) -> Verdict:
+def _solve_check(result: Result, period: Period) -> Verdict:
     if result.verification is None:
         return Verdict("bad", "Not verified", "The schedule has not been checked.")
     if not result.secure:
         found = count(len(result.verification.violations), "violation")
         return Verdict("bad", "Not secure", f"The check found {found}. Do not use this schedule.")
-    tree, look_ahead = schedule.window.tree, ""
+    tree, look_ahead = period.tree, ""
     if not tree.whole_units.all():
         unchecked = ", not checked for frequency" if result.model.contingencies else ""
         look_ahead = f" Later steps are a look-ahead with relaxed units{unchecked}."
-    headline, detail = _passed(result.model, schedule, result.verification)
+    headline, detail = _passed(period)
     if result.status == "feasible":
         detail += " The search ended early, so a cheaper schedule may exist."
         return Verdict("warning", f"{headline}, not proven optimal", detail + look_ahead)
     return Verdict("good", headline, detail + look_ahead)
 
 
-def _run_check(run: Run) -> Verdict:
-    done = 0 if run.steps is None else run.steps.schedule.window.tree.size
+def _run_check(run: Run, period: Period | None) -> Verdict:
     forced = 0 if run.steps is None else int(run.steps.forced.sum())
-    after = f"after {count(done, 'step')}"
+    after = f"after {count(period.tree.size if period else 0, 'step')}"
     faults = ""
     if forced:
         faults = f" At {count(forced, 'step')} no schedule met the limits, and the least insecure"
@@ -162,11 +156,9 @@ def _run_check(run: Run) -> Verdict:
         case "no_solution":
             detail = f"The run stopped {after}: the search gave no schedule for the next."
             return Verdict("bad", "No answer", detail + faults)
-    if run.status != "complete" or run.steps is None or not run.secure:
+    if run.status != "complete" or period is None or not run.secure:
         return Verdict("bad", "Not secure", f"The run ended {after}.{faults}")
-    warm_up = run.model.simulation.warm_up_steps
-    included = f", counting {warm_up:,} of warm-up" if warm_up else ""
-    headline, detail = _passed(run.model, run.steps.schedule, run.steps.verification, included)
+    headline, detail = _passed(period.with_warm_up)
     return Verdict("warning" if forced else "good", headline, detail + faults)
 
 
@@ -185,19 +177,18 @@ def _study_check(comparison: Comparison) -> Verdict:
     return Verdict("good", "Complete", detail)
 
 
-def _passed(
-    model: Model, schedule: Schedule, verification: Verification, included: str = ""
-) -> tuple[str, str]:
-    tree = schedule.window.tree
+def _passed(period: Period) -> tuple[str, str]:
+    model, tree = period.model, period.tree
+    warm_up = model.simulation.warm_up_steps if period.steps else 0
+    included = f", counting {warm_up:,} of warm-up" if warm_up else ""
     steps = int(tree.step[tree.whole_units].max()) + 1
     span = "the one step" if steps == 1 else f"all {steps:,} steps"
     if steps < tree.steps:
         span = "the first step" if steps == 1 else f"the first {steps} steps"
     if steps > 1 and not tree.is_chain:
         span += ", in every scenario"
-    checked, whole = int(checked_nodes(model, verification).sum()), tree.whole_unit_nodes
-    rises = unchecked_rises(model, schedule, verification).any()
-    happen = "lower the frequency" if rises else "happen"
+    checked, whole = period.count_nodes(period.simulated), tree.whole_unit_nodes
+    happen = "lower the frequency" if unchecked_rises(period).any() else "happen"
     if not checked:
         why = (
             f"No contingency can {happen}"

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import Verification, Violation
+from ufls_dsl.results.data.verification import Verification, Violation, unknown_outcomes
 from ufls_dsl.scenarios.state import State
 from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.commitment import check_commitment
 from ufls_dsl.verifier.costs import check_costs
 from ufls_dsl.verifier.dispatch import check_dispatch
 from ufls_dsl.verifier.form import check_form
-from ufls_dsl.verifier.frequency import check_frequency, unknown_outcomes
+from ufls_dsl.verifier.frequency import check_frequency
 from ufls_dsl.verifier.inputs import check_horizon, check_inputs, window_of
 from ufls_dsl.verifier.interconnectors import check_interconnectors
 from ufls_dsl.verifier.losses import check_rises

@@ -4,26 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ufls_dsl.ir import Model, SecurityMargins
-from ufls_dsl.results.data.verification import FaultOutcomes
+from ufls_dsl.ir import SecurityMargins
+from ufls_dsl.results.data.verification import FaultOutcomes, unknown_outcomes
 from ufls_dsl.verifier.audit import Audit, Record
 from ufls_dsl.verifier.judgement import judge
 from ufls_dsl.verifier.losses import faults_at_whole_nodes
-
-
-def unknown_outcomes(model: Model, nodes: int) -> FaultOutcomes:
-    shape = (nodes, len(model.contingencies))
-    return FaultOutcomes(
-        loss_mw=np.full(shape, np.nan),
-        inertia_mws=np.full(shape, np.nan),
-        response_mw=np.full((*shape, len(model.services)), np.nan),
-        nadir_hz=np.full(shape, np.nan),
-        rocof_hz_per_s=np.full(shape, np.nan),
-        required_inertia_mws=np.full(shape, np.nan),
-        least_deviation_hz=np.full(shape, np.nan),
-        sheds=np.zeros(shape, dtype=bool),
-        secure=np.zeros(shape, dtype=bool),
-    )
 
 
 def check_frequency(audit: Audit) -> FaultOutcomes:

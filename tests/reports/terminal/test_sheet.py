@@ -7,10 +7,12 @@ import pytest
 import ufls_dsl
 from ufls_dsl.language import parse_model
 from ufls_dsl.reports.html import write_solve_report
-from ufls_dsl.reports.sections.sheet import sheet_section, trips_section
+from ufls_dsl.reports.sections.sheet import sheet_section
+from ufls_dsl.reports.sections.trips import trips_section
 from ufls_dsl.reports.terminal.render import render
 from ufls_dsl.reports.terminal.reports import solve_report
-from ufls_dsl.results.figures.sheet import run_sheet, solve_sheet
+from ufls_dsl.results.figures.period import Period
+from ufls_dsl.results.figures.sheet import sheet_of
 
 SYSTEM = """
 system s { frequency = 50 Hz; max_deviation = 1 Hz; max_rocof = 5 Hz/s }
@@ -36,16 +38,12 @@ def fleet(units, demand, *overrides):
     return replace(result, model=model, schedule=schedule, verification=verification)
 
 
-def sheet_of(result):
-    return solve_sheet(result.model, result.schedule, result.verification)
-
-
 def rows(text):
     return [line.split() for line in text.splitlines()]
 
 
 def test_each_unit_is_off_or_has_its_output(shown):
-    text = shown(render(sheet_section(sheet_of(fleet(3, [4, 16, 7])))))
+    text = shown(render(sheet_section(sheet_of(Period.of(fleet(3, [4, 16, 7]))))))
     assert ["g0_STEAM", "4.0", "10.0", "7.0"] in rows(text)
     assert ["g1_STEAM", ".", "6.0", "."] in rows(text)
     assert "Off throughout: g2_STEAM." in text
@@ -62,13 +60,15 @@ def test_each_unit_is_off_or_has_its_output(shown):
     ],
 )
 def test_the_nearest_limit_is_named(shown, overrides, said):
-    text = shown(render(trips_section(sheet_of(fleet(2, [8, 0], *overrides)))))
+    text = shown(render(trips_section(sheet_of(Period.of(fleet(2, [8, 0], *overrides))))))
     assert f"00:00 trip_g0 8 MW {said}".split() in rows(text)
     assert ["01:00", "none", "can", "happen"] in rows(text)
 
 
 def test_other_trips_that_bind_are_counted(shown):
-    text = shown(render(trips_section(sheet_of(fleet(4, [35], "system.max_rocof=2.5 Hz/s")))))
+    text = shown(
+        render(trips_section(sheet_of(Period.of(fleet(4, [35], "system.max_rocof=2.5 Hz/s")))))
+    )
     assert ["00:00", "trip_g0", "+2", "10", "MW", "100.0", "%", "RoCoF"] in rows(text)
 
 
@@ -91,7 +91,9 @@ def test_73_units_and_their_trips_fit_80_columns(shown, tmp_path):
 def test_a_long_name_has_its_own_line_and_stays_text(shown):
     name = "[red]" + "long" * 8
     text = f'{SYSTEM}generator "{name}" {{ capacity = 9 MW }}\ndemand {{ power = [4, 5] MW }}'
-    found = rows(shown(render(sheet_section(sheet_of(ufls_dsl.solve(parse_model(text)))))))
+    found = rows(
+        shown(render(sheet_section(sheet_of(Period.of(ufls_dsl.solve(parse_model(text)))))))
+    )
     assert found[found.index([name]) + 1] == ["4.00", "5.00"]
 
 
@@ -101,6 +103,5 @@ def test_a_long_run_shows_its_hardest_day(peak, first):
     demand = [5] * 30 + [1] + [5] * 20 + [peak] + [5] * 20
     text = f"{SYSTEM}generator g {{ capacity = 9 MW }}\ndemand {{ power = {demand} MW }}"
     model = parse_model(text, ["system.lost_load_cost=9 EUR/MWh", "horizon.length=1 h"])
-    steps = ufls_dsl.simulate(model).steps
-    sheet = run_sheet(model, steps.schedule, steps.verification)
+    sheet = sheet_of(Period.of(ufls_dsl.simulate(model)))
     assert sheet.nodes.tolist() == list(range(first, first + 24))

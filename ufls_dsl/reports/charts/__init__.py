@@ -3,23 +3,20 @@
 from ufls_dsl.reports.charts.cone_charts import boundary_charts, conservativeness_chart
 from ufls_dsl.reports.charts.fan_chart import scenario_fan_chart
 from ufls_dsl.reports.charts.fault_charts import frequency_chart, margins_chart
-from ufls_dsl.reports.charts.operation_charts import prices_chart, run_charts, solve_chart
+from ufls_dsl.reports.charts.operation_charts import dispatch_charts, prices_chart
 from ufls_dsl.reports.charts.replay_chart import event_chart
 from ufls_dsl.reports.charts.savings_chart import savings_by_case_chart
 from ufls_dsl.reports.charts.study_charts import case_charts
-from ufls_dsl.reports.charts.time_axis import TimeAxis
 
 __all__ = [
-    "TimeAxis",
     "boundary_charts",
     "case_charts",
     "conservativeness_chart",
+    "dispatch_charts",
     "event_chart",
     "frequency_chart",
     "margins_chart",
     "prices_chart",
-    "run_charts",
     "savings_by_case_chart",
     "scenario_fan_chart",
-    "solve_chart",
 ]

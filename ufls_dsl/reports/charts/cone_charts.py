@@ -6,21 +6,20 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.blocks import Chart
 from ufls_dsl.reports.charts.drawing import SOFT, canvas, colour, legend, limit_line
 from ufls_dsl.reports.charts.operation_charts import power_scale
 from ufls_dsl.reports.formatting import Scale, count, number, percent, power
+from ufls_dsl.reports.steps import node_word
 from ufls_dsl.reports.terms import CONSERVATIVENESS
 from ufls_dsl.results.data.outcome import Result
-from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.structure import LevelCone, Structure
-from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import contingency_totals, ranked
 from ufls_dsl.results.figures.conservativeness import distribution, extra_inertia, wasted_share
 from ufls_dsl.results.figures.node_figures import ufls_level
+from ufls_dsl.results.figures.period import Period
 
 _MOST_CHARTS = 4
 _BINS = 40
@@ -30,10 +29,9 @@ def level_label(level: int) -> str:
     return f"{count(level, 'tier')} armed" if level else "no UFLS"
 
 
-def boundary_charts(result: Result, schedule: Schedule, structure: Structure) -> list[Chart]:
+def boundary_charts(result: Result, period: Period, structure: Structure) -> list[Chart]:
     """Of many contingencies, those that fail or bind most are drawn."""
-    model, verification, scale = result.model, result.verification, power_scale(schedule)
-    totals = contingency_totals(model, schedule, verification) if verification else ()
+    model, totals, scale = period.model, contingency_totals(period), power_scale(period.schedule)
     rank = {loss.name: place for place, loss in enumerate(ranked(totals))}
     used = not {"cones", "paper_cone"}.isdisjoint(approximations(result))
     drawable = [cone for cone in structure.cones if np.isfinite(cone.exact_inertia_mws).any()]
@@ -42,21 +40,17 @@ def boundary_charts(result: Result, schedule: Schedule, structure: Structure) ->
     return [_cone_chart(model, cones, scale, used) for cones in groups[:_MOST_CHARTS]]
 
 
-def conservativeness_chart(
-    model: Model, schedule: Schedule, verification: Verification, nodes: Bools
-) -> Chart | None:
-    shares = np.where(nodes, wasted_share(model, schedule, verification), np.nan)
+def conservativeness_chart(period: Period) -> Chart | None:
+    model, shares, what = period.model, wasted_share(period), node_word(period)
     found = distribution(shares)
     if found is None:
         return None
-    tolerance, levels = model.solve.tolerance, ufls_level(schedule)
+    tolerance, levels = model.solve.tolerance, ufls_level(period.schedule)
     binding = np.isfinite(shares)
     used = np.unique(levels[binding]).astype(int).tolist()
     # The verifier's own allowance can put a share a hair below zero.
     groups = [100 * shares[binding & (levels == level)].clip(min=0) for level in used]
     edges = np.linspace(0, 105 * max(found.worst, tolerance), _BINS + 1)
-    tree = schedule.window.tree
-    what = "step" if tree.is_chain else "node"
     with canvas("conservativeness", [2.0]) as drawing:
         (axes,) = drawing.panels
         entries: list[tuple[object, str]] = []

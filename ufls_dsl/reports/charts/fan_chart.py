@@ -13,13 +13,15 @@ from ufls_dsl.reports.charts.operation_charts import power_scale
 from ufls_dsl.reports.charts.time_axis import TimeAxis
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures.node_figures import armed_mw, net_demand_mw
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.spread import by_scenario
 
 _MOST_LABELS = 9
 _MOST_VECTOR_CELLS = 1000
 
 
-def scenario_fan_chart(model: Model, schedule: Schedule, axis: TimeAxis) -> Chart | None:
+def scenario_fan_chart(period: Period) -> Chart | None:
+    model, schedule, axis = period.model, period.schedule, TimeAxis.of(period)
     tree, scale = schedule.window.tree, power_scale(schedule)
     if tree.is_chain:
         return None

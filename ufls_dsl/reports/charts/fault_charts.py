@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 
-from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model, System
 from ufls_dsl.reports.blocks import Chart
-from ufls_dsl.reports.branches import branch_title
 from ufls_dsl.reports.charts.drawing import (
     INK,
     LIMIT,
@@ -23,52 +22,39 @@ from ufls_dsl.reports.charts.drawing import (
 from ufls_dsl.reports.charts.operation_charts import power_scale
 from ufls_dsl.reports.charts.time_axis import TimeAxis
 from ufls_dsl.reports.formatting import number
-from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.reports.steps import node_name
 from ufls_dsl.results.data.verification import Verification
-from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.breakdowns import contingency_totals, ranked
-from ufls_dsl.results.figures.margins import simulated_faults, worst_margins
-from ufls_dsl.results.figures.node_figures import model_steps
+from ufls_dsl.results.figures.margins import worst_margins
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.verifier import trace_fault
 
 _MOST_CONTINGENCIES = 4
 
 
-def node_label(model: Model, schedule: Schedule, node: int) -> str:
-    tree = schedule.window.tree
-    label = model.horizon.label(int(model_steps(schedule)[node]))
-    if tree.is_chain or tree.scenario[node] < 0:
-        return label
-    return f"{label}, {branch_title(model, tree.scenario[node])}"
-
-
-def frequency_chart(
-    model: Model, schedule: Schedule, verification: Verification, nodes: Bools
-) -> Chart | None:
-    shown = _foremost(model, schedule, verification, nodes)
+def frequency_chart(period: Period) -> Chart | None:
+    model, shown = period.model, _foremost(period)
     if not shown:
         return None
     with canvas("frequency", [2.7 if len(shown) == 1 else 2.3] * len(shown)) as drawing:
         for axes, contingency in zip(drawing.panels, shown, strict=True):
-            _curves(axes, model, schedule, verification, nodes, contingency)
+            _curves(axes, period, contingency)
         caption = "The swing equation, integrated in time with the relays. A dot marks where load "
         caption += f"is shed.{_left_out(model, shown)}"
         return Chart("Frequency after each loss", caption, drawing.svg())
 
 
-def margins_chart(
-    model: Model, schedule: Schedule, verification: Verification, nodes: Bools, axis: TimeAxis
-) -> Chart | None:
-    shown = _foremost(model, schedule, verification, nodes)
+def margins_chart(period: Period) -> Chart | None:
+    model, nodes, shown, axis = period.model, period.nodes, _foremost(period), TimeAxis.of(period)
     points = axis.relaxed_from or len(axis.edge_steps) - 1
     if not shown or points < 3:
         return None
-    faults, scale = verification.faults, power_scale(schedule)
+    faults, scale = period.faults, power_scale(period.schedule)
     whole = replace(axis, edge_steps=axis.edge_steps[: points + 1], relaxed_from=None)
     limits = [model.limits_for(model.contingencies[at]) for at in shown]
     floor, zeniths = _edge_hz(limits, -1), faults.zenith_hz[nodes][:, shown]
     ceiling = np.max(zeniths, where=np.isfinite(zeniths), initial=_edge_hz(limits, 1))
-    risen = [at for at in shown if worst_margins(model, verification, nodes, at).zenith_hz]
+    risen = [at for at in shown if worst_margins(period, at).zenith_hz]
     with canvas("margins", [1.4, 1.4, 1.4], share_x=True) as drawing:
         nadir, rocof, inertia = drawing.panels
         entries = []
@@ -87,7 +73,7 @@ def margins_chart(
         if rates := sorted({one.max_rocof_hz_per_s for one in limits if one.max_rocof_hz_per_s}):
             legend(rocof, [(limit_line(rocof, hz), f"limit, {number(hz)} Hz/s") for hz in rates])
         rocof.set_ylabel("Steepest RoCoF\n(Hz/s)")
-        online_mws = AssetTable(model, schedule).inertia_mws.sum(axis=1)
+        online_mws = period.table.inertia_mws.sum(axis=1)
         least = axis.reduce(online_mws).low[:points] / scale.mw_per_unit
         whole.line(inertia, least, color=INK, linewidth=axis.line_width)
         inertia.set_ylabel(f"Least inertia\nonline ({scale.inertia_unit})")
@@ -102,10 +88,8 @@ def margins_chart(
         return Chart("Margins over time", caption, drawing.svg())
 
 
-def _foremost(
-    model: Model, schedule: Schedule, verification: Verification, nodes: Bools
-) -> list[int]:
-    totals = contingency_totals(model, schedule, verification, nodes)
+def _foremost(period: Period) -> list[int]:
+    totals = contingency_totals(period)
     return sorted(totals.index(loss) for loss in ranked(totals)[:_MOST_CONTINGENCIES])
 
 
@@ -118,15 +102,13 @@ def _left_out(model: Model, shown: list[int]) -> str:
     )
 
 
-def _curves(
-    axes: Axes, model: Model, schedule: Schedule, verification: Verification, nodes: Bools, at: int
-) -> None:
-    sheds = verification.faults.sheds[:, at]
-    shedding = worst_margins(model, verification, nodes & sheds, at).nadir_hz
-    holding = worst_margins(model, verification, nodes & ~sheds, at).nadir_hz
-    worst = worst_margins(model, verification, nodes, at)
+def _curves(axes: Axes, period: Period, at: int) -> None:
+    model, nodes, faults = period.model, period.nodes, period.faults
+    shedding = worst_margins(replace(period, nodes=nodes & faults.sheds[:, at]), at).nadir_hz
+    holding = worst_margins(replace(period, nodes=nodes & ~faults.sheds[:, at]), at).nadir_hz
+    worst = worst_margins(period, at)
     first = int(nodes.argmax())
-    reasons = {first: ["first step"]} if simulated_faults(model, verification)[first, at] else {}
+    reasons = {first: ["first step"]} if period.simulated[first, at] else {}
     for reason, margin in (
         ("lowest nadir with UFLS", shedding),
         ("lowest nadir without UFLS" if shedding else "lowest nadir", holding),
@@ -138,16 +120,16 @@ def _curves(
             reasons.setdefault(margin.node, []).append(reason)
     entries = []
     for index, (node, why) in enumerate(reasons.items()):
-        trace = trace_fault(model, schedule, verification, node, at)
+        trace = trace_fault(model, period.schedule, Verification((), faults), node, at)
         (line,) = axes.plot(trace.time_s, trace.frequency_hz, color=colour(index))
         if trace.shed_time_s is not None:
             times = [relay.time_s for relay in trace.relays] or [trace.shed_time_s]
             levels = np.interp(times, trace.time_s, trace.frequency_hz)
             axes.plot(times, levels, "o", color=colour(index), markersize=5)
-        entries.append((line, f"{', '.join(why[:2])}\n{node_label(model, schedule, node)}"))
+        entries.append((line, f"{', '.join(why[:2])}\n{node_name(period, node, dated=True)}"))
     sides = [side for side, seen in ((-1, worst.nadir_hz), (1, worst.zenith_hz)) if seen]
     system = model.limits_for(model.contingencies[at])
-    limits = _frequency_range(axes, [system], sides, verification.faults.zenith_hz[nodes, at])
+    limits = _frequency_range(axes, [system], sides, faults.zenith_hz[nodes, at])
     legend(
         axes, [*entries, *limits, *_settled_lines(axes, system, sides), *_relay_lines(axes, model)]
     )

@@ -22,9 +22,9 @@ from ufls_dsl.reports.charts.drawing import (
 from ufls_dsl.reports.charts.time_axis import TimeAxis
 from ufls_dsl.reports.formatting import Scale, number
 from ufls_dsl.reports.plant import LOOKS
-from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
-from ufls_dsl.results.figures.asset_table import AssetTable
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
 _THERMAL = ("#8a5fb0", "#3f78b0", "#b59f7b", "#7a5c3a", "#86b9dc", "#c9b3e0", "#34495e")
@@ -44,39 +44,36 @@ def power_scale(schedule: Schedule) -> Scale:
     return Scale.for_power(float(schedule.window.demand_mw.max()))
 
 
-def solve_chart(model: Model, schedule: Schedule, axis: TimeAxis) -> Chart:
-    caption = "Power by source, with the demand that it meets."
-    if not schedule.window.tree.is_chain:
+def dispatch_charts(period: Period) -> list[Chart]:
+    """A run that is shown in bins also gets a closer look."""
+    axis, caption = TimeAxis.of(period), "Power by source, with the demand that it meets."
+    if axis.bin_steps > 1:
+        hours = number(axis.bin_steps * period.model.horizon.step_h)
+        caption = f"Means over {hours} h. Pale bands span the steps within each mean."
+        return [_operation_chart(period, axis, _TITLE, caption), _closer_look(period)]
+    if period.steps:
+        caption = "Each step as it was carried out."
+    elif not period.tree.is_chain:
         caption = "Expected values over the scenarios. Pale bands span all the scenarios."
     if axis.relaxed_from is not None:
         caption += " In the look-ahead, units and tiers may be fractional."
-    return _operation_chart(model, schedule, axis, _TITLE, caption)
+    return [_operation_chart(period, axis, _TITLE, caption)]
 
 
-def run_charts(model: Model, schedule: Schedule, axis: TimeAxis, first: int) -> list[Chart]:
-    """From node `first` on. A run that is shown in bins also gets a closer look."""
-    if axis.bin_steps == 1:
-        return [_operation_chart(model, schedule, axis, _TITLE, "Each step as it was carried out.")]
-    hours = number(axis.bin_steps * model.horizon.step_h)
-    caption = f"Means over {hours} h. Pale bands span the steps within each mean."
-    whole = _operation_chart(model, schedule, axis, _TITLE, caption)
-    return [whole, _closer_look(model, schedule, first)]
-
-
-def _closer_look(model: Model, schedule: Schedule, first: int) -> Chart:
-    size = schedule.window.tree.size
+def _closer_look(period: Period) -> Chart:
+    model, schedule = period.model, period.schedule
+    first, size = int(period.nodes.argmax()), period.tree.size
     length = min(max(model.horizon.steps_in(_WEEK_H), 2), _MOST_CLOSE_STEPS)
     lowest = first + int(np.argmin(figures.net_demand_mw(schedule)[first:]))
     start = min(max(lowest - length // 2, first), size - length)
     axis = TimeAxis.of_chain(model.horizon, schedule, start, start + length)
     when = model.horizon.label(schedule.window.first_step + lowest)
     caption = f"Step by step around {when}, when net demand was lowest."
-    return _operation_chart(model, schedule, axis, "A closer look", caption)
+    return _operation_chart(period, axis, "A closer look", caption)
 
 
-def _operation_chart(
-    model: Model, schedule: Schedule, axis: TimeAxis, title: str, caption: str
-) -> Chart:
+def _operation_chart(period: Period, axis: TimeAxis, title: str, caption: str) -> Chart:
+    model, schedule = period.model, period.schedule
     classes = _groups(
         [g.name for g in model.generators], schedule.output_mw, _THERMAL, PALE, "generators"
     )
@@ -86,11 +83,11 @@ def _operation_chart(
     heights = [3.0] + [h for h, shown in zip((1.6, 1.1, 1.1), wanted, strict=True) if shown]
     with canvas(title, heights, share_x=True) as drawing:
         panels = iter(drawing.panels)
-        _dispatch(next(panels), model, schedule, axis, classes)
+        _dispatch(next(panels), period, axis, classes)
         if model.generators:
             _commitment(next(panels), schedule, axis, classes)
         if model.tiers:
-            armed_panel(next(panels), axis, figures.armed_mw(model, schedule))
+            _armed_panel(next(panels), axis, figures.armed_mw(model, schedule))
         if model.storage:
             axes, scale = next(panels), power_scale(schedule)
             axis.line_with_range(axes, schedule.energy_mwh.sum(1) / scale.mw_per_unit, "#b8912a")
@@ -100,7 +97,7 @@ def _operation_chart(
         return Chart(title, caption, drawing.svg())
 
 
-def armed_panel(axes: Axes, axis: TimeAxis, armed_mw: Floats) -> None:
+def _armed_panel(axes: Axes, axis: TimeAxis, armed_mw: Floats) -> None:
     spread = axis.reduce(armed_mw)
     most = axis.band(axes, 0 * spread.high, spread.high, color=UFLS, alpha=0.2)
     mean = axis.band(axes, 0 * spread.high, spread.expected, color=UFLS)
@@ -110,7 +107,9 @@ def armed_panel(axes: Axes, axis: TimeAxis, armed_mw: Floats) -> None:
     axes.set_ylim(0, 1.1 * spread.high.max() or 1)
 
 
-def prices_chart(model: Model, prices: Prices, axis: TimeAxis, caption: str) -> Chart:
+def prices_chart(period: Period, caption: str) -> Chart:
+    model, prices, axis = period.model, period.prices, TimeAxis.of(period)
+    assert prices is not None
     money = model.currency or "money"
     rules = model.rules[:_MOST_RULE_PANELS]
     heights = [1.5] + [1.3] * (model.has_use_for_inertia + len(rules) + bool(model.services))
@@ -141,18 +140,15 @@ def prices_chart(model: Model, prices: Prices, axis: TimeAxis, caption: str) -> 
         return Chart("Marginal prices", caption, drawing.svg())
 
 
-def _dispatch(
-    axes: Axes, model: Model, schedule: Schedule, axis: TimeAxis, classes: list[_Group]
-) -> None:
-    scale = power_scale(schedule)
+def _dispatch(axes: Axes, period: Period, axis: TimeAxis, classes: list[_Group]) -> None:
+    model, schedule, scale = period.model, period.schedule, power_scale(period.schedule)
 
     def shown(power_mw: Floats) -> Floats:
         return axis.mean(power_mw) / scale.mw_per_unit
 
     names = [plant.name for plant in model.renewables]
     renewables = _groups(names, schedule.renewable_mw, _RENEWABLE, _OTHER_RENEWABLES, "renewables")
-    by_kind = AssetTable(model, schedule).by_kind
-    others = [(look, by_kind[kind]) for kind, look in LOOKS.items()]
+    others = [(look, period.table.by_kind[kind]) for kind, look in LOOKS.items()]
     layers = [
         *((name, schedule.output_mw[:, at], {"color": c}) for name, at, c in classes),
         *((name, schedule.renewable_mw[:, at], {"color": c}) for name, at, c in renewables),

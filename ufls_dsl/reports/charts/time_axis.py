@@ -13,6 +13,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Horizon
 from ufls_dsl.reports.charts.drawing import INK
 from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.spread import Spread, by_step, in_bins
 from ufls_dsl.time_zones import find_zone
 
@@ -32,8 +33,10 @@ class TimeAxis:
     relaxed_from: int | None = None  # the first point that is only a look-ahead
 
     @classmethod
-    def of_window(cls, horizon: Horizon, schedule: Schedule) -> "TimeAxis":
-        tree = schedule.window.tree
+    def of(cls, period: Period) -> "TimeAxis":
+        horizon, schedule, tree = period.model.horizon, period.schedule, period.tree
+        if period.steps:
+            return cls.of_chain(horizon, schedule, int(period.nodes.argmax()), tree.size)
         relaxed = tree.step[~tree.whole_units]
         return cls(
             horizon,

@@ -16,7 +16,7 @@ from ufls_dsl.reports.sections.findings import shortfall_lines
 from ufls_dsl.reports.steps import span_text
 from ufls_dsl.reports.verdicts import run_verdict, solve_verdict, study_verdict
 from ufls_dsl.results.data.comparison import CaseOutcome, Comparison, StudyOutcome
-from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.data.outcome import Result, Run, violations_of
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.node_figures import expected_cost
 from ufls_dsl.results.figures.summary import summarise
@@ -89,7 +89,7 @@ def _result(result: Result) -> list[str]:
     if result.schedule is not None:
         cost = money(expected_cost(result.schedule)["total"], result.model.currency)
         lines.append(f"Expected cost {cost}, {gap(result.gap)}")
-    return [*lines, *verdict.lines, *_remarks(result, result.verification)]
+    return [*lines, *verdict.lines, *_remarks(result)]
 
 
 def _run(run: Run) -> list[str]:
@@ -98,14 +98,13 @@ def _run(run: Run) -> list[str]:
     if summary.steps:
         cost = money(summary.totals.cost["total"], run.model.currency)
         lines.append(f"Cost {cost} in {hours(summary.hours)}")
-    return [*lines, *verdict.lines, *_remarks(run, run.steps.verification if run.steps else None)]
+    return [*lines, *verdict.lines, *_remarks(run)]
 
 
-def _remarks(outcome: Result | Run, verification: Verification | None) -> list[str]:
-    violations = verification.violations if verification else ()
+def _remarks(outcome: Result | Run) -> list[str]:
     return [
         *_some(shortfall_lines(outcome.shortfalls)),
-        *_some(violation.message for violation in violations),
+        *_some(violation.message for violation in violations_of(outcome)),
         *_some(f"Note: {note}" for note in outcome.notes),
     ]
 

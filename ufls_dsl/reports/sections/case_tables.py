@@ -24,18 +24,20 @@ from ufls_dsl.reports.formatting import (
     decimals_for,
     fixed,
     frequency,
+    number,
     percent,
+    power,
     rocof,
     year_scaling,
 )
 from ufls_dsl.reports.terms import CONSERVATIVENESS
-from ufls_dsl.reports.trips import case_fault_columns
 from ufls_dsl.results.data.comparison import (
     CaseFigures,
     CaseOutcome,
     Saving,
     StudyOutcome,
 )
+from ufls_dsl.results.data.fault_totals import Shedding
 from ufls_dsl.results.data.gaps import is_known
 
 Units = Sequence[tuple[float, str]]
@@ -168,15 +170,24 @@ def _operation_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
     def each(figure: Callable[[CaseFigures], float | None]) -> list[float | None]:
         return [figure(case.figures) if case.figures else None for case in cases]
 
+    def shown(
+        heading: str | list[str],
+        cell: Callable[[CaseFigures], str],
+        media: Medium = TERMINAL | HTML,
+    ) -> Column | None:
+        """Left out if no case has anything to say."""
+        cells = [(case.figures and cell(case.figures)) or MISSING for case in cases]
+        return Column(heading, cells, media=media) if set(cells) - {MISSING} else None
+
     def worst(heading: str, name: str, written: Callable[[float], str]) -> Column | None:
-        values = each(lambda figures: getattr(figures, name))
-        cells = [MISSING if value is None else written(value) for value in values]
-        return Column(heading, cells, media=HTML) if set(cells) - {MISSING} else None
+        return shown(
+            heading, lambda f: "" if (hz := getattr(f, name)) is None else written(hz), HTML
+        )
+
+    def shed(heading: list[str], cell: Callable[[Shedding], str]) -> Column | None:
+        return shown(heading, lambda f: cell(f.shedding) if f.shedding and f.shedding.nodes else "")
 
     lost_load = each(lambda figures: figures.lost_load_mwh)
-    unused = each(
-        lambda figures: figures.conservativeness.worst if figures.conservativeness else None
-    )
     return [
         _scaled("Curtailed", each(lambda figures: figures.curtailed_mwh), _ENERGY),
         _scaled("Emissions", each(lambda figures: figures.emissions_t), _MASS),
@@ -186,16 +197,20 @@ def _operation_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
         worst("Highest zenith", "worst_zenith_hz", frequency),
         worst("Worst once settled", "worst_settled_hz", frequency),
         worst("Steepest credible RoCoF", "worst_rocof_hz_per_s", rocof),
-        *(
-            Column(heading.split("|"), cells)
-            for heading, cells in case_fault_columns(cases).items()
+        shed(["Most that a", "trip sheds"], lambda shedding: power(shedding.most_mw)),
+        shed(["Times shed", "in a year"], lambda shedding: number(shedding.events_per_year, 2)),
+        shown(["Worst fault", "has to spare"], _spare),
+        shown(
+            ["Worst conser-", "vativeness"],
+            lambda f: percent(f.conservativeness.worst if f.conservativeness else None),
+            TERMINAL,
         ),
-        Column(
-            ["Worst conser-", "vativeness"], [percent(share) for share in unused], media=TERMINAL
-        )
-        if any(share is not None for share in unused)
-        else None,
     ]
+
+
+def _spare(figures: CaseFigures) -> str:
+    trip = figures.worst_trip
+    return "" if trip is None else percent(trip.spare) if trip.secure else "fails"
 
 
 def _scaled(

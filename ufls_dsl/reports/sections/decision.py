@@ -20,6 +20,7 @@ from ufls_dsl.reports.plant import LOOKS, NEGLIGIBLE_MW, as_listed
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.asset_table import AssetTable
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
 _FEW_OFF = 2
@@ -37,8 +38,8 @@ class PlantNow:
     response_mw: dict[int, float] = field(default_factory=dict)
 
 
-def decision_section(model: Model, schedule: Schedule) -> Section:
-    table = AssetTable(model, schedule)
+def decision_section(period: Period) -> Section:
+    model, schedule, table = period.model, period.schedule, period.table
     return Section(
         f"Decision for now ({model.horizon.label(schedule.window.first_step)})",
         Facts(_system_now(table)),

@@ -8,15 +8,15 @@ from ufls_dsl.reports.blocks import (
 )
 from ufls_dsl.reports.formatting import count, fixed, money, money_decimals
 from ufls_dsl.reports.sections.listings import name_column
-from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.figures.earnings import Earning, earnings
+from ufls_dsl.results.figures.period import Period
 
 _NEGLIGIBLE = 0.005  # of the currency
 
 
-def earnings_section(outcome: Result | Run, most_rows: int | None) -> Section | None:
+def earnings_section(period: Period, most_rows: int | None) -> Section | None:
     """Those that need the most uplift come first. None without prices."""
-    model, everyone = outcome.model, earnings(outcome)
+    model, everyone = period.model, earnings(period)
     active = [each for each in everyone if _size(each) >= _NEGLIGIBLE]
     if not active:
         return None

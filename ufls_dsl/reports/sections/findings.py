@@ -1,27 +1,29 @@
 """What went wrong, and what else the user should know."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import zip_longest
 from pathlib import PurePath
 
 from ufls_dsl.reports.blocks import Chapter, Section, list_section
 from ufls_dsl.reports.formatting import count
-from ufls_dsl.results.data.outcome import Shortfall
-from ufls_dsl.results.data.verification import Verification, Violation
+from ufls_dsl.results.data.outcome import Result, Run, Shortfall, violations_of
+from ufls_dsl.results.data.verification import Violation
+from ufls_dsl.results.figures.breakdowns import filled_values
+from ufls_dsl.results.figures.period import Period
 
 _FEW_SHORTFALLS, _FEW_VIOLATIONS = 3, 10
 
 
-def failures_chapter(verification: Verification | None, shortfalls: Sequence[Shortfall]) -> Chapter:
+def failures_chapter(outcome: Result | Run) -> Chapter:
     return Chapter(
         "What is wrong",
-        list_section("Limits that cannot be met", shortfall_lines(shortfalls), "bad"),
-        _violations(verification.violations if verification else ()),
+        list_section("Limits that cannot be met", shortfall_lines(outcome.shortfalls), "bad"),
+        _violations(violations_of(outcome)),
     )
 
 
-def notes_chapter(notes: Sequence[str], filled: Mapping[tuple[str, str], int]) -> Chapter:
-    """`filled` counts the steps that came from a `fill`, by file and column."""
+def notes_chapter(notes: Sequence[str], period: Period | None) -> Chapter:
+    filled = filled_values(period) if period else {}
     fills = [
         f"`fill` supplied {count(steps, 'step')} of column `{column}` in {PurePath(path).name}"
         for (path, column), steps in filled.items()

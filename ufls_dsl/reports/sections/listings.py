@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools
-from ufls_dsl.ir import Model
 from ufls_dsl.reports.blocks import (
     Chapter,
     Column,
@@ -14,8 +12,9 @@ from ufls_dsl.reports.blocks import (
     Table,
 )
 from ufls_dsl.reports.formatting import MISSING, energy, fixed, inertia, money, number, power
-from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.figures.plant_totals import changing_settings, link_totals, reservoir_totals
+from ufls_dsl.results.figures.changing_settings import changing_settings
+from ufls_dsl.results.figures.node_figures import values_of
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.rules import rule_totals
 
 _MOST_SETTINGS = 20
@@ -23,21 +22,26 @@ _WIDEST_PATH = 44
 _IN_UNIT: dict[str, Callable[[float], str]] = {"MW": power, "MWs": inertia, "MWh": energy}
 
 
-def system_chapter(model: Model, schedule: Schedule, nodes: Bools | None = None) -> Chapter:
+def system_chapter(period: Period) -> Chapter:
+    model, schedule, hours = period.model, period.schedule, period.hours
+    imported, exported = hours @ schedule.import_mw, hours @ schedule.export_mw
+    cost = period.weight @ period.table.by_kind["interconnector"].costs["trade"]
     links = [
-        [a.name, energy(a.imported_mwh), energy(a.exported_mwh), money(a.net_cost, model.currency)]
-        for a in link_totals(model, schedule, nodes)
+        [link.name, energy(imported[at]), energy(exported[at]), money(cost[at], model.currency)]
+        for at, link in enumerate(model.interconnectors)
     ]
+    flows = [values_of(model, schedule, "storage.inflow"), schedule.discharge_mw, schedule.spill_mw]
     reservoirs = [
-        [each.name, *map(energy, (each.inflow_mwh, each.discharged_mwh, each.spilt_mwh))]
-        for each in reservoir_totals(model, schedule, nodes)
+        [store.name, *map(energy, mwh)]
+        for store, mwh in zip(model.storage, (hours @ np.array(flows)).T, strict=True)
+        if store.inflow_mw or mwh[0]
     ]
     return Chapter(
         "Rules, trade and changing data",
-        _rules(model, schedule, nodes),
+        _rules(period),
         _listing("Interconnectors", ["Link", "Imported", "Exported", "Net cost"], links),
         _listing("Reservoirs", ["Store", "Inflow", "Discharged", "Spilt"], reservoirs),
-        _settings(model, schedule, nodes),
+        _settings(period),
     )
 
 
@@ -49,7 +53,7 @@ def rule_amount(value: float, unit: str) -> str:
     return _IN_UNIT[unit](value) if unit in _IN_UNIT else f"{number(value)} {unit}".rstrip()
 
 
-def _rules(model: Model, schedule: Schedule, nodes: Bools | None) -> Section | None:
+def _rules(period: Period) -> Section | None:
     rows = [
         [
             rule.name,
@@ -57,9 +61,9 @@ def _rules(model: Model, schedule: Schedule, nodes: Bools | None) -> Section | N
             fixed(rule.binding_steps),
             fixed(rule.broken_steps),
             rule_amount(rule.most_short, rule.unit) if rule.broken_steps else MISSING,
-            money(rule.penalty, model.currency) if rule.soft else MISSING,
+            money(rule.penalty, period.model.currency) if rule.soft else MISSING,
         ]
-        for rule in rule_totals(model, schedule, nodes)
+        for rule in rule_totals(period)
     ]
     headings = ["Rule", "Least margin", "Binds", "Broken", "Most short", "Penalty"]
     return _listing(
@@ -70,12 +74,9 @@ def _rules(model: Model, schedule: Schedule, nodes: Bools | None) -> Section | N
     )
 
 
-def _settings(model: Model, schedule: Schedule, nodes: Bools | None) -> Section | None:
-    chosen = slice(None) if nodes is None else nodes
-    weights, settings = (
-        schedule.window.tree.probability[chosen],
-        list(changing_settings(model, schedule)),
-    )
+def _settings(period: Period) -> Section | None:
+    model, chosen = period.model, period.nodes
+    weights, settings = period.weight[chosen], list(changing_settings(model, period.schedule))
     rows = [
         [
             path,

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 
-from ufls_dsl.arrays import Bools
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.blocks import (
     HTML,
@@ -33,58 +32,46 @@ from ufls_dsl.reports.formatting import (
     rocof,
 )
 from ufls_dsl.reports.late_charts import charts
-from ufls_dsl.reports.steps import node_name
-from ufls_dsl.reports.terms import GUARD
-from ufls_dsl.reports.trips import physics_note, share_used, spare_inertia
-from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.reports.sections.trips import share_used
+from ufls_dsl.reports.steps import node_name, node_word
+from ufls_dsl.reports.terms import GUARD, physics_note
 from ufls_dsl.results.figures.breakdowns import ContingencyTotals, contingency_totals, ranked
-from ufls_dsl.results.figures.margins import Margin, checked_nodes
+from ufls_dsl.results.figures.margins import Margin
 from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE
+from ufls_dsl.results.figures.period import Period
 
 _MOST_IN_FULL = 3
 _MOST_ROWS = 12  # in the terminal
+_PRECISION = 1e-4  # of the inertia left: the verifier's allowance
 _ENDLESS = (0.0, math.inf)
 _AS_STATED = "The frequencies and inertias here are as stated, without the model's `margins`."
 _NEAR = f"{percent(BINDING_SHARE, 0)} or more of a limit"
 
 
-def frequency_chapter(
-    model: Model,
-    schedule: Schedule,
-    verification: Verification,
-    nodes: Bools,
-    axis: Callable[[], "charts.TimeAxis"],
-) -> Chapter:
+def frequency_chapter(period: Period) -> Chapter:
     return Chapter(
         "Frequency",
-        only(
-            PAGE,
-            lambda _: charts.frequency_chart(model, schedule, verification, nodes),
-            lambda _: charts.margins_chart(model, schedule, verification, nodes, axis()),
-        ),
-        lambda medium: _margins_section(model, schedule, verification, nodes, medium is TERMINAL),
+        only(PAGE, lambda _: [charts.frequency_chart(period), charts.margins_chart(period)]),
+        lambda medium: _margins_section(period, medium is TERMINAL),
     )
 
 
-def _margins_section(
-    model: Model, schedule: Schedule, verification: Verification, nodes: Bools, brief: bool
-) -> Section | None:
-    """The worst case of each contingency over the given nodes."""
-    totals = contingency_totals(model, schedule, verification, nodes)
-    losses, what = ranked(totals), "step" if schedule.window.tree.is_chain else "node"
+def _margins_section(period: Period, brief: bool) -> Section | None:
+    """The worst case of each contingency."""
+    model, totals = period.model, contingency_totals(period)
+    losses, what = ranked(totals), node_word(period)
     if not losses:
         return None
     parts: list[Part]
     if not brief:
-        checked = count(int((nodes & checked_nodes(model, verification)).sum()), what)
+        checked = count(period.count_nodes(period.simulated), what)
         key = Note(f"Counts are of the {checked} simulated. A trip binds where it uses {_NEAR}.")
         parts = [_overview(model, losses, what), key]
     elif len(losses) > _MOST_IN_FULL:
         parts = [_overview(model, losses[:_MOST_ROWS], what), _the_rest(losses[_MOST_ROWS:])]
     else:
-        parts = [_in_full(model, schedule, loss) for loss in totals if loss.simulated]
-    guarded = int(schedule.guard_binds[nodes].any(axis=1).sum())
+        parts = [_in_full(period, loss) for loss in totals if loss.simulated]
+    guarded = period.count_nodes(period.schedule.guard_binds)
     idle = len(totals) - len(losses)
     never = Note(f"{count(idle, 'contingency', 'contingencies')} cannot happen in this schedule.")
     return Section(
@@ -113,7 +100,7 @@ def _overview(model: Model, losses: list[ContingencyTotals], what: str) -> Table
         return Column(heading, worst(margins, frequency)) if any(margins) else None
 
     rates = worst([loss.margins.rocof_hz_per_s for loss in losses], lambda rate: fixed(rate, 3))
-    spare = [spare_inertia(loss.margins.inertia_mws) for loss in losses]
+    spare = [_spare_inertia(loss.margins.inertia_mws) for loss in losses]
     tiers = [fixed(loss.most_tiers) if loss.sheds else "" for loss in losses]
     cones = [] if model.has_dynamics else losses
     return Table(
@@ -152,15 +139,15 @@ def _the_rest(hidden: list[ContingencyTotals]) -> Note | None:
     return Note(f"and {len(hidden):,} more ({', '.join(rest)}); --json lists all.")
 
 
-def _in_full(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Part:
-    return [
-        _margins(model, schedule, loss),
-        _least_inertia_to_spare(model, schedule, loss),
-        Note(_what_binds(schedule, loss), quiet=False),
-    ]
+def _in_full(period: Period, loss: ContingencyTotals) -> Part:
+    findings = [_what_binds(period, loss)]
+    if margin := loss.margins.inertia_mws:
+        where = f"at {node_name(period, margin.node)}, where {inertia(margin.value)} is left"
+        findings.insert(0, f"Least spare inertia: {_spare_inertia(margin)}, {where}.")
+    return [_margins(period, loss), *(Note(finding, quiet=False) for finding in findings)]
 
 
-def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Table:
+def _margins(period: Period, loss: ContingencyTotals) -> Table:
     worst = loss.margins
     kinds: list[tuple[str, Margin | None, Callable[[float], str]]] = [
         ("Nadir", worst.nadir_hz, frequency),
@@ -181,21 +168,21 @@ def _margins(model: Model, schedule: Schedule, loss: ContingencyTotals) -> Table
         Column("Worst", [written(margin.value) for _, margin, written in rows]),
         Column("Limit", ["none" if m.limit is None else show(m.limit) for _, m, show in rows]),
         Column("Margin", [room(margin, written) for _, margin, written in rows]),
-        Column("At", [node_name(model, schedule, m.node) for _, m, _ in rows], words=True),
+        Column("At", [node_name(period, m.node) for _, m, _ in rows], words=True),
     )
 
 
-def _least_inertia_to_spare(
-    model: Model, schedule: Schedule, loss: ContingencyTotals
-) -> Note | None:
-    if (margin := loss.margins.inertia_mws) is None:
-        return None
-    where = f"at {node_name(model, schedule, margin.node)}, where {inertia(margin.value)} is left"
-    return Note(f"Least spare inertia: {spare_inertia(margin)}, {where}.", quiet=False)
+def _spare_inertia(margin: Margin | None) -> str:
+    """To the precision of the inertia itself, so that rounding never reads as a shortage."""
+    if margin is None or margin.room is None:
+        return MISSING
+    if not math.isfinite(margin.room):
+        return "no inertia is enough"
+    return inertia(margin.room if abs(margin.room) > _PRECISION * margin.value else 0.0)
 
 
-def _what_binds(schedule: Schedule, loss: ContingencyTotals) -> str:
-    of_all = f"of {count(loss.simulated, 'step' if schedule.window.tree.is_chain else 'node')}"
+def _what_binds(period: Period, loss: ContingencyTotals) -> str:
+    of_all = f"of {count(loss.simulated, node_word(period))}"
     tiers = f"up to {count(loss.most_tiers, 'tier')}"
     sheds = f"sheds {tiers} at {loss.sheds:,} {of_all}" if loss.sheds else "sheds no load"
     binds = f"uses {_NEAR} at {loss.binds:,} {of_all}" if loss.binds else f"never uses {_NEAR}"

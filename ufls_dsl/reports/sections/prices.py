@@ -1,10 +1,8 @@
 """Marginal prices, and what each provider would earn at them."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.ir.rules import RULE_UNITS
 from ufls_dsl.reports.blocks import (
@@ -21,8 +19,8 @@ from ufls_dsl.reports.formatting import decimals_for, fixed, number
 from ufls_dsl.reports.late_charts import charts
 from ufls_dsl.reports.sections.earnings import earnings_section
 from ufls_dsl.reports.sections.steps import step_section
-from ufls_dsl.results.data.outcome import Result, Run
-from ufls_dsl.results.data.schedule import Prices, Schedule
+from ufls_dsl.results.data.schedule import Prices
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.spread import by_step
 
 _FIXED = (
@@ -39,45 +37,45 @@ _RELAXED = (
 _MOST_EARNERS = 20  # in the terminal
 _MOST_DECIMALS = 6  # beyond this, a price is the solver's noise
 
+_Product = tuple[str, str, Floats]  # name, unit and price by node
 
-def prices_chapter(
-    outcome: Result | Run, prices: Prices, table: Section, axis: Callable[[], "charts.TimeAxis"]
-) -> Chapter:
-    """The page has a chart where the terminal has `table`."""
-    caption = f"{pricing_note(prices)} Any band is the full range."
+
+def prices_chapter(period: Period) -> Chapter | None:
+    """The page has a chart where the terminal has a table."""
+    if period.prices is None:
+        return None
+    note = _RELAXED if period.prices.relaxed else _FIXED
+    products, table = _products(period.model, period.prices), _ranges if period.steps else _by_step
     return Chapter(
         "Prices",
-        only(TERMINAL, table),
-        only(PAGE, lambda _: charts.prices_chart(outcome.model, prices, axis(), caption)),
-        lambda medium: earnings_section(outcome, _MOST_EARNERS if medium is TERMINAL else None),
+        only(TERMINAL, table(period, products, note)),
+        only(PAGE, lambda _: charts.prices_chart(period, f"{note} Any band is the full range.")),
+        lambda medium: earnings_section(period, _MOST_EARNERS if medium is TERMINAL else None),
     )
 
 
-def pricing_note(prices: Prices) -> str:
-    return _RELAXED if prices.relaxed else _FIXED
-
-
-def prices_by_step(model: Model, schedule: Schedule, prices: Prices) -> Section:
+def _by_step(period: Period, products: list[_Product], note: str) -> Section:
     columns = []
-    for name, unit, values in _products(model, prices):
-        expected = by_step(schedule.window.tree, values).expected
+    for name, unit, values in products:
+        expected = by_step(period.tree, values).expected
         largest = np.abs(np.nan_to_num(expected)).max().round(_MOST_DECIMALS)
         decimals = min(max(decimals_for(largest, 3), 2), _MOST_DECIMALS)
         columns.append(Column(name, [fixed(price, decimals) for price in expected], unit))
-    return step_section("Prices", model, schedule, *columns, remark=pricing_note(prices))
+    return step_section("Prices", period.model, period.schedule, *columns, remark=note)
 
 
-def price_ranges(model: Model, prices: Prices, steps: Bools) -> Section:
-    names, units, series = zip(*_products(model, prices), strict=True)
+def _ranges(period: Period, products: list[_Product], note: str) -> Section:
+    steps = period.nodes
+    names, units, series = zip(*products, strict=True)
     ranges = [
         Column(heading, [number(round(float(of(each[steps])), _MOST_DECIMALS)) for each in series])
         for heading, of in (("Lowest", np.min), ("Mean", np.mean), ("Highest", np.max))
     ]
     table = Table(Column("Product", names, words=True), *ranges, Column("", units, words=True))
-    return Section("Prices", table, Note(pricing_note(prices)))
+    return Section("Prices", table, Note(note))
 
 
-def _products(model: Model, prices: Prices) -> list[tuple[str, str, Floats]]:
+def _products(model: Model, prices: Prices) -> list[_Product]:
     currency = model.currency or "1"
     products = [("Energy", f"{currency}/MWh", prices.energy_per_mwh)]
     if model.has_use_for_inertia:

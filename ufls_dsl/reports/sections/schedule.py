@@ -17,8 +17,8 @@ from ufls_dsl.reports.plant import LOOKS
 from ufls_dsl.reports.sections.steps import step_section
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
-from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.breakdowns import scenario_totals
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.spread import by_step
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
@@ -27,8 +27,8 @@ _LONGEST_NAME = 10
 _NEGLIGIBLE = 1e-4
 
 
-def schedule_section(model: Model, schedule: Schedule) -> Section | None:
-    window = schedule.window
+def schedule_section(period: Period) -> Section | None:
+    model, schedule, window = period.model, period.schedule, period.schedule.window
     if window.tree.steps == 1:
         return None
     scale = Scale.for_power(window.demand_mw.max())
@@ -44,7 +44,7 @@ def schedule_section(model: Model, schedule: Schedule) -> Section | None:
         headings["renewable"] = names[0]
     powers = [
         column(headings[kind], operation.power_mw.sum(axis=1))
-        for kind, operation in AssetTable(model, schedule).by_kind.items()
+        for kind, operation in period.table.by_kind.items()
         if headings.get(kind)
     ]
     return step_section(

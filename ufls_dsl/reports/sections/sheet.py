@@ -1,4 +1,4 @@
-"""The operator's sheet: a row for each unit, a column for each step, and the trip that binds."""
+"""The operator's sheet: a row for each unit, and a column for each step."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,23 +7,19 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir.kinds import PLANT_KINDS
-from ufls_dsl.reports import trips
 from ufls_dsl.reports.blocks import (
     TERMINAL,
-    Column,
     Grid,
     GridRow,
     Note,
     Part,
     Section,
     Styled,
-    Table,
 )
 from ufls_dsl.reports.branches import branch_title
 from ufls_dsl.reports.formatting import decimals_for
 from ufls_dsl.reports.plant import LOOKS
 from ufls_dsl.results.figures import node_figures as figures
-from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.sheet import Sheet
 from ufls_dsl.results.figures.spread import by_step
 from ufls_dsl.results.figures.unserved import lost_load_mw
@@ -40,27 +36,15 @@ def sheet_section(sheet: Sheet) -> Section | None:
     """For one step, the decision for now says it all."""
     if len(sheet.nodes) == 1:
         return None
-    model = sheet.model
+    model = sheet.period.model
     link = "in" if model.scenarios.named else "at"
     scenario = "" if sheet.scenario is None else f"{link} {branch_title(model, sheet.scenario)}"
     title = ", ".join(filter(None, ["Units by step", scenario, sheet.excerpt]))
     return Section(title, lambda medium: _units(sheet, brief=medium is TERMINAL))
 
 
-def trips_section(sheet: Sheet) -> Section | None:
-    columns = trips.trip_columns(sheet)
-    if not columns:
-        return None
-    words = ("Time", "Trip", "Limit")
-    return Section(
-        ", ".join(filter(None, [trips.TITLE, sheet.excerpt])),
-        Table(*(Column(name, cells, words=name in words) for name, cells in columns.items())),
-        Note(trips.key(sheet)),
-    )
-
-
 def _units(sheet: Sheet, brief: bool) -> Part:
-    model, schedule = sheet.model, sheet.schedule
+    model, schedule = sheet.period.model, sheet.period.schedule
     runs = schedule.online[sheet.nodes].max(axis=0) > _LEAST_ONLINE
     running = np.flatnonzero(runs).tolist()
     shown = _most_important(sheet, running) if brief else running
@@ -82,13 +66,16 @@ def _units(sheet: Sheet, brief: bool) -> Part:
 
 def _most_important(sheet: Sheet, generators: list[int]) -> list[int]:
     """Of a very large fleet, the units that start or stop, and then the largest."""
-    online, output = sheet.schedule.online[sheet.nodes], sheet.schedule.output_mw[sheet.nodes]
+    online, output = (
+        sheet.period.schedule.online[sheet.nodes],
+        sheet.period.schedule.output_mw[sheet.nodes],
+    )
     steady, energy = (online == online[0]).all(axis=0), output.sum(axis=0)
     return sorted(sorted(generators, key=lambda at: (steady[at], -energy[at]))[:_MOST_GENERATORS])
 
 
 def _grid(sheet: Sheet, generators: list[int]) -> Grid:
-    model, schedule, nodes = sheet.model, sheet.schedule, sheet.nodes
+    model, schedule, nodes = sheet.period.model, sheet.period.schedule, sheet.nodes
     peak_mw = float(np.abs(schedule.window.demand_mw).max())
     decimals = min(max(decimals_for(peak_mw, 3), int(peak_mw < _WHOLE_FROM_MW)), 4)
     tripped = [model.contingencies[t.contingency].trips if t else () for t in sheet.nearest]
@@ -123,7 +110,7 @@ def _row(label: str, values: Floats, decimals: int) -> GridRow:
 
 def _lost(sheet: Sheet, decimals: int) -> Iterator[GridRow]:
     """Load that is lost in any scenario is shown, and never rounded to nothing."""
-    tree, lost = sheet.schedule.window.tree, lost_load_mw(sheet.schedule)
+    tree, lost = sheet.period.tree, lost_load_mw(sheet.period.schedule)
     here, worst = lost[sheet.nodes], by_step(tree, lost).high[tree.step[sheet.nodes]]
     for label, values, shown in (
         ("LOST LOAD", here, here.any()),
@@ -136,7 +123,7 @@ def _lost(sheet: Sheet, decimals: int) -> Iterator[GridRow]:
 
 
 def _generator(sheet: Sheet, at: int, decimals: int) -> list[GridRow]:
-    generator, schedule = sheet.model.generators[at], sheet.schedule
+    generator, schedule = sheet.period.model.generators[at], sheet.period.schedule
     online = schedule.online[sheet.nodes, at]
 
     def row(label: str, texts: list[str]) -> GridRow:
@@ -153,7 +140,7 @@ def _generator(sheet: Sheet, at: int, decimals: int) -> list[GridRow]:
         counts = [f"{units:.1f}".removesuffix(".0") for units in online]
         rows.append(row(f" units, of {generator.units}", counts))
     if generator.available_units is not None:
-        available = figures.values_of(sheet.model, schedule, "generator.available_units")
+        available = figures.values_of(sheet.period.model, schedule, "generator.available_units")
         if (out := generator.units - available[sheet.nodes, at]).any():
             cells = [Styled(f"{units:.0f}" if units else "") for units in out]
             rows.append(GridRow(" on outage", cells))
@@ -161,8 +148,8 @@ def _generator(sheet: Sheet, at: int, decimals: int) -> list[GridRow]:
 
 
 def _other_powers(sheet: Sheet) -> Iterator[tuple[str, Floats]]:
-    model, schedule = sheet.model, sheet.schedule
-    table = AssetTable(model, schedule)
+    model, schedule = sheet.period.model, sheet.period.schedule
+    table = sheet.period.table
     for kind in _OTHER_PLANT:
         names, powers = [plant.name for plant in model.owners[kind]], table.by_kind[kind].power_mw
         if kind == "renewable" and len(names) > _MOST_RENEWABLES:

@@ -1,24 +1,21 @@
 """The headline figures that a solve and a simulation have in common."""
 
-from ufls_dsl.arrays import Bools
-from ufls_dsl.ir import Model
 from ufls_dsl.reports.blocks import Tile
 from ufls_dsl.reports.formatting import count, frequency, number, of_demand, rocof
-from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.margins import worst_margins
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.unserved import unserved
 
 
-def lost_load_tiles(model: Model, schedule: Schedule, nodes: Bools | None = None) -> list[Tile]:
-    lost = unserved(model, schedule, nodes)
+def lost_load_tiles(period: Period) -> list[Tile]:
+    lost = unserved(period)
     detail = f"{of_demand(lost.share)}, at {count(lost.steps, 'step')}"
     tile = Tile("Lost load", f"{number(lost.lost_load_mwh)} MWh", detail, "lost")
     return [tile] if lost.steps else []
 
 
-def margin_tiles(model: Model, verification: Verification, nodes: Bools) -> list[Tile]:
-    margins = worst_margins(model, verification, nodes)
+def margin_tiles(period: Period) -> list[Tile]:
+    model, margins = period.model, worst_margins(period)
     credible = "" if all(each.credible for each in model.contingencies) else " of a credible loss"
     return [
         Tile(

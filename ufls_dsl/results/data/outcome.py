@@ -10,7 +10,7 @@ from ufls_dsl.ir import Model
 from ufls_dsl.results.data.gaps import is_known, known_or_nan
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.search_log import SearchPart
-from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.data.verification import Verification, Violation
 from ufls_dsl.shown import shown
 
 # optimal: within the gap. feasible: a limit or Ctrl-C ended the search with a schedule in hand.
@@ -114,3 +114,8 @@ class Run:
     @property
     def secure(self) -> bool:
         return self.steps is not None and self.steps.verification.secure
+
+
+def violations_of(outcome: Result | Run) -> tuple[Violation, ...]:
+    checked = outcome.steps if isinstance(outcome, Run) else outcome
+    return checked.verification.violations if checked and checked.verification else ()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.ir import Model
 from ufls_dsl.shown import shown
 
 
@@ -61,3 +62,18 @@ class Verification:
     @property
     def secure(self) -> bool:
         return not self.violations
+
+
+def unknown_outcomes(model: Model, nodes: int) -> FaultOutcomes:
+    shape = (nodes, len(model.contingencies))
+    return FaultOutcomes(
+        loss_mw=np.full(shape, np.nan),
+        inertia_mws=np.full(shape, np.nan),
+        response_mw=np.full((*shape, len(model.services)), np.nan),
+        nadir_hz=np.full(shape, np.nan),
+        rocof_hz_per_s=np.full(shape, np.nan),
+        required_inertia_mws=np.full(shape, np.nan),
+        least_deviation_hz=np.full(shape, np.nan),
+        sheds=np.zeros(shape, dtype=bool),
+        secure=np.zeros(shape, dtype=bool),
+    )

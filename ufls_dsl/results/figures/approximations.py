@@ -3,16 +3,16 @@
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.fault_totals import Approximation
 from ufls_dsl.results.data.outcome import Result, Run
+from ufls_dsl.results.figures.period import Period
 
 
 def approximations(outcome: Result | Run) -> tuple[Approximation, ...]:
     """Empty if the proof is for the model as it is written."""
-    model, source = outcome.model, outcome if isinstance(outcome, Result) else outcome.steps
-    found = _of_the_nadir(model, isinstance(outcome, Result) and outcome.direct)
-    if source is not None and source.schedule is not None:
-        if source.schedule.guard_binds.any():
+    found = _of_the_nadir(outcome.model, isinstance(outcome, Result) and outcome.direct)
+    if period := Period.of(outcome):
+        if period.schedule.guard_binds.any():
             found.append("guard")
-        if not source.schedule.window.tree.whole_units.all():
+        if not period.tree.whole_units.all():
             found.append("look_ahead")
     return tuple(found)
 

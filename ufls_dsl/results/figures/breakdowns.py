@@ -1,21 +1,18 @@
-"""Totals of one schedule by scenario, by tier, by contingency and by source of data.
-
-Where a function takes `nodes`, it counts only those, such as the steps after a warm-up.
-"""
+"""Totals of one schedule by scenario, by tier, by contingency and by source of data."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.fault_figures import tiers_tripped
-from ufls_dsl.results.figures.margins import Margins, simulated_faults, worst_margins
+from ufls_dsl.results.figures.margins import Margins, worst_margins
 from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE, limit_shares
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.spread import by_scenario
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
@@ -78,35 +75,27 @@ def scenario_totals(model: Model, schedule: Schedule) -> tuple[ScenarioTotals, .
     return tuple(ScenarioTotals(*row) for row in rows)
 
 
-def tier_totals(
-    model: Model, schedule: Schedule, nodes: Bools | None = None
-) -> tuple[TierTotals, ...]:
-    weight: Floats = schedule.window.tree.probability * (1.0 if nodes is None else nodes)
+def tier_totals(period: Period) -> tuple[TierTotals, ...]:
+    model, schedule, weight = period.model, period.schedule, period.weight
     sizes = weight @ figures.tier_sizes_mw(model, schedule) / (weight.sum() or 1.0)
     hours = weight @ schedule.armed * model.horizon.step_h
-    shed, price = (
-        figures.tier_shed_mwh(model, schedule),
-        figures.values_of(model, schedule, "tier.price"),
-    )
+    shed = figures.tier_shed_mwh(model, schedule)
+    price = figures.values_of(model, schedule, "tier.price")
     mean_price = np.average(price, axis=0, weights=weight if weight.any() else None)
     mean_price = np.where((price == price[0]).all(axis=0), price[0], mean_price)
     columns = (sizes, mean_price, hours, weight @ shed, weight @ (shed * price))
     return tuple(TierTotals(*row) for row in np.column_stack(columns).tolist())
 
 
-def contingency_totals(
-    model: Model, schedule: Schedule, verification: Verification, nodes: Bools | None = None
-) -> tuple[ContingencyTotals, ...]:
-    faults, simulated = verification.faults, simulated_faults(model, verification)
-    chosen = schedule.window.tree.whole_units & (True if nodes is None else nodes)
-    used = limit_shares(model, schedule, verification)[chosen].max(axis=2)
-    tripped = tiers_tripped(model, schedule, verification)[chosen]
+def contingency_totals(period: Period) -> tuple[ContingencyTotals, ...]:
+    schedule, faults, chosen = period.schedule, period.faults, period.whole
+    used, tripped = limit_shares(period)[chosen].max(axis=2), tiers_tripped(period)[chosen]
     return tuple(
         ContingencyTotals(
             name=contingency.name,
-            margins=worst_margins(model, verification, chosen, at),
+            margins=worst_margins(period, at),
             largest_loss_mw=_largest(faults.loss_mw[chosen, at]),
-            simulated=int(simulated[chosen, at].sum()),
+            simulated=int(period.simulated[chosen, at].sum()),
             most_used=float(used[:, at].max(initial=0.0)),
             binds=int((used[:, at] >= BINDING_SHARE).sum()),
             sheds=int(faults.sheds[chosen, at].sum()),
@@ -115,7 +104,7 @@ def contingency_totals(
             guard_binds=int(schedule.guard_binds[chosen, at].sum()),
             most_tiers=int(np.nanmax(tripped[:, at], initial=0.0)),
         )
-        for at, contingency in enumerate(model.contingencies)
+        for at, contingency in enumerate(period.model.contingencies)
     )
 
 
@@ -130,15 +119,12 @@ def ranked(totals: Iterable[ContingencyTotals]) -> list[ContingencyTotals]:
     return sorted(simulated, key=lambda loss: (-loss.insecure, -loss.binds, -loss.most_used))
 
 
-def filled_values(
-    model: Model, schedule: Schedule, nodes: Bools | None = None
-) -> dict[tuple[str, str], int]:
+def filled_values(period: Period) -> dict[tuple[str, str], int]:
     """By file and column, the steps whose data came from a `fill`. Sources with none are absent."""
-    steps = figures.model_steps(schedule)
-    used = set((steps if nodes is None else steps[nodes]).tolist())
+    used = set(figures.model_steps(period.schedule)[period.nodes].tolist())
     return {
         (source.path, source.column): len(filled)
-        for series in model.named_series().values()
+        for series in period.model.named_series().values()
         for source in series.sources
         if (filled := used.intersection(source.filled_steps))
     }

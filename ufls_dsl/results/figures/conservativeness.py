@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Model
-from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.structure import LevelCone
-from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.figures.period import Period
 
 
 @dataclass(frozen=True)
@@ -23,18 +21,19 @@ class Conservativeness:
     worst: float
 
 
-def wasted_share(model: Model, schedule: Schedule, verification: Verification) -> Floats:
+def wasted_share(period: Period) -> Floats:
     """1 − least_deviation/max_deviation at each node, for the worst contingency that binds.
 
     It is NaN where none binds. The tolerance makes no promise where the guard binds, and an
     insecure fault wastes nothing, so neither counts. A model with dynamics has no such constraint.
     """
-    faults = verification.faults.worse
+    model, schedule, faults = period.model, period.schedule, period.faults.worse
     binds = schedule.nadir_binds & ~schedule.guard_binds & faults.secure & (not model.has_dynamics)
     usable_hz = model.limit_by_contingency("max_deviation_hz")
     unpaid = (schedule.armed.sum(axis=1)[:, None] > 0.5) & (schedule.may_shed < 0.5)
     clear_hz = (model.system.max_deviation_hz or np.nan) - model.margins.relay_hz
     usable_hz = np.where(unpaid, np.minimum(usable_hz, clear_hz), usable_hz)
+    binds &= period.nodes[:, None]
     share = 1 - faults.least_deviation_hz / usable_hz
     worst: Floats = np.fmax.reduce(np.where(binds, share, np.nan), axis=1, initial=np.nan)
     return worst

@@ -7,18 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ufls_dsl.results.data.outcome import Result, Run
-from ufls_dsl.results.data.schedule import Prices
-from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.data.outcome import Result, Run, violations_of
 from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.earnings import earnings
-from ufls_dsl.results.figures.fault_figures import unlimited_zenith_hz
-from ufls_dsl.results.figures.margins import checked_nodes
+from ufls_dsl.results.figures.fault_figures import unchecked_rises, unlimited_zenith_hz
 from ufls_dsl.results.figures.nearest_limits import worst_trip
 from ufls_dsl.results.figures.node_columns import Columns, result_columns, time_text
 from ufls_dsl.results.figures.node_figures import expected_cost
-from ufls_dsl.results.figures.plant_totals import unchecked_rises
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.rules import rule_totals
 from ufls_dsl.results.figures.shedding import shedding
 from ufls_dsl.results.figures.summary import Summary, summarise
@@ -29,37 +26,29 @@ Document = dict[str, Any]
 
 
 def result_document(result: Result) -> Document:
+    period = Period.of(result)
     document = {
         **_heading(result),
         "native_status": result.native_status,
         "gap": result.gap,
         "gap_approximations": approximations(result),
         "cost": result.schedule and expected_cost(result.schedule),
-        **_coverage(result),
-        "filled_values": result.schedule
-        and sum(filled_values(result.model, result.schedule).values()),
-        **_findings(result, result.verification, result.prices),
+        **_coverage(period),
+        "filled_values": period and sum(filled_values(period).values()),
+        **_findings(result),
     }
     return {**json_safe(document), "nodes": _nodes(result_columns(result))}
 
 
 def run_document(run: Run) -> Document:
     """The contents of `summary.json`."""
-    steps, horizon = run.steps, run.model.horizon
+    horizon = run.model.horizon
     summary = summary_document(summarise(run))
     for name in ("worst_nadir_hz", "worst_rocof_hz_per_s", "worst_zenith_hz", "worst_settled_hz"):
         if summary[name] is not None:
             summary[name]["time"] = time_text(horizon, summary[name]["step"])
-    document: Document = json_safe(
-        {
-            **_heading(run),
-            "start": time_text(horizon, run.model.simulation.first_step),
-            **summary,
-            **_findings(
-                run, steps.verification if steps else None, steps.prices if steps else None
-            ),
-        }
-    )
+    start = time_text(horizon, run.model.simulation.first_step)
+    document: Document = json_safe({**_heading(run), "start": start, **summary, **_findings(run)})
     return document
 
 
@@ -99,44 +88,37 @@ def _heading(outcome: Result | Run) -> Document:
     }
 
 
-def _coverage(result: Result) -> Document:
+def _coverage(period: Period | None) -> Document:
     """What `secure` does not say: load lost or shed, what is unchecked, and what is to spare."""
-    model, schedule, verification = result.model, result.schedule, result.verification
-    lost = schedule and unserved(model, schedule)
-    shed = schedule and verification and shedding(model, schedule, verification)
-    worst = schedule and verification and worst_trip(model, schedule, verification)
+    lost, shed = period and unserved(period), period and shedding(period)
+    worst = period and worst_trip(period)
     return {
         "demand_mwh": lost and lost.demand_mwh,
         "lost_load_mwh": lost and lost.lost_load_mwh,
-        "frequency_checked_nodes": checked_nodes(model, verification).sum() if verification else 0,
-        "total_nodes": schedule.window.tree.size if schedule else 0,
-        "unchecked_rise_nodes": unchecked_rises(model, schedule, verification).any(axis=1).sum()
-        if schedule and verification
+        "frequency_checked_nodes": period.count_nodes(period.simulated) if period else 0,
+        "total_nodes": period.tree.size if period else 0,
+        "unchecked_rise_nodes": period.count_nodes(unchecked_rises(period)) if period else 0,
+        "unlimited_overshoot_nodes": period.count_nodes(unlimited_zenith_hz(period))
+        if period
         else 0,
-        "unlimited_overshoot_nodes": unlimited_zenith_hz(model, schedule, verification)
-        .any(axis=1)
-        .sum()
-        if schedule and verification
-        else 0,
-        "rules": [asdict(rule) for rule in rule_totals(model, schedule)] if schedule else [],
+        "rules": [asdict(rule) for rule in rule_totals(period)] if period else [],
         "shedding": shed and asdict(shed),
         "worst_trip": worst and asdict(worst),
     }
 
 
-def _findings(
-    outcome: Result | Run, verification: Verification | None, prices: Prices | None
-) -> Document:
+def _findings(outcome: Result | Run) -> Document:
+    period = Period.of(outcome)
     findings: Document = {
-        "violations": [asdict(found) for found in verification.violations] if verification else [],
+        "violations": [asdict(found) for found in violations_of(outcome)],
         "shortfalls": [asdict(shortfall) for shortfall in outcome.shortfalls],
         "notes": outcome.notes,
         "search": [asdict(part) for part in outcome.search],
     }
-    if prices is not None:
-        findings["pricing"] = "relaxed" if prices.relaxed else "fixed"
+    if period and period.prices:
+        findings["pricing"] = "relaxed" if period.prices.relaxed else "fixed"
         findings["earnings"] = [
-            asdict(e) | {"total": e.total, "uplift": e.uplift} for e in earnings(outcome)
+            asdict(e) | {"total": e.total, "uplift": e.uplift} for e in earnings(period)
         ]
     return findings
 

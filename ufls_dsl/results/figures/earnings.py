@@ -8,12 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.ir import Model
-from ufls_dsl.results.data.outcome import Result, Run
-from ufls_dsl.results.data.schedule import Prices, Schedule
-from ufls_dsl.results.figures.asset_table import AssetTable
-from ufls_dsl.results.figures.node_figures import counted
+from ufls_dsl.arrays import Floats
+from ufls_dsl.results.figures.period import Period
 
 
 @dataclass(frozen=True)
@@ -37,24 +33,15 @@ class Earning:
         return max(self.cost - self.total, 0.0)
 
 
-def earnings(outcome: Result | Run) -> tuple[Earning, ...]:
-    """Over a solve's window, or a simulation without its warm-up. Empty without prices."""
-    source = outcome if isinstance(outcome, Result) else outcome.steps
-    if source is None or source.schedule is None or source.prices is None:
+def earnings(period: Period | None) -> tuple[Earning, ...]:
+    """Empty without prices."""
+    if period is None or (prices := period.prices) is None:
         return ()
-    nodes = None if isinstance(outcome, Result) else counted(outcome.model, source.schedule)
-    return _earnings(outcome.model, source.schedule, source.prices, nodes)
-
-
-def _earnings(
-    model: Model, schedule: Schedule, prices: Prices, nodes: Bools | None
-) -> tuple[Earning, ...]:
-    weight = schedule.window.tree.probability * (1.0 if nodes is None else nodes)
-    hours, table = weight * model.horizon.step_h, AssetTable(model, schedule)
-    assets, costs = table.assets, weight @ np.sum([*table.costs().values()], axis=0)
+    model, schedule, table = period.model, period.schedule, period.table
+    assets, costs = table.assets, period.weight @ np.sum([*table.costs().values()], axis=0)
 
     def paid(price: Floats, quantity: Floats) -> float:
-        return float(np.nansum(hours * price * quantity))
+        return float(np.nansum(period.hours * price * quantity))
 
     response = [{service.name: 0.0 for service in model.services} for _ in assets]
     for at, offer, held in zip(assets.of_offer, model.offers, schedule.response_mw.T, strict=True):

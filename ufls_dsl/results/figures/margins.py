@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.ir import Model, System
-from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.ir import System
+from ufls_dsl.results.figures.period import Period
 
 _VISIBLE_HZ = 5e-4  # of an overshoot
 
@@ -33,34 +33,16 @@ class Margins:
     settled_hz: Margin | None = None  # the farthest from nominal, from `settle_time` on
 
 
-def simulated_faults(model: Model, verification: Verification) -> Bools:
-    """By [node, contingency]. The trip of a unit that is off, or gives nothing, is no fault."""
-    faults, nominal = verification.faults, model.system.frequency_hz
-    return (faults.nadir_hz < nominal) | (faults.zenith_hz > nominal)
-
-
-def checked_nodes(model: Model, verification: Verification) -> Bools:
-    """The nodes that were checked for frequency: those at which some fault was simulated."""
-    return np.asarray(simulated_faults(model, verification).any(axis=1))
-
-
-def worst_margins(
-    model: Model,
-    verification: Verification,
-    nodes: Bools | None = None,
-    contingency: int | None = None,
-) -> Margins:
-    """The worst margins over the given nodes and contingency, or over all that were simulated."""
-    faults, system = verification.faults, model.system
-    chosen = simulated_faults(model, verification)
-    if nodes is not None:
-        chosen &= nodes[:, None]
+def worst_margins(period: Period, contingency: int | None = None) -> Margins:
+    """Of one contingency, or of all."""
+    model, faults = period.model, period.faults
+    chosen = period.simulated & period.nodes[:, None]
     if contingency is not None:
         chosen &= np.arange(len(model.contingencies)) == contingency
     held = np.array([loss.is_held_to_rocof for loss in model.contingencies], bool)
     limited = held if contingency is None else True
     nadir = rocof = inertia = zenith = settled = None
-    nominal, rises = system.frequency_hz, faults.loss_mw < 0
+    nominal, rises = model.system.frequency_hz, faults.loss_mw < 0
 
     def margin(at: tuple[int, int], value: float, limit: float | None, sign: int) -> Margin:
         room = None if limit is None else sign * (float(value) - limit)

@@ -1,6 +1,6 @@
 """How much of each frequency limit each trip uses, and so which trip binds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,10 +8,10 @@ from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.fault_totals import WorstTrip
 from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import FaultOutcomes, Verification
+from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.results.figures.fault_figures import load_of_tiers_mw
-from ufls_dsl.results.figures.margins import simulated_faults
 from ufls_dsl.results.figures.node_figures import model_steps, ufls_level
+from ufls_dsl.results.figures.period import Period
 
 LIMITS = ("nadir", "rocof", "steady_state", "relay", "zenith", "settled", "overshoot")
 BINDING_SHARE = 0.99
@@ -27,7 +27,7 @@ class NearestTrip:
     others: int  # further contingencies that bind at this node
 
 
-def limit_shares(model: Model, schedule: Schedule, verification: Verification) -> Floats:
+def limit_shares(period: Period) -> Floats:
     """By [node, contingency, entry of LIMITS]. −inf where there is no fault, or no such limit.
 
     The nadir's share is inertia required over inertia left. With no shedding that is also the
@@ -35,28 +35,21 @@ def limit_shares(model: Model, schedule: Schedule, verification: Verification) -
     It stands under "relay" where a tier that is not paid for comes first, and "zenith" for a rise.
     Each share is the larger of that as stated and that with the margins.
     """
-    faults = verification.faults
-    shares = shares_as_stated(model, schedule, verification)
-    if model.margins.change_faults and faults.with_margins is not None:
-        worse = replace(verification, faults=faults.with_margins)
-        shares = np.maximum(shares, _shares(model, schedule, worse, model.relief(model.margins)))
+    model = period.model
+    shares = shares_used(period, model.relief())
+    if model.margins.change_faults:
+        shares = np.maximum(shares, shares_used(period.with_margins, model.relief(model.margins)))
     return shares
 
 
-def shares_as_stated(model: Model, schedule: Schedule, verification: Verification) -> Floats:
-    return _shares(model, schedule, verification, model.relief())
-
-
-def _shares(model: Model, schedule: Schedule, verification: Verification, relief: float) -> Floats:
-    faults, nominal, limit = (
-        verification.faults,
-        model.system.frequency_hz,
-        model.limit_by_contingency,
-    )
+def shares_used(period: Period, relief: float) -> Floats:
+    """The same for the faults just as `period` has them."""
+    model, schedule, faults = period.model, period.schedule, period.faults
+    nominal, limit = model.system.frequency_hz, model.limit_by_contingency
     credible = np.array([loss.credible for loss in model.contingencies], bool)
     rises, paid = faults.loss_mw < 0, ufls_level(schedule)[:, None] * (schedule.may_shed > 0.5)
     paid = schedule.tiers_paid if model.has_dynamics else paid
-    shed = relief * load_of_tiers_mw(model, schedule, paid) * ~credible * ~rises
+    shed = relief * load_of_tiers_mw(period, paid) * ~credible * ~rises
     relay = _relay_comes_first(model, schedule, paid) & ~rises
     down = np.array([service.direction == "down" for service in model.services], bool)
     response = (faults.response_mw * (rises[:, :, None] == down)).sum(axis=2)
@@ -74,7 +67,7 @@ def _shares(model: Model, schedule: Schedule, verification: Verification, relief
         np.where(on, nadir, np.nan) for on in (~rises & ~relay, relay, rises)
     )
     shares = np.stack([falls, rocof, steady, at_relay, at_zenith, settled, overshoot], axis=2)
-    applies = simulated_faults(model, verification)[:, :, None] & ~np.isnan(shares)
+    applies = period.simulated[:, :, None] & ~np.isnan(shares)
     # What the verifier passed is beyond a limit only by its allowance for rounding.
     shares = np.where(faults.secure[:, :, None], np.minimum(shares, 1.0), shares)
     return np.where(applies, shares, -np.inf)
@@ -111,14 +104,14 @@ def nearest_trip(shares: Floats, faults: FaultOutcomes, nodes: Ints) -> NearestT
     )
 
 
-def worst_trip(
-    model: Model, schedule: Schedule, verification: Verification, nodes: Bools | None = None
-) -> WorstTrip | None:
-    """Over the given nodes, or all. None if no fault was simulated."""
-    tree, faults = schedule.window.tree, verification.faults
-    chosen = np.flatnonzero(tree.whole_units if nodes is None else nodes)
-    trip = nearest_trip(limit_shares(model, schedule, verification), faults, chosen)
-    if trip is None:
+def nearest_of_all(period: Period) -> NearestTrip | None:
+    return nearest_trip(limit_shares(period), period.faults, np.flatnonzero(period.whole))
+
+
+def worst_trip(period: Period) -> WorstTrip | None:
+    """None if no fault was simulated."""
+    model, schedule, tree, faults = period.model, period.schedule, period.tree, period.faults
+    if (trip := nearest_of_all(period)) is None:
         return None
     branch = int(tree.scenario[trip.node])
     return WorstTrip(

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,12 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Horizon, Model
 from ufls_dsl.results.data.outcome import Result, Steps
-from ufls_dsl.results.data.schedule import Prices, Schedule
-from ufls_dsl.results.data.verification import Verification
+from ufls_dsl.results.data.schedule import Prices
 from ufls_dsl.results.figures import fault_figures
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.asset_table import AssetTable
-from ufls_dsl.results.figures.plant_totals import changing_settings, unchecked_rises
+from ufls_dsl.results.figures.changing_settings import changing_settings
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.rules import rule_margins
 
 Key = tuple[str, ...]
@@ -24,9 +23,9 @@ _Entries = Iterator[tuple[Key, list[Any]]]
 
 
 def result_columns(result: Result) -> Columns:
-    if result.schedule is None:
+    if (period := Period.of(result)) is None:
         return {}
-    columns = _columns(result.model, result.schedule, result.verification, result.prices)
+    columns = _columns(period)
     if named := result.model.scenarios.named:
         branches = columns["scenario",]
         columns["scenario_name",] = [None if at is None else named[at].name for at in branches]
@@ -34,7 +33,7 @@ def result_columns(result: Result) -> Columns:
 
 
 def steps_columns(model: Model, steps: Steps) -> Columns:
-    return _columns(model, steps.schedule, steps.verification, steps.prices) | {
+    return _columns(Period.of_steps(model, steps)) | {
         ("scenario",): [None] * steps.schedule.window.tree.size,
         ("warm_up",): (~figures.counted(model, steps.schedule)).tolist(),
         ("forced",): steps.forced.tolist(),
@@ -54,9 +53,8 @@ def time_text(horizon: Horizon, step: int) -> str:
     return horizon.label(step) if time is None else time.isoformat()
 
 
-def _columns(
-    model: Model, schedule: Schedule, verification: Verification | None, prices: Prices | None
-) -> Columns:
+def _columns(period: Period) -> Columns:
+    model, schedule, verification = period.model, period.schedule, period.verification
     window, steps = schedule.window, figures.model_steps(schedule).tolist()
     tree = window.tree
     secure = [None] * tree.size
@@ -80,17 +78,18 @@ def _columns(
     columns["cost", "total"] = _numbers(schedule.cost.sum(axis=1))
     for part, cost in zip(schedule.cost_parts, schedule.cost.T, strict=True):
         columns["cost", part] = _numbers(cost)
-    table = AssetTable(model, schedule)
-    columns.update(_plant(table))
-    columns.update(_rules(table))
+    columns.update(_plant(period.table))
+    columns.update(_rules(period.table))
     columns.update(
         (("series", path), _numbers(values))
         for path, values, _ in changing_settings(model, schedule)
     )
     if verification is not None:
-        columns.update(_contingencies(model, schedule, verification))
-    if prices is not None:
-        columns.update(_prices(model, prices))
+        columns.update(_faults(period))
+    if period.faults.with_margins is not None:
+        columns.update(_faults(period.with_margins, "with_margins"))
+    if period.prices is not None:
+        columns.update(_prices(model, period.prices))
     return columns
 
 
@@ -117,18 +116,15 @@ def _rules(table: AssetTable) -> _Entries:
         yield ("rules", rule.name, "broken"), margins.broken[:, at].tolist()
 
 
-def _contingencies(model: Model, schedule: Schedule, verification: Verification) -> _Entries:
-    yield from _faults(model, schedule, verification)
-    if (worse := verification.faults.with_margins) is not None:
-        yield from _faults(model, schedule, replace(verification, faults=worse), "with_margins")
-
-
-def _faults(model: Model, schedule: Schedule, verification: Verification, *group: str) -> _Entries:
-    faults, whole = verification.faults, schedule.window.tree.whole_units
-    rises = unchecked_rises(model, schedule, verification)
-    tripped = fault_figures.tiers_tripped(model, schedule, verification)
-    shed = fault_figures.load_of_tiers_mw(model, schedule, tripped)
-    zenith, staged = fault_figures.zenith_hz(model, schedule, verification), model.has_dynamics
+def _faults(period: Period, *group: str) -> _Entries:
+    model, schedule, faults, whole = (
+        period.model,
+        period.schedule,
+        period.faults,
+        period.tree.whole_units,
+    )
+    rises, tripped = fault_figures.unchecked_rises(period), fault_figures.tiers_tripped(period)
+    shed, zenith = fault_figures.shed_mw(period), fault_figures.zenith_hz(period)
     for at, contingency in enumerate(model.contingencies):
         key = ("contingencies", contingency.name, *group)
         for name in ("loss_mw", "inertia_mws"):
@@ -148,7 +144,7 @@ def _faults(model: Model, schedule: Schedule, verification: Verification, *group
         yield (*key, "tiers_tripped"), _counts(tripped[:, at])
         yield (*key, "shed_mw"), _numbers(shed[:, at])
         yield (*key, "zenith_hz"), _numbers(zenith[:, at])
-        if staged:
+        if model.has_dynamics:
             yield (*key, "tiers_paid"), _counts(schedule.tiers_paid[:, at])
         if model.system.settle_time_s is not None:
             yield (*key, "settled_hz"), _numbers(faults.settled_hz[:, at])

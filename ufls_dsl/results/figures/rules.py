@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.ir import Model
 from ufls_dsl.ir.rules import CONSTANT
-from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.asset_table import AssetTable
+from ufls_dsl.results.figures.period import Period
 
 _NOISE = 1e-5  # of the sizes of a rule's terms, or of peak demand
 
@@ -55,29 +54,24 @@ def rule_margins(table: AssetTable) -> RuleMargins:
     return RuleMargins(margin, np.maximum(-margin, margin * equality), size * _NOISE)
 
 
-def rule_totals(model: Model, schedule: Schedule, nodes: Bools | None = None) -> list[RuleTotals]:
-    tree, margins = schedule.window.tree, rule_margins(AssetTable(model, schedule))
-    nodes = np.ones(tree.size, dtype=bool) if nodes is None else nodes
-    short = (margins.short * margins.broken)[nodes]
-    margin = np.where(abs(margins.margin) > margins.noise, margins.margin, 0.0)[nodes]
-    hours = tree.probability[nodes] * model.horizon.step_h
-    paid = hours @ (short * figures.values_of(model, schedule, "rule.penalty")[nodes])
-
-    def steps(where: Bools) -> int:
-        return len(np.unique(tree.step[nodes][where]))
-
+def rule_totals(period: Period) -> list[RuleTotals]:
+    margins, nodes = rule_margins(period.table), period.nodes
+    short = margins.short * margins.broken
+    margin = np.where(abs(margins.margin) > margins.noise, margins.margin, 0.0)
+    penalty = figures.values_of(period.model, period.schedule, "rule.penalty")
+    paid = period.hours[nodes] @ (short * penalty)[nodes]
     return [
         RuleTotals(
             name=rule.name,
             unit=rule.unit,
             soft=rule.penalty_per_h is not None,
-            least_margin=float(margin[:, at].min(initial=np.inf)),
-            binding_steps=steps(margin[:, at] == 0),
-            broken_steps=steps(short[:, at] > 0),
-            most_short=float(short[:, at].max(initial=0.0)),
+            least_margin=float(margin[nodes, at].min(initial=np.inf)),
+            binding_steps=period.count_steps(margin[:, at] == 0),
+            broken_steps=period.count_steps(short[:, at] > 0),
+            most_short=float(short[nodes, at].max(initial=0.0)),
             penalty=float(paid[at]),
         )
-        for at, rule in enumerate(model.rules)
+        for at, rule in enumerate(period.model.rules)
     ]
 
 

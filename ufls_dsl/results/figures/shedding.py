@@ -4,51 +4,37 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.ir import HOURS_PER_YEAR, Model
+from ufls_dsl.ir import HOURS_PER_YEAR
 from ufls_dsl.results.data.fault_totals import Shedding
-from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.fault_figures import (
-    load_of_tiers_mw,
     overshed_mw,
-    tiers_tripped,
+    shed_mw,
     zenith_hz,
 )
-from ufls_dsl.results.figures.margins import checked_nodes
 from ufls_dsl.results.figures.node_figures import trips_per_h
+from ufls_dsl.results.figures.period import Period
 
 
-def shed_mw(model: Model, schedule: Schedule, verification: Verification) -> Floats:
-    """By [node, contingency]: the load that the relays would cut off."""
-    tripped = tiers_tripped(model, schedule, verification)
-    return np.nan_to_num(load_of_tiers_mw(model, schedule, tripped))
-
-
-def shedding(
-    model: Model, schedule: Schedule, verification: Verification, nodes: Bools | None = None
-) -> Shedding | None:
-    """Over the given nodes, or all with whole units. None if no tier can be armed."""
-    tree = schedule.window.tree
-    chosen = tree.whole_units if nodes is None else nodes
-    if not (model.tiers and chosen.any()):
+def shedding(period: Period) -> Shedding | None:
+    """None if no tier can be armed, or nothing was checked."""
+    chosen, sheds = period.whole, period.faults.sheds
+    if not (period.model.tiers and period.verification and chosen.any()):
         return None
-    sheds = verification.faults.sheds[chosen]
-    per_h = (trips_per_h(model, schedule)[chosen] * sheds).sum(axis=1)
-    overshed = overshed_mw(model, schedule, verification)[chosen] > 0
-    zeniths = zenith_hz(model, schedule, verification)[chosen][overshed]
+    per_h = (trips_per_h(period.model, period.schedule) * sheds).sum(axis=1)
+    overshed = (overshed_mw(period) > 0) & chosen[:, None]
     return Shedding(
-        overshed_nodes=int(overshed.any(axis=1).sum()),
-        overshed_zenith_hz=max(zeniths.tolist(), default=None),
-        nodes=int(sheds.any(axis=1).sum()),
-        checked_nodes=int(checked_nodes(model, verification)[chosen].sum()),
-        most_mw=float(shed_mw(model, schedule, verification)[chosen].max(initial=0.0)),
-        events_per_year=HOURS_PER_YEAR * float(np.average(per_h, weights=tree.probability[chosen])),
+        overshed_nodes=period.count_nodes(overshed),
+        overshed_zenith_hz=max(zenith_hz(period)[overshed].tolist(), default=None),
+        nodes=period.count_nodes(sheds),
+        checked_nodes=period.count_nodes(period.simulated),
+        most_mw=float(np.nanmax(shed_mw(period)[chosen], initial=0.0)),
+        events_per_year=HOURS_PER_YEAR
+        * float(np.average(per_h[chosen], weights=period.weight[chosen])),
     )
 
 
-def pooled(parts: Sequence[tuple[Shedding | None, float]]) -> Shedding | None:
-    """Of several periods, each given with its hours."""
+def pooled(periods: Sequence[Period]) -> Shedding | None:
+    parts = [(shedding(each), each.nodes.sum() * each.model.horizon.step_h) for each in periods]
     known = [(part, hours) for part, hours in parts if part is not None]
     if not known:
         return None

@@ -9,17 +9,17 @@ from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import HOURS_PER_YEAR, Model
 from ufls_dsl.results.data.fault_totals import Approximation, Shedding, WorstTrip
 from ufls_dsl.results.data.outcome import Run, Steps
-from ufls_dsl.results.data.schedule import COST_PARTS
+from ufls_dsl.results.data.schedule import COST_PARTS, Schedule
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.conservativeness import Conservativeness, distribution, wasted_share
-from ufls_dsl.results.figures.fault_figures import unlimited_zenith_hz
-from ufls_dsl.results.figures.margins import Margin, checked_nodes, worst_margins
+from ufls_dsl.results.figures.fault_figures import unchecked_rises, unlimited_zenith_hz
+from ufls_dsl.results.figures.margins import Margin, worst_margins
 from ufls_dsl.results.figures.nearest_limits import worst_trip
-from ufls_dsl.results.figures.plant_totals import unchecked_rises
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.rules import RuleTotals, added_up, rule_totals
-from ufls_dsl.results.figures.shedding import pooled, shedding
+from ufls_dsl.results.figures.shedding import pooled
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
 
@@ -85,28 +85,19 @@ class Summary:
     unlimited_overshoot_steps: int = 0
 
 
-_Part = tuple[Model, Steps, Bools]
-
-
 def summarise(runs: Run | Sequence[Run]) -> Summary:
     """Several runs are taken as periods of one case: each hour has the same weight."""
     runs = [runs] if isinstance(runs, Run) else runs
-    parts = [
-        (run.model, run.steps, figures.counted(run.model, run.steps.schedule))
-        for run in runs
-        if run.steps is not None
-    ]
-    hours = _gather(parts, lambda model, steps: np.full(len(steps.forced), model.horizon.step_h))
+    parts = list(filter(None, map(Period.of, runs)))
+    hours = _gather(parts, lambda period: period.hours)
     to_year = HOURS_PER_YEAR / float(hours.sum()) if len(hours) else 0.0
-    margins = [worst_margins(model, steps.verification, counted) for model, steps, counted in parts]
-    trips = [worst_trip(model, s.schedule, s.verification, counted) for model, s, counted in parts]
-    sheddings = [
-        (shedding(model, s.schedule, s.verification, counted), counted.sum() * model.horizon.step_h)
-        for model, s, counted in parts
-    ]
+    margins = list(map(worst_margins, parts))
 
-    def count(flag: Callable[[Steps], Bools]) -> int:
-        return sum(int(flag(steps)[counted].sum()) for _, steps, counted in parts)
+    def count(where: Callable[[Period], Bools | Floats]) -> int:
+        return sum(period.count_nodes(where(period)) for period in parts)
+
+    def flagged(flag: Callable[[Steps], Bools]) -> int:
+        return sum(period.count_nodes(flag(period.steps)) for period in parts if period.steps)
 
     return Summary(
         complete=all(run.status == "complete" for run in runs),
@@ -120,75 +111,60 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
         worst_rocof_hz_per_s=_worst(parts, [m.rocof_hz_per_s for m in margins], lambda m: -m.value),
         worst_zenith_hz=_worst(parts, [m.zenith_hz for m in margins], lambda m: -m.value),
         worst_settled_hz=_worst(parts, [m.settled_hz for m in margins], lambda m: m.room or 0.0),
-        shedding=pooled(sheddings),
-        worst_trip=min(filter(None, trips), key=lambda trip: trip.safety, default=None),
+        shedding=pooled(parts),
+        worst_trip=min(
+            filter(None, map(worst_trip, parts)), key=lambda trip: trip.safety, default=None
+        ),
         gap_approximations=tuple(dict.fromkeys(a for run in runs for a in approximations(run))),
-        conservativeness=distribution(
-            _gather(parts, lambda model, s: wasted_share(model, s.schedule, s.verification))
-        ),
-        frequency_checked_steps=sum(
-            int(checked_nodes(model, steps.verification)[counted].sum())
-            for model, steps, counted in parts
-        ),
-        unchecked_rise_steps=sum(
-            int(
-                unchecked_rises(model, steps.schedule, steps.verification)[counted]
-                .any(axis=1)
-                .sum()
-            )
-            for model, steps, counted in parts
-        ),
-        unlimited_overshoot_steps=sum(
-            int(unlimited_zenith_hz(model, s.schedule, s.verification)[counted].any(axis=1).sum())
-            for model, s, counted in parts
-        ),
-        rules=added_up([rule_totals(model, s.schedule, counted) for model, s, counted in parts]),
-        guard_steps=count(lambda s: np.asarray(s.schedule.guard_binds.any(axis=1))),
-        insecure_steps=count(lambda s: ~figures.secure_nodes(s.schedule, s.verification)),
-        forced_steps=count(lambda s: s.forced),
-        fallback_steps=count(lambda s: s.fallback),
-        look_ahead_short_steps=count(lambda s: s.look_ahead_short),
-        filled_values=sum(
-            sum(filled_values(model, steps.schedule, counted).values())
-            for model, steps, counted in parts
-        ),
+        conservativeness=distribution(_gather(parts, wasted_share)),
+        frequency_checked_steps=count(lambda period: period.simulated),
+        unchecked_rise_steps=count(unchecked_rises),
+        unlimited_overshoot_steps=count(unlimited_zenith_hz),
+        rules=added_up(list(map(rule_totals, parts))),
+        guard_steps=count(lambda period: period.schedule.guard_binds),
+        insecure_steps=flagged(lambda s: ~figures.secure_nodes(s.schedule, s.verification)),
+        forced_steps=flagged(lambda s: s.forced),
+        fallback_steps=flagged(lambda s: s.fallback),
+        look_ahead_short_steps=flagged(lambda s: s.look_ahead_short),
+        filled_values=sum(sum(filled_values(period).values()) for period in parts),
     )
 
 
-def _gather(parts: list[_Part], figure: Callable[[Model, Steps], Floats]) -> Floats:
+def _gather(parts: list[Period], figure: Callable[[Period], Floats]) -> Floats:
     """One figure at every counted step of every run."""
-    return np.concatenate([[], *(figure(model, steps)[counted] for model, steps, counted in parts)])
+    return np.concatenate([[], *(figure(period)[period.nodes] for period in parts)])
 
 
-def _totals(parts: list[_Part], hours: Floats, scale: float) -> Totals:
-    def total(figure: Callable[[Model, Steps], Floats]) -> float:
-        return scale * float(np.sum(_gather(parts, figure)))
+def _totals(parts: list[Period], hours: Floats, scale: float) -> Totals:
+    def total(figure: Callable[[Model, Schedule], Floats]) -> float:
+        return scale * float(np.sum(_gather(parts, lambda p: figure(p.model, p.schedule))))
 
-    def energy(power: Callable[[Model, Steps], Floats]) -> float:
-        return scale * float(hours @ _gather(parts, power))
+    def energy(power: Callable[[Schedule], Floats]) -> float:
+        return scale * float(hours @ _gather(parts, lambda period: power(period.schedule)))
 
-    costs = [figures.expected_cost(steps.schedule, counted) for _, steps, counted in parts]
-    names = parts[0][1].schedule.cost_parts if parts else COST_PARTS
+    costs = [figures.expected_cost(period.schedule, period.nodes) for period in parts]
+    gaps = [period.steps.gap_cost[period.nodes] for period in parts if period.steps]
+    names = parts[0].schedule.cost_parts if parts else COST_PARTS
     by_part = {part: scale * sum(cost[part] for cost in costs) for part in names}
     return Totals(
         cost={"total": sum(by_part.values()), **by_part},
-        gap_cost=total(lambda _, s: s.gap_cost),
-        demand_mwh=energy(lambda _, s: s.schedule.window.demand_mw),
-        renewable_mwh=energy(lambda _, s: s.schedule.renewable_mw.sum(axis=1)),
-        curtailed_mwh=energy(lambda _, s: figures.curtailed_mw(s.schedule).sum(axis=1)),
-        emissions_t=total(lambda model, s: figures.emissions_t(model, s.schedule)),
-        expected_shed_mwh=total(lambda model, s: figures.expected_shed_mwh(model, s.schedule)),
-        lost_load_mwh=energy(lambda _, s: lost_load_mw(s.schedule)),
-        imported_mwh=energy(lambda _, s: s.schedule.import_mw.sum(axis=1)),
-        exported_mwh=energy(lambda _, s: s.schedule.export_mw.sum(axis=1)),
+        gap_cost=scale * float(np.concatenate([[], *gaps]).sum()),
+        demand_mwh=energy(lambda schedule: schedule.window.demand_mw),
+        renewable_mwh=energy(lambda schedule: schedule.renewable_mw.sum(axis=1)),
+        curtailed_mwh=energy(lambda schedule: figures.curtailed_mw(schedule).sum(axis=1)),
+        emissions_t=total(figures.emissions_t),
+        expected_shed_mwh=total(figures.expected_shed_mwh),
+        lost_load_mwh=energy(lost_load_mw),
+        imported_mwh=energy(lambda schedule: schedule.import_mw.sum(axis=1)),
+        exported_mwh=energy(lambda schedule: schedule.export_mw.sum(axis=1)),
     )
 
 
-def _levels(parts: list[_Part], hours: Floats, to_year: float) -> tuple[UflsLevel, ...]:
-    level = _gather(parts, lambda _, steps: figures.ufls_level(steps.schedule))
-    armed = _gather(parts, lambda model, steps: figures.armed_mw(model, steps.schedule))
+def _levels(parts: list[Period], hours: Floats, to_year: float) -> tuple[UflsLevel, ...]:
+    level = _gather(parts, lambda period: figures.ufls_level(period.schedule))
+    armed = _gather(parts, lambda period: figures.armed_mw(period.model, period.schedule))
     levels = []
-    for number in range(max((len(model.tiers) for model, _, _ in parts), default=0) + 1):
+    for number in range(max((len(period.model.tiers) for period in parts), default=0) + 1):
         here = level == number
         time = float(hours[here].sum())
         mean = float(hours[here] @ armed[here]) / time if time else None
@@ -199,12 +175,14 @@ def _levels(parts: list[_Part], hours: Floats, to_year: float) -> tuple[UflsLeve
 
 
 def _worst(
-    parts: list[_Part], margins: list[Margin | None], safety: Callable[[Margin], float]
+    parts: list[Period], margins: list[Margin | None], safety: Callable[[Margin], float]
 ) -> WorstFault | None:
     """Of one margin for each part, the least safe."""
     found = [(margin, part) for margin, part in zip(margins, parts, strict=True) if margin]
     if not found:
         return None
-    margin, (model, steps, _) = min(found, key=lambda pair: safety(pair[0]))
-    name, first = model.contingencies[margin.contingency].name, steps.schedule.window.first_step
-    return WorstFault(margin.value, margin.limit, name, first + margin.node)
+    margin, period = min(found, key=lambda pair: safety(pair[0]))
+    name = period.model.contingencies[margin.contingency].name
+    return WorstFault(
+        margin.value, margin.limit, name, period.schedule.window.first_step + margin.node
+    )

@@ -9,6 +9,7 @@ from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.node_columns import dotted, result_columns, steps_columns
 from ufls_dsl.results.figures.node_figures import expected_cost
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.summary import summarise
 from ufls_dsl.shown import shown
 from ufls_dsl.time_zones import find_zone
@@ -70,7 +71,7 @@ def _earnings(outcome: Result | Run) -> pd.DataFrame:
         {"kind": e.kind, "name": e.name, "total": e.total, "energy": e.energy, "inertia": e.inertia}
         | {f"response.{service}": paid for service, paid in e.response.items()}
         | {"cost": e.cost, "uplift": e.uplift}
-        for e in earnings(outcome)
+        for e in earnings(Period.of(outcome))
     ]
     return pd.DataFrame(rows, columns=None if rows else ["kind", "name"]).set_index(
         ["kind", "name"]

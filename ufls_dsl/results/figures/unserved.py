@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.ir import Model
+from ufls_dsl.arrays import Floats
 from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures.period import Period
 
 _NOISE = 1e-6  # of peak demand
 
@@ -30,11 +30,10 @@ def lost_load_mw(schedule: Schedule) -> Floats:
     return np.where(lost > _NOISE * np.abs(schedule.window.demand_mw).max(), lost, 0.0)
 
 
-def unserved(model: Model, schedule: Schedule, nodes: Bools | None = None) -> Unserved:
-    tree, lost = schedule.window.tree, lost_load_mw(schedule)
-    hours = model.horizon.step_h * tree.probability * (1.0 if nodes is None else nodes)
+def unserved(period: Period) -> Unserved:
+    schedule, hours, lost = period.schedule, period.hours, lost_load_mw(period.schedule)
     return Unserved(
         lost_load_mwh=float(hours @ lost),
         demand_mwh=float(hours @ np.maximum(schedule.window.demand_mw, lost)),
-        steps=len(np.unique(tree.step[hours * lost > 0])),
+        steps=period.count_steps(hours * lost),
     )

@@ -5,12 +5,14 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tests.verifier.random_trips import closest_differences, random_trip
 from ufls_dsl.ir import CurvePoint, Service, System
 from ufls_dsl.physics.exact import least_energy
 from ufls_dsl.verifier.dynamics import judgement
+from ufls_dsl.verifier.dynamics.stepping import integrate
 from ufls_dsl.verifier.dynamics.swings import Simulation, stepped_swing
 from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip
 
@@ -167,3 +169,21 @@ def test_a_model_with_no_dynamics_never_loads_numba(cases):
         "sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+@pytest.mark.parametrize("inertia_mws", np.linspace(105, 125, 21))
+def test_a_droop_that_leaves_saturation_faster_than_it_can_follow(inertia_mws):
+    """The overshoot of a large block swings back, and a late start to its withdrawal lasts."""
+    down = Service(name="down", direction="down", droop=0.028, delay_s=0.01, delivery_s=1.8)
+    trip = Trip(
+        System(name="", frequency_hz=50, max_deviation_hz=5, load_damping_per_hz=0.005),
+        13.2,
+        inertia_mws,
+        86.3,
+        stages=(Stage(0.475, 0.0, 18.9),),
+        opposing=(Holding(down, 4.5, 14.6), Holding(down, 4.0, 11.8)),
+    )
+    run = Simulation(trip.system, [down], 1.0).trajectory(trip)
+    step, deviation, *_ = integrate(trip, finer=32)
+    for at in range(0, round(12 / step), 5000):
+        assert run.fall_at(at * step) == pytest.approx(deviation[at], abs=1e-4)

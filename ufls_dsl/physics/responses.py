@@ -83,6 +83,8 @@ def follow(
         end = _chase(halfway, middle, last, most)
         # An output that falls behind at the wrong moment stays wrong until it has caught up.
         falls_behind = last != end and (first - state) * (last - end) <= 0
+        # So may one whose ask has just left saturation, more steeply than three points can show.
+        falls_behind |= middle == held and last < held
         return halfway, end, falls_behind * min(corner, most) * service.delivery * 2
     # Exact for lag·z′ = a − z, with the parabola a through the three asks.
     bend = 4 * (first - 2 * middle + last) / step**2

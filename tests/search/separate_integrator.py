@@ -4,6 +4,8 @@ It reads a result's decisions, and takes nothing from the simulator or the verif
 plant of overshoot_models.py: generators that lose their output, a store, and fixed losses.
 """
 
+from itertools import product
+
 import numpy as np
 from numba import njit
 
@@ -103,7 +105,7 @@ def _plants(model, schedule, node, left, less):
     return np.array(plants, float), np.array(curves, float)
 
 
-def _fall(model, schedule, node, contingency, margins, shift_hz):
+def _fall(model, schedule, node, contingency, margins, shift_hz, shifted):
     loss, left = contingency.loss_mw, {}
     inertia = 0.0
     for at, generator in enumerate(model.generators):
@@ -118,8 +120,7 @@ def _fall(model, schedule, node, contingency, margins, shift_hz):
     nominal, loss = model.system.frequency_hz, loss * (1 + margins.loss)
     armed = [t for t, on in zip(model.tiers, schedule.armed[node], strict=True) if on > 0.5]
     tiers = np.array([(nominal - t.below_hz, t.delay_s, t.size_mw) for t in armed]).reshape(-1, 3)
-    paid = round(schedule.tiers_paid[node, model.contingencies.index(contingency)])
-    tiers[:, 0] += np.where(np.arange(len(tiers)) < paid, shift_hz, ERROR_HZ)
+    tiers[:, 0] += np.where(np.arange(len(tiers)) < shifted, shift_hz, ERROR_HZ)
     plants, curves = _plants(model, schedule, node, left, 1 - margins.response)
     plants[plants[:, 0] == TRIGGER, 4] += shift_hz
     return _course(
@@ -134,9 +135,9 @@ def _fall(model, schedule, node, contingency, margins, shift_hz):
     )
 
 
-def _passed(model, schedule, node, at, margins, shift_hz):
+def _passed(model, schedule, node, at, margins, shift_hz, shifted):
     own, system = model.contingencies[at], model.system
-    fall = _fall(model, schedule, node, own, margins, shift_hz)
+    fall = _fall(model, schedule, node, own, margins, shift_hz, shifted)
     figures = {
         "max_deviation": (fall.max(), own.max_deviation_hz or system.max_deviation_hz),
         "max_rise": (-fall.min(), own.max_rise_hz or system.max_rise_hz),
@@ -161,13 +162,15 @@ def breaches(result):
     """Each limit that some fault passes, in words.
 
     Whether a fall reaches a relay or a trigger is known only to within this method's own error.
+    So the first few tiers are shifted together, and the later ones are set that much deeper.
     """
     model, schedule, found = result.model, result.schedule, []
     cases = {"as stated": type(model.margins)(), "with margins": model.margins}
     for node, at in np.ndindex(schedule.tiers_paid.shape):
         for case, margins in list(cases.items())[: 1 + bool(model.margins)]:
-            for shift_hz in (0.0, ERROR_HZ, -ERROR_HZ):
-                if not (passed := _passed(model, schedule, node, at, margins, shift_hz)):
+            paid = round(schedule.tiers_paid[node, at])
+            for shifted, shift_hz in product(range(paid, -1, -1), (0.0, ERROR_HZ, -ERROR_HZ)):
+                if not (passed := _passed(model, schedule, node, at, margins, shift_hz, shifted)):
                     break
             name = model.contingencies[at].name
             found += [f"{name} at node {node}, {case}: {text}" for text in passed]

@@ -58,7 +58,7 @@ def test_a_free_two_way_service_is_held_as_far_as_there_is_room_each_way():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 2, 3, 5, 8, 9, 416])
+@pytest.mark.parametrize("seed", [0, 2, 3, 5, 8, 9, 151, 156, 416])
 def test_a_separate_integrator_finds_no_limit_broken(seed):
     result, found = checked(seed)
     assert result.secure and found == []

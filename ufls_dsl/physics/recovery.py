@@ -21,6 +21,7 @@ from ufls_dsl.physics.simulator import Disturbance, Trajectory, losses_of
 STILL_S = 5.0  # at least: it is at rest once it stands still for as long as its slowest service
 STEEPEST = 100.0  # of a limit, by the loss; a little more loss may never be arrested
 FAR_OUT = 1.5  # times the settled deviation
+NEAR = 0.02  # of a limit
 EVERY = slice(None)
 
 
@@ -99,6 +100,16 @@ class Recovery:
     @cached_property
     def limits(self) -> list[LateLimit]:
         return [*self.settling(), *self.overshoot(), *self._later_swing()]
+
+    @property
+    def is_marginal(self) -> bool:
+        """Whether it is near a limit, or stops only just short of a relay or a trigger."""
+        tiers, triggers = self.latched
+        missed_hz = [r.fall_hz for r in self._stage.relays[tiers:]]
+        missed_hz += self._dynamics.triggers_hz[triggers:]
+        deepest_hz = (self._way * self._run.fall_hz).max()
+        just_short = any(deepest_hz > hz * (1 - FIRM) for hz in missed_hz)
+        return just_short or any(limit.excess > -NEAR for limit in self.limits)
 
     def settling(self) -> Iterator[LateLimit]:
         """On the side of the loss."""

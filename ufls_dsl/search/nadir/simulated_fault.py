@@ -26,7 +26,6 @@ WHOLE = 1e-6
 NO_LOSS = 1e-6
 LOCAL_BIG_M = 1.25  # times what the cut needs at the solution where it is made
 LEAST_BIG_M = 0.05
-NEAR = 0.02  # a recovery within this share of a limit is near it
 FAR_BEYOND = 0.02  # if the first swing passes a limit by this share, the recovery is not simulated
 
 Row: TypeAlias = tuple[Floats, float]  # weights·values ≥ least
@@ -140,9 +139,9 @@ class SimulatedFault:
         """It must stop short of any relay or trigger whose binary says that it is not reached.
 
         Those binaries only select the cuts on the recovery. So they are left free, and need no
-        branching, unless the recovery comes near a limit.
+        branching, unless the recovery is marginal.
         """
-        if not self._recovery or all(limit.excess <= -NEAR for limit in self._recovery.limits):
+        if not (self._recovery and self._recovery.is_marginal):
             return []
         stages, triggers_hz = [self._paying(self._paid_for)], self.dynamics.triggers_hz
         if self._may_reach < self._paid_for:
@@ -214,8 +213,7 @@ class SimulatedFault:
         if (recovery := self._recovery) is None or self._latch_excess > FAR_BEYOND:
             return []
         stage, of_stage = self._paying(self._paid_for)
-        tiers, triggers = recovery.latched
-        if self._latch_stages and (tiers > self._may_reach or triggers > self._may_trigger):
+        if self._latch_stages:
             stage, of_stage = self._latch_stages[-1]
             recovery = self._recover(stage)
         limits = [(limit, self._condition(limit, of_stage)) for limit in recovery.limits]

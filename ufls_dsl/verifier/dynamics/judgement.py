@@ -41,7 +41,7 @@ def judge(
     if "nadir" in failures and required > trip.inertia_mws:
         more = f"needs {amount(required - trip.inertia_mws, 'MWs')} more inertia"
         failures["nadir"] += f", and {more if required < math.inf else 'no inertia is enough'}"
-    failures = failures or _cross_check(trip, paid)
+    failures = failures or _cross_check(trip, paid, swing.stages)
 
     shed = 0.0 if credible else sum(stage.size_mw for stage in given.stages[:paid])
     short = given.loss_mw - sum(each.held_mw for each in given.holdings) - given.relief * shed
@@ -57,12 +57,12 @@ def as_simulated(trip: Trip, paid: int, tolerance_mw: float) -> Trip:
         return replace(trip, loss_mw=0.0)
     trip = trip.within_allowance(max(ALLOWANCE * trip.loss_mw, tolerance_mw))
     at_limit = paid < len(trip.stages) and trip.stages[paid].deviation_hz == trip.limit_hz
-    return _unpaid_deeper(trip, paid, ALLOWANCE * trip.limit_hz) if at_limit else trip
+    return _later_deeper(trip, paid, ALLOWANCE * trip.limit_hz) if at_limit else trip
 
 
-def _unpaid_deeper(trip: Trip, paid: int, by_hz: float) -> Trip:
-    """A stage that shares its setting with one that is paid for trips with it, and so stays."""
-    last = max([0.0, *(stage.deviation_hz for stage in trip.stages[:paid])])
+def _later_deeper(trip: Trip, first: int, by_hz: float) -> Trip:
+    """Move the stages after the `first` so many, except any that shares a setting with those."""
+    last = max([0.0, *(stage.deviation_hz for stage in trip.stages[:first])])
     stages = (
         stage._replace(deviation_hz=stage.deviation_hz + by_hz * (stage.deviation_hz > last))
         for stage in trip.stages
@@ -70,19 +70,22 @@ def _unpaid_deeper(trip: Trip, paid: int, by_hz: float) -> Trip:
     return replace(trip, stages=tuple(stages))
 
 
-def _cross_check(trip: Trip, paid: int) -> dict[str, str]:
-    """What the plain integration finds broken, even with shorter steps and eager thresholds."""
-    trip = _unpaid_deeper(trip, paid, STEPPING_ERROR_HZ)
+def _cross_check(trip: Trip, paid: int, reached: int) -> dict[str, str]:
+    """What the plain integration finds broken, even with shorter steps and eager thresholds.
+
+    Its error is allowed at each stage beyond those that the simulator `reached`.
+    """
+    trip = _later_deeper(trip, reached, STEPPING_ERROR_HZ)
     for finer, eager in ((1, False), (8, False), (8, True)):
-        swing = stepped_swing(_eager(trip, paid) if eager else trip, finer)
+        swing = stepped_swing(_eager(trip, reached) if eager else trip, finer)
         if not (failures := breaches(trip, swing, paid, STEPPING_ERROR_HZ)):
             break
     note = ", by the second integration, although not by the simulator"
     return {check: text + note for check, text in failures.items()}
 
 
-def _eager(trip: Trip, paid: int) -> Trip:
-    """With triggers and paid stages a little nearer, for a fall that only just reaches one."""
+def _eager(trip: Trip, reached: int) -> Trip:
+    """With triggers and `reached` stages a little nearer, for a fall that only just reaches one."""
 
     def nearer(hz: float) -> float:
         return max(hz - STEPPING_ERROR_HZ, hz / 2)
@@ -93,7 +96,8 @@ def _eager(trip: Trip, paid: int) -> Trip:
         if trigger := holding.service.trigger_hz:
             service = holding.service.model_copy(update={"trigger_hz": nearer(trigger)})
             holdings[at] = holding._replace(service=service)
-    return replace(trip, stages=(*stages[:paid], *trip.stages[paid:]), holdings=tuple(holdings))
+    stages[reached:] = trip.stages[reached:]
+    return replace(trip, stages=tuple(stages), holdings=tuple(holdings))
 
 
 def breaches(trip: Trip, swing: Swing, paid: int, error_hz: float = 0.0) -> dict[str, str]:

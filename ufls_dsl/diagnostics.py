@@ -64,6 +64,10 @@ class InputError(Exception):
     def of(cls, message: str, hint: str = "", span: Span | None = None) -> "InputError":
         return cls([Diagnostic(message=message, hint=hint, span=span)])
 
+    def updated(self, **fields: object) -> "InputError":
+        """A copy with these fields changed in each diagnostic, such as the `span` it points to."""
+        return InputError(one.model_copy(update=fields) for one in self.diagnostics)
+
     def __str__(self) -> str:
         return "\n\n".join(diagnostic.render() for diagnostic in self.diagnostics)
 

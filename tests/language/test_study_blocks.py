@@ -160,3 +160,12 @@ def test_a_syntax_error_in_the_model_is_reported_once_for_all_cases(studies, tex
     with pytest.raises(InputError) as caught:
         studies(text + "\nstudy one { vary generator.gas.units = [2, 3] }")
     assert [error.span.line for error in caught.value.diagnostics] == [5]
+
+
+def test_a_provides_line_in_a_case_from_a_table_is_reported_as_misplaced(studies, tmp_path):
+    (tmp_path / "cases.csv").write_text("name,size\nsmall,1\n")
+    case = "case (u.name) { provides fast up to u.size MW }"
+    with pytest.raises(InputError) as caught:
+        studies(f'study s {{ for u in table("cases.csv") {{ {case} }} }}')
+    (mistake,) = caught.value.diagnostics
+    assert mistake.message == "`provides` cannot stand in a `case`"

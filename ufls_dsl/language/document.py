@@ -28,9 +28,7 @@ class Document:
     incomplete: bool = False  # a file could not be read, so anything may seem missing
     tables: Tables = field(default_factory=Tables)
     sources: tuple[DataSource, ...] = ()  # the tables that made blocks
-    structural_lets: frozenset[str] = (
-        frozenset()
-    )  # the `let` names that decide which blocks there are
+    structural_lets: frozenset[str] = frozenset()  # those that decide which blocks there are
 
     def copy(self) -> "Document":
         entries = {key: entry.copy() for key, entry in self.entries.items()}

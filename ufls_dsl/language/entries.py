@@ -34,9 +34,7 @@ class Entry:
     paths: dict[tuple[str, ...], syntax.Setting] = field(default_factory=dict)  # of a scenario
     cases: dict[str, syntax.Block] = field(default_factory=dict)
     implied: bool = False  # a path made it; it was never declared
-    has_bad_line: bool = (
-        False  # it had a line that could not be used, so a setting may seem missing
-    )
+    has_bad_line: bool = False  # a line could not be used, so a setting may seem missing
 
     @property
     def title(self) -> str:

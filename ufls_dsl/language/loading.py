@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -32,7 +33,7 @@ Data = Mapping[str, object] | None
 
 def load_model(path: str | PathLike[str], overrides: Overrides = (), *, data: Data = None) -> Model:
     """Read a model file. Each override is `PATH=VALUE`, as for `--set`. Studies are ignored."""
-    return _model(read_source(checked_path("path", path)), overrides, data)
+    return _built(*_context(read_source(checked_path("path", path)), overrides, data), DataFiles())
 
 
 def parse_model(
@@ -47,7 +48,7 @@ def parse_model(
         raise wrong_kind("text", text, "the text of a model", "to read a file, use `load`")
     name = Path("<model>") if path is None else checked_path("path", path)
     check_size(str(name), len(text), limits.FILE_BYTES)
-    return _model(Source(str(name), text, name.parent), overrides, data)
+    return _built(*_context(Source(str(name), text, name.parent), overrides, data), DataFiles())
 
 
 def load_studies(
@@ -97,12 +98,8 @@ def _context(
     source.frames = {} if data is None else frames_of(data)
     empty, statements = read_statements(source, log, read)
     empty.tables = tables or empty.tables
-    applied = []
-    for line in (Source(name, text) for text in lines):
-        line.frames = source.frames
-        with log.attempt():
-            applied.append(parse_override(line))
-    draft = Draft(empty, statements, applied)
+    given = (Source(name, text, frames=source.frames) for text in lines)
+    draft = Draft(empty, statements, log.attempt_each(parse_override, given))
     return Context.of(draft.document(log, {}), log), draft
 
 
@@ -139,10 +136,6 @@ def _all_data_named(draft: Draft) -> Iterator[None]:
         raise InputError(found)
 
 
-def _model(source: Source, overrides: Overrides, data: Data) -> Model:
-    return _built(*_context(source, overrides, data), DataFiles())
-
-
 def _built(context: Context, draft: Draft, files: DataFiles) -> Model:
     with _hints_in_its_currency(context), _all_data_named(draft):
         model = build_model(context, files)
@@ -150,11 +143,8 @@ def _built(context: Context, draft: Draft, files: DataFiles) -> Model:
 
 
 def _studies(context: Context, draft: Draft, files: DataFiles) -> tuple[Study, ...]:
-    studies = []
-    runs: list[int] = []
+    build = partial(build_study, base=context, draft=draft, files=files, runs=[])
     with _hints_in_its_currency(context), _all_data_named(draft):
-        for entry in context.document.of_kind("study"):
-            with context.log.attempt():
-                studies.append(build_study(entry, context, draft, files, runs))
+        studies = context.log.attempt_each(build, context.document.of_kind("study"))
         context.log.raise_errors()
     return tuple(studies)

@@ -31,7 +31,7 @@ class Unroller:
                 made += self.unroll([statement.value], statement.row)
                 continue
             if not isinstance(statement, syntax.Loop | syntax.Block | syntax.Provides):
-                made.append(statement if row is None else _in_row(statement, row))
+                made.append(_in_row(statement, row))
                 continue
             with self._log.attempt():
                 made += self._unroll(statement, row)
@@ -51,9 +51,7 @@ class Unroller:
                     body = self.unroll(statement.body, row)
                 yield replace(statement, place=_marked(statement.place, row), name=name, body=body)
             case syntax.Provides():
-                offer = statement.offer if row is None else _offer_in_row(statement.offer, row)
-                service = self._name(statement.service, row)
-                yield syntax.Provides(_marked(statement.place, row), service, offer)
+                yield _in_row(replace(statement, service=self._name(statement.service, row)), row)
 
     def _loop(self, loop: syntax.Loop, outer: Row | None) -> Iterator[syntax.Node]:
         table = self._evaluator.evaluate(_value_in_row(loop.table, outer))
@@ -121,39 +119,26 @@ def _own_lets(loop: syntax.Loop) -> dict[str, syntax.Node]:
 
 def _deferred(line: syntax.Node, row: Row | None) -> syntax.Node:
     """A line of a `case`. Its blocks and loops are unrolled when the case is built."""
-    if row is None:
-        return line
-    return (
-        _value_in_row(line, row)
-        if isinstance(line, syntax.Loop | syntax.Block)
-        else _in_row(line, row)
-    )
+    is_nested = isinstance(line, syntax.Loop | syntax.Block)
+    return _value_in_row(line, row) if is_nested else _in_row(line, row)
 
 
-def _in_row(statement: syntax.Node, row: Row) -> syntax.Node:
+def _in_row(statement: syntax.Node, row: Row | None) -> syntax.Node:
     """A line with each of its values tied to `row`."""
-    place = row.mark(statement.place)
-    match statement:
-        case syntax.Setting(value=syntax.Offer() as offer):
-            return syntax.Setting(place, statement.path, _offer_in_row(offer, row))
-        case syntax.Setting():
-            return syntax.Setting(place, statement.path, _value_in_row(statement.value, row))
-        case syntax.Let():
-            return replace(statement, place=place, value=_value_in_row(statement.value, row))
+    if row is None:
+        return statement
     values = {
-        name: _value_in_row(value, row)
-        for name, value in syntax.parts(statement).items()
-        if isinstance(value, syntax.Node)
+        part: _value_in_row(value, row)
+        for part, value in syntax.parts(statement).items()
+        if isinstance(value, syntax.Node) and part not in ("name", "service")
     }
-    return replace(statement, place=place, **values)
-
-
-def _offer_in_row(offer: syntax.Offer, row: Row) -> syntax.Offer:
-    price = offer.price and _value_in_row(offer.price, row)
-    return syntax.Offer(offer.place, _value_in_row(offer.amount, row), price)
+    return replace(statement, place=row.mark(statement.place), **values)
 
 
 def _value_in_row(value: syntax.Node, row: Row | None) -> syntax.Node:
+    if isinstance(value, syntax.Offer):
+        price = value.price and _value_in_row(value.price, row)
+        return syntax.Offer(value.place, _value_in_row(value.amount, row), price)
     return value if row is None else InRow(value.place, value, row)
 
 

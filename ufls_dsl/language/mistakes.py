@@ -1,12 +1,16 @@
 """Gathers mistakes, so that one run reports them all."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import TypeVar
 
 from ufls_dsl.diagnostics import Diagnostic, InputError, Span
 from ufls_dsl.language import limits
+
+T = TypeVar("T")
+U = TypeVar("U")
 
 
 class TooManyErrors(InputError):
@@ -62,6 +66,14 @@ class Log:
             raise
         except InputError as error:
             self.add(error)
+
+    def attempt_each(self, build: Callable[[T], U], items: Iterable[T]) -> list[U]:
+        """What `build` makes of each item. An item with a mistake is logged and left out."""
+        built = []
+        for item in items:
+            with self.attempt():
+                built.append(build(item))
+        return built
 
     def raise_errors(self) -> None:
         if self.errors or self._failed:

@@ -19,6 +19,8 @@ from ufls_dsl.language.tree_builder import path_at
 Path = Sequence[syntax.Name]
 Words = tuple[str, ...]
 
+# What a path may set in a line. The first is the line's amount.
+LINE_PARTS = {"provides": ("limit", "price"), "tier": ("size", "price", "below", "after")}
 _PART = r"""(?:"[^"]*"|'[^']*'|[^."'=\s]+)"""
 _OVERRIDE = re.compile(rf"\s*({_PART}(?:\.{_PART})*)\s*=")
 # Values that a shell has stripped of their quotes, and that could mean nothing else.
@@ -93,7 +95,7 @@ def assign(document: Document, path: Path, value: syntax.Node, absent: bool = Fa
         if len(rest) < 2:
             raise _incomplete(path, f"{entry.kind}.NAME.provides.SERVICE")
         line = entry.provides.get(rest[1].text, Line(rest[1].place))
-        entry.provides[rest[1].text] = _changed(line, path, rest[2:], "limit", value)
+        entry.provides[rest[1].text] = _changed(line, path, rest[2:], "provides", value)
     else:
         if rest:
             check_setting(entry.kind, rest[0])
@@ -125,15 +127,15 @@ def _assign_tier(entry: Entry, path: Path, rest: Path, value: syntax.Node) -> No
             f"tiers count from 1; to add one, give tier {len(tiers) + 1} a size and a price",
         )
     line = tiers[number - 1] if number <= len(tiers) else Line(_whole(path))
-    tiers[number - 1 : number] = [_changed(line, path, rest[1:], "size", value)]
+    tiers[number - 1 : number] = [_changed(line, path, rest[1:], "tier", value)]
 
 
-def _changed(line: Line, path: Path, rest: Path, amount: str, value: syntax.Node) -> Line:
-    """`line` with its amount, its price or both set. `amount` is what the path calls the first."""
+def _changed(line: Line, path: Path, rest: Path, word: str, value: syntax.Node) -> Line:
+    """`line` with its amount, its price or both set. `word` is the line's keyword."""
     if not rest and isinstance(value, syntax.Offer):
         return replace(line, amount=value.amount, price=value.price or line.price)
+    amount, *others = LINE_PARTS[word]
     part = rest[0].text if rest else amount
-    others = ("price", "below", "after") if amount == "size" else ("price",)
     if len(rest) > 1 or part not in (amount, *others):
         raise _incomplete(path, one_of(f"….{name}" for name in (amount, *others)).strip("`"))
     changes: dict[str, Any] = {part if part in others else "amount": value}

@@ -1,6 +1,7 @@
 """Readers turn a value into what a setting needs, or say why they cannot."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any, TypeVar
 from zoneinfo import available_timezones
 
@@ -18,6 +19,7 @@ from ufls_dsl.language.values import (
     Nothing,
     NumberCell,
     Quantity,
+    Requirement,
     Text,
     TextCell,
     Time,
@@ -218,3 +220,35 @@ def series(*allowed: str) -> Callable[[Value, str], Formula]:
         raise wrong_unit(value, what, allowed[0], needed)
 
     return read
+
+
+@dataclass(frozen=True)
+class AmountOrSeries:
+    """One number as `amount` takes it, or a series of them."""
+
+    amount: Amount
+
+    def __call__(self, value: Value, what: str) -> "float | PendingSeries":
+        if isinstance(value, Items | Formula):
+            return PendingSeries(series(self.amount.unit)(value, what), self, what)
+        return float(self.amount(value, what))
+
+
+@dataclass(frozen=True)
+class PendingSeries:
+    """A series that waits for the model's steps to be known."""
+
+    formula: Formula
+    reader: AmountOrSeries
+    what: str
+
+
+def formulas_in(read: object) -> Iterator[Formula]:
+    """The series in what a reader gave."""
+    if isinstance(read, Formula | PendingSeries):
+        yield read.formula if isinstance(read, PendingSeries) else read
+    elif isinstance(read, Requirement):
+        yield from formulas_in(tuple(part.factor for part in read.margin.parts))
+    elif type(read) is tuple:
+        for part in read:
+            yield from formulas_in(part)

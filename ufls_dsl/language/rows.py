@@ -27,13 +27,13 @@ class Tables:
             try:
                 self._read[key] = Records(table.path, table.options, wanted)
             except InputError as error:
-                raise placed(error, table.place) from None
+                raise error.updated(span=table.place.span) from None
         missing: dict[str, Diagnostic] = {}
         for member in columns:
             try:
                 self._read[key].column(column_key(member))
             except InputError as error:
-                missing.setdefault(str(error), placed(error, member.place).diagnostics[0])
+                missing.setdefault(str(error), error.updated(span=member.place.span).diagnostics[0])
         if missing:
             raise InputError(missing.values())
         return self._read[key]
@@ -73,7 +73,7 @@ class Row:
                 return TextCell(place, text)
             numbers = self.records.numbers(key)
         except InputError as error:
-            raise placed(error, member.place) from None
+            raise error.updated(span=member.place.span) from None
         if math.isnan(number := numbers.values[self.at]):
             return TextCell(place, text)
         unit = units.UNITS["%"] if numbers.marked == "%" else units.BARE
@@ -101,8 +101,3 @@ def column_key(member: syntax.Member) -> ColumnKey:
     """`u.2` is the second column, and `u."2"` the one of that name."""
     part = member.path[1]
     return int(part.text[:9]) if part.place.text.isdecimal() else part.text
-
-
-def placed(error: InputError, place: Place) -> InputError:
-    """A reader's error, pointing at the line that asked for the file."""
-    return InputError(one.model_copy(update={"span": place.span}) for one in error.diagnostics)

@@ -119,6 +119,10 @@ class Settings:
             message = f"{self.entry.title} needs `{first}` or `{second}`"
             raise self.entry.place.error(message, f"add a line like `{first} = {example}`")
 
+    def need_with(self, name: str, needed: str, hint: str) -> None:
+        if name in self and self.lacks(needed):
+            raise self.error(name, f"`{name}` needs `{needed}`", hint)
+
     def fields(self) -> dict[str, Any]:
         """The values as read, by their fields in the IR. Raises if any setting had a mistake."""
         if self._failed or self.entry.has_bad_line:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,17 +18,20 @@ if TYPE_CHECKING:
     from ufls_dsl.series.frames import Frame
 
 
+@dataclass(eq=False, repr=False)
 class Source:
     """`name` is what messages call the text. Paths in it are relative to `folder`.
 
     `frames` are the pandas objects that stand in for data files, by the name that it gives them.
     """
 
-    def __init__(self, name: str, text: str, folder: Path = Path()) -> None:
-        self.name = name
-        self.text = re.sub(r"\r+\n?", "\n", text.removeprefix("\ufeff"))
-        self.folder = folder
-        self.frames: Mapping[str, Frame] = {}
+    name: str
+    text: str
+    folder: Path = Path()
+    frames: Mapping[str, "Frame"] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.text = re.sub(r"\r+\n?", "\n", self.text.removeprefix("\ufeff"))
 
     @cached_property
     def _lines(self) -> tuple[list[int], list[str]]:
@@ -140,8 +144,7 @@ def source_of(path: Path, raw: bytes, named_at: Span | None = None) -> Source:
     try:
         text, guessed = decode(f"`{path}`", raw)
     except InputError as error:
-        (cause,) = error.diagnostics
-        raise InputError.of(cause.message, cause.hint, named_at) from None
+        raise error.updated(span=named_at) from None
     if guessed:  # a legacy code page does no harm in comments; elsewhere the parser refuses it
         text = re.sub(r"[^\x00-\x7f]", "\ufffd", text)
     return Source(str(path), text, path.parent)

@@ -1,14 +1,15 @@
 """Makes the syntax tree as the parser reduces. There is a method for each rule of the grammar."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from lark import Token, Transformer
+from lark import Token, Transformer, v_args
 
 from ufls_dsl.language import syntax
 from ufls_dsl.language.source import Place, composed
-
-Children = list[Any]  # tokens, whose value is their Place, and nodes
+from ufls_dsl.language.syntax import Node
 
 _PATH_PART = re.compile(r""""[^"]*"|'[^']*'|[^.]+""")
 
@@ -25,147 +26,128 @@ def path_at(place: Place) -> list[syntax.Name]:
     ]
 
 
-def _uneven_comma(children: Children) -> Place | None:
+def _uneven_comma(commas: tuple[Place, ...], text: str) -> Place | None:
     """In `[1,500, 2,500]` or `[29,5, 31,5]`, the first comma that has digits on both sides."""
-    commas: list[Place] = [comma.value for comma in children[2:-2:2]]
-    text = children[0].value.source.text
     tight = [comma for comma in commas if text[comma.end].isdigit()]
     tight = [comma for comma in tight if text[comma.start - 1].isdigit()]
     return tight[0] if tight and any(text[comma.end] == " " for comma in commas) else None
 
 
+def _with_places(method: Callable[..., Any], _rule: str, children: list[Any], _meta: Any) -> Any:
+    return method(*[child.value if type(child) is Token else child for child in children])
+
+
+@v_args(wrapper=_with_places)
 class TreeBuilder(Transformer[Token, Any]):
-    def file(self, children: Children) -> Children:
-        return children
+    """A method takes the parts of its rule in order. A token is given as its place."""
+
+    def file(self, *statements: Node) -> list[Node]:
+        return list(statements)
 
     body = file
 
-    def block(self, children: Children) -> syntax.Block:
-        kind, name, body = children
-        place = kind.value if name is None else kind.value.to(name.place)
-        return syntax.Block(place, name_at(kind.value), name, body)
+    def block(self, kind: Place, name: syntax.Name | None, body: list[Node]) -> Node:
+        return syntax.Block(kind.to(name.place) if name else kind, name_at(kind), name, body)
 
-    def label(self, children: Children) -> syntax.Name:
-        if len(children) == 1:
-            return name_at(children[0].value)
-        return syntax.ComputedName(children[0].value.to(children[2].value), "", children[1])
+    def label(self, first: Place, value: Node | None = None, last: Any = None) -> Node:
+        return syntax.ComputedName(first.to(last), "", value) if value else name_at(first)
 
     service = label
 
-    def loop(self, children: Children) -> syntax.Loop:
-        keyword, name, _, table, _, where, body = children
-        return syntax.Loop(keyword.value.to(name.value), name_at(name.value), table, where, body)
+    def loop(self, *parts: Any) -> Node:
+        keyword, name, _, table, _, where, body = parts
+        return syntax.Loop(keyword.to(name), name_at(name), table, where, body)
 
-    def update(self, children: Children) -> syntax.Block | syntax.Let:
-        statement: syntax.Block | syntax.Let = children[1]
-        statement.update = True
-        return statement
+    def update(self, _: Place, statement: syntax.Block | syntax.Let) -> Node:
+        return replace(statement, update=True)
 
-    def let(self, children: Children) -> syntax.Let:
-        keyword, name, value = children
-        return syntax.Let(keyword.value.to(name.value), name_at(name.value), value)
+    def let(self, keyword: Place, name: Place, value: Node) -> Node:
+        return syntax.Let(keyword.to(name), name_at(name), value)
 
-    def include(self, children: Children) -> syntax.Include:
-        return syntax.Include(children[1].value, children[1].value.text[1:-1])
+    def include(self, _: Place, file: Place) -> Node:
+        return syntax.Include(file, file.text[1:-1])
 
-    def setting(self, children: Children) -> syntax.Setting:
-        return syntax.Setting(children[0].value, path_at(children[0].value), children[1])
+    def setting(self, path: Place, value: Node) -> Node:
+        return syntax.Setting(path, path_at(path), value)
 
-    def provides(self, children: Children) -> syntax.Provides:
-        keyword, service, offer = children
-        return syntax.Provides(keyword.value.to(offer.place), service, offer)
+    require = setting  # it is a setting like any other, so that updates and paths reach it
 
-    def require(self, children: Children) -> syntax.Setting:
-        """It is a setting like any other, so that updates and paths reach it."""
-        return self.setting(children)
+    def provides(self, keyword: Place, service: syntax.Name, offer: syntax.Offer) -> Node:
+        return syntax.Provides(keyword.to(offer.place), service, offer)
 
-    def offer(self, children: Children) -> syntax.Offer:
-        up, _, amount, _, price = children
-        return syntax.Offer(up.value.to((price or amount).place), amount, price)
+    def offer(self, up: Place, _to: Place, amount: Node, _at: Place, price: Node | None) -> Node:
+        return syntax.Offer(up.to((price or amount).place), amount, price)
 
-    def tier(self, children: Children) -> syntax.Tier:
-        keyword, size, _, price, _, below, _, after = children
-        place = keyword.value.to((after or below or price).place)
-        return syntax.Tier(place, size, price, below, after)
+    def tier(self, keyword: Place, *parts: Any) -> Node:
+        size, price, below, after = parts[::2]
+        return syntax.Tier(keyword.to((after or below or price).place), size, price, below, after)
 
-    def vary(self, children: Children) -> syntax.Vary:
-        return syntax.Vary(children[1].value, path_at(children[1].value), children[2])
+    def vary(self, _: Place, path: Place, values: Node) -> Node:
+        return syntax.Vary(path, path_at(path), values)
 
-    def broken(self, children: Children) -> Any:
-        return children[0].value
+    def value(self, node: Node) -> Node:
+        return node
 
-    def value(self, children: Children) -> Any:
-        return children[0]
+    broken = value
 
-    def priced(self, children: Children) -> syntax.Offer:
-        amount, _, price = children
+    def priced(self, amount: Node, _: Place, price: Node) -> Node:
         return syntax.Offer(amount.place.to(price.place), amount, price)
 
-    def expression(self, children: Children) -> syntax.Logic:
-        place = children[0].place.to(children[-1].place)
-        return syntax.Logic(place, children[1].value.text, children[::2])
+    def expression(self, first: Node, word: Place, *rest: Any) -> Node:
+        return syntax.Logic(first.place.to(rest[-1].place), word.text, [first, *rest[::2]])
 
     conjunction = expression
 
-    def negated(self, children: Children) -> syntax.Logic:
-        return syntax.Logic(children[0].value.to(children[1].place), "not", children[1:])
+    def negated(self, keyword: Place, operand: Node) -> Node:
+        return syntax.Logic(keyword.to(operand.place), "not", [operand])
 
-    def comparison(self, children: Children) -> syntax.Comparison:
-        left, *signs, right = children
-        symbol = " ".join(sign.value.text for sign in signs)
+    def comparison(self, left: Node, *rest: Any) -> Node:
+        symbol, right = " ".join(sign.text for sign in rest[:-1]), rest[-1]
         return syntax.Comparison(left.place.to(right.place), symbol, left, right)
 
-    def sum(self, children: Children) -> syntax.Chain:
-        operators = [operator.value.text for operator in children[1::2]]
-        rest = list(zip(operators, children[2::2], strict=True))
-        return syntax.Chain(children[0].place.to(children[-1].place), children[0], rest)
+    def sum(self, first: Node, *rest: Any) -> Node:
+        steps = [(sign.text, value) for sign, value in zip(rest[::2], rest[1::2], strict=True)]
+        return syntax.Chain(first.place.to(rest[-1].place), first, steps)
 
     product = sum
 
-    def signed(self, children: Children) -> syntax.Signed:
-        sign, value = children
-        return syntax.Signed(sign.value.to(value.place), sign.value.text == "-", value)
+    def signed(self, sign: Place, value: Node) -> Node:
+        return syntax.Signed(sign.to(value.place), sign.text == "-", value)
 
-    def each(self, children: Children) -> syntax.Each:
-        keyword, of = children
-        return syntax.Each(keyword.value.to(of.place), of)
+    def each(self, keyword: Place, of: Node) -> Node:
+        return syntax.Each(keyword.to(of.place), of)
 
-    def quantity(self, children: Children) -> syntax.WithUnits:
-        value, *units = children
-        names = [name_at(unit.value) for unit in units]
-        return syntax.WithUnits(value.place.to(units[-1].value), value, names)
+    def quantity(self, value: Node, *units: Place) -> Node:
+        return syntax.WithUnits(value.place.to(units[-1]), value, [*map(name_at, units)])
 
-    def share(self, children: Children) -> syntax.WithUnits:
-        value, *units, _, whole = children
-        names = [name_at(unit.value) for unit in units]
-        return syntax.WithUnits(value.place.to(whole.value), value, names, name_at(whole.value))
+    def share(self, value: Node, *rest: Place) -> Node:
+        *units, _, whole = map(name_at, rest)
+        return syntax.WithUnits(value.place.to(whole.place), value, units, whole)
 
-    def number(self, children: Children) -> syntax.Number:
-        return syntax.Number(children[0].value)
+    def number(self, place: Place) -> Node:
+        return syntax.Number(place)
 
-    def date(self, children: Children) -> syntax.Date:
-        return syntax.Date(children[0].value)
+    def date(self, place: Place) -> Node:
+        return syntax.Date(place)
 
-    def string(self, children: Children) -> syntax.String:
-        return syntax.String(children[0].value, children[0].value.text[1:-1])
+    def string(self, place: Place) -> Node:
+        return syntax.String(place, place.text[1:-1])
 
-    def name(self, children: Children) -> syntax.Name:
-        return name_at(children[0].value)
+    def name(self, place: Place) -> Node:
+        return name_at(place)
 
-    def member(self, children: Children) -> syntax.Member:
-        return syntax.Member(children[0].value, path_at(children[0].value))
+    def member(self, path: Place) -> Node:
+        return syntax.Member(path, path_at(path))
 
-    def group(self, children: Children) -> syntax.Chain:
-        return syntax.Chain(children[0].value.to(children[2].value), children[1], [])
+    def group(self, opening: Place, value: Node, closing: Place) -> Node:
+        return syntax.Chain(opening.to(closing), value, [])
 
-    def call(self, children: Children) -> syntax.Call:
-        place = children[0].value.to(children[-1].value)
-        return syntax.Call(place, name_at(children[0].value), children[2:-1:2])
+    def call(self, function: Place, _: Place, *rest: Any) -> Node:
+        return syntax.Call(function.to(rest[-1]), name_at(function), list(rest[:-1:2]))
 
-    def argument(self, children: Children) -> tuple[syntax.Name | None, syntax.Node]:
-        name, value = children
-        return None if name is None else name_at(name.value), value
+    def argument(self, name: Place | None, value: Node) -> tuple[syntax.Name | None, Node]:
+        return name_at(name) if name else None, value
 
-    def list(self, children: Children) -> syntax.List:
-        place = children[0].value.to(children[-1].value)
-        return syntax.List(place, children[1:-1:2], _uneven_comma(children))
+    def list(self, opening: Place, *rest: Any) -> Node:
+        comma = _uneven_comma(rest[1:-2:2], opening.source.text)
+        return syntax.List(opening.to(rest[-1]), list(rest[:-1:2]), comma)

@@ -1,6 +1,8 @@
 """Computes series from their formulas, on the model's steps."""
 
 from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +14,8 @@ from ufls_dsl.language.arithmetic import OPERATORS
 from ufls_dsl.language.assembly.stated_units import factors_of, stated_scale
 from ufls_dsl.language.values import FileColumn, Formula, Operation, Term
 from ufls_dsl.series import Column, Samples, SeriesReader
+
+T = TypeVar("T")
 
 
 def leaves(term: Term) -> Iterator[Term]:
@@ -27,43 +31,20 @@ class DataFiles:
 
     def __init__(self) -> None:
         self.errors: dict[str, Diagnostic] = {}  # by message: a missing file is reported once
-        self._readers: dict[str, SeriesReader] = {}
-        self._columns: dict[object, Column | InputError] = {}
-        self._series: dict[object, Series] = {}
-        self._samples: dict[object, Samples] = {}
+        self._reader = cache(SeriesReader)  # by time zone
+        self._results: dict[object, Any] = {}
 
     def column(self, term: FileColumn, timezone: str) -> Column:
-        key = (term.path, term.options, timezone)
-        if key not in self._columns:
-            if timezone not in self._readers:
-                self._readers[timezone] = SeriesReader(timezone)
-            try:
-                self._columns[key] = self._readers[timezone].read(term.path, term.options)
-            except InputError as error:
-                self._columns[key] = error
-        column = self._columns[key]
-        if isinstance(column, InputError):
-            raise self._placed(column, term)
-        return column
+        read = partial(self._reader(timezone).read, term.path, term.options)
+        return self._once(term, ("column", timezone), read)
 
     def samples(self, term: FileColumn, timezone: str) -> Samples:
-        key = (term.path, term.options, timezone)
-        if key not in self._samples:
-            try:
-                self._samples[key] = SeriesReader(timezone).read_samples(term.path, term.options)
-            except InputError as error:
-                raise self._placed(error, term) from None
-        return self._samples[key]
+        read = partial(SeriesReader(timezone).read_samples, term.path, term.options)
+        return self._once(term, ("samples", timezone), read)
 
     def series(self, term: FileColumn, horizon: Horizon) -> Series:
-        key = (term.path, term.options, horizon.timezone, horizon.start, horizon.step_h)
-        if key not in self._series:
-            column = self.column(term, horizon.timezone)
-            try:
-                self._series[key] = column.on_grid(horizon.start, horizon.step_h)
-            except InputError as error:
-                raise self._placed(error, term) from None
-        return self._series[key]
+        zone, grid = horizon.timezone, (horizon.start, horizon.step_h)
+        return self._once(term, (zone, *grid), lambda: self.column(term, zone).on_grid(*grid))
 
     def compute(self, formula: Formula, unit: str, horizon: Horizon) -> Series:
         """The series in `unit`. Arithmetic keeps only the steps that both sides have."""
@@ -106,13 +87,19 @@ class DataFiles:
             "check the divisor's column in the data file",
         )
 
-    def _placed(self, error: InputError, term: FileColumn) -> InputError:
-        """The reader's error, pointing at the first `csv(...)` that met it."""
-        placed = (
-            one.model_copy(update={"span": one.span or term.place.span})
-            for one in error.diagnostics
-        )
-        return InputError(self.errors.setdefault(one.message, one) for one in placed)
+    def _once(self, term: FileColumn, purpose: object, read: Callable[[], T]) -> T:
+        """An error is kept too. It points at the first `csv(...)` that met it."""
+        key = term.path, term.options, purpose
+        if key not in self._results:
+            try:
+                self._results[key] = read()
+            except InputError as error:
+                self._results[key] = error
+        result: T | InputError = self._results[key]
+        if isinstance(result, InputError):
+            placed = result.updated(span=term.place.span).diagnostics
+            raise InputError(self.errors.setdefault(one.message, one) for one in placed)
+        return result
 
 
 def overlap(*all_series: Series) -> tuple[int | None, int]:

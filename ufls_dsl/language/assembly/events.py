@@ -22,17 +22,8 @@ _AFTER_THE_LAST_LOSS_S = 60.0
 _PLAUSIBLE = 0.25  # of the nominal frequency, either way
 
 
-def build_events(blocks: list[Settings], model: Model, files: DataFiles) -> tuple[Event, ...]:
-    events = []
-    for settings in blocks:
-        with settings.context.log.attempt():
-            events.append(_build(settings, model, files))
-    return tuple(events)
-
-
-def _build(settings: Settings, model: Model, files: DataFiles) -> Event:
-    system, tiers, response = model.system, model.tiers, _response_mw(settings)
-    response = model.both_ways(response)
+def build_event(settings: Settings, model: Model, files: DataFiles) -> Event:
+    system, tiers, response = model.system, model.tiers, model.both_ways(_response_mw(settings))
     losses = tuple(sorted(settings["losses"], key=lambda loss: loss[0]))
     length = settings.get("length", losses[-1][0] + _AFTER_THE_LAST_LOSS_S)
     nominal = system.frequency_hz

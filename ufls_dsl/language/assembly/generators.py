@@ -8,8 +8,9 @@ import numpy as np
 from ufls_dsl.ir import CostPoint, Generator, Series, StartupCost
 from ufls_dsl.ir.series import least, most
 from ufls_dsl.language.arithmetic import as_formula
+from ufls_dsl.language.assembly.profiles import ROUNDING
 from ufls_dsl.language.assembly.provisions import build_provisions
-from ufls_dsl.language.assembly.series_settings import ROUNDING, SeriesResolver
+from ufls_dsl.language.assembly.series_settings import SeriesResolver
 from ufls_dsl.language.readers import is_in, items_of
 from ufls_dsl.language.settings import Settings
 
@@ -32,15 +33,8 @@ def build_generator(settings: Settings, resolver: SeriesResolver) -> Generator:
 
 
 def check_generator(settings: Settings, resolver: SeriesResolver) -> None:
-    for check in (
-        _check_size,
-        _check_outputs,
-        _check_initial_state,
-        _check_cost_curve,
-        _check_startup_costs,
-    ):
-        with settings.context.log.attempt():
-            check(settings, resolver)
+    checks = _check_size, _check_outputs, _check_initial_state, _check_cost_curve, _check_starts
+    settings.context.log.attempt_each(lambda check: check(settings, resolver), checks)
 
 
 def _inertia_is_energy(settings: Settings) -> bool:
@@ -101,9 +95,7 @@ def _check_initial_state(settings: Settings, resolver: SeriesResolver) -> None:
     online = settings.get("initial_online", units if must_run else None)
     if online is None:
         for name in ("initial_output", "initial_up", "initial_down"):
-            if name in settings:
-                message = f"`{name}` needs `initial_online`"
-                raise settings.error(name, message, "say how many units are online at the start")
+            settings.need_with(name, "initial_online", "say how many units are online at the start")
     elif online > units:
         message = f"`initial_online` ({online:,}) is more than `units` ({units:,})"
         raise settings.error("initial_online", message, "change one of the two", "units")
@@ -159,7 +151,7 @@ def _check_cost_curve(settings: Settings, resolver: SeriesResolver) -> None:
             )
 
 
-def _check_startup_costs(settings: Settings, resolver: SeriesResolver) -> None:
+def _check_starts(settings: Settings, resolver: SeriesResolver) -> None:
     costs = settings.get("startup_cost", ())
     if len(costs) < 2:
         return

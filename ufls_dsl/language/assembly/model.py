@@ -10,7 +10,7 @@ from ufls_dsl.ir.model import TRIPPABLE
 from ufls_dsl.language import syntax
 from ufls_dsl.language.assembly.contingencies import build_contingencies
 from ufls_dsl.language.assembly.data import DataFiles
-from ufls_dsl.language.assembly.events import build_events
+from ufls_dsl.language.assembly.events import build_event
 from ufls_dsl.language.assembly.frequency_checks import frequency_errors
 from ufls_dsl.language.assembly.model_warnings import warn_about
 from ufls_dsl.language.assembly.named_scenarios import build_named_scenarios, read_changes
@@ -31,9 +31,8 @@ def build_model(context: Context, files: DataFiles) -> Model:
     log, document = context.log, context.document
     # In the order written, so that the first currency in the file is the model's.
     blocks = [Settings(e, context) for e in document.entries.values() if e.kind != "study"]
-    for name, let in document.lets.items():
-        with log.attempt():
-            context.evaluator.evaluate(syntax.Name(let.name.place, name))
+    names = (syntax.Name(let.name.place, name) for name, let in document.lets.items())
+    log.attempt_each(context.evaluator.evaluate, names)
     parts: dict[str, Any] = {}
 
     def of_kind(kind: str) -> list[Settings]:
@@ -45,10 +44,7 @@ def build_model(context: Context, files: DataFiles) -> Model:
             parts[field] = build(of_kind(kind)[0])
 
     def each(field: str, kind: str, build: Callable[[Settings], object]) -> None:
-        parts[field] = []
-        for settings in of_kind(kind):
-            with log.attempt():
-                parts[field].append(build(settings))
+        parts[field] = log.attempt_each(build, of_kind(kind))
 
     events = of_kind("event")
     stepped = [block for block in blocks if block not in events]  # a trace has its own times
@@ -96,7 +92,8 @@ def build_model(context: Context, files: DataFiles) -> Model:
     model = with_downward_halves(model)
     check_size(model)
     log.extend(frequency_errors(model))
-    model = model.model_copy(update={"events": build_events(events, model, files)})
+    built = log.attempt_each(partial(build_event, model=model, files=files), events)
+    model = model.model_copy(update={"events": tuple(built)})
     log.raise_errors()
     warn_about(model, log)
     return model

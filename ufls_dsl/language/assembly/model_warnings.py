@@ -85,7 +85,6 @@ def _services(model: Model, log: Log) -> None:
         sum(mw for s, mw in zip(model.services, offered, strict=True) if s.direction == direction)
         for direction in ("up", "down")
     )
-    relief = model.ufls.relief if model.ufls else 1.0
     for contingency in model.contingencies:
         if model.limits_for(contingency).settle_time_s:  # response need not cover the loss
             continue
@@ -100,7 +99,7 @@ def _services(model: Model, log: Log) -> None:
         if not contingency.credible and contingency.rate_per_h is not None:
             if any(tier.demand_share for tier in model.tiers):
                 continue
-            loss -= relief * sum(tier.size_mw for tier in model.tiers)
+            loss -= model.relief() * sum(tier.size_mw for tier in model.tiers)
         if loss > upward * (1 + 1e-9):
             mend = "add `provides` lines"
             lighter = contingency.model_copy(update={"loses": "output"})

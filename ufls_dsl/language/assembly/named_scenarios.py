@@ -72,12 +72,11 @@ def _series_of(change: Change, profiles: Profiles, prefix: str) -> Iterator[Scen
     if owner.entry.kind == "generator":
         check_generator(owner, resolver)
     for path, name in change.settings.items():
-        if isinstance(owner[name], Formula):
+        series = owner[name]
+        if isinstance(series, Formula):
             series = profiles.for_scenario(owner, name, prefix)
-        else:
-            series = (
-                owner[name] if isinstance(owner[name], Series) else Series.constant(owner[name])
-            )
+        elif not isinstance(series, Series):
+            series = Series.constant(series)
         yield ScenarioSeries(name=path, series=series)
 
 

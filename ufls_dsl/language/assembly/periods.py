@@ -1,6 +1,7 @@
 """The periods of a study, each checked against the model's data."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
@@ -14,10 +15,7 @@ from ufls_dsl.language.values import Items
 
 
 def build_periods(model: Model, study: Settings, context: Context) -> tuple[Model, ...]:
-    periods = []
-    for settings in _simulations(study, context):
-        with context.log.attempt():
-            periods.append(_period(model, settings, study))
+    periods = context.log.attempt_each(partial(_period, model, study), _simulations(study, context))
     context.log.raise_errors()
     return tuple(periods)
 
@@ -37,7 +35,7 @@ def _simulations(study: Settings, context: Context) -> Iterator[Settings]:
         yield Settings(period, context)
 
 
-def _period(model: Model, settings: Settings, study: Settings) -> Model:
+def _period(model: Model, study: Settings, settings: Settings) -> Model:
     simulation = build_simulation(settings, model.horizon)
     first, steps = simulation.first_step, simulation.steps
     if steps is None:

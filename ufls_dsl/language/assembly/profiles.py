@@ -14,7 +14,8 @@ from ufls_dsl.language.readers import fits
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.values import FileColumn, Formula
 
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
+UNIT_HINT = "check the numbers and their unit"
 _HIDDEN_ZEROS_H = 24.0
 
 
@@ -24,23 +25,23 @@ class Profiles:
     horizon: Horizon
 
     def demand(self, settings: Settings) -> Series:
-        return self._covering(settings, "power", self._demand(settings))
+        return self.covering(settings, "power", self._demand(settings))
 
     def reserve(self, settings: Settings) -> Series | None:
         if "reserve" not in settings:
             return None
-        return self._covering(settings, "reserve", self._power(settings, "reserve"))
+        return self.covering(settings, "reserve", self._power(settings, "reserve"))
 
     def renewable(self, settings: Settings, provides: tuple[Provision, ...]) -> Renewable:
         with settings.context.log.attempt():
             if "forecast" in settings and not settings.get("capacity"):
                 message = "a `forecast` needs the renewable's `capacity`, above zero"
                 raise settings.error("forecast", message, "add a line like `capacity = 35 GW`")
-        available = self._covering(settings, "available", self._output(settings, "available"))
+        available = self.covering(settings, "available", self._output(settings, "available"))
         least = None
         if "min_output" in settings:
             least = self._below(self._output(settings, "min_output"), available)
-            least = self._covering(settings, "min_output", least)
+            least = self.covering(settings, "min_output", least)
         series = {"available_mw": available, "min_output_mw": least}
         return Renewable(provides=provides, **settings.fields() | series)
 
@@ -51,7 +52,7 @@ class Profiles:
         else:
             read = self._output if settings.entry.kind == "renewable" else self._power
             series = read(settings, name)
-        return self._covering(settings, name, series, prefix)
+        return self.covering(settings, name, series, prefix)
 
     def _demand(self, settings: Settings) -> Series:
         series = self._power(settings, "power")
@@ -66,18 +67,9 @@ class Profiles:
 
     def _power(self, settings: Settings, name: str, unit: str = "MW") -> Series:
         series = self.files.compute(settings[name], unit, self.horizon)
-        series = with_faults(
-            series,
-            series.values < 0,
-            lambda step, _: f"`{name}` is negative{self.at(series, step)}",
-            "it must be zero or more",
-        )
-        return with_faults(
-            series,
-            series.values > POWER.high,
-            lambda step, _: f"`{name}` is above {POWER.high:g} MW{self.at(series, step)}",
-            "check the numbers and their unit",
-        )
+        negative, vast = f"`{name}` is negative", f"`{name}` is above {POWER.high:g} MW"
+        series = self.refuse(series, series.values < 0, negative, "it must be zero or more")
+        return self.refuse(series, series.values > POWER.high, vast, UNIT_HINT)
 
     def _output(self, settings: Settings, name: str) -> Series:
         """A renewable's power, which may be given as a share of its capacity."""
@@ -96,10 +88,10 @@ class Profiles:
 
         def too_high(step: int, value: float) -> str:
             amount = f"{value * 100:.6g} % of" if is_share else f"{value:,.6g} MW, more than"
-            return f"`{name}` is {amount} `capacity`{self.at(series, step)}"
+            return f"`{name}` is {amount} `capacity`{self._at(series, step)}"
 
         hint = "a capacity factor cannot pass 100 %; check `capacity`, and the unit of the data"
-        series = with_faults(series, series.values > full * (1 + _ROUNDING), too_high, hint)
+        series = with_faults(series, series.values > full * (1 + ROUNDING), too_high, hint)
         return changed(
             series, values=np.minimum(series.values, full) * (capacity if is_share else 1)
         )
@@ -110,12 +102,8 @@ class Profiles:
             if (values > available.values).any():
                 least = changed(least, values=values, first=available.first)
         most = available.at(least.first or 0, len(least.values))
-        return with_faults(
-            least,
-            least.values > most * (1 + _ROUNDING),
-            lambda step, _: f"`min_output` is more than `available`{self.at(least, step)}",
-            "lower `min_output`",
-        )
+        fault = "`min_output` is more than `available`"
+        return self.refuse(least, least.values > most * (1 + ROUNDING), fault, "lower `min_output`")
 
     def _zero_stretches(self, formula: Formula, series: Series) -> Bools:
         """Where demand is zero for two steps, or the largest column in it is zero for a day.
@@ -135,14 +123,17 @@ class Profiles:
                 bad[start:end] |= end - start >= shortest
         return bad
 
-    def _covering(self, settings: Settings, name: str, series: Series, prefix: str = "") -> Series:
-        path = f"{prefix}{settings.entry.path}.{name}"
-        settings.context.log.extend(
-            series_errors(path, series, self.horizon, 0, self.horizon.steps)
-        )
+    def covering(self, settings: Settings, name: str, series: Series, prefix: str = "") -> Series:
+        """The series, after logging any step of the horizon at which it has no value."""
+        path, horizon = f"{prefix}{settings.entry.path}.{name}", self.horizon
+        settings.context.log.extend(series_errors(path, series, horizon, 0, horizon.steps))
         return series
 
-    def at(self, series: Series, step: int) -> str:
+    def refuse(self, series: Series, bad: Bools, fault: str, hint: str) -> Series:
+        """Take away the values where `bad`. The message is `fault`, followed by the time."""
+        return with_faults(series, bad, lambda step, _: fault + self._at(series, step), hint)
+
+    def _at(self, series: Series, step: int) -> str:
         return "" if series.first is None else f" at {self._when(series, step)}"
 
     def step_name(self, step: int) -> str:

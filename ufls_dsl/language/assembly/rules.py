@@ -5,7 +5,7 @@ from ufls_dsl.ir.rules import RULE_UNITS
 from ufls_dsl.language import readers, units
 from ufls_dsl.language.assembly.series_settings import SeriesResolver
 from ufls_dsl.language.mistakes import one_of
-from ufls_dsl.language.series_readers import AmountOrSeries, PendingSeries
+from ufls_dsl.language.readers import AmountOrSeries, PendingSeries
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.unit_hints import written_as
 from ufls_dsl.language.values import Formula, Linear, Part, Quantity, Requirement
@@ -13,11 +13,9 @@ from ufls_dsl.language.values import Formula, Linear, Part, Quantity, Requiremen
 
 def build_rule(settings: Settings, resolver: SeriesResolver) -> Rule:
     requirement: Requirement = settings["require"]
-    margin, terms, penalty = requirement.margin, [], None
+    margin, log, penalty = requirement.margin, settings.context.log, None
     unit = _unit_of(margin)
-    for part in margin.parts:
-        with settings.context.log.attempt():
-            terms.append(_term(part, unit, settings, resolver))
+    terms = log.attempt_each(lambda part: _term(part, unit, settings, resolver), margin.parts)
     if "penalty" in settings:
         given, needed = settings["penalty"], RULE_UNITS[unit]
         if isinstance(given, Quantity | Formula) and not readers.fits(given.unit, needed):

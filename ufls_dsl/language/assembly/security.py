@@ -30,13 +30,9 @@ def build_system(settings: Settings) -> System:
             losses[0].place,
         )
     check_deviations(settings, settings)
-    if "settled_deviation" in settings and settings.lacks("settle_time"):
-        message = "`settled_deviation` needs `settle_time`"
-        raise settings.error("settled_deviation", message, _BOTH_TO_SETTLE)
-    own = any("settled_deviation" in loss.settings for loss in losses)
-    if "settle_time" in settings and settings.lacks("settled_deviation") and not own:
-        message = "`settle_time` needs `settled_deviation`"
-        raise settings.error("settle_time", message, _BOTH_TO_SETTLE)
+    settings.need_with("settled_deviation", "settle_time", _BOTH_TO_SETTLE)
+    if not any("settled_deviation" in loss.settings for loss in losses):
+        settings.need_with("settle_time", "settled_deviation", _BOTH_TO_SETTLE)
     return System(**settings.fields())
 
 

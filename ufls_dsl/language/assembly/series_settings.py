@@ -11,17 +11,16 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Series, ValueOrSeries
-from ufls_dsl.ir.coverage import series_errors
 from ufls_dsl.language.arithmetic import as_formula
-from ufls_dsl.language.assembly.data import changed, overlap, with_faults
-from ufls_dsl.language.assembly.profiles import Profiles
+from ufls_dsl.language.assembly.data import changed, overlap
+from ufls_dsl.language.assembly.profiles import ROUNDING, UNIT_HINT, Profiles
 from ufls_dsl.language.mistakes import already_reported
-from ufls_dsl.language.series_readers import PendingSeries, formulas_in
+from ufls_dsl.language.readers import PendingSeries, formulas_in
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.unit_hints import written_as
 from ufls_dsl.language.values import Formula, Items, Requirement
 
-ROUNDING = 1e-9
+_COUNT_HINT = "give one count for each whole step, since finer data is averaged"
 
 
 def formulas_of(block: Settings) -> Iterator[Formula]:
@@ -55,11 +54,7 @@ class SeriesResolver:
             return read
         if self.profiles is None:
             raise already_reported()
-        series, horizon = _checked(read, self.profiles), self.profiles.horizon
-        block.context.log.extend(
-            series_errors(f"{prefix}{block.entry.path}.{path}", series, horizon, 0, horizon.steps)
-        )
-        return series
+        return self.profiles.covering(block, path, _checked(read, self.profiles), prefix)
 
     def aligned(self, *settings: ValueOrSeries) -> "Aligned":
         if not (series := [one for one in settings if isinstance(one, Series)]):
@@ -95,20 +90,13 @@ def _checked(pending: PendingSeries, profiles: Profiles) -> Series:
     amount, what = pending.reader.amount, pending.what
     series = profiles.files.compute(pending.formula, amount.unit, profiles.horizon)
     values, unit = series.values, written_as(amount.unit, pending.formula.unit)
-    checks = [
-        (values < amount.low, f"below {amount.low:,g} {unit}" if amount.low else "negative"),
-        (values > amount.high * (1 + ROUNDING), f"above {amount.high:,g} {unit}"),
-        (amount.whole & (abs(values - np.rint(values)) > ROUNDING), "no whole number"),
-    ]
-    for bad, fault in checks:
-        explain = partial(_explain, f"`{what}` is {fault.strip()}", profiles, series)
-        hint = "check the numbers and their unit"
-        if fault == "no whole number":
-            hint = "give one count for each whole step, since finer data is averaged"
-        series = with_faults(series, bad, explain, hint)
+    too_low = f"below {amount.low:,g} {unit}" if amount.low else "negative"
+    fraction = amount.whole & (abs(values - np.rint(values)) > ROUNDING)
+    for bad, fault, hint in (
+        (values < amount.low, too_low, UNIT_HINT),
+        (values > amount.high * (1 + ROUNDING), f"above {amount.high:,g} {unit}", UNIT_HINT),
+        (fraction, "no whole number", _COUNT_HINT),
+    ):
+        series = profiles.refuse(series, bad, f"`{what}` is {fault.strip()}", hint)
     values = np.rint(series.values) if amount.whole else series.values
     return changed(series, values=values / 100 if amount.unit.startswith("%") else values)
-
-
-def _explain(fault: str, profiles: Profiles, series: Series, step: int, _: float) -> str:
-    return fault + profiles.at(series, step)

@@ -17,9 +17,8 @@ def build_service(settings: Settings, system: Settings) -> Service:
         settings.refuse_both(first, second, at=second)
     settings.need_either("delivery", "lag", "10 s")
     for name, (needed, example) in _NEEDS.items():
-        if name in settings and settings.lacks(needed):
-            hint = f"add a line like `{needed} = {example}`, or remove `{name}`"
-            raise settings.error(name, f"`{name}` needs `{needed}`", hint)
+        hint = f"add a line like `{needed} = {example}`, or remove `{name}`"
+        settings.need_with(name, needed, hint)
     fields = settings.fields()
     if fields.get("direction") == "both":
         fields |= {"direction": "up", "other_way": (other := f"{settings.entry.name}:down")}

@@ -24,11 +24,7 @@ Picks = list[tuple[syntax.Vary, syntax.Pick]]  # one value from each `vary` line
 
 
 def build_study(
-    entry: Entry,
-    base: Context,
-    draft: Draft,
-    files: DataFiles,
-    runs: list[int],
+    entry: Entry, base: Context, draft: Draft, files: DataFiles, runs: list[int]
 ) -> Study:
     """`runs` holds the number of runs of each study before this one, and gains this one's."""
     log, settings = base.log, Settings(entry, base)

@@ -11,7 +11,6 @@ from ufls_dsl.language.mistakes import Log
 from ufls_dsl.language.settings import Settings
 from ufls_dsl.language.source import Place
 from ufls_dsl.language.values import FileColumn, Formula, Time
-from ufls_dsl.series import Column
 from ufls_dsl.time_zones import find_zone
 
 _HOURS_WITH_FILES = 24.0
@@ -51,7 +50,9 @@ def build_horizon(settings: Settings, formulas: list[Formula], files: DataFiles)
     start = in_utc(given, zone) if given else max(filter(None, starts), default=None)
     horizon = Horizon(step_h=round(seconds) / 3600, start=start, timezone=zone)
     for term, one in read.items():
-        _pass_on_warnings(term, one, horizon, log)
+        for warning in one.warnings:
+            if warning.unless_step_s != round(seconds):
+                log.warn(warning.message, warning.hint, term.place.span)
     for formula in formulas:
         warn_of_doubtful_units(formula, read, log)
 
@@ -71,12 +72,6 @@ def build_horizon(settings: Settings, formulas: list[Formula], files: DataFiles)
         steps = horizon.steps_in(_HOURS_WITH_FILES) if columns else 1
     _check_steps(steps, limits.HORIZON_STEPS, "the horizon", place)
     return horizon.model_copy(update={"steps": max(steps, 1)} | settings.positions())
-
-
-def _pass_on_warnings(term: FileColumn, column: Column, horizon: Horizon, log: Log) -> None:
-    for warning in column.warnings:
-        if warning.unless_step_s != round(horizon.step_h * 3600):
-            log.warn(warning.message, warning.hint, term.place.span)
 
 
 def build_simulation(settings: Settings, horizon: Horizon) -> SimulationSettings:

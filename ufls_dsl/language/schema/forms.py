@@ -20,8 +20,14 @@ from ufls_dsl.ir.declarations import (
 from ufls_dsl.language import limits, readers
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.functions import FORECAST_OPTIONS
-from ufls_dsl.language.readers import Amount, Reader, list_of, positive
-from ufls_dsl.language.series_readers import AmountOrSeries, PendingSeries
+from ufls_dsl.language.readers import (
+    Amount,
+    AmountOrSeries,
+    PendingSeries,
+    Reader,
+    list_of,
+    positive,
+)
 from ufls_dsl.language.values import (
     Each,
     Forecast,

@@ -113,7 +113,7 @@ class Formulation:
         self.marks[variable.id] = Mark(nodes, role, size)
         return variable
 
-    def data(self, read: Callable[[Window], Floats], varies: bool = True) -> Affine:
+    def data(self, read: Callable[[Window], Floats], varies: bool | np.bool_ = True) -> Affine:
         """Numbers that come from the window. They must keep their shape in later windows."""
         values = read(self.window)
         if not (self.form.rolling and varies and values.size):
@@ -127,15 +127,22 @@ class Formulation:
             self._settings[setting, absent] = Varying(self.model, setting, absent)
         return self._settings[setting, absent]
 
-    def figures(self, read: Callable[[Window], Floats]) -> Affine:
-        """Numbers worked out from `Varying` settings. If they change with time, they are `data`."""
+    def coefficients(self, read: Callable[[Window], Floats]) -> Affine:
+        """Numbers computed from `Varying` settings. If they change with time, they are `data`."""
         values = read(self.window)
         return values if values.ndim < 2 else self.data(read)
 
     def setting(self, setting: str, per: float = 1.0) -> Affine:
-        """A setting divided by `per`, as `figures` gives it. It is zero where it is absent."""
+        """A setting divided by `per`, as `coefficients` gives it. It is zero where it is absent."""
         varying = self.varying(setting, 0.0)
-        return self.figures(lambda window: varying.at(window) / per)
+        return self.coefficients(lambda window: varying.at(window) / per)
+
+    def power_by_node(self, setting: str) -> Affine:
+        """[node, part]: a setting in MW or MWh, divided by the base power. Zero where absent."""
+        varying = self.varying(setting, 0.0)
+        return self.data(
+            lambda window: varying.by_node(window) / self.base_mw, varying.varies.any()
+        )
 
     def cap(self, name: str, variable: Affine, setting: str, where: ArrayLike = True) -> None:
         """Keep a power within a limit that changes with time. A constant limit is a bound."""
@@ -151,15 +158,14 @@ class Formulation:
         """
         if not (isinstance(expression, cp.Expression) and expression.parameters()):
             return expression
-        items = expression.shape[1] if len(expression.shape) > 1 else None
-        variable = self.variable("stand_in", items, lower=lower, role=role)
-        self.equal("stand_in", variable, expression)
-        return variable
+        return self.total("stand_in", expression, lower, role)
 
-    def total(self, name: str, expression: Affine) -> Affine:
+    def total(
+        self, name: str, expression: Affine, lower: float = -np.inf, role: Role = Role.DISPATCH
+    ) -> Affine:
         """A variable that stands for a long sum, so that the many rows that use it stay short."""
         items = expression.shape[1] if len(expression.shape) > 1 else None
-        total = self.variable(name, items, lower=-np.inf)
+        total = self.variable(name, items, lower=lower, role=role)
         self.equal(name, total, expression)
         return total
 

@@ -55,10 +55,8 @@ def _margins(f: Formulation, fleet: Fleet, response: Affine) -> Affine:
         if not factor.varies[at]:
             weights[term.quantity] += np.outer(blocks, row) * factor.most[at]
         elif blocks.any():
-            total = (
-                f.without_parameters(as_column(values[term.quantity] @ blocks) / f.base_mw)
-                * f.base_mw
-            )
+            per_unit = as_column(values[term.quantity] @ blocks) / f.base_mw
+            total = f.without_parameters(per_unit) * f.base_mw
             margins = margins + scaled(total, f.data(partial(changing, at))) @ row[None]
     return sum((values[name] @ by for name, by in weights.items() if by.any()), margins)
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Carried(NamedTuple):
-    """A figure that the last step of one window hands on to the next window."""
+    """A value that the last step of one window hands on to the next window."""
 
     name: str  # in both `Schedule` and `State`
     initial: str  # the asset's field that gives it before the first step
@@ -107,7 +107,7 @@ _KINDS = (
     ),
 )
 PLANT_KINDS = {kind.name: kind for kind in _KINDS}
-CARRIED = [(kind, figure) for kind in _KINDS for figure in kind.carried]
+CARRIED = [(kind, carried) for kind in _KINDS for carried in kind.carried]
 
 
 class Asset(NamedTuple):

@@ -100,7 +100,7 @@ class Model(Frozen):
 
     @property
     def has_dynamics(self) -> bool:
-        return self.needs_simulated_cuts or any(self.most_synthetic_inertia_mws)
+        return self.needs_simulated_cuts or any(self.assets.most_synthetic_inertia_mws)
 
     @property
     def needs_simulated_cuts(self) -> bool:
@@ -197,16 +197,6 @@ class Model(Frozen):
         kind = term.quantity.partition(".")[0]
         kinds: dict[str, Any] = {"service": self.services, **self.owners}
         return [term.block in (None, one.name) for one in kinds.get(kind, (self.system,))]
-
-    @property
-    def most_synthetic_inertia_mws(self) -> tuple[float, ...]:
-        """By store, and then by renewable, as in `Schedule.synthetic_inertia_mws`."""
-        return tuple(
-            kind.synthetic_inertia_mws(block)
-            for kind in PLANT_KINDS.values()
-            if kind.synthetic_inertia_mws
-            for block in getattr(self, kind.collection)
-        )
 
     def rated_mw(self, offer: Offer) -> float | None:
         """The most capacity on which an offer's droop acts; for a generator, that of one unit.

@@ -42,8 +42,8 @@ def initial_state(model: Model) -> State:
                 age = max(int(hours / horizon.step_h + 1e-9), 1)
                 history[age - 1 : age, index] = units
     carried = {
-        figure.name: np.array([getattr(b, figure.initial) for b in model.owners[kind.name]], float)
-        for kind, figure in CARRIED
+        each.name: np.array([getattr(b, each.initial) for b in model.owners[kind.name]], float)
+        for kind, each in CARRIED
     }
     return State(
         online=online,

@@ -20,32 +20,32 @@ class Varying:
 
     def __init__(self, model: Model, setting: str, absent: float = np.nan) -> None:
         """`absent` stands for a setting that a part does not have."""
-        figures = setting_by_path(model, setting)
-        self._own = {at: one for at, one in enumerate(figures.values()) if type(one) is Series}
-        self.given: Bools = np.array([one is not None for one in figures.values()], dtype=bool)
+        by_path = setting_by_path(model, setting)
+        self._own = {at: one for at, one in enumerate(by_path.values()) if type(one) is Series}
+        self.given: Bools = np.array([one is not None for one in by_path.values()], dtype=bool)
         self._constants = np.array(
-            [absent if one is None or type(one) is Series else one for one in figures.values()],
+            [absent if one is None or type(one) is Series else one for one in by_path.values()],
             dtype=float,
         )
-        position = {path: at for at, path in enumerate(figures)} if model.scenarios.named else {}
+        position = {path: at for at, path in enumerate(by_path)} if model.scenarios.named else {}
         self._changes = [
             (branch, position[change.name], change.series)
             for branch, scenario in enumerate(model.scenarios.named)
             for change in scenario.changes
             if change.name in position
         ]
-        self.varies: Bools = np.zeros(len(figures), dtype=bool)
+        self.varies: Bools = np.zeros(len(by_path), dtype=bool)
         self.varies[[*self._own, *(at for _, at, _ in self._changes)]] = True
         self._latest: tuple[Window, Floats] | None = None
 
     @cached_property
     def most(self) -> Floats:
         """By part, at any time and in any scenario."""
-        return np.array([max(map(most, figures)) for figures in self._alternatives()])
+        return np.array([max(map(most, options)) for options in self._alternatives()])
 
     @cached_property
     def least(self) -> Floats:
-        return np.array([min(map(least, figures)) for figures in self._alternatives()])
+        return np.array([min(map(least, options)) for options in self._alternatives()])
 
     def at(self, window: Window) -> Floats:
         if not self.varies.any():
@@ -79,7 +79,7 @@ class Varying:
         return values
 
     def _alternatives(self) -> list[list[ValueOrSeries]]:
-        figures = [[self._own.get(at, one)] for at, one in enumerate(self._constants.tolist())]
+        options = [[self._own.get(at, one)] for at, one in enumerate(self._constants.tolist())]
         for _, at, series in self._changes:
-            figures[at].append(series)
-        return figures
+            options[at].append(series)
+        return options

@@ -8,7 +8,6 @@ from ufls_dsl.compiler.formulation import COUPLING, LAZY
 from ufls_dsl.compiler.lowering import Lowering
 from ufls_dsl.compiler.matrices import Affine
 from ufls_dsl.compiler.roles import Role
-from ufls_dsl.compiler.security.fault_range import tripped_units
 from ufls_dsl.compiler.security.levels import tracks_demand
 from ufls_dsl.ir import Model
 from ufls_dsl.scenarios.window import Window
@@ -88,8 +87,7 @@ def _lone_units(model: Model, online: Ints) -> Ints:
     """[node, contingency]: as `Problem.lone_unit` has them."""
     columns = np.full((len(online), len(model.contingencies)), -1)
     for at, contingency in enumerate(model.contingencies):
-        if len(contingency.trips) == 1 and not contingency.loss_mw:
-            for index in tripped_units(model, contingency):
-                if model.generators[index].units == 1:
-                    columns[:, at] = online[:, index]
+        index = model.lone_class(contingency)
+        if index is not None and not contingency.loss_mw and model.generators[index].units == 1:
+            columns[:, at] = online[:, index]
     return columns

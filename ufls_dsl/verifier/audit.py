@@ -24,7 +24,7 @@ Record: TypeAlias = Callable[[str, int, str, str], None]  # as `Audit.record`
 
 
 def column(values: Iterable[float | None]) -> Floats:
-    """One figure for each asset. None becomes NaN, so that an absent limit is never exceeded."""
+    """One value for each asset. None becomes NaN, so that an absent limit is never exceeded."""
     return np.array(list(values), dtype=float)
 
 

@@ -33,11 +33,8 @@ def check_dispatch(audit: Audit) -> None:
     last = np.minimum(audit.values_before("generator.shutdown_limit"), had)
 
     # An unknown opening output is NaN, which lifts the limits that look back from the root.
-    started, staying, at_parent = (
-        schedule.started,
-        online - schedule.started,
-        audit.lineage.at_parent,
-    )
+    started, at_parent = schedule.started, audit.lineage.at_parent
+    staying = online - started
     withdrawn = np.minimum(schedule.stopped, Outages(audit).gone)  # from whatever output
     stopped = schedule.stopped - withdrawn
     before = at_parent(above_minimum, opening.output_mw - opening.online * old_minimum[0])

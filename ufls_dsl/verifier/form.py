@@ -41,7 +41,7 @@ def check_form(model: Model, schedule: Schedule) -> tuple[Violation, ...]:
                     subject = f"`{field}`" + (f" of {subjects[at[1]]}" if subjects else "")
                     message = f"{subject} {place(model, window, at[0])} is {values[tuple(at)]}"
                     found.append(Violation("form", int(at[0]), message))
-    kind_of = {figure.name: kind.name for kind, figure in CARRIED}
+    kind_of = {each.name: kind.name for kind, each in CARRIED}
     may_be_nan = ["online", "output_mw", *(each.name for _, each in CARRIED if each.may_be_unknown)]
     for field, values in vars(window.opening).items():
         subject = f"`{field}` of the opening state"

@@ -25,7 +25,7 @@ _OPENING = {
     "started": ("generator", "earlier starts", "units"),
     "stopped": ("generator", "earlier stops", "units"),
     "under_way": ("generator", "starts under way", "units"),
-    **{figure.name: (kind.name, figure.label, figure.unit) for kind, figure in CARRIED},
+    **{each.name: (kind.name, each.label, each.unit) for kind, each in CARRIED},
 }
 
 

@@ -50,12 +50,12 @@ def read_setting(
     model: Model, setting: str, tree: Tree, first: int, scenarios: tuple[Scenario, ...]
 ) -> Floats:
     """[node, part], for a setting such as "generator.capacity". NaN where it is absent."""
-    figures = setting_by_path(model, setting)
-    constants = np.array([None if type(one) is Series else one for one in figures.values()], float)
+    by_path = setting_by_path(model, setting)
+    constants = np.array([None if type(one) is Series else one for one in by_path.values()], float)
     values = np.tile(constants, (tree.size, 1))
-    for index, (path, figure) in enumerate(figures.items()):
-        if type(figure) is Series:
-            values[:, index] = figure.at(first, tree.steps)[tree.step]
+    for index, (path, given) in enumerate(by_path.items()):
+        if type(given) is Series:
+            values[:, index] = given.at(first, tree.steps)[tree.step]
         for branch, scenario in enumerate(scenarios):
             for change in scenario.changes:
                 if change.name == path:

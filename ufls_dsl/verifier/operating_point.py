@@ -37,14 +37,8 @@ def contingency_named(model: Model, name: str | None) -> Contingency:
     raise InputError.of(f"the model has no contingency `{name}`", hint)
 
 
-def refuse_bad_point(
-    model: Model,
-    system: System,
-    loss_mw: float,
-    response_mw: Mapping[str, float],
-    capacity_mw: Mapping[str, float],
-    figures: Mapping[str, float | None],
-) -> None:
+def refuse_bad_point(model: Model, system: System, point: Point) -> None:
+    loss_mw, response_mw, shed_mw, inertia_mws, demand_mw, capacity_mw = point
     rises = loss_mw < 0 and system.max_rise_hz is not None
     if not rises and system.max_deviation_hz is None:
         raise InputError.of(
@@ -60,7 +54,8 @@ def refuse_bad_point(
     values = {f"the response `{name}`": value for name, value in response_mw.items()}
     values |= {f"the capacity of `{name}`": value for name, value in capacity_mw.items()}
     values["the loss"] = -loss_mw if rises else loss_mw
-    values |= {what: value or 0.0 for what, value in figures.items()}
+    optional = {"the load shed": shed_mw, "the inertia": inertia_mws, "the demand": demand_mw}
+    values |= {what: value or 0.0 for what, value in optional.items()}
     for what, value in values.items():
         if not 0 <= value < math.inf:
             is_rise = what == "the loss" and -math.inf < value < 0

@@ -37,13 +37,11 @@ def assess_point(
     step. `capacity_mw` has, by service, the capacity on which a droop acts. The limits are those
     of the `contingency` that is named, or else the system's.
     """
-    case, capacity = contingency_named(model, contingency), model.both_ways(capacity_mw or {})
-    figures = {"the load shed": shed_mw, "the inertia": inertia_mws, "the demand": demand_mw}
-    refuse_bad_point(
-        model, model.limits_for(case), loss_mw, response_mw, capacity_mw or {}, figures
-    )
+    case = contingency_named(model, contingency)
+    point = Point(loss_mw, dict(response_mw), shed_mw, inertia_mws, demand_mw, capacity_mw or {})
+    refuse_bad_point(model, model.limits_for(case), point)
     response = dict.fromkeys((s.name for s in model.services), 0.0) | model.both_ways(response_mw)
-    point = Point(loss_mw, response, shed_mw, inertia_mws, demand_mw, capacity)
+    point = point._replace(response_mw=response, capacity_mw=model.both_ways(point.capacity_mw))
     assess = _assess_with_ramps
     if model.has_dynamics:
         from ufls_dsl.verifier.dynamics.point import assess_with_dynamics  # late: it loads numba

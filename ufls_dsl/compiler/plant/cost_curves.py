@@ -37,8 +37,8 @@ def add_cost_curves(f: Formulation, commitment: Commitment, generation: Generati
         hourly: Floats = (cost.at(window)[..., first] + along) * (sizes > 0) / f.base_mw
         return hourly
 
-    first_slope = f.figures(lambda window: slopes(window)[..., first] * (sizes > 0))
-    running = row_sums(commitment.online, f.figures(at_minimum))
+    first_slope = f.coefficients(lambda window: slopes(window)[..., first] * (sizes > 0))
+    running = row_sums(commitment.online, f.coefficients(at_minimum))
     f.charge("generation", (running + row_sums(generation.above_min, first_slope)) * step_h)
 
     def rises(window: Window) -> Floats:
@@ -73,17 +73,16 @@ def add_cost_curves(f: Formulation, commitment: Commitment, generation: Generati
 
     # A fraction of a stop would push a whole unit's output beyond bends that it does not reach.
     alike = at_first_child(f.tree, f.tree.whole_units.astype(float)) == f.tree.whole_units
-    stopping = sparse.diags_array(alike.astype(float)) @ at_first_child(
-        f.tree, commitment.shut_down
-    )
+    next_stops = at_first_child(f.tree, commitment.shut_down)
+    stopping = sparse.diags_array(alike.astype(float)) @ next_stops
 
     below_bend = (
-        scaled(commitment.online @ owner, f.figures(bend))
-        - scaled(commitment.started @ owner, f.figures(start_cut))
-        - scaled(stopping @ owner, f.figures(stop_cut))
+        scaled(commitment.online @ owner, f.coefficients(bend))
+        - scaled(commitment.started @ owner, f.coefficients(start_cut))
+        - scaled(stopping @ owner, f.coefficients(stop_cut))
     )
     most = units * np.maximum(f.varying("generator.capacity").most[owners] - bend_mw, 0)
     beyond = f.variable("beyond_bend", len(bends), upper=most / f.base_mw)
     f.at_most("cost_bend", generation.above_min @ owner, below_bend + beyond)
-    rise = f.figures(lambda window: rises(window)[..., bends])
+    rise = f.coefficients(lambda window: rises(window)[..., bends])
     f.charge("generation", row_sums(beyond, rise) * step_h)

@@ -42,7 +42,7 @@ def add_generation(f: Formulation, commitment: Commitment, response: Affine) -> 
     capacity, minimum = f.varying("generator.capacity"), f.varying("generator.min_output")
     usable = _usable_mw(f)
     widest = np.minimum(capacity.most - minimum.least, usable) / f.base_mw
-    span = f.figures(lambda w: np.minimum(capacity.at(w) - minimum.at(w), usable) / f.base_mw)
+    span = f.coefficients(lambda w: np.minimum(capacity.at(w) - minimum.at(w), usable) / f.base_mw)
 
     reserved = model.reserve_mw is not None or model.rules_read("generator.reserve")
     above_min = f.variable("above_min", count, upper=units * widest)
@@ -59,8 +59,10 @@ def add_generation(f: Formulation, commitment: Commitment, response: Affine) -> 
     f.at_most("headroom", held_by(response, owners), headroom)
 
     no_load, marginal = f.varying("generator.no_load_cost"), f.varying("generator.marginal_cost")
-    at_minimum = f.figures(lambda w: (no_load.at(w) + marginal.at(w) * minimum.at(w)) / f.base_mw)
-    running = row_sums(online, at_minimum) + row_sums(above_min, f.figures(marginal.at))
+    at_minimum = f.coefficients(
+        lambda w: (no_load.at(w) + marginal.at(w) * minimum.at(w)) / f.base_mw
+    )
+    running = row_sums(online, at_minimum) + row_sums(above_min, f.coefficients(marginal.at))
     f.charge("generation", running * model.horizon.step_h)
     return Generation(above_min, output, reserve, headroom)
 

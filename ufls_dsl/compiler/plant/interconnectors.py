@@ -31,7 +31,7 @@ def add_interconnectors(f: Formulation, response: Affine) -> PlantTerms:
     f.charge("trade", row_sums(bought, f.setting("interconnector.price")) * f.model.horizon.step_h)
 
     owners, flow = offer_owners(f.model, "interconnector"), imports - exports
-    headroom = f.data(lambda window: inward.by_node(window) / f.base_mw) - flow
+    headroom = f.power_by_node(_IMPORT) - flow
     if owners.any():
         f.at_most("flow_headroom", response @ owners, headroom, owners.any(axis=0))
     _add_ramps(f, flow)
@@ -44,7 +44,7 @@ def add_interconnectors(f: Formulation, response: Affine) -> PlantTerms:
     return PlantTerms(
         flow,
         headroom,
-        footroom=flow + f.data(lambda window: outward.by_node(window) / f.base_mw),
+        footroom=flow + f.power_by_node(_EXPORT),
         decisions={"import_mw": imports, "export_mw": exports},
         quantities={"import": imports, "export": exports, "flow": flow},
         complete=net_flows,

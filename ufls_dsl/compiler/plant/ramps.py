@@ -36,19 +36,16 @@ class UnitLimits:
     @classmethod
     def of(cls, f: Formulation, window: Window, before: bool = False) -> "UnitLimits":
         """At each node, or at its parent."""
-        settings, step_h = (
-            [f.varying(name, NO_LIMIT) for name in UNIT_LIMITS],
-            f.model.horizon.step_h,
-        )
-        values = [one.before(window) if before else one.at(window) for one in settings]
-        if before:
-            values[0] = settings[0].before(window, settings[0].most)
-        capacity, least, up, down, first, last = (each / f.base_mw for each in values)
-        span = capacity - least
+
+        def read(setting: str, absent: float) -> Floats:
+            one = f.varying(setting, absent)
+            unknown = one.most if setting == "generator.capacity" else None
+            return (one.before(window, unknown) if before else one.at(window)) / f.base_mw
+
+        capacity, least, up, down, first, last = (read(name, NO_LIMIT) for name in UNIT_LIMITS)
+        span, step_h = capacity - least, f.model.horizon.step_h
         first, last = (np.minimum(limit - least, span) for limit in (first, last))
-        floors = [f.varying(name, 0.0) for name in EDGE_MINIMUMS]
-        values = [one.before(window) if before else one.at(window) for one in floors]
-        least_first, least_last = (each / f.base_mw - least for each in values)
+        least_first, least_last = (read(name, 0.0) - least for name in EDGE_MINIMUMS)
         return cls(least, span, up * step_h, down * step_h, first, last, least_first, least_last)
 
 
@@ -75,7 +72,7 @@ def add_ramps(f: Formulation, commitment: Commitment, generation: Generation) ->
     def times(counts: Affine, limit: Callable[[UnitLimits, UnitLimits], Floats]) -> Affine:
         """`limit` takes a unit's limits at the node, and those at its parent."""
         return scaled(
-            counts, f.figures(lambda w: limit(UnitLimits.of(f, w), UnitLimits.of(f, w, True)))
+            counts, f.coefficients(lambda w: limit(UnitLimits.of(f, w), UnitLimits.of(f, w, True)))
         )
 
     def missed_by(limit: str, where: Bools) -> Affine:

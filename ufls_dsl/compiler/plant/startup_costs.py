@@ -18,7 +18,7 @@ def add_startup_costs(f: Formulation, commitment: Commitment) -> None:
     # The entries of all the classes stand in one list.
     cost, coldest = f.varying("startup_cost.cost"), sizes.cumsum() - 1
     pick = membership(np.where(sizes, coldest, -1), sizes.sum()).T
-    price = f.figures(lambda window: cost.at(window) @ pick / f.base_mw)
+    price = f.coefficients(lambda window: cost.at(window) @ pick / f.base_mw)
     f.charge("startup", row_sums(commitment.started, price))
     if f.varying("generator.shutdown_cost").most.any():
         price = f.setting("generator.shutdown_cost")
@@ -47,5 +47,5 @@ def add_startup_costs(f: Formulation, commitment: Commitment) -> None:
     )
     f.at_most("warm_start_after_stop", warm_start, stops)
     f.at_most("warm_start_once", warm_start @ owner, commitment.started, owner.any(axis=0))
-    rebates = f.figures(lambda w: cost.at(w)[..., coldest[owners]] - cost.at(w)[..., entries])
+    rebates = f.coefficients(lambda w: cost.at(w)[..., coldest[owners]] - cost.at(w)[..., entries])
     f.charge("startup", -row_sums(warm_start, rebates) / f.base_mw)

@@ -52,20 +52,15 @@ def add_storage(f: Formulation, response: Affine) -> PlantTerms:
     def charge_power(window: Window) -> Floats:
         return np.where(inward.given, inward.by_node(window), outward.by_node(window)) / f.base_mw
 
-    changes = bool((outward.varies | inward.varies).any())
-    power = f.data(lambda window: outward.by_node(window) / f.base_mw, changes)
-    intake = f.data(charge_power, changes)
+    inward_varies = np.where(inward.given, inward.varies, outward.varies)
+    power, intake = f.power_by_node("storage.power"), f.data(charge_power, inward_varies.any())
     f.at_most("storage_limits", discharge, power, outward.varies)
-    f.at_most(
-        "storage_limits", charge, intake, np.where(inward.given, inward.varies, outward.varies)
-    )
+    f.at_most("storage_limits", charge, intake, inward_varies)
     is_one_way = np.array([not store.simultaneous for store in stores])
     add_mode(f, "charging", charge, discharge, most_inward * is_one_way, outward.most)
 
     owners, output = offer_owners(model, "storage"), discharge - charge
-    hours = owners * np.reshape(
-        [model.services[o.service].sustain_h for o in model.offers], (-1, 1)
-    )
+    hours = owners * (model.service_of_offer @ [s.sustain_h for s in model.services])[:, None]
     if owners.any():
         f.at_most("storage_headroom", response @ owners, power - output, owners.any(axis=0))
         for level in usable:
@@ -115,9 +110,7 @@ def _add_inflow(f: Formulation) -> tuple[Affine, Affine]:
     # Water is spilt as late as it can be, since a later plan may yet find a use for it.
     weight = tree.probability * (3 - tree.step / tree.steps) * f.model.horizon.step_h
     f.tie_break += weight @ row_sums(spill) * TIE_BREAK_PER_MWH
-    return f.data(
-        lambda window: inflow.by_node(window) / f.base_mw, bool(inflow.varies.any())
-    ), spill
+    return f.power_by_node("storage.inflow"), spill
 
 
 def _add_min_charge(f: Formulation, energy: Affine) -> tuple[Affine, Affine] | None:
@@ -126,8 +119,7 @@ def _add_min_charge(f: Formulation, energy: Affine) -> tuple[Affine, Affine] | N
     if not floor.most.any():
         return None
     short = [f.slack("min_charge", store.name, f.base_mw, PHYSICAL / 4) for store in stores]
-    least = f.data(lambda window: floor.by_node(window) / f.base_mw, bool(floor.varies.any()))
-    usable = energy + side_by_side(short, f.tree.size) - least
+    usable = energy + side_by_side(short, f.tree.size) - f.power_by_node("storage.min_charge")
     f.at_most("min_charge", 0.0, usable, floor.most > 0)
 
     def opening(window: Window) -> Floats:

@@ -24,7 +24,7 @@ class Taken(NamedTuple):
 
 
 class ByCount(NamedTuple):
-    """[node, count − 1]: a class's figures at the count that is online, and 0 at the others."""
+    """[node, count − 1]: a class's values at the count that is online, and 0 at the others."""
 
     chosen: Affine
     output: Affine

@@ -1,6 +1,5 @@
 """Bounds on each contingency's loss, inertia and response, from the model's limits alone."""
 
-from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.matrices import membership
 from ufls_dsl.compiler.plant.bounds import PlantBounds
-from ufls_dsl.ir import Contingency, Generator, Model, System
+from ufls_dsl.ir import Contingency, Generator, System
 from ufls_dsl.scenarios.varying import Varying
 
 # With shed load in its steady state, a loss may ask more of the slowest service than it holds.
@@ -48,7 +47,7 @@ def delivered(ramps: tuple[Ramp, ...], time_s: Floats) -> Floats:
 class FaultRange:
     """Power is per unit of `scale_mw`, the largest loss. Energy is in those units times seconds.
 
-    Every figure has the model's margins in it. With plain ramps a fault that is secure with them
+    Every bound has the model's margins in it. With plain ramps a fault that is secure with them
     is secure as stated too.
     """
 
@@ -171,8 +170,3 @@ def has_known_share(generator: Generator) -> bool:
 def loses_output(generator: Generator, contingency: Contingency) -> bool:
     """Whether the units online are taken to share their class's output equally."""
     return generator.must_run or contingency.loses == "output"
-
-
-def tripped_units(model: Model, contingency: Contingency) -> Counter[int]:
-    """How many units trip, by the position of their class."""
-    return Counter(at for kind, at in model.tripped(contingency) if kind == "generator")

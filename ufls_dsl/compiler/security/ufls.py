@@ -9,7 +9,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.compiler.formulation import Formulation
 from ufls_dsl.compiler.matrices import Affine, membership, row_sums, scaled
 from ufls_dsl.compiler.roles import Role
-from ufls_dsl.compiler.security.fault_range import FaultRange, tripped_units
+from ufls_dsl.compiler.security.fault_range import FaultRange
 from ufls_dsl.compiler.security.levels import (
     always_armed,
     event_cost,
@@ -115,17 +115,14 @@ def _cost_of_exposure(f: Formulation, shedding: Shedding) -> Affine:
         once = event_cost(model, window.demand_mw, price.at(window)) / f.base_mw
         return (chance @ shedding.by_contingency.T) * (once @ shedding.by_level.T)
 
-    return f.data(cost, bool(tracks_demand(model) or rate.varies.any() or price.varies.any()))
+    return f.data(cost, tracks_demand(model) or rate.varies.any() or price.varies.any())
 
 
 def _exposure(f: Formulation, online: Affine, shedding: Shedding, chosen: Affine) -> Affine:
     """[node, contingency × level]. The rate of a trip of one unit counts for each unit online."""
     model, by_contingency = f.model, shedding.by_contingency
-    contingencies = [model.contingencies[at] for at in shedding.positions]
-    classes = [
-        min(tripped_units(model, c), default=-1) if len(c.trips) == 1 else -1 for c in contingencies
-    ]
-    class_of = membership(classes, len(model.generators))
+    classes = [model.lone_class(model.contingencies[at]) for at in shedding.positions]
+    class_of = membership([-1 if at is None else at for at in classes], len(model.generators))
     units = np.where(class_of.any(axis=1), class_of @ [g.units for g in model.generators], 1)
     committed = class_of @ [not g.always_online for g in model.generators] > 0
 

@@ -16,7 +16,7 @@ from ufls_dsl.lsp import reference
 from ufls_dsl.lsp.analysis import analyse
 from ufls_dsl.lsp.buffers import Buffer
 from ufls_dsl.lsp.probes import takes_value
-from ufls_dsl.series import reader, records
+from ufls_dsl.series import formats
 
 EXAMPLES = {
     "power": "1 MW",
@@ -75,8 +75,7 @@ def test_each_data_file_is_read_once_and_watched(tmp_path, monkeypatch):
         demand { power = csv("d.csv", unit = MW) }
         for u in table("u.csv") { generator (u.name) { capacity = u.mw MW } }"""
     reads = []
-    for module in (reader, records):
-        monkeypatch.setattr(module, "read_bytes", lambda p: reads.append(p.name) or p.read_bytes())
+    monkeypatch.setattr(formats, "read_bytes", lambda p: reads.append(p.name) or p.read_bytes())
     for inertia in ("50", "60"):
         buffer = Buffer("", tmp_path / "m.ufls", model.replace("N", inertia))
         assert analyse(buffer, []).diagnostics == ()

@@ -108,7 +108,7 @@ class Recovery:
         missed_hz = [r.fall_hz for r in self._stage.relays[tiers:]]
         missed_hz += self._dynamics.triggers_hz[triggers:]
         deepest_hz = (self._way * self._run.fall_hz).max()
-        just_short = any(deepest_hz > hz * (1 - FIRM) for hz in missed_hz)
+        just_short = any(deepest_hz > hz * (1 - SAFE_SIDE) for hz in missed_hz)
         return just_short or any(limit.excess > -NEAR for limit in self.limits)
 
     def settling(self) -> Iterator[LateLimit]:

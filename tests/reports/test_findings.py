@@ -42,7 +42,7 @@ def test_the_verdict_says_what_is_spare_what_is_shed_and_what_that_buys(result):
         "The worst fault has 16.7 % to spare (steady state): cable at 01:00.",
         "A trip would shed up to 5 MW of load at 2 of 4 steps. If the whole year were like this, "
         "load would be shed about 1.5 times a year.",
-        "Without UFLS, cable at 01:00 would need 416.7 MWs of inertia after the loss, not 400 MWs.",
+        "Without UFLS, cable at 01:00 would need 416.7 MWs of inertia, but has only 400 MWs.",
     )
     run = ufls_dsl.simulate(result.model)
     assert solve_verdict(result).lines == run_verdict(run).lines == lines

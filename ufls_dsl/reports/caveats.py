@@ -40,7 +40,7 @@ def schedule_caveats(period: Period) -> list[Caveat]:
         steps = period.count_steps(zenith)
         margins = ", allowing for the margins" * model.margins.change_faults
         detail = f"At {steps:,} {of_all}, a trip would overshoot the nominal frequency. "
-        detail += f"After {name}, {rising(zenith.max())}{margins}. {NO_LIMIT}"
+        detail += f"After the contingency {name}, {rising(zenith.max())}{margins}. {NO_LIMIT}"
         caveats.append(Caveat(OVERSHOOT, detail))
     if (rises := unchecked_rises(period)).any():
         names = [model.contingencies[at].name for at in np.flatnonzero(rises.any(axis=0))]

@@ -40,7 +40,7 @@ def fault_lines_of_cases(cases: Sequence[CaseOutcome]) -> list[str]:
         lines.append(f"More would be shed than was lost {where}, and {rising(max(zeniths))}.")
     if trips := [(figures.worst_trip, label) for label, figures in finished if figures.worst_trip]:
         trip, label = min(trips, key=lambda pair: pair[0].safety)
-        lines.append(_spare(trip, f" in {label}" if label else ""))
+        lines.append(_spare(trip, f" in the case {label}" if label else ""))
     return lines
 
 
@@ -134,7 +134,7 @@ def _without_ufls(period: Period) -> str:
     elif np.isinf(needed[at]):
         effect = "fail with any inertia, for lack of response"
     elif needed[at] > left[at]:
-        effect = f"need {inertia(needed[at])} of inertia after the loss, not {inertia(left[at])}"
+        effect = f"need {inertia(needed[at])} of inertia, but has only {inertia(left[at])}"
     else:
         effect = "have inertia enough for its nadir, but break another limit"
     trip = f"{model.contingencies[at].name} at {node_name(period, node)}"

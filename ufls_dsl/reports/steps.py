@@ -1,12 +1,10 @@
-"""The names of steps and nodes, and like steps folded into ranges."""
+"""The names of steps, scenarios and nodes, and like steps folded into ranges."""
 
 from collections.abc import Hashable, Iterable
 from itertools import groupby
 
 from ufls_dsl.ir import Model
-from ufls_dsl.reports.branches import branch_title
-from ufls_dsl.reports.formatting import count, hours
-from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.reports.formatting import count, hours, number
 from ufls_dsl.results.figures.period import Period
 
 
@@ -19,30 +17,40 @@ def span_text(model: Model, steps: int, first_step: int | None = None) -> str:
     return span if first_step is None else f"{span} from {horizon.label(first_step)}"
 
 
-def step_time(model: Model, schedule: Schedule, step: int) -> str:
+def step_time(period: Period, step: int) -> str:
     """The time of a step of the window, with as much of the date as is needed to tell it."""
-    horizon, window = model.horizon, schedule.window
+    horizon, window = period.model.horizon, period.schedule.window
     time = horizon.time_of(window.first_step + step)
     if time is None:
         return horizon.label(window.first_step + step)
     return f"{time:%H:%M}" if window.tree.steps * horizon.step_h <= 24 else f"{time:%m-%d %H:%M}"
 
 
-def range_time(model: Model, schedule: Schedule, first: int, last: int) -> str:
+def range_time(period: Period, first: int, last: int) -> str:
     """Each end is the start of a step."""
     ends = dict.fromkeys((first, last))
-    return "–".join(step_time(model, schedule, step) for step in ends)
+    return "–".join(step_time(period, step) for step in ends)
+
+
+def branch_heading(model: Model) -> str:
+    return "Scenario" if model.scenarios.named else "Quantile"
+
+
+def branch_label(model: Model, branch: int) -> str:
+    named = model.scenarios.named
+    return named[branch].name if named else number(model.scenarios.quantiles[branch])
+
+
+def branch_title(model: Model, branch: int) -> str:
+    """Such as "quantile 0.9" or "scenario calm"."""
+    return f"{branch_heading(model).lower()} {branch_label(model, branch)}"
 
 
 def node_name(period: Period, node: int, dated: bool = False) -> str:
     """Its time, and its scenario if there are several."""
-    model, schedule, tree = period.model, period.schedule, period.tree
-    step = int(tree.step[node])
-    time = (
-        model.horizon.label(schedule.window.first_step + step)
-        if dated
-        else step_time(model, schedule, step)
-    )
+    model, tree, step = period.model, period.tree, int(period.tree.step[node])
+    first = period.schedule.window.first_step
+    time = model.horizon.label(first + step) if dated else step_time(period, step)
     shared = node == 0 or tree.is_chain
     return time if shared else f"{time}, {branch_title(model, int(tree.scenario[node]))}"
 

@@ -65,10 +65,12 @@ def _tiles(study: StudyOutcome, alone: bool) -> list[Tile]:
     if baseline and baseline.security_cost is not None and case.security_cost is not None:
         before = f"{large_money(baseline.security_cost, case.currency)} in its baseline"
         cost = large_money(case.security_cost, case.currency)
-        tiles.append(Tile("Its frequency security cost", cost, before))
+        tiles.append(Tile("Its yearly frequency security cost", cost, before))
     if case.figures is not None:
         armed = f"UFLS armed {percent(1 - case.figures.time_at_level[0], 0)} of the time"
         tiles.append(
-            Tile("Its expected energy shed", energy(case.figures.expected_shed_mwh), armed)
+            Tile(
+                "Its expected energy shed in a year", energy(case.figures.expected_shed_mwh), armed
+            )
         )
     return [*tiles, Tile("Curtailment that it avoids", energy(saving.curtailed_mwh), "a year")]

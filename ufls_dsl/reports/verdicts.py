@@ -183,7 +183,9 @@ def _passed(period: Period) -> tuple[str, str]:
     included = f", counting {warm_up:,} of warm-up" if warm_up else ""
     steps = int(tree.step[tree.whole_units].max()) + 1
     span = "the one step" if steps == 1 else f"all {steps:,} steps"
-    if steps < tree.steps:
+    if steps == tree.steps == 2:
+        span = "both steps"
+    elif steps < tree.steps:
         span = "the first step" if steps == 1 else f"the first {steps} steps"
     if steps > 1 and not tree.is_chain:
         span += ", in every scenario"

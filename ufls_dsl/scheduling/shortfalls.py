@@ -18,6 +18,7 @@ from ufls_dsl.scheduling.causes import amount_text, cause_of
 from ufls_dsl.scheduling.session import Session
 from ufls_dsl.solvers.program import Answer, Limits, Program
 from ufls_dsl.verifier import verify_decisions
+from ufls_dsl.verifier.wording import place
 
 NEGLIGIBLE = 1e-6
 SLACK_GAP = 1e-3
@@ -135,15 +136,13 @@ def _shortfall(
 ) -> Shortfall:
     model, window = table.model, table.schedule.window
     step, branch = window.first_step + int(window.tree.step[node]), int(window.tree.scenario[node])
-    when = f"at {model.horizon.label(step)}"
-    if branch >= 0 and model.scenarios.count > 1:
-        when += f" in {model.scenarios.title(branch)}"
     limit, (unit, wording) = slack.limit, WORDING[slack.limit]
     if faults is not None and limit == "nadir":
         limit, wording = _behind_the_nadir(table, faults, slack.subject, node)
     if slack.limit == "rule":
         unit = next(rule.unit for rule in model.rules if rule.name == slack.subject)
     amount = missed * slack.in_user_units
+    when = place(model, window, node)
     message = wording.format(subject=slack.subject, when=when, amount=amount_text(amount, unit))
     scenario = None if branch < 0 else branch
     plant, cause = cause_of(table, slack.limit, slack.subject, node)

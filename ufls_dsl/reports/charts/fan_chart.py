@@ -7,10 +7,10 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.blocks import Chart
-from ufls_dsl.reports.branches import branch_heading, branch_label
 from ufls_dsl.reports.charts.drawing import BLUE, UFLS, canvas, legend
 from ufls_dsl.reports.charts.operation_charts import power_scale
 from ufls_dsl.reports.charts.time_axis import TimeAxis
+from ufls_dsl.reports.steps import branch_heading, branch_label
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures.node_figures import armed_mw, net_demand_mw
 from ufls_dsl.results.figures.period import Period

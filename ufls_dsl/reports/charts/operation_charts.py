@@ -6,7 +6,6 @@ from matplotlib.ticker import MaxNLocator
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
-from ufls_dsl.ir.rules import RULE_UNITS
 from ufls_dsl.ir.series import least
 from ufls_dsl.reports.blocks import Chart
 from ufls_dsl.reports.charts.drawing import (
@@ -24,6 +23,7 @@ from ufls_dsl.reports.formatting import Scale, number
 from ufls_dsl.reports.plant import LOOKS
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
+from ufls_dsl.results.figures.earnings import Product
 from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
@@ -31,7 +31,7 @@ _THERMAL = ("#8a5fb0", "#3f78b0", "#b59f7b", "#7a5c3a", "#86b9dc", "#c9b3e0", "#
 _RENEWABLE = ("#58b79a", "#a9cf6e", "#2a8577")
 _OTHER_RENEWABLES = "#b9dccd"
 _MOST_COMMITMENT_LINES = 6
-_MOST_RULE_PANELS = 6
+_MOST_PRICE_PANELS = 8  # besides that of the services
 _WEEK_H = 168
 _MOST_CLOSE_STEPS = 336
 _TITLE = "Dispatch and commitment"
@@ -107,33 +107,23 @@ def _armed_panel(axes: Axes, axis: TimeAxis, armed_mw: Floats) -> None:
     axes.set_ylim(0, 1.1 * spread.high.max() or 1)
 
 
-def prices_chart(period: Period, caption: str) -> Chart:
-    model, prices, axis = period.model, period.prices, TimeAxis.of(period)
-    assert prices is not None
-    money = model.currency or "money"
-    rules = model.rules[:_MOST_RULE_PANELS]
-    heights = [1.5] + [1.3] * (model.has_use_for_inertia + len(rules) + bool(model.services))
+def prices_chart(period: Period, products: list[Product], caption: str) -> Chart:
+    """The services share the last panel."""
+    axis, services = TimeAxis.of(period), [each for each in products if each.is_service]
+    alone = [each for each in products if not each.is_service][:_MOST_PRICE_PANELS]
+    heights = [1.5] + [1.3] * (len(alone) - 1 + bool(services))
     with canvas("prices", heights, share_x=True) as drawing:
-        energy, *others = drawing.panels
-        axis.line_with_range(energy, prices.energy_per_mwh, INK)
-        energy.set_ylabel(f"Energy\n({money}/MWh)")
-        for at, rule in enumerate(rules):
-            axes, unit = others[model.has_use_for_inertia + at], RULE_UNITS[rule.unit]
-            axis.line_with_range(axes, prices.rule_per_unit[:, at], INK)
-            axes.set_ylabel(f"{short(rule.name)}\n({unit.replace('money', money)})")
-        if model.has_use_for_inertia:
-            axis.line_with_range(others[0], prices.inertia_per_mws, INK)
-            others[0].set_ylabel(f"Inertia\n({money}/MWs/h)")
-        if model.services:
+        for axes, product in zip(drawing.panels, alone, strict=False):
+            axis.line_with_range(axes, product.price, INK)
+            axes.set_ylabel(f"{short(product.name)}\n({product.unit})")
+        if services:
+            axes = drawing.panels[-1]
             entries = [
-                (
-                    axis.line_with_range(others[-1], price, colour(at)),
-                    short(model.services[at].name),
-                )
-                for at, price in enumerate(prices.response_per_mw.T)
+                (axis.line_with_range(axes, service.price, colour(at)), short(service.name))
+                for at, service in enumerate(services)
             ]
-            legend(others[-1], entries)
-            others[-1].set_ylabel(f"Response\n({money}/MW/h)")
+            legend(axes, entries)
+            axes.set_ylabel(f"Response\n({services[0].unit})")
         for axes in drawing.panels:
             axes.axhline(0, color=PALE, linewidth=0.8, zorder=1)
         axis.finish(drawing.panels)

@@ -19,7 +19,7 @@ from ufls_dsl.results.data.comparison import CaseOutcome, Comparison, StudyOutco
 from ufls_dsl.results.data.outcome import Result, Run, violations_of
 from ufls_dsl.results.data.verification import Verification
 from ufls_dsl.results.figures.node_figures import expected_cost
-from ufls_dsl.results.figures.summary import summarise
+from ufls_dsl.results.figures.period import Period
 
 _MOST_ITEMS, _MOST_CASES, _LONGEST_LINE = 3, 12, 400
 
@@ -37,9 +37,9 @@ def _lines(thing: object) -> list[str]:
         case Model():
             return [describe_model(thing), *_some(f"Warning: {note}" for note in thing.notes)]
         case Result():
-            return _result(thing)
+            return _outcome(thing, solve_verdict(thing))
         case Run():
-            return _run(thing)
+            return _outcome(thing, run_verdict(thing))
         case Comparison() | StudyOutcome() | CaseOutcome():
             return _comparison(as_comparison(thing))
         case Study():
@@ -83,26 +83,17 @@ def as_comparison(thing: Comparison | StudyOutcome | CaseOutcome) -> Comparison:
     return thing
 
 
-def _result(result: Result) -> list[str]:
-    verdict = solve_verdict(result)
-    lines = [f"{result.model.system.name}. {_said(verdict)}"]
-    if result.schedule is not None:
-        cost = money(expected_cost(result.schedule)["total"], result.model.currency)
-        lines.append(f"Expected cost {cost}, {gap(result.gap)}")
-    return [*lines, *verdict.lines, *_remarks(result)]
-
-
-def _run(run: Run) -> list[str]:
-    verdict, summary = run_verdict(run), summarise(run)
-    lines = [f"{run.model.system.name}. {_said(verdict)}"]
-    if summary.steps:
-        cost = money(summary.totals.cost["total"], run.model.currency)
-        lines.append(f"Cost {cost} in {hours(summary.hours)}")
-    return [*lines, *verdict.lines, *_remarks(run)]
-
-
-def _remarks(outcome: Result | Run) -> list[str]:
+def _outcome(outcome: Result | Run, verdict: Verdict) -> list[str]:
+    lines, period = [f"{outcome.model.system.name}. {_said(verdict)}"], Period.of(outcome)
+    if period and period.nodes.any():
+        cost = money(expected_cost(period.schedule, period.nodes)["total"], outcome.model.currency)
+        if isinstance(outcome, Result):
+            lines.append(f"Expected cost {cost}, {gap(outcome.gap)}")
+        else:
+            lines.append(f"Cost {cost} in {hours(period.hours.sum())}")
     return [
+        *lines,
+        *verdict.lines,
         *_some(shortfall_lines(outcome.shortfalls)),
         *_some(violation.message for violation in violations_of(outcome)),
         *_some(f"Note: {note}" for note in outcome.notes),

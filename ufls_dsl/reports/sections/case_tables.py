@@ -201,7 +201,7 @@ def _operation_columns(cases: Sequence[CaseOutcome]) -> list[Column | None]:
         shed(["Times shed", "in a year"], lambda shedding: number(shedding.events_per_year, 2)),
         shown(["Worst fault", "has to spare"], _spare),
         shown(
-            ["Worst conser-", "vativeness"],
+            ["Worst", "conservativeness"],
             lambda f: percent(f.conservativeness.worst if f.conservativeness else None),
             TERMINAL,
         ),

@@ -65,18 +65,19 @@ def _rules(period: Period) -> Section | None:
         ]
         for rule in rule_totals(period)
     ]
-    headings = ["Rule", "Least margin", "Binds", "Broken", "Most short", "Penalty"]
+    headings = ["Rule", "Least margin", "Binds", "Broken", "Worst shortfall", "Penalty"]
     return _listing(
         "Rules",
         headings,
         rows,
-        "Binds and Broken count the steps at which the rule binds or is broken.",
+        "Binds and Broken count the steps at which the rule is only just met, or is not met.",
     )
 
 
 def _settings(period: Period) -> Section | None:
     model, chosen = period.model, period.nodes
     weights, settings = period.weight[chosen], list(changing_settings(model, period.schedule))
+    settings.sort(key=lambda setting: not np.ptp(setting[1][chosen]))  # steady ones go last
     rows = [
         [
             path,

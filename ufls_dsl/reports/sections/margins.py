@@ -62,21 +62,20 @@ def _margins_section(period: Period, brief: bool) -> Section | None:
     losses, what = ranked(totals), node_word(period)
     if not losses:
         return None
-    parts: list[Part]
-    if not brief:
+    parts: Part
+    if brief and len(losses) <= _MOST_IN_FULL:
+        parts = [_in_full(period, loss) for loss in totals if loss.simulated]
+    else:
+        shown = losses[:_MOST_ROWS] if brief else losses
         checked = count(period.count_nodes(period.simulated), what)
         key = Note(f"Counts are of the {checked} simulated. A trip binds where it uses {_NEAR}.")
-        parts = [_overview(model, losses, what), key]
-    elif len(losses) > _MOST_IN_FULL:
-        parts = [_overview(model, losses[:_MOST_ROWS], what), _the_rest(losses[_MOST_ROWS:])]
-    else:
-        parts = [_in_full(period, loss) for loss in totals if loss.simulated]
+        parts = [_overview(model, shown, what), _the_rest(losses[len(shown) :]), key]
     guarded = period.count_nodes(period.schedule.guard_binds)
     idle = len(totals) - len(losses)
     never = Note(f"{count(idle, 'contingency', 'contingencies')} cannot happen in this schedule.")
     return Section(
         "Frequency margins, at the worst of the faults simulated",
-        *parts,
+        parts,
         never if idle else None,
         Note(_AS_STATED) if model.margins.change_faults else None,
         Note(f"The guard binds at {count(guarded, what)}. {GUARD}") if guarded else None,

@@ -2,9 +2,6 @@
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
-from ufls_dsl.ir import Model
-from ufls_dsl.ir.rules import RULE_UNITS
 from ufls_dsl.reports.blocks import (
     PAGE,
     TERMINAL,
@@ -19,7 +16,7 @@ from ufls_dsl.reports.formatting import decimals_for, fixed, number
 from ufls_dsl.reports.late_charts import charts
 from ufls_dsl.reports.sections.earnings import earnings_section
 from ufls_dsl.reports.sections.steps import step_section
-from ufls_dsl.results.data.schedule import Prices
+from ufls_dsl.results.figures.earnings import Product, priced_products
 from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.spread import by_step
 
@@ -37,51 +34,43 @@ _RELAXED = (
 _MOST_EARNERS = 20  # in the terminal
 _MOST_DECIMALS = 6  # beyond this, a price is the solver's noise
 
-_Product = tuple[str, str, Floats]  # name, unit and price by node
-
 
 def prices_chapter(period: Period) -> Chapter | None:
     """The page has a chart where the terminal has a table."""
     if period.prices is None:
         return None
     note = _RELAXED if period.prices.relaxed else _FIXED
-    products, table = _products(period.model, period.prices), _ranges if period.steps else _by_step
+    products, table = (
+        priced_products(period.model, period.prices),
+        _ranges if period.steps else _by_step,
+    )
     return Chapter(
         "Prices",
         only(TERMINAL, table(period, products, note)),
-        only(PAGE, lambda _: charts.prices_chart(period, f"{note} Any band is the full range.")),
+        only(
+            PAGE,
+            lambda _: charts.prices_chart(period, products, f"{note} Any band is the full range."),
+        ),
         lambda medium: earnings_section(period, _MOST_EARNERS if medium is TERMINAL else None),
     )
 
 
-def _by_step(period: Period, products: list[_Product], note: str) -> Section:
+def _by_step(period: Period, products: list[Product], note: str) -> Section:
     columns = []
-    for name, unit, values in products:
+    for name, unit, values, _ in products:
         expected = by_step(period.tree, values).expected
         largest = np.abs(np.nan_to_num(expected)).max().round(_MOST_DECIMALS)
         decimals = min(max(decimals_for(largest, 3), 2), _MOST_DECIMALS)
         columns.append(Column(name, [fixed(price, decimals) for price in expected], unit))
-    return step_section("Prices", period.model, period.schedule, *columns, remark=note)
+    return step_section("Prices", period, *columns, remark=note)
 
 
-def _ranges(period: Period, products: list[_Product], note: str) -> Section:
+def _ranges(period: Period, products: list[Product], note: str) -> Section:
     steps = period.nodes
-    names, units, series = zip(*products, strict=True)
+    names, units, series, _ = zip(*products, strict=True)
     ranges = [
         Column(heading, [number(round(float(of(each[steps])), _MOST_DECIMALS)) for each in series])
         for heading, of in (("Lowest", np.min), ("Mean", np.mean), ("Highest", np.max))
     ]
     table = Table(Column("Product", names, words=True), *ranges, Column("", units, words=True))
     return Section("Prices", table, Note(note))
-
-
-def _products(model: Model, prices: Prices) -> list[_Product]:
-    currency = model.currency or "1"
-    products = [("Energy", f"{currency}/MWh", prices.energy_per_mwh)]
-    if model.has_use_for_inertia:
-        products.append(("Inertia", f"{currency}/MWs/h", prices.inertia_per_mws))
-    for service, values in zip(model.services, prices.response_per_mw.T, strict=True):
-        products.append((service.name, f"{currency}/MW/h", values))
-    for rule, values in zip(model.rules, prices.rule_per_unit.T, strict=True):
-        products.append((rule.name, RULE_UNITS[rule.unit].replace("money", currency), values))
-    return products

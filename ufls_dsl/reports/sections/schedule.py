@@ -11,10 +11,10 @@ from ufls_dsl.reports.blocks import (
     Styled,
     Table,
 )
-from ufls_dsl.reports.branches import branch_heading, branch_label
 from ufls_dsl.reports.formatting import Scale, fixed, money_decimals, percent
 from ufls_dsl.reports.plant import LOOKS
 from ufls_dsl.reports.sections.steps import step_section
+from ufls_dsl.reports.steps import branch_heading, branch_label
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.breakdowns import scenario_totals
@@ -49,8 +49,7 @@ def schedule_section(period: Period) -> Section | None:
     ]
     return step_section(
         "Schedule",
-        model,
-        schedule,
+        period,
         column("Demand", window.demand_mw),
         *powers,
         column("Curtailed", figures.curtailed_mw(schedule).sum(axis=1), names),

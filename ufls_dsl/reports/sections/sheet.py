@@ -16,9 +16,9 @@ from ufls_dsl.reports.blocks import (
     Section,
     Styled,
 )
-from ufls_dsl.reports.branches import branch_title
 from ufls_dsl.reports.formatting import decimals_for
 from ufls_dsl.reports.plant import LOOKS
+from ufls_dsl.reports.steps import branch_title
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.sheet import Sheet
 from ufls_dsl.results.figures.spread import by_step

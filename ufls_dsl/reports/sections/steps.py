@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from ufls_dsl.ir import Model
 from ufls_dsl.reports.blocks import (
     Column,
     Look,
@@ -13,25 +12,20 @@ from ufls_dsl.reports.blocks import (
 )
 from ufls_dsl.reports.formatting import count
 from ufls_dsl.reports.steps import like_runs, range_time
-from ufls_dsl.results.data.schedule import Schedule
+from ufls_dsl.results.figures.period import Period
 
 _MOST_ROWS = 96
 
 
-def step_section(
-    title: str, model: Model, schedule: Schedule, *columns: Column | None, remark: str = ""
-) -> Section:
+def step_section(title: str, period: Period, *columns: Column | None, remark: str = "") -> Section:
     """`columns` hold a cell for each step. Steps of the look-ahead are marked."""
-    tree, present = schedule.window.tree, [column for column in columns if column is not None]
+    tree, present = period.tree, [column for column in columns if column is not None]
     whole_steps = int(tree.step[tree.whole_units].max()) + 1
     runs = like_runs(
         (step < whole_steps, *(column.cells[step] for column in present))
         for step in range(tree.steps)
     )[:_MOST_ROWS]
-    times = [
-        range_time(model, schedule, run[0], run[-1]) + " ~" * (run[0] >= whole_steps)
-        for run in runs
-    ]
+    times = [range_time(period, run[0], run[-1]) + " ~" * (run[0] >= whole_steps) for run in runs]
     looks: list[Look] = ["" if run[0] < whole_steps else "quiet" for run in runs]
     table = Table(
         Column("Time", list(map(styled, times, looks)), "", words=True),

@@ -5,9 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 
 from ufls_dsl.reports.blocks import Column, Note, Section, Table
-from ufls_dsl.reports.branches import branch_heading, branch_label
 from ufls_dsl.reports.formatting import percent, power, value_range
-from ufls_dsl.reports.steps import like_runs, range_time
+from ufls_dsl.reports.steps import branch_heading, branch_label, like_runs, range_time
 from ufls_dsl.reports.terms import LIMIT_NAMES
 from ufls_dsl.results.figures.fault_figures import shed_mw
 from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE, NearestTrip
@@ -45,6 +44,9 @@ def _key(sheet: Sheet) -> str:
     limits = {limit for trip in trips for limit in trip.limits}
     parts = ["Used is how much of the limit a trip uses."]
     parts += [measure for limit, measure in _MEASURES.items() if limit in limits]
+    rare = any(not sheet.period.model.contingencies[trip.contingency].credible for trip in trips)
+    if rare and "steady_state" in limits:
+        parts.append("For a loss that is not credible, the load shed counts as response.")
     if any(trip.others for trip in trips):
         near = percent(BINDING_SHARE, 0)
         parts.append(f"+2 after a name means that two other trips use {near} or more of a limit.")
@@ -58,18 +60,16 @@ def _key(sheet: Sheet) -> str:
 
 def _columns(sheet: Sheet) -> dict[str, list[str]]:
     """By heading, a cell for each run of like steps. Empty if no fault was simulated."""
-    model, schedule, tree = sheet.period.model, sheet.period.schedule, sheet.period.tree
+    period, model, tree = sheet.period, sheet.period.model, sheet.period.tree
     nearest = sheet.nearest[: int(tree.whole_units[sheet.nodes].sum())]
     if not any(nearest):
         return {}
-    faults, steps = sheet.period.faults, tree.step[sheet.nodes].tolist()
-    shed = by_step(tree, np.nan_to_num(shed_mw(sheet.period)).max(axis=1)).high
+    faults, steps = period.faults, tree.step[sheet.nodes].tolist()
+    shed = by_step(tree, np.nan_to_num(shed_mw(period)).max(axis=1)).high
 
     def likeness(trip: NearestTrip) -> Hashable:
-        binds, secure = (
-            trip.share >= BINDING_SHARE,
-            faults.always_secure[trip.node, trip.contingency],
-        )
+        binds = trip.share >= BINDING_SHARE
+        secure = faults.always_secure[trip.node, trip.contingency]
         sheds = shed[tree.step[trip.node]] > 0
         return trip.contingency, trip.others, trip.limits, binds, secure, sheds
 
@@ -89,7 +89,7 @@ def _columns(sheet: Sheet) -> dict[str, list[str]]:
         }
 
     rows = [
-        {"Time": range_time(model, schedule, steps[run[0]], steps[run[-1]])}
+        {"Time": range_time(period, steps[run[0]], steps[run[-1]])}
         | cells([trip for at in run if (trip := nearest[at])])
         for run in like_runs(trip and likeness(trip) for trip in nearest)
     ]

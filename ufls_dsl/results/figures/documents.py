@@ -13,7 +13,7 @@ from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.fault_figures import unchecked_rises, unlimited_zenith_hz
 from ufls_dsl.results.figures.nearest_limits import worst_trip
-from ufls_dsl.results.figures.node_columns import Columns, result_columns, time_text
+from ufls_dsl.results.figures.node_columns import Columns, period_columns, time_text
 from ufls_dsl.results.figures.node_figures import expected_cost
 from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.rules import rule_totals
@@ -37,7 +37,7 @@ def result_document(result: Result) -> Document:
         "filled_values": period and sum(filled_values(period).values()),
         **_findings(result),
     }
-    return {**json_safe(document), "nodes": _nodes(result_columns(result))}
+    return {**json_safe(document), "nodes": _nodes(period_columns(period))}
 
 
 def run_document(run: Run) -> Document:

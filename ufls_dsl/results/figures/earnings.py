@@ -5,10 +5,14 @@ own trip is a contingency, although they are worth nothing against that loss.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ufls_dsl.arrays import Floats
+from ufls_dsl.ir import Model
+from ufls_dsl.ir.rules import RULE_UNITS
+from ufls_dsl.results.data.schedule import Prices
 from ufls_dsl.results.figures.period import Period
 
 
@@ -31,6 +35,25 @@ class Earning:
     def uplift(self) -> float:
         """The payment that would make it whole over the period."""
         return max(self.cost - self.total, 0.0)
+
+
+class Product(NamedTuple):
+    name: str
+    unit: str  # of its price
+    price: Floats  # by node
+    is_service: bool = False
+
+
+def priced_products(model: Model, prices: Prices) -> list[Product]:
+    currency = model.currency or "1"
+    products = [Product("Energy", f"{currency}/MWh", prices.energy_per_mwh)]
+    if model.has_use_for_inertia:
+        products.append(Product("Inertia", f"{currency}/MWs/h", prices.inertia_per_mws))
+    for service, price in zip(model.services, prices.response_per_mw.T, strict=True):
+        products.append(Product(service.name, f"{currency}/MW/h", price, is_service=True))
+    for rule, price in zip(model.rules, prices.rule_per_unit.T, strict=True):
+        products.append(Product(rule.name, RULE_UNITS[rule.unit].replace("money", currency), price))
+    return products
 
 
 def earnings(period: Period | None) -> tuple[Earning, ...]:

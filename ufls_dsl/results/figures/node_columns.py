@@ -8,7 +8,6 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Horizon, Model
-from ufls_dsl.results.data.outcome import Result, Steps
 from ufls_dsl.results.data.schedule import Prices
 from ufls_dsl.results.figures import fault_figures
 from ufls_dsl.results.figures import node_figures as figures
@@ -22,25 +21,21 @@ Columns = dict[Key, list[Any]]  # plain values, with None where there is none
 _Entries = Iterator[tuple[Key, list[Any]]]
 
 
-def result_columns(result: Result) -> Columns:
-    if (period := Period.of(result)) is None:
+def period_columns(period: Period | None) -> Columns:
+    if period is None:
         return {}
     columns = _columns(period)
-    if named := result.model.scenarios.named:
+    if steps := period.steps:
+        columns["scenario",] = [None] * period.tree.size
+        columns["warm_up",] = (~period.nodes).tolist()
+        columns["forced",] = steps.forced.tolist()
+        columns["look_ahead_short",] = steps.look_ahead_short.tolist()
+        columns["gap_cost",] = _numbers(steps.gap_cost)
+        columns["fallback",] = steps.fallback.tolist()
+    elif named := period.model.scenarios.named:
         branches = columns["scenario",]
         columns["scenario_name",] = [None if at is None else named[at].name for at in branches]
     return columns
-
-
-def steps_columns(model: Model, steps: Steps) -> Columns:
-    return _columns(Period.of_steps(model, steps)) | {
-        ("scenario",): [None] * steps.schedule.window.tree.size,
-        ("warm_up",): (~figures.counted(model, steps.schedule)).tolist(),
-        ("forced",): steps.forced.tolist(),
-        ("look_ahead_short",): steps.look_ahead_short.tolist(),
-        ("gap_cost",): _numbers(steps.gap_cost),
-        ("fallback",): steps.fallback.tolist(),
-    }
 
 
 def dotted(columns: Columns) -> dict[str, list[Any]]:

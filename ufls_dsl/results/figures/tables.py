@@ -7,10 +7,9 @@ import pandas as pd
 from ufls_dsl.ir import Horizon
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.figures.earnings import earnings
-from ufls_dsl.results.figures.node_columns import dotted, result_columns, steps_columns
+from ufls_dsl.results.figures.node_columns import dotted, period_columns
 from ufls_dsl.results.figures.node_figures import expected_cost
 from ufls_dsl.results.figures.period import Period
-from ufls_dsl.results.figures.summary import summarise
 from ufls_dsl.shown import shown
 from ufls_dsl.time_zones import find_zone
 
@@ -30,12 +29,9 @@ class Tables:
 
 def tables(outcome: Result | Run) -> Tables:
     """The frames of a solve or a simulation. A warm-up is left out of `cost` and `earnings`."""
-    if isinstance(outcome, Result) and outcome.schedule is not None:
-        columns, cost = result_columns(outcome), expected_cost(outcome.schedule)
-    elif isinstance(outcome, Run) and outcome.steps is not None:
-        columns, cost = steps_columns(outcome.model, outcome.steps), summarise(outcome).totals.cost
-    else:
+    if (period := Period.of(outcome)) is None:
         raise ValueError(f"there is no schedule to tabulate: the status is {outcome.status}")
+    columns = period_columns(period)
     nodes = pd.DataFrame({name: _column(values) for name, values in dotted(columns).items()})
     nodes["scenario"] = nodes["scenario"].astype("Int64")
     nodes["time"] = times_of(outcome.model.horizon, nodes["step"])
@@ -44,9 +40,9 @@ def tables(outcome: Result | Run) -> Tables:
     prices = nodes[_PLACE + priced].rename(columns=lambda name: name.removeprefix("prices."))
     return Tables(
         nodes=nodes,
-        cost=pd.Series(cost, name="cost"),
+        cost=pd.Series(expected_cost(period.schedule, period.nodes), name="cost"),
         prices=prices if priced else None,
-        earnings=_earnings(outcome) if priced else None,
+        earnings=_earnings(period) if priced else None,
     )
 
 
@@ -66,12 +62,12 @@ def times_of(horizon: Horizon, steps: pd.Series) -> pd.Series:
     return (elapsed + pd.Timestamp(horizon.start)).dt.tz_convert(find_zone(horizon.timezone))
 
 
-def _earnings(outcome: Result | Run) -> pd.DataFrame:
+def _earnings(period: Period) -> pd.DataFrame:
     rows = [
         {"kind": e.kind, "name": e.name, "total": e.total, "energy": e.energy, "inertia": e.inertia}
         | {f"response.{service}": paid for service, paid in e.response.items()}
         | {"cost": e.cost, "uplift": e.uplift}
-        for e in earnings(Period.of(outcome))
+        for e in earnings(period)
     ]
     return pd.DataFrame(rows, columns=None if rows else ["kind", "name"]).set_index(
         ["kind", "name"]

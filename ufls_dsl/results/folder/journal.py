@@ -13,7 +13,8 @@ from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Run, Steps
 from ufls_dsl.results.data.stitching import join_steps
 from ufls_dsl.results.figures.documents import json_text, run_document
-from ufls_dsl.results.figures.node_columns import steps_columns
+from ufls_dsl.results.figures.node_columns import period_columns
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.folder.changes import model_changes, option_changes
 from ufls_dsl.results.folder.chunks import CHUNKS, StoredChunks, chunk_line, read_chunks
 from ufls_dsl.results.folder.files import (
@@ -134,9 +135,8 @@ class Journal:
         with self:
             if self._holds_complete() and run.status == "complete":
                 return
-            columns = {} if run.steps is None else steps_columns(run.model, run.steps)
             for name, content in (
-                (SCHEDULE, schedule_content(columns)),
+                (SCHEDULE, schedule_content(period_columns(Period.of(run)))),
                 (SUMMARY, json_text(run_document(run)).encode()),
                 (OUTCOME, outcome_content(self._manifest, run)),  # last: it marks the end
             ):
@@ -154,7 +154,7 @@ class Journal:
 
     def _list_steps(self, size: int, chunks: tuple[Steps, ...]) -> int:
         """Add rows to the first `size` bytes of `schedule.csv`, and return its new size."""
-        columns = steps_columns(self._manifest.model, join_steps(chunks))
+        columns = period_columns(Period.of_steps(self._manifest.model, join_steps(chunks)))
         content = schedule_content(columns, header=size == 0)
         if size == 0:
             replace_file(self.folder / SCHEDULE, content)

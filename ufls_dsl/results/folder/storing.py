@@ -8,7 +8,8 @@ from ufls_dsl.diagnostics import InputError
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.stitching import join_steps
 from ufls_dsl.results.figures.documents import json_text, result_document
-from ufls_dsl.results.figures.node_columns import Columns, dotted, result_columns
+from ufls_dsl.results.figures.node_columns import Columns, dotted, period_columns
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.folder.chunks import CHUNKS, read_chunks
 from ufls_dsl.results.folder.csv_text import csv_text
 from ufls_dsl.results.folder.files import locked, write_atomically
@@ -48,7 +49,7 @@ def save_result(result: Result, out: Path | str) -> None:
     files = {
         OUTCOME: outcome_content(manifest, result),
         RESULT: json_text(result_document(result)).encode(),
-        SCHEDULE: schedule_content(result_columns(result)),
+        SCHEDULE: schedule_content(period_columns(Period.of(result))),
         MANIFEST: content,
     }
     with locked(folder):

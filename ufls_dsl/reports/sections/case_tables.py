@@ -85,7 +85,7 @@ def _levels(study: StudyOutcome, numbers: Column) -> Section | None:
     """The page has a chart of this."""
     shares = [case.figures.time_at_level if case.figures else () for case in study.cases]
     columns = [
-        Column(count(level, "tier") if level else "None", [percent(share, 0) for share in each])
+        Column(count(level, "tier") if level else "No tier", [percent(share, 0) for share in each])
         for level, each in enumerate(zip_longest(*shares))
     ]
     title = f"{study.name}: share of the time with each number of tiers armed"

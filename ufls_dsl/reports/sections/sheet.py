@@ -76,8 +76,7 @@ def _most_important(sheet: Sheet, generators: list[int]) -> list[int]:
 
 def _grid(sheet: Sheet, generators: list[int]) -> Grid:
     model, schedule, nodes = sheet.period.model, sheet.period.schedule, sheet.nodes
-    peak_mw = float(np.abs(schedule.window.demand_mw).max())
-    decimals = min(max(decimals_for(peak_mw, 3), int(peak_mw < _WHOLE_FROM_MW)), 4)
+    decimals = _decimals(sheet)
     tripped = [model.contingencies[t.contingency].trips if t else () for t in sheet.nearest]
 
     def outlined(row: GridRow) -> GridRow:
@@ -102,6 +101,16 @@ def _grid(sheet: Sheet, generators: list[int]) -> Grid:
     relaxed = (~schedule.window.tree.whole_units[nodes]).tolist()
     times = ["~" * mark + time for mark, time in zip(relaxed, times, strict=True)]
     return Grid([day for day, _, _ in labels], times, relaxed, rows)
+
+
+def _decimals(sheet: Sheet) -> int:
+    """Three digits of peak demand, and tenths of a MW where they matter in a small system."""
+    period = sheet.period
+    peak_mw = float(np.abs(period.schedule.window.demand_mw).max())
+    armed = figures.armed_mw(period.model, period.schedule)
+    shown = np.column_stack([period.table.power_mw, armed])[sheet.nodes]
+    tenths = peak_mw < _WHOLE_FROM_MW and (shown.round(1) % 1).any()
+    return min(max(decimals_for(peak_mw, 3), int(tenths)), 4)
 
 
 def _row(label: str, values: Floats, decimals: int) -> GridRow:

@@ -89,22 +89,12 @@ def _add_frequency(parser: Parser) -> None:
         metavar="POWER",
         help="the power lost, such as 1.8GW; for a loss of demand, --loss=-0.5GW",
     )
-    add(
-        "--response",
-        action="append",
-        default=[],
-        metavar="SERVICE=POWER",
-        help="response held, such as fast=0.2GW; give it once for each service",
-    )
+    summary = "response held, such as fast=0.2GW; give it once for each service"
+    _add_repeated(parser, "--response", "SERVICE=POWER", summary)
     add("--shed", metavar="POWER", help="the UFLS armed, such as 0.6GW")
     add("--demand", metavar="POWER", help="for damping and tiers (default: the first step's)")
-    add(
-        "--capacity",
-        action="append",
-        default=[],
-        metavar="SERVICE=POWER",
-        help="the capacity online on which a droop acts, such as governor=20GW",
-    )
+    summary = "the capacity online on which a droop acts, such as governor=20GW"
+    _add_repeated(parser, "--capacity", "SERVICE=POWER", summary)
     add("--inertia", metavar="INERTIA", help="the inertia left after the loss, such as 150GWs")
     add("--contingency", metavar="NAME", help="use its own limits in place of the system's")
     _add_json(parser)
@@ -160,13 +150,8 @@ def _add_import(parser: Parser) -> None:
     add("format", choices=("pglib", "pypsa"), help=formats)
     add("source", type=_path, metavar="FILE", help="the file or folder to read")
     _add_out(parser, "MODEL", "the .ufls file to write")
-    add(
-        "--inertia",
-        action="append",
-        default=[],
-        metavar="CARRIER=TIME",
-        help="for pypsa: a carrier's inertia constant, such as gas=5s; may be repeated",
-    )
+    summary = "for pypsa: a carrier's inertia constant, such as gas=5s; may be repeated"
+    _add_repeated(parser, "--inertia", "CARRIER=TIME", summary)
     add("--currency", metavar="CODE", help="for pypsa: the network's money (default: EUR)")
 
 
@@ -182,13 +167,8 @@ def _add_lsp(parser: Parser) -> None:
 
 def _add_model(parser: Parser, metavar: str = "MODEL", summary: str = "a .ufls file") -> None:
     parser.add_argument("model", type=_path, metavar=metavar, help=summary)
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="PATH=VALUE",
-        help="change one setting, such as generator.ccgt.units=100; may be repeated",
-    )
+    change = "change one setting, such as generator.ccgt.units=100; may be repeated"
+    _add_repeated(parser, "--set", "PATH=VALUE", change)
 
 
 def _add_solver_options(parser: Parser) -> None:
@@ -211,6 +191,10 @@ def _add_limits(add: Callable[..., object]) -> None:
 
 def _add_out(parser: Parser, metavar: str, summary: str) -> None:
     parser.add_argument("--out", required=True, type=_path, metavar=metavar, help=summary)
+
+
+def _add_repeated(parser: Parser, option: str, metavar: str, summary: str) -> None:
+    parser.add_argument(option, action="append", default=[], metavar=metavar, help=summary)
 
 
 def _add_json(parser: Parser) -> None:

@@ -31,7 +31,8 @@ class Line:
 
 
 def as_text(lines: list[Line]) -> str:
-    paragraphs = [list(group) for blank, group in groupby(lines, _is_blank) if not blank]
+    groups = groupby(lines, lambda line: line.is_blank)
+    paragraphs = [list(group) for blank, group in groups if not blank]
     written: list[str] = []
     for number, paragraph in enumerate(paragraphs):
         if number and not (paragraphs[number - 1][-1].opens or paragraph[0].closes):
@@ -39,10 +40,6 @@ def as_text(lines: list[Line]) -> str:
         _align_signs(paragraph)
         written += _with_comments(paragraph)
     return "".join(f"{line}\n" for line in written)
-
-
-def _is_blank(line: Line) -> bool:
-    return line.is_blank
 
 
 def _align_signs(paragraph: list[Line]) -> None:

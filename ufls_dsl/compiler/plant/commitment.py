@@ -36,7 +36,6 @@ class Commitment:
     stopped: Affine
     withdrawn: Affine | None  # those of the stops that an outage accounts for
     online_before: Affine  # at the parent
-    started_history: Affine
     stopped_history: Affine
 
     @property
@@ -129,6 +128,4 @@ def add_commitment(f: Formulation) -> Commitment:
     ):
         started = f.without_parameters(started, 0.0, Role.CARRIED) if lead.any() else ordered
         before = online - started + stopped
-    return Commitment(
-        online, ordered, started, stopped, withdrawn, before, started_history, stopped_history
-    )
+    return Commitment(online, ordered, started, stopped, withdrawn, before, stopped_history)

@@ -71,7 +71,7 @@ def require(node: syntax.Comparison, left: Value, right: Value) -> Requirement:
 
 
 def _check_bound(bound: Linear, other: Linear) -> None:
-    """Two slips for which the general message about dimensions gives no help."""
+    """Two mistakes for which the general message about dimensions gives no help."""
     if bound.unit.dimension == other.unit.dimension:
         return
     if bound.unit.dimension == units.OF_DEMAND.dimension:

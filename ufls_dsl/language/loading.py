@@ -118,7 +118,7 @@ def _hints_in_its_currency(context: Context) -> Iterator[None]:
 
 @contextmanager
 def _all_data_named(draft: Draft) -> Iterator[None]:
-    """After a slip in a name, the model would read a file in place of the data that was given."""
+    """After a typo in a name, the model would read a file in place of the data that was given."""
     found: list[Diagnostic] = []
     try:
         yield

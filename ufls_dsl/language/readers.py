@@ -11,7 +11,7 @@ from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.mistakes import brief, one_of, suggest
 from ufls_dsl.language.source import composed
-from ufls_dsl.language.unit_hints import mending_hint, written_as
+from ufls_dsl.language.unit_hints import conversion_hint, written_as
 from ufls_dsl.language.values import (
     Flag,
     Formula,
@@ -58,7 +58,7 @@ def wrong_unit(value: Value, what: str, unit: str, needed: str = "") -> InputErr
         return value.place.error(f"`{what}` needs {needed}, but {found}", hint)
     if not isinstance(value, Quantity):
         return mismatch(value, what, needed, f"write it like `{f'1 {written_as(unit)}'.strip()}`")
-    return mismatch(value, what, needed, mending_hint(value.magnitude, value.unit, unit))
+    return mismatch(value, what, needed, conversion_hint(value.magnitude, value.unit, unit))
 
 
 def _series_hint(given: units.Unit, unit: str) -> str:

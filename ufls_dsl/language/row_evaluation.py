@@ -171,7 +171,7 @@ class RowEvaluator(Evaluator):
         return result
 
     def _compare(self, node: syntax.Comparison, left: Value, right: Value) -> Value:
-        """`u.efficiency > 35` compares the figures as they stand, but `> 35 %` does not."""
+        """`u.efficiency > 35` compares the numbers as they stand, but `> 35 %` does not."""
         result = super()._compare(node, left, right)
         for side, other in ((left, right), (right, left)):
             is_bare = all(

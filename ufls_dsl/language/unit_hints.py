@@ -59,19 +59,19 @@ def written_as(unit: str, beside: Unit = units.BARE) -> str:
     return unit.replace("money", units.currency_of(beside) or EXAMPLE_CURRENCY)
 
 
-def mending_hint(magnitude: float, written: Unit, unit: str) -> str:
+def conversion_hint(magnitude: float, written: Unit, unit: str) -> str:
     """What to do with a number in `written`, where one in `unit` is needed."""
     needed, number = units.unit_of(unit), f"{magnitude:.12g}"
     if not written.factors:
         if unit == "%" and abs(magnitude) <= 1:
             return f"write `{magnitude * 100:.12g} %` or `{number} %`, whichever you mean"
         return f"did you mean `{number} {written_as(unit)}`?"
-    for slip in _slips(written, unit):
-        if slip.dimension == needed.dimension:
-            if len(slip.factors) > 1:
-                return f"did you mean `{number} {slip}`?"
+    for meant in _likely_typos(written, unit):
+        if meant.dimension == needed.dimension:
+            if len(meant.factors) > 1:
+                return f"did you mean `{number} {meant}`?"
             verb = "divide" if unit == "MW" else "multiply"
-            return f"{verb} it by a time, or write `{slip}` if the unit is mistyped"
+            return f"{verb} it by a time, or write `{meant}` if the unit is mistyped"
     power = units.UNITS["MW"]
     if unit == "s" and units.combine(written, power, -1).dimension == needed.dimension:
         return f"for an inertia constant, divide by the capacity: `{number} {written} / (CAPACITY)`"
@@ -81,7 +81,7 @@ def mending_hint(magnitude: float, written: Unit, unit: str) -> str:
     return f"check that this is the setting you mean; it takes {wanted}"
 
 
-def _slips(written: Unit, unit: str) -> Iterator[Unit]:
+def _likely_typos(written: Unit, unit: str) -> Iterator[Unit]:
     """The written unit with its last letter added or dropped, or with the end that it lacks."""
     for name, power in written.factors:
         for near in (name + unit[-1:], name[:-1]):  # GW for GWh or GWs, and the reverse

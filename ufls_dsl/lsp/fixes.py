@@ -1,4 +1,4 @@
-"""Quick fixes. An edit is offered only if the loader finds that it mends the mistake."""
+"""Quick fixes. An edit is offered only if the loader finds that the mistake is then gone."""
 
 import os
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ def fixes(analysis: Analysis, start: int, end: int) -> Iterator[tuple[Diagnostic
         for edit in edits_for(diagnostic.hint, place):
             if edit[:2] not in offered:
                 offered.add(edit[:2])
-                if _mends(analysis, diagnostic, edit):
+                if _corrects(analysis, diagnostic, edit):
                     yield diagnostic, edit
 
 
@@ -40,7 +40,7 @@ def _marked(analysis: Analysis) -> list[tuple[Diagnostic, Place]]:
     ]
 
 
-def _mends(analysis: Analysis, diagnostic: Diagnostic, edit: Edit) -> bool:
+def _corrects(analysis: Analysis, diagnostic: Diagnostic, edit: Edit) -> bool:
     source = analysis.buffer.source
     text = source.text[: edit.place.start] + edit.text + source.text[edit.place.end :]
     buffer = replace(analysis.buffer, text=text)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ufls_dsl.results.data.outcome import Gap, Result, Run
     from ufls_dsl.results.data.schedule import Schedule
     from ufls_dsl.results.data.verification import Verification
+    from ufls_dsl.results.figures.check_tables import CheckTables
     from ufls_dsl.results.figures.tables import Tables
     from ufls_dsl.scheduling.compiled import Compiled
     from ufls_dsl.simulation.added import OpenWindow
@@ -118,7 +119,12 @@ def check(
     _check_model(model)
     check_choice("mend", mend, (False, True))
     check_function("progress", progress, "progress(done, total)")
-    return judge_dispatch(read_dispatch(model, dispatch), progress)
+    checked = judge_dispatch(read_dispatch(model, dispatch), progress)
+    if not mend:
+        return checked
+    from ufls_dsl.checking import mending
+
+    return mending.mend(checked, progress)
 
 
 def simulate(
@@ -161,12 +167,17 @@ def simulate(
 def tables(outcome: Result | Run) -> Tables: ...
 @overload
 def tables(outcome: Comparison) -> StudyTables: ...
-def tables(outcome: Result | Run | Comparison) -> Tables | StudyTables:
-    """A solve, a simulation or a study as pandas frames."""
+@overload
+def tables(outcome: Check) -> CheckTables: ...
+def tables(outcome: Result | Run | Comparison | Check) -> Tables | StudyTables:
+    """A solve, a simulation, a study or a checked dispatch as pandas frames."""
+    from ufls_dsl.results.data.check import Check
     from ufls_dsl.results.data.comparison import Comparison
     from ufls_dsl.results.data.outcome import Result, Run
-    from ufls_dsl.results.figures import tables
+    from ufls_dsl.results.figures import check_tables, tables
 
+    if isinstance(outcome, Check):
+        return check_tables.check_tables(outcome)
     if isinstance(outcome, Comparison):
         from ufls_dsl.studies.frames import study_tables
 
@@ -177,12 +188,14 @@ def tables(outcome: Result | Run | Comparison) -> Tables | StudyTables:
     return tables.tables(outcome)
 
 
-def plot(outcome: Result | Run | Comparison) -> dict[str, Figure]:
+def plot(outcome: Result | Run | Comparison | Check) -> dict[str, Figure]:
     """The charts of the outcome's report, as matplotlib figures by title."""
+    from ufls_dsl.reports.check import describe_check
     from ufls_dsl.reports.notebook.charts import Charts
     from ufls_dsl.reports.simulation import describe_run
     from ufls_dsl.reports.solve import describe_solve
     from ufls_dsl.reports.study import describe_study
+    from ufls_dsl.results.data.check import Check
     from ufls_dsl.results.data.comparison import Comparison
     from ufls_dsl.results.data.outcome import Result, Run
 
@@ -192,6 +205,8 @@ def plot(outcome: Result | Run | Comparison) -> dict[str, Figure]:
             return Charts(describe_solve(outcome, structure))
         case Run():
             return Charts(describe_run(outcome))
+        case Check():
+            return Charts(describe_check(outcome))
         case Comparison():
             return Charts(describe_study(outcome))
     hint = "give what `solve`, `simulate`, `run_study` or `open_folder` returns"

@@ -10,7 +10,8 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.schedule import Schedule
-from ufls_dsl.results.figures.sheet import solve_sheet
+from ufls_dsl.results.figures.period import Period
+from ufls_dsl.results.figures.sheet import sheet_of
 from ufls_dsl.results.figures.spread import by_scenario
 from ufls_dsl.simulation.carry import state_after
 
@@ -37,7 +38,7 @@ class History:
     ) -> None:
         tree, step_h = schedule.window.tree, model.horizon.step_h
         self._model, self._hours, self._outcome = model, hours, outcome
-        self.scenario = solve_sheet(model, schedule, None).scenario
+        self.scenario = sheet_of(Period.of_window(model, schedule)).scenario
         nodes = by_scenario(tree, np.arange(tree.size, dtype=float))[self.scenario or 0].astype(int)
         self._online, self._step = (
             schedule.online[nodes].round(),

@@ -15,6 +15,7 @@ from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.stitching import join_faults, stretch_of
 from ufls_dsl.results.data.verification import FaultOutcomes, Verification, Violation
 from ufls_dsl.results.figures.fault_figures import tiers_tripped
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.checks import check_plant
 from ufls_dsl.verifier.frequency import check_frequency
@@ -102,8 +103,8 @@ def _paying(schedule: Schedule, tiers: Floats) -> Schedule:
 def _paying_for_tiers_reached(
     model: Model, schedule: Schedule, verification: Verification
 ) -> Schedule:
-    worse = replace(verification, faults=verification.faults.worse)
-    reached = np.fmax(*(tiers_tripped(model, schedule, each) for each in (verification, worse)))
+    period = Period.of_window(model, schedule, verification)
+    reached = np.fmax(tiers_tripped(period), tiers_tripped(period.with_margins))
     return _paying(schedule, np.minimum(np.nan_to_num(reached), schedule.tiers_paid))
 
 

@@ -7,6 +7,7 @@ from ufls_dsl.reports.charts.operation_charts import dispatch_charts, prices_cha
 from ufls_dsl.reports.charts.replay_chart import event_chart
 from ufls_dsl.reports.charts.savings_chart import savings_by_case_chart
 from ufls_dsl.reports.charts.study_charts import case_charts
+from ufls_dsl.reports.charts.trips_chart import trips_chart
 
 __all__ = [
     "boundary_charts",
@@ -19,4 +20,5 @@ __all__ = [
     "prices_chart",
     "savings_by_case_chart",
     "scenario_fan_chart",
+    "trips_chart",
 ]

@@ -35,7 +35,7 @@ class TimeAxis:
     @classmethod
     def of(cls, period: Period) -> "TimeAxis":
         horizon, schedule, tree = period.model.horizon, period.schedule, period.tree
-        if period.steps:
+        if period.steps or (tree.is_chain and tree.whole_units.all()):
             return cls.of_chain(horizon, schedule, int(period.nodes.argmax()), tree.size)
         relaxed = tree.step[~tree.whole_units]
         return cls(

@@ -9,15 +9,16 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.reports.blocks import Verdict
-from ufls_dsl.reports.branches import branch_title
 from ufls_dsl.reports.formatting import decimals_for
 from ufls_dsl.reports.plant import LOOKS, as_listed
+from ufls_dsl.reports.steps import branch_title
 from ufls_dsl.reports.verdicts import run_verdict, solve_verdict
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.asset_table import AssetTable
-from ufls_dsl.results.figures.shedding import shed_mw
-from ufls_dsl.results.figures.sheet import Sheet, solve_sheet
+from ufls_dsl.results.figures.fault_figures import shed_mw
+from ufls_dsl.results.figures.period import Period
+from ufls_dsl.results.figures.sheet import Sheet, sheet_of
 from ufls_dsl.results.figures.spread import by_scenario, by_step
 from ufls_dsl.results.figures.unserved import lost_load_mw
 
@@ -61,35 +62,28 @@ def contents_of(outcome: Result | Run) -> Contents:
         f"Check: {FAILED} breaks a limit, {LOST} leaves demand unserved, and {UNCHECKED} was not "
         "checked for frequency. In a look-ahead, units may be fractional."
     )
-    steps = figures.model_steps(sheet.schedule)[sheet.nodes].tolist()
+    steps = figures.model_steps(sheet.period.schedule)[sheet.nodes].tolist()
     return Contents(model, verdict, steps, [_check(sheet), *_plant(sheet), *_trips(sheet)], notes)
 
 
 def _whole_sheet(outcome: Result | Run) -> Sheet | None:
-    model = outcome.model
-    if isinstance(outcome, Run):
-        if (steps := outcome.steps) is None:
-            return None
-        nodes = np.flatnonzero(figures.counted(model, steps.schedule))
-        return Sheet(model, steps.schedule, steps.verification, nodes, None, "")
-    if outcome.schedule is None:
+    if (period := Period.of(outcome)) is None:
         return None
-    sheet, tree = (
-        solve_sheet(model, outcome.schedule, outcome.verification),
-        outcome.schedule.window.tree,
-    )
+    if period.steps:
+        return Sheet(period, np.flatnonzero(period.nodes), None, "")
+    sheet, tree = sheet_of(period), period.tree
     branch = by_scenario(tree, np.arange(tree.size, dtype=float))[sheet.scenario or 0]
     return replace(sheet, nodes=branch.astype(np.int64), excerpt="")
 
 
 def _worst(sheet: Sheet, by_node: Floats) -> Floats:
     """At each step shown, the most in any scenario."""
-    tree = sheet.schedule.window.tree
+    tree = sheet.period.schedule.window.tree
     return by_step(tree, by_node).high[tree.step[sheet.nodes]]
 
 
 def _check(sheet: Sheet) -> Row:
-    schedule, verification = sheet.schedule, sheet.verification
+    schedule, verification = sheet.period.schedule, sheet.period.verification
     checked = schedule.window.tree.whole_units & (verification is not None)
     failed = np.zeros_like(checked)
     if verification is not None:
@@ -109,7 +103,7 @@ def _figures(
     sheet: Sheet, label: str, unit: str, values: Floats, look: Look, shown: Bools | bool = True
 ) -> Row:
     """Power and energy have the decimals that suit the system's size."""
-    decimals = min(decimals_for(np.abs(sheet.schedule.window.demand_mw).max(), 3), 4)
+    decimals = min(decimals_for(np.abs(sheet.period.schedule.window.demand_mw).max(), 3), 4)
     if unit == "units":
         decimals = int(not np.allclose(values, values.round(), atol=_LEAST_ONLINE))
     elif look == "alarm":  # lost load is never rounded to nothing
@@ -120,7 +114,7 @@ def _figures(
 
 
 def _plant(sheet: Sheet) -> Iterator[Row]:
-    model, schedule, nodes = sheet.model, sheet.schedule, sheet.nodes
+    model, schedule, nodes = sheet.period.model, sheet.period.schedule, sheet.nodes
     yield _figures(sheet, "Demand", "MW", schedule.window.demand_mw[nodes], "total")
     if (lost := _worst(sheet, lost_load_mw(schedule))).any():
         yield _figures(sheet, "LOST LOAD", "MW", lost, "alarm", lost > 0)
@@ -150,10 +144,10 @@ def _plant(sheet: Sheet) -> Iterator[Row]:
 
 
 def _trips(sheet: Sheet) -> Iterator[Row]:
-    model, nearest = sheet.model, sheet.nearest
-    if sheet.verification is None or not any(nearest):
+    model, nearest = sheet.period.model, sheet.nearest
+    if sheet.period.verification is None or not any(nearest):
         return
-    shed = _worst(sheet, shed_mw(model, sheet.schedule, sheet.verification).max(axis=1))
+    shed = _worst(sheet, shed_mw(sheet.period).max(axis=1))
     if shed.any():
         yield _figures(sheet, "Most shed by a trip", "MW", shed, "total", shed > 0)
     names = [model.contingencies[trip.contingency].name if trip else None for trip in nearest]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
+from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.outcome import Result, Run, Steps
 from ufls_dsl.results.data.schedule import Prices, Schedule
 from ufls_dsl.results.data.verification import FaultOutcomes, Verification, unknown_outcomes
@@ -33,8 +34,21 @@ class Period:
             return cls.of_steps(outcome.model, outcome.steps) if outcome.steps else None
         if outcome.schedule is None:
             return None
-        nodes = np.ones(outcome.schedule.window.tree.size, dtype=bool)
-        return cls(outcome.model, outcome.schedule, outcome.verification, outcome.prices, nodes)
+        return cls.of_window(outcome.model, outcome.schedule, outcome.verification, outcome.prices)
+
+    @classmethod
+    def of_window(
+        cls,
+        model: Model,
+        schedule: Schedule,
+        verification: Verification | None = None,
+        prices: Prices | None = None,
+    ) -> "Period":
+        return cls(model, schedule, verification, prices, np.ones(schedule.window.tree.size, bool))
+
+    @classmethod
+    def of_check(cls, check: Check) -> "Period":
+        return cls.of_window(check.model, check.schedule, check.verification)
 
     @classmethod
     def of_steps(cls, model: Model, steps: Steps) -> "Period":

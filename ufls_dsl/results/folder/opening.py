@@ -1,4 +1,4 @@
-"""Opens a folder of any kind: a solve's, a simulation's or a study's."""
+"""Opens a folder of any kind: a solve's, a simulation's, a study's or a check's."""
 
 from pathlib import Path
 
@@ -6,19 +6,26 @@ from pydantic import ValidationError
 
 from ufls_dsl.argument_checks import checked_path
 from ufls_dsl.diagnostics import InputError
+from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.comparison import Comparison
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.folder import storing
-from ufls_dsl.results.folder.manifest import reading
+from ufls_dsl.results.folder.checks import read_check
+from ufls_dsl.results.folder.manifest import read_manifest, reading
 from ufls_dsl.results.folder.records import DamagedRecord, Record, checked, parse
 
 STUDY_FORMAT = 1
 STUDY = "study.json"
 
 
-def open_folder(path: Path | str) -> Result | Run | Comparison:
+def open_folder(path: Path | str) -> Result | Run | Comparison | Check:
     """The whole stored result. A simulation that has not ended has the status `interrupted`."""
-    return open_study(path) if is_study_folder(path) else storing.open_folder(path)
+    if is_study_folder(path):
+        return open_study(path)
+    manifest = read_manifest(folder := Path(path))
+    if manifest.kind == "check":
+        return read_check(folder, manifest)
+    return storing.read_folder(folder, manifest)
 
 
 def is_study_folder(path: str | Path) -> bool:

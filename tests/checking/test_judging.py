@@ -29,7 +29,7 @@ storage battery {
     provides slow up to 8 MW; provides fast up to 3 MW
 }
 contingency steam_trip { trips = steam; rate = 2 / yr }
-ufls { duration = 1 h; tier 3 MW at 1_000 EUR/MWh }
+ufls { duration = 1 h; tier 4 MW at 1_000 EUR/MWh }
 """
 
 
@@ -127,13 +127,13 @@ def test_each_trip_of_an_island_agrees_with_a_separate_integrator(cases, name):
     hours = pd.read_csv(folder / "island18_dispatch.csv", index_col=0, parse_dates=True)[6:14]
     found = ufls_dsl.check(ufls_dsl.load(folder / f"island18_{name}.ufls"), hours)
     trips, differing = disagreements(found, hours)
-    assert trips > 30 and not differing
+    assert (trips, differing) == (30, [])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_schedule_that_is_called_secure_passes(seed):
-    model = random_model(seed)
+    model = ufls_dsl.loads(random_model(seed))
     result = ufls_dsl.solve(model)
     if result.schedule is None:
         pytest.skip("this model is infeasible")

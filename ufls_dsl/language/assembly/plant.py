@@ -8,11 +8,12 @@ from pydantic import BaseModel
 from ufls_dsl.ir import Renewable, Storage
 from ufls_dsl.ir.series import ValueOrSeries, least, most, times
 from ufls_dsl.language.assembly.generators import build_generator
+from ufls_dsl.language.assembly.profiles import ROUNDING
 from ufls_dsl.language.assembly.provisions import build_provisions
-from ufls_dsl.language.assembly.series_settings import ROUNDING, SeriesResolver
+from ufls_dsl.language.assembly.series_settings import SeriesResolver
 from ufls_dsl.language.mistakes import already_reported
+from ufls_dsl.language.readers import is_energy
 from ufls_dsl.language.schema import KINDS
-from ufls_dsl.language.series_readers import is_energy
 from ufls_dsl.language.settings import Settings
 
 

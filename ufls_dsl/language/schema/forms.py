@@ -23,8 +23,16 @@ from ufls_dsl.ir.declarations import (
 from ufls_dsl.language import limits, readers, units
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.functions import FORECAST_OPTIONS
-from ufls_dsl.language.readers import Amount, Reader, list_of, positive
-from ufls_dsl.language.series_readers import SWITCH, AmountOrSeries, PendingSeries, is_energy
+from ufls_dsl.language.readers import (
+    SWITCH,
+    Amount,
+    AmountOrSeries,
+    PendingSeries,
+    Reader,
+    is_energy,
+    list_of,
+    positive,
+)
 from ufls_dsl.language.values import (
     Each,
     Forecast,

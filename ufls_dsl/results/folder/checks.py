@@ -8,8 +8,9 @@ from pathlib import Path
 from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.outcome import Result
 from ufls_dsl.results.figures import check_columns as columns
-from ufls_dsl.results.figures.check_figures import as_result, check_json
-from ufls_dsl.results.figures.node_columns import result_columns
+from ufls_dsl.results.figures.check_figures import check_json
+from ufls_dsl.results.figures.node_columns import period_columns
+from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.folder import storing
 from ufls_dsl.results.folder.csv_text import csv_text
 from ufls_dsl.results.folder.files import locked, write_atomically
@@ -80,7 +81,7 @@ def _files(check: Check, folder: Path) -> Iterator[tuple[str, bytes]]:
     record = {"manifest": manifest.checksum, "mended": check.mended and _seal(folder / MENDED)}
     yield OUTCOME, sealed_line(record | {"outcome": encode(replace(check, mended=None))})
     yield RESULT, _joined(check_json(check))
-    yield SCHEDULE, storing.schedule_content(result_columns(as_result(check)))
+    yield SCHEDULE, storing.schedule_content(period_columns(Period.of_check(check)))
     yield BREACHES, _csv(columns.breach_columns(check))
     yield IRREGULARITIES, _csv(columns.irregularity_columns(check))
     if check.mended is not None:

@@ -260,6 +260,17 @@ def test_a_start_is_ordered_in_time():
     assert check.mended.schedule.ordered.sum(axis=1).nonzero()[0].tolist() == [3, 17]
 
 
+def test_slow_units_may_have_been_ordered_before_the_period():
+    waits = [f"generator.{name}.startup_time=3 h" for name in ("small", "quick")]
+    needed = mended([5, 10, 5, 5], *waits)
+    assert lines(needed) == [(0, 1, "start quick at 2.0 MW; turn base down to 38.0 MW")]
+    assert "started before it" in needed.mended.notes[0]
+    small = np.array([0.0, 2.0, 2.0, 0.0])
+    arriving = mend(checked([5, 10, 5, 5], *waits, small=small, base=40 - small))
+    assert arriving.mended.secure
+    assert arriving.changes == ()
+
+
 def test_scenarios_are_refused_unless_they_are_secure():
     tree = "scenarios { quantiles = [0.2, 0.8]; net_demand_error = 1 MW }"
     text = MODEL + tree + "\ndemand { power = [40, 40] MW }\ncontingency infeed { loss = 5 MW }"

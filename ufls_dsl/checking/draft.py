@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.checking.tidying import opening_of
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.stitching import stretch_of
@@ -33,6 +34,11 @@ class Draft:
         self.lead = max(self._leads, default=0)  # the most steps from an order to its start
         self.memory = len(opening.started) + len(opening.under_way)  # steps, of any limit
         self.write(chain)
+
+    def under(self, model: Model) -> "Draft":
+        """A copy, for a model that opens otherwise."""
+        window = replace(self._chain.window, opening=opening_of(model, self._chain))
+        return Draft(model, replace(self._chain, window=window))
 
     def stretch(self, first: int, stop: int) -> Schedule:
         """A view of these steps, which opens with the state that the earlier ones leave."""

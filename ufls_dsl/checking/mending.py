@@ -14,7 +14,12 @@ import numpy as np
 from ufls_dsl.checking.changes import changes_between
 from ufls_dsl.checking.draft import Draft, priced
 from ufls_dsl.checking.nearest import Nearest, limits_missed, nearest_secure, solver_of
-from ufls_dsl.checking.tidying import tidied, with_relays_in_use, within_dispatch
+from ufls_dsl.checking.tidying import (
+    tidied,
+    with_relays_in_use,
+    with_slow_units_free,
+    within_dispatch,
+)
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.check import Check
@@ -45,7 +50,7 @@ def mend(check: Check, progress: Progress | None = None) -> Check:
     if not (tree.is_chain and tree.whole_units.all()):
         return replace(check, mended=_as_it_is(check))
     load_simulator(check.model)
-    mender = _Mender(within_dispatch(check.model, check.schedule), check.schedule)
+    mender = _Mender(check.model, check.schedule)
     mender.run(progress or (lambda done, total: None))
     mended = mender.result()
     assert mended.schedule is not None
@@ -90,12 +95,13 @@ def _free(opening: State) -> State:
 
 
 class _Mender:
-    def __init__(self, model: Model, dispatch: Schedule) -> None:
-        self._began, self._model = time.perf_counter(), model
+    def __init__(self, stated: Model, dispatch: Schedule) -> None:
+        self._began, self._stated = time.perf_counter(), stated
+        self._model = model = within_dispatch(stated, dispatch)
         tidy = tidied(model, dispatch)
         self._dispatch, self._draft = Draft(model, tidy), Draft(model, tidy)
         self._size = size = self._draft.size
-        self._verification: Verification | None = verify(model, self._draft.priced(0, size))
+        self._verification: Verification | None = self._verify()
         self._sound = np.ones(size, dtype=bool)
         self._sound[[v.node for v in self._verification.violations if v.node is not None]] = False
         self._waiting = ~self._sound  # for a window to settle them
@@ -104,6 +110,7 @@ class _Mender:
         self._parts: tuple[SearchPart, ...] = ()
         self._shortfalls: list[Shortfall] = []
         self._given_up: list[int] = []
+        self._notes: list[str] = []
         self._proven_infeasible, self._ended = False, ""
 
     def run(self, progress: Progress) -> None:
@@ -118,9 +125,9 @@ class _Mender:
 
     def result(self) -> Result:
         model, schedule = self._model, self._draft.priced(0, self._size)
-        verification = self._verification or verify(model, schedule)
+        verification = self._verification or self._verify()
         status: Status = "infeasible" if self._proven_infeasible else "no_solution"
-        why, notes = self._ended or "Not mended in full", []
+        why, notes = self._ended or "Not mended in full", [*self._notes]
         if verification.secure:
             status, why = "feasible", self._ended or ("Mended" if self._parts else "Unchanged")
         elif self._given_up:
@@ -143,8 +150,14 @@ class _Mender:
             search=self._parts,
         )
 
+    def _verify(self) -> Verification:
+        """A model cannot say that starts are under way, so the verifier is told of any."""
+        schedule = self._draft.priced(0, self._size)
+        opening = schedule.window.opening
+        return verify(self._model, schedule, opening if opening.under_way.any() else None)
+
     def _mend_next(self, faulty: int) -> None:
-        """Settle at least this step, which is the first that waits."""
+        """Settle this step, which is the first that waits, or else free what stands in its way."""
         # No window takes in a step that was given up, since it would have no schedule either.
         place = bisect(self._given_up, faulty)
         floor = self._given_up[place - 1] + 1 if place else 0
@@ -158,11 +171,24 @@ class _Mender:
             found = self._solve(start, stop, may_lose_load)
             if found.schedule is not None:
                 return self._keep(found.schedule, settled)
-            if self._ended:
+            if self._ended or (start == 0 and faulty < self._draft.lead and self._reopen()):
                 return None
         # Nothing before the first step binds a window, and its end is free.
         self._proven_infeasible |= wider == 0 and found.answer.status == "infeasible"
         return self._give_up(faulty, wider, stop)
+
+    def _reopen(self) -> bool:
+        """Let slow units have been ordered before the period. Return whether that is new."""
+        model = with_slow_units_free(self._model, self._stated)
+        if model.generators == self._model.generators:
+            return False
+        self._model, self._verification = model, None
+        self._dispatch, self._draft = (each.under(model) for each in (self._dispatch, self._draft))
+        self._notes.append(
+            "the first steps need units that take time to start, so any that are online in the "
+            "first step are taken to have been started before it, at no cost"
+        )
+        return True
 
     def _window_from(self, faulty: int, barrier: int) -> tuple[int, int]:
         """The ends of the steps to settle, and of the window."""

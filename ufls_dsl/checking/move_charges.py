@@ -144,6 +144,7 @@ def _savings_by_commitment(dispatch: AssetTable) -> tuple[Floats, Floats]:
             here = counts == count
             more[here, at] = (cycle[:, at] * _share_of_spell(counts <= count))[here]
             fewer[here, at] = (cycle[:, at] * _share_of_spell(counts >= count))[here]
+    more[0] += cycle[0] * np.isnan(schedule.window.opening.online)  # such a start is not paid for
     hourly = fixed * model.horizon.step_h
     return more + np.maximum(-hourly, 0.0), fewer + np.maximum(hourly, 0.0)
 

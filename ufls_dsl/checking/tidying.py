@@ -11,7 +11,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model, Series
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures.asset_table import AssetTable
-from ufls_dsl.scenarios.state import initial_state
+from ufls_dsl.scenarios.state import State, initial_state
 
 TINY = 0.005  # of a step's demand
 
@@ -43,6 +43,25 @@ def within_dispatch(model: Model, dispatch: Schedule) -> Model:
     return model.model_copy(update={"generators": generators, "storage": tuple(stores)})
 
 
+def with_slow_units_free(opened: Model, stated: Model) -> Model:
+    """Units that take time to start may be online from the first step, unless `stated` says not."""
+    generators = tuple(
+        own if own.startup_time_h else each
+        for each, own in zip(opened.generators, stated.generators, strict=True)
+    )
+    return opened.model_copy(update={"generators": generators})
+
+
+def opening_of(model: Model, dispatch: Schedule) -> State:
+    """The model's, with the starts that the dispatch must have ordered before its first step."""
+    opening = initial_state(model)
+    for at, generator in enumerate(model.generators):
+        early = dispatch.started[: model.horizon.steps_in(generator.startup_time_h), at]
+        opening.under_way[: len(early), at] = early
+    opening.under_way[0, np.isnan(opening.online)] = 0.0
+    return opening
+
+
 def _opening_mwh(model: Model, dispatch: Schedule, at: int) -> float:
     """The energy balance of a store's first step, run backwards."""
     store, step_h = model.storage[at], model.horizon.step_h
@@ -55,7 +74,8 @@ def _opening_mwh(model: Model, dispatch: Schedule, at: int) -> float:
 
 def tidied(model: Model, dispatch: Schedule) -> Schedule:
     """Its costs are still those of the dispatch."""
-    schedule = replace(dispatch, window=replace(dispatch.window, opening=initial_state(model)))
+    window = replace(dispatch.window, opening=opening_of(model, dispatch))
+    schedule = replace(dispatch, window=window)
     for correct in (_follow_energy, _keep_limits, _balance, _fit_holdings, with_relays_in_use):
         schedule = correct(model, schedule)
     return schedule

@@ -271,6 +271,19 @@ def test_slow_units_may_have_been_ordered_before_the_period():
     assert arriving.changes == ()
 
 
+def test_secure_steps_that_only_the_guard_refuses_are_left_alone():
+    """The relays trip before the fast response is in, which a solve never allows."""
+    more = """
+    service slow { delivery = 30 s }
+    provider reserve { provides slow up to 30 MW }
+    contingency cable { loss = 25 MW; rate = 1 / yr }
+    ufls { duration = 1 h; tier 20 MW at 100 EUR/MWh }
+    """
+    check = checked([5, 5, 5], more=more, base=[40.0, 37.0, 40.0])
+    assert check.secure
+    assert lines(mend(check)) == [(1, 1, "start quick at 2.0 MW; turn base up to 38.0 MW")]
+
+
 def test_scenarios_are_refused_unless_they_are_secure():
     tree = "scenarios { quantiles = [0.2, 0.8]; net_demand_error = 1 MW }"
     text = MODEL + tree + "\ndemand { power = [40, 40] MW }\ncontingency infeed { loss = 5 MW }"

@@ -13,7 +13,13 @@ import numpy as np
 
 from ufls_dsl.checking.changes import changes_between
 from ufls_dsl.checking.draft import Draft, priced
-from ufls_dsl.checking.nearest import Nearest, limits_missed, nearest_secure, solver_of
+from ufls_dsl.checking.nearest import (
+    Nearest,
+    limits_missed,
+    nearest_secure,
+    refused_steps,
+    solver_of,
+)
 from ufls_dsl.checking.tidying import (
     tidied,
     with_relays_in_use,
@@ -105,6 +111,9 @@ class _Mender:
         self._sound = np.ones(size, dtype=bool)
         self._sound[[v.node for v in self._verification.violations if v.node is not None]] = False
         self._waiting = ~self._sound  # for a window to settle them
+        self._spared = self._sound.copy()  # by a first attempt, which would change them needlessly
+        if self._waiting.any():
+            self._spared &= refused_steps(model, tidy, self._verification.faults)
         self._reach = int(np.clip(self._draft.memory, LEAST_REACH, MOST_REACH))
         self._settled = 0  # the steps before this are revisited only to get out of a dead end
         self._parts: tuple[SearchPart, ...] = ()
@@ -165,13 +174,18 @@ class _Mender:
         first = max(faulty - self._reach, self._settled - self._draft.lead, floor)
         wider = max(faulty - max(WIDER * self._reach, STEPS), floor)
         settled, stop = self._window_from(faulty, barrier)
-        attempts = [(first, False), (wider, False)]
-        attempts += [(wider, True)] * (self._model.system.lost_load_cost_per_mwh is not None)
-        for start, may_lose_load in dict.fromkeys(attempts):
-            found = self._solve(start, stop, may_lose_load)
+        spared = first + np.flatnonzero(self._spared[first:stop] & ~self._waiting[first:stop])
+        near = max([first, *(spared[spared < faulty] + 1)]), min([stop, *spared[spared > faulty]])
+        attempts = [(*near, False), (first, stop, False), (wider, stop, False)]
+        if self._model.system.lost_load_cost_per_mwh is not None:
+            attempts.append((wider, stop, True))
+        for start, end, may_lose_load in dict.fromkeys(attempts):
+            found = self._solve(int(start), int(end), may_lose_load)
             if found.schedule is not None:
-                return self._keep(found.schedule, settled)
-            if self._ended or (start == 0 and faulty < self._draft.lead and self._reopen()):
+                return self._keep(found.schedule, min(settled, int(end)))
+            if self._ended or (
+                start == 0 and end == stop and faulty < self._draft.lead and self._reopen()
+            ):
                 return None
         # Nothing before the first step binds a window, and its end is free.
         self._proven_infeasible |= wider == 0 and found.answer.status == "infeasible"

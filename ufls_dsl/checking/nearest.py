@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ufls_dsl.arrays import Floats
+from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.checking.move_charges import add_move_charges
 from ufls_dsl.compiler.compilation import Compilation, Core, NadirForm
 from ufls_dsl.compiler.formulation import Form
+from ufls_dsl.compiler.security.binding import mark_binding
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.outcome import Shortfall
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.search_log import SearchPart
+from ufls_dsl.results.data.stitching import root_of
+from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.scheduling.session import Session, leaves_nadirs_open
 from ufls_dsl.scheduling.shortfalls import least_shortfall, read_shortfalls
@@ -54,6 +57,19 @@ def limits_missed(model: Model, dispatch: Schedule, limits: Limits) -> Nearest:
     answer, _ = least_shortfall(session, dispatch.window, limits)
     missed = () if answer.x is None else read_shortfalls(session, dispatch.window, answer.x)
     return Nearest(answer, None, session.take_parts(), missed)
+
+
+def refused_steps(model: Model, dispatch: Schedule, faults: FaultOutcomes) -> Bools:
+    """Where a solve's limits are stricter than the verifier's, and would change a secure step.
+
+    The guard on early shedding is such a limit. So is the nadir's, where it is approximated.
+    """
+    if model.needs_simulated_cuts or not model.contingencies:
+        return np.zeros(dispatch.window.tree.size, dtype=bool)
+    compilation = _compiled(model, root_of(dispatch), Form(), None)
+    marked = mark_binding(model, compilation.shapes, dispatch, faults)
+    exact = compilation.nadir_form == "open" and model.solve.convexification != "paper"
+    return np.asarray((marked.guard_binds | (marked.nadir_binds & (not exact))).any(axis=1))
 
 
 def solver_of(model: Model) -> BackEnd:

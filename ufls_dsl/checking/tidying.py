@@ -103,10 +103,18 @@ def _follow_energy(model: Model, schedule: Schedule) -> Schedule:
     before = np.vstack([schedule.window.opening.energy_mwh, schedule.energy_mwh[:-1]])
     inflow = AssetTable(model, schedule).setting("storage.inflow") - schedule.spill_mw
     gain = (schedule.energy_mwh - kept * before) / step_h - inflow
-    charge = np.maximum(gain, 0.0) / [store.charge_efficiency for store in stores]
-    discharge = np.maximum(-gain, 0.0) * [store.discharge_efficiency for store in stores]
-    net = _if_tiny(schedule, schedule.discharge_mw - schedule.charge_mw, discharge - charge)
-    return replace(schedule, charge_mw=np.maximum(-net, 0.0), discharge_mw=np.maximum(net, 0.0))
+    into = np.array([store.charge_efficiency for store in stores])
+    out_of = np.array([store.discharge_efficiency for store in stores])
+    # A store that may charge and discharge at once can burn a surplus off in its losses.
+    surplus = schedule.charge_mw * into - schedule.discharge_mw / out_of - gain
+    loss = (1 / out_of - into) * [store.simultaneous for store in stores]
+    burns = (loss > 0) & (surplus > 0)
+    both = np.divide(surplus, loss, out=np.zeros(surplus.shape), where=burns)
+    net = schedule.discharge_mw - schedule.charge_mw
+    needed = np.where(gain > 0, -gain / into, -gain * out_of)
+    net = np.where(burns, net, _if_tiny(schedule, net, needed))
+    charge, discharge = np.maximum(-net, 0.0) + both, np.maximum(net, 0.0) + both
+    return replace(schedule, charge_mw=charge, discharge_mw=discharge)
 
 
 def _keep_limits(model: Model, schedule: Schedule) -> Schedule:

@@ -5,9 +5,11 @@ from pathlib import Path
 import ufls_dsl
 from ufls_dsl.cli.output import Output, shell_line
 from ufls_dsl.diagnostics import Diagnostic, InputError
+from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.comparison import Comparison
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.data.structure import Structure
+from ufls_dsl.results.folder.checks import MENDED
 from ufls_dsl.results.folder.storing import REPORT, WORKBOOK
 
 
@@ -26,7 +28,7 @@ def write_sheet(outcome: Result | Run, folder: Path, output: Output) -> None:
 
 
 def write_page(
-    outcome: Result | Run | Comparison,
+    outcome: Result | Run | Comparison | Check,
     folder: Path,
     output: Output,
     structure: Structure | None = None,
@@ -35,6 +37,8 @@ def write_page(
     page = folder / REPORT
     if isinstance(outcome, Result | Run):
         write_sheet(outcome, folder, output)
+    elif isinstance(outcome, Check) and outcome.mended is not None:
+        write_sheet(outcome.mended, folder / MENDED, output)
     with output.waiting("Drawing the report"):
         from ufls_dsl.reports import html  # slow to import
 
@@ -43,6 +47,8 @@ def write_page(
             html.write_solve_report(outcome, structure, page)
         elif isinstance(outcome, Run):
             html.write_run_report(outcome, page)
+        elif isinstance(outcome, Check):
+            html.write_check_report(outcome, page)
         else:
             html.write_study_report(outcome, page)
     output.say(f"Results are in {folder}. For the charts, open {page}")

@@ -44,6 +44,7 @@ LEAST_REACH, MOST_REACH = 3, 24  # the steps on each side of a faulty one that a
 WIDER = 3  # times as far back, where a window has no schedule
 GAP_SHARE = 0.1  # of `solve.gap`, since the changes are a small part of the cost
 WORK_PER_STEP, LEAST_WORK = 0.12, 1.5  # that the search may spend on improving a schedule
+SLOW_SERVICES = 20  # so many double the time of a unit of work, where faults are simulated
 SECONDS_PER_WORK = 40.0  # a limit for solvers whose work is not counted
 OUT_OF_TIME, INTERRUPTED = "Time limit reached", "Interrupted by user"
 
@@ -225,8 +226,10 @@ class _Mender:
         settings, waiting = self._model.solve, max(int(self._waiting[first:stop].sum()), 1)
         gap = settings.gap * GAP_SHARE * waiting / (stop - first)
         work = max(WORK_PER_STEP * waiting, LEAST_WORK)
-        limits = Limits(gap, settings.time_limit_s, enough_work=work).since(self._began)
         enough_s = SECONDS_PER_WORK * work
+        if self._model.needs_simulated_cuts:
+            work /= 1 + len(self._model.services) / SLOW_SERVICES
+        limits = Limits(gap, settings.time_limit_s, enough_work=work).since(self._began)
         if limits.time_limit_s is not None:  # half is kept for first schedules, and to verify
             share = min(waiting, STEPS) / max(int(self._waiting[first:].sum()), 1)
             enough_s = min(enough_s, limits.time_limit_s * share / 2)

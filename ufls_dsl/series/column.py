@@ -50,6 +50,7 @@ class Column:
     unit: StatedUnit | None = None
     warnings: tuple[DataWarning, ...] = ()
     is_shown_in_percent: bool = False  # by a workbook; `values` are still fractions
+    has_switches: bool = False  # words such as `true` were read as 1 and 0
 
     def usual_row_h(self) -> float | None:
         """The median length of a row in hours. None if each row is one step of the model."""

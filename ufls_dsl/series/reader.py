@@ -109,6 +109,7 @@ def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOpti
         table.refuse_doubtful_header(column)
     cells = table.field(column)
     numbers = table.numbers(column, options.decimal, cells)
+    unread = np.isnan(numbers.values).sum()
     if isinstance(options.column, str):
         numbers = with_switches(cells, numbers)
     source = DataSource(path=str(file.path), column=cells.name, sha256=file.digest)
@@ -123,6 +124,7 @@ def _read_column(file: _File, timeline: Timeline, column: int, options: ReadOpti
         and not np.any(numbers.values > 1)
     ):
         unit = None  # fractions are often loosely called percentages
+    built = replace(built, has_switches=bool(np.isnan(numbers.values).sum() < unread))
     return replace(built, unit=unit, is_shown_in_percent=column in table.cells.percent_columns)
 
 

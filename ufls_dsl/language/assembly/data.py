@@ -81,7 +81,11 @@ class DataFiles:
     ) -> Series:
         if isinstance(term, FileColumn):
             series = self.series(term, horizon)
-            scale = stated_scale(term, self.column(term, horizon.timezone), factors, result)
+            column = self.column(term, horizon.timezone)
+            if column.has_switches and term.unit != units.RATIO:
+                message = f"the column `{column.source.column}` holds switches, and not {term.unit}"
+                raise term.place.error(message, "check that it is the column you mean")
+            scale = stated_scale(term, column, factors, result)
             return series if scale == 1 else changed(series, values=series.values * scale)
         if not isinstance(term, Operation):
             return Series(values=np.array(term), first=0 if isinstance(term, tuple) else None)

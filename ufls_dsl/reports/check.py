@@ -56,7 +56,7 @@ _MEANINGS = {
     "rise": "the frequency rises, and the model has no `max_rise`",
     "rocof": "the frequency changes too fast",
     "settled": "the frequency does not settle in time",
-    "steady_state": "the response that is left cannot make up the loss",
+    "steady_state": "the response that is left cannot make up the loss, even if the relays stop the fall",
     "zenith": "the frequency rises too far",
 }
 

@@ -96,9 +96,7 @@ def _shedding(found: Insecurity) -> str:
         f"{power(found.shed_mw.max())}{_how_often(found.per_year(sheds))}."
     )
     if steps := found.count_steps(found.oversheds):
-        line += (
-            f" At {steps:,} it would shed more than it loses, with no `max_rise` on the overshoot."
-        )
+        line += f" At {count(steps, 'step')} it would shed more than it loses, with no `max_rise` on the overshoot."
     return line
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from ufls_dsl.ir import HOURS_PER_YEAR
 from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.outcome import Result
-from ufls_dsl.results.figures.documents import Document, json_safe, json_text, result_document
+from ufls_dsl.results.figures.documents import Document, json_safe, json_text, lazy_document
 from ufls_dsl.results.figures.fault_figures import tiers_tripped
 from ufls_dsl.results.figures.node_columns import time_text
 from ufls_dsl.results.figures.node_figures import trips_per_h
 from ufls_dsl.results.figures.period import Period
+
+_LONG_LISTS = ("nodes", "violations", "breaches", "irregularities", "changes")
 
 
 def as_result(check: Check) -> Result:
@@ -43,7 +45,14 @@ def relay_operations_per_year(check: Check) -> list[float]:
 
 def check_document(check: Check) -> Document:
     """That of a solve, without the keys of a solver."""
-    document, horizon = result_document(as_result(check)), check.model.horizon
+    document = _lazy_document(check)
+    for part in filter(None, (document, document.get("mended"))):
+        part["nodes"] = list(part["nodes"])
+    return document
+
+
+def _lazy_document(check: Check) -> Document:
+    document, horizon = lazy_document(as_result(check)), check.model.horizon
     for key in ("solver", "native_status", "gap", "gap_approximations", "shortfalls", "search"):
         del document[key]
     own = {
@@ -57,7 +66,7 @@ def check_document(check: Check) -> Document:
     nodes = document.pop("nodes")
     document |= json_safe(own) | {"nodes": nodes}
     if check.mended is not None:
-        document["mended"] = result_document(check.mended)
+        document["mended"] = lazy_document(check.mended)
         document["changes"] = json_safe(
             [
                 asdict(change)
@@ -73,7 +82,7 @@ def check_document(check: Check) -> Document:
 
 def check_json(check: Check) -> Iterator[str]:
     """The document as text, in pieces. Each long list has an item a line, so a year stays quick."""
-    yield from _pieces(check_document(check), "")
+    yield from _pieces(_lazy_document(check), "")
     yield "\n"
 
 
@@ -83,7 +92,7 @@ def _pieces(document: Document, indent: str) -> Iterator[str]:
         yield f'{"," if at else "{"}{inner}"{key}": '
         if key == "mended":
             yield from _pieces(value, f"{indent}  ")
-        elif isinstance(value, list) and value and isinstance(value[0], dict):
+        elif key in _LONG_LISTS and value:
             for row, item in enumerate(value):
                 yield f"{',' if row else '['}{inner}  {json.dumps(item, allow_nan=False)}"
             yield f"{inner}]"

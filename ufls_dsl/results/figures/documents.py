@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -13,7 +14,7 @@ from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.earnings import earnings
 from ufls_dsl.results.figures.fault_figures import unchecked_rises, unlimited_zenith_hz
 from ufls_dsl.results.figures.nearest_limits import worst_trip
-from ufls_dsl.results.figures.node_columns import Columns, period_columns, time_text
+from ufls_dsl.results.figures.node_columns import period_columns, time_text
 from ufls_dsl.results.figures.node_figures import expected_cost
 from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.figures.rules import rule_totals
@@ -26,6 +27,12 @@ Document = dict[str, Any]
 
 
 def result_document(result: Result) -> Document:
+    document = lazy_document(result)
+    return document | {"nodes": list(document["nodes"])}
+
+
+def lazy_document(result: Result) -> Document:
+    """Its `nodes` is an iterator, since a year of nodes is too large to hold at once."""
     period = Period.of(result)
     document = {
         **_heading(result),
@@ -37,7 +44,7 @@ def result_document(result: Result) -> Document:
         "filled_values": period and sum(filled_values(period).values()),
         **_findings(result),
     }
-    return {**json_safe(document), "nodes": _nodes(period_columns(period))}
+    return {**json_safe(document), "nodes": _nodes(period)}
 
 
 def run_document(run: Run) -> Document:
@@ -123,8 +130,8 @@ def _findings(outcome: Result | Run) -> Document:
     return findings
 
 
-def _nodes(columns: Columns) -> list[Document]:
-    nodes = []
+def _nodes(period: Period | None) -> Iterator[Document]:
+    columns = period_columns(period)
     for row in zip(*columns.values(), strict=True):
         node: Document = {}
         for (*groups, name), value in zip(columns, row, strict=True):
@@ -139,5 +146,4 @@ def _nodes(columns: Columns) -> list[Document]:
             fault.setdefault("response_mw", {})
         if "prices" in node:
             node["prices"].setdefault("response_per_mw", {})
-        nodes.append(node)
-    return nodes
+        yield node

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.outcome import Result
 from ufls_dsl.results.figures import check_columns as columns
 from ufls_dsl.results.figures.check_figures import check_json
-from ufls_dsl.results.figures.node_columns import period_columns
+from ufls_dsl.results.figures.node_columns import dotted, period_columns
 from ufls_dsl.results.figures.period import Period
 from ufls_dsl.results.folder import storing
 from ufls_dsl.results.folder.csv_text import csv_text
@@ -75,13 +76,13 @@ def read_check(folder: Path, manifest: Manifest) -> Check:
     return replace(check, mended=mended)
 
 
-def _files(check: Check, folder: Path) -> Iterator[tuple[str, bytes]]:
+def _files(check: Check, folder: Path) -> Iterator[tuple[str, bytes | Iterable[bytes]]]:
     """The manifest comes last, since it makes the folder one that can be opened."""
     manifest, content = new_manifest("check", check.model, {})
     record = {"manifest": manifest.checksum, "mended": check.mended and _seal(folder / MENDED)}
     yield OUTCOME, sealed_line(record | {"outcome": encode(replace(check, mended=None))})
-    yield RESULT, _joined(check_json(check))
-    yield SCHEDULE, storing.schedule_content(period_columns(Period.of_check(check)))
+    yield RESULT, map(str.encode, check_json(check))
+    yield SCHEDULE, _csv(dotted(period_columns(Period.of_check(check))))
     yield BREACHES, _csv(columns.breach_columns(check))
     yield IRREGULARITIES, _csv(columns.irregularity_columns(check))
     if check.mended is not None:
@@ -93,9 +94,6 @@ def _seal(folder: Path) -> object:
     return parse((folder / OUTCOME).read_bytes()).get("checksum")
 
 
-def _joined(pieces: Iterable[str]) -> bytes:
-    return b"".join(piece.encode() for piece in pieces)
-
-
-def _csv(named: columns.Named) -> bytes:
-    return csv_text([list(named), *zip(*named.values(), strict=True)]).encode()
+def _csv(named: columns.Named) -> Iterator[bytes]:
+    for row in chain([list(named)], zip(*named.values(), strict=True)):
+        yield csv_text([row]).encode()

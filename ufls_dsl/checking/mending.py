@@ -13,8 +13,19 @@ import numpy as np
 
 from ufls_dsl.checking.changes import changes_between
 from ufls_dsl.checking.draft import Draft, priced
-from ufls_dsl.checking.nearest import Nearest, limits_missed, nearest_secure, solver_of
-from ufls_dsl.checking.tidying import tidied, with_relays_in_use, within_dispatch
+from ufls_dsl.checking.nearest import (
+    Nearest,
+    limits_missed,
+    nearest_secure,
+    refused_steps,
+    solver_of,
+)
+from ufls_dsl.checking.tidying import (
+    tidied,
+    with_relays_in_use,
+    with_slow_units_free,
+    within_dispatch,
+)
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.check import Check
@@ -33,6 +44,7 @@ LEAST_REACH, MOST_REACH = 3, 24  # the steps on each side of a faulty one that a
 WIDER = 3  # times as far back, where a window has no schedule
 GAP_SHARE = 0.1  # of `solve.gap`, since the changes are a small part of the cost
 WORK_PER_STEP, LEAST_WORK = 0.12, 1.5  # that the search may spend on improving a schedule
+SLOW_SERVICES = 20  # so many double the time of a unit of work, where faults are simulated
 SECONDS_PER_WORK = 40.0  # a limit for solvers whose work is not counted
 OUT_OF_TIME, INTERRUPTED = "Time limit reached", "Interrupted by user"
 
@@ -45,7 +57,7 @@ def mend(check: Check, progress: Progress | None = None) -> Check:
     if not (tree.is_chain and tree.whole_units.all()):
         return replace(check, mended=_as_it_is(check))
     load_simulator(check.model)
-    mender = _Mender(within_dispatch(check.model, check.schedule), check.schedule)
+    mender = _Mender(check.model, check.schedule)
     mender.run(progress or (lambda done, total: None))
     mended = mender.result()
     assert mended.schedule is not None
@@ -90,20 +102,25 @@ def _free(opening: State) -> State:
 
 
 class _Mender:
-    def __init__(self, model: Model, dispatch: Schedule) -> None:
-        self._began, self._model = time.perf_counter(), model
+    def __init__(self, stated: Model, dispatch: Schedule) -> None:
+        self._began, self._stated = time.perf_counter(), stated
+        self._model = model = within_dispatch(stated, dispatch)
         tidy = tidied(model, dispatch)
         self._dispatch, self._draft = Draft(model, tidy), Draft(model, tidy)
         self._size = size = self._draft.size
-        self._verification: Verification | None = verify(model, self._draft.priced(0, size))
+        self._verification: Verification | None = self._verify()
         self._sound = np.ones(size, dtype=bool)
         self._sound[[v.node for v in self._verification.violations if v.node is not None]] = False
         self._waiting = ~self._sound  # for a window to settle them
+        self._spared = self._sound.copy()  # by a first attempt, which would change them needlessly
+        if self._waiting.any():
+            self._spared &= refused_steps(model, tidy, self._verification.faults)
         self._reach = int(np.clip(self._draft.memory, LEAST_REACH, MOST_REACH))
         self._settled = 0  # the steps before this are revisited only to get out of a dead end
         self._parts: tuple[SearchPart, ...] = ()
         self._shortfalls: list[Shortfall] = []
         self._given_up: list[int] = []
+        self._notes: list[str] = []
         self._proven_infeasible, self._ended = False, ""
 
     def run(self, progress: Progress) -> None:
@@ -118,9 +135,9 @@ class _Mender:
 
     def result(self) -> Result:
         model, schedule = self._model, self._draft.priced(0, self._size)
-        verification = self._verification or verify(model, schedule)
+        verification = self._verification or self._verify()
         status: Status = "infeasible" if self._proven_infeasible else "no_solution"
-        why, notes = self._ended or "Not mended in full", []
+        why, notes = self._ended or "Not mended in full", [*self._notes]
         if verification.secure:
             status, why = "feasible", self._ended or ("Mended" if self._parts else "Unchanged")
         elif self._given_up:
@@ -143,8 +160,14 @@ class _Mender:
             search=self._parts,
         )
 
+    def _verify(self) -> Verification:
+        """A model cannot say that starts are under way, so the verifier is told of any."""
+        schedule = self._draft.priced(0, self._size)
+        opening = schedule.window.opening
+        return verify(self._model, schedule, opening if opening.under_way.any() else None)
+
     def _mend_next(self, faulty: int) -> None:
-        """Settle at least this step, which is the first that waits."""
+        """Settle this step, which is the first that waits, or else free what stands in its way."""
         # No window takes in a step that was given up, since it would have no schedule either.
         place = bisect(self._given_up, faulty)
         floor = self._given_up[place - 1] + 1 if place else 0
@@ -152,17 +175,35 @@ class _Mender:
         first = max(faulty - self._reach, self._settled - self._draft.lead, floor)
         wider = max(faulty - max(WIDER * self._reach, STEPS), floor)
         settled, stop = self._window_from(faulty, barrier)
-        attempts = [(first, False), (wider, False)]
-        attempts += [(wider, True)] * (self._model.system.lost_load_cost_per_mwh is not None)
-        for start, may_lose_load in dict.fromkeys(attempts):
-            found = self._solve(start, stop, may_lose_load)
+        spared = first + np.flatnonzero(self._spared[first:stop] & ~self._waiting[first:stop])
+        near = max([first, *(spared[spared < faulty] + 1)]), min([stop, *spared[spared > faulty]])
+        attempts = [(*near, False), (first, stop, False), (wider, stop, False)]
+        if self._model.system.lost_load_cost_per_mwh is not None:
+            attempts.append((wider, stop, True))
+        for start, end, may_lose_load in dict.fromkeys(attempts):
+            found = self._solve(int(start), int(end), may_lose_load)
             if found.schedule is not None:
-                return self._keep(found.schedule, settled)
-            if self._ended:
+                return self._keep(found.schedule, min(settled, int(end)))
+            if self._ended or (
+                start == 0 and end == stop and faulty < self._draft.lead and self._reopen()
+            ):
                 return None
         # Nothing before the first step binds a window, and its end is free.
         self._proven_infeasible |= wider == 0 and found.answer.status == "infeasible"
         return self._give_up(faulty, wider, stop)
+
+    def _reopen(self) -> bool:
+        """Let slow units have been ordered before the period. Return whether that is new."""
+        model = with_slow_units_free(self._model, self._stated)
+        if model.generators == self._model.generators:
+            return False
+        self._model, self._verification = model, None
+        self._dispatch, self._draft = (each.under(model) for each in (self._dispatch, self._draft))
+        self._notes.append(
+            "the first steps need units that take time to start, so any that are online in the "
+            "first step are taken to have been started before it, at no cost"
+        )
+        return True
 
     def _window_from(self, faulty: int, barrier: int) -> tuple[int, int]:
         """The ends of the steps to settle, and of the window."""
@@ -185,8 +226,10 @@ class _Mender:
         settings, waiting = self._model.solve, max(int(self._waiting[first:stop].sum()), 1)
         gap = settings.gap * GAP_SHARE * waiting / (stop - first)
         work = max(WORK_PER_STEP * waiting, LEAST_WORK)
-        limits = Limits(gap, settings.time_limit_s, enough_work=work).since(self._began)
         enough_s = SECONDS_PER_WORK * work
+        if self._model.needs_simulated_cuts:
+            work /= 1 + len(self._model.services) / SLOW_SERVICES
+        limits = Limits(gap, settings.time_limit_s, enough_work=work).since(self._began)
         if limits.time_limit_s is not None:  # half is kept for first schedules, and to verify
             share = min(waiting, STEPS) / max(int(self._waiting[first:].sum()), 1)
             enough_s = min(enough_s, limits.time_limit_s * share / 2)

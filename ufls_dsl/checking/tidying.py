@@ -11,7 +11,7 @@ from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model, Series
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures.asset_table import AssetTable
-from ufls_dsl.scenarios.state import initial_state
+from ufls_dsl.scenarios.state import State, initial_state
 
 TINY = 0.005  # of a step's demand
 
@@ -43,6 +43,25 @@ def within_dispatch(model: Model, dispatch: Schedule) -> Model:
     return model.model_copy(update={"generators": generators, "storage": tuple(stores)})
 
 
+def with_slow_units_free(opened: Model, stated: Model) -> Model:
+    """Units that take time to start may be online from the first step, unless `stated` says not."""
+    generators = tuple(
+        own if own.startup_time_h else each
+        for each, own in zip(opened.generators, stated.generators, strict=True)
+    )
+    return opened.model_copy(update={"generators": generators})
+
+
+def opening_of(model: Model, dispatch: Schedule) -> State:
+    """The model's, with the starts that the dispatch must have ordered before its first step."""
+    opening = initial_state(model)
+    for at, generator in enumerate(model.generators):
+        early = dispatch.started[: model.horizon.steps_in(generator.startup_time_h), at]
+        opening.under_way[: len(early), at] = early
+    opening.under_way[0, np.isnan(opening.online)] = 0.0
+    return opening
+
+
 def _opening_mwh(model: Model, dispatch: Schedule, at: int) -> float:
     """The energy balance of a store's first step, run backwards."""
     store, step_h = model.storage[at], model.horizon.step_h
@@ -55,7 +74,8 @@ def _opening_mwh(model: Model, dispatch: Schedule, at: int) -> float:
 
 def tidied(model: Model, dispatch: Schedule) -> Schedule:
     """Its costs are still those of the dispatch."""
-    schedule = replace(dispatch, window=replace(dispatch.window, opening=initial_state(model)))
+    window = replace(dispatch.window, opening=opening_of(model, dispatch))
+    schedule = replace(dispatch, window=window)
     for correct in (_follow_energy, _keep_limits, _balance, _fit_holdings, with_relays_in_use):
         schedule = correct(model, schedule)
     return schedule
@@ -83,10 +103,18 @@ def _follow_energy(model: Model, schedule: Schedule) -> Schedule:
     before = np.vstack([schedule.window.opening.energy_mwh, schedule.energy_mwh[:-1]])
     inflow = AssetTable(model, schedule).setting("storage.inflow") - schedule.spill_mw
     gain = (schedule.energy_mwh - kept * before) / step_h - inflow
-    charge = np.maximum(gain, 0.0) / [store.charge_efficiency for store in stores]
-    discharge = np.maximum(-gain, 0.0) * [store.discharge_efficiency for store in stores]
-    net = _if_tiny(schedule, schedule.discharge_mw - schedule.charge_mw, discharge - charge)
-    return replace(schedule, charge_mw=np.maximum(-net, 0.0), discharge_mw=np.maximum(net, 0.0))
+    into = np.array([store.charge_efficiency for store in stores])
+    out_of = np.array([store.discharge_efficiency for store in stores])
+    # A store that may charge and discharge at once can burn a surplus off in its losses.
+    surplus = schedule.charge_mw * into - schedule.discharge_mw / out_of - gain
+    loss = (1 / out_of - into) * [store.simultaneous for store in stores]
+    burns = (loss > 0) & (surplus > 0)
+    both = np.divide(surplus, loss, out=np.zeros(surplus.shape), where=burns)
+    net = schedule.discharge_mw - schedule.charge_mw
+    needed = np.where(gain > 0, -gain / into, -gain * out_of)
+    net = np.where(burns, net, _if_tiny(schedule, net, needed))
+    charge, discharge = np.maximum(-net, 0.0) + both, np.maximum(net, 0.0) + both
+    return replace(schedule, charge_mw=charge, discharge_mw=discharge)
 
 
 def _keep_limits(model: Model, schedule: Schedule) -> Schedule:

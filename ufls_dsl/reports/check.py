@@ -56,14 +56,14 @@ _MEANINGS = {
     "rise": "the frequency rises, and the model has no `max_rise`",
     "rocof": "the frequency changes too fast",
     "settled": "the frequency does not settle in time",
-    "steady_state": "the response that is left cannot make up the loss, even if the relays stop the fall",
+    "steady_state": "the response left is less than the loss, even if relays stop the fall",
     "zenith": "the frequency rises too far",
 }
 
 
 def describe_check(check: Check) -> Report:
     model, found = check.model, Insecurity(check)
-    period = found.period
+    period, source = found.period, PurePath(check.source).name or check.source
     chapters: Part = [
         Chapter(
             "Hour by hour",
@@ -81,7 +81,7 @@ def describe_check(check: Check) -> Report:
         model.system.name,
         check_verdict(check),
         chapters,
-        scope=f"{PurePath(check.source).name or check.source}, {span_text(model, period.tree.steps)}",
+        scope=f"{source}, {span_text(model, period.tree.steps)}",
         tiles=[
             *_tiles(found),
             *lost_load_tiles(period),
@@ -206,8 +206,8 @@ def _relays_section(found: Insecurity) -> Section | None:
     unrated = np.array([each.rate_per_h is None for each in model.contingencies], bool)
     uncounted = " Trips with no `rate` reach the relays too, and are not counted."
     key = f"{basis}." + uncounted * bool(found.tiers[:, unrated].any())
-    if len(tiers) > 1 and not model.has_dynamics:
-        key += " The armed tiers trip together, since none has a `below` of its own."
+    if len(tiers) > 1 and len({(tier.below_hz, tier.delay_s) for tier in tiers}) == 1:
+        key += " The armed tiers trip together, since they have the same setting."
     return Section("Relays", table, Note(key))
 
 

@@ -96,7 +96,8 @@ def _shedding(found: Insecurity) -> str:
         f"{power(found.shed_mw.max())}{_how_often(found.per_year(sheds))}."
     )
     if steps := found.count_steps(found.oversheds):
-        line += f" At {count(steps, 'step')} it would shed more than it loses, with no `max_rise` on the overshoot."
+        line += f" At {count(steps, 'step')} it would shed more than was lost"
+        line += ", and no `max_rise` limits the overshoot."
     return line
 
 

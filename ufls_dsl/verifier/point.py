@@ -105,6 +105,7 @@ def trace_fault(
     if model.has_dynamics:
         from ufls_dsl.verifier.dynamics.traces import trace_in_schedule  # late: it loads numba
 
+        audit.whole = np.arange(len(audit.whole)) == node  # so that only its trips are worked out
         return trace_in_schedule(audit, node, contingency)
     armed = audit.armed_mw[[node]].sum(axis=1) * faults.sheds[at]
     fault = Fault(faults.loss_mw[at], faults.inertia_mws[at], faults.response_mw[at], armed)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from tests.search.separate_integrator import DROOP, ERROR_HZ, PLAIN, STEP_S, _course
+from tests.search.separate_integrator import DROOP, PLAIN, _course
+
+STEP_S, LENGTH_S, ERROR_HZ = 1e-4, 60.0, 1e-3
 
 
 def _fault(model, row, demand_mw, lost):
@@ -30,7 +32,9 @@ def _fault(model, row, demand_mw, lost):
     mass = 2 * sum(unit.inertia_s * unit.capacity_mw for unit in left) / system.frequency_hz
     plants, curves = np.array(plants), np.zeros((len(plants), 2, 2))
     damping, loss = system.load_damping_per_hz, row[lost.name]
-    fall = _course(loss, mass, demand_mw, damping, 1.0, plants, curves, np.array(tiers))
+    fall = _course(
+        loss, mass, demand_mw, damping, 1.0, plants, curves, np.array(tiers), STEP_S, LENGTH_S
+    )
     rocof = fall[round(system.rocof_window_s / STEP_S)] / system.rocof_window_s
     return fall.max(), rocof, loss - plants[:, 1].sum()
 

@@ -141,3 +141,17 @@ def test_a_schedule_that_is_called_secure_passes(seed):
     assert result.secure and found.secure
     faults = found.verification.faults, result.verification.faults
     assert faults[0].nadir_hz == pytest.approx(faults[1].nadir_hz, nan_ok=True)
+
+
+@pytest.mark.slow
+def test_the_closed_form_judges_fixed_relays_as_the_simulator_does(cases, monkeypatch):
+    folder = cases / "island18"
+    model = ufls_dsl.load(folder / "island18_ramps.ufls", ["margins.loss=2 %"])
+    quick = ufls_dsl.check(model, folder / "island18_dispatch.csv")
+    monkeypatch.setattr(judging, "_closed_form_twin", lambda _: None)
+    simulated = ufls_dsl.check(model, folder / "island18_dispatch.csv")
+    limits = [{(b.node, b.contingency, b.limit) for b in c.breaches} for c in (quick, simulated)]
+    assert limits[0] == limits[1] and quick.insecure_steps >= 153
+    for name in ("nadir_hz", "zenith_hz", "rocof_hz_per_s", "tiers_tripped"):
+        ours, theirs = (getattr(c.verification.faults.worse, name) for c in (quick, simulated))
+        assert ours == pytest.approx(theirs, abs=1e-3), name

@@ -75,7 +75,7 @@ def test_a_secure_report_has_no_contradiction(tmp_path):
     write_check_report(checked, tmp_path / "r.html")
     for text in (terminal(checked), on_page(tmp_path / "r.html")):
         assert contradictions(text) == []
-        assert "confirms it for all 2 steps" in prose(text) and "--mend" not in text
+        assert "confirms it for both steps" in prose(text) and "--mend" not in text
 
 
 def test_like_hours_are_one_row_that_ends_when_the_last_does():

@@ -15,13 +15,13 @@ PLAIN, TRIGGER, CURVE, DROOP = range(4)
 
 
 @njit
-def _course(loss, mass, demand, damping, relief, plants, curves, tiers):
+def _course(loss, mass, demand, damping, relief, plants, curves, tiers, step_s, length_s):
     """The fall at each step. A plant has one output, between −`down` and `up`."""
-    fall = np.zeros(int(LENGTH_S / STEP_S))
+    fall = np.zeros(int(length_s / step_s))
     state = np.zeros(len(plants))
     begins, trips = np.full((len(plants), 2), np.inf), np.full(len(tiers), np.inf)
     for n in range(len(fall) - 1):
-        now, x, power, shed = n * STEP_S, fall[n], 0.0, 0.0
+        now, x, power, shed = n * step_s, fall[n], 0.0, 0.0
         for k in range(len(tiers)):
             if x >= tiers[k, 0]:
                 trips[k] = min(trips[k], now + tiers[k, 1])
@@ -35,7 +35,7 @@ def _course(loss, mass, demand, damping, relief, plants, curves, tiers):
                 plants[i, 4],
             )
             delay, delivery, lag, lead = plants[i, 5], plants[i, 6], plants[i, 7], plants[i, 8]
-            seen = fall[max(n - round(delay / STEP_S), 0)]
+            seen = fall[max(n - round(delay / step_s), 0)]
             held = up if seen > 0 else -down
             if kind == PLAIN:
                 ask = (up if loss > 0 else -down) * (now >= delay)
@@ -57,15 +57,15 @@ def _course(loss, mass, demand, damping, relief, plants, curves, tiers):
                 ask = np.sign(seen) * min(gain * max(abs(seen) - level, 0.0), abs(held))
             if lag:
                 given = state[i] + lead / lag * (ask - state[i])
-                state[i] += (ask - state[i]) * STEP_S / lag
+                state[i] += (ask - state[i]) * step_s / lag
             else:
                 upward = state[i] > 0 or (state[i] == 0 and ask > 0)
-                most = (up if upward else down) * STEP_S / delivery
+                most = (up if upward else down) * step_s / delivery
                 given = state[i] + min(max(ask - state[i], -most), most)
                 state[i] = given = 0.0 if given * state[i] < 0 else given
             power += given * (kind != PLAIN or x * loss > 0)
         deficit = loss - power - relief * shed - damping * (demand - shed) * x
-        fall[n + 1] = x + deficit / mass * STEP_S
+        fall[n + 1] = x + deficit / mass * step_s
     return fall
 
 
@@ -132,6 +132,8 @@ def _fall(model, schedule, node, contingency, margins, shift_hz, shifted):
         plants,
         curves,
         tiers,
+        STEP_S,
+        LENGTH_S,
     )
 
 

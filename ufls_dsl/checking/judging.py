@@ -80,14 +80,32 @@ def _judge_stretch(
 
     That matters where a fall just touches a relay's setting, and was not meant to trip it.
     """
+    model = dispatch.model
     own = stretch_of(schedule, nodes) if schedule.window.tree.is_chain else schedule
     if dispatch.tiers_paid is not None:
         meant = np.minimum(dispatch.tiers_paid[nodes], own.tiers_paid)
-        faults, breaches = _judge(dispatch.model, _paying(own, meant))
+        faults, breaches = _judge(model, _paying(own, meant))
         if not breaches:
             return faults, breaches
-        own = _paying(own, np.where(faults.always_secure, meant, own.tiers_paid))
-    return _judge(dispatch.model, own)
+        return _judge(model, _paying(own, np.where(faults.always_secure, meant, own.tiers_paid)))
+    if (twin := _closed_form_twin(model)) is None:
+        return _judge(model, own)
+    faults, breaches = _judge(twin, own)
+    for case in (faults, faults.worse):
+        case.tiers_tripped[:] = case.sheds * own.armed.sum(axis=1, keepdims=True)
+    return faults, breaches
+
+
+def _closed_form_twin(model: Model) -> Model | None:
+    """The same physics without `policy = fixed`, if that alone makes the verifier simulate.
+
+    The policy only says who pays. With every tier armed, the verifier's closed form then applies,
+    and is some twenty times quicker.
+    """
+    if model.ufls is None or model.ufls.policy != "fixed":
+        return None
+    twin = model.model_copy(update={"ufls": model.ufls.model_copy(update={"policy": "always"})})
+    return None if twin.has_dynamics else twin
 
 
 def _judge(model: Model, schedule: Schedule) -> tuple[FaultOutcomes, list[Breach]]:

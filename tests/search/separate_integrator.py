@@ -105,7 +105,8 @@ def _plants(model, schedule, node, left, less):
     return np.array(plants, float), np.array(curves, float)
 
 
-def _fall(model, schedule, node, contingency, margins, shift_hz, shifted):
+def fall_hz(model, schedule, node, contingency, margins, shift_hz=0.0, shifted=99, raised=()):
+    """The tiers that are `raised` are each so much nearer to nominal."""
     loss, left = contingency.loss_mw, {}
     inertia = 0.0
     for at, generator in enumerate(model.generators):
@@ -121,6 +122,7 @@ def _fall(model, schedule, node, contingency, margins, shift_hz, shifted):
     armed = [t for t, on in zip(model.tiers, schedule.armed[node], strict=True) if on > 0.5]
     tiers = np.array([(nominal - t.below_hz, t.delay_s, t.size_mw) for t in armed]).reshape(-1, 3)
     tiers[:, 0] += np.where(np.arange(len(tiers)) < shifted, shift_hz, ERROR_HZ)
+    tiers[: len(raised), 0] -= raised
     plants, curves = _plants(model, schedule, node, left, 1 - margins.response)
     plants[plants[:, 0] == TRIGGER, 4] += shift_hz
     return _course(
@@ -135,9 +137,14 @@ def _fall(model, schedule, node, contingency, margins, shift_hz, shifted):
     )
 
 
+def rebound_hz_per_s(fall, window_s):
+    steps = round(window_s / STEP_S)
+    return (fall[:-steps] - fall[steps:]).max() / window_s
+
+
 def _passed(model, schedule, node, at, margins, shift_hz, shifted):
     own, system = model.contingencies[at], model.system
-    fall = _fall(model, schedule, node, own, margins, shift_hz, shifted)
+    fall = fall_hz(model, schedule, node, own, margins, shift_hz, shifted)
     figures = {
         "max_deviation": (fall.max(), own.max_deviation_hz or system.max_deviation_hz),
         "max_rise": (-fall.min(), own.max_rise_hz or system.max_rise_hz),
@@ -150,7 +157,16 @@ def _passed(model, schedule, node, at, margins, shift_hz, shifted):
         late = abs(fall[round(system.settle_time_s / STEP_S) :]).max()
         figures["settled_deviation"] = late, own.settled_deviation_hz or system.settled_deviation_hz
     if window := system.rocof_window_s:
-        figures["max_rocof"] = abs(fall[round(window / STEP_S)]), window * system.max_rocof_hz_per_s
+        most_hz = window * system.max_rocof_hz_per_s
+        figures["max_rocof"] = abs(fall[: round(window / STEP_S) + 1]).max(), most_hz
+    rise_hz = figures["max_rise"][1]
+    short = np.array([system.frequency_hz - t.below_hz - fall.max() for t in model.tiers[:armed]])
+    if window and (short < -ERROR_HZ).any():
+        figures["max_rocof, after shedding"] = window * rebound_hz_per_s(fall, window), most_hz
+    if (near := (short > ERROR_HZ) & (short < model.margins.relay_hz - ERROR_HZ)).any():
+        raised = near * model.margins.relay_hz
+        fall = fall_hz(model, schedule, node, own, margins, shift_hz, shifted, raised)
+        figures["max_rise, if a near tier trips"] = -fall.min(), rise_hz
     return [
         f"{value:.4f} Hz against {name} of {limit:.4f} Hz"
         for name, (value, limit) in figures.items()

@@ -75,6 +75,9 @@ def _document(point: PointAssessment) -> Document:
             "tiers_tripped": outcome.tiers_tripped,
             "tripped_mw": outcome.tripped_mw,
             "relays": [relay._asdict() for relay in outcome.trace.relays],
+            "rebound_hz_per_s": outcome.rebound_hz_per_s,
+            "near_miss": outcome.near_miss and outcome.near_miss._asdict(),
+            "secure_down_to_mws": outcome.secure_down_to_mws,
         }
     if point.with_margins is not None:
         document["with_margins"] = _document(point.with_margins)

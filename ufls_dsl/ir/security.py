@@ -134,7 +134,8 @@ class SecurityMargins(Located):
     relief: Annotated[float, Setting("relief", _REDUCTION)] = 0.0
     """How much less relief the shedding of load may give."""
     relay_hz: Annotated[float, Setting("relay", HERTZ)] = 0.0
-    """If frequency comes this near to an armed tier's setting, the loss pays for that tier."""
+    """If frequency comes this near to an armed tier's setting, the loss pays for that tier.
+    Where overshoot is limited, that tier must also be safe to trip."""
 
     def __bool__(self) -> bool:
         return bool(self.change_faults or self.relay_hz)

@@ -49,7 +49,7 @@ def helps(relay: Relay, limit_hz: float) -> bool:
 
 
 def rocof_limit(dynamics: FaultDynamics, quantities: Floats) -> Limit:
-    """No load that is shed within the window counts."""
+    """The deepest fall within the window, over its length. No load that is shed counts."""
     system, own = dynamics.system, quantities.copy()
     own[INERTIA] = own[ROCOF_INERTIA]
     window, limit = system.rocof_window_s, system.max_rocof_hz_per_s or np.inf
@@ -61,7 +61,7 @@ def rocof_limit(dynamics: FaultDynamics, quantities: Floats) -> Limit:
         if not window:
             return initial(fault.losses[0, 1], fault.inertia_mws)
         run = dynamics.simulator.run(fault, window, until_arrested=False, farthest_hz=np.inf)
-        return float(dynamics.way * run.fall_hz[-1] / window / limit - 1)
+        return float((dynamics.way * run.fall_hz).max() / window / limit - 1)
 
     def plane() -> Plane | None:
         if (found := dynamics.plane(mean, own, (), limit="rocof")) is not None:

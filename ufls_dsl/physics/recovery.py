@@ -1,4 +1,4 @@
-"""The limits of one fault after its first nadir: settling, overshoot, and any later swing.
+"""The limits of one fault after its first nadir: settling, overshoot, rebound, a later swing.
 
 They depend on which relays and triggers have latched. One more helps the frequency to settle and
 adds to the overshoot, so each plane holds only for the latches with which it was made.
@@ -7,7 +7,7 @@ adds to the overshoot, so each plane holds only for the latches with which it wa
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ufls_dsl.physics.fault_dynamics import FARTHEST, PERTURBATION, FaultDynamic
 from ufls_dsl.physics.limits import SAFE_SIDE, Stage
 from ufls_dsl.physics.planes import DEMAND, FIRM, INERTIA, INSIDE, LOSS, Plane
 from ufls_dsl.physics.reaching import deeper_faults
+from ufls_dsl.physics.rebound import steepest_rebound
 from ufls_dsl.physics.simulator import Disturbance, Trajectory, losses_of
 
 STILL_S = 5.0  # at least: it is at rest once it stands still for as long as its slowest service
@@ -46,6 +47,23 @@ class Band(NamedTuple):
             return self.since_s
         used = self.side * run.fall_hz * (run.time_s > self.since_s) >= share * self.limit_hz
         return max(float(run.time_s[used.argmax()]), self.since_s)
+
+
+class Steepness(NamedTuple):
+    """The rebound must be no steeper than `limit_hz_per_s`. It is measured as a `Band` is."""
+
+    window_s: float
+    limit_hz_per_s: float
+    unseen: float = 0.0
+
+    def used(self, run: Trajectory) -> float:
+        return steepest_rebound(run, self.window_s).hz_per_s / self.limit_hz_per_s + self.unseen
+
+    def first_s(self, run: Trajectory, _: float) -> float:
+        return steepest_rebound(run, self.window_s).end_s
+
+
+Measure: TypeAlias = Band | Steepness
 
 
 class Latched(NamedTuple):
@@ -89,6 +107,7 @@ class Recovery:
         self._fault = dynamics.fault(quantities, stage.relays, both_ways=True)
         self._run = dynamics.simulator.run(self._fault, self._since, still_s=still_s)
         self._overshoot_hz = -float((self._way * self._run.fall_hz).min())
+        self.deepest_hz = float((self._way * self._run.fall_hz).max())
         self.latched = self._latched(self._run)
         self._relays = stage.relays[: self.latched.tiers]
         self._reached_hz = max([0.0, *dynamics.triggers_hz[: self.latched.triggers]])
@@ -99,7 +118,12 @@ class Recovery:
 
     @cached_property
     def limits(self) -> list[LateLimit]:
-        return [*self.settling(), *self.overshoot(), *self._later_swing()]
+        return [*self.settling(), *self.surplus_limits, *self._later_swing()]
+
+    @cached_property
+    def surplus_limits(self) -> list[LateLimit]:
+        """Those that shedding too much would break."""
+        return [*self.overshoot(), *self._rebound()]
 
     @property
     def is_marginal(self) -> bool:
@@ -107,8 +131,7 @@ class Recovery:
         tiers, triggers = self.latched
         missed_hz = [r.fall_hz for r in self._stage.relays[tiers:]]
         missed_hz += self._dynamics.triggers_hz[triggers:]
-        deepest_hz = (self._way * self._run.fall_hz).max()
-        just_short = any(deepest_hz > hz * (1 - SAFE_SIDE) for hz in missed_hz)
+        just_short = any(self.deepest_hz > hz * (1 - SAFE_SIDE) for hz in missed_hz)
         return just_short or any(limit.excess > -NEAR for limit in self.limits)
 
     def settling(self) -> Iterator[LateLimit]:
@@ -143,6 +166,12 @@ class Recovery:
             yield limit._replace(holds_with_more=True, for_relay=for_relay)
         for band, for_relay in () if has_surplus else bands:
             yield self._simulated(band)._replace(for_relay=for_relay)
+
+    def _rebound(self) -> Iterator[LateLimit]:
+        """Where `max_rise` limits the overshoot, `max_rocof` holds after load is shed too."""
+        system = self._dynamics.system
+        if self.latched.tiers and system.max_rise_hz and system.max_rocof_hz_per_s:
+            yield self._simulated(Steepness(system.rocof_window_s, system.max_rocof_hz_per_s))
 
     def _later_swing(self) -> Iterator[LateLimit]:
         """Response against an overshoot can send the frequency deeper than it first went."""
@@ -181,7 +210,7 @@ class Recovery:
         return Latched(int(np.isfinite(run.reached_s).sum()), int(triggers))
 
     def _simulated(
-        self, band: Band, plane: Callable[[Band, float], Plane | None] | None = None
+        self, band: Measure, plane: Callable[[Measure, float], Plane | None] | None = None
     ) -> LateLimit:
         used = band.used(self._run)
 
@@ -196,7 +225,7 @@ class Recovery:
 
         return LateLimit(min(used, FARTHEST) - 1 + SAFE_SIDE, cut, self.latched)
 
-    def _excess(self, band: Band, length_s: float, timed: bool, fault: Disturbance) -> float:
+    def _excess(self, band: Measure, length_s: float, timed: bool, fault: Disturbance) -> float:
         """A perturbed fault may miss a latch. If `timed`, each latch acts at its original time."""
         if timed:
             times = self._run.reached_s.tolist()
@@ -214,7 +243,7 @@ class Recovery:
             raise _LatchesDiffer
         return band.used(run) - 1
 
-    def _by_loss(self, most: float, band: Band, length_s: float) -> Plane | None:
+    def _by_loss(self, most: float, band: Measure, length_s: float) -> Plane | None:
         """The tangent at a smaller loss that just settles, unless that loss misses a latch."""
         quantities = self._quantities
         excess = partial(self._excess, band, length_s, False)
@@ -225,11 +254,11 @@ class Recovery:
         # Inertia slows a recovery, and response puts off a latch.
         return found and found.loosened(quantities, EVERY if any(self.latched) else [INERTIA])
 
-    def _tangent(self, band: Band, length_s: float) -> Plane:
+    def _tangent(self, band: Measure, length_s: float) -> Plane:
         """At the fault itself, since a larger loss may as well lessen an overshoot as add to it."""
         return self._own_tangent(band, length_s).loosened(self._quantities, EVERY)
 
-    def _settling_tangent(self, band: Band, length_s: float) -> Plane:
+    def _settling_tangent(self, band: Measure, length_s: float) -> Plane:
         """A fault that latches just before `settle_time` is far out, and no small change helps it.
 
         So its plane is made on the way to one that settles, if one is found.
@@ -242,7 +271,7 @@ class Recovery:
                 return nearer.loosened(quantities, EVERY)
         return self._tangent(band, length_s)
 
-    def _edge(self, band: Band, least: Floats, most: Floats) -> "Recovery | None":
+    def _edge(self, band: Measure, least: Floats, most: Floats) -> "Recovery | None":
         """A fault with the same latches that just keeps to the limit."""
         quantities = self._quantities
 
@@ -263,7 +292,7 @@ class Recovery:
                     return found
         return None
 
-    def _own_tangent(self, band: Band, length_s: float) -> Plane:
+    def _own_tangent(self, band: Measure, length_s: float) -> Plane:
         quantities, loss = self._quantities, self._quantities[LOSS]
         fault = self._fault._replace(relays=self._relays)
 

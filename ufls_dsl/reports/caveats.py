@@ -4,6 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ufls_dsl.reports.after_shedding import (
+    NEAR_MISS,
+    NEARLY,
+    REBOUND,
+    near_miss_detail,
+    rebound_detail,
+)
 from ufls_dsl.reports.formatting import count
 from ufls_dsl.reports.sections.listings import rule_amount
 from ufls_dsl.reports.terms import NO_LIMIT, rising
@@ -42,6 +49,10 @@ def schedule_caveats(period: Period) -> list[Caveat]:
         detail = f"At {steps:,} {of_all}, a trip would overshoot the nominal frequency. "
         detail += f"After {name}, {rising(zenith.max())}{margins}. {NO_LIMIT}"
         caveats.append(Caveat(OVERSHOOT, detail))
+    if detail := rebound_detail(period):
+        caveats.append(Caveat(REBOUND, detail))
+    if detail := near_miss_detail(period):
+        caveats.append(Caveat(NEAR_MISS, detail))
     if (rises := unchecked_rises(period)).any():
         names = [model.contingencies[at].name for at in np.flatnonzero(rises.any(axis=0))]
         steps = period.count_steps(rises)
@@ -67,6 +78,11 @@ def case_caveats(case: CaseOutcome) -> list[Caveat]:
     if steps := figures.unlimited_overshoot_steps:
         detail = f"a trip would overshoot at {count(steps, 'step')}, and no `max_rise` limits that"
         caveats.append(Caveat(OVERSHOOT, detail))
+    if steps := figures.steep_rebound_steps:
+        detail = f"the rebound after shedding would pass `max_rocof` at {count(steps, 'step')}"
+        caveats.append(Caveat(REBOUND, detail))
+    if steps := figures.near_miss_steps:
+        caveats.append(Caveat(NEAR_MISS, f"at {count(steps, 'step')}, a fault comes {NEARLY}"))
     if steps := figures.fallback_steps:
         detail = f"the search ran out of time at {count(steps, 'step')}, so a fallback was used"
         caveats.append(Caveat(FALLBACK, detail))

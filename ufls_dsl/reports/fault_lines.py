@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ufls_dsl.ir import SecurityMargins
+from ufls_dsl.reports.after_shedding import overshoot_beyond_margins
 from ufls_dsl.reports.formatting import count, inertia, number, percent, power
 from ufls_dsl.reports.steps import node_name, node_word
 from ufls_dsl.reports.terms import LIMIT_NAMES, rising
@@ -26,6 +27,7 @@ def fault_lines(period: Period) -> list[str]:
         _spare(trip, f" at {node_name(period, nearest.node)}", scope),
         _margins(period, shed),
         *(_shedding(period, shed, scope) if shed else ()),
+        overshoot_beyond_margins(period),
         _without_ufls(period),
     ]
 

@@ -3,6 +3,13 @@
 import math
 
 from ufls_dsl.ir import System
+from ufls_dsl.reports.after_shedding import (
+    NEAR_MISS,
+    NOT_COVERED,
+    REBOUND,
+    if_it_tripped,
+    rebounding,
+)
 from ufls_dsl.reports.blocks import (
     Facts,
     Plot,
@@ -11,7 +18,7 @@ from ufls_dsl.reports.blocks import (
     Verdict,
     list_section,
 )
-from ufls_dsl.reports.caveats import OVERSHOOT
+from ufls_dsl.reports.caveats import OVERSHOOT, Caveat
 from ufls_dsl.reports.formatting import fixed, inertia, number, percent, power
 from ufls_dsl.reports.plot import frequency_plot
 from ufls_dsl.reports.replays import relays_text
@@ -41,11 +48,10 @@ def _verdict(point: PointAssessment) -> Verdict:
     if point.outcome is not None:
         relays = ", by shedding load" if point.outcome.sheds else ", and sheds no load"
         detail = f"The simulated fault keeps within every limit{relays}."
-        if overshoot := _overshoot(point):
-            return Verdict(
-                "warning", f"Secure, {OVERSHOOT}", f"{detail} {overshoot}", _findings(point)
-            )
-        return Verdict("good", "Secure", detail, _findings(point))
+        caveats = _caveats(point, point.outcome)
+        headline = ", ".join(["Secure", *(caveat.headline for caveat in caveats)])
+        detail = " ".join([detail, *(caveat.detail for caveat in caveats)])
+        return Verdict("warning" if caveats else "good", headline, detail, _findings(point))
     if math.isinf(required := point.stated_inertia_needed_mws):
         detail = "No inertia is enough: the response does not cover the loss."
         return Verdict("bad", "Cannot be secured", detail)
@@ -61,7 +67,23 @@ def _findings(point: PointAssessment) -> tuple[str, ...]:
     lines = [f"It has {_spare(point)} of its inertia to spare."]
     if point.with_margins is not None:
         lines.append(f"With the margins it has {_spare(point.with_margins)}.")
+        outcomes = filter(None, (point.outcome, point.with_margins.outcome))
+        if point.system.max_rise_hz and any(outcome.sheds for outcome in outcomes):
+            lines.append(NOT_COVERED)
     return tuple(lines)
+
+
+def _caveats(point: PointAssessment, outcome: PointOutcome) -> list[Caveat]:
+    system, caveats = point.system, []
+    if overshoot := _overshoot(point):
+        caveats.append(Caveat(OVERSHOOT, overshoot))
+    worse = (point.with_margins or point).outcome or outcome
+    steepest = max(outcome.rebound_hz_per_s or 0.0, worse.rebound_hz_per_s or 0.0)
+    if not system.max_rise_hz and steepest > (system.max_rocof_hz_per_s or math.inf):
+        caveats.append(Caveat(REBOUND, f"Once load is shed, {rebounding(steepest, system)}"))
+    if miss := outcome.near_miss:
+        caveats.append(Caveat(NEAR_MISS, f"It is only {if_it_tripped(miss, system)}"))
+    return caveats
 
 
 def _overshoot(point: PointAssessment) -> str:
@@ -76,6 +98,8 @@ def _overshoot(point: PointAssessment) -> str:
 def _spare(point: PointAssessment) -> str:
     needed = max(point.required_inertia_mws, point.rocof_inertia_mws or 0.0)
     left = point.outcome.inertia_mws if point.outcome else 0.0
+    if point.outcome is not None:
+        needed = max(needed, point.outcome.secure_down_to_mws or 0.0)
     return percent(max(1 - needed / left, 0.0) if needed and left else 1.0)
 
 
@@ -100,6 +124,9 @@ def _needed(point: PointAssessment) -> Section:
         rows.append((limit, point.rocof_inertia_mws))
     if point.with_margins is not None:
         rows.insert(1, ("The same, with the margins", point.stated_inertia_needed_mws))
+    least_mws = point.outcome.secure_down_to_mws if point.outcome else None
+    if least_mws and least_mws > 1.001 * max(mws for _, mws in rows):
+        rows.append(("Every limit after the nadir", least_mws))
     needs = [
         (limit, "none is enough" if math.isinf(mws) else inertia(mws, _DIGITS))
         for limit, mws in rows
@@ -120,6 +147,8 @@ def _simulated(system: System, outcome: PointOutcome) -> Section:
         rows = [("Zenith", zenith), *rows[fixed(outcome.nadir_hz, 3) == nominal : 2]]
     elif never or fixed(outcome.zenith_hz, 3) != nominal:
         rows.insert(1, ("Zenith", zenith))
+    if outcome.rebound_hz_per_s and system.max_rocof_hz_per_s:
+        rows.append(("Steepest rebound", f"{fixed(outcome.rebound_hz_per_s, 3)} Hz/s"))
     if outcome.settled_hz and math.isfinite(outcome.settled_hz):
         worst = f"{fixed(outcome.settled_hz, 3)} Hz at worst"
         rows.append((f"From {number(system.settle_time_s)} s", worst))

@@ -165,6 +165,10 @@ def _behind_the_nadir(
             extent = f"to {zenith_hz:.3f} Hz" if np.isfinite(zenith_hz) else "without end"
             course = f"{relay if tiers else 'swings back'}, and the frequency then rises {extent}"
             return "overshoot", f"{{subject}} {{when}} {course}, which breaks max_rise; {cure}"
+        rebound = np.fmax(faults.rebound_hz_per_s, faults.worse.rebound_hz_per_s)[node, at]
+        if limits.max_rise_hz and rebound > (limits.max_rocof_hz_per_s or np.inf):
+            course = f"{relay}, and the frequency then rebounds at {rebound:.3f} Hz/s"
+            return "overshoot", f"{{subject}} {{when}} {course}, which breaks max_rocof; {cure}"
         if tiers > table.schedule.tiers_paid[node, at]:
             return "nadir", f"{{subject}} {{when}} {relay}, which it may not; {cure}"
     return "nadir", WORDING["nadir"][1]

@@ -129,6 +129,8 @@ def _figures(runs: list[Run]) -> CaseFigures:
         broken_rule_steps={rule.name: rule.broken_steps for rule in summary.rules if rule.soft},
         unchecked_rise_steps=summary.unchecked_rise_steps,
         unlimited_overshoot_steps=summary.unlimited_overshoot_steps,
+        steep_rebound_steps=summary.steep_rebound_steps,
+        near_miss_steps=summary.near_miss_steps,
         period_costs=tuple(summarise([run]).per_year.cost["total"] for run in runs),
         shedding=summary.shedding,
         worst_trip=summary.worst_trip,

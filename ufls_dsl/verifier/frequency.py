@@ -60,6 +60,7 @@ def _check_case(audit: Audit, margins: SecurityMargins, record: Record) -> Fault
     outcomes.nadir_hz[whole] = verdict.nadir_hz
     outcomes.zenith_hz[whole] = verdict.zenith_hz
     outcomes.rocof_hz_per_s[whole] = verdict.swing.rocof_hz_per_s
+    outcomes.rebound_hz_per_s[whole] = verdict.rebound_hz_per_s
     outcomes.required_inertia_mws[whole] = verdict.required_inertia_mws
     outcomes.least_deviation_hz[whole] = np.where(energy > 0, least_deviation, 0.0)
     outcomes.sheds[whole] = verdict.sheds

@@ -8,7 +8,7 @@ import numpy as np
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Contingency, Model, System
 from ufls_dsl.physics.exact import least_energy
-from ufls_dsl.physics.swing import Fault, Swing, integrate
+from ufls_dsl.physics.swing import Fault, Swing, integrate, rebound_hz_per_s
 from ufls_dsl.verifier.wording import amount
 
 ALLOWANCE = 1e-4  # relative, on each frequency limit
@@ -35,6 +35,11 @@ class Judgement:
         """Ramps are withdrawn at nominal, and nothing holds back what is shed beyond the loss."""
         surplus = self.sheds & (self.fault.shed_mw > self.fault.loss_mw * (1 + ALLOWANCE))
         return np.where(surplus, np.inf, self.model.system.frequency_hz)
+
+    @property
+    def rebound_hz_per_s(self) -> Floats:
+        system, services = self.model.system, self.model.services
+        return rebound_hz_per_s(self.fault, system, services, self.swing.shed_time_s)
 
     @property
     def sheds(self) -> Bools:

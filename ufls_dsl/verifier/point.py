@@ -8,7 +8,6 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Contingency, Model, SecurityMargins
-from ufls_dsl.physics.exact import energy_lost
 from ufls_dsl.physics.swing import Fault, deviation_in_time, integrate
 from ufls_dsl.results.data.point import PointAssessment, PointOutcome, Trace
 from ufls_dsl.results.data.schedule import Schedule
@@ -71,10 +70,10 @@ def _assess_with_ramps(
 
     rocof_inertia = None
     if system.max_rocof_hz_per_s:
-        window = system.rocof_window_s
-        lost = float(energy_lost(window, loss_mw, fault.response_mw[0], model.services))
-        deficit = max(lost / window, 0.0) if window else loss_mw
-        rocof_inertia = deficit * system.frequency_hz / (2 * system.max_rocof_hz_per_s)
+        # With no load shed, the RoCoF is inversely proportional to the inertia.
+        unit = replace(fault, inertia_mws=np.ones(1), shed_mw=np.zeros(1))
+        rocof = float(integrate(unit, system, model.services).rocof_hz_per_s[0])
+        rocof_inertia = rocof / system.max_rocof_hz_per_s
 
     outcome = None
     if inertia_mws is not None:
@@ -89,6 +88,7 @@ def _assess_with_ramps(
             tripped_mw=shed_mw if verdict.sheds[0] else 0.0,
             failures=tuple(f"the trip {verdict.describe(check, (0,))}" for check in broken),
             trace=_trace(model, verdict.fault),
+            rebound_hz_per_s=float(verdict.rebound_hz_per_s[0]) if verdict.sheds[0] else None,
         )
     required = float(verdict.required_inertia_mws[0])
     return PointAssessment(system, loss_mw, response, shed_mw, required, rocof_inertia, outcome)

@@ -2,6 +2,7 @@
 
 More of them help it to settle and make it overshoot, so its limits differ with each. Mostly a loss
 pays for just the tiers that it reaches. With margins, or if all are always paid for, it may not.
+Where overshoot is limited, a swing that comes within the `relay` margin of a tier may reach it.
 """
 
 from typing import NamedTuple
@@ -29,7 +30,8 @@ def add_latches(f: Formulation, swing: Swing, stages: Stages, triggers: int) -> 
         return Latches(None, None)
     model, count, tiers = f.model, len(f.model.tiers), None
     if swing.may_pay and (model.margins or always_armed(model)):
-        tiers = _in_order(f, swing, np.arange(count) < useful_tiers(model, swing.limit_hz))
+        useful = useful_tiers(model, swing.limit_hz, model.margins.relay_hz)
+        tiers = _in_order(f, swing, np.arange(count) < useful)
         first = stages.positions.index(swing.position) * count
         f.at_most("reached_in_order", tiers, stages.paid[:, first : first + count])
     return Latches(tiers, _in_order(f, swing, np.ones(triggers, bool)) if triggers else None)

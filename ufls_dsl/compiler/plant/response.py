@@ -23,7 +23,10 @@ def add_response(f: Formulation) -> Affine:
     f.charge("services", row_sums(response, f.setting("provides.price")) * f.model.horizon.step_h)
     services = [f.model.services[offer.service] for offer in offers]
     # Any split among droops would cost the same, and the search would have to cut off each in turn.
-    preferred = np.array([s.other_way is not None or s.droop is not None for s in services])
+    # Any other that is withheld can leave a nadir on a relay's setting. But a trigger stays on, and
+    # so adds to an overshoot; and with plain ramps alone, every limit is exact.
+    simulated = f.model.needs_simulated_cuts
+    preferred = np.array([bool(s.other_way) or (simulated and not s.trigger_hz) for s in services])
     if preferred.any():
         f.tie_break -= PREFER_HELD * np.ones(f.tree.size) @ response @ preferred
     return response

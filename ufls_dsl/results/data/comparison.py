@@ -63,6 +63,8 @@ class CaseFigures(_Record):
     gap_approximations: tuple[Approximation, ...] = ()
     fallback_steps: int = 0  # whose own search found nothing
     unlimited_overshoot_steps: int = 0  # at which a trip overshoots, with no `max_rise`
+    steep_rebound_steps: int = 0  # at which a rebound passes `max_rocof`, with no `max_rise`
+    near_miss_steps: int = 0  # at which a trip only just misses a tier that would break a limit
 
     @property
     def loses_load(self) -> bool:

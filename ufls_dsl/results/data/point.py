@@ -13,6 +13,15 @@ class RelayTrip(NamedTuple):
     shed_mw: float
 
 
+class NearMiss(NamedTuple):
+    """A tier that a fault only just misses, and whose trip would break a limit."""
+
+    tier: int  # counting from 1
+    clear_hz: float  # between the nadir and its setting
+    zenith_hz: float  # if it tripped
+    rebound_hz_per_s: float
+
+
 @dataclass(frozen=True, eq=False)
 class Trace:
     """The frequency after a loss, for a plot."""
@@ -38,6 +47,10 @@ class PointOutcome:
     tiers_tripped: int
     tripped_mw: float
     settled_hz: float | None = None  # the farthest from nominal, from `settle_time` on
+    rebound_hz_per_s: float | None = None  # the steepest rise in any window, if load is shed
+    near_miss: NearMiss | None = None
+    # Where overshoot is limited: how far the inertia could fall before any limit is broken.
+    secure_down_to_mws: float | None = None
 
     @property
     def secure(self) -> bool:

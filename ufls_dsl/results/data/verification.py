@@ -1,12 +1,14 @@
 """What the independent check found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
 from ufls_dsl.ir import Model
 from ufls_dsl.shown import shown
+
+NEAR_MISS_HZ = 0.005  # a nadir so near to a relay's setting is taken to put its trip in doubt
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,15 @@ class FaultOutcomes:
     settled_hz: Floats = field(default_factory=lambda: np.empty(0))  # from `settle_time` on
     # The same faults, made worse by the model's `margins`. None if it has none.
     with_margins: "FaultOutcomes | None" = None
+    # The steepest rise in any `rocof_window`. NaN if no load is shed.
+    rebound_hz_per_s: Floats = field(default_factory=lambda: np.empty(0))
+    # As stated only. NaN unless the next tier is within `NEAR_MISS_HZ` of the nadir, and its trip
+    # would break a limit: how near it is, and what that trip would do.
+    near_miss_hz: Floats = field(default_factory=lambda: np.empty(0))
+    near_miss_zenith_hz: Floats = field(default_factory=lambda: np.empty(0))
+    near_miss_rebound_hz_per_s: Floats = field(default_factory=lambda: np.empty(0))
+    # As stated only, if it sheds and has a `max_rise`: with the loss up to its margin smaller.
+    smaller_loss_zenith_hz: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
     def worse(self) -> "FaultOutcomes":
@@ -48,9 +59,9 @@ class FaultOutcomes:
         return self.secure & self.worse.secure
 
     def __post_init__(self) -> None:
-        for name in ("tiers_tripped", "zenith_hz", "settled_hz"):
-            if getattr(self, name).ndim == 1:
-                object.__setattr__(self, name, np.full(self.loss_mw.shape, np.nan))
+        for each in fields(self):
+            if callable(each.default_factory) and getattr(self, each.name).ndim == 1:
+                object.__setattr__(self, each.name, np.full(self.loss_mw.shape, np.nan))
 
 
 @shown

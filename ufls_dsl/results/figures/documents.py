@@ -11,7 +11,12 @@ from ufls_dsl.results.data.outcome import Result, Run, violations_of
 from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.earnings import earnings
-from ufls_dsl.results.figures.fault_figures import unchecked_rises, unlimited_zenith_hz
+from ufls_dsl.results.figures.fault_figures import (
+    near_misses,
+    steep_rebound_hz_per_s,
+    unchecked_rises,
+    unlimited_zenith_hz,
+)
 from ufls_dsl.results.figures.nearest_limits import worst_trip
 from ufls_dsl.results.figures.node_columns import Columns, result_columns, time_text
 from ufls_dsl.results.figures.node_figures import expected_cost
@@ -101,6 +106,8 @@ def _coverage(period: Period | None) -> Document:
         "unlimited_overshoot_nodes": period.count_nodes(unlimited_zenith_hz(period))
         if period
         else 0,
+        "steep_rebound_nodes": period.count_nodes(steep_rebound_hz_per_s(period)) if period else 0,
+        "near_miss_nodes": period.count_nodes(near_misses(period)) if period else 0,
         "rules": [asdict(rule) for rule in rule_totals(period)] if period else [],
         "shedding": shed and asdict(shed),
         "worst_trip": worst and asdict(worst),

@@ -39,6 +39,19 @@ def unlimited_zenith_hz(period: Period) -> Floats:
     return np.where(unlimited & (highest > model.system.frequency_hz + NOTABLE_HZ), highest, 0.0)
 
 
+def steep_rebound_hz_per_s(period: Period) -> Floats:
+    """Each rebound that passes `max_rocof` unchecked, with or without the margins. Else zero."""
+    limits = [period.model.limits_for(each) for each in period.model.contingencies]
+    unchecked = [np.inf if s.max_rise_hz else s.max_rocof_hz_per_s or np.inf for s in limits]
+    steepest = np.fmax(period.faults.rebound_hz_per_s, period.faults.worse.rebound_hz_per_s)
+    return np.where(steepest > np.multiply(unchecked, 1 + _ROUNDING), steepest, 0.0)
+
+
+def near_misses(period: Period) -> Bools:
+    """Where a fault only just misses a tier whose trip would break a limit."""
+    return ~np.isnan(period.faults.near_miss_hz)
+
+
 def overshed_mw(period: Period) -> Floats:
     """How much more the relays take off the system than was lost; zero if they take less."""
     shed, loss = shed_mw(period), period.faults.loss_mw

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
-from ufls_dsl.ir import Horizon, Model
+from ufls_dsl.ir import Horizon, Model, System
 from ufls_dsl.results.data.outcome import Result, Steps
 from ufls_dsl.results.data.schedule import Prices
 from ufls_dsl.results.figures import fault_figures
@@ -148,8 +148,20 @@ def _faults(period: Period, *group: str) -> _Entries:
             yield (*key, "tiers_paid"), _counts(schedule.tiers_paid[:, at])
         if model.system.settle_time_s is not None:
             yield (*key, "settled_hz"), _numbers(faults.settled_hz[:, at])
+        for name in _what_ifs(model.limits_for(contingency), model, as_stated=not group):
+            yield (*key, name), _numbers(getattr(faults, name)[:, at])
         if contingency.secures == "fall":
             yield (*key, "unchecked_rise"), _flags(rises[:, at], whole)
+
+
+def _what_ifs(limits: System, model: Model, as_stated: bool) -> Iterator[str]:
+    """The figures of a fault that only some limits give a meaning."""
+    if model.tiers and limits.max_rocof_hz_per_s:
+        yield "rebound_hz_per_s"
+    if model.tiers and as_stated and (limits.max_rise_hz or limits.settled_deviation_hz):
+        yield from ("near_miss_hz", "near_miss_zenith_hz", "near_miss_rebound_hz_per_s")
+    if model.tiers and as_stated and limits.max_rise_hz and model.margins.loss:
+        yield "smaller_loss_zenith_hz"
 
 
 def _prices(model: Model, prices: Prices) -> _Entries:

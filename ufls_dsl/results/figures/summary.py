@@ -14,7 +14,12 @@ from ufls_dsl.results.figures import node_figures as figures
 from ufls_dsl.results.figures.approximations import approximations
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.conservativeness import Conservativeness, distribution, wasted_share
-from ufls_dsl.results.figures.fault_figures import unchecked_rises, unlimited_zenith_hz
+from ufls_dsl.results.figures.fault_figures import (
+    near_misses,
+    steep_rebound_hz_per_s,
+    unchecked_rises,
+    unlimited_zenith_hz,
+)
 from ufls_dsl.results.figures.margins import Margin, worst_margins
 from ufls_dsl.results.figures.nearest_limits import worst_trip
 from ufls_dsl.results.figures.period import Period
@@ -83,6 +88,8 @@ class Summary:
     gap_approximations: tuple[Approximation, ...] = ()
     fallback_steps: int = 0
     unlimited_overshoot_steps: int = 0
+    steep_rebound_steps: int = 0
+    near_miss_steps: int = 0
 
 
 def summarise(runs: Run | Sequence[Run]) -> Summary:
@@ -120,6 +127,8 @@ def summarise(runs: Run | Sequence[Run]) -> Summary:
         frequency_checked_steps=count(lambda period: period.simulated),
         unchecked_rise_steps=count(unchecked_rises),
         unlimited_overshoot_steps=count(unlimited_zenith_hz),
+        steep_rebound_steps=count(steep_rebound_hz_per_s),
+        near_miss_steps=count(near_misses),
         rules=added_up(list(map(rule_totals, parts))),
         guard_steps=count(lambda period: period.schedule.guard_binds),
         insecure_steps=flagged(lambda s: ~figures.secure_nodes(s.schedule, s.verification)),

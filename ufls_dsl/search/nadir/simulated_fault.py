@@ -3,6 +3,9 @@
 After its quantities come its binaries. For each tier they say whether the loss pays for it, whether
 it is armed, and whether this swing may reach it. For each trigger, one says whether it may be
 reached. A limit holds for some values of the binaries, and a big-M term relaxes its cut for others.
+
+Where overshoot is limited, a tier within the `relay` margin of the nadir counts as one that it may
+reach, and the overshoot is then limited both with and without that tier's trip.
 """
 
 from collections.abc import Iterator
@@ -18,7 +21,7 @@ from ufls_dsl.physics.fault_dynamics import FaultDynamics
 from ufls_dsl.physics.limits import Limit, Stage, is_damped, rocof_limit, stage_limits, stage_of
 from ufls_dsl.physics.planes import INERTIA, LOSS, ROCOF_INERTIA, Plane
 from ufls_dsl.physics.reaching import reaching
-from ufls_dsl.physics.recovery import LateLimit, Recovery
+from ufls_dsl.physics.recovery import NEAR, Latched, LateLimit, Recovery
 from ufls_dsl.physics.simulator import Relay
 from ufls_dsl.search.nadir.faults import NOISE
 
@@ -26,6 +29,7 @@ WHOLE = 1e-6
 NO_LOSS = 1e-6
 LOCAL_BIG_M = 1.25  # times what the cut needs at the solution where it is made
 LEAST_BIG_M = 0.05
+LEAST_SETTING_HZ = 1e-3  # a relay is never raised to the nominal frequency
 FAR_BEYOND = 0.02  # if the first swing passes a limit by this share, the recovery is not simulated
 
 Row: TypeAlias = tuple[Floats, float]  # weights·values ≥ least
@@ -64,6 +68,9 @@ class SimulatedFault:
         self._may_reach = min(self._count(self._reached, self._tiers), self._paid_for)
         self._may_trigger = self._count(self._triggered, len(self.dynamics.triggers_hz))
         self._known: dict[tuple[int, float], list[Limit]] = {}
+        system = self.dynamics.system
+        limits_overshoot = bool(system.max_rise_hz or system.settled_deviation_hz)
+        self._clearance_hz = self.relay_margin_hz * limits_overshoot
 
     @cached_property
     def excess(self) -> float:
@@ -141,11 +148,15 @@ class SimulatedFault:
         Those binaries only select the cuts on the recovery. So they are left free, and need no
         branching, unless the recovery is marginal.
         """
-        if not (self._recovery and self._recovery.is_marginal):
+        if (recovery := self._recovery) is None:
+            return []
+        if not recovery.is_marginal and all(
+            limit.excess <= -NEAR for limit in self._if_near_tiers_trip(recovery, self._paid_for)
+        ):
             return []
         stages, triggers_hz = [self._paying(self._paid_for)], self.dynamics.triggers_hz
         if self._may_reach < self._paid_for:
-            stages.append(self._short_of_tier(self._reached, self._may_reach, 0.0))
+            stages.append(self._short_of_tier(self._reached, self._may_reach, self._clearance_hz))
         if self._may_trigger < len(triggers_hz):
             at_hz, (stage, condition) = triggers_hz[self._may_trigger] * (1 - 1e-9), stages[-1]
             relays = [relay for relay in stage.relays if relay.fall_hz < at_hz]
@@ -207,6 +218,22 @@ class SimulatedFault:
             relay_hz = self.relays[0].fall_hz - self.relay_margin_hz
         return Recovery(self.dynamics, self._quantities, stage, self._plant_bounds, relay_hz)
 
+    def _if_near_tiers_trip(self, recovery: Recovery, tiers: int) -> list[LateLimit]:
+        """The limits on overshoot, with each of the first `tiers` that it only just misses raised
+        by the margin. Those that it does reach stay, since an earlier trip would keep it clear.
+        """
+        reached, margin_hz = recovery.latched.tiers, self._clearance_hz
+        near = sum(r.fall_hz - margin_hz < recovery.deepest_hz for r in self.relays[:tiers])
+        if near <= reached or not margin_hz:
+            return []
+        relays = self.relays[:reached]
+        least_hz = relays[-1].fall_hz if relays else LEAST_SETTING_HZ
+        for relay in self.relays[reached:near]:
+            relays.append(relay._replace(fall_hz=max(relay.fall_hz - margin_hz, least_hz)))
+        limits = self._recover(Stage(relays, self.dynamics.limit_hz)).surplus_limits
+        latched = Latched(near, recovery.latched.triggers)
+        return [limit._replace(latched=latched) for limit in limits]
+
     @cached_property
     def _late(self) -> list[tuple[LateLimit, Condition]]:
         """Those whose cuts would remove this solution: a fraction of a binary relaxes a cut."""
@@ -216,7 +243,8 @@ class SimulatedFault:
         if self._latch_stages:
             stage, of_stage = self._latch_stages[-1]
             recovery = self._recover(stage)
-        limits = [(limit, self._condition(limit, of_stage)) for limit in recovery.limits]
+        every = [*recovery.limits, *self._if_near_tiers_trip(recovery, self._may_reach)]
+        limits = [(limit, self._condition(limit, of_stage)) for limit in every]
         return [(limit, condition) for limit, condition in limits if self._applies(condition)]
 
     def _condition(self, limit: LateLimit, of_stage: Condition) -> Condition:

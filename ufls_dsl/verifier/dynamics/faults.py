@@ -12,6 +12,7 @@ from ufls_dsl.verifier.dynamics.judgement import judge
 from ufls_dsl.verifier.dynamics.needs import least_deviation_hz
 from ufls_dsl.verifier.dynamics.swings import Simulation
 from ufls_dsl.verifier.dynamics.trip import Holding, Stage, Trip, trip_of
+from ufls_dsl.verifier.dynamics.what_if import near_miss, zenith_with_smaller_loss_hz
 from ufls_dsl.verifier.losses import post_fault
 
 
@@ -40,6 +41,16 @@ def check_trips(
             outcomes.tiers_tripped[at] = swing.stages
             outcomes.sheds[at] = swing.stages > 0
             outcomes.secure[at] = not verdict.failures
+            outcomes.rebound_hz_per_s[at] = swing.rebound_hz_per_s
+            if margins.change_faults:
+                continue
+            if miss := near_miss(simulation, verdict):
+                outcomes.near_miss_hz[at] = miss.clear_hz
+                outcomes.near_miss_zenith_hz[at] = miss.zenith_hz
+                outcomes.near_miss_rebound_hz_per_s[at] = miss.rebound_hz_per_s
+            if swing.stages and trip.system.max_rise_hz and (share := model.margins.loss):
+                zenith_hz = zenith_with_smaller_loss_hz(simulation, verdict, share)
+                outcomes.smaller_loss_zenith_hz[at] = zenith_hz
 
 
 def stage_of(model: Model, tier: Tier, size_mw: float) -> Stage:

@@ -1,7 +1,9 @@
 """Whether a trip keeps to the limits. Both the simulator and the plain integration must say so."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ufls_dsl.verifier.dynamics.needs import required_inertia_mws
 from ufls_dsl.verifier.dynamics.swings import Simulation, Swing, stepped_swing
@@ -41,7 +43,8 @@ def judge(
     if "nadir" in failures and required > trip.inertia_mws:
         more = f"needs {amount(required - trip.inertia_mws, 'MWs')} more inertia"
         failures["nadir"] += f", and {more if required < math.inf else 'no inertia is enough'}"
-    failures = failures or _cross_check(trip, paid, swing.stages)
+    failures = failures or _cross_check(trip, swing.stages, partial(breaches, paid=paid))
+    failures = failures or _within_relay_margin(simulation, trip, swing)
 
     shed = 0.0 if credible else sum(stage.size_mw for stage in given.stages[:paid])
     short = given.loss_mw - sum(each.held_mw for each in given.holdings) - given.relief * shed
@@ -70,7 +73,21 @@ def _later_deeper(trip: Trip, first: int, by_hz: float) -> Trip:
     return replace(trip, stages=tuple(stages))
 
 
-def _cross_check(trip: Trip, paid: int, reached: int) -> dict[str, str]:
+def _within_relay_margin(simulation: Simulation, trip: Trip, swing: Swing) -> dict[str, str]:
+    """Where overshoot is limited, a stage within the margin of the nadir must be safe to trip."""
+    if not (trip.relay_margin_hz and trip.limits_overshoot):
+        return {}
+    raised = trip.with_near_stages_raised(swing.stages, swing.deepest_hz, trip.relay_margin_hz)
+    if raised is None:
+        return {}
+    tripped = simulation.swing(raised)
+    failures = surplus_breaches(raised, tripped)
+    failures = failures or _cross_check(raised, tripped.stages, surplus_breaches)
+    near = f"comes within {trip.relay_margin_hz * 1000:g} mHz of tier {swing.stages + 1}"
+    return {check: f"{near}, and if that trips it {text}" for check, text in failures.items()}
+
+
+def _cross_check(trip: Trip, reached: int, broken: Callable[..., dict[str, str]]) -> dict[str, str]:
     """What the plain integration finds broken, even with shorter steps and eager thresholds.
 
     Its error is allowed at each stage beyond those that the simulator `reached`.
@@ -78,7 +95,7 @@ def _cross_check(trip: Trip, paid: int, reached: int) -> dict[str, str]:
     trip = _later_deeper(trip, reached, STEPPING_ERROR_HZ)
     for finer, eager in ((1, False), (8, False), (8, True)):
         swing = stepped_swing(_eager(trip, reached) if eager else trip, finer)
-        if not (failures := breaches(trip, swing, paid, STEPPING_ERROR_HZ)):
+        if not (failures := broken(trip, swing, error_hz=STEPPING_ERROR_HZ)):
             break
     note = ", by the second integration, although not by the simulator"
     return {check: text + note for check, text in failures.items()}
@@ -104,11 +121,9 @@ def breaches(trip: Trip, swing: Swing, paid: int, error_hz: float = 0.0) -> dict
     """Each test is written so that a figure that is no number fails it."""
     system, failures = trip.system, {}
 
-    def within(value: float, limit: float, error: float = error_hz) -> bool:
-        return value <= limit * (1 + ALLOWANCE) + error
-
+    within = partial(_within, error=error_hz)
     rocof, limit = swing.rocof_hz_per_s, system.max_rocof_hz_per_s
-    if limit and not within(rocof, limit, error_hz / (system.rocof_window_s or 1.0)):
+    if limit and not _within(rocof, limit, error_hz / (system.rocof_window_s or 1.0)):
         failures["rocof"] = f"has a RoCoF of {rocof:.5g} Hz/s, above the limit of {limit:g} Hz/s"
     events = []
     if swing.stages > paid:
@@ -123,16 +138,37 @@ def breaches(trip: Trip, swing: Swing, paid: int, error_hz: float = 0.0) -> dict
         events.append(f"takes the frequency to {trip.frequency_hz(swing.deepest_hz):.4f} Hz")
     if events:
         failures["nadir"] = ", and ".join(events)
+    failures |= surplus_breaches(trip, swing, error_hz)
+    return failures | _unsettled(trip, swing, error_hz)
+
+
+def surplus_breaches(trip: Trip, swing: Swing, error_hz: float = 0.0) -> dict[str, str]:
+    """The limits on the way back to nominal, and beyond it."""
+    system, failures = trip.system, {}
     back_to = f"swings back to {trip.frequency_hz(-swing.overshoot_hz):.4f} Hz"
     if swing.overshoot_hz == math.inf:
         back_to = f"swings back and {'falls' if trip.rises else 'rises'} without end"
-    if not within(swing.overshoot_hz, trip.overshoot_limit_hz):
+    rebound, limit = swing.rebound_hz_per_s, system.max_rocof_hz_per_s or math.inf
+    error_hz_per_s = error_hz / (system.rocof_window_s or 1.0)
+    if not _within(swing.overshoot_hz, trip.overshoot_limit_hz, error_hz):
         limit_name = "max_deviation" if trip.rises else "max_rise"
         failures["overshoot"] = f"{back_to}, beyond `{limit_name}`"
     elif not swing.overshoot_hz <= trip.first_relay_hz - trip.relay_margin_hz + error_hz:
         failures["overshoot"] = f"{back_to}, too near the first tier of UFLS"
-    if (band := system.settled_deviation_hz) and not within(abs(swing.settled_hz), band):
-        failures["settled"] = f"does not settle within {band:g} Hz by {system.settle_time_s:g} s"
-        if abs(swing.settled_hz) < math.inf:
-            failures["settled"] += f", but is at {trip.frequency_hz(swing.settled_hz):.4f} Hz"
-    return failures
+    elif swing.stages and trip.limits_rebound and not _within(rebound, limit, error_hz_per_s):
+        failures["overshoot"] = f"rebounds at {rebound:.5g} Hz/s, beyond `max_rocof`"
+    return failures | (_unsettled(trip, swing, error_hz) if swing.settled_hz < 0 else {})
+
+
+def _unsettled(trip: Trip, swing: Swing, error_hz: float) -> dict[str, str]:
+    band = trip.system.settled_deviation_hz
+    if not band or _within(abs(swing.settled_hz), band, error_hz):
+        return {}
+    text = f"does not settle within {band:g} Hz by {trip.system.settle_time_s:g} s"
+    if abs(swing.settled_hz) < math.inf:
+        text += f", but is at {trip.frequency_hz(swing.settled_hz):.4f} Hz"
+    return {"settled": text}
+
+
+def _within(value: float, limit: float, error: float) -> bool:
+    return value <= limit * (1 + ALLOWANCE) + error

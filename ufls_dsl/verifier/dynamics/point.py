@@ -12,6 +12,7 @@ from ufls_dsl.verifier.dynamics.needs import rocof_inertia_mws
 from ufls_dsl.verifier.dynamics.swings import Simulation
 from ufls_dsl.verifier.dynamics.traces import trace_of
 from ufls_dsl.verifier.dynamics.trip import Holding, Stage, trip_of
+from ufls_dsl.verifier.dynamics.what_if import least_secure_inertia_mws, near_miss
 from ufls_dsl.verifier.operating_point import Point
 from ufls_dsl.verifier.wording import amount
 
@@ -48,6 +49,8 @@ def assess_with_dynamics(
     if inertia_mws is not None:
         nadir_hz, zenith_hz = verdict.nadir_and_zenith_hz
         settled_hz = trip.frequency_hz(swing.settled_hz)
+        # Up to the nadir, the inertia that is needed says it all.
+        may_be_more = trip.limits_overshoot and loss_mw and not verdict.failures
         outcome = PointOutcome(
             inertia_mws=inertia_mws,
             nadir_hz=nadir_hz,
@@ -59,6 +62,11 @@ def assess_with_dynamics(
             tripped_mw=math.fsum(stage.size_mw for stage in trip.stages[: swing.stages]),
             failures=tuple(f"the trip {text}" for text in verdict.failures.values()),
             trace=trace_of(simulation, verdict.trip),
+            rebound_hz_per_s=swing.rebound_hz_per_s if swing.stages else None,
+            near_miss=near_miss(simulation, verdict),
+            secure_down_to_mws=least_secure_inertia_mws(simulation, verdict)
+            if may_be_more
+            else None,
         )
     limited = system.max_rocof_hz_per_s is not None
     return PointAssessment(

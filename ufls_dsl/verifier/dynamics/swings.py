@@ -8,6 +8,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.ir import Model, SecurityMargins, Service, System
+from ufls_dsl.physics.rebound import steepest_rebound
 from ufls_dsl.physics.simulator import Disturbance, Relay, Simulator, Trajectory, losses_of
 from ufls_dsl.verifier.dynamics.stepping import integrate
 from ufls_dsl.verifier.dynamics.trip import FOLLOWED_S, Trip
@@ -19,10 +20,11 @@ class Swing(NamedTuple):
     """Deviations are in the direction of the loss, and inf if it is never arrested."""
 
     deepest_hz: float
-    rocof_hz_per_s: float
+    rocof_hz_per_s: float  # the deepest within the window, over its length
     settled_hz: float  # the farthest from `settle_time` on, negative for an overshoot; or NaN
     stages: int  # how many are reached
     overshoot_hz: float = 0.0
+    rebound_hz_per_s: float = math.nan  # the steepest rise in any window, if load is shed
 
 
 class Simulation:
@@ -64,12 +66,17 @@ class Simulation:
 
         # The simulator lends some inertia to a system that has next to none.
         first = max(sign * run.rate_after(0.0), _first_rate(trip))
-        rocof = at(window) / window if window else first
+        rocof = (
+            float(deviation[time <= window].max(initial=at(window))) / window if window else first
+        )
         late = np.append(deviation[time >= settle], at(settle))
         deepest = float(deviation.max())
         if not run.complete and time[-1] < trip.length_s and deviation[-1] == deepest:
             deepest = math.inf
-        return _to_equilibrium(trip, deepest, -float(deviation.min()), rocof, late, run.reached_s)
+        swing = _to_equilibrium(trip, deepest, -float(deviation.min()), rocof, late, run.reached_s)
+        if not swing.stages:
+            return swing
+        return swing._replace(rebound_hz_per_s=steepest_rebound(run, window).hz_per_s)
 
 
 def stepped_swing(trip: Trip, finer: int = 1) -> Swing:
@@ -83,9 +90,15 @@ def stepped_swing(trip: Trip, finer: int = 1) -> Swing:
             return math.copysign(math.inf, deviation[-1])
         return float(near[0] + part * (near[1] - near[0]))
 
-    rocof = at(window) / window if window else _first_rate(trip)
+    early = float(deviation[: int(window / step) + 1].max(initial=at(window)))
+    rocof = early / window if window else _first_rate(trip)
     late = np.append(deviation[math.ceil(settle / step) :], at(settle))
-    return _to_equilibrium(trip, deepest, -float(deviation.min()), rocof, late, reached)
+    swing = _to_equilibrium(trip, deepest, -float(deviation.min()), rocof, late, reached)
+    if not (swing.stages and trip.limits_rebound):
+        return swing
+    steps, span = np.arange(len(deviation)), window or step
+    rises = deviation - np.interp(steps + span / step, steps, deviation)
+    return swing._replace(rebound_hz_per_s=float(rises.max()) / span)
 
 
 def _first_rate(trip: Trip) -> float:

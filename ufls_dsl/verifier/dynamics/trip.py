@@ -13,6 +13,7 @@ from ufls_dsl.verifier.judgement import ALLOWANCE
 
 _ROUNDING = 1e-9  # of the loss
 _AT_TRIGGER_HZ = 1e-8  # a lead can arrest the fall at the trigger itself, give or take rounding
+_LEAST_SETTING_HZ = 1e-3
 _SHORTEST_S, _LONGEST_S = 5.0, 600.0
 FOLLOWED_S = 300.0  # at least, while it still moves; a balance of power carries it on from there
 
@@ -54,6 +55,29 @@ class Trip:
     @property
     def overshoot_limit_hz(self) -> float:
         return self.mirrored.limit_hz
+
+    @property
+    def limits_overshoot(self) -> bool:
+        return bool(self.system.max_rise_hz or self.system.settled_deviation_hz)
+
+    @property
+    def limits_rebound(self) -> bool:
+        """Whether `max_rocof` holds after load is shed too."""
+        return bool(self.system.max_rise_hz and self.system.max_rocof_hz_per_s)
+
+    def with_near_stages_raised(
+        self, reached: int, deepest_hz: float, by_hz: float
+    ) -> "Trip | None":
+        """So that the stages which it misses by less than `by_hz` trip. None if there are none.
+
+        The stages that it has `reached` stay, since an earlier trip would keep it clear.
+        """
+        stages = list(self.stages)
+        least_hz = stages[reached - 1].deviation_hz if reached else _LEAST_SETTING_HZ
+        for at, stage in enumerate(self.stages[reached:], reached):
+            if (raised_hz := stage.deviation_hz - by_hz) * (1 + ALLOWANCE) < deepest_hz:
+                stages[at] = stage._replace(deviation_hz=max(raised_hz, least_hz))
+        return None if tuple(stages) == self.stages else replace(self, stages=tuple(stages))
 
     @cached_property
     def mirrored(self) -> "Trip":

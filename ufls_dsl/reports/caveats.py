@@ -47,7 +47,7 @@ def schedule_caveats(period: Period) -> list[Caveat]:
         steps = period.count_steps(zenith)
         margins = ", allowing for the margins" * model.margins.change_faults
         detail = f"At {steps:,} {of_all}, a trip would overshoot the nominal frequency. "
-        detail += f"After {name}, {rising(zenith.max())}{margins}. {NO_LIMIT}"
+        detail += f"After the contingency {name}, {rising(zenith.max())}{margins}. {NO_LIMIT}"
         caveats.append(Caveat(OVERSHOOT, detail))
     if detail := rebound_detail(period):
         caveats.append(Caveat(REBOUND, detail))

@@ -81,12 +81,14 @@ def test_without_dynamics_too_the_rocof_is_that_of_the_deepest_fall():
     assert cable(result)["rocof_hz_per_s"] == pytest.approx(2 / held / 0.5)
 
 
-def test_without_dynamics_the_rebound_is_that_of_the_trace():
+def test_without_dynamics_the_rebound_is_measured_too():
+    """It loses 4·t − t²/3 MWs, at 2.4 MWs a hertz. From nominal on, the surplus is 5 MW."""
     text = QUICK_RAMP.replace("0.4 s", "6 s").replace("0.5 Hz/s", "2 Hz/s")
     point = assess_point(ufls_dsl.loads(text), 4.0, {"fast": 4.0}, 9.0, 60.0)
-    trace, starts = point.outcome.trace, np.linspace(0.0, 3.0, 3001)
-    before, after = (np.interp(starts + s, trace.time_s, trace.frequency_hz) for s in (0.0, 0.5))
-    assert point.outcome.rebound_hz_per_s == pytest.approx((after - before).max() / 0.5, rel=2e-3)
+    trip_s = min(np.roots([-1 / 3, 4, -2.4]))
+    back_s = max(np.roots([-1 / 3, -5, 9 * trip_s]))
+    rise_hz = 1 + 5 / 2.4 * (trip_s + 0.5 - back_s)
+    assert point.outcome.rebound_hz_per_s == pytest.approx(rise_hz / 0.5, rel=1e-5)
     assert "rebound not limited" in describe_point(point).verdict.headline
 
 

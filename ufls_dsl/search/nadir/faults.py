@@ -62,6 +62,11 @@ class Faults(ABC):
         """Whether the cuts of one window still hold in the next."""
         return True
 
+    @property
+    def shedding_has_harmed(self) -> bool:
+        """Whether a limit after the nadir has been broken, so that more shedding may not be safe."""
+        return False
+
     @abstractmethod
     def at(self, x: Floats) -> Point: ...
 

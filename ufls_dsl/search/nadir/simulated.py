@@ -56,6 +56,10 @@ class SimulatedFaults(Faults):
         """A plane holds only near where it was made. At another demand it may cut off too much."""
         return False
 
+    @property
+    def shedding_has_harmed(self) -> bool:
+        return bool(self.watched)
+
     def guided(self) -> "SimulatedFaults":
         return replace(self, local=True)
 

@@ -140,3 +140,34 @@ def test_free_response_is_held_in_full():
     result = solved(ISLAND.replace(" at 10 EUR/MW/h", ""), RISE)
     assert result.schedule.response_mw[0, -1] == pytest.approx(4)
     assert solve_verdict(result).headline == "Secure" and breaches(result) == []
+
+
+@pytest.mark.slow
+def test_the_first_dive_gets_past_a_tier_that_would_overshoot():
+    """At this demand, rounding each loss's shedding up leads only to overshoots."""
+    units = [(8, 3, 4.5, 152, 110, 3), (8, 3, 4.5, 155, 110, 3), (6, 2, 3.8, 168, 85, 2.4)]
+    units += [(6, 2, 3.8, 171, 85, 2.4), (5, 1.5, 3.2, 182, 60, 2), (5, 1.5, 3.2, 185, 60, 2)]
+    units += [(4, 1, 2.8, 205, 45, 1.6), (7, 1.5, 6, 265, 150, 3)]
+    fleet = "".join(
+        f"generator g{at} {{ capacity = {most} MW; min_output = {least} MW; inertia = {h} s; "
+        f"marginal_cost = {fuel} EUR/MWh; no_load_cost = {idle} EUR/h; "
+        f"provides governor up to {governor} MW }}\n"
+        for at, (most, least, h, fuel, idle, governor) in enumerate(units)
+    )
+    text = f"""{ISLAND[: ISLAND.index("demand")]}
+    demand {{ power = [31, 31] MW }}
+    renewable wind {{ available = [5, 6] MW }}
+    service governor {{ droop = 4 %; lag = 4 s; deadband = 20 mHz; direction = both }}
+    service fast {{ curve = [[0.1 Hz, 0 %], [0.5 Hz, 100 %]]; lag = 0.2 s }}
+    {fleet}
+    storage battery {{ energy = 4 MWh; power = 2 MW; provides fast up to 2 MW }}
+    contingency trip {{ trips = each generator; rate = 3 / yr }}
+    ufls {{ duration = 30 min; policy = fixed; delay = 0.15 s
+           tier 5 % of demand at 3_000 EUR/MWh below 49.2 Hz
+           tier 30 % of demand at 3_000 EUR/MWh below 49.0 Hz
+           tier 10 % of demand at 8_000 EUR/MWh below 48.7 Hz }}
+    margins {{ inertia = 5 %; response = 10 %; loss = 2 %; relief = 10 %; relay = 30 mHz }}
+    solve {{ gap = 30 % }}
+    """
+    result = solved(text, RISE)
+    assert [part.name for part in result.search if part.gave_schedule] == ["quick relax-and-fix"]

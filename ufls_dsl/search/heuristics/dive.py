@@ -11,7 +11,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.compiler.roles import Role
-from ufls_dsl.search.fractions import WHOLE, Fractions, unit_runs
+from ufls_dsl.search.fractions import WHOLE, Fractions, split, unit_runs
 from ufls_dsl.search.nadir.polish import polish
 from ufls_dsl.search.nadir.relaxation import Relaxation
 from ufls_dsl.search.problem import Problem
@@ -82,6 +82,25 @@ class Dive:
             if cost <= whole.value + self.noticeable:
                 break
         return best, best_x
+
+    def finish_sparingly(self, committed: Branch) -> Floats | None:
+        """A secure solution with these units or more, in which each loss reaches few tiers.
+
+        Where a tier overshoots, paying for it is a dead end that shows only once all is whole.
+        """
+        upper = self.problem.program.upper[self.integers].copy()
+        lower = np.where(self.units, np.rint(committed.x[self.integers]), committed.lower)
+        shedding = self.problem.role[self.integers] == Role.SHEDDING
+        branch = self.solve(lower, upper)
+        while branch.value < np.inf:
+            values = branch.x[self.integers]
+            if not len(open_ := np.flatnonzero(shedding & (abs(values - np.rint(values)) > WHOLE))):
+                return self.finish(branch, np.inf)[1]
+            at = open_[values[open_].argmin()]
+            fewer, more = split(branch.lower, branch.upper, at, np.floor(values[at]))
+            if (branch := self.solve(*fewer)).value == np.inf:
+                branch = self.solve(*more)
+        return None
 
     def _descend(
         self, start: Branch, cutoff: float, solves: int, units_only: bool

@@ -132,6 +132,8 @@ class Sweep:
         for committed in reversed(found):
             if (secure := dive.finish(committed, np.inf)[1]) is not None:
                 return secure
+        if found and dive.relaxation.faults.shedding_has_harmed:
+            return dive.finish_sparingly(found[-1])
         return None
 
 

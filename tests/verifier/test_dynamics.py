@@ -31,7 +31,8 @@ def test_each_loss_is_reported_with_its_tiers_and_its_zenith(all_dynamics):
     assert (unit["tiers_tripped"], unit["shed_mw"], unit["zenith_hz"]) == (0, 0, 50)
     assert (cable["tiers_tripped"], cable["tiers_paid"], cable["shed_mw"]) == (2, 2, 10)
     assert (feeder["loss_mw"], feeder["nadir_hz"], feeder["tiers_tripped"]) == (-7, 50, 0)
-    assert 50 < feeder["settled_hz"] <= feeder["zenith_hz"] <= 51
+    # The free downward ramp is held in full, and so brings the frequency back to nominal.
+    assert 50 == feeder["settled_hz"] < feeder["zenith_hz"] <= 51
     assert node["expected_shed_mwh"] == pytest.approx(10 * 2 / 8760)
     assert node["cost"]["expected_ufls"] == pytest.approx(5 * (1000 + 2000) * 2 / 8760)
 

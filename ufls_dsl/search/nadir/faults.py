@@ -64,7 +64,7 @@ class Faults(ABC):
 
     @property
     def shedding_has_harmed(self) -> bool:
-        """Whether a limit after the nadir has been broken, so that more shedding may not be safe."""
+        """Whether a limit after the nadir has been broken, so that more shedding may be unsafe."""
         return False
 
     @abstractmethod

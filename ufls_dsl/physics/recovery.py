@@ -23,6 +23,7 @@ STILL_S = 5.0  # at least: it is at rest once it stands still for as long as its
 STEEPEST = 100.0  # of a limit, by the loss; a little more loss may never be arrested
 FAR_OUT = 1.5  # times the settled deviation
 NEAR = 0.02  # of a limit
+WELL_WITHIN = 0.9  # of a limit
 EVERY = slice(None)
 
 
@@ -170,8 +171,11 @@ class Recovery:
     def _rebound(self) -> Iterator[LateLimit]:
         """Where `max_rise` limits the overshoot, `max_rocof` holds after load is shed too."""
         system = self._dynamics.system
-        if self.latched.tiers and system.max_rise_hz and system.max_rocof_hz_per_s:
-            yield self._simulated(Steepness(system.rocof_window_s, system.max_rocof_hz_per_s))
+        if not (self.latched.tiers and system.max_rise_hz and (limit := system.max_rocof_hz_per_s)):
+            return
+        # No mean over a window is steeper than the steepest instant, which is quick to find.
+        if Steepness(0.0, limit).used(self._run) > WELL_WITHIN:
+            yield self._simulated(Steepness(system.rocof_window_s, limit))
 
     def _later_swing(self) -> Iterator[LateLimit]:
         """Response against an overshoot can send the frequency deeper than it first went."""

@@ -13,6 +13,7 @@ BENCHMARKS = {
     "matrix": ("matrix", False),
     "long": ("matrix:long_window", False),
     "real": ("matrix:real_fleets", True),
+    "standard": ("matrix:standard_cases", True),
     "islands": ("fleets:islands", True),
     "days": ("fleets:la_palma_days", True),
     "rts": ("fleets:rts_gmlc", True),

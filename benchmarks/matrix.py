@@ -17,10 +17,18 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.invented_fleets import KINDS, VARIANTS
+from ufls_dsl.importers.pglib import import_pglib
 
 RELEASE = "132d0b4"
 ROOT = Path(__file__).parents[1]
 SEED_OF_SIZE = {6: 2, 18: 4, 40: 6, 100: 8}
+STANDARD_GAPS = {
+    **{f"egret_case_{number}": 0.01 for number in (1, 2, 3)},
+    "rts_gmlc_2020-01-27": 2,
+    "rts_gmlc_2020-07-06": 1,
+    "ca_2014-09-01_reserves_3": 2,
+    "ferc_2015-01-01_lw": 2,
+}
 
 # It runs under the release too, whose modules it must keep to.
 SOLVE = """
@@ -105,17 +113,35 @@ def long_window():
     return pd.DataFrame(rows).round(4)
 
 
-def real_fleets(data):
-    """Each to its usual gap, beside the release, which has the same files."""
+def _both(old, cases, seconds):
+    """Each case is a name, a file and a gap. The release solves the same file."""
     rows = []
+    for name, path, gap in cases:
+        for version, code in (("this", ROOT), ("release", old)):
+            found = solve(code, path.resolve(), gap, seconds)
+            rows.append({"case": name, "version": version} | found)
+            print(rows[-1], file=sys.stderr, flush=True)
+    return pd.DataFrame(rows).round(4)
+
+
+def real_fleets(data):
     with release() as old:
-        for name, path, gap in (
+        cases = (
             ("La Palma", data / "la_palma" / "summer_day.ufls", 0.1),
             ("RTS-GMLC", data / "rts_gmlc" / "april_day.ufls", 2),
             ("island_units", old / "models" / "island_units.ufls", 0.5),
             ("gb2030", old / "models" / "gb2030.ufls", 2),
-        ):
-            for version, code in (("this", ROOT), ("release", old)):
-                found = solve(code, path.resolve(), gap, 120)
-                rows.append({"case": name, "version": version} | found)
-    return pd.DataFrame(rows).round(4)
+            ("gb2030 to 1 %", old / "models" / "gb2030.ufls", 1),
+        )
+        return _both(old, cases, 40)
+
+
+def standard_cases(data):
+    """Unit commitment with no frequency limits, from Egret's tests and from pglib-uc."""
+    with release() as old, tempfile.TemporaryDirectory() as folder:
+        cases = []
+        for name, gap in STANDARD_GAPS.items():
+            (path := Path(folder, name, "case.ufls")).parent.mkdir()
+            import_pglib(data / "uc" / f"{name}.json", path)
+            cases.append((name, path, gap))
+        return _both(old, cases, 300)

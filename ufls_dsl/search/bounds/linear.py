@@ -22,7 +22,12 @@ class LinearRelaxation(Bound):
 
     def turns(self, state: SearchState) -> Turns:
         problem, program = state.problem, state.problem.program
-        relaxation = Relaxation(program, problem.faults, problem.lazy)
+        # With no security there are no lazy rows, and a dive goes on from the shared relaxation.
+        relaxation = (
+            Relaxation(program, problem.faults, problem.lazy)
+            if problem.secured
+            else state.relaxation
+        )
         bound, x = relaxation.solve(FIRST_TOLERANCE)
         state.prove(bound)
         if not state.closed:

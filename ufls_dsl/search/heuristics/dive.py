@@ -38,6 +38,7 @@ class Dive:
         program, self.problem, self._thorough = problem.program, problem, thorough
         self.noticeable = 0.0  # a smaller cost is not worth a second try
         self.patience = 0.0  # what rounding units up may cost before down is tried at once
+        self.most_at_once = len(problem.parent)  # runs of units that are rounded in one solve
         self.relaxation = Relaxation(program, problem.faults.guided(), problem.lazy)
         self.integers = integers = problem.integers()
         self._place = np.full(len(program.cost) + 1, -1)
@@ -123,7 +124,7 @@ class Dive:
         if up.value <= min(branch.value + allowed * len(groups), cutoff):
             if len(groups) == 1:
                 kept.append(Branch(branch.value, np.zeros(0), branch.lower, cut))
-            return up, 2 * len(groups)
+            return up, min(2 * len(groups), self.most_at_once)
         if len(groups) > 1:
             return branch, max(len(groups) // 4, 1)
         down = self.solve(branch.lower, cut, cutoff)

@@ -14,17 +14,19 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats, Ints
 from ufls_dsl.search.fractions import WHOLE
+from ufls_dsl.search.heuristics.dive import Dive
 from ufls_dsl.search.nadir.polish import offer_polished
 from ufls_dsl.search.plugin import Heuristic, Stage, Turn, Turns
 from ufls_dsl.search.state import SearchState
 from ufls_dsl.solvers.highs import LEAN, solve_with_highs
 from ufls_dsl.solvers.program import Limits, Program
 
+NOTICEABLE = 2e-4  # a rounding up that adds this share of the cost is tried downwards too
 FEW_INTEGERS = 100  # the closing solver needs no help with these
 
 
 class MipRounding(Heuristic):
-    """RENS if there is no incumbent, and then RINS."""
+    """A dive, then RENS on what it leaves, and then RINS."""
 
     name, stage = "rounding by a solver", Stage.OPENING
 
@@ -37,13 +39,24 @@ class MipRounding(Heuristic):
         program, online, relaxed = state.problem.program, state.problem.online, state.relaxed
         assert relaxed is not None
         deadline = state.after_share(0.95)
-        if state.incumbent is None:
-            if (x := round_relaxation(program, relaxed, online, state.gap, deadline)) is not None:
-                offer_polished(state.relaxation, x, state)
-            yield Turn.WORKED
+        near = relaxed if state.duals is None else _dived(state, relaxed)
+        if (x := round_relaxation(program, near, online, state.gap, deadline)) is not None:
+            offer_polished(state.relaxation, x, state)
+        yield Turn.WORKED
         if state.incumbent is not None:
             x = improve_rounding(program, relaxed, state.incumbent, online, state.gap, deadline)
             offer_polished(state.relaxation, x, state)
+
+
+def _dived(state: SearchState, relaxed: Floats) -> Floats:
+    """With whole units if a dive finds them. It may start units that the relaxation leaves off."""
+    # With no trips to secure, a unit's size is no reason to round it first.
+    dive = Dive(replace(state.problem, size=np.ones(len(relaxed))))
+    dive.relaxation, dive.most_at_once = state.relaxation, 1
+    dive.noticeable = dive.patience = NOTICEABLE * state.problem.scale(state.lower_bound)
+    found = next((each.x for each in dive.commitments(dive.root(), np.inf)), relaxed)
+    state.relaxation.reload(state.problem.program, state.problem.faults)  # frees the integers
+    return found
 
 
 def round_relaxation(

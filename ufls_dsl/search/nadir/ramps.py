@@ -161,13 +161,6 @@ class RampPoint(NamedTuple):
         """The p of the largest loss."""
         return 1 - self.values[:, LOSS] + self.share
 
-    def bearable_nadir(self) -> Floats:
-        """When the largest bearable loss would reach its nadir, from the slowest ramp's start."""
-        faults, response = self.faults, np.maximum(self.values[:, -1], 1e-9)
-        delivery = faults.delivery[:, -1]
-        since = np.minimum(np.sqrt(2 * delivery * np.maximum(self.left, 0) / response), delivery)
-        return np.maximum(since, faults.guard - faults.delay[:, -1] + 1e-3)
-
     def _before_guard(self) -> tuple[Floats, Floats]:
         faults, loss, response = self.faults, self.values[:, LOSS], self.values[:, RAMPS]
         stretches, arrived = faults._early_corners

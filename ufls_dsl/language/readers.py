@@ -1,6 +1,7 @@
 """Readers turn a value into what a setting needs, or say why they cannot."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any, TypeVar
 from zoneinfo import available_timezones
 
@@ -10,7 +11,7 @@ from ufls_dsl.language import units
 from ufls_dsl.language.arithmetic import as_formula
 from ufls_dsl.language.mistakes import brief, one_of, suggest
 from ufls_dsl.language.source import composed
-from ufls_dsl.language.unit_hints import mending_hint, written_as
+from ufls_dsl.language.unit_hints import conversion_hint, written_as
 from ufls_dsl.language.values import (
     Flag,
     Formula,
@@ -18,6 +19,7 @@ from ufls_dsl.language.values import (
     Nothing,
     NumberCell,
     Quantity,
+    Requirement,
     Text,
     TextCell,
     Time,
@@ -56,7 +58,7 @@ def wrong_unit(value: Value, what: str, unit: str, needed: str = "") -> InputErr
         return value.place.error(f"`{what}` needs {needed}, but {found}", hint)
     if not isinstance(value, Quantity):
         return mismatch(value, what, needed, f"write it like `{f'1 {written_as(unit)}'.strip()}`")
-    return mismatch(value, what, needed, mending_hint(value.magnitude, value.unit, unit))
+    return mismatch(value, what, needed, conversion_hint(value.magnitude, value.unit, unit))
 
 
 def _series_hint(given: units.Unit, unit: str) -> str:
@@ -218,3 +220,35 @@ def series(*allowed: str) -> Callable[[Value, str], Formula]:
         raise wrong_unit(value, what, allowed[0], needed)
 
     return read
+
+
+@dataclass(frozen=True)
+class AmountOrSeries:
+    """One number as `amount` takes it, or a series of them."""
+
+    amount: Amount
+
+    def __call__(self, value: Value, what: str) -> "float | PendingSeries":
+        if isinstance(value, Items | Formula):
+            return PendingSeries(series(self.amount.unit)(value, what), self, what)
+        return float(self.amount(value, what))
+
+
+@dataclass(frozen=True)
+class PendingSeries:
+    """A series that waits for the model's steps to be known."""
+
+    formula: Formula
+    reader: AmountOrSeries
+    what: str
+
+
+def formulas_in(read: object) -> Iterator[Formula]:
+    """The series in what a reader gave."""
+    if isinstance(read, Formula | PendingSeries):
+        yield read.formula if isinstance(read, PendingSeries) else read
+    elif isinstance(read, Requirement):
+        yield from formulas_in(tuple(part.factor for part in read.margin.parts))
+    elif type(read) is tuple:
+        for part in read:
+            yield from formulas_in(part)

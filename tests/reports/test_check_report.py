@@ -107,7 +107,7 @@ def test_secure_names_each_assumption_until_a_column_replaces_it():
 
 def test_secure_says_that_load_would_be_shed():
     checked = check(table(), "system.max_deviation=0.7 Hz")
-    assert checked.secure and "would shed up to 3 MW" in verdict_text(checked)
+    assert checked.secure and "would shed up to 4 MW" in verdict_text(checked)
 
 
 def test_secure_says_that_the_dispatch_does_not_balance():

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ufls_dsl
@@ -18,6 +19,16 @@ from ufls_dsl.results.data.check import Change
 from ufls_dsl.results.figures.check_figures import check_document
 
 ISLAND18 = Path(__file__).parents[1] / "cases" / "island18"
+LINKED = """
+system s { frequency = 50 Hz; max_deviation = 1 Hz }
+demand { power = [30, 30] MW }
+service fast { delivery = 1 s }
+generator gas {
+    capacity = 60 MW; inertia = 5 s; marginal_cost = 9 EUR/MWh; provides fast up to 14 MW
+}
+interconnector link { import_limit = 20 MW; export_limit = 10 MW; price = 5 EUR/MWh }
+contingency trip { trips = link; secures = fall }
+"""
 
 
 def steam_at(steam):
@@ -122,6 +133,30 @@ def test_nothing_is_called_secure_if_nothing_was_simulated():
     for checked in (ufls_dsl.check(bare, table()), check(steam_at([0, 0]))):
         assert check_verdict(checked).headline.startswith("Not checked")
         assert "secure" not in terminal(checked).lower()
+
+
+def test_secure_says_that_no_limit_holds_the_overshoot():
+    checked = check(table(), "system.max_deviation=0.7 Hz", "ufls.tier.1.size=10 MW")
+    assert checked.secure and "overshoot not limited" in check_verdict(checked).headline
+
+
+@pytest.mark.parametrize(
+    ("flow", "headline"), [(5, "Secure, rises not checked"), (20, "Not secure"), (0, "Not checked")]
+)
+def test_every_verdict_says_that_a_rise_was_not_checked(flow, headline):
+    checked = ufls_dsl.check(
+        ufls_dsl.loads(LINKED), pd.DataFrame({"gas": [30 - flow, 35], "link": [flow, -5]})
+    )
+    assert check_verdict(checked).headline.startswith(headline)
+    assert "At 1 of 2 steps, trip would raise the frequency" in verdict_text(checked)
+
+
+@pytest.mark.parametrize(("limit", "headline"), [("1 Hz", "Secure"), ("0.01 Hz", "Not secure")])
+def test_every_verdict_says_that_a_look_ahead_was_not_checked(limit, headline):
+    result = ufls_dsl.solve(ufls_dsl.loads(LINKED, ["solve.integer_window=1 h"]))
+    checked = ufls_dsl.check(ufls_dsl.loads(LINKED, [f"system.max_deviation={limit}"]), result)
+    assert check_verdict(checked).headline == headline
+    assert re.search("Later steps .* not checked", verdict_text(checked))
 
 
 def test_a_step_that_fails_only_with_the_margins_is_told_apart():

@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 from ufls_dsl.reports.blocks import Verdict
-from ufls_dsl.reports.formatting import count, fixed, number, power
+from ufls_dsl.reports.caveats import UNCHECKED, schedule_caveats
+from ufls_dsl.reports.formatting import count, fixed, lost_load, number, power
 from ufls_dsl.reports.steps import node_name
 from ufls_dsl.reports.verdicts import solve_verdict
 from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.outcome import Result
 from ufls_dsl.results.figures.check_figures import as_result
 from ufls_dsl.results.figures.insecurity import Insecurity
+from ufls_dsl.results.figures.unserved import unserved
 
 # What a note says of an assumption that can flatter a dispatch, and how the verdict says it.
 _FLATTERING = {
@@ -58,7 +60,8 @@ def _passed(found: Insecurity) -> Verdict:
     why = "The model has no contingency"
     if found.check.model.contingencies:
         why = "No contingency can lower the frequency in this dispatch"
-    return Verdict("warning", "Not checked", f"{why}, so this says nothing of its security.")
+    detail = f"{why}, so this says nothing of its security."
+    return Verdict("warning", "Not checked", detail, _besides(found))
 
 
 def _failed(found: Insecurity) -> Verdict:
@@ -75,7 +78,16 @@ def _failed(found: Insecurity) -> Verdict:
     where = node_name(found.period, worst[0].node)
     story = f"The worst is {worst[0].contingency} at {where}. It "
     story += ". It ".join(breach.text for breach in worst)
-    return Verdict("bad", "Not secure", detail, (_collapse(found), _shedding(found), f"{story}."))
+    lines = _collapse(found), _shedding(found), f"{story}.", *_besides(found)
+    return Verdict("bad", "Not secure", detail, lines)
+
+
+def _besides(found: Insecurity) -> tuple[str, ...]:
+    """What the count of insecure steps leaves out: demand not served, and rises not checked."""
+    lost = unserved(found.period)
+    amount, steps = lost_load(lost.lost_load_mwh, lost.share), count(lost.steps, "step")
+    rises = [each.detail for each in schedule_caveats(found.period) if each.headline == UNCHECKED]
+    return f"{amount} is not served, at {steps}." * bool(lost.steps), *rises
 
 
 def _collapse(found: Insecurity) -> str:

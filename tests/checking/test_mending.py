@@ -220,7 +220,8 @@ def test_ctrl_c_keeps_what_is_mended():
         if done:
             raise KeyboardInterrupt
 
-    check = mend(checked([10 if step in (2, 50) else 5 for step in range(60)]), interrupt)
+    loss = [10 if step in (2, 50) else 5 for step in range(60)]
+    check = mend(checked(loss, base=40.01), interrupt)  # tidying step 50 is no action
     assert [change.first_step for change in check.changes] == [2]
     assert (check.mended.status, check.mended.secure) == ("no_solution", False)
     assert {violation.node for violation in check.mended.verification.violations} == {50}

@@ -17,20 +17,22 @@ from ufls_dsl.results.figures.asset_table import AssetTable
 TRADE = ("import", "export")
 MOST_MOVES = 4  # that a line names; any smaller ones are summed up
 NOISE = 0.02  # of a tiny correction, or of a plant's inertia: too little to mention
-NEAR = 24  # the steps on each side of an insecure one to which its fix may spread
+NEAR = 24  # the steps on each side of a secured one to which its fix may spread
 
 
 def changes_between(
-    model: Model, dispatch: Schedule, mended: Schedule, insecure: Bools
+    model: Model, dispatch: Schedule, mended: Schedule, secured: Bools
 ) -> tuple[Change, ...]:
     """Consecutive steps are folded where they ask the same of the same plant.
+
+    `secured` marks the steps that were insecure and no longer are.
 
     A step with no action can still differ in cost, as when it no longer needs a start. That goes
     to the change before it, or else to the first, so that the changes add up to the difference.
     """
-    difference = _Difference(AssetTable(model, dispatch), AssetTable(model, mended), insecure)
+    difference = _Difference(AssetTable(model, dispatch), AssetTable(model, mended), secured)
     spans = []
-    for key, group in groupby(range(len(insecure)), difference.key):
+    for key, group in groupby(range(len(secured)), difference.key):
         if key:
             steps = list(group)
             spans.append(slice(steps[0], steps[-1] + 1))
@@ -47,12 +49,12 @@ def changes_between(
 class _Difference:
     """Each array is by step, and is zero wherever there is nothing to tell an operator."""
 
-    def __init__(self, old: AssetTable, new: AssetTable, insecure: Bools) -> None:
+    def __init__(self, old: AssetTable, new: AssetTable, secured: Bools) -> None:
         self._old, self._new, self._model = old, new, old.model
         was, now = old.schedule, new.schedule
         self._units = np.rint(new.online - old.online)
         moved, lost = new.power_mw - old.power_mw, now.lost_load_mw - was.lost_load_mw
-        least = _least_action_mw(old, moved, insecure)
+        least = _least_action_mw(old, moved, secured)
         self._moved = moved * ((np.abs(moved) > least) | (self._units != 0))
         self._lost = lost * (np.abs(lost) > NO_ROOM_MW)
 
@@ -61,10 +63,10 @@ class _Difference:
         held = now.response_mw - was.response_mw
         chosen = np.where(held > 0, withheld(old) | steady[:, owner], withheld(new))
         noticed = np.abs(held) > (least + np.abs(moved) * steady)[:, owner]
-        self._held = held * (watched_offers(old) & chosen & noticed & insecure[:, None])
+        self._held = held * (watched_offers(old) & chosen & noticed & secured[:, None])
         inertia = new.synthetic_inertia_mws - old.synthetic_inertia_mws
         noticed = inertia > NOISE * old.assets.most_synthetic_inertia_mws + NO_ROOM_MW
-        self._inertia = noticed & steady & insecure[:, None]
+        self._inertia = noticed & steady & secured[:, None]
 
         armed = now.armed.sum(axis=1)
         matters = self._model.has_dynamics | (armed > 0)
@@ -129,17 +131,17 @@ class _Difference:
         return f"turn {asset.name} {'up' if up else 'down'} to {_mw(power, change)}"
 
 
-def _least_action_mw(dispatch: AssetTable, moved: Floats, insecure: Bools) -> Floats:
+def _least_action_mw(dispatch: AssetTable, moved: Floats, secured: Bools) -> Floats:
     """[step, asset]: a smaller move only corrects the data.
 
-    Near an insecure step that is little more than tidying takes, since a small move may be the fix.
+    Near a secured step that is little more than tidying takes, since a small move may be the fix.
     """
     model, tiny = dispatch.model, tiny_mw(dispatch.schedule)[:, None]
     tidy = AssetTable(model, tidied(model, dispatch.schedule))
-    near = binary_dilation(insecure, iterations=NEAR)[:, None]
+    near = binary_dilation(secured, iterations=NEAR)[:, None]
     least = np.where(near, np.abs(tidy.power_mw - dispatch.power_mw) + NOISE * tiny, tiny)
     largest = np.abs(moved).max(axis=1, initial=0.0, keepdims=True)
-    least = np.where(insecure[:, None], np.minimum(least, largest / 2), least)
+    least = np.where(secured[:, None], np.minimum(least, largest / 2), least)
     return np.maximum(least, NO_ROOM_MW)
 
 

@@ -60,8 +60,9 @@ def mend(check: Check, progress: Progress | None = None) -> Check:
     mender = _Mender(check.model, check.schedule)
     mender.run(progress or (lambda done, total: None))
     mended = mender.result()
-    assert mended.schedule is not None
-    changes = changes_between(mended.model, check.schedule, mended.schedule, check.insecure_nodes)
+    assert mended.schedule is not None and mended.verification is not None
+    secured = check.insecure_nodes & mended.verification.faults.always_secure.all(axis=1)
+    changes = changes_between(mended.model, check.schedule, mended.schedule, secured)
     notes = _notes_on_changes(check, mended.schedule, bool(changes))
     return replace(check, mended=replace(mended, notes=mended.notes + notes), changes=changes)
 

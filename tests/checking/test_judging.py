@@ -29,7 +29,7 @@ storage battery {
     provides slow up to 8 MW; provides fast up to 3 MW
 }
 contingency steam_trip { trips = steam; rate = 2 / yr }
-ufls { duration = 1 h; tier 3 MW at 1_000 EUR/MWh }
+ufls { duration = 1 h; tier 4 MW at 1_000 EUR/MWh }
 """
 
 
@@ -127,13 +127,13 @@ def test_each_trip_of_an_island_agrees_with_a_separate_integrator(cases, name):
     hours = pd.read_csv(folder / "island18_dispatch.csv", index_col=0, parse_dates=True)[6:14]
     found = ufls_dsl.check(ufls_dsl.load(folder / f"island18_{name}.ufls"), hours)
     trips, differing = disagreements(found, hours)
-    assert trips > 30 and not differing
+    assert (trips, differing) == (30, [])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_schedule_that_is_called_secure_passes(seed):
-    model = random_model(seed)
+    model = ufls_dsl.loads(random_model(seed))
     result = ufls_dsl.solve(model)
     if result.schedule is None:
         pytest.skip("this model is infeasible")
@@ -141,3 +141,17 @@ def test_a_schedule_that_is_called_secure_passes(seed):
     assert result.secure and found.secure
     faults = found.verification.faults, result.verification.faults
     assert faults[0].nadir_hz == pytest.approx(faults[1].nadir_hz, nan_ok=True)
+
+
+@pytest.mark.slow
+def test_the_closed_form_judges_fixed_relays_as_the_simulator_does(cases, monkeypatch):
+    folder = cases / "island18"
+    model = ufls_dsl.load(folder / "island18_ramps.ufls", ["margins.loss=2 %"])
+    quick = ufls_dsl.check(model, folder / "island18_dispatch.csv")
+    monkeypatch.setattr(judging, "_closed_form_twin", lambda _: None)
+    simulated = ufls_dsl.check(model, folder / "island18_dispatch.csv")
+    limits = [{(b.node, b.contingency, b.limit) for b in c.breaches} for c in (quick, simulated)]
+    assert limits[0] == limits[1] and quick.insecure_steps >= 153
+    for name in ("nadir_hz", "zenith_hz", "rocof_hz_per_s", "tiers_tripped"):
+        ours, theirs = (getattr(c.verification.faults.worse, name) for c in (quick, simulated))
+        assert ours == pytest.approx(theirs, abs=1e-3), name

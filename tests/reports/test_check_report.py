@@ -75,7 +75,7 @@ def test_a_secure_report_has_no_contradiction(tmp_path):
     write_check_report(checked, tmp_path / "r.html")
     for text in (terminal(checked), on_page(tmp_path / "r.html")):
         assert contradictions(text) == []
-        assert "confirms it for all 2 steps" in prose(text) and "--mend" not in text
+        assert "confirms it for both steps" in prose(text) and "--mend" not in text
 
 
 def test_like_hours_are_one_row_that_ends_when_the_last_does():
@@ -107,7 +107,7 @@ def test_secure_names_each_assumption_until_a_column_replaces_it():
 
 def test_secure_says_that_load_would_be_shed():
     checked = check(table(), "system.max_deviation=0.7 Hz")
-    assert checked.secure and "would shed up to 3 MW" in verdict_text(checked)
+    assert checked.secure and "would shed up to 4 MW" in verdict_text(checked)
 
 
 def test_secure_says_that_the_dispatch_does_not_balance():

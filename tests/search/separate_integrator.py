@@ -4,6 +4,8 @@ It reads a result's decisions, and takes nothing from the simulator or the verif
 plant of overshoot_models.py: generators that lose their output, a store, and fixed losses.
 """
 
+from itertools import product
+
 import numpy as np
 from numba import njit
 
@@ -13,13 +15,13 @@ PLAIN, TRIGGER, CURVE, DROOP = range(4)
 
 
 @njit
-def _course(loss, mass, demand, damping, relief, plants, curves, tiers):
+def _course(loss, mass, demand, damping, relief, plants, curves, tiers, step_s, length_s):
     """The fall at each step. A plant has one output, between −`down` and `up`."""
-    fall = np.zeros(int(LENGTH_S / STEP_S))
+    fall = np.zeros(int(length_s / step_s))
     state = np.zeros(len(plants))
     begins, trips = np.full((len(plants), 2), np.inf), np.full(len(tiers), np.inf)
     for n in range(len(fall) - 1):
-        now, x, power, shed = n * STEP_S, fall[n], 0.0, 0.0
+        now, x, power, shed = n * step_s, fall[n], 0.0, 0.0
         for k in range(len(tiers)):
             if x >= tiers[k, 0]:
                 trips[k] = min(trips[k], now + tiers[k, 1])
@@ -33,7 +35,7 @@ def _course(loss, mass, demand, damping, relief, plants, curves, tiers):
                 plants[i, 4],
             )
             delay, delivery, lag, lead = plants[i, 5], plants[i, 6], plants[i, 7], plants[i, 8]
-            seen = fall[max(n - round(delay / STEP_S), 0)]
+            seen = fall[max(n - round(delay / step_s), 0)]
             held = up if seen > 0 else -down
             if kind == PLAIN:
                 ask = (up if loss > 0 else -down) * (now >= delay)
@@ -55,15 +57,15 @@ def _course(loss, mass, demand, damping, relief, plants, curves, tiers):
                 ask = np.sign(seen) * min(gain * max(abs(seen) - level, 0.0), abs(held))
             if lag:
                 given = state[i] + lead / lag * (ask - state[i])
-                state[i] += (ask - state[i]) * STEP_S / lag
+                state[i] += (ask - state[i]) * step_s / lag
             else:
                 upward = state[i] > 0 or (state[i] == 0 and ask > 0)
-                most = (up if upward else down) * STEP_S / delivery
+                most = (up if upward else down) * step_s / delivery
                 given = state[i] + min(max(ask - state[i], -most), most)
                 state[i] = given = 0.0 if given * state[i] < 0 else given
             power += given * (kind != PLAIN or x * loss > 0)
         deficit = loss - power - relief * shed - damping * (demand - shed) * x
-        fall[n + 1] = x + deficit / mass * STEP_S
+        fall[n + 1] = x + deficit / mass * step_s
     return fall
 
 
@@ -103,7 +105,8 @@ def _plants(model, schedule, node, left, less):
     return np.array(plants, float), np.array(curves, float)
 
 
-def _fall(model, schedule, node, contingency, margins, shift_hz):
+def fall_hz(model, schedule, node, contingency, margins, shift_hz=0.0, shifted=99, raised=()):
+    """The tiers that are `raised` are each so much nearer to nominal."""
     loss, left = contingency.loss_mw, {}
     inertia = 0.0
     for at, generator in enumerate(model.generators):
@@ -118,8 +121,8 @@ def _fall(model, schedule, node, contingency, margins, shift_hz):
     nominal, loss = model.system.frequency_hz, loss * (1 + margins.loss)
     armed = [t for t, on in zip(model.tiers, schedule.armed[node], strict=True) if on > 0.5]
     tiers = np.array([(nominal - t.below_hz, t.delay_s, t.size_mw) for t in armed]).reshape(-1, 3)
-    paid = round(schedule.tiers_paid[node, model.contingencies.index(contingency)])
-    tiers[:, 0] += np.where(np.arange(len(tiers)) < paid, shift_hz, ERROR_HZ)
+    tiers[:, 0] += np.where(np.arange(len(tiers)) < shifted, shift_hz, ERROR_HZ)
+    tiers[: len(raised), 0] -= raised
     plants, curves = _plants(model, schedule, node, left, 1 - margins.response)
     plants[plants[:, 0] == TRIGGER, 4] += shift_hz
     return _course(
@@ -131,12 +134,19 @@ def _fall(model, schedule, node, contingency, margins, shift_hz):
         plants,
         curves,
         tiers,
+        STEP_S,
+        LENGTH_S,
     )
 
 
-def _passed(model, schedule, node, at, margins, shift_hz):
+def rebound_hz_per_s(fall, window_s):
+    steps = round(window_s / STEP_S)
+    return (fall[:-steps] - fall[steps:]).max() / window_s
+
+
+def _passed(model, schedule, node, at, margins, shift_hz, shifted):
     own, system = model.contingencies[at], model.system
-    fall = _fall(model, schedule, node, own, margins, shift_hz)
+    fall = fall_hz(model, schedule, node, own, margins, shift_hz, shifted)
     figures = {
         "max_deviation": (fall.max(), own.max_deviation_hz or system.max_deviation_hz),
         "max_rise": (-fall.min(), own.max_rise_hz or system.max_rise_hz),
@@ -149,7 +159,16 @@ def _passed(model, schedule, node, at, margins, shift_hz):
         late = abs(fall[round(system.settle_time_s / STEP_S) :]).max()
         figures["settled_deviation"] = late, own.settled_deviation_hz or system.settled_deviation_hz
     if window := system.rocof_window_s:
-        figures["max_rocof"] = abs(fall[round(window / STEP_S)]), window * system.max_rocof_hz_per_s
+        most_hz = window * system.max_rocof_hz_per_s
+        figures["max_rocof"] = abs(fall[: round(window / STEP_S) + 1]).max(), most_hz
+    rise_hz = figures["max_rise"][1]
+    short = np.array([system.frequency_hz - t.below_hz - fall.max() for t in model.tiers[:armed]])
+    if window and (short < -ERROR_HZ).any():
+        figures["max_rocof, after shedding"] = window * rebound_hz_per_s(fall, window), most_hz
+    if (near := (short > ERROR_HZ) & (short < model.margins.relay_hz - ERROR_HZ)).any():
+        raised = near * model.margins.relay_hz
+        fall = fall_hz(model, schedule, node, own, margins, shift_hz, shifted, raised)
+        figures["max_rise, if a near tier trips"] = -fall.min(), rise_hz
     return [
         f"{value:.4f} Hz against {name} of {limit:.4f} Hz"
         for name, (value, limit) in figures.items()
@@ -161,13 +180,15 @@ def breaches(result):
     """Each limit that some fault passes, in words.
 
     Whether a fall reaches a relay or a trigger is known only to within this method's own error.
+    So the first few tiers are shifted together, and the later ones are set that much deeper.
     """
     model, schedule, found = result.model, result.schedule, []
     cases = {"as stated": type(model.margins)(), "with margins": model.margins}
     for node, at in np.ndindex(schedule.tiers_paid.shape):
         for case, margins in list(cases.items())[: 1 + bool(model.margins)]:
-            for shift_hz in (0.0, ERROR_HZ, -ERROR_HZ):
-                if not (passed := _passed(model, schedule, node, at, margins, shift_hz)):
+            paid = round(schedule.tiers_paid[node, at])
+            for shifted, shift_hz in product(range(paid, -1, -1), (0.0, ERROR_HZ, -ERROR_HZ)):
+                if not (passed := _passed(model, schedule, node, at, margins, shift_hz, shifted)):
                     break
             name = model.contingencies[at].name
             found += [f"{name} at node {node}, {case}: {text}" for text in passed]

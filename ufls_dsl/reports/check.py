@@ -40,13 +40,13 @@ from ufls_dsl.reports.sections.findings import notes_chapter, shortfall_lines
 from ufls_dsl.reports.sections.margins import frequency_chapter
 from ufls_dsl.reports.sections.tiles import lost_load_tiles, margin_tiles
 from ufls_dsl.reports.steps import span_text, step_time
-from ufls_dsl.reports.trips import LIMIT_NAMES, physics_note
+from ufls_dsl.reports.terms import LIMIT_NAMES, physics_note
 from ufls_dsl.results.data.check import Check
 from ufls_dsl.results.data.verification import Violation
-from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.check_figures import relay_operations_per_year
 from ufls_dsl.results.figures.insecurity import Failures, Insecurity
 from ufls_dsl.results.figures.node_figures import expected_cost
+from ufls_dsl.results.figures.period import Period
 
 _MOST_ROWS = {TERMINAL: 14, NOTEBOOK: 30, PAGE: 400}
 _MOST_TRIPS, _MOST_CHANGES = 8, 40  # in the terminal
@@ -62,39 +62,30 @@ _MEANINGS = {
 
 
 def describe_check(check: Check) -> Report:
-    model, schedule, found = check.model, check.schedule, Insecurity(check)
-    tree, verification = schedule.window.tree, check.verification
-
-    def axis() -> "charts.TimeAxis":
-        if tree.is_chain and tree.whole_units.all():
-            return charts.TimeAxis.of_chain(model.horizon, schedule, 0, tree.size)
-        return charts.TimeAxis.of_window(model.horizon, schedule)
-
+    model, found = check.model, Insecurity(check)
+    period = found.period
     chapters: Part = [
         Chapter(
             "Hour by hour",
-            only(PAGE, lambda _: charts.trips_chart(found, axis())),
+            only(PAGE, lambda _: charts.trips_chart(found)),
             lambda medium: _hours_section(found, medium),
         ),
         Chapter("Mending", lambda medium: _mending_section(check, medium)),
         Chapter("Trips", lambda medium: _trips_section(found, medium), _relays_section(found)),
-        only(
-            TERMINAL | PAGE if check.secure else PAGE,
-            frequency_chapter(model, schedule, verification, tree.whole_units, axis),
-        ),
+        only(TERMINAL | PAGE if check.secure else PAGE, frequency_chapter(period)),
         Chapter("Irregularities", _irregularities_section(check)),
-        notes_chapter(check.notes, filled_values(model, schedule)),
+        notes_chapter(check.notes, period),
     ]
     return Report(
         "Check of a dispatch",
         model.system.name,
         check_verdict(check),
         chapters,
-        scope=f"{PurePath(check.source).name or check.source}, {span_text(model, tree.steps)}",
+        scope=f"{PurePath(check.source).name or check.source}, {span_text(model, period.tree.steps)}",
         tiles=[
             *_tiles(found),
-            *lost_load_tiles(model, schedule),
-            *margin_tiles(model, verification, tree.whole_units),
+            *lost_load_tiles(period),
+            *margin_tiles(period),
         ],
         footer=physics_note(model),
     )
@@ -113,8 +104,8 @@ def _tiles(found: Insecurity) -> list[Tile]:
 
 def _stretch(check: Check, first: int, last: int) -> str:
     """From the start of one step to the end of another, as in "03-01 18:00 to 21:00"."""
-    model, schedule = check.model, check.schedule
-    start, final, end = (step_time(model, schedule, step) for step in (first, last, last + 1))
+    model, period = check.model, Period.of_check(check)
+    start, final, end = (step_time(period, step) for step in (first, last, last + 1))
     if model.horizon.start is not None and end.endswith("00:00"):
         end = f"{final[:-5]}24:00"
     return f"{start} to {end.removeprefix(start[:-5]) if ' ' in start else end}"

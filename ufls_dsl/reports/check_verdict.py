@@ -72,7 +72,7 @@ def _failed(found: Insecurity) -> Verdict:
     if judged_steps < tree.steps:
         detail += " Later steps have fractions of units, and were not checked."
     worst = found.worst
-    where = node_name(check.model, check.schedule, worst[0].node)
+    where = node_name(found.period, worst[0].node)
     story = f"The worst is {worst[0].contingency} at {where}. It "
     story += ". It ".join(breach.text for breach in worst)
     return Verdict("bad", "Not secure", detail, (_collapse(found), _shedding(found), f"{story}."))

@@ -21,7 +21,8 @@ _OUTCOMES = {
 }
 
 
-def trips_chart(found: Insecurity, axis: TimeAxis) -> Chart | None:
+def trips_chart(found: Insecurity) -> Chart | None:
+    axis = TimeAxis.of(found.period)
     model, gravest_first = found.check.model, [found.collapses, found.fails, found.shed_mw > 0]
     outcome = np.select([*gravest_first, found.simulated], [4.0, 3.0, 2.0, 1.0])
     ranks = np.lexsort([-each.sum(axis=0) for each in (found.simulated, *gravest_first[:0:-1])])

@@ -13,6 +13,7 @@ from ufls_dsl.results.figures.documents import Document, json_safe, json_text, r
 from ufls_dsl.results.figures.fault_figures import tiers_tripped
 from ufls_dsl.results.figures.node_columns import time_text
 from ufls_dsl.results.figures.node_figures import trips_per_h
+from ufls_dsl.results.figures.period import Period
 
 
 def as_result(check: Check) -> Result:
@@ -33,7 +34,7 @@ def as_result(check: Check) -> Result:
 def relay_operations_per_year(check: Check) -> list[float]:
     """By tier: how often it would trip in a year like this dispatch, from losses with a `rate`."""
     model, schedule, tree = check.model, check.schedule, check.schedule.window.tree
-    tripped = np.nan_to_num(tiers_tripped(model, schedule, check.verification))
+    tripped = np.nan_to_num(tiers_tripped(Period.of_check(check)))
     reached = tripped[:, :, None] > np.arange(len(model.tiers)) + 0.5
     per_h = (trips_per_h(model, schedule)[:, :, None] * reached).sum(axis=1)
     mean = np.average(per_h, axis=0, weights=tree.probability * tree.whole_units)

@@ -12,8 +12,8 @@ from ufls_dsl.ir import HOURS_PER_YEAR
 from ufls_dsl.results.data.check import Breach, Check
 from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.results.figures.fault_figures import load_of_tiers_mw, overshed_mw, tiers_tripped
-from ufls_dsl.results.figures.margins import simulated_faults
 from ufls_dsl.results.figures.node_figures import trips_per_h
+from ufls_dsl.results.figures.period import Period
 
 
 @dataclass(frozen=True)
@@ -38,24 +38,26 @@ class Insecurity:
     check: Check
 
     @cached_property
+    def period(self) -> Period:
+        return Period.of_check(self.check)
+
+    @cached_property
     def simulated(self) -> Bools:
-        return simulated_faults(self.check.model, self.check.verification)
+        return self.period.simulated
 
     @cached_property
     def tiers(self) -> Floats:
-        check = self.check
-        return np.nan_to_num(tiers_tripped(check.model, check.schedule, check.verification))
+        return np.nan_to_num(tiers_tripped(self.period))
 
     @cached_property
     def shed_mw(self) -> Floats:
-        return load_of_tiers_mw(self.check.model, self.check.schedule, self.tiers)
+        return load_of_tiers_mw(self.period, self.tiers)
 
     @property
     def oversheds(self) -> Bools:
         """The relays shed more than was lost, and no `max_rise` limits what follows."""
-        model, check = self.check.model, self.check
-        unlimited = np.isnan(model.limit_by_contingency("max_rise_hz"))
-        return (overshed_mw(model, check.schedule, check.verification) > 0) & unlimited
+        unlimited = np.isnan(self.check.model.limit_by_contingency("max_rise_hz"))
+        return (overshed_mw(self.period) > 0) & unlimited
 
     @cached_property
     def positions(self) -> dict[str, int]:

@@ -13,7 +13,8 @@ from ufls_dsl.scenarios.varying import Varying
 from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.costs import costs_by_part
 
-NOISE = 0.02  # of a unit's minimum output: a meter may show so much for a unit that is off
+NOISE = 0.15  # of a unit's minimum output: a unit that shows less cannot be counted on to run
+BELOW_MINIMUM = 0.02  # of the same, by which a measured output may fall short
 MOST_NAMED = 5
 ROUNDING = 1e-4  # of a unit's capacity
 
@@ -100,7 +101,7 @@ def _units_online(dispatch: Dispatch, output: Floats, notes: list[str]) -> Float
     )
     fewest = np.clip(np.ceil(output / np.maximum(capacity, 1e-9) - ROUNDING), 1, None) * produces
     # Units that must run are all online, unless the output is too low for that.
-    most = np.where(least > 0, np.floor(output / np.maximum(least, 1e-9) + NOISE), np.inf)
+    most = np.where(least > 0, np.floor(output / np.maximum(least, 1e-9) + BELOW_MINIMUM), np.inf)
     assumed = np.minimum(np.maximum(fewest, np.where(assets.always_online[own], most, 0)), units)
     unknown = np.isnan(given)
     if classes := names[unknown.any(axis=0) & (units > 1)].tolist():
@@ -111,7 +112,7 @@ def _units_online(dispatch: Dispatch, output: Floats, notes: list[str]) -> Float
         )
     if noisy := names[(unknown & (assumed == 0) & (abs(output) > 1e-6)).any(axis=0)].tolist():
         notes.append(
-            f"a negative or very small output of {_listed(noisy)} is taken to mean offline"
+            f"an output that is negative, or far below `min_output`, is taken to mean offline: {_listed(noisy)}"
         )
     return np.where(unknown, assumed, given)
 
@@ -148,8 +149,10 @@ def _stored_energy(
         spill[node] = np.clip((left - energy[node]) / step_h, 0, inflow[node])
     unknown = np.atleast_1d(np.isnan(given).any(axis=0))
     if names := [s.name for s, own in zip(stores, unknown, strict=True) if own and s.energy_mwh]:
+        opening = window.opening.energy_mwh[[s.name for s in stores].index(names[0])]
         notes.append(
-            f"the charge of {_listed(names)} is worked out from `initial_charge` and the flows; "
+            f"the charge of {_listed(names)} is worked out from `initial_charge` and the flows, "
+            f"so that {names[0]} starts with {opening:,.4g} MWh; "
             f"a column `{names[0]}.energy` would give the true charge"
         )
     return energy, spill

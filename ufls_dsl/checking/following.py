@@ -32,6 +32,7 @@ _OF_THE_CHECK = (
     "every tier of UFLS",
     "each plant is taken to hold",
     "synthetic inertia is taken",
+    "stated response is counted",
     "the tiers or contingencies",
     "the solve's look-ahead",
     "the simulation's warm-up",

@@ -11,27 +11,39 @@ from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.figures.asset_table import AssetTable
 from ufls_dsl.scenarios.varying import Varying
 
+TOLERANCE = 2e-5  # of peak demand, by which a solver's response may exceed its room
+
 
 def with_holdings(dispatch: Dispatch, schedule: Schedule, notes: list[str]) -> Schedule:
-    """Stated amounts take their room first, then inertia, and then the quickest service."""
-    model, assets = dispatch.model, dispatch.model.assets
-    stated = replace(schedule, response_mw=np.nan_to_num(dispatch.response_mw))
-    table, response = AssetTable(model, stated), stated.response_mw.copy()
-    room = {
-        "up": table.joined("headroom_mw") - table.response_mw("up"),
-        "down": table.joined("footroom_mw") - table.response_mw("down"),
-    }
+    """Stated amounts take their room first, then inertia, and then the quickest service.
+
+    A stated amount is cut to the room that there is, since the rest could not be delivered.
+    """
+    model, assets, stated = dispatch.model, dispatch.model.assets, dispatch.response_mw
+    table, response = AssetTable(model, schedule), np.zeros(stated.shape)
+    room = {"up": table.joined("headroom_mw"), "down": table.joined("footroom_mw")}
+    energy, services = (
+        _energy_behind_response(table),
+        [model.services[o.service] for o in model.offers],
+    )
+    tolerance_mw = TOLERANCE * np.abs(schedule.window.demand_mw).max()
+
+    def hold(wanted: Floats, leeway_mw: float) -> None:
+        for at in sorted(range(len(services)), key=lambda at: _time_to_respond_s(services[at])):
+            asset, way, hours = assets.of_offer[at], services[at].direction, services[at].sustain_h
+            most = room[way][:, asset]
+            most = np.minimum(most, energy[way][:, asset] / hours) if hours else most
+            most = np.where(wanted[:, at] <= most + leeway_mw, wanted[:, at], most)
+            response[:, at] += (held := np.maximum(most, 0.0))
+            room[way][:, asset] -= held
+            energy[way][:, asset] -= held * hours
+
+    hold(np.nan_to_num(stated), tolerance_mw)
+    if (cut := (stated - response > tolerance_mw).any(axis=0)).any():
+        names = ", ".join(dict.fromkeys(assets.names[at] for at in assets.of_offer[cut]))
+        notes.append(f"stated response is counted only as far as there is room for it: {names}")
     inertia = _take_synthetic_inertia(dispatch, room)
-    energy, limit = _energy_behind_response(table), table.setting("provides.limit")
-    services = [model.services[offer.service] for offer in model.offers]
-    for at in sorted(range(len(services)), key=lambda at: _time_to_respond_s(services[at])):
-        asset, way, hours = assets.of_offer[at], services[at].direction, services[at].sustain_h
-        most = np.minimum(table.online[:, asset] * limit[:, at], room[way][:, asset])
-        most = np.minimum(most, energy[way][:, asset] / hours) if hours else most
-        held = np.maximum(most, 0.0) * np.isnan(dispatch.response_mw[:, at])
-        response[:, at] += held
-        room[way][:, asset] -= held
-        energy[way][:, asset] -= held * hours
+    hold(np.isnan(stated) * table.online[:, assets.of_offer] * table.setting("provides.limit"), 0.0)
     if np.isnan(dispatch.response_mw).any():
         notes.append(
             "each plant is taken to hold all the response that it offers and has room for, unless "
@@ -76,8 +88,8 @@ def _energy_behind_response(table: AssetTable) -> dict[str, Floats]:
     before = np.vstack([window.opening.energy_mwh, after[window.tree.parent[1:]]])
     usable = np.minimum(before - floor.before(window), after - floor.at(window))
     empty = [store.energy_mwh for store in stores] - np.maximum(before, after)
-    hours, own = np.array([s.sustain_h for s in model.services]), table.assets.of_kind["storage"]
+    own = table.assets.of_kind["storage"]
     energy = {way: np.full(table.online.shape, np.inf) for way in ("up", "down")}
     energy["up"][:, own] = usable * [store.discharge_efficiency for store in stores]
     energy["down"][:, own] = empty / [store.charge_efficiency for store in stores]
-    return {way: each - table.response_mw(way, hours) for way, each in energy.items()}
+    return energy

@@ -110,7 +110,7 @@ def _meant(headings: Headings, name: str, absent: dict[str, int]) -> str:
         near = nearest(ending, headings.endings(asset), cutoff=0.7)
         return near and f"{headings.assets.names[asset]}.{near}"
     plant, _, ending = name.rpartition(".")
-    if plant and headings.is_figure(ending):
+    if plant and ending and headings.is_figure(ending):
         near = nearest(plant, list(absent)) or nearest(plant, headings.assets.names, cutoff=0.8)
         return near and f"{near}.{ending}"
     inside = [each for each in absent if f" {_words(each)} " in f" {_words(name)} "]

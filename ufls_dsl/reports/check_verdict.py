@@ -20,7 +20,9 @@ _FLATTERING = {
     "if they must run": "each class has the units online that its output implies",
     "synthetic inertia is taken": "plant gives all the synthetic inertia that it has room for",
     "is worked out from `initial_charge`": "each store has the charge that its flows imply",
+    "idle but in service": "a store or interconnector that is not in the dispatch was in service",
 }
+_LEFT_OUT = "neither its power nor its trip is checked"
 
 
 def check_verdict(check: Check) -> Verdict:
@@ -31,6 +33,9 @@ def check_verdict(check: Check) -> Verdict:
     ]
     lines = [*verdict.lines, _irregular(found)]
     caveats = ["irregular dispatch"] * bool(check.irregularities)
+    if left_out := [note for note in check.notes if _LEFT_OUT in note]:
+        lines = [*(f"{note[0].upper()}{note[1:]}." for note in left_out), *lines]
+        caveats.insert(0, "plant left out")
     if assumed and found.simulated.any():
         lines.append(f"This assumes that {_listed(assumed)}.")
         caveats.insert(0, "on assumptions")
@@ -69,7 +74,9 @@ def _failed(found: Insecurity) -> Verdict:
     judged_steps = int(tree.step[tree.whole_units].max()) + 1
     faults = count(int((found.simulated | found.fails).sum()), "trip")
     detail = f"A trip would break a limit at {check.insecure_steps:,} of "
-    detail += f"{count(judged_steps, 'step')} ({found.fails.sum():,} of {faults} simulated)."
+    detail += (
+        f"{count(judged_steps, 'step')}. Of {faults} simulated, {found.fails.sum():,} would fail."
+    )
     if found.margin_steps:
         detail += f" At {count(found.margin_steps, 'step')}, it does so only with the margins."
     if judged_steps < tree.steps:

@@ -54,7 +54,7 @@ def test_a_class_has_the_fewest_units_unless_a_column_says_otherwise():
 
 
 def test_a_meter_s_noise_gives_no_inertia():
-    noisy = check(table(diesel=[0.01, -0.2], steam=20.0))
+    noisy = check(table(diesel=[0.25, -0.2], steam=20.0))
     assert not noisy.schedule.online[:, 1].any() and not noisy.secure
     assert any("taken to mean offline" in note for note in noisy.notes)
 
@@ -155,3 +155,9 @@ def test_the_closed_form_judges_fixed_relays_as_the_simulator_does(cases, monkey
     for name in ("nadir_hz", "zenith_hz", "rocof_hz_per_s", "tiers_tripped"):
         ours, theirs = (getattr(c.verification.faults.worse, name) for c in (quick, simulated))
         assert ours == pytest.approx(theirs, abs=1e-3), name
+
+
+def test_stated_response_counts_only_as_far_as_there_is_room():
+    found = check(table(steam=1.0, diesel=29.0, **{"diesel.slow": 9.0}))
+    assert found.schedule.response_mw[:, 0] == pytest.approx([1.0, 1.0])
+    assert any("only as far as there is room for it: diesel" in note for note in found.notes)

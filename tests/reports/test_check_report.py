@@ -65,7 +65,7 @@ def test_the_reports_agree_with_the_json(case, models, tmp_path):
     assert 0 < insecure < len(faults)
     for text in (terminal(checked), on_page(tmp_path / "r.html")):
         assert figure("break a limit at # of", text) == insecure
-        assert figure(r"steps \(# of", text) == sum(map(len, failed))
+        assert figure(r"simulated, # would fail", text) == sum(map(len, failed))
         assert sum(int(steps) for _, steps in hour_rows(text)) == insecure
         assert figure("At # steps a trip would shed", text) == shed.any(axis=1).sum()
         assert figure("shed load: up to # MW", text) == pytest.approx(shed.max(), rel=1e-3)
@@ -193,3 +193,8 @@ def test_a_notebook_gets_the_verdict_the_frames_and_the_charts():
     assert ufls_dsl.tables(check(table())).breaches.empty
     cells = ufls_dsl.plot(checked)["Hour against trip"].axes[0].images[0].get_array()
     assert cells.tolist() == [[1, 4]]
+
+
+def test_the_verdict_names_plant_that_was_left_out():
+    text = verdict_text(check(table(XK9=3.0)))
+    assert "plant left out" in text and "no plant called `XK9`" in text

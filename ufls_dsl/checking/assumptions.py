@@ -112,7 +112,8 @@ def _units_online(dispatch: Dispatch, output: Floats, notes: list[str]) -> Float
         )
     if noisy := names[(unknown & (assumed == 0) & (abs(output) > 1e-6)).any(axis=0)].tolist():
         notes.append(
-            f"an output that is negative, or far below `min_output`, is taken to mean offline: {_listed(noisy)}"
+            "an output that is negative, or far below `min_output`, is taken to mean offline: "
+            + _listed(noisy)
         )
     return np.where(unknown, assumed, given)
 

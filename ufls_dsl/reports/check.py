@@ -51,12 +51,13 @@ from ufls_dsl.results.figures.period import Period
 _MOST_ROWS = {TERMINAL: 14, NOTEBOOK: 30, PAGE: 400}
 _MOST_TRIPS, _MOST_CHANGES = 8, 40  # in the terminal
 _MEANINGS = {
-    "nadir": "the frequency falls too far, or reaches a relay that this trip may not",
+    "nadir": "the frequency falls too far, or reaches a relay although this trip has no `rate`",
     "overshoot": "the frequency swings back too far",
     "rise": "the frequency rises, and the model has no `max_rise`",
     "rocof": "the frequency changes too fast",
     "settled": "the frequency does not settle in time",
-    "steady_state": "the response left is less than the loss, even if relays stop the fall",
+    "steady_state": "the response left is less than the loss. Shed load does not count towards "
+    "this, unless the model sets `settled_deviation`",
     "zenith": "the frequency rises too far",
 }
 
@@ -239,6 +240,7 @@ def _mending_section(check: Check, medium: Medium) -> Section | None:
     listing = [
         Bullets(lines, "", _MOST_CHANGES) if medium is TERMINAL else table,
         Note(f"In all: {count(len(changes), 'change')}, {total}.{_risk(check)}", quiet=False),
+        Note("Each change is to the dispatch at the same time, and not to the step before."),
         Note("With --out, changes.csv lists them all.") if len(lines) > _MOST_CHANGES else None,
     ]
     left = [each.message for each in mended.verification.violations] if mended.verification else []

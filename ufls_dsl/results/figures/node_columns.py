@@ -169,8 +169,10 @@ def _prices(model: Model, prices: Prices) -> _Entries:
 
 
 def _numbers(values: Floats) -> list[Any]:
-    # Adding zero turns −0.0 into 0.0.
-    return [value if math.isfinite(value) else None for value in (values + 0.0).tolist()]
+    # Adding zero turns −0.0 into 0.0. Equal values share one object, which a year's memory needs.
+    listed = (values + 0.0).tolist()
+    finite = {value: value for value in listed if math.isfinite(value)}
+    return list(map(finite.get, listed))
 
 
 def _counts(values: Floats) -> list[Any]:

@@ -28,7 +28,7 @@ from ufls_dsl.results.folder.records import (
     decode,
     encode,
     parse,
-    sealed_line,
+    sealed_pieces,
 )
 from ufls_dsl.results.folder.storing import OUTCOME, RESULT, SCHEDULE
 
@@ -54,7 +54,6 @@ def save_check(check: Check, out: Path | str) -> None:
             for name, content in _files(check, folder):
                 written.append(folder / name)
                 write_atomically(folder / name, content)
-                del content  # a year's files are large
         except BaseException:
             for path in written:
                 with suppress(OSError):
@@ -80,7 +79,7 @@ def _files(check: Check, folder: Path) -> Iterator[tuple[str, bytes | Iterable[b
     """The manifest comes last, since it makes the folder one that can be opened."""
     manifest, content = new_manifest("check", check.model, {})
     record = {"manifest": manifest.checksum, "mended": check.mended and _seal(folder / MENDED)}
-    yield OUTCOME, sealed_line(record | {"outcome": encode(replace(check, mended=None))})
+    yield OUTCOME, sealed_pieces(record | {"outcome": encode(replace(check, mended=None))})
     yield RESULT, map(str.encode, check_json(check))
     yield SCHEDULE, _csv(dotted(period_columns(Period.of_check(check))))
     yield BREACHES, _csv(columns.breach_columns(check))

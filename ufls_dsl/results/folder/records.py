@@ -9,6 +9,7 @@ import dataclasses
 import json
 import math
 import zlib
+from collections.abc import Iterator
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
@@ -60,6 +61,16 @@ def checksum(record: Record) -> str:
 def sealed_line(record: Record) -> bytes:
     sealed = {"checksum": checksum(record), **record}
     return json.dumps(sealed, separators=(",", ":"), allow_nan=False).encode() + b"\n"
+
+
+def sealed_pieces(record: Record) -> Iterator[bytes]:
+    """The same line, a piece at a time. That is slower, but a large record is never copied."""
+    crc = 0
+    for piece in json.JSONEncoder(sort_keys=True).iterencode(record):
+        crc = zlib.crc32(piece.encode(), crc)
+    encoder = json.JSONEncoder(separators=(",", ":"), allow_nan=False)
+    yield from map(str.encode, encoder.iterencode({"checksum": f"{crc:08x}", **record}))
+    yield b"\n"
 
 
 def parse(text: bytes) -> Record:

@@ -52,7 +52,7 @@ _MOST_ROWS = {TERMINAL: 14, NOTEBOOK: 30, PAGE: 400}
 _MOST_TRIPS, _MOST_CHANGES = 8, 40  # in the terminal
 _MEANINGS = {
     "nadir": "the frequency falls too far, or reaches a relay that this trip may not",
-    "overshoot": "the frequency swings back too far",
+    "overshoot": "the frequency swings back too far or too fast",
     "rise": "the frequency rises, and the model has no `max_rise`",
     "rocof": "the frequency changes too fast",
     "settled": "the frequency does not settle in time",

@@ -2,6 +2,7 @@
 
 It is a day of island_units, scheduled with no contingency and so with no thought of frequency.
 Two rules of thumb take their place: four units always run, and none gives more than 7 MW.
+The gap is wide, so another release may find another schedule. The docs quote the shipped one.
 """
 
 import re

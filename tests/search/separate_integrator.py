@@ -163,8 +163,8 @@ def _passed(model, schedule, node, at, margins, shift_hz, shifted):
     short = np.array([system.frequency_hz - t.below_hz - fall.max() for t in model.tiers[:armed]])
     if window and (short < -ERROR_HZ).any():
         figures["max_rocof, after shedding"] = window * rebound_hz_per_s(fall, window), most_hz
-    if (near := (short > ERROR_HZ) & (short < model.margins.relay_hz - ERROR_HZ)).any():
-        raised = near * model.margins.relay_hz
+    if (near := (short > 0) & (short < model.margins.relay_hz - ERROR_HZ)).any():
+        raised = near * (short - short[near].max() + model.margins.relay_hz)
         fall = fall_hz(model, schedule, node, own, margins, shift_hz, shifted, raised)
         figures["max_rise, if a near tier trips"] = -fall.min(), rise_hz
     return [

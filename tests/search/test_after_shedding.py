@@ -117,6 +117,12 @@ def test_paying_for_such_a_tier_does_not_satisfy_the_verifier():
     assert "if a near tier trips" in " ".join(breaches(replace(near, model=model)))
 
 
+def test_a_small_tier_does_not_hide_a_large_one_that_is_near_too():
+    small = "tier 1 MW at 100 EUR/MWh below 49.01 Hz after 0 s; tier 12 MW"
+    result = solved(ISLAND.replace("tier 12 MW", small), RISE, RELAY)
+    assert course(result).max() <= 0.971 and breaches(result) == []
+
+
 def test_the_inertia_to_spare_ends_where_a_tier_would_overshoot():
     model, held = ufls_dsl.loads(ISLAND, [RISE]), {"governor": 10.0, "fast": 3.0}
     point = assess_point(model, 4.0, held, inertia_mws=80.0)

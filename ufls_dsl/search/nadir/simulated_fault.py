@@ -219,8 +219,9 @@ class SimulatedFault:
         return Recovery(self.dynamics, self._quantities, stage, self._plant_bounds, relay_hz)
 
     def _if_near_tiers_trip(self, recovery: Recovery, tiers: int) -> list[LateLimit]:
-        """The limits on overshoot, with each of the first `tiers` that it only just misses raised
-        by the margin. Those that it does reach stay, since an earlier trip would keep it clear.
+        """The limits on overshoot, if each of the first `tiers` that it only just misses trips.
+
+        They share the raised setting of the last, since an earlier trip would keep it clear.
         """
         reached, margin_hz = recovery.latched.tiers, self._clearance_hz
         near = sum(r.fall_hz - margin_hz < recovery.deepest_hz for r in self.relays[:tiers])
@@ -228,8 +229,8 @@ class SimulatedFault:
             return []
         relays = self.relays[:reached]
         least_hz = relays[-1].fall_hz if relays else LEAST_SETTING_HZ
-        for relay in self.relays[reached:near]:
-            relays.append(relay._replace(fall_hz=max(relay.fall_hz - margin_hz, least_hz)))
+        raised_hz = max(self.relays[near - 1].fall_hz - margin_hz, least_hz)
+        relays += [relay._replace(fall_hz=raised_hz) for relay in self.relays[reached:near]]
         limits = self._recover(Stage(relays, self.dynamics.limit_hz)).surplus_limits
         latched = Latched(near, recovery.latched.triggers)
         return [limit._replace(latched=latched) for limit in limits]

@@ -70,14 +70,17 @@ class Trip:
     ) -> "Trip | None":
         """So that the stages which it misses by less than `by_hz` trip. None if there are none.
 
-        The stages that it has `reached` stay, since an earlier trip would keep it clear.
+        An earlier trip would keep it clear of a later stage. So those that it has `reached` stay,
+        and all the near ones share the raised setting of the last.
         """
-        stages = list(self.stages)
-        least_hz = stages[reached - 1].deviation_hz if reached else _LEAST_SETTING_HZ
-        for at, stage in enumerate(self.stages[reached:], reached):
-            if (raised_hz := stage.deviation_hz - by_hz) * (1 + ALLOWANCE) < deepest_hz:
-                stages[at] = stage._replace(deviation_hz=max(raised_hz, least_hz))
-        return None if tuple(stages) == self.stages else replace(self, stages=tuple(stages))
+        missed = self.stages[reached:]
+        near = [s for s in missed if (s.deviation_hz - by_hz) * (1 + ALLOWANCE) < deepest_hz]
+        if not near:
+            return None
+        least_hz = self.stages[reached - 1].deviation_hz if reached else _LEAST_SETTING_HZ
+        raised_hz = max(near[-1].deviation_hz - by_hz, least_hz)
+        raised = (stage._replace(deviation_hz=raised_hz) for stage in near)
+        return replace(self, stages=(*self.stages[:reached], *raised, *missed[len(near) :]))
 
     @cached_property
     def mirrored(self) -> "Trip":

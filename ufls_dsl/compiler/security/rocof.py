@@ -30,10 +30,13 @@ def add_rocof(f: Formulation, losses: Losses, slacks: dict[int, Affine]) -> None
     if not slacks:
         return
     _add_rows(f, losses, slacks, 1.0, [_mean_shares(losses.ranges[at]) for at in slacks])
+    # Inertia enough for a loss that is still falling at W nearly always serves a smaller one too.
+    if not _may_turn_in_window(max((losses.ranges[at] for at in slacks), key=lambda r: r.scale_mw)):
+        return
     quick = {at: slack for at, slack in slacks.items() if _may_turn_in_window(losses.ranges[at])}
     # The energy lost is concave, so in each part it is below its tangent at the start. That tangent
     # is followed halfway, to where it meets the next.
-    for part in range(PARTS) if quick else ():
+    for part in range(PARTS):
         shares = [_tangent_shares(losses.ranges[at], part) for at in quick]
         _add_rows(f, losses, quick, (part + 0.5) / PARTS, shares)
 

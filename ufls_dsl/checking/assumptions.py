@@ -7,6 +7,7 @@ import numpy as np
 
 from ufls_dsl.arrays import Floats
 from ufls_dsl.checking.holdings import with_holdings
+from ufls_dsl.ir import Model
 from ufls_dsl.results.data.dispatch import Dispatch
 from ufls_dsl.results.data.schedule import Schedule, cost_parts
 from ufls_dsl.scenarios.varying import Varying
@@ -32,8 +33,8 @@ def schedule_of(dispatch: Dispatch) -> tuple[Schedule, tuple[str, ...]]:
     if armed is None:
         armed = np.ones((window.tree.size, len(model.tiers)))
         notes += ["every tier of UFLS is taken to be armed"] * bool(model.tiers)
-    priced = [contingency.rate_per_h is not None for contingency in model.contingencies]
-    paid = np.outer(armed.sum(axis=1), priced)
+    rated = [contingency.rate_per_h is not None for contingency in model.contingencies]
+    paid = np.outer(armed.sum(axis=1), rated)
     no_faults, lost = np.zeros(paid.shape, dtype=bool), dispatch.lost_load_mw
     schedule = Schedule(
         window=window,
@@ -61,11 +62,11 @@ def schedule_of(dispatch: Dispatch) -> tuple[Schedule, tuple[str, ...]]:
         total_cost=0.0,
         cost_parts=cost_parts(model),
     )
-    return with_costs(dispatch, with_holdings(dispatch, schedule, notes)), tuple(notes)
+    return priced(model, with_holdings(dispatch, schedule, notes)), tuple(notes)
 
 
-def with_costs(dispatch: Dispatch, schedule: Schedule) -> Schedule:
-    cost = costs_by_part(Audit(dispatch.model, schedule))
+def priced(model: Model, schedule: Schedule) -> Schedule:
+    cost = costs_by_part(Audit(model, schedule))
     total = float(schedule.window.tree.probability @ cost.sum(axis=1))
     return replace(schedule, cost=cost, total_cost=total)
 

@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from ufls_dsl.arrays import Bools, Floats
+from ufls_dsl.checking.assumptions import priced
 from ufls_dsl.checking.tidying import opening_of
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.schedule import Schedule
@@ -12,15 +13,8 @@ from ufls_dsl.results.data.stitching import stretch_of
 from ufls_dsl.simulation.carry import state_after
 from ufls_dsl.verifier.audit import Audit
 from ufls_dsl.verifier.checks import check_plant
-from ufls_dsl.verifier.costs import costs_by_part
 
 _ARRAYS = [each.name for each in fields(Schedule) if each.type in (Bools, Floats)]
-
-
-def priced(model: Model, schedule: Schedule) -> Schedule:
-    cost = costs_by_part(Audit(model, schedule))
-    total = float(schedule.window.tree.probability @ cost.sum(axis=1))
-    return replace(schedule, cost=cost, total_cost=total)
 
 
 class Draft:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ufls_dsl.arrays import Floats
-from ufls_dsl.checking.assumptions import schedule_of, with_costs
+from ufls_dsl.checking.assumptions import priced, schedule_of
 from ufls_dsl.ir import Model
 from ufls_dsl.results.data.check import Breach, Check
 from ufls_dsl.results.data.dispatch import Dispatch
@@ -51,7 +51,7 @@ def judge_dispatch(dispatch: Dispatch, progress: Callable[[int, int], None] | No
         for b in breaches
     )
     verification = Verification(violations, join_faults(parts))
-    schedule = with_costs(dispatch, _paying_for_tiers_reached(model, schedule, verification))
+    schedule = priced(model, _paying_for_tiers_reached(model, schedule, verification))
     return Check(
         model=model,
         source=dispatch.source,

@@ -11,8 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ufls_dsl.checking.assumptions import priced
 from ufls_dsl.checking.changes import changes_between
-from ufls_dsl.checking.draft import Draft, priced
+from ufls_dsl.checking.draft import Draft
 from ufls_dsl.checking.nearest import (
     Nearest,
     limits_missed,

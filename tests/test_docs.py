@@ -75,6 +75,16 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.slow
+def test_the_verdict_that_is_quoted_is_the_one_given(models, capsys):
+    page = (ROOT / "docs" / "how-to" / "read-a-report.md").read_text(encoding="utf-8")
+    quoted = next(body for kind, _, body in FENCE.findall(page) if kind == "text")
+    assert main(["compile", str(models / "island.ufls"), "--report"]) == 0
+    said = " ".join(capsys.readouterr().out.replace("│", " ").split())
+    for line in quoted.splitlines():
+        assert re.search(re.escape(line).replace("…", r"\S+"), said), line
+
+
 def test_the_index_lists_every_page():
     index = ROOT / "docs" / "README.md"
     listed = set()

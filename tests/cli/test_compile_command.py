@@ -173,4 +173,4 @@ def test_verbose_and_the_json_say_which_parts_and_solvers_ran(ufls, cases):
 def test_with_no_answer_the_report_says_what_to_try(ufls, island):
     done = ufls("compile", island, "--report", "--time-limit", "0.000001s")
     assert done.code == 4
-    assert "Try a longer --time-limit" in done.out
+    assert "Try a longer --time-limit, such as 60s" in done.out

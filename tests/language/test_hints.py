@@ -92,3 +92,9 @@ def test_examples_are_in_the_currency_that_a_later_line_names(setting, tmp_path)
 )
 def test_a_symbol_gets_its_own_code(symbol, model, code):
     assert code in hint(generator(f"startup_cost = {symbol}5"), PRICED.replace("EUR", model))
+
+
+@pytest.mark.parametrize("cell", ['u["Min load"]', "u['Min load']"])
+def test_a_column_in_square_brackets_is_told_to_use_a_dot(cell):
+    loop = f'for u in table("units.csv") {{ {generator(f"min_output = {cell} MW")} }}'
+    assert hint(loop) == 'write a column of a row as `u."Min load"`'

@@ -10,6 +10,7 @@ import pytest
 import ufls_dsl
 from tests.reports.readers import contradictions, figure, in_terminal, on_page, prose
 from ufls_dsl.reports.html import write_solve_report
+from ufls_dsl.reports.sections.findings import shortfall_lines
 from ufls_dsl.reports.terminal.reports import run_report, solve_report
 from ufls_dsl.reports.verdicts import run_verdict, solve_verdict
 from ufls_dsl.results.figures.documents import result_document, run_document
@@ -160,7 +161,7 @@ def test_infeasibility_is_qualified_only_where_an_approximation_bears_on_it():
 def test_a_limit_missed_at_many_steps_is_given_at_its_first_and_its_worst():
     text = prose(in_terminal(solve_report(solved("demand.power=[110, 120, 140, 130] MW"))))
     assert "demand at 00:00 is 10 MW more than can be supplied; supply comes from base" in text
-    assert "missed at 4 steps, and at worst demand at 02:00 is 40 MW more" in text
+    assert "missed at 4 steps. The worst is at 02:00, by 40 MW." in text
     assert "01:00" not in text
 
 
@@ -235,3 +236,39 @@ def test_missing_response_is_told_from_missing_headroom(offer, said):
 def test_the_sheet_of_a_small_system_is_not_rounded_to_whole_megawatts():
     result = solved("demand.power=[120.4, 50, 50, 50] MW", "generator.base.capacity=200 MW")
     assert "base 120.4 50.0 50.0 50.0" in prose(in_terminal(solve_report(result)))
+
+
+def test_trips_that_fail_one_limit_name_its_setting_once_and_are_folded():
+    more = "".join(
+        f"contingency c{mw} {{ loss = [{mw}, {mw}, {mw}, {mw + 1}] MW }}\n" for mw in range(11, 17)
+    )
+    overrides = ["provider.mass.provides.r=20 MW", "provider.mass.inertia=260 MWs"]
+    # With 20 MW in 4 s, a loss L needs 2.5·L² MWs.
+    assert shortfall_lines(solved(*overrides, more=more).shortfalls) == [
+        "the nadir for c11 at 00:00 needs 42.5 MWs more inertia to meet `max_deviation = 1 Hz`; "
+        "inertia comes from mass (260 MWs)",
+        "c11 fails that limit at 4 steps. The worst is at 03:00, which is 100 MWs short.",
+        *(
+            f"c{mw} fails that limit at 4 steps. The worst is at 03:00, which is {short} MWs short."
+            for mw, short in ((16, 463), (15, 380), (14, 303))
+        ),
+        "2 more contingencies fail that limit, by up to 230 MWs; see --json.",
+    ]
+
+
+def test_the_verdict_and_the_margins_name_the_same_one_of_equal_steps(result):
+    faults = result.verification.faults
+    nadir = faults.nadir_hz.copy()
+    nadir[2] -= 1e-6
+    checked = replace(result.verification, faults=replace(faults, nadir_hz=nadir))
+    text = prose(in_terminal(solve_report(replace(result, verification=checked))))
+    assert "cable at 01:00" in text and re.search(r"Nadir (\S+ Hz ){3}01:00", text)
+
+
+def test_a_lost_load_cost_is_not_suggested_when_time_ran_out(result):
+    def advice(why):
+        stopped = replace(result, status="no_solution", native_status=why, schedule=None)
+        return solve_verdict(replace(stopped, verification=None)).lines[-1]
+
+    assert "lost_load_cost" in advice("Unknown")
+    assert "lost_load_cost" not in advice("Time limit reached")

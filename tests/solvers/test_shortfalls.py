@@ -100,7 +100,7 @@ def test_a_trip_and_a_rule_name_their_plant():
     tripping = MODEL.replace("loss = 10 MW", "trips = base")
     short = ufls_dsl.solve(parse_model(tripping)).shortfalls[0]
     assert short.plant == ("base", "mass")
-    assert short.cause.startswith("before the trip of base, ")
+    assert short.cause.startswith("after the trip of base, ") and "base (" not in short.cause
     rule = "rule heavy { require system.inertia >= 900 MWs }"
     short = ufls_dsl.solve(parse_model(MODEL + rule)).shortfalls[0]
     assert (short.limit, short.cause) == ("rule", "it counts mass")

@@ -49,8 +49,8 @@ class Service(Located):
     trigger_hz: Annotated[float | None, Setting("trigger", POSITIVE_HERTZ)] = None
     """The frequency deviation at which the whole amount is called for. It then stays on."""
     droop: Annotated[float | None, Setting("droop", Range("%", 0.01, 100))] = None
-    """A governor's droop: the deviation beyond the deadband that would call for the plant's whole
-    capacity, as a share of `frequency`."""
+    """A governor's ordinary droop. At 50 Hz, 4 % means that a deviation of 2 Hz beyond the
+    deadband calls for the plant's whole capacity."""
     deadband_hz: Annotated[float, Setting("deadband", HERTZ)] = 0.0
     """The frequency deviation within which a `droop` does not act."""
     lag_s: Annotated[float, Setting("lag", Range("s", 0.001, 3600))] = 0.0
@@ -91,7 +91,8 @@ class Contingency(Located):
     """How often it happens. If `trips` names just one generator, this is the rate for each of its
     units that is online. Without a rate, this loss must never reach the UFLS relays."""
     credible: Annotated[bool, Setting("credible", Form.SWITCH)] = True
-    """`false` marks a rare, larger event, to which the system's `max_rocof` does not apply."""
+    """`false` marks a rare, larger event. The system's `max_rocof` does not apply to it, and load
+    that is shed counts towards covering the loss."""
     loses: Annotated[Literal["capacity", "output"], Setting("loses", Form.CHOICE)] = "capacity"
     """What is lost when one unit of a class trips: its `capacity`, or an equal share of the
     class's `output`."""
@@ -167,9 +168,8 @@ class Ufls(Located):
     policy: Annotated[
         Literal["optimal", "always", "never", "fixed"], Setting("policy", Form.CHOICE)
     ] = "optimal"
-    """Which tiers are armed. `optimal` arms those that save money, and `fixed` arms all. Under
-    both, a loss pays for the tiers that it reaches. `always` arms all, and each loss with a `rate`
-    pays for all. `never` arms none."""
+    """Which tiers are armed, and which of them a loss pays for. Use `fixed` for relays that are
+    already installed."""
     _delay: ClassVar = Setting("delay", SECONDS, default="0 s")
     """The time from when frequency reaches a tier's `below` until that tier trips."""
     relief: Annotated[float, Setting("relief", SHARE)] = 1.0

@@ -99,6 +99,9 @@ def _hint(before: list[Token], found: Token) -> str:
         return "a comment starts with `#`"
     if last is None:
         return _GENERAL_HINT
+    column = re.match(r"""\[\s*["'](.+?)["']\s*]""", rest)
+    if column and last.type == "NAME" and last.value.end == place.start:
+        return f'write a column of a row as `{brief(words[-1])}."{column[1]}"`'
     if last.type == "NUMBER" and re.match(r",\d", rest):
         return "write numbers with a decimal point and no commas, as in `30_000` or `0.8`"
     if found.type in ("NUMBER", "SIGN") and (name := _unquoted_name(before, place)):

@@ -109,7 +109,8 @@ def _tiles(period: Period, summary: Summary) -> list[Tile]:
 def _cost(model: Model, summary: Summary) -> str:
     totals, gaps = summary.totals, "the gap is unknown"
     if is_known(totals.gap_cost):
-        gaps = f"the windows' gaps add up to {money(totals.gap_cost, model.currency)}"
+        most = money(totals.gap_cost, model.currency)
+        gaps = f"stopping each search at its gap may have added as much as {most}"
     return f"Cost {money(totals.cost['total'], model.currency)}; {gaps}."
 
 

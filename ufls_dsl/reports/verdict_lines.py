@@ -1,5 +1,7 @@
 """The lines under a verdict: those on the faults, and then those on the search."""
 
+import math
+import re
 from collections.abc import Iterable, Sequence
 
 from ufls_dsl.reports.fault_lines import fault_lines, fault_lines_of_cases
@@ -81,11 +83,15 @@ def _what_to_try(outcome: Result | Run) -> str:
     model = outcome.model
     if isinstance(outcome, Result) and outcome.native_status.startswith("Unbounded"):
         return "Give a bound to each variable that was added to the problem."
+    limit_s = model.solve.time_limit_s
+    longer_s = max(60, math.ceil(4 * (limit_s or 0)))
+    why = outcome.native_status if isinstance(outcome, Result) else " ".join(outcome.notes)
+    timed_out = re.search("time ?limit", why, re.IGNORECASE)
+    must_serve_all = model.system.lost_load_cost_per_mwh is None
     ideas = {
-        "a longer --time-limit": model.solve.time_limit_s is not None,
+        f"a longer --time-limit, such as {longer_s}s": limit_s is not None,
         "`solve.method = auto`": model.solve.method != "auto",
-        "a `lost_load_cost`, so that demand can give way": model.system.lost_load_cost_per_mwh
-        is None,
+        "a `lost_load_cost`, so that demand can give way": must_serve_all and not timed_out,
         "a shorter `horizon.length`": model.horizon.steps > 1,
     }
     tries = [idea for idea, applies in ideas.items() if applies] or ["another --solver"]

@@ -126,15 +126,19 @@ def _solve_check(result: Result, period: Period) -> Verdict:
     if not result.secure:
         found = count(len(result.verification.violations), "violation")
         return Verdict("bad", "Not secure", f"The check found {found}. Do not use this schedule.")
-    tree, look_ahead = period.tree, ""
-    if not tree.whole_units.all():
-        unchecked = ", not checked for frequency" if result.model.contingencies else ""
-        look_ahead = f" Later steps are a look-ahead with relaxed units{unchecked}."
     headline, detail = _passed(period)
+    if not (tree := period.tree).whole_units.all():
+        whole = int(tree.step[tree.whole_units].max()) + 1
+        rest = "a look-ahead with fractions of units"
+        if headline == "Secure":
+            first = f"the first {f'{whole:,} ' * (whole > 1)}of {tree.steps:,} steps"
+            detail = f"Frequency is checked for only {first}, as the rest are {rest}. {detail}"
+        else:
+            detail += f" Later steps are {rest}."
     if result.status == "feasible":
         detail += " The search ended early, so a cheaper schedule may exist."
-        return Verdict("warning", f"{headline}, not proven optimal", detail + look_ahead)
-    return Verdict("good", headline, detail + look_ahead)
+        return Verdict("warning", f"{headline}, not proven optimal", detail)
+    return Verdict("good", headline, detail)
 
 
 def _run_check(run: Run, period: Period | None) -> Verdict:

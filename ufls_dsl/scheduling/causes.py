@@ -43,19 +43,22 @@ def cause_of(table: AssetTable, limit: str, subject: str, node: int) -> Cause:
         return Cause(tuple(name for name, _ in ranked), f"{what} comes from {listed}")
 
     if limit in _OF_INERTIA or limit in _OF_RESPONSE:
+        trips = next(each.trips for each in model.contingencies if each.name == subject)
         if limit in _OF_INERTIA:
-            holders = sources("inertia", _named(names, table.inertia_mws[node]), "MWs")
+            tripped = np.array([trips.count(name) for name in names])
+            left = 1 - tripped / np.maximum(table.online[node], 1)
+            holders = sources("inertia", _named(names, left * table.inertia_mws[node]), "MWs")
         else:
             what = "downward response" if limit == "overshoot" else "response"
             holders = sources(what, _response_mw(model, schedule, node, _OF_RESPONSE[limit]))
             if not holders.plant:
                 holders = _none_held(table, node, _OF_RESPONSE[limit], noise)
-        trips = next(each.trips for each in model.contingencies if each.name == subject)
         if not trips:
             return holders
+        moment = "after" if limit in _OF_INERTIA else "before"
         return Cause(
             tuple(dict.fromkeys([*trips, *holders.plant])),
-            f"before the trip of {_some(list(dict.fromkeys(trips)))}, {holders.clause}",
+            f"{moment} the trip of {_some(list(dict.fromkeys(trips)))}, {holders.clause}",
         )
     match limit:
         case "balance":

@@ -73,5 +73,5 @@ def solve_compiled(
         parts = summed(parts + elastic.take_parts())
     elif answer.interrupted:
         raise KeyboardInterrupt
-    notes += failures(parts)
+    notes += failures(parts, answer.status)
     return replace(result, notes=tuple(notes), search=parts, seconds=time.perf_counter() - began)

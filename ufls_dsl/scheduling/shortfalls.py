@@ -55,6 +55,15 @@ WORDING = {
     "startup_min": ("MW", "{subject} {when} must start {amount} below its startup_min"),
     "shutdown_min": ("MW", "{subject} {when} must stop from {amount} below its shutdown_min"),
 }
+SETTINGS = {
+    "rocof": ("max_rocof",),
+    "nadir": ("max_deviation", "settled_deviation"),
+    "steady_state": ("settled_deviation",),
+    "zenith": ("max_rise", "settled_deviation"),
+    "steady_rise": ("settled_deviation",),
+    "overshoot": ("max_rise", "settled_deviation"),
+    "undershoot": ("max_deviation", "settled_deviation"),
+}
 OF_FREQUENCY = ("nadir", "steady_state", "zenith", "steady_rise", "overshoot", "undershoot")
 MAY_BE_SETTLING = (*OF_FREQUENCY, "rule")
 
@@ -148,9 +157,32 @@ def _shortfall(
     amount = missed * slack.in_user_units
     when = place(model, window, node)
     message = wording.format(subject=slack.subject, when=when, amount=amount_text(amount, unit))
+    is_plain = wording == WORDING[slack.limit][1]  # any other wording says what it breaks
+    setting = _settings_behind(model, slack) if is_plain else ""
+    message += f" to meet {setting}" * bool(setting)
     scenario = None if branch < 0 else branch
     plant, cause = cause_of(table, slack.limit, slack.subject, node)
-    return Shortfall(limit, slack.subject, step, scenario, amount, unit, message, plant, cause)
+    return Shortfall(
+        limit, slack.subject, step, scenario, amount, unit, message, plant, cause, when, setting
+    )
+
+
+def _settings_behind(model: Model, slack: Slack) -> str:
+    """Those that this slack relaxes for its contingency, as the model would write them."""
+    if slack.limit not in SETTINGS:
+        return ""
+    limits = model.limits_for(next(c for c in model.contingencies if c.name == slack.subject))
+    values = {
+        "max_rocof": (limits.max_rocof_hz_per_s, "Hz/s"),
+        "max_deviation": (limits.max_deviation_hz, "Hz"),
+        "max_rise": (limits.max_rise_hz, "Hz"),
+        "settled_deviation": (limits.settled_deviation_hz, "Hz"),
+    }
+    return " and ".join(
+        f"`{name} = {value:g} {unit}`"
+        for name, (value, unit) in values.items()
+        if value and name in SETTINGS[slack.limit]
+    )
 
 
 def _behind_the_nadir(
@@ -167,11 +199,13 @@ def _behind_the_nadir(
         if zenith_hz > nominal + (limits.max_rise_hz or np.inf):
             extent = f"to {zenith_hz:.3f} Hz" if np.isfinite(zenith_hz) else "without end"
             course = f"{relay if tiers else 'swings back'}, and the frequency then rises {extent}"
-            return "overshoot", f"{{subject}} {{when}} {course}, which breaks max_rise; {cure}"
+            broken = f"max_rise of {limits.max_rise_hz:g} Hz"
+            return "overshoot", f"{{subject}} {{when}} {course}, which breaks {broken}; {cure}"
         rebound = np.fmax(faults.rebound_hz_per_s, faults.worse.rebound_hz_per_s)[node, at]
         if limits.max_rise_hz and rebound > (limits.max_rocof_hz_per_s or np.inf):
             course = f"{relay}, and the frequency then rebounds at {rebound:.3f} Hz/s"
-            return "overshoot", f"{{subject}} {{when}} {course}, which breaks max_rocof; {cure}"
+            broken = f"max_rocof of {limits.max_rocof_hz_per_s:g} Hz/s"
+            return "overshoot", f"{{subject}} {{when}} {course}, which breaks {broken}; {cure}"
         if tiers > table.schedule.tiers_paid[node, at]:
             return "nadir", f"{{subject}} {{when}} {relay}, which it may not; {cure}"
     return "nadir", WORDING["nadir"][1]

@@ -61,7 +61,7 @@ def simulate(
         if steps is not None and fails_unexpectedly(steps):
             run = replace(run, status="failed_verification")
         seconds = time.perf_counter() - began + (journal.earlier_seconds if journal else 0.0)
-        notes = (*run.notes, *failures(planner.search))
+        notes = (*run.notes, *failures(planner.search, run.status))
         run = replace(run, steps=steps, seconds=seconds, notes=notes, search=planner.search)
         if journal is not None:
             journal.finish(run)

@@ -94,7 +94,7 @@ def test_an_infeasible_solve_names_the_limit(cases, tmp_path, parsed):
     assert "Infeasible." in page.texts
     (short,) = result.shortfalls
     assert f"{short.message}; {short.cause}" in page.texts
-    assert "before the trip of nuclear" in short.cause
+    assert "after the trip of nuclear" in short.cause
     assert page.charts == []
 
 

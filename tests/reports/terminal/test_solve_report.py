@@ -43,7 +43,9 @@ def test_figures_agree_with_the_json(shown, result):
 
 
 def test_the_look_ahead_is_not_called_secure(shown, words, result):
-    assert "the first 2 steps, in every scenario. Later steps are a" in words(solve_report(result))
+    said = words(solve_report(result))
+    assert "the first 2 steps, in every scenario." in said
+    assert said.index("checked for only the first 2 of") < said.index("An independent simulation")
     schedule = part(shown(solve_report(result)), "Schedule")
     assert re.findall(r"(\d\d:00) ~", schedule) == ["02:00"]
 

@@ -96,7 +96,7 @@ def _foremost(period: Period) -> list[int]:
 def _left_out(model: Model, shown: list[int]) -> str:
     total = len(model.contingencies)
     return (
-        f" Shown: the {len(shown)} of {total} losses that fail or bind most."
+        f" Of the {total} contingencies, the {len(shown)} most often at a limit are shown."
         if total > len(shown)
         else ""
     )

@@ -42,7 +42,10 @@ def earnings_section(period: Period, most_rows: int | None) -> Section | None:
         f"Uplift is what a plant needs on top to cover its cost over the period: {uplift} in all."
     )
     if any(contingency.trips for contingency in model.contingencies):
-        caption += " A unit is paid for all its inertia and response, although its trip takes them."
+        caption += (
+            " A unit is paid for all the inertia and response that it holds, even though they"
+            " would be lost if that unit tripped."
+        )
     if hidden := len(everyone) - len(shown):
         caption += f" Not listed: {count(hidden, 'idle or smaller plant')}."
     title = "Earnings at these prices" + (f" ({model.currency})" if model.currency else "")

@@ -6,12 +6,17 @@ from pathlib import PurePath
 
 from ufls_dsl.reports.blocks import Chapter, Section, list_section
 from ufls_dsl.reports.formatting import count
+from ufls_dsl.reports.sections.listings import rule_amount
 from ufls_dsl.results.data.outcome import Result, Run, Shortfall, violations_of
 from ufls_dsl.results.data.verification import Violation
 from ufls_dsl.results.figures.breakdowns import filled_values
 from ufls_dsl.results.figures.period import Period
 
 _FEW_SHORTFALLS, _FEW_VIOLATIONS = 3, 10
+_OF_CONTINGENCIES = (
+    *("rocof", "nadir", "least_inertia", "steady_state"),
+    *("zenith", "steady_rise", "overshoot", "undershoot"),
+)
 
 
 def failures_chapter(outcome: Result | Run) -> Chapter:
@@ -32,20 +37,45 @@ def notes_chapter(notes: Sequence[str], period: Period | None) -> Chapter:
 
 
 def shortfall_lines(shortfalls: Sequence[Shortfall]) -> list[str]:
-    """A limit that is missed many times is given where that begins and where it is worst."""
-    by_limit: dict[tuple[str, str], list[Shortfall]] = {}
-    for shortfall in shortfalls:
-        by_limit.setdefault((shortfall.limit, shortfall.subject), []).append(shortfall)
+    """Each limit is given in full where it first fails, and the rest of its failures in brief."""
+    by_limit: dict[tuple[str, str], dict[str, list[Shortfall]]] = {}
+    for each in shortfalls:
+        shared_by = each.setting if each.limit in _OF_CONTINGENCIES else each.subject
+        subjects = by_limit.setdefault((each.limit, shared_by), {})
+        subjects.setdefault(each.subject, []).append(each)
     lines = []
-    for like in by_limit.values():
-        if len(like) <= _FEW_SHORTFALLS:
-            lines += [shortfall.full_text for shortfall in like]
+    for first, *others in (subjects.values() for subjects in by_limit.values()):
+        if len(first) <= _FEW_SHORTFALLS and not others:
+            lines += [shortfall.full_text for shortfall in first]
             continue
-        worst = max(like, key=lambda shortfall: float(f"{shortfall.amount:.3g}"))
-        steps = count(len({shortfall.step for shortfall in like}), "step")
-        most = "never by more" if worst is like[0] else f"and at worst {worst.full_text}"
-        lines += [like[0].full_text, f"that limit is missed at {steps}, {most}"]
+        lines += [first[0].full_text, *[_in_brief(first)] * (len(first) > 1)]
+        others.sort(key=lambda like: -_worst(like).amount)
+        lines += map(_in_brief, others[:_FEW_SHORTFALLS])
+        if rest := others[_FEW_SHORTFALLS:]:
+            more = count(len(rest), "more contingency fails", "more contingencies fail")
+            lines.append(f"{more} that limit, by up to {_amount(_worst(rest[0]))}; see --json.")
     return lines
+
+
+def _worst(like: list[Shortfall]) -> Shortfall:
+    """The first of those that are equal as shown."""
+    return max(like, key=lambda shortfall: float(f"{shortfall.amount:.3g}"))
+
+
+def _amount(shortfall: Shortfall) -> str:
+    return rule_amount(float(f"{shortfall.amount:.3g}"), shortfall.unit)
+
+
+def _in_brief(like: list[Shortfall]) -> str:
+    worst = _worst(like)
+    fails = f"{worst.subject} fails that limit" if worst.subject else "that limit is missed"
+    when = worst.when or f"at step {worst.step}"  # an older stored result has no `when`
+    if len(like) == 1:
+        return f"{fails} {when}, by {_amount(worst)}."
+    steps = count(len({shortfall.step for shortfall in like}), "step")
+    amount = _amount(worst)
+    by = f"which is {amount} short" if worst.limit in _OF_CONTINGENCIES else f"by {amount}"
+    return f"{fails} at {steps}. The worst is {when}, {by}."
 
 
 def _violations(violations: Sequence[Violation]) -> Section | None:

@@ -1,9 +1,10 @@
 """How near the simulated faults come to their limits: in full for a few, a row each for many."""
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 
-from ufls_dsl.ir import Model
+from ufls_dsl.ir import Contingency, Model
 from ufls_dsl.reports.blocks import (
     HTML,
     PAGE,
@@ -36,13 +37,15 @@ from ufls_dsl.reports.sections.trips import share_used
 from ufls_dsl.reports.steps import node_name, node_word
 from ufls_dsl.reports.terms import GUARD, physics_note
 from ufls_dsl.results.figures.breakdowns import ContingencyTotals, contingency_totals, ranked
+from ufls_dsl.results.figures.fault_figures import unchecked_rises
 from ufls_dsl.results.figures.margins import Margin
-from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE
+from ufls_dsl.results.figures.nearest_limits import BINDING_SHARE, first_of_equals
 from ufls_dsl.results.figures.period import Period
 
 _MOST_IN_FULL = 3
 _MOST_ROWS = 12  # in the terminal
 _PRECISION = 1e-4  # of the inertia left: the verifier's allowance
+_AS_SHOWN = 5e-4  # Hz or Hz/s: closer values read as equal
 _ENDLESS = (0.0, math.inf)
 _AS_STATED = "The frequencies and inertias here are as stated, without the model's `margins`."
 _NEAR = f"{percent(BINDING_SHARE, 0)} or more of a limit"
@@ -68,19 +71,29 @@ def _margins_section(period: Period, brief: bool) -> Section | None:
     else:
         shown = losses[:_MOST_ROWS] if brief else losses
         checked = count(period.count_nodes(period.simulated), what)
-        key = Note(f"Counts are of the {checked} simulated. A trip binds where it uses {_NEAR}.")
+        key = Note(f'Counts are of the {checked} simulated. "At limit" means using {_NEAR}.')
         parts = [_overview(model, shown, what), _the_rest(losses[len(shown) :]), key]
     guarded = period.count_nodes(period.schedule.guard_binds)
-    idle = len(totals) - len(losses)
-    never = Note(f"{count(idle, 'contingency', 'contingencies')} cannot happen in this schedule.")
     return Section(
         "Frequency margins, at the worst of the faults simulated",
         parts,
-        never if idle else None,
+        _never_simulated(period, totals),
         Note(_AS_STATED) if model.margins.change_faults else None,
         Note(f"The guard binds at {count(guarded, what)}. {GUARD}") if guarded else None,
         only(TERMINAL, Note(physics_note(model))),  # a page has it in its footer
     )
+
+
+def _never_simulated(period: Period, totals: Sequence[ContingencyTotals]) -> list[Note]:
+    def why(contingency: Contingency, rises: bool) -> str:
+        if rises:
+            return "would only raise the frequency, which `secures = fall` leaves unchecked"
+        cause = "the plant that would trip is off or idle" if contingency.trips else "the loss is 0"
+        return f"cannot happen, because {cause} at every step checked"
+
+    each = zip(period.model.contingencies, unchecked_rises(period).any(axis=0), totals, strict=True)
+    reasons = Counter(why(loss, rises) for loss, rises, total in each if not total.simulated)
+    return [Note(f"{count(n, 'contingency', 'contingencies')} {so}.") for so, n in reasons.items()]
 
 
 def _overview(model: Model, losses: list[ContingencyTotals], what: str) -> Table:
@@ -90,7 +103,8 @@ def _overview(model: Model, losses: list[ContingencyTotals], what: str) -> Table
         heading: str, values: list[int], look: Look = "", media: Medium = TERMINAL | HTML
     ) -> Column | None:
         cells = [Styled(fixed(value) if value else "", look) for value in values]
-        return Column(heading, cells, f"{what}s", media=media) if any(values) else None
+        lines = [f"{what.capitalize()}s", *heading.rsplit(maxsplit=1)]
+        return Column(lines, cells, media=media) if any(values) else None
 
     def worst(margins: list[Margin | None], written: Callable[[float], str]) -> list[str]:
         return [MISSING if margin is None else written(margin.value) for margin in margins]
@@ -110,13 +124,13 @@ def _overview(model: Model, losses: list[ContingencyTotals], what: str) -> Table
         if_any(["Worst", "settled"], [loss.margins.settled_hz for loss in losses]),
         Column("RoCoF", rates, "Hz/s"),
         Column("Least spare inertia", spare, media=HTML),
-        Column(["Most", "used"], [share_used(loss.most_used) for loss in losses]),
-        counts("Binds", [loss.binds for loss in losses]),
-        counts("Sheds", [loss.sheds for loss in losses]),
-        Column(["Most", "tiers"], tiers) if model.has_dynamics and any(tiers) else None,
-        counts("Nadir binds", [loss.nadir_binds for loss in cones], media=HTML),
-        counts("Guard binds", [loss.guard_binds for loss in cones], media=HTML),
-        counts("Fails", [loss.insecure for loss in losses], "bad"),
+        Column(["Most of", "a limit", "used"], [share_used(loss.most_used) for loss in losses]),
+        counts("at limit", [loss.binds for loss in losses]),
+        counts("that shed", [loss.sheds for loss in losses]),
+        Column(["Most", "tiers", "shed"], tiers) if model.has_dynamics and any(tiers) else None,
+        counts("where the nadir binds", [loss.nadir_binds for loss in cones], media=HTML),
+        counts("where the guard binds", [loss.guard_binds for loss in cones], media=HTML),
+        counts("that fail", [loss.insecure for loss in losses], "bad"),
     )
 
 
@@ -134,14 +148,18 @@ def _the_rest(hidden: list[ContingencyTotals]) -> Note | None:
         for name, (pick, margins, written) in extremes.items()
         if any(margins)
     ]
-    rest.append(f"most used {share_used(max(loss.most_used for loss in hidden))}")
+    rest.append(f"up to {share_used(max(loss.most_used for loss in hidden))} of a limit used")
     return Note(f"and {len(hidden):,} more ({', '.join(rest)}); --json lists all.")
 
 
 def _in_full(period: Period, loss: ContingencyTotals) -> Part:
     findings = [_what_binds(period, loss)]
     if margin := loss.margins.inertia_mws:
-        where = f"at {node_name(period, margin.node)}, where {inertia(margin.value)} is left"
+        left = period.faults.inertia_mws
+        spare = left - period.faults.required_inertia_mws
+        node = first_of_equals(period, margin, spare, _PRECISION * margin.value)
+        there = inertia(left[node, margin.contingency])
+        where = f"at {node_name(period, node)}, where {there} is left"
         findings.insert(0, f"Least spare inertia: {_spare_inertia(margin)}, {where}.")
     return [_margins(period, loss), *(Note(finding, quiet=False) for finding in findings)]
 
@@ -162,12 +180,22 @@ def _margins(period: Period, loss: ContingencyTotals) -> Table:
         difference = hertz if written is frequency else written
         return Styled(difference(margin.room), "bad" if margin.room < 0 else "")
 
+    def place(name: str, margin: Margin) -> str:
+        return node_name(period, first_of_equals(period, margin, values[name], _AS_SHOWN))
+
+    faults = period.faults
+    values = {
+        "Nadir": faults.nadir_hz,
+        "Zenith": faults.zenith_hz,
+        "Settled": faults.settled_hz,
+        "RoCoF": faults.rocof_hz_per_s,
+    }
     return Table(
         Column(loss.name, [name for name, _, _ in rows], words=True),
         Column("Worst", [written(margin.value) for _, margin, written in rows]),
         Column("Limit", ["none" if m.limit is None else show(m.limit) for _, m, show in rows]),
         Column("Margin", [room(margin, written) for _, margin, written in rows]),
-        Column("At", [node_name(period, m.node) for _, m, _ in rows], words=True),
+        Column("At", [place(name, margin) for name, margin, _ in rows], words=True),
     )
 
 

@@ -32,8 +32,8 @@ from ufls_dsl.results.figures.period import Period
 
 _POLICIES = {
     "optimal": "armed where it pays",
-    "fixed": "always armed",
-    "always": "always armed, and always paid for",
+    "fixed": "with fixed relays",
+    "always": "always armed and always paid for",
 }
 
 

@@ -14,15 +14,15 @@ from ufls_dsl.results.figures.sheet import Sheet
 from ufls_dsl.results.figures.spread import by_step
 
 _BY_INERTIA = "the inertia needed divided by the inertia left"
-_BY_DEVIATION = "the deviation divided by its limit"
 _MEASURES = {
     "nadir": f"For the nadir, it is {_BY_INERTIA}.",
     "rocof": "For RoCoF, it is the rate of change divided by max_rocof.",
-    "steady_state": "For the steady state, it is the loss divided by the response.",
-    "relay": "For the next relay, it is the inertia needed to avoid it divided by that left.",
+    "steady_state": "For the steady state, it is the loss divided by the response left.",
+    "relay": "The next relay is the first armed UFLS tier that the trip may not shed. For that, "
+    "Used is the inertia needed to stay clear of it divided by the inertia left.",
     "zenith": f"For the zenith, it is {_BY_INERTIA}.",
-    "overshoot": f"For overshoot, it is {_BY_DEVIATION}.",
-    "settled": f"For settling, it is {_BY_DEVIATION}.",
+    "overshoot": "For overshoot, it is the swing past nominal divided by its limit.",
+    "settled": "For settling, it is the deviation that remains divided by settled_deviation.",
 }
 
 
@@ -34,28 +34,26 @@ def trips_section(sheet: Sheet) -> Section | None:
     return Section(
         ", ".join(filter(None, ["The trip nearest its limit", sheet.excerpt])),
         Table(*(Column(name, cells, words=name in words) for name, cells in columns.items())),
-        Note(_key(sheet)),
+        [Note(line) for line in _key(sheet)],
     )
 
 
-def _key(sheet: Sheet) -> str:
-    """It explains only what the table shows."""
-    trips = [trip for trip in sheet.nearest if trip]
+def _key(sheet: Sheet) -> list[str]:
+    """A line for each thing that the table shows."""
+    model, trips = sheet.period.model, [trip for trip in sheet.nearest if trip]
     limits = {limit for trip in trips for limit in trip.limits}
-    parts = ["Used is how much of the limit a trip uses."]
-    parts += [measure for limit, measure in _MEASURES.items() if limit in limits]
-    rare = any(not sheet.period.model.contingencies[trip.contingency].credible for trip in trips)
+    margins = ", allowing for the margins" * model.margins.change_faults
+    lines = [f"Used is the share of the limit that the trip takes up{margins}."]
+    lines += [measure for limit, measure in _MEASURES.items() if limit in limits]
+    rare = any(not model.contingencies[trip.contingency].credible for trip in trips)
     if rare and "steady_state" in limits:
-        parts.append("For a loss that is not credible, the load shed counts as response.")
+        lines.append("For a loss that is not credible, the load shed counts as response.")
     if any(trip.others for trip in trips):
         near = percent(BINDING_SHARE, 0)
-        parts.append(f"+2 after a name means that two other trips use {near} or more of a limit.")
-    parts.append("Used includes the margins." * sheet.period.model.margins.change_faults)
+        lines.append(f"+2 after a name means that two other trips use {near} or more of a limit.")
     if sheet.period.faults.sheds.any():
-        parts.append(
-            "Most shed is the most load that any trip sheds at that step, in any scenario."
-        )
-    return " ".join(filter(None, parts))
+        lines.append("Most shed is the most load that any trip sheds, in any scenario.")
+    return lines
 
 
 def _columns(sheet: Sheet) -> dict[str, list[str]]:

@@ -45,7 +45,7 @@ def gap_spinner(
         def watch(gap: Gap) -> None:
             nonlocal last_line
             so_far = f"{money(gap.cost, currency)}, gap {gap * 100:.2f} % (aim {target * 100:g} %)"
-            line = f"Solving: {so_far}; Ctrl-C keeps it"
+            line = f"Solving: {so_far}; Ctrl-C stops and reports"
             display.update(task, description=line)
             waited = time.monotonic() - last_line
             if not console.is_interactive and waited >= _SECONDS_BETWEEN_LOG_LINES:

@@ -43,6 +43,8 @@ class Shortfall:
     message: str
     plant: tuple[str, ...] = ()  # that is behind it
     cause: str = ""  # what that plant does, as a clause to follow the message
+    when: str = ""  # the step and scenario, as the message words them
+    setting: str = ""  # behind a limit on frequency, with its value
 
     @property
     def full_text(self) -> str:

@@ -6,6 +6,11 @@ from dataclasses import dataclass, replace
 INACCURATE = "a linear program could not be solved accurately"
 UNRESOLVED = "a trial schedule could be neither passed nor cut off, and was set aside"
 CONTRADICTED = "its bound was above a schedule in hand, and was not used"
+_EFFECTS = {
+    "feasible": "This can affect only the cost and the gap. Security is checked separately",
+    "infeasible": "The verdict does not rest on this, but the shortfalls may be overstated",
+    "no_solution": "This may be why no schedule was found",
+}
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,11 @@ def summed(parts: Iterable[SearchPart]) -> tuple[SearchPart, ...]:
     return tuple(totals.values())
 
 
-def failures(parts: Iterable[SearchPart]) -> list[str]:
-    """A note for each part that met numerical trouble."""
-    return [f"numerical trouble in {part.name}: {part.failure}" for part in parts if part.failure]
+def failures(parts: Iterable[SearchPart], status: str = "feasible") -> list[str]:
+    """A note for each part that met numerical trouble, given how the solve or the run ended."""
+    effect = _EFFECTS.get(status, _EFFECTS["feasible"])
+    return [
+        f"numerical trouble in {part.name}: {part.failure}. {effect}"
+        for part in parts
+        if part.failure
+    ]

@@ -10,6 +10,7 @@ from ufls_dsl.results.data.fault_totals import WorstTrip
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import FaultOutcomes
 from ufls_dsl.results.figures.fault_figures import load_of_tiers_mw
+from ufls_dsl.results.figures.margins import Margin
 from ufls_dsl.results.figures.node_figures import model_steps, ufls_level
 from ufls_dsl.results.figures.period import Period
 
@@ -30,8 +31,8 @@ class NearestTrip:
 def limit_shares(period: Period) -> Floats:
     """By [node, contingency, entry of LIMITS]. −inf where there is no fault, or no such limit.
 
-    The nadir's share is inertia required over inertia left. With no shedding that is also the
-    deviation over its limit; with shedding the deviation says nothing, as relays trip at the limit.
+    The nadir's share is inertia required over inertia left. The deviation would say nothing once
+    load is shed, as relays trip at the limit.
     It stands under "relay" where a tier that is not paid for comes first, and "zenith" for a rise.
     Each share is the larger of that as stated and that with the margins.
     """
@@ -102,6 +103,18 @@ def nearest_trip(shares: Floats, faults: FaultOutcomes, nodes: Ints) -> NearestT
         limits=(LIMITS[nearest], *(LIMITS[at] for at in rest if own[at] >= BINDING_SHARE)),
         others=int(np.delete(used[row] >= BINDING_SHARE, contingency).sum()),
     )
+
+
+def first_of_equals(period: Period, worst: Margin, values: Floats, within: float) -> int:
+    """Of the nodes whose value equals the worst, the one that `nearest_trip` would name.
+
+    `values` is by [node, contingency]. So a report names one step for one tie, wherever it does.
+    """
+    own, shares = values[:, worst.contingency], limit_shares(period)
+    shares[:, np.arange(shares.shape[1]) != worst.contingency] = -np.inf
+    equal = np.isclose(own, own[worst.node], rtol=0, atol=within) & period.whole
+    trip = nearest_trip(shares, period.faults, np.flatnonzero(equal))
+    return trip.node if trip else worst.node
 
 
 def nearest_of_all(period: Period) -> NearestTrip | None:

@@ -97,4 +97,4 @@ def test_a_symbol_gets_its_own_code(symbol, model, code):
 @pytest.mark.parametrize("cell", ['u["Min load"]', "u['Min load']"])
 def test_a_column_in_square_brackets_is_told_to_use_a_dot(cell):
     loop = f'for u in table("units.csv") {{ {generator(f"min_output = {cell} MW")} }}'
-    assert hint(loop) == 'write a column of a row as `u."Min load"`'
+    assert 'write a column of a row as `u."Min load"`' in hints(parse_model, HEAD + loop)

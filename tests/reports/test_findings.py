@@ -242,15 +242,15 @@ def test_trips_that_fail_one_limit_name_its_setting_once_and_are_folded():
     more = "".join(
         f"contingency c{mw} {{ loss = [{mw}, {mw}, {mw}, {mw + 1}] MW }}\n" for mw in range(11, 17)
     )
-    overrides = ["provider.mass.provides.r=20 MW", "provider.mass.inertia=260 MWs"]
+    overrides = ["provider.mass.provides.r=20 MW", "provider.mass.inertia=260.2 MWs"]
     # With 20 MW in 4 s, a loss L needs 2.5·L² MWs.
     assert shortfall_lines(solved(*overrides, more=more).shortfalls) == [
-        "the nadir for c11 at 00:00 needs 42.5 MWs more inertia to meet `max_deviation = 1 Hz`; "
+        "the nadir for c11 at 00:00 needs 42.3 MWs more inertia to meet `max_deviation = 1 Hz`; "
         "inertia comes from mass (260 MWs)",
-        "c11 fails that limit at 4 steps. The worst is at 03:00, which is 100 MWs short.",
+        "c11 fails that limit at 4 steps. The worst is at 03:00, which is 99.8 MWs short.",
         *(
             f"c{mw} fails that limit at 4 steps. The worst is at 03:00, which is {short} MWs short."
-            for mw, short in ((16, 463), (15, 380), (14, 303))
+            for mw, short in ((16, 462), (15, 380), (14, 302))
         ),
         "2 more contingencies fail that limit, by up to 230 MWs; see --json.",
     ]

@@ -91,8 +91,8 @@ def _never_simulated(period: Period, totals: Sequence[ContingencyTotals]) -> lis
         cause = "the plant that would trip is off or idle" if contingency.trips else "the loss is 0"
         return f"cannot happen, because {cause} at every step checked"
 
-    each = zip(period.model.contingencies, unchecked_rises(period).any(axis=0), totals, strict=True)
-    reasons = Counter(why(loss, rises) for loss, rises, total in each if not total.simulated)
+    each = zip(period.model.contingencies, unchecked_rises(period).T, totals, strict=True)
+    reasons = Counter(why(loss, rises.any()) for loss, rises, its in each if not its.simulated)
     return [Note(f"{count(n, 'contingency', 'contingencies')} {so}.") for so, n in reasons.items()]
 
 

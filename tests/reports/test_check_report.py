@@ -156,7 +156,11 @@ def test_every_verdict_says_that_a_look_ahead_was_not_checked(limit, headline):
     result = ufls_dsl.solve(ufls_dsl.loads(LINKED, ["solve.integer_window=1 h"]))
     checked = ufls_dsl.check(ufls_dsl.loads(LINKED, [f"system.max_deviation={limit}"]), result)
     assert check_verdict(checked).headline == headline
-    assert re.search("Later steps .* not checked", verdict_text(checked))
+    said = verdict_text(checked)
+    if said.startswith("Secure"):
+        assert said.startswith("Secure Frequency is checked for only the first of 2 steps")
+    else:
+        assert re.search("Later steps .* not checked", said)
 
 
 def test_a_step_that_fails_only_with_the_margins_is_told_apart():

@@ -29,7 +29,7 @@ from ufls_dsl.checking.tidying import (
 )
 from ufls_dsl.diagnostics import InputError
 from ufls_dsl.ir import Model
-from ufls_dsl.results.data.check import Check
+from ufls_dsl.results.data.check import MENDED, UNCHANGED, Check
 from ufls_dsl.results.data.outcome import Result, Shortfall, Status
 from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.search_log import SearchPart, failures, summed
@@ -79,7 +79,7 @@ def _as_it_is(check: Check) -> Result:
     verification = verify(model, schedule)
     status: Status = "feasible" if verification.secure else "no_solution"
     return Result(
-        model, status, solver_of(model).name, "Unchanged", None, 0.0, schedule, verification
+        model, status, solver_of(model).name, UNCHANGED, None, 0.0, schedule, verification
     )
 
 
@@ -141,7 +141,7 @@ class _Mender:
         status: Status = "infeasible" if self._proven_infeasible else "no_solution"
         why, notes = self._ended or "Not mended in full", [*self._notes]
         if verification.secure:
-            status, why = "feasible", self._ended or ("Mended" if self._parts else "Unchanged")
+            status, why = "feasible", self._ended or (MENDED if self._parts else UNCHANGED)
         elif self._given_up:
             where = "exists" if self._proven_infeasible else "was found"
             notes.append(f"no secure schedule {where}: {self._times(self._given_up)} not mended")

@@ -10,6 +10,7 @@ from ufls_dsl.reports.blocks import Tone, Verdict
 from ufls_dsl.reports.caveats import Caveat, case_caveats, schedule_caveats
 from ufls_dsl.reports.formatting import count, lost_load, year_scaling
 from ufls_dsl.reports.verdict_lines import outcome_lines, study_lines
+from ufls_dsl.results.data.check import MENDED, UNCHANGED
 from ufls_dsl.results.data.comparison import CaseFigures, CaseOutcome, Comparison
 from ufls_dsl.results.data.outcome import Result, Run
 from ufls_dsl.results.figures.fault_figures import unchecked_rises
@@ -135,6 +136,8 @@ def _solve_check(result: Result, period: Period) -> Verdict:
             detail = f"Frequency is checked for only {first}, as the rest are {rest}. {detail}"
         else:
             detail += f" Later steps are {rest}."
+    if result.native_status in (MENDED, UNCHANGED) and result.status == "feasible":
+        return Verdict("good", headline, f"{detail} It keeps close to a given dispatch.")
     if result.status == "feasible":
         detail += " The search ended early, so a cheaper schedule may exist."
         return Verdict("warning", f"{headline}, not proven optimal", detail)

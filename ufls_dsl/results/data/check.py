@@ -11,6 +11,8 @@ from ufls_dsl.results.data.schedule import Schedule
 from ufls_dsl.results.data.verification import Verification, Violation
 from ufls_dsl.shown import shown
 
+MENDED, UNCHANGED = "Mended", "Unchanged"  # the `native_status` of a mending that ran to its end
+
 
 @dataclass(frozen=True)
 class Breach:

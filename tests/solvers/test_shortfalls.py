@@ -1,10 +1,13 @@
 """An infeasible window says which limit fails, when, where and by how much."""
 
+from dataclasses import replace
+
 import pytest
 
 import ufls_dsl
 from tests.solvers.conflicting_units import random_fleet
 from ufls_dsl.language import parse_model
+from ufls_dsl.scheduling.session import Session
 
 MODEL = """
 system s { frequency = 50 Hz; max_deviation = 1 Hz; max_rocof = 1 Hz/s }
@@ -122,3 +125,18 @@ def test_every_infeasible_fleet_names_a_limit_a_plant_and_a_step():
             assert model.horizon.label(short.step) in said
             limits.add(short.limit)
     assert limits >= {"ramp_up", "ramp_down", "balance", "surplus"}
+
+
+def test_a_search_that_is_cut_short_lists_only_the_steps_that_it_examined(monkeypatch):
+    solve = Session.solve
+
+    def cut_short(session, window, program, limits):
+        answer = solve(session, window, program, limits)
+        if not session.compilation.core.form.elastic:
+            return answer
+        return replace(answer, status="feasible", native_status="Time limit reached")
+
+    monkeypatch.setattr(Session, "solve", cut_short)
+    result = ufls_dsl.solve(parse_model(MODEL, ["system.max_rocof=0.25 Hz/s"]))
+    assert [shortfall.step for shortfall in result.shortfalls] == [0]
+    assert any("only the first step examined" in note for note in result.notes)

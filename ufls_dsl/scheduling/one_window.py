@@ -12,7 +12,7 @@ from ufls_dsl.results.data.search_log import failures, summed
 from ufls_dsl.scheduling.compiled import Compiled
 from ufls_dsl.scheduling.prices import PriceKind
 from ufls_dsl.scheduling.session import Session
-from ufls_dsl.scheduling.shortfalls import explanation, least_shortfall, read_shortfalls
+from ufls_dsl.scheduling.shortfalls import examined, explanation, least_shortfall, read_shortfalls
 from ufls_dsl.solvers.program import Limits, relative_gap
 from ufls_dsl.verifier import verify
 
@@ -68,7 +68,8 @@ def solve_compiled(
         elastic = Session(Compilation(core, session.compilation.nadir_form), session.back_end)
         least, _ = least_shortfall(elastic, window, limits())
         if least.x is not None:
-            result = replace(result, shortfalls=read_shortfalls(elastic, window, least.x))
+            found = read_shortfalls(elastic, window, least.x)
+            result = replace(result, shortfalls=examined(least, found, window.first_step))
         notes += explanation(model, least, result.shortfalls)
         parts = summed(parts + elastic.take_parts())
     elif answer.interrupted:

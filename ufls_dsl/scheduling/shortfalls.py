@@ -22,6 +22,7 @@ from ufls_dsl.verifier.wording import place
 
 NEGLIGIBLE = 1e-6
 SLACK_GAP = 1e-3
+FIRST_STEP_ONLY = ", with only the first step examined"
 
 # By limit: the unit, and the message.
 WORDING = {
@@ -101,15 +102,18 @@ def _least_by_weight(
     at_root: Bools,
     limits: Limits,
 ) -> tuple[Answer, Program]:
-    began, latest = time.perf_counter(), None
+    began, latest, later_minimised = time.perf_counter(), None, not (weight * ~at_root).any()
     for open_slacks in ((weight > 0) & at_root, (weight > 0) & ~at_root):
         while open_slacks.any():
             least = replace(program, cost=weight * open_slacks, offset=0.0)
             answer = elastic.solve(window, least, limits.since(began))
+            later_minimised |= answer.x is not None and not at_root[open_slacks].any()
             if answer.x is None and latest is not None:  # what was settled before still stands
                 answer = replace(answer, status="feasible", x=latest)
             if answer.x is None or answer.status != "optimal" or answer.interrupted:
-                return replace(answer, bound=np.nan), program
+                only = FIRST_STEP_ONLY * (answer.x is not None and not later_minimised)
+                why = answer.native_status + only
+                return replace(answer, bound=np.nan, native_status=why), program
             latest = answer.x
             # The gap on a heavy slack can hide a light one, so only the heaviest are settled.
             used = np.unique(weight[open_slacks & (answer.x > NEGLIGIBLE)])
@@ -118,6 +122,13 @@ def _least_by_weight(
             program = replace(program, upper=np.where(settled, room, program.upper))
             open_slacks = open_slacks & ~settled
     return replace(answer, bound=np.nan), program
+
+
+def examined(least: Answer, shortfalls: tuple[Shortfall, ...], step: int) -> tuple[Shortfall, ...]:
+    """Slacks after the first `step` mean nothing until they have been minimised."""
+    if least.native_status.endswith(FIRST_STEP_ONLY):
+        return tuple(each for each in shortfalls if each.step == step)
+    return shortfalls
 
 
 def read_shortfalls(elastic: Session, window: Window, x: Floats) -> tuple[Shortfall, ...]:
@@ -255,6 +266,6 @@ def unexplained(least: Answer) -> str:
     """What to say when the search with slacks names no limit."""
     if least.status == "infeasible":
         return "no schedule was found even with every limit relaxed, so none can be named"
-    if least.x is None:
+    if least.x is None or least.native_status.endswith(FIRST_STEP_ONLY):
         return f"the search for the limit that fails ended early: {least.native_status}"
     return "the model's own limits can be met, if only just; any added constraints cannot"

@@ -54,6 +54,7 @@ def warnings(model):
     return " | ".join(warning.message for warning in model.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own", [(), ("horizon.start=2030-01-02 00:00",)])
 def test_the_state_at_the_end(own):
     model = after(*own)

@@ -90,6 +90,7 @@ def test_a_dear_unit_is_not_swapped_out_to_save_fuel():
     assert lines(check) == [(1, 1, "start quick at 2.0 MW; turn old down to 13.0 MW")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("min_up", [1, 3])
 @pytest.mark.parametrize(
     "loss", [(5, 10, 5, 5, 5), (5, 10, 10, 14, 5), (10, 10, 5, 10, 10), (5, 14, 5, 10, 5)]
@@ -119,6 +120,7 @@ def test_a_unit_is_kept_on_where_it_could_not_start_again():
     assert lines(check) == [(2, 4, "keep small on at 2.0 MW; turn base down to 38.0 MW")]
 
 
+@pytest.mark.slow
 def test_ramps_spread_a_change_to_the_steps_around_it():
     ramps = [f"generator.base.ramp_{way}=1 MW/h" for way in ("up", "down")]
     dear = [f"generator.{name}.startup_cost=5_000 EUR" for name in ("small", "quick")]
@@ -132,6 +134,7 @@ def test_no_load_is_lost_where_a_start_would_do():
     assert "start" in lines(check)[0][2]
 
 
+@pytest.mark.slow
 def test_load_is_lost_only_as_a_last_resort_and_is_listed():
     check = mended([0, 14, 0], demand=90.0, base=60.0, small=10.0, quick=0.0, old=20.0)
     assert check.mended.schedule.lost_load_mw == pytest.approx([0, 4, 0])
@@ -151,6 +154,7 @@ def test_a_tiny_move_is_listed_if_it_makes_a_step_secure():
     assert lines(check) == [(1, 1, "turn base down to 54.95 MW; turn old up to 5.05 MW")]
 
 
+@pytest.mark.slow
 def test_a_large_imbalance_and_a_broken_minimum_time_are_actions():
     assert lines(mended([5, 5, 5], base=[40.0, 37.0, 40.0])) == [(1, 1, "turn base up to 40.0 MW")]
     small = np.array([0.0, 2.0, 2.0, 0.0, 0.0])
@@ -160,6 +164,7 @@ def test_a_large_imbalance_and_a_broken_minimum_time_are_actions():
     assert check.mended.schedule.online[:, 1].sum() == 3
 
 
+@pytest.mark.slow
 def test_the_first_step_opens_as_the_dispatch_does_unless_the_model_says_otherwise():
     assert extra_cost(mended([10, 5])) == pytest.approx(10 + 150 + 100)
     running = mended([10, 5], "generator.small.initial_online=1")
@@ -171,6 +176,7 @@ def test_response_that_was_withheld_is_asked_for():
     assert lines(check) == [(1, 1, "hold 5.0 MW of fast on base")]
 
 
+@pytest.mark.slow
 def test_a_store_rejoins_the_dispatch_with_its_energy():
     battery = np.zeros(30)
     battery[10] = 8.0
@@ -181,6 +187,7 @@ def test_a_store_rejoins_the_dispatch_with_its_energy():
     assert check.mended.schedule.energy_mwh[-5:] == pytest.approx(check.schedule.energy_mwh[-5:])
 
 
+@pytest.mark.slow
 def test_a_long_period_is_solved_only_near_its_insecure_steps(monkeypatch):
     solved, told, solve = [], [], mending.nearest_secure
 
@@ -198,12 +205,14 @@ def test_a_long_period_is_solved_only_near_its_insecure_steps(monkeypatch):
     assert told[-1] == (1_000, 1_000)
 
 
+@pytest.mark.slow
 def test_a_minimum_time_longer_than_a_window_is_kept():
     overrides = [f"generator.{name}.min_up=40 h" for name in ("small", "quick")]
     check = mended([5, 10] + [5] * 58, *overrides)
     assert lines(check) == [(1, 40, "start small at 2.0 MW; turn base down to 38.0 MW")]
 
 
+@pytest.mark.slow
 def test_a_step_that_cannot_be_mended_is_named_and_the_rest_are_mended():
     check = mend(checked([5, 10, 5, 15, 5, 10, 5]))
     result = check.mended
@@ -228,6 +237,7 @@ def test_ctrl_c_keeps_what_is_mended():
     assert "ended early" in check.mended.notes[0]
 
 
+@pytest.mark.slow
 def test_the_time_limit_ends_it_with_no_claim():
     result = mend(checked([5, 10, 5], "solve.time_limit=1e-6 s")).mended
     assert (result.status, result.native_status) == ("no_solution", "Time limit reached")
@@ -249,18 +259,21 @@ def test_a_rounded_dispatch_made_with_no_thought_of_frequency_is_mended(seed):
         assert told >= set(np.flatnonzero(check.insecure_nodes))
 
 
+@pytest.mark.slow
 def test_an_impossible_step_is_proven_so_however_late_it_comes():
     result = mend(checked([5] * 30 + [15, 5])).mended
     assert result.status == "infeasible"
     assert [shortfall.step for shortfall in result.shortfalls] == [30]
 
 
+@pytest.mark.slow
 def test_a_start_is_ordered_in_time():
     waits = [f"generator.{name}.startup_time=5 h" for name in ("small", "quick")]
     check = mended([5] * 8 + [10] * 14 + [14] * 3 + [5] * 5, *waits)
     assert check.mended.schedule.ordered.sum(axis=1).nonzero()[0].tolist() == [3, 17]
 
 
+@pytest.mark.slow
 def test_slow_units_may_have_been_ordered_before_the_period():
     waits = [f"generator.{name}.startup_time=3 h" for name in ("small", "quick")]
     needed = mended([5, 10, 5, 5], *waits)
@@ -272,6 +285,7 @@ def test_slow_units_may_have_been_ordered_before_the_period():
     assert arriving.changes == ()
 
 
+@pytest.mark.slow
 def test_secure_steps_that_only_the_guard_refuses_are_left_alone():
     """The relays trip before the fast response is in, which a solve never allows."""
     more = """
@@ -285,6 +299,7 @@ def test_secure_steps_that_only_the_guard_refuses_are_left_alone():
     assert lines(mend(check)) == [(1, 1, "start quick at 2.0 MW; turn base up to 38.0 MW")]
 
 
+@pytest.mark.slow
 def test_scenarios_are_refused_unless_they_are_secure():
     tree = "scenarios { quantiles = [0.2, 0.8]; net_demand_error = 1 MW }"
     text = MODEL + tree + "\ndemand { power = [40, 40] MW }\ncontingency infeed { loss = 5 MW }"

@@ -23,6 +23,7 @@ def rows(path):
     return list(csv.DictReader(path.read_text("utf-8").splitlines()))
 
 
+@pytest.mark.slow
 def test_the_shipped_dispatch_is_copied_and_checked(ufls, tmp_path):
     said = ufls("example", "island_units", tmp_path).err
     dispatch, out = tmp_path / "data" / "island_units_dispatch.csv", tmp_path / "out"
@@ -32,6 +33,7 @@ def test_the_shipped_dispatch_is_copied_and_checked(ufls, tmp_path):
     assert "Hour against trip" in (out / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mend", [[], ["--mend"]])
 def test_a_folder_gives_the_same_report_json_and_exit_code(ufls, files, tmp_path, mend):
     out = tmp_path / "out"
@@ -61,6 +63,7 @@ def test_a_name_stays_text(ufls, files, tmp_path):
     assert "<b>" not in open_folder(tmp_path / "out")._repr_html_()
 
 
+@pytest.mark.slow
 def test_the_mended_folder_passes_a_check_and_cannot_be_swapped(ufls, files, tmp_path):
     out = tmp_path / "out"
     ufls("check", *files, "--mend", "--out", out)

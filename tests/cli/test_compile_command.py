@@ -25,6 +25,7 @@ def test_the_verdict_and_the_decision_come_first(ufls, cases):
     assert "\x1b" not in done.out
 
 
+@pytest.mark.slow
 def test_options_reach_the_solver(ufls, cases):
     options = ["--solver", "scip", "--gap", "0.001%", "--time-limit", "10min"]
     done = ufls(
@@ -90,6 +91,7 @@ def test_export(ufls, island, tmp_path):
     assert (tmp_path / "island.lp").stat().st_size > 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "complaint"),
     [
@@ -116,6 +118,7 @@ def test_a_path_prints_as_text(ufls):
     assert r"[bold]a[/]\x1b[2J.ufls" in done.err
 
 
+@pytest.mark.slow
 def test_infeasible_exits_3_and_names_the_limit(ufls, island):
     words = ("compile", island, "--set", "system.max_rocof=0.5 Hz/s", "--solver", "highs")
     done = ufls(*words, "--report")
@@ -134,6 +137,7 @@ def test_no_answer_exits_4(ufls, island, monkeypatch):
     assert "The search gave no schedule (timelimit)." in done.out
 
 
+@pytest.mark.slow
 def test_a_schedule_that_fails_verification_exits_5(ufls, cases, monkeypatch):
     good = ufls_dsl.solve(ufls_dsl.load(cases / "one_hour.ufls"))
     schedule = replace(good.schedule, response_mw=good.schedule.response_mw / 2)
@@ -145,6 +149,7 @@ def test_a_schedule_that_fails_verification_exits_5(ufls, cases, monkeypatch):
     assert done.out.split("\n\n")[1].startswith("Violations")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stop", "code", "message"),
     [(KeyboardInterrupt, 130, "Interrupted."), (MemoryError, 4, "not enough memory")],
@@ -170,6 +175,7 @@ def test_verbose_and_the_json_say_which_parts_and_solvers_ran(ufls, cases):
     assert (whole["kind"], whole["solver"], whole["gave_bound"]) == ("solver", "scip", True)
 
 
+@pytest.mark.slow
 def test_with_no_answer_the_report_says_what_to_try(ufls, island):
     done = ufls("compile", island, "--report", "--time-limit", "0.000001s")
     assert done.code == 4

@@ -10,6 +10,7 @@ def files_in(folder):
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
 
 
+@pytest.mark.slow
 def test_a_model_comes_with_its_includes_and_data(ufls, tmp_path):
     assert ufls("example", "gb_products", tmp_path / "new").code == 0
     assert files_in(tmp_path / "new") == [
@@ -21,6 +22,7 @@ def test_a_model_comes_with_its_includes_and_data(ufls, tmp_path):
     assert len(ufls_dsl.load(tmp_path / "new" / "gb_products.ufls").services) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["quick", "studies/quick.ufls"])
 def test_a_study_comes_with_its_model(ufls, tmp_path, name):
     done = ufls("example", name, tmp_path)

@@ -76,6 +76,7 @@ def test_a_long_trace(tmp_path):
     assert measured.time_s == pytest.approx(np.linspace(0, 4, 41))
 
 
+@pytest.mark.slow
 def test_the_error_against_a_file_of_deviations(replay, tmp_path):
     rows = (f"{time},{1000 * (hertz(time) - 50) + 20:.3f}" for time in TIMES)
     (tmp_path / "trace.csv").write_text("\n".join(["t,df", *rows]))

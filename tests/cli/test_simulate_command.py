@@ -28,6 +28,7 @@ def test_a_run_is_reported_and_stored(ufls, island, tmp_path):
     assert "island" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_report_repeats_the_summary(ufls, island, tmp_path, no_charts):
     first = ufls("simulate", island, "--out", tmp_path)
     assert ufls("report", tmp_path) == first
@@ -45,6 +46,7 @@ def test_span_options(ufls, models, tmp_path, no_charts):
     assert counted["cost.total"].sum() == pytest.approx(done.json["cost"]["total"])
 
 
+@pytest.mark.slow
 def test_a_used_folder_or_a_changed_model_is_refused(ufls, island, tmp_path, no_charts):
     command = ("simulate", island, "--out", tmp_path)
     ufls(*command)
@@ -57,6 +59,7 @@ def test_a_used_folder_or_a_changed_model_is_refused(ufls, island, tmp_path, no_
     assert (tmp_path / "schedule.csv").read_bytes() == stored
 
 
+@pytest.mark.slow
 def test_an_infeasible_step_stops_the_run_and_keeps_it(ufls, island, tmp_path, no_charts):
     done = ufls("simulate", island, "--out", tmp_path, *SHORT_AT_THREE)
     assert done.code == 3

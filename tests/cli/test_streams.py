@@ -24,6 +24,7 @@ def test_a_closed_pipe_keeps_the_exit_code(spawn, insecure_point):
     assert (process.communicate()[1], process.returncode) == (b"", 5)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 @pytest.mark.parametrize(
     ("stream", "name", "expected"),
@@ -54,6 +55,7 @@ def test_a_terminal_without_unicode(spawn, tmp_path):
     assert b"49.00 Hz |----" in out
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(("environment", "coloured"), [({}, True), ({"NO_COLOR": "1"}, False)])
 def test_colour_on_a_terminal(spawn, environment, coloured):

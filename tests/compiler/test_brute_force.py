@@ -78,6 +78,7 @@ def test_tight_lies_between_the_exact_optima(parsed, route, seed):
     assert exact * (1 - 1e-5) <= result.schedule.total_cost <= reduced * (1 + 1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_paper_lies_between_the_exact_optimum_and_never_shedding(parsed, seed):
     model = parsed(random_model(seed), "solve.convexification=paper")

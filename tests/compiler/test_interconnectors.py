@@ -13,6 +13,7 @@ from ufls_dsl.results.figures.documents import result_document
 LINK = "interconnector link { import_limit = 40 MW; export_limit = 30 MW; %s }"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "flow", "trade"),
     [

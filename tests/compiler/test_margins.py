@@ -112,6 +112,7 @@ def test_relays_stay_at_the_systems_deviation(solved):
     assert (deficit - 60) ** 2 / (2 * slope) / mass == pytest.approx(0.1, abs=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("credible", ["true", "false"])
 def test_a_contingency_has_its_own_rocof(solved, credible):
     text = GRID + "contingency small { loss = 50 MW; max_rocof = 0.2 Hz/s }\n"

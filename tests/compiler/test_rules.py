@@ -95,6 +95,7 @@ def test_a_rule_has_a_price(text, kind, price, of_inertia):
 SOFT = "generator.gas.online >= 3; penalty = [600, 400] EUR/h"
 
 
+@pytest.mark.slow
 def test_a_broken_soft_rule_is_shown_and_stored(tmp_path, capsys):
     run = ufls_dsl.simulate(model(rule(SOFT), [100, 100]), tmp_path / "run", prices="fixed")
     verdict = run_verdict(open_folder(tmp_path / "run"))

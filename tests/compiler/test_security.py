@@ -103,6 +103,7 @@ def test_every_schedule_is_secure(parsed, route, convexification, text, policy):
     event(f"nadir binds: {result.schedule.nadir_binds.any()}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convexification", ["tight", "paper"])
 def test_the_guard_refuses_an_insecure_point_that_the_cone_accepts(bench, route, convexification):
     loss, fast, slow, shed = 100.0, 60.0, 45.0, 38.0

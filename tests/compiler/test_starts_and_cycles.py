@@ -20,6 +20,7 @@ def model(plant, demand, overrides=()):
     return ufls_dsl.loads(f"{GRID} demand {{ power = {demand} MW }} \n{plant}", overrides)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "demand", "output", "cost"),
     [

@@ -28,6 +28,7 @@ RESPONSE = """
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "discharge_mw"),
     [
@@ -40,6 +41,7 @@ def test_power_energy_and_final_charge_limit_a_store(scheduled, change, discharg
     assert_allclose(scheduled(ARBITRAGE, change).discharge_mw[:, 0], [0, discharge_mw], atol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_full_store_cannot_dump_energy(parsed, route):
     full = *route, "storage.battery.initial_charge=100 %", "horizon.length=1 h"
     paid = ufls_dsl.solve(parsed(ARBITRAGE, *full, "renewable.wind.marginal_cost=-90 GBP/MWh"))
@@ -48,6 +50,7 @@ def test_a_full_store_cannot_dump_energy(parsed, route):
     assert forced.status == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "held_mw"),
     [
@@ -62,6 +65,7 @@ def test_a_provider_makes_up_what_a_store_cannot_hold(scheduled, changes, held_m
     assert schedule.total_cost == approx(7 * (80 - held_mw), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_sustain_also_needs_the_energy_at_the_end_of_the_step(scheduled):
     schedule = scheduled(
         RESPONSE,

@@ -28,6 +28,7 @@ def test_conservativeness_counts_only_losses_that_can_happen(models):
     assert all(0.01 < cone.worst_conservativeness < 0.9 for cone in trip)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["island", "gb2030", "gb_products"])
 def test_tight_reports_no_more_than_its_tolerance(models, name):
     for cone in cones(models / f"{name}.ufls", "solve.solver=highs", "horizon.length=1 h"):

@@ -148,6 +148,7 @@ def test_gb_wastes_at_most_one_percent(bench, shed_mw, chords):
     assert not accepts(exact * (1 - 1e-6)).any()
 
 
+@pytest.mark.slow
 def test_tolerance_holds_for_a_rare_loss_that_leans_on_shed_load(bench, route):
     rig = {"largest_mw": 100.0, "least_mw": 10.0, "timings": ((0, 1), (0, 4)), "shed_mw": 79.5}
     point = rig | {"offers_mw": (30.0, 150.0), "credible": False}, 93.0, [6.2, 12.6]
@@ -156,6 +157,7 @@ def test_tolerance_holds_for_a_rare_loss_that_leans_on_shed_load(bench, route):
     assert found <= rig.exact_mws(*point[1:]) / 0.99
 
 
+@pytest.mark.slow
 def test_the_guard_is_named_where_shedding_must_wait_for_a_delay(bench, route):
     rig = bench(100.0, 100.0, ((1, 5),), (100.0,), shed_mw=120.0, most_mws=20_000)
     schedule = rig.solve(100.0, [100.0], *route).schedule

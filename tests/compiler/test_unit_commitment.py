@@ -110,6 +110,7 @@ def test_known_answer(scheduled, case):
     assert schedule.total_cost == approx(cost)
 
 
+@pytest.mark.slow
 def test_a_start_ordered_now_arrives_in_every_branch(scheduled):
     # Demand in the second step is 100 ± 60 MW, and a second unit pays only if it is high.
     tree = "scenarios { quantiles = [0.158655254, 0.841344746]; net_demand_error = 60 MW }"

@@ -46,6 +46,7 @@ def test_our_own_table(cases):
         read_dispatch(run.model, folder / "solve" / "schedule.csv")
 
 
+@pytest.mark.slow
 def test_our_own_table_with_no_calendar(isle, tmp_path):
     demand = f"{[5 + hour % 3 for hour in range(30)]} MW"
     model = isle(horizon="length = 30 h", demand=demand, wind="3 MW", more="solve { gap = 50 % }")

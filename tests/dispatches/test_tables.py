@@ -41,6 +41,7 @@ def test_a_plain_table_needs_no_note_and_leaves_the_rest_unsaid(read):
         assert np.isnan(getattr(dispatch, name)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ramps", "governors", "own_governors"])
 def test_a_week_of_eighteen_units(cases, name):
     model = ufls_dsl.load(cases / "island18" / f"island18_{name}.ufls")

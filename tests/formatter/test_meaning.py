@@ -97,6 +97,7 @@ def test_every_model_file():
     assert check(FILES) > 10
 
 
+@pytest.mark.slow
 def test_every_model_in_the_docs(tmp_path):
     paths = []
     for page in PAGES:
@@ -108,6 +109,7 @@ def test_every_model_in_the_docs(tmp_path):
     assert check(paths) > 5
 
 
+@pytest.mark.slow
 def test_text_with_spaces_comments_and_line_ends_anywhere():
     rng = random.Random(0)
     texts = [text for path in FILES if len(text := read_source(path).text) < 700 and tree_of(text)]

@@ -71,6 +71,7 @@ def test_a_netcdf_file_gives_the_same_files(tmp_path, monkeypatch):
         import_pypsa(sources[1], tmp_path / "m.ufls")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "warning"),
     [
@@ -245,6 +246,7 @@ def test_a_file_of_periods_with_not_even_a_header(cases, tmp_path, text):
     assert cost_of(ufls_dsl.load(tmp_path / "m.ufls")) == pytest.approx(3_600)
 
 
+@pytest.mark.slow
 def test_an_old_netcdf_file_with_no_periods(tmp_path):
     import netCDF4
 
@@ -259,6 +261,7 @@ def test_an_old_netcdf_file_with_no_periods(tmp_path):
     assert cost_of(ufls_dsl.load(tmp_path / "m.ufls")) == pytest.approx(OPTIMA[0], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "has_series", "is_fixed"),
     [
@@ -286,6 +289,7 @@ def test_a_static_set_point_means_what_it_did_when_saved(imported, release, has_
 ISO = ("2030-02-01 23:00:00", "2030-02-02 00:00:00")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "respelt",
     [

@@ -55,6 +55,7 @@ def test_accents_match_however_they_were_typed():
     assert parse_model(MODEL + decomposed).generators[0].units == 2
 
 
+@pytest.mark.slow
 def test_paths_are_relative_to_the_file_that_names_them(tmp_path):
     (tmp_path / "parts").mkdir()
     (tmp_path / "parts" / "load.csv").write_text(

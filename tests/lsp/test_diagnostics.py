@@ -63,6 +63,7 @@ async def test_a_part_is_checked_in_the_model_that_includes_it(editor):
     assert error.message.startswith("`marginal_cost` needs")
 
 
+@pytest.mark.slow
 async def test_a_data_file_is_read_again_when_it_changes_on_disk(editor):
     (error,) = await editor.type(SERIES)
     assert "cannot find the file" in error.message

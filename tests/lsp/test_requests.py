@@ -161,6 +161,7 @@ async def test_formatting(editor):
         assert list(await editor.formatting()) == []
 
 
+@pytest.mark.slow
 async def test_no_broken_file_stops_the_server(editor, models):
     rng, whole = random.Random(0), (models / "island.ufls").read_text("utf-8")
     junk = [*"{}[]()=.;\"'#\n\r\0", "𠮷", "\ud83d", "for ", "update ", 'include "\0"']

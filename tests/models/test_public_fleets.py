@@ -31,6 +31,7 @@ def figures(model, steps, prefix=""):
     return dict(flatten("", found))
 
 
+@pytest.mark.slow
 def test_rts_gmlc(models, shared_data):
     folder, short = shared_data / "rts_gmlc", models / "rts_gmlc.ufls"
     model = ufls_dsl.load(short, [f"let.folder='{folder.as_posix()}'", "let.ending='.csv.gz'"])

@@ -34,6 +34,7 @@ def test_wind_column_can_be_switched(models):
     assert whole_year(model).wind.mean() == pytest.approx(0.42 * 35_000, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["island", "gb2030"])
 def test_shedding_saves_money(models, name):
     shedding, never = (
@@ -52,6 +53,7 @@ def test_island_units_secures_each_unit_and_has_data_for_march(models):
     assert model.demand_mw.at(-24, 33 * 24).min() > 0
 
 
+@pytest.mark.slow
 def test_every_product_is_bought(models):
     model = ufls_dsl.load(models / "gb_products.ufls", QUICK)
     result = ufls_dsl.solve(model)
@@ -61,6 +63,7 @@ def test_every_product_is_bought(models):
     assert bought == {0, 1, 2}
 
 
+@pytest.mark.slow
 def test_neso_model_scales_demand_and_solves(models, shared_data):
     overrides = [neso_file(shared_data, "2023"), *QUICK]
     model = ufls_dsl.load(models / "gb2030_neso.ufls", overrides)

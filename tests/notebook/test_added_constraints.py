@@ -62,6 +62,7 @@ def test_every_window_has_them(method, constraints, expected):
     assert added.NOTE in run.notes
 
 
+@pytest.mark.slow
 def test_the_solver_is_kept_while_they_are_the_same(monkeypatch):
     made, session = [], added.Session
     monkeypatch.setattr(added, "Session", lambda *given: made.append(1) or session(*given))
@@ -75,6 +76,7 @@ def test_the_solver_is_kept_while_they_are_the_same(monkeypatch):
     assert len(made) == 2  # the first window has no opening state
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own_variables", [False, True])
 def test_a_secured_fleet_of_single_units(own_variables):
     model = ufls_dsl.loads(
@@ -90,6 +92,7 @@ def test_a_secured_fleet_of_single_units(own_variables):
     assert run.secure and run.steps.schedule.online.sum(axis=1).tolist() == [4, 2, 5, 2]
 
 
+@pytest.mark.slow
 def test_a_run_resumes_only_with_the_same_constraints(tmp_path):
     def stop(done, total):
         if done == 4:
@@ -105,6 +108,7 @@ def test_a_run_resumes_only_with_the_same_constraints(tmp_path):
     assert output(stored) == pytest.approx([10] * 8) and added.NOTE in stored.notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("impossible", [lambda w: w.decisions["online"] >= 9, lambda w: False])
 def test_constraints_that_cannot_be_met_are_named(impossible):
     run = ufls_dsl.simulate(ufls_dsl.loads(PLAIN), constraints=impossible, on_infeasible="continue")

@@ -42,6 +42,7 @@ def island(models):
     return ufls_dsl.solve(ufls_dsl.load(models / "island.ufls", {"horizon.length": "2 h"}))
 
 
+@pytest.mark.slow
 def test_a_secure_result_says_so_with_its_cost(island):
     cost = f"{island.schedule.total_cost:,.2f} EUR"
     assert repr(island).startswith("Result: island. Secure. An independent simulation")
@@ -70,6 +71,7 @@ def test_each_case_has_its_own_verdict(held):
     assert "NOT SECURE" in repr(fine.model_copy(update={"failed_verification": True}))
 
 
+@pytest.mark.slow
 def test_everything_is_short_and_users_text_stays_text(held):
     result, run, comparison = held["result"], held["run"], held["comparison"]
     compiled = ufls_dsl.compile(held["model"])
@@ -92,6 +94,7 @@ def test_a_large_model_is_short_and_shows_its_warnings():
     assert len(repr(model)) < 300 and len(model._repr_html_()) < 2000
 
 
+@pytest.mark.slow
 def test_an_infeasible_model_names_its_limit(held):
     model = ufls_dsl.loads(SHORT.replace("(name)", "a"), {"system.lost_load_cost": None})
     for outcome in (ufls_dsl.solve(model), ufls_dsl.simulate(model)):
@@ -100,6 +103,7 @@ def test_an_infeasible_model_names_its_limit(held):
     assert ufls_dsl.plot(ufls_dsl.solve(model)) == {}
 
 
+@pytest.mark.slow
 def test_a_figure_holds_the_schedule_and_a_bad_verdict(held):
     charts = ufls_dsl.plot(held["run"])
     figure = charts["Dispatch and commitment"]
@@ -109,6 +113,7 @@ def test_a_figure_holds_the_schedule_and_a_bad_verdict(held):
     assert "<svg" in charts._repr_html_() and "<b>" not in charts._repr_html_()
 
 
+@pytest.mark.slow
 def test_the_charts_of_several_studies_are_kept_apart(held):
     (study,) = held["comparison"].studies
     both = (study, study.model_copy(update={"name": "again"}))

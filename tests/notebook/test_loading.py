@@ -160,6 +160,7 @@ def test_data_stands_in_for_a_file_in_includes_and_studies(tmp_path):
         ufls_dsl.loads(text, data={"load": data["load.csv"]}, path=place)
 
 
+@pytest.mark.slow
 def test_a_stored_run_keeps_the_values(tmp_path):
     load = pd.Series([10.0, 20, 30, 40], HOURS)
     model = with_demand(load)

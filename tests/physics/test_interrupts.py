@@ -14,6 +14,7 @@ generator g { capacity = 200 MW }
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
 def test_ctrl_c_during_a_simulation_is_a_keyboard_interrupt():
     model = parse_model(MODEL)

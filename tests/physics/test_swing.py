@@ -60,7 +60,7 @@ def test_agrees_with_plain_small_steps(seed):
     assert 10 < tripped.sum() < 90
     assert (np.isfinite(swing.shed_time_s) == tripped)[early].all()
     assert (np.abs(swing.deviation_hz - np.max(course, axis=0)) < late_error + 1e-4)[early].all()
-    at_window, later = np.maximum(course[499], 0), course[2999]
+    at_window, later = np.max(course[:500], axis=0, initial=0), course[2999]  # the deepest in it
     assert (np.abs(swing.rocof_hz_per_s * 0.5 - at_window) < late_error + 1e-4).all()
     traced = deviation_in_time(fault, system, services, [3.0])[0]
     assert (np.abs(traced - later) < late_error + 1e-3).all()

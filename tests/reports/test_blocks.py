@@ -48,6 +48,7 @@ def in_each_medium(report):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "section",
     [

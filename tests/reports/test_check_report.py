@@ -50,6 +50,7 @@ def hour_rows(text):
     return re.findall(r"^\s*([\d: -]+ to [\d: -]*\d:\d\d) +([\d,]+)  ", text, re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["island18", "island_units", "island_dynamics"])
 def test_the_reports_agree_with_the_json(case, models, tmp_path):
     paths = models / f"{case}.ufls", models / "data" / "island_units_dispatch.csv"
@@ -81,6 +82,7 @@ def test_the_reports_agree_with_the_json(case, models, tmp_path):
     assert "--mend" in first_screen and hour_rows(first_screen)
 
 
+@pytest.mark.slow
 def test_a_secure_report_has_no_contradiction(tmp_path):
     checked = check(table())
     write_check_report(checked, tmp_path / "r.html")
@@ -97,6 +99,7 @@ def test_like_hours_are_one_row_that_ends_when_the_last_does():
     assert "up to 30 MW, about 0.33 times in a year" in verdict_text(checked)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("days", "folding", "rows"), [(10, "day", 10), (365, "month", 12)])
 def test_a_long_dispatch_is_folded_and_loses_no_step(days, folding, rows):
     text = terminal(check(steam_at([8, 20, 8] * 8 * days)))
@@ -168,6 +171,7 @@ def test_a_step_that_fails_only_with_the_margins_is_told_apart():
     assert "At 2 steps, it does so only with the margins" in verdict_text(checked)
 
 
+@pytest.mark.slow
 def test_changes_are_in_an_operator_s_words_with_their_total():
     changes = (
         Change(1, 2, ("start North D10", "turn Steam 1 down to 11.2 MW"), 410.2),
@@ -181,12 +185,14 @@ def test_changes_are_in_an_operator_s_words_with_their_total():
     assert "After mending (2 changes, for +385 EUR): secure" in text
 
 
+@pytest.mark.slow
 def test_a_mending_that_fails_is_not_called_secure():
     hopeless = "system.max_rocof=0.01 Hz/s", "generator.steam.must_run=true"
     text = prose(terminal(mend(check(steam_at([8, 20]), *hopeless))))
     assert "The mended schedule: not secure" in text and "): not secure" in text
 
 
+@pytest.mark.slow
 def test_a_notebook_gets_the_verdict_the_frames_and_the_charts():
     checked = check(steam_at([8, 20]))
     assert "Not secure" in repr(checked) and "01:00 to 02:00" in checked._repr_html_()

@@ -2,6 +2,7 @@
 
 import io
 
+import pytest
 from rich.console import Console
 
 from ufls_dsl.reports.html.page import page_html
@@ -14,6 +15,7 @@ def speaks_of_cones(text):
     return any(word in text.lower() for word in ("cone", "guard", "conservativ"))
 
 
+@pytest.mark.slow
 def test_the_terminal_shows_stages_rises_and_settling(all_dynamics):
     console = Console(file=io.StringIO(), width=200, theme=THEME)
     console.print(solve_report(all_dynamics))
@@ -29,6 +31,7 @@ def test_the_terminal_shows_stages_rises_and_settling(all_dynamics):
     assert not speaks_of_cones(text)
 
 
+@pytest.mark.slow
 def test_the_page_shows_stages_rises_and_settling(all_dynamics):
     text = page_html(describe_solve(all_dynamics))
     for words in ("relay settings", "limit from 20 s", "limit, 51 Hz", "Highest zenith"):

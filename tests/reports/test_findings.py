@@ -38,6 +38,7 @@ def result():
     return solved()
 
 
+@pytest.mark.slow
 def test_the_verdict_says_what_is_spare_what_is_shed_and_what_that_buys(result):
     lines = (
         "The worst fault has 16.7 % to spare (steady state): cable at 01:00.",
@@ -96,6 +97,7 @@ def test_like_steps_are_folded_into_ranges(result):
     assert re.search(r"01:00–02:00 +50.00 +50.00 +5.00", text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [ufls_dsl.solve, ufls_dsl.simulate])
 def test_a_nadir_on_its_limit_has_a_margin_of_zero(cases, command):
     outcome = command(ufls_dsl.load(cases / "faults" / "collapse_margin.ufls"))
@@ -128,6 +130,7 @@ def test_no_margin_reads_as_a_failure_within_the_allowance(all_dynamics, beyond,
     assert len(rows) == 6 and set(rows) == {shown}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("override", "kinds", "said"),
     [
@@ -143,12 +146,14 @@ def test_a_gap_says_what_it_is_a_gap_to(override, kinds, said):
     assert f"The gap is approximate. {said}" in solve_verdict(result).lines[-1]
 
 
+@pytest.mark.slow
 def test_an_added_cone_makes_the_gap_that_of_a_direct_solve():
     compiled = ufls_dsl.compile(ufls_dsl.loads(MODEL))
     compiled.constrain(cp.norm(compiled.decisions["output_mw"][:, 0]) <= 500)
     assert result_document(ufls_dsl.solve(compiled))["gap_approximations"] == ["cones"]
 
 
+@pytest.mark.slow
 def test_infeasibility_is_qualified_only_where_an_approximation_bears_on_it():
     (line,) = solve_verdict(solved("solve.method=direct", "provider.mass.inertia=99 MWs")).lines
     assert line.startswith("Infeasibility is not proven. The solver was given")
@@ -165,12 +170,14 @@ def test_a_limit_missed_at_many_steps_is_given_at_its_first_and_its_worst():
     assert "01:00" not in text
 
 
+@pytest.mark.slow
 def test_the_steepest_rocof_says_when_it_leaves_out_a_steeper_one(tmp_path):
     result = solved(more="contingency rare { loss = 11 MW; rate = 1 / yr; credible = false }")
     write_solve_report(result, None, tmp_path / "r.html")
     assert figure("Steepest RoCoF of a credible loss # Hz/s", on_page(tmp_path / "r.html")) == 0.625
 
 
+@pytest.mark.slow
 def test_a_unit_held_on_for_its_inertia_needs_its_whole_cost_in_uplift(tmp_path):
     model = ufls_dsl.loads("""
         system s { frequency = 50 Hz; max_deviation = 1 Hz; max_rocof = 1 Hz/s }
@@ -195,6 +202,7 @@ def test_a_unit_held_on_for_its_inertia_needs_its_whole_cost_in_uplift(tmp_path)
     assert "use --prices fixed" in prose(in_terminal(solve_report(relaxed)))
 
 
+@pytest.mark.slow
 def test_the_page_says_which_units_to_stop(tmp_path):
     idle = "".join(
         f"generator g{n} {{ capacity = 9 MW; no_load_cost = 5 EUR/h; marginal_cost = 99 EUR/MWh; "

@@ -39,6 +39,7 @@ def reports(tmp_path):
     return reports
 
 
+@pytest.mark.slow
 def test_the_verdict_says_where_more_is_shed_than_was_lost(reports):
     result, texts = reports(ufls_dsl.loads(BLOCK))
     for text in texts:
@@ -60,6 +61,7 @@ def test_without_dynamics_a_surplus_rises_without_end(reports, models):
     assert all((fault["zenith_hz"] is None) == fault["sheds"] for fault in faults)
 
 
+@pytest.mark.slow
 def test_an_overshoot_is_measured_against_its_own_limit(reports):
     changes = ["service.governor.direction=both", "contingency.cable.max_rise=3.2 Hz"]
     result, texts = reports(ufls_dsl.loads(BLOCK, changes))
@@ -69,6 +71,7 @@ def test_an_overshoot_is_measured_against_its_own_limit(reports):
         assert figure("has # % to spare", text) <= round(100 * spare, 1)
 
 
+@pytest.mark.slow
 def test_the_worst_fault_counts_the_margins(reports, models):
     result, texts = reports(ufls_dsl.load(models / "island.ufls", MARGINS))
     faults = result.verification.faults
@@ -79,6 +82,7 @@ def test_the_worst_fault_counts_the_margins(reports, models):
         assert 1.9 < figure("at least # % to spare", text) <= round(100 * (1 - used), 1)
 
 
+@pytest.mark.slow
 def test_one_point_with_margins(models, capsys):
     point = ["--loss=1.8GW", "--response=fast=0.2GW", "--response=slow=2.4GW", "--shed=0.6GW"]
     command = ["frequency", str(models / "gb2030.ufls"), *point, "--set", "margins.inertia=20 %"]
@@ -92,6 +96,7 @@ def test_one_point_with_margins(models, capsys):
     assert main([*command, "--contingency", "absent"]) == 2
 
 
+@pytest.mark.slow
 def test_every_headline_names_an_overshoot_that_has_no_limit(tmp_path, capsys):
     path = tmp_path / "block.ufls"
     path.write_text(BLOCK + "study s { case only { ufls.policy = fixed }; length = 2 h }")
@@ -111,6 +116,7 @@ def test_every_headline_names_an_overshoot_that_has_no_limit(tmp_path, capsys):
     assert "SECURE, OVERSHOOT NOT LIMITED" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_an_overshoot_is_not_blamed_on_the_nadir():
     changes = ["system.max_rise=3.5 Hz", "contingency.cable.loss=4 MW"]
     short = ufls_dsl.solve(ufls_dsl.loads(BLOCK, changes)).shortfalls[0]

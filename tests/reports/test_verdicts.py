@@ -42,6 +42,7 @@ def blackout():
     return solved()
 
 
+@pytest.mark.slow
 def test_a_blackout_leads_the_verdict_and_claims_no_simulation(blackout, tmp_path):
     run = ufls_dsl.simulate(blackout.model)
     write_solve_report(blackout, None, tmp_path / "solve.html")

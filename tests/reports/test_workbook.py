@@ -127,11 +127,13 @@ def command(tmp_path, monkeypatch):
     return lambda *words: main([words[0], "m.ufls", "--out", "out", *words[1:]])
 
 
+@pytest.mark.slow
 def test_a_simulation_writes_its_steps_after_the_warm_up(command):
     assert command("simulate", "--warm-up", "1h") == 0
     assert rows(openpyxl.load_workbook("out/schedule.xlsx").active)["base"] == [20, 20, 10, None]
 
 
+@pytest.mark.slow
 def test_a_sheet_that_is_held_open_loses_no_results(command, monkeypatch, capfd):
     def held(draft, target, move=Path.replace):
         if target.suffix == ".xlsx":

@@ -88,6 +88,7 @@ def test_a_full_disk_leaves_the_folder_free_for_another_try(result, tmp_path, mo
     save_result(result, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["manifest.json", "outcome.json"])
 @pytest.mark.parametrize(
     ("damage", "message"),

@@ -72,6 +72,7 @@ def test_a_resumed_run_ends_as_an_unbroken_one(model, chunk, run, stopped, asser
     assert_same(open_folder(stopped), run)
 
 
+@pytest.mark.slow
 def test_a_cut_at_any_byte_loses_only_the_torn_chunk(model, chunk, stopped, assert_same):
     path = stopped / "steps.jsonl"
     whole = path.read_bytes()
@@ -201,6 +202,7 @@ def test_a_used_folder_is_refused(model, result, stopped, tmp_path):
         Journal.resume(tmp_path / "solve", model, OPTIONS)
 
 
+@pytest.mark.slow
 def test_a_second_process_is_kept_out_until_the_first_is_killed(model, stopped):
     holder = (
         "import sys, pathlib; from ufls_dsl.results.folder.files import lock_folder;"

@@ -24,6 +24,7 @@ contingency c { loss = 5 MW }
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [ufls_dsl.solve, ufls_dsl.simulate])
 def test_plant_costs_add_up_at_each_step(command):
     outcome = command(ufls_dsl.loads(MODEL))

@@ -25,15 +25,18 @@ def assert_calibrated(model):
         assert 1 - less_wind == pytest.approx(model.scenarios.quantiles, abs=0.002)
 
 
+@pytest.mark.slow
 def test_on_the_synthetic_year():
     assert_calibrated(ufls_dsl.load(MODELS / "gb2030.ufls"))
 
 
+@pytest.mark.slow
 def test_on_real_wind(shared_data):
     file = (shared_data / "neso" / "demanddata_2023.csv").as_posix()
     assert_calibrated(ufls_dsl.load(MODELS / "gb2030_neso.ufls", [f'let.neso_file="{file}"']))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", ["sigma = 0.1", "mean = 0", "coefficients = [0.9]"])
 def test_a_forecast_with_a_parameter_of_its_own_has_normal_errors(given):
     override = f"renewable.wind.forecast=autoregressive({given})"

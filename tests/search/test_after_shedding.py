@@ -41,6 +41,7 @@ def cable(result):
     return result_document(result)["nodes"][0]["contingencies"]["cable"]
 
 
+@pytest.mark.slow
 def test_a_rebound_beyond_max_rocof_is_measured_and_stated():
     result = solved(ISLAND)
     rebound, verdict = cable(result)["rebound_hz_per_s"], solve_verdict(result)
@@ -109,6 +110,7 @@ def test_the_relay_margin_keeps_clear_of_a_tier_that_is_not_safe_to_trip(policy)
     assert solve_verdict(result).headline == "Secure"
 
 
+@pytest.mark.slow
 def test_paying_for_such_a_tier_does_not_satisfy_the_verifier():
     near = solved(ISLAND, RISE, "margins.relay=10 mHz", "ufls.policy=always")
     model = ufls_dsl.loads(ISLAND, [RISE, RELAY, "ufls.policy=always"])

@@ -45,6 +45,7 @@ def test_window_optimum_is_between_scips(models, name, overrides):
         state = state_after(model, root_of(plan.schedule))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", ["MOST_TRIES", "MOST_SOLVES"])
 def test_the_bound_is_true_and_a_hard_step_is_handed_over(models, monkeypatch, budget):
     like_sized = ["generator.ocgt.capacity=500 MW", "generator.ccgt.initial_online=40"]

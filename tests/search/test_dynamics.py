@@ -84,6 +84,7 @@ def test_a_tier_that_may_be_left_unarmed_lets_the_fall_go_further():
     assert 48.5 < result.verification.faults.nadir_hz[0, 0] < 48.52
 
 
+@pytest.mark.slow
 def test_a_loss_with_no_rate_stays_clear_of_the_tiers_armed_for_another():
     other = "contingency other { loss = 140 MW }"
     faults = solved(SYSTEM + RELAYS + other).verification.faults
@@ -92,6 +93,7 @@ def test_a_loss_with_no_rate_stays_clear_of_the_tiers_armed_for_another():
     assert not solved(SYSTEM + RELAYS + other, "ufls.policy=optimal").schedule.armed.any()
 
 
+@pytest.mark.slow
 def test_inertia_is_given_up_where_only_a_relay_lets_the_frequency_settle():
     """Free inertia would stop the fall short of the relay, and leave it too low to settle."""
     text = """
@@ -120,6 +122,7 @@ def test_an_export_is_held_to_what_downward_response_can_secure():
     assert result.verification.faults.zenith_hz[0, 0] == pytest.approx(50.5, abs=5e-4)
 
 
+@pytest.mark.slow
 def test_synthetic_inertia_takes_headroom_from_response():
     text = """
     system s { frequency = 50 Hz; max_deviation = 1 Hz; max_rocof = 1 Hz/s }
@@ -147,6 +150,7 @@ def test_prices_are_what_a_little_more_would_save():
     assert costs[1].prices.response_per_mw[0, 0] == pytest.approx(5, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "change", "limit"),
     [
@@ -190,6 +194,7 @@ def test_a_look_ahead_orders_slow_units_in_time_as_demand_and_its_tiers_shrink()
     assert np.all(np.diff(whole.online[:, 0]) >= 0)
 
 
+@pytest.mark.slow
 def test_a_plane_that_is_wrong_far_away_does_not_outlast_its_window(monkeypatch):
     model = ufls_dsl.loads(SYSTEM, ["demand.power=[1.4, 1.4, 0.5, 0.5] GW", "horizon.length=2 h"])
     planner, opening = Planner(model), initial_state(model)

@@ -34,6 +34,7 @@ def test_it_is_secure_and_proven(best):
     assert not any(part.failure for part in best.search)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["one_hour", "percent_of_demand", "three_scenarios"])
 def test_nothing_is_wasted_at_the_boundary_whatever_the_tolerance(cases, name):
     model = ufls_dsl.load(cases / f"{name}.ufls", ["solve.tolerance=20 %", "solve.gap=0.1 %"])
@@ -54,6 +55,7 @@ def test_la_palma_reaches_its_known_optimum(shared_data, policy, optimum):
     assert optimum - 0.1 <= cost <= optimum * 1.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [OutOfTime, KeyboardInterrupt])
 def test_a_search_that_is_stopped_gives_its_best_so_far(island, best, monkeypatch, stop):
     seen, solve = [], KeptAliveLp.solve
@@ -71,6 +73,7 @@ def test_a_search_that_is_stopped_gives_its_best_so_far(island, best, monkeypatc
     assert cost * (1 - result.gap) <= best.schedule.total_cost
 
 
+@pytest.mark.slow
 def test_an_added_constraint_is_searched_and_a_cone_goes_to_the_solver(island, cases):
     compiled = ufls_dsl.compile(island())
     compiled.constrain(compiled.decisions["armed"][:, 2] == 0)

@@ -137,6 +137,7 @@ class Faulty(Bound):
         yield Turn.WORKED
 
 
+@pytest.mark.slow
 def test_a_numerical_failure_is_recorded_and_the_rest_go_on(solve_with):
     def fail(state):
         raise SimplexFailure
@@ -147,6 +148,7 @@ def test_a_numerical_failure_is_recorded_and_the_rest_go_on(solve_with):
     assert any(note.startswith("numerical trouble in faulty") for note in result.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("bound", "place"), [(np.inf, 1), (1e9, 1), (1e9, 0)])
 def test_a_bound_that_a_schedule_contradicts_is_no_proof(solve_with, bound, place):
     chosen = [QuickRelaxAndFix()]
@@ -174,6 +176,7 @@ def test_the_same_model_takes_the_same_path():
     assert np.array_equal(first.schedule.output_mw, second.schedule.output_mw)
 
 
+@pytest.mark.slow
 def test_the_first_sweep_finds_the_few_secure_commitments_of_a_tight_fleet(monkeypatch):
     """Rounding alone switches every unit off here, and loses the whole load."""
     model = ufls_dsl.loads(utility(5, 19, "plain"))

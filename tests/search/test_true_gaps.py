@@ -14,6 +14,7 @@ def test_the_papers_cone_is_bounded_itself_and_not_its_chords(cases):
     assert result.schedule.total_cost * (1 - result.gap) <= 1_093_118
 
 
+@pytest.mark.slow
 def test_synthetic_inertia_alone_needs_no_simulated_cuts(cases):
     model = ufls_dsl.load(cases / "faults" / "bound_synthetic_inertia.ufls", ["solve.gap=0.02 %"])
     result = ufls_dsl.solve(model)
@@ -23,6 +24,7 @@ def test_synthetic_inertia_alone_needs_no_simulated_cuts(cases):
     assert result.schedule.synthetic_inertia_mws.any()
 
 
+@pytest.mark.slow
 def test_a_small_window_of_known_data_is_simulated_whole(cases):
     model = ufls_dsl.load(cases / "faults" / "simulate_dear.ufls")
     run = ufls_dsl.simulate(model)
@@ -30,6 +32,7 @@ def test_a_small_window_of_known_data_is_simulated_whole(cases):
     assert run.steps.schedule.total_cost == pytest.approx(811.75, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [[], ["solve.method=direct"], ["solve.method=direct", "solve.solver=highs"]]
 )
@@ -42,6 +45,7 @@ def test_an_unbounded_problem_is_not_called_infeasible(cases, settings):
     assert result.native_status.startswith("Unbounded")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_a_parameter_as_a_bound_leaves_the_other_bounds(cases, method):
     model = ufls_dsl.load(cases / "one_hour.ufls", [f"solve.method={method}", "solve.gap=0 %"])

@@ -82,6 +82,7 @@ def test_fault_in_a_sum_names_its_column_and_is_filled_alone(read, hourly):
     assert hourly(content, sum="all", fill="zero")[1] == [111, 202]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["hydro", "pv", "regional_Load", "rtpv", "wind"])
 def test_rts_gmlc_files_as_downloaded(shared_data, name):
     path = shared_data / "rts_gmlc" / f"DAY_AHEAD_{name}.csv.gz"

@@ -19,6 +19,7 @@ storage store {
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_a_unit_ramps_down_in_time_to_stop(cases, method):
     run = ufls_dsl.simulate(ufls_dsl.load(cases / "rolling_ramp.ufls", [f"solve.method={method}"]))

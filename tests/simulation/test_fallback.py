@@ -45,6 +45,7 @@ def test_a_run_with_no_time_at_all_is_complete_and_secure(models, name):
     assert run.steps.fallback.all()
 
 
+@pytest.mark.slow
 def test_steps_stored_without_the_mark_had_no_fallback(models):
     steps = ufls_dsl.simulate(ufls_dsl.load(models / "island.ufls", SHORT)).steps
     assert np.array_equal(replace(steps, fallback=np.zeros(0, bool)).fallback, steps.fallback)

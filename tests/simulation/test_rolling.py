@@ -72,6 +72,7 @@ def test_ramps_and_start_up_costs_by_time_off_cross_windows():
     assert schedule.cost[:, 1] == pytest.approx([0, 0, 100, 0, 0, 0, 0, 700])
 
 
+@pytest.mark.slow
 @every_solver
 def test_stored_energy_is_continuous_and_final_charge_does_not_drift(solver):
     schedule = secure(solver, "demand.power=[60, 115, 60, 115, 60, 115] MW", more=STORE)
@@ -87,6 +88,7 @@ def test_a_full_store_does_not_dump_energy():
     assert done.status == "infeasible" and done.shortfalls[0].limit == "surplus"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step_h", [0.5, 1, 2])
 def test_the_step_scales_costs_and_limits(step_h):
     demand = np.repeat([90, 10, 90, 90], int(2 / step_h)).tolist()
@@ -109,6 +111,7 @@ def test_a_failed_window_stops_the_run_and_keeps_what_came_before():
     assert done.steps.look_ahead_short.tolist() == [False, False, True]
 
 
+@pytest.mark.slow
 @every_solver
 def test_continuing_marks_the_step_and_is_never_secure(solver):
     done = run(solver, "demand.power=[90, 230, 90] MW", on_infeasible="continue", prices="fixed")

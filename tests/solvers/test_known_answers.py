@@ -90,6 +90,7 @@ def test_response_price(cases):
     assert result.prices.response_per_mw[0, 0] == pytest.approx(1, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_a_linear_solver_through_cvxpy_gets_chords(cost, method):
     assert between(734_827, cost("one_hour", "solve.solver=scipy", method=method), 735_261)

@@ -21,6 +21,7 @@ contingency cable { loss = 10 MW }
 CULPRITS = {"balance": "base", "surplus": "base", "reserve": "base", "final_charge": "store"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["scip direct", "highs direct", "highs auto"])
 @pytest.mark.parametrize(
     ("overrides", "limit", "amount", "message"),
@@ -64,6 +65,7 @@ def test_the_scenario_is_named():
     assert "at 01:00 in the scenario of quantile 0.999" in shortfall.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", [ufls_dsl.solve, ufls_dsl.simulate])
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_a_retirement_that_outruns_the_ramp_is_named(cases, run, method):
@@ -99,6 +101,7 @@ def test_a_ramp_is_not_blamed_where_demand_could_give_way():
     assert short.cause == "other limits hold kiln to 40 MW of its 90 MW"
 
 
+@pytest.mark.slow
 def test_a_trip_and_a_rule_name_their_plant():
     tripping = MODEL.replace("loss = 10 MW", "trips = base")
     short = ufls_dsl.solve(parse_model(tripping)).shortfalls[0]

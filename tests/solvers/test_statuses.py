@@ -26,6 +26,7 @@ def lowered(objective, *constraints):
     return Lowering(cp.Problem(cp.Minimize(objective), list(constraints)), {}).program({})
 
 
+@pytest.mark.slow
 @every_solver
 def test_a_row_without_variables_is_not_dropped(cases, solver):
     compiled = ufls_dsl.compile(ufls_dsl.load(cases / "one_hour.ufls", [f"solve.solver={solver}"]))

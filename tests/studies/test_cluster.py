@@ -94,6 +94,7 @@ def test_a_cluster_with_no_workers_or_no_more_scheduler(
     assert "Dask" in event.update
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler(studies_of, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 0.5)
     with socket.socket() as unused:

@@ -60,6 +60,7 @@ def test_the_figures_are_those_of_plain_simulations(studies_of, finished):
     assert outcome.figures.timeline is None
 
 
+@pytest.mark.slow
 def test_a_saving_within_the_gap_is_marked(studies_of, finished):
     assert [case.saving.within_gap for case in finished[1].cases] == [False, False, False, True]
     (study,), plan = studies_of(), Plan()
@@ -101,6 +102,7 @@ def test_two_jobs_give_the_same_figures_and_full_progress(studies_of, finished, 
     assert seen == sorted(seen) and seen[-1] == (64, 64)
 
 
+@pytest.mark.slow
 def test_a_second_run_skips_what_is_stored(studies_of, finished, copy, processes):
     again = run_study(studies_of(), copy)
     assert (again.reused_runs, processes) == (8, [])

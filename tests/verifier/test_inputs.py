@@ -51,6 +51,7 @@ def with_window(schedule, **changes):
     return replace(schedule, window=replace(schedule.window, **changes))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("override", "check", "message"),
     [

@@ -229,6 +229,7 @@ def test_the_tolerance_follows_the_size_of_the_system(size_mw, error, passes):
     assert verify_decisions(model, Schedule(window=window, **arrays)).secure == passes
 
 
+@pytest.mark.slow
 def test_the_verifier_imports_neither_the_compiler_nor_a_solver():
     """The package's own __init__ is skipped, since it offers the whole API."""
     script = """if True:

@@ -86,6 +86,7 @@ def test_a_failed_check_is_the_first_thing_said(result, tmp_path, parsed):
     assert not any("cone" in chart for chart in page.charts)
 
 
+@pytest.mark.slow
 def test_an_infeasible_solve_names_the_limit(cases, tmp_path, parsed):
     model = ufls_dsl.load(cases / "one_hour.ufls", [*QUICK, "system.max_rocof=0.01 Hz/s"])
     result = ufls_dsl.solve(model)
@@ -109,6 +110,7 @@ def test_a_fall_that_is_never_arrested_stays_in_view(models, tmp_path, parsed):
     assert "A nadir below 48 Hz is drawn at 48 Hz." in page.text
 
 
+@pytest.mark.slow
 def test_a_model_with_only_a_generator_has_only_its_dispatch(tmp_path, parsed):
     text = "system s { frequency = 60 Hz }; demand { power = 5 MW }; generator g {capacity = 9 MW}"
     result = ufls_dsl.solve(parse_model(text.replace("; ", "\n"), QUICK))
@@ -132,6 +134,7 @@ def test_a_year_is_shown_in_bins_and_stays_small(models, tmp_path, parsed):
     assert "Unfinished." in parsed(tmp_path / "r.html").texts
 
 
+@pytest.mark.slow
 def test_a_browser_draws_the_page(solve_page, tmp_path):
     names = ("chromium", "chromium-browser", "google-chrome", "chrome")
     browser = next(filter(None, map(shutil.which, names)), None)

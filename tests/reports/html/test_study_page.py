@@ -23,6 +23,7 @@ def svg_texts(svg):
     return [text.text for text in ElementTree.fromstring(svg).findall(".//{*}text")]
 
 
+@pytest.mark.slow
 def test_the_largest_saving_is_the_headline(page, case):
     found = page(case("never", None), case("small", 1e6), case("optimal", 135e6))
     assert "Largest saving a year 135 million GBP optimal" in found.text

@@ -50,6 +50,7 @@ def test_each_unit_is_off_or_has_its_output(shown):
 
 
 # A loss of 8 MW is met by 20 MW/s, so 1.6 MWs is lost: 0.4 Hz, at first at 2 Hz/s.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "said"),
     [

@@ -24,6 +24,7 @@ def row(text, first):
     return next(line.split() for line in text.splitlines() if line.strip().startswith(first))
 
 
+@pytest.mark.slow
 def test_sections_come_in_order(shown, result):
     titles = re.findall(r"^(\w+)", shown(solve_report(result)), re.MULTILINE)
     expected = "Decision Expected Schedule Units The Spread UFLS Frequency Frequency Prices"

@@ -52,6 +52,7 @@ def test_structure_of_one_step(models, shown, snapshot, name):
     assert shown(structure_report(ufls_dsl.compile(model).structure())) == snapshot
 
 
+@pytest.mark.slow
 def test_a_fleet_shows_only_its_first_contingencies(models, shown, snapshot):
     overrides = ["horizon.length=1 h", "solve.convexification=paper"]
     model = ufls_dsl.load(models / "island_units.ufls", overrides)

@@ -38,7 +38,7 @@ def _timed_check(name, hours):
 def measure():
     return pd.DataFrame(
         {"model": name, "hours": hours} | in_fresh_process(_timed_check, name, hours)
-        for name in MODELS
+        for name in MODELS[:2]
         for hours in (876, 8760)
     ).round(2)
 

@@ -22,8 +22,8 @@ from ufls_dsl.solvers.program import Answer, Limits
 MEMORY = 1.0  # the work after which a plug-in's earlier gains count for little
 BRISK = 5.0  # a plug-in is most favoured if, at its recent rate, this work would close the gap
 FAVOUR = 3.0  # it then gets so many shares more
-# Heuristics do better once a bound can guide them. So, unless the incumbent is in urgent need, they
-# begin already charged with this share of the work that the opening took.
+# In a small fleet, heuristics do better once a bound can guide them. So, unless the incumbent loses
+# load, they begin already charged with this share of the work that the opening took.
 HEAD_START = 0.6
 LEAST_WORK = 1e-3  # that a turn is charged
 
@@ -134,7 +134,8 @@ class _Loop:
             for each in plugins
         ]
         self._accounts += accounts
-        if self._state.incumbent is not None and not self._state.loses_load:
+        state = self._state
+        if state.problem.is_small_fleet and state.incumbent is not None and not state.loses_load:
             for each in accounts:
                 if not isinstance(each.plugin, Bound):
                     each.charged = HEAD_START * self._state.effort.work

@@ -10,6 +10,8 @@ from ufls_dsl.arrays import Bools, Floats, Ints
 from ufls_dsl.search.nadir.faults import Faults
 from ufls_dsl.solvers.program import Program
 
+FEW_CLASSES = 20
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -42,6 +44,11 @@ class Problem:
     @property
     def depth(self) -> int:
         return int(self.step.max()) + 1
+
+    @property
+    def is_small_fleet(self) -> bool:
+        """If so, column generation finds good schedules sooner than the heuristics do."""
+        return bool(self.online.shape[1] <= FEW_CLASSES)
 
     @cached_property
     def entries(self) -> sparse.csc_array:

@@ -64,7 +64,8 @@ class BranchAndPrice(Bound):
         for turn in _Tree(hull, state).search(state.duals[parts.linking_rows], most):
             if turn is Turn.WORKED:
                 unfinished = np.mean([step.has_estimates for step in hull.steps])
-                self.share = EXACT_SHARE if unfinished <= FEW_UNFINISHED else SHARE
+                few = FEW_UNFINISHED * problem.is_small_fleet
+                self.share = EXACT_SHARE if unfinished <= few else SHARE
             yield turn
 
 
